@@ -1,0 +1,1 @@
+dictum_tests(dict-tests Dictum::dict)
