@@ -64,7 +64,8 @@ class Dict {
 
     /// Adds `entry`, which has the key, to an empty slot.
     void fill(Entry* entry) noexcept {
-      check(place_ && !entry_, "only an empty slot can be filled");
+      check(place_ && entry_ == nullptr, "only an empty slot can be filled");
+      check(changes_ == dict_->changes_, "the dict changed between finding a slot and filling it");
       place_.bucket->set(place_.slot, tag_, entry);
       entry_ = entry;
       ++dict_->size_;
@@ -74,11 +75,12 @@ class Dict {
    private:
     friend Dict;
     Slot(Dict& dict, Place place, Entry* entry, std::uint16_t tag) noexcept
-        : dict_(&dict), place_(place), entry_(entry), tag_(tag) {}
+        : dict_(&dict), place_(place), entry_(entry), changes_(dict.changes_), tag_(tag) {}
 
     Dict* dict_;
     Place place_;
     Entry* entry_;
+    std::uint64_t changes_;
     std::uint16_t tag_;
   };
 
@@ -110,7 +112,7 @@ class Dict {
 
   std::size_t size() const noexcept { return size_; }
   bool empty() const noexcept { return size_ == 0; }
-  /// How many entries make the dict full, once any rehash is over.
+  /// How many entries make the dict full, or will when the rehash under way is over.
   std::size_t capacity() const noexcept {
     return (rehashing() ? tables_.target() : tables_.source()).capacity();
   }
@@ -131,6 +133,7 @@ class Dict {
 
   /// Finds each key, with the cache misses of many overlapping. `found` is as long as `keys`.
   void findMany(std::span<const Key> keys, std::span<Entry*> found) const noexcept {
+    check(found.size() >= keys.size(), "findMany needs room for a result a key");
     std::array<std::uint64_t, 32> hashes{};
     for (std::size_t first = 0; first < keys.size(); first += hashes.size()) {
       const std::size_t count = std::min(hashes.size(), keys.size() - first);
@@ -253,6 +256,8 @@ class Dict {
   /// Starts to grow so that `count` entries fit, after finishing a rehash to a table that is too small.
   /// Returns false without memory, or while a safe iterator lives.
   [[nodiscard]] bool reserve(std::size_t count) noexcept {
+    // A shrink of several rounds must stop at this size.
+    goalBits_ = std::max(goalBits_, static_cast<std::uint8_t>(bitsFor(count)));
     if (count <= capacity()) return true;
     rehash(SIZE_MAX);
     return resize(bitsFor(count));
@@ -262,9 +267,7 @@ class Dict {
   bool shrinkToFit() noexcept { return shrinkTo(bitsFor(size_)); }
 
   /// Starts to shrink if the dict is under a tenth full, as each erase does. Returns whether it did.
-  bool shrinkIfSparse() noexcept {
-    return size_ * 10 < tables_.source().capacity() && shrinkTo(bitsFor(2 * size_));
-  }
+  bool shrinkIfSparse() noexcept { return sparse() && shrinkTo(bitsFor(2 * size_)); }
 
   /// The resize switch. It never holds back a shrink.
   void allowGrowth(bool allowed) noexcept { growthAllowed_ = allowed; }
@@ -316,9 +319,7 @@ class Dict {
     for (std::size_t draws = 1;; ++draws) {
       const Place place = tables_.randomPlace(random);
       if (place.bucket->holdsEntry(place.slot)) return entryAt(place);
-      if (draws % 32 != 0) continue;
-      shrinkIfSparse();
-      rehash(draws);
+      if (draws % 32 == 0) compact(draws);
     }
   }
 
@@ -329,6 +330,8 @@ class Dict {
     chosen = chosen.first(std::min(chosen.size(), size_));
     auto filled = chosen.begin();
     if (chosen.size() > size_ / 4) {
+      // An overdue shrink costs about as much as the walk, and spares the next one.
+      if (sparse() || overflowIdle()) compact(SIZE_MAX);
       std::size_t unseen = size_;
       for (Entry& entry : entries())
         if (std::uniform_int_distribution<std::size_t>(0, --unseen)(random) <
@@ -420,6 +423,16 @@ class Dict {
       shrinkIfSparse();
     }
     return entry;
+  }
+
+  bool sparse() const noexcept { return size_ * 10 < tables_.source().capacity(); }
+  /// Whether chains were once far longer than now, which leaves empty overflow buckets until the next rehash.
+  bool overflowIdle() const noexcept { return tables_.source().overflow().size() > size_; }
+
+  /// Spends up to `steps` on getting rid of empty buckets.
+  void compact(std::size_t steps) noexcept {
+    if (!shrinkIfSparse() && overflowIdle()) resize(tables_.source().bits());
+    rehash(steps);
   }
 
   void growIfAllowed() noexcept {

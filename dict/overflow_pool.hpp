@@ -21,7 +21,7 @@ class OverflowPool {
 
   /// How many buckets have ever been handed out. Those given back since are empty.
   std::size_t size() const noexcept { return used_; }
-  std::size_t bytes() const noexcept { return chunkCount_ * chunkBytes() + directoryBytes(chunkCount_); }
+  std::size_t bytes() const noexcept { return chunkCount_ * chunkBytes() + directoryBytes(chunkCapacity_); }
 
   Bucket& operator[](std::size_t number) const noexcept {
     return chunks_[number >> chunkBits_][number & ((std::size_t{1} << chunkBits_) - 1)];

@@ -126,10 +126,14 @@ class TablePair {
     };
     if (!tagsSuffice) source_.forEachIn(moved_, [](Place from) { __builtin_prefetch(from.pointer()); });
 
+    // In a shrink all go to one chain, which may be long: each search starts where the last one ended.
+    const bool merging = target_.bits() <= source_.bits();
+    Place to;
     bool copiedAll = true;
     source_.forEachIn(moved_, [&](Place from) {
       const std::uint64_t hash = hashAt(from);
-      if (const Place to = target_.vacancy(memory_, &target_.head(hash))) [[likely]]
+      to = target_.vacancy(memory_, merging && to ? to.bucket : &target_.head(hash));
+      if (to) [[likely]]
         to.bucket->set(to.slot, target_.tagOf(hash), from.pointer());
       else
         copiedAll = false;
