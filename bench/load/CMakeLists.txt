@@ -1,0 +1,2 @@
+add_executable(respload main.cpp)
+dictum_sources(respload)
