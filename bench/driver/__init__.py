@@ -1,0 +1,1 @@
+"""Measures Dictum beside Redis and other RESP servers. scripts/bench runs it."""

@@ -1,0 +1,74 @@
+"""A row of a table: what was measured, how it compares with Redis, and what it should be."""
+
+import statistics
+from dataclasses import dataclass, field
+
+from .server import DICTUM, REDIS
+from .session import Samples
+
+
+@dataclass(frozen=True)
+class Unit:
+    suffix: str
+    more_is_better: bool = False
+    divisor: float = 1
+    decimals: int = 0
+
+    def format(self, value: float) -> str:
+        return f"{value / self.divisor:,.{self.decimals}f}{self.suffix}"
+
+
+THROUGHPUT = Unit("k/s", more_is_better=True, divisor=1000)
+NANOSECONDS = Unit(" ns")
+MICROSECONDS = Unit(" µs")
+BYTES = Unit(" B", decimals=1)
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The target of being at least this many times better than Redis."""
+
+    bound: float
+
+
+@dataclass(frozen=True)
+class Level:
+    """The target of reaching this value, or a better one."""
+
+    bound: float
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    unit: Unit
+    samples: Samples[float]
+    target: Lead | Level | None = None
+    cpu_ns: Samples[float] = field(default_factory=dict)
+    """The server's CPU time a request. Beside a throughput, it shows whether the server set the pace."""
+
+    def value(self, name: str) -> float | None:
+        return median_of(self.samples, name)
+
+    def lead(self, name: str) -> float | None:
+        """How many times better than Redis the server is: the median of the ratios of paired runs."""
+        ours, theirs = self.samples.get(name), self.samples.get(REDIS)
+        if not isinstance(ours, list) or not isinstance(theirs, list) or min(ours + theirs) <= 0:
+            return None
+        pairs = zip(ours, theirs) if self.unit.more_is_better else zip(theirs, ours)
+        return statistics.median(a / b for a, b in pairs)
+
+    def met(self) -> bool | None:
+        """Whether Dictum meets the target; None if there is no target or nothing to hold against it."""
+        value, lead = self.value(DICTUM), self.lead(DICTUM)
+        match self.target:
+            case Lead(bound) if lead is not None:
+                return lead >= bound
+            case Level(bound) if value is not None:
+                return value >= bound if self.unit.more_is_better else value <= bound
+        return None
+
+
+def median_of(samples: Samples[float], name: str) -> float | None:
+    taken = samples.get(name)
+    return statistics.median(taken) if isinstance(taken, list) else None

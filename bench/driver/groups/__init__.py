@@ -1,0 +1,33 @@
+"""The groups of workloads. Each is a table in the output, and a marked section of docs/performance.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..session import Session
+from ..workload import Findings
+from . import apps, collections, dict_alone, expiry, growth, memory, rehash, scale, shapes, speed
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    run: Callable[[Session], Findings]
+    summary: str
+    quick: bool = False
+    """Whether --quick includes it."""
+    programs: tuple[str, ...] = ("dictum-server", "respload")
+    """The CMake targets that it needs."""
+
+
+GROUPS = (
+    Group("speed", speed.run, "GET and SET over 5M keys, by pipeline depth", quick=True),
+    Group("memory", memory.run, "Resident bytes an item", quick=True),
+    Group("growth", growth.run, "Latency while the keyspace grows to 20M keys", quick=True),
+    Group("rehash", rehash.run, "Throughput while a rehash is under way"),
+    Group("scale", scale.run, "Memory and speed from 1M to 10M keys"),
+    Group("shapes", shapes.run, "Other keys, values, commands and clients"),
+    Group("expiry", expiry.run, "Prompt expiry and fair sampling"),
+    Group("collections", collections.run, "Lists, sorted sets and PUBLISH"),
+    Group("apps", apps.run, "Scripts and streams"),
+    Group("dict", dict_alone.run, "The dict beside other hash tables", programs=("dict-bench",)),
+)

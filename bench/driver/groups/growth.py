@@ -1,0 +1,69 @@
+"""The round trip of 32 SETs on one connection, while the keyspace grows from nothing.
+
+The machine has pauses of its own. So each figure is the best of three runs, and a control sends as many
+requests to 1,000 keys, where nothing grows.
+"""
+
+from dataclasses import replace
+
+from ..failure import Absent
+from ..figure import Figure, Lead, Level, Unit
+from ..plot import Panel, Plot
+from ..server import DICTUM, REDIS
+from ..session import Samples, Session
+from ..steps import Items, Result, set_strings
+from ..workload import Findings
+
+KEYS = 20_000_000
+CONTROL_KEYS = 1_000
+RUNS = 3
+TAIL_TARGET = Lead(6)
+LONGEST_TARGET = Lead(4)
+
+_MILLISECONDS = Unit(" ms", divisor=1000, decimals=3)
+_WINDOW_MS = 20
+
+
+def run(session: Session) -> Findings:
+    keys, settings = session.settings.scaled(KEYS), session.settings.unscaled()
+    load = replace(set_strings(Items(keys)), connections=1, depth=32, requests=keys, series_ms=_WINDOW_MS)
+    control_load = replace(load, items=Items(CONTROL_KEYS))
+    growing = session.afresh("growing", lambda server: load.run(server, settings), RUNS)
+    control = session.afresh("control", lambda server: control_load.run(server, settings), RUNS,
+                             [session.dictum])
+
+    longest = _best("Round trip, maximum", growing, "max")
+    longest_in_control = _best("Control over 1,000 keys, maximum", control, "max")
+    return Findings([
+        replace(_best("Round trip, p99.9", growing, "p99.9"), target=TAIL_TARGET),
+        replace(longest, target=_longest_target(longest.value(REDIS), longest_in_control.value(DICTUM))),
+        _best("Control over 1,000 keys, p99.9", control, "p99.9"),
+        longest_in_control,
+    ], _plot(growing, keys))
+
+
+def _best(label: str, results: Samples[Result], statistic: str) -> Figure:
+    return Figure(label, _MILLISECONDS, {
+        name: runs if isinstance(runs, Absent) else [min(result.latency_us[statistic] for result in runs)]
+        for name, runs in results.items()
+    })
+
+
+def _longest_target(redis: float | None, control: float | None) -> Lead | Level:
+    """No server can be asked for shorter pauses than the machine's own."""
+    if redis is not None and control is not None and control > redis / LONGEST_TARGET.bound:
+        return Level(control)
+    return LONGEST_TARGET
+
+
+def _plot(results: Samples[Result], keys: int) -> Plot:
+    def line(runs: list[Result] | Absent) -> list[tuple[float, float]]:
+        if isinstance(runs, Absent):
+            return []
+        best = min(runs, key=lambda result: result.latency_us["max"])
+        return [(seconds, micros / 1000) for seconds, micros in best.series_s_us]
+
+    panel = Panel(f"Growing to {keys:,} keys, 32 SETs at a time; a line ends when its server is done",
+                  {name: line(runs) for name, runs in results.items()})
+    return Plot("growth.png", "Seconds", f"Longest round trip in each {_WINDOW_MS} ms (ms)", [panel],
+                style="lines linewidth 1.5", axes="set logscale y; set key below")
