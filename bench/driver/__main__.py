@@ -24,7 +24,7 @@ from .table import markdown_table
 Number = TypeVar("Number", int, float)
 
 # A power of two, so that hash tables are as full as they are at the whole size.
-_QUICK = Settings(scale=1 / 4, seconds=0.15)
+_QUICK = Settings(scale=1 / 4, seconds=0.1, best_of=1)
 
 
 def _positive(kind: type[Number]) -> Callable[[str], Number]:
@@ -75,6 +75,7 @@ def _parse_arguments() -> argparse.Namespace:
     add("--scale", type=_positive(float), help=f"multiply all sizes by this ({Settings.scale:g})")
     add("--seconds", type=_positive(float), help=f"the length of a timed run ({Settings.seconds:g})")
     add("--rounds", type=_positive(int), help=f"paired runs a figure ({Settings.rounds})")
+    add("--best-of", type=_positive(int), help=f"runs of the growth workload ({Settings.best_of})")
     arguments = parser.parse_args()
 
     names = [REDIS, DICTUM, *(contender.name for contender in arguments.server)]
@@ -84,7 +85,7 @@ def _parse_arguments() -> argparse.Namespace:
 
 
 def _settings(arguments: argparse.Namespace) -> Settings:
-    given = {name: getattr(arguments, name) for name in ("scale", "seconds", "rounds")}
+    given = {name: getattr(arguments, name) for name in vars(Settings())}
     return replace(_QUICK if arguments.quick else Settings(),
                    **{name: value for name, value in given.items() if value is not None})
 
@@ -104,7 +105,7 @@ def _command_to_repeat(group: Group, session: Session, flags: list[str]) -> str:
     words = ["scripts/bench", "--only", group.name]
     for name, value in vars(session.settings).items():
         if value != getattr(Settings, name):
-            words += [f"--{name}", f"{value:g}"]
+            words += ["--" + name.replace("_", "-"), f"{value:g}"]
     return shlex.join(words + ([f"--flags={shlex.join(flags)}"] if flags else []))
 
 

@@ -16,6 +16,8 @@ class Settings:
     """The length of one timed run."""
     rounds: int = 5
     """How many runs each server gets for one figure."""
+    best_of: int = 3
+    """The same for a figure of the longest pauses, which takes the best run and not the median."""
 
     def scaled(self, count: int) -> int:
         return max(1, round(count * self.scale))

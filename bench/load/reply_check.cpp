@@ -78,6 +78,7 @@ class TypeCheck final : public ReplyCheck {
     const bool nested = elements_ > 0;
     if (nested ? bytes.substr(0, 1).find_first_of("+:$*") != 0 : type != type_)
       reject(bytes, std::string("a value of type ") + type_);
+    if (type != ':' && bytes.substr(1).starts_with("-1\r")) reject(bytes, "no null");
     const std::size_t length =
         type == '$' || type == '*'
             ? parseNumber<std::size_t>("a reply's length", bytes.substr(1, lineEnd - 1), 0)

@@ -1,11 +1,14 @@
 """The dict as a library, beside other hash tables."""
 
+import subprocess
+
 from ..session import Session
 from ..settings import BUILD
-from ..steps import run_tool
 from ..workload import Findings
 
 
 def run(session: Session) -> Findings:
-    session.progress.show("dict-bench", "this takes a few minutes")
-    return Findings(table=run_tool(str(BUILD / "dict-bench")).strip())
+    """dict-bench prints its table on standard output, and its progress goes straight to the user."""
+    session.progress.clear()
+    done = subprocess.run([BUILD / "dict-bench"], stdout=subprocess.PIPE, encoding="utf-8", check=True)
+    return Findings(table=done.stdout.strip())

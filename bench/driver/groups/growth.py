@@ -1,6 +1,6 @@
 """The round trip of 32 SETs on one connection, while the keyspace grows from nothing.
 
-The machine has pauses of its own. So each figure is the best of three runs, and a control sends as many
+The machine has pauses of its own. So each figure is the best of several runs, and a control sends as many
 requests to 1,000 keys, where nothing grows.
 """
 
@@ -16,20 +16,19 @@ from ..workload import Findings
 
 KEYS = 20_000_000
 CONTROL_KEYS = 1_000
-RUNS = 3
 TAIL_TARGET = Lead(6)
 LONGEST_TARGET = Lead(4)
 
 _MILLISECONDS = Unit(" ms", divisor=1000, decimals=3)
-_WINDOW_MS = 20
+_WINDOW_MS = 100
 
 
 def run(session: Session) -> Findings:
     keys, settings = session.settings.scaled(KEYS), session.settings.unscaled()
     load = replace(set_strings(Items(keys)), connections=1, depth=32, requests=keys, series_ms=_WINDOW_MS)
     control_load = replace(load, items=Items(CONTROL_KEYS))
-    growing = session.afresh("growing", lambda server: load.run(server, settings), RUNS)
-    control = session.afresh("control", lambda server: control_load.run(server, settings), RUNS,
+    growing = session.afresh("growing", lambda server: load.run(server, settings), settings.best_of)
+    control = session.afresh("control", lambda server: control_load.run(server, settings), settings.best_of,
                              [session.dictum])
 
     longest = _best("Round trip, maximum", growing, "max")
@@ -66,4 +65,4 @@ def _plot(results: Samples[Result], keys: int) -> Plot:
     panel = Panel(f"Growing to {keys:,} keys, 32 SETs at a time; a line ends when its server is done",
                   {name: line(runs) for name, runs in results.items()})
     return Plot("growth.png", "Seconds", f"Longest round trip in each {_WINDOW_MS} ms (ms)", [panel],
-                style="lines linewidth 1.5", axes="set logscale y; set key below")
+                style="lines linewidth 1.5", axes="set logscale y; set key outside reverse Left")
