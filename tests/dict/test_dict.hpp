@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "dict/dict.hpp"
 #include "tests/dict/ledger_memory.hpp"
@@ -22,6 +23,8 @@ inline std::uint64_t evenHash(std::uint64_t key) { return IntegerHash()(key); }
 inline std::uint64_t clumpedHash(std::uint64_t key) { return key % 5 * (UINT64_MAX / 4); }
 /// Leaves all but the last sixteenth of a table empty.
 inline std::uint64_t lopsidedHash(std::uint64_t key) { return evenHash(key) | std::uint64_t{0xf} << 60; }
+/// Deals the keys 0, 1, 2... out to the buckets in turn, whatever the table's size.
+inline std::uint64_t regularHash(std::uint64_t key) { return reverseBits(key); }
 /// Lets a test choose bucket and tag.
 inline std::uint64_t identityHash(std::uint64_t key) { return key; }
 
@@ -93,6 +96,16 @@ class BasicTestDict : public Observer, public Dict<ItemTraits, LedgerMemory, Mat
     eraseRange(first, end);
   }
 
+  /// Leaves only entries from the far end of the table.
+  void eraseInScanOrderDownTo(std::size_t left) {
+    for (Cursor cursor = 0; this->size() > left;) {
+      std::vector<std::uint64_t> keys;
+      cursor = this->scan(cursor, [&](const Item& item) { keys.push_back(item.key); });
+      for (const std::uint64_t key : keys)
+        if (this->size() > left) this->erase(key);
+    }
+  }
+
   void finishRehash() {
     while (this->rehash(SIZE_MAX)) {
     }
@@ -104,10 +117,11 @@ class BasicTestDict : public Observer, public Dict<ItemTraits, LedgerMemory, Mat
     finishRehash();
   }
 
-  /// Fills a table of that many buckets and one key more, and moves about half of them to the next table.
+  /// Fills a table of that many buckets and one key more, and moves a good third to the next table.
   void fillToMidRehash(std::size_t buckets) {
     addRange(0, buckets * 8 + 1);
-    this->rehash(buckets / 2);
+    while (this->rehash(1 + buckets / 64) && this->statistics().target.entries < this->size() / 3) {
+    }
     ASSERT_TRUE(this->rehashing());
   }
 
