@@ -1,0 +1,81 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "commands/core/client.hpp"
+#include "commands/core/command_table.hpp"
+#include "protocol/request_parser.hpp"
+#include "store/keyspace/keyspace.hpp"
+
+namespace dictum::commands {
+
+/// Requests of one or several clients that are parsed together, so that their cache misses can overlap.
+///
+/// On a large keyspace a request costs two misses, the bucket and the entry, and little else. `prepare` goes
+/// through the whole batch once for each, asking for the line without waiting for it. Nothing that it finds
+/// is kept but the hashes, so it does no harm when an earlier request of the batch changes what a later one
+/// will see.
+class Batch {
+ public:
+  struct Item {
+    Client* client;
+    /// Has no words for an empty request.
+    Request request;
+    /// The bytes that it takes in the client's input.
+    std::size_t length;
+    std::size_t wordsEnd;
+  };
+
+  Batch(const CommandTable& table, SipHash hasher) noexcept : table_(table), hasher_(hasher) {}
+
+  bool full() const noexcept { return size_ == items_.size() || words_.views.size() >= enoughWords; }
+  bool empty() const noexcept { return size_ == 0; }
+
+  /// Where the parser is to put the next request, before `add`.
+  protocol::ParsedWords& words() noexcept { return words_; }
+  void add(Client& client, std::size_t length) noexcept {
+    items_[size_++] = {&client, {}, length, words_.views.size()};
+  }
+
+  /// Looks up the commands, hashes the keys and prefetches.
+  std::span<const Item> prepare();
+  void clear();
+
+ private:
+  static constexpr std::size_t enoughWords = 256;
+  /// More lines than this would push the first out of the cache before they are used.
+  static constexpr std::size_t maxLookups = 1024;
+
+  struct KeyLookup {
+    const store::Keyspace* keyspace;
+    const Item* item;
+    std::size_t word;
+  };
+
+  struct MemberLookup {
+    const store::Object* object;
+    std::uint64_t hash;
+  };
+
+  void resolve();
+  void prefetchBuckets();
+  void prefetchEntries();
+  void prefetchValues();
+  void prefetchMembers(const store::Object& object, const Item& item);
+
+  const CommandTable& table_;
+  SipHash hasher_;
+  std::array<Item, 32> items_{};
+  std::size_t size_ = 0;
+  protocol::ParsedWords words_;
+  /// One for each word; 0 where it is not computed.
+  std::vector<std::uint64_t> hashes_;
+  std::vector<KeyLookup> keys_;
+  std::vector<MemberLookup> members_;
+};
+
+}  // namespace dictum::commands

@@ -1,0 +1,89 @@
+#include "commands/core/blocked_clients.hpp"
+
+namespace dictum::commands {
+
+BlockedClients::BlockedClients(store::Store& store, Clients& clients) : store_(store), clients_(clients) {
+  clients.onReset([this](Client& client) { forget(client); });
+}
+
+store::Deadline BlockedClients::nextDeadline() const noexcept {
+  return deadlines_.empty() ? std::nullopt : store::Deadline(deadlines_.begin()->first);
+}
+
+void BlockedClients::block(Client& client, const Registered& command, Words request, const Wait& wait) {
+  client.state = Client::State::Blocked;
+  if (waiters_.contains(client.id)) return;
+
+  Waiter waiter{&client,   {command, wait.retry.empty() ? request : wait.retry},
+                {},        wait.deadline,
+                wait.type, wait.endsWithKey};
+  for (const std::string_view key : wait.keys.words()) {
+    const auto [ticket, added] = waiter.tickets.try_emplace(std::string(key));
+    if (added) ticket->second = client.database->blocked().join(key, client.id);
+  }
+  if (wait.deadline) deadlines_.emplace(*wait.deadline, client.id);
+  if (wait.endsWithKey) ++endingWithKey_;
+  waiters_.emplace(client.id, std::move(waiter));
+}
+
+void BlockedClients::serve(const std::function<void(Client&, const Request&)>& retry) {
+  auto& readyKeys = store_.environment().readyKeys;
+  while (!readyKeys.empty()) {
+    const store::ReadyKey ready = std::move(readyKeys.front());
+    readyKeys.pop_front();
+    serveKey(ready, retry);
+  }
+}
+
+void BlockedClients::serveKey(const store::ReadyKey& ready,
+                              const std::function<void(Client&, const Request&)>& retry) {
+  store::Database& database = store_.database(ready.database);
+  const store::BlockedKeys::Queue* queue = database.blocked().beginServing(ready.key);
+  if (!queue) return;
+
+  // Serving a client takes only that client out of the queue, and the queue goes with the last of them.
+  auto next = queue->begin();
+  for (std::size_t left = queue->size(); left > 0; --left) {
+    const Waiter& waiter = waiters_.at(*next++);
+    const store::Entry* entry = database.peek(ready.key)->entry();
+    if (!entry && endingWithKey_ == 0) return;
+    if (!waiter.endsWithKey && (!entry || entry->type() != waiter.type)) continue;
+
+    Client& client = *waiter.client;
+    client.state = Client::State::Running;
+    retry(client, waiter.request.request());
+    if (client.state == Client::State::Blocked) continue;
+    forget(client);
+    clients_.wake(client);
+  }
+}
+
+bool BlockedClients::interrupt(Client& client, std::optional<Error> error) {
+  if (client.state != Client::State::Blocked) return false;
+  if (client.replies == Client::Replies::On) {
+    if (error)
+      client.reply().error(error->text);
+    else
+      client.reply().nullArray();
+  }
+  client.state = Client::State::Running;
+  forget(client);
+  clients_.wake(client);
+  return true;
+}
+
+void BlockedClients::timeOut(store::Millis now) {
+  while (!deadlines_.empty() && deadlines_.begin()->first < now)
+    check(interrupt(*waiters_.at(deadlines_.begin()->second).client), "a waiter was not blocked");
+}
+
+void BlockedClients::forget(Client& client) {
+  const auto node = waiters_.extract(client.id);
+  if (!node) return;
+  const Waiter& waiter = node.mapped();
+  for (const auto& [key, ticket] : waiter.tickets) client.database->blocked().leave(key, ticket);
+  if (waiter.deadline) deadlines_.erase({*waiter.deadline, client.id});
+  if (waiter.endsWithKey) --endingWithKey_;
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "commands/core/client.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/wait.hpp"
+#include "store/keyspace/store.hpp"
+
+namespace dictum::commands {
+
+/// The clients that wait for keys. A blocked request is simply run again when one of its keys may serve it,
+/// the oldest first. If it blocks again it keeps its place and its deadline.
+class BlockedClients {
+ public:
+  BlockedClients(store::Store& store, Clients& clients);
+
+  std::size_t size() const noexcept { return waiters_.size(); }
+  std::size_t withDeadline() const noexcept { return deadlines_.size(); }
+  store::Deadline nextDeadline() const noexcept;
+
+  void block(Client& client, const Registered& command, Words request, const Wait& wait);
+
+  /// Lets `retry` run the requests that wait for keys which have changed, until no key is ready.
+  void serve(const std::function<void(Client&, const Request&)>& retry);
+
+  /// Ends a wait with the reply of a timeout, or with an error. Returns false if the client was not blocked.
+  bool interrupt(Client& client, std::optional<Error> error = std::nullopt);
+  /// Ends the waits whose deadline has passed.
+  void timeOut(store::Millis now);
+
+ private:
+  struct Waiter {
+    Client* client;
+    SavedRequest request;
+    std::map<std::string, store::BlockedKeys::Ticket> tickets;
+    store::Deadline deadline;
+    store::Type type;
+    bool endsWithKey;
+  };
+
+  void serveKey(const store::ReadyKey& ready, const std::function<void(Client&, const Request&)>& retry);
+  void forget(Client& client);
+
+  store::Store& store_;
+  Clients& clients_;
+  std::map<ClientId, Waiter> waiters_;
+  std::set<std::pair<store::Millis, ClientId>> deadlines_;
+  /// How many waiters care about a key that is missing.
+  std::size_t endingWithKey_ = 0;
+};
+
+}  // namespace dictum::commands

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "commands/core/arguments.hpp"
+#include "commands/core/client.hpp"
+#include "commands/core/command.hpp"
+#include "commands/core/effects.hpp"
+#include "commands/core/status.hpp"
+#include "commands/core/wait.hpp"
+#include "protocol/reply.hpp"
+#include "store/keyspace/store.hpp"
+#include "store/text/concat.hpp"
+
+namespace dictum::commands {
+
+class BlockedClients;
+
+/// What the dispatcher lends to every call.
+struct CallContext {
+  store::Store& store;
+  Effects& effects;
+  BlockedClients& blocked;
+  /// The text of the latest error that was put together at run time.
+  std::string error;
+  /// How many calls are under way: more than one inside EXEC or a script.
+  int depth = 0;
+};
+
+/// One run of a command: all that its handler may touch.
+class Call {
+ public:
+  Call(CallContext& context, Client& caller, const Request& request) noexcept
+      : args(request.words, request.command->nameWords),
+        reply(caller.reply()),
+        db(*caller.database),
+        client(caller),
+        command(*request.command),
+        context_(context) {}
+
+  Arguments args;
+  protocol::Reply reply;
+  store::Database& db;
+  Client& client;
+  const Registered& command;
+
+  store::Store& store() const noexcept { return context_.store; }
+  store::Environment& environment() const noexcept { return db.environment(); }
+  /// It stands still for a whole command, transaction or script.
+  store::Millis now() const noexcept { return environment().now; }
+
+  /// An error put together from texts and integers. It is valid until the next one is made.
+  Error error(const auto&... parts) const {
+    context_.error = store::concat(parts...);
+    return {context_.error};
+  }
+  Error wrongArity() const { return error("ERR wrong number of arguments for '", command.name, "' command"); }
+  Error invalidExpireTime() const { return error("ERR invalid expire time in '", command.name, "' command"); }
+
+  // A `Write` command that changed anything leaves as an effect just as it came. If running it again might
+  // give other data, the handler instead emits what would give the same, after it has made the change.
+
+  /// Whether effects go anywhere. A handler asks only to save the work of a long one.
+  bool replicating() const noexcept { return context_.effects.active(); }
+  /// Emits one effect of texts, names and integers.
+  void replicateAs(const auto&... words) {
+    if (replicating()) [[unlikely]]
+      replicate(std::array{effectWord(words).view()...});
+  }
+  void replicate(Words words) {
+    context_.effects.emit(db.index(), words);
+    replicated_ = true;
+  }
+  bool replicated() const noexcept { return replicated_; }
+
+  /// False inside a transaction or script.
+  bool mayBlock() const noexcept { return context_.depth == 1; }
+  /// Makes the client wait and then run the request again. A timeout, or a call that may not block, replies
+  /// with a null array.
+  Status block(const Wait& wait);
+
+ private:
+  struct Text {
+    std::string_view text;
+    std::string_view view() const noexcept { return text; }
+  };
+  static Text effectWord(Name name) noexcept { return {name.bytes}; }
+  static store::IntegerText effectWord(std::integral auto number) noexcept {
+    return store::IntegerText(static_cast<std::int64_t>(number));
+  }
+
+  CallContext& context_;
+  bool replicated_ = false;
+};
+
+namespace detail {
+template <class Owner>
+Owner* ownerOf(Status (Owner::*)(Call&));
+template <class Owner>
+Owner* ownerOf(Status (Owner::*)(Call&) const);
+}  // namespace detail
+
+/// The handler that calls a member function, on the object that was passed to `CommandTable::add` with its
+/// row.
+template <auto Member>
+Status method(Call& call) {
+  return (static_cast<decltype(detail::ownerOf(Member))>(call.command.owner)->*Member)(call);
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "commands/core/command.hpp"
+#include "commands/core/transaction.hpp"
+#include "protocol/buffer.hpp"
+#include "protocol/reply.hpp"
+#include "store/keyspace/entry.hpp"
+
+namespace dictum::commands {
+
+using ClientId = std::uint64_t;
+
+/// How many of each kind a client has.
+struct Subscriptions {
+  std::uint32_t channels = 0;
+  std::uint32_t patterns = 0;
+  std::uint32_t shardChannels = 0;
+
+  bool any() const noexcept { return (channels | patterns | shardChannels) != 0; }
+};
+
+/// Where a client is connected from. It has none of this if it is internal.
+struct Peer {
+  std::string address;
+  std::string localAddress;
+  int descriptor = -1;
+  bool unixSocket = false;
+  /// On loopback or a Unix socket.
+  bool local = true;
+};
+
+/// The state of one source of requests: a connection, or a script.
+struct Client {
+  enum class State : std::uint8_t {
+    Running,
+    /// Waits for a key.
+    Blocked,
+    /// Its next request waits for a pause to end.
+    Postponed,
+    /// Is to be disconnected once its output has left.
+    Closing,
+    /// Is to be disconnected now.
+    Killed,
+  };
+
+  enum class Replies : std::uint8_t { On, Off, SkipNext };
+
+  protocol::Reply reply() noexcept { return {output, version}; }
+  bool running() const noexcept { return state == State::Running; }
+  /// Whether its requests just run, with no mode to take into account.
+  bool ordinary() const noexcept {
+    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch;
+  }
+  void endTransaction() noexcept {
+    transaction.reset();
+    watches.clear();
+  }
+
+  // What every request needs comes first.
+  protocol::Buffer output;
+  protocol::Buffer input;
+  store::Database* database = nullptr;
+  const Registered* lastCommand = nullptr;
+  store::Millis lastActive = 0;
+  Subscriptions subscriptions;
+  protocol::Version version = protocol::Version::Resp2;
+  State state = State::Running;
+  Replies replies = Replies::On;
+  bool noTouch = false;
+  bool noEvict = false;
+  /// It is on the list that `Clients::takeWoken` returns.
+  bool woken = false;
+  std::optional<Transaction> transaction;
+
+  Watches watches;
+  ClientId id = 0;
+  store::Millis created = 0;
+  Peer peer;
+  std::string name;
+  std::string libraryName;
+  std::string libraryVersion;
+};
+
+}  // namespace dictum::commands

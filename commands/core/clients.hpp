@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "commands/core/client.hpp"
+
+namespace dictum::commands {
+
+/// The connected clients, which their connections own.
+class Clients {
+ public:
+  /// Gives the client its id.
+  void add(Client& client) {
+    client.id = ++lastId_;
+    byId_.emplace(client.id, &client);
+  }
+
+  /// May be called twice.
+  void remove(Client& client) {
+    if (byId_.erase(client.id) != 0) reset(client);
+  }
+
+  Client* find(ClientId id) const noexcept {
+    const auto found = byId_.find(id);
+    return found == byId_.end() ? nullptr : found->second;
+  }
+  const std::map<ClientId, Client*>& all() const noexcept { return byId_; }
+
+  /// Whoever keeps something for a client says here how to forget it, for RESET and for a disconnection.
+  void onReset(std::function<void(Client&)> forget) { forgetters_.push_back(std::move(forget)); }
+  void reset(Client& client) const {
+    client.endTransaction();
+    for (const auto& forget : forgetters_) forget(client);
+  }
+
+  /// Disconnects a client other than the one whose command is running. It is gone from here at once.
+  void kill(Client& client) {
+    remove(client);
+    client.state = Client::State::Killed;
+    wake(client);
+  }
+
+  /// Asks the server to look at a client that has sent nothing: it has output, may go on, or is to be closed.
+  void wake(Client& client) {
+    if (!std::exchange(client.woken, true)) woken_.push_back(&client);
+  }
+  bool anyWoken() const noexcept { return !woken_.empty(); }
+
+  /// The server calls this before it destroys any client. `visit` may wake more.
+  void takeWoken(std::invocable<Client&> auto visit) {
+    while (!woken_.empty()) {
+      for (Client* client : std::exchange(woken_, {})) {
+        client->woken = false;
+        visit(*client);
+      }
+    }
+  }
+
+ private:
+  std::map<ClientId, Client*> byId_;
+  std::vector<Client*> woken_;
+  std::vector<std::function<void(Client&)>> forgetters_;
+  ClientId lastId_ = 0;
+};
+
+}  // namespace dictum::commands

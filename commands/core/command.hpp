@@ -1,0 +1,120 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "commands/core/key_positions.hpp"
+#include "commands/core/status.hpp"
+
+namespace dictum::commands {
+
+class Call;
+
+using Handler = Status (*)(Call&);
+
+/// How many words a request has, its command's name included; if negative, at least that many.
+struct Arity {
+  int words;
+
+  constexpr bool admits(std::size_t count) const noexcept {
+    return words < 0 ? count >= static_cast<std::size_t>(-words) : count == static_cast<std::size_t>(words);
+  }
+};
+
+/// What a command is like. The first group are those that COMMAND reports, under Redis's names.
+enum Flag : std::uint32_t {
+  NoFlags = 0,
+  Write = 1U << 0,
+  ReadOnly = 1U << 1,
+  /// May take more memory.
+  Grows = 1U << 2,
+  Admin = 1U << 3,
+  Messaging = 1U << 4,
+  NoScript = 1U << 5,
+  Blocks = 1U << 6,
+  WhileLoading = 1U << 7,
+  WhileStale = 1U << 8,
+  /// Takes constant or logarithmic time.
+  Fast = 1U << 9,
+  NoAuth = 1U << 10,
+  NoMulti = 1U << 11,
+  /// Runs while a script is taking too long.
+  WhileBusy = 1U << 12,
+
+  /// Is not `Write`, yet may have effects.
+  MayReplicate = 1U << 16,
+  /// Is not `Fast` to Redis, yet too short for the clock to move.
+  Brief = 1U << 17,
+  /// Runs on a RESP2 connection that has subscriptions.
+  WhileSubscribed = 1U << 18,
+  /// Runs at once after MULTI, and is not queued.
+  Immediate = 1U << 19,
+  /// Is in the ACL category of that name without being `Admin`.
+  Dangerous = 1U << 20,
+};
+
+/// The one declaration of a command. Dispatch, prefetch, COMMAND, HELP and the command reference all read it.
+struct Command {
+  /// In lower case. A subcommand is `container|name`.
+  std::string_view name;
+  /// Null for a container that does nothing by itself.
+  Handler handler;
+  Arity arity;
+  std::uint32_t flags;
+  KeyPositions keys;
+  /// What follows the name: `key value [NX|XX] [EX seconds|KEEPTTL]`. Keywords are in capitals, `[a]` is
+  /// optional,
+  /// `<a|b>` is a choice that must be made, and `a b [a b ...]` repeats.
+  std::string_view syntax;
+  std::string_view summary;
+
+  constexpr bool has(std::uint32_t anyOf) const noexcept { return (flags & anyOf) != 0; }
+};
+
+enum class Group : std::uint8_t {
+  String,
+  Generic,
+  Hash,
+  Set,
+  List,
+  SortedSet,
+  Bitmap,
+  HyperLogLog,
+  Geo,
+  Stream,
+  Transactions,
+  PubSub,
+  Scripting,
+  Connection,
+  Server,
+};
+
+struct CommandCounters {
+  std::uint64_t calls = 0;
+  std::uint64_t rejected = 0;
+  std::uint64_t failed = 0;
+};
+
+/// A command as the table holds it.
+struct Registered : Command {
+  bool isSubcommand() const noexcept { return nameWords == 2; }
+  /// A subcommand's name without its container's.
+  std::string_view ownName() const noexcept { return name.substr(name.find('|') + 1); }
+
+  Group group;
+  std::uint8_t nameWords;
+  /// The object whose `method` the handler is, if any.
+  void* owner;
+  std::vector<const Registered*> subcommands;
+  mutable CommandCounters counters;
+};
+
+/// A request's words with the command that they name; null if there is no such command.
+struct Request {
+  const Registered* command = nullptr;
+  Names words;
+};
+
+}  // namespace dictum::commands

@@ -1,0 +1,69 @@
+#include "commands/core/command_table.hpp"
+
+#include <algorithm>
+
+#include "commands/core/call.hpp"
+#include "store/text/concat.hpp"
+
+namespace dictum::commands {
+
+namespace {
+
+Status help(Call& call) {
+  const auto& container = *static_cast<const Registered*>(call.command.owner);
+  call.reply.array(1 + 2 * container.subcommands.size());
+  call.reply.status(store::upperCase(container.name) +
+                    " <subcommand> [<arg> [value] [opt] ...]. Subcommands are:");
+  for (const Registered* subcommand : container.subcommands) {
+    const std::string_view gap = subcommand->syntax.empty() ? "" : " ";
+    call.reply.status(store::concat(store::upperCase(subcommand->ownName()), gap, subcommand->syntax));
+    call.reply.status(store::concat("    ", subcommand->summary));
+  }
+  return {};
+}
+
+}  // namespace
+
+void CommandTable::add(Group group, std::span<const Command> rows, void* owner) {
+  for (const Command& row : rows) {
+    Registered& added = addOne(group, row, owner);
+    if (!added.isSubcommand()) continue;
+    Registered** const found = byName_.find(row.name.substr(0, row.name.find('|')));
+    check(found != nullptr, "a subcommand was declared before its container");
+    Registered& container = **found;
+    if (container.subcommands.empty()) {
+      const std::string& name = helpNames_.emplace_back(store::concat(container.name, "|help"));
+      const Command helpRow{
+          name, help, Arity{2}, WhileLoading | WhileStale, noKeys, "", "Lists the subcommands."};
+      container.subcommands.push_back(&addOne(group, helpRow, &container));
+    }
+    container.subcommands.insert(container.subcommands.end() - 1, &added);
+  }
+  while (byName_.dict().rehash(100)) {
+  }
+}
+
+Registered& CommandTable::addOne(Group group, const Command& row, void* owner) {
+  const std::uint8_t nameWords = row.name.find('|') == std::string_view::npos ? 1 : 2;
+  Registered& added = commands_.emplace_back(Registered{row, group, nameWords, owner});
+  check(byName_.insert(added.name, &added), "a command was declared twice");
+  return added;
+}
+
+const Registered* CommandTable::find(std::string_view name) const noexcept {
+  constexpr std::size_t longerThanAnyName = 64;
+  Registered* const* found = name.size() < longerThanAnyName ? byName_.find(name) : nullptr;
+  return found ? *found : nullptr;
+}
+
+const Registered* CommandTable::resolve(Words words) const noexcept {
+  const Registered* command = find(words[0]);
+  if (!command || command->isSubcommand()) return nullptr;
+  if (command->subcommands.empty() || words.size() == 1) return command;
+  const auto named = std::ranges::find_if(command->subcommands, [&](const Registered* subcommand) {
+    return isKeyword(words[1], subcommand->ownName());
+  });
+  return named == command->subcommands.end() ? nullptr : *named;
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,206 @@
+#include "commands/core/dispatcher.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace dictum::commands {
+
+namespace {
+
+/// How much of a client's text an error repeats.
+constexpr std::size_t longestQuote = 128;
+
+std::string_view quotable(std::string_view text, std::size_t limit = longestQuote) {
+  return text.substr(0, std::min(limit, text.find('\0')));
+}
+
+std::string unknownCommand(Words words) {
+  std::string arguments;
+  for (const std::string_view word : words.subspan(1)) {
+    if (arguments.size() >= longestQuote) break;
+    arguments += store::concat('\'', quotable(word, longestQuote - arguments.size()), "' ");
+  }
+  return store::concat("ERR unknown command '", quotable(words[0]),
+                       "', with args beginning with: ", arguments);
+}
+
+bool isExec(const Request& request) { return request.command && request.command->name == "exec"; }
+
+}  // namespace
+
+Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock)
+    : environment_(store.environment()),
+      table_(table),
+      clients_(clients),
+      clock_(clock),
+      blocked_(store, clients),
+      pause_(store.environment(), clients),
+      context_{store, effects_, blocked_} {
+  readClock();
+}
+
+void Dispatcher::run(Client& client, const Request& request) {
+  const Registered& command = *request.command;
+  const std::uint64_t changesBefore = environment_.counters.changes;
+  Call call(context_, client, request);
+  if (context_.depth++ == 0) current_ = &client;
+  const Status status = command.handler(call);
+  --context_.depth;
+  ++command.counters.calls;
+  ++counters_.commands;
+
+  if (status.failed()) [[unlikely]] {
+    ++command.counters.failed;
+    writeError(client, status.error());
+  }
+  if (effects_.active() && command.has(Write) && environment_.counters.changes != changesBefore &&
+      !call.replicated())
+    call.replicate(request.words.words());
+}
+
+bool Dispatcher::executeWithCare(Client& client, const Request& request) {
+  const Status admitted = admit(client, request);
+  if (!admitted.failed() && !busy_) {
+    const std::uint32_t queuedFlags = isExec(request) && client.transaction ? client.transaction->flags : 0;
+    if (pause_.postpone(client, request.command->flags | queuedFlags)) return false;
+  }
+  client.lastCommand = request.command;
+
+  const auto start = client.reply().mark();
+  const Client::Replies before = client.replies;
+  if (before == Client::Replies::SkipNext) client.replies = Client::Replies::On;
+
+  if (admitted.failed()) {
+    reject(client, request, admitted);
+  } else if (client.transaction && !request.command->has(Immediate)) {
+    client.transaction->queue.emplace_back(*request.command, request.words.words());
+    client.transaction->flags |= request.command->flags;
+    client.reply().status("QUEUED");
+  } else {
+    runInMode(client, request);
+  }
+
+  // The command that turns replies back on gets its own. A subscription's confirmation counts as a message.
+  const bool turnedOn = before != Client::Replies::On && client.replies == Client::Replies::On &&
+                        request.command &&
+                        (before == Client::Replies::Off || request.command->name == "client|reply");
+  const bool confirms =
+      !admitted.failed() && request.command->has(Messaging) && request.command->has(WhileSubscribed);
+  if (before != Client::Replies::On && !turnedOn && !confirms) client.reply().discardFrom(start);
+
+  // While busy, the command that takes so long is still running, and its unit goes on.
+  if (!admitted.failed() && !busy_) finish(client, *request.command);
+  return true;
+}
+
+void Dispatcher::runInMode(Client& client, const Request& request) {
+  const bool recorded = std::exchange(environment_.recordsAccess, !client.noTouch);
+  run(client, request);
+  environment_.recordsAccess = recorded;
+}
+
+Status Dispatcher::validate(const Request& request) {
+  const Words words = request.words.words();
+  if (request.command && request.command->arity.admits(words.size())) return {};
+  if (request.command)
+    context_.error = store::concat("ERR wrong number of arguments for '", request.command->name, "' command");
+  else if (const Registered* container = table_.find(words[0]); container && !container->subcommands.empty())
+    context_.error = store::concat("ERR unknown subcommand '", quotable(words[1]), "'. Try ",
+                                   store::upperCase(container->name), " HELP.");
+  else
+    context_.error = unknownCommand(words);
+  return Error{context_.error};
+}
+
+Status Dispatcher::admit(const Client& client, const Request& request) {
+  if (const Status valid = validate(request); valid.failed()) return valid;
+  const Registered& command = *request.command;
+  if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
+  if (client.subscriptions.any() && client.version == protocol::Version::Resp2 &&
+      !command.has(WhileSubscribed)) {
+    context_.error =
+        store::concat("ERR Can't execute '", command.name,
+                      "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in "
+                      "this context");
+    return Error{context_.error};
+  }
+  if (busy_ && !command.has(WhileBusy)) return *busy_;
+  return {};
+}
+
+void Dispatcher::reject(Client& client, const Request& request, Status status) {
+  if (request.command) ++request.command->counters.rejected;
+  if (client.transaction) client.transaction->failed = true;
+  if (!isExec(request)) {
+    writeError(client, status.error());
+    return;
+  }
+  const std::string_view cause = status.error().substr(status.error().starts_with("ERR ") ? 4 : 0);
+  writeError(client, store::concat("EXECABORT Transaction discarded because of: ", cause));
+  client.endTransaction();
+}
+
+void Dispatcher::writeError(Client& client, std::string_view error) {
+  // A script can make up codes without end.
+  constexpr std::size_t maxCodes = 128;
+  constexpr std::size_t longestCode = 32;
+  client.reply().error(error);
+  ++counters_.errors;
+  std::string_view code = error.substr(0, error.find(' '));
+  const auto isPlain = [](char letter) { return letter > ' ' && letter <= '~' && letter != ':'; };
+  if (code.size() > longestCode || !std::ranges::all_of(code, isPlain)) code = "ERR";
+  if (const auto known = counters_.errorsByCode.find(code); known != counters_.errorsByCode.end())
+    ++known->second;
+  else if (counters_.errorsByCode.size() < maxCodes)
+    counters_.errorsByCode.emplace(code, 1);
+}
+
+protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
+  if (context_.depth > 0 && &client == current_) return pushes_;
+  clients_.wake(client);
+  return client.output;
+}
+
+void Dispatcher::endUnit(Client& client) {
+  effects_.endUnit();
+  client.output.append(std::exchange(pushes_, {}).view());
+}
+
+void Dispatcher::serveBlocked() {
+  blocked_.serve([this](Client& client, const Request& request) {
+    const auto start = client.reply().mark();
+    // It was counted when it blocked.
+    --request.command->counters.calls;
+    --counters_.commands;
+    runInMode(client, request);
+    if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
+    endUnit(client);
+  });
+}
+
+void Dispatcher::keyDropped(int database, std::string_view key) {
+  if (!effects_.active()) return;
+  effects_.emit(database, std::array<std::string_view, 2>{"DEL", key}, Audience::All);
+  if (context_.depth == 0) effects_.endUnit();
+}
+
+void Dispatcher::readClock() noexcept {
+  if (context_.depth == 0)
+    environment_.now = std::chrono::duration_cast<std::chrono::milliseconds>(clock_.now()).count();
+}
+
+void Dispatcher::fireDeadlines() {
+  if (busy_) return;
+  readClock();
+  blocked_.timeOut(environment_.now);
+  if (pause_.active() && *pause_.end() < environment_.now) pause_.lift();
+}
+
+store::Deadline Dispatcher::nextDeadline() const noexcept {
+  const store::Deadline wait = blocked_.nextDeadline();
+  const store::Deadline pause = pause_.end();
+  if (wait && pause) return std::min(wait, pause);
+  return wait ? wait : pause;
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "commands/core/blocked_clients.hpp"
+#include "commands/core/call.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/clock.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/effects.hpp"
+#include "commands/core/pause.hpp"
+#include "store/keyspace/store.hpp"
+
+namespace dictum::commands {
+
+struct DispatchCounters {
+  std::uint64_t commands = 0;
+  std::uint64_t errors = 0;
+  /// By the error's first word.
+  std::map<std::string, std::uint64_t, std::less<>> errorsByCode;
+};
+
+/// The one way to run a command, whoever asks.
+class Dispatcher {
+ public:
+  Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock);
+
+  /// Runs a request from a client that is running, with all that follows from it: its effects leave, and
+  /// blocked clients are served. Returns false if a pause holds it back: send it again when the client is
+  /// woken.
+  bool execute(Client& client, const Request& request) {
+    const bool plain = request.command && request.command->arity.admits(request.words.size()) &&
+                       client.ordinary() && !pause_.active() && !busy_;
+    if (!plain) [[unlikely]]
+      return executeWithCare(client, request);
+    client.lastCommand = request.command;
+    run(client, request);
+    finish(client, *request.command);
+    return true;
+  }
+
+  /// The error for a request whose command is unknown, or has another number of arguments.
+  Status validate(const Request& request);
+
+  /// Runs a valid request as part of the command that is running, and writes its reply or error to the
+  /// client.
+  void run(Client& client, const Request& request);
+
+  /// While this is set, it is the reply to all commands but those flagged `WhileBusy`.
+  void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
+  bool busy() const noexcept { return busy_.has_value(); }
+
+  /// Where to write a message that the client has not asked for. If its own command is running, the message
+  /// follows that command's reply.
+  protocol::Buffer& pushBuffer(Client& client);
+
+  /// Tells the store the time, unless a command is running.
+  void readClock() noexcept;
+  /// Ends the waits and the pause whose time has come.
+  void fireDeadlines();
+  store::Deadline nextDeadline() const noexcept;
+
+  /// The store is removing a key of its own accord.
+  void keyDropped(int database, std::string_view key);
+  /// Serves the clients whose keys changed outside any command.
+  void serveBlocked();
+
+  const Clock& clock() const noexcept { return clock_; }
+  Effects& effects() noexcept { return effects_; }
+  BlockedClients& blocked() noexcept { return blocked_; }
+  Pause& pause() noexcept { return pause_; }
+  DispatchCounters& counters() noexcept { return counters_; }
+
+ private:
+  bool executeWithCare(Client& client, const Request& request);
+  void runInMode(Client& client, const Request& request);
+  Status admit(const Client& client, const Request& request);
+  void reject(Client& client, const Request& request, Status status);
+  void writeError(Client& client, std::string_view error);
+
+  void finish(Client& client, const Command& command) {
+    if (effects_.active() || !pushes_.empty()) [[unlikely]]
+      endUnit(client);
+    if (!environment_.readyKeys.empty()) [[unlikely]]
+      serveBlocked();
+    if (!command.has(Fast | Brief)) readClock();
+  }
+  void endUnit(Client& client);
+
+  store::Environment& environment_;
+  const CommandTable& table_;
+  Clients& clients_;
+  const Clock& clock_;
+  Effects effects_;
+  BlockedClients blocked_;
+  Pause pause_;
+  CallContext context_;
+  std::optional<Error> busy_;
+  /// The client whose request is running, and the messages that wait for its reply to be whole.
+  Client* current_ = nullptr;
+  protocol::Buffer pushes_;
+  DispatchCounters counters_;
+};
+
+}  // namespace dictum::commands

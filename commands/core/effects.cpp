@@ -1,0 +1,46 @@
+#include "commands/core/effects.hpp"
+
+#include <utility>
+
+#include "protocol/reply.hpp"
+
+namespace dictum::commands {
+
+void Effects::attach(EffectSink& sink, Audience audience) {
+  streams_.push_back({&sink, audience});
+  audience_ = Audience::All;
+}
+
+void Effects::detach(const EffectSink& sink) {
+  std::erase_if(streams_, [&](const Stream& stream) { return stream.sink == &sink; });
+}
+
+void Effects::emit(int database, Words words, Audience audience) {
+  for (Stream& stream : streams_) {
+    if ((static_cast<unsigned>(stream.audience) & static_cast<unsigned>(audience)) == 0) continue;
+    protocol::Reply encoder(stream.unit, protocol::Version::Resp2);
+    if (std::exchange(stream.database, database) != database) {
+      encoder.array(2);
+      encoder.bulk("SELECT");
+      encoder.bulkNumber(database);
+    }
+    encoder.bulks(words);
+    ++stream.effects;
+  }
+}
+
+void Effects::endUnit() {
+  constexpr std::size_t largestKeptBuffer = std::size_t{64} << 10;
+  audience_ = Audience::All;
+  for (Stream& stream : streams_) {
+    const std::size_t effects = std::exchange(stream.effects, 0);
+    if (effects == 0) continue;
+    if (effects > 1) stream.sink->write("*1\r\n$5\r\nMULTI\r\n");
+    stream.sink->write(stream.unit.view());
+    if (effects > 1) stream.sink->write("*1\r\n$4\r\nEXEC\r\n");
+    stream.unit.clear();
+    if (stream.unit.capacity() > largestKeptBuffer) stream.unit = {};
+  }
+}
+
+}  // namespace dictum::commands

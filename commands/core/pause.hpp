@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "commands/core/client.hpp"
+#include "commands/core/clients.hpp"
+#include "store/keyspace/environment.hpp"
+
+namespace dictum::commands {
+
+/// Holds clients' requests back for a time. Meanwhile the data stays as it is, so expired keys are only
+/// hidden.
+class Pause {
+ public:
+  enum class Scope : std::uint8_t { None, Writes, All };
+
+  Pause(store::Environment& environment, Clients& clients) noexcept
+      : environment_(environment), clients_(clients) {}
+
+  bool active() const noexcept { return scope_ != Scope::None; }
+  store::Deadline end() const noexcept { return active() ? store::Deadline(end_) : std::nullopt; }
+
+  /// A pause within a pause takes the wider scope and the later end.
+  void begin(Scope scope, store::Millis end) noexcept {
+    end_ = active() ? std::max(end_, end) : end;
+    scope_ = std::max(scope_, scope);
+    environment_.removesExpired = false;
+  }
+
+  void lift() {
+    scope_ = Scope::None;
+    environment_.removesExpired = true;
+    for (const ClientId id : std::exchange(postponed_, {})) {
+      Client* client = clients_.find(id);
+      if (!client || client->state != Client::State::Postponed) continue;
+      client->state = Client::State::Running;
+      clients_.wake(*client);
+    }
+  }
+
+  /// Postpones the client if a command with these flags must wait. Returns whether it did.
+  bool postpone(Client& client, std::uint32_t flags) {
+    if (scope_ != Scope::All && (scope_ != Scope::Writes || (flags & (Write | MayReplicate)) == 0))
+      return false;
+    client.state = Client::State::Postponed;
+    postponed_.push_back(client.id);
+    return true;
+  }
+
+ private:
+  store::Environment& environment_;
+  Clients& clients_;
+  Scope scope_ = Scope::None;
+  store::Millis end_ = 0;
+  std::vector<ClientId> postponed_;
+};
+
+}  // namespace dictum::commands

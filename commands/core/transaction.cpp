@@ -1,0 +1,27 @@
+#include "commands/core/transaction.hpp"
+
+#include <algorithm>
+
+#include "store/keyspace/database.hpp"
+
+namespace dictum::commands {
+
+void Watches::add(store::Database& database, Key key) {
+  const auto [place, added] = seen_.try_emplace({&database, std::string(key.bytes)});
+  if (added) place->second = {database.watched().watch(key.bytes), database.peek(key)->exists()};
+}
+
+bool Watches::broken() const {
+  return std::ranges::any_of(seen_, [](const auto& watch) {
+    const auto& [database, key] = watch.first;
+    return database->watched().version(key) != watch.second.version ||
+           (watch.second.existed && !database->peek(key)->exists());
+  });
+}
+
+void Watches::clear() noexcept {
+  for (const auto& [watched, seen] : seen_) watched.first->watched().unwatch(watched.second);
+  seen_.clear();
+}
+
+}  // namespace dictum::commands

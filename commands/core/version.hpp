@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string_view>
+
+namespace dictum::commands {
+
+inline constexpr std::string_view dictumVersion = DICTUM_VERSION;
+/// The Redis whose behaviour this is. Clients choose features by it.
+inline constexpr std::string_view redisVersion = "7.2.0";
+
+}  // namespace dictum::commands

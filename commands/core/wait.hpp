@@ -1,0 +1,24 @@
+#pragma once
+
+#include "commands/core/arguments.hpp"
+#include "store/keyspace/entry.hpp"
+
+namespace dictum::commands {
+
+/// What a blocking command waits for: that one of `keys` changes and holds a `type`.
+struct Wait {
+  Names keys;
+  store::Type type;
+  /// None to wait for ever.
+  store::Deadline deadline;
+  /// The request is also run again when a key is deleted or changes its type.
+  bool endsWithKey = false;
+  /// The whole request to run again, if not the one that blocked.
+  Words retry = {};
+};
+
+/// These read a timeout and return when it ends; none for 0. Seconds may have a fraction.
+store::Deadline readTimeoutSeconds(Arguments& args, store::Millis now);
+store::Deadline readTimeoutMillis(Arguments& args, store::Millis now);
+
+}  // namespace dictum::commands

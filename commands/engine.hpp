@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "commands/core/clients.hpp"
+#include "commands/core/clock.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "store/keyspace/store.hpp"
+
+namespace dictum::commands {
+
+/// A store with every command that needs no server around it. It builds the parts and connects them; whoever
+/// uses it takes the part that it needs.
+class Engine : store::Observer {
+ public:
+  Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t seed);
+  ~Engine() override;
+
+  /// Gives a new client its id and first database. It leaves by `clients().remove`.
+  void connect(Client& client);
+
+  store::Store& store() noexcept { return store_; }
+  CommandTable& table() noexcept { return table_; }
+  Clients& clients() noexcept { return clients_; }
+  Dispatcher& dispatcher() noexcept { return dispatcher_; }
+
+ private:
+  void dropped(int database, std::string_view key) override;
+  void notify(int database, store::Event event, std::string_view key) override;
+
+  store::Store store_;
+  CommandTable table_;
+  Clients clients_;
+  Dispatcher dispatcher_;
+};
+
+}  // namespace dictum::commands

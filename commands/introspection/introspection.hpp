@@ -1,0 +1,9 @@
+#pragma once
+
+namespace dictum::commands {
+
+class CommandTable;
+
+void addIntrospectionCommands(CommandTable& table);
+
+}  // namespace dictum::commands

@@ -1,0 +1,9 @@
+#pragma once
+
+namespace dictum::commands {
+
+class CommandTable;
+
+void addKeyCommands(CommandTable& table);
+
+}  // namespace dictum::commands

@@ -1,0 +1,7 @@
+#include "commands/lists/lists.hpp"
+
+namespace dictum::commands {
+
+void addListCommands(CommandTable&) {}
+
+}  // namespace dictum::commands

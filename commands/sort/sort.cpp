@@ -1,0 +1,7 @@
+#include "commands/sort/sort.hpp"
+
+namespace dictum::commands {
+
+void addSortCommands(CommandTable&) {}
+
+}  // namespace dictum::commands

@@ -1,0 +1,7 @@
+#include "commands/sorted_sets/sorted_sets.hpp"
+
+namespace dictum::commands {
+
+void addSortedSetCommands(CommandTable&) {}
+
+}  // namespace dictum::commands

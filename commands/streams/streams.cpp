@@ -1,0 +1,7 @@
+#include "commands/streams/streams.hpp"
+
+namespace dictum::commands {
+
+void addStreamCommands(CommandTable&) {}
+
+}  // namespace dictum::commands

@@ -1,0 +1,92 @@
+// The commands that read or change a part of a string.
+
+#include <algorithm>
+
+#include "commands/core/call.hpp"
+#include "commands/strings/errors.hpp"
+#include "commands/strings/rows.hpp"
+#include "store/types/string.hpp"
+
+namespace dictum::commands::strings {
+
+namespace {
+
+using store::String;
+
+constexpr store::Event appendEvent{store::EventClass::String, "append"};
+constexpr store::Event setrangeEvent{store::EventClass::String, "setrange"};
+
+bool tooLong(const Call& call, std::size_t size) {
+  return std::cmp_greater(size, call.environment().limits.protoMaxBulkLen);
+}
+
+Status length(Call& call) {
+  const auto string = call.db.read<String>(call.args.read<Key>());
+  if (!string) return string.error();
+  return call.reply.integer(string->size());
+}
+
+Status append(Call& call) {
+  const auto [key, tail] = call.args.read<Key, Bytes>();
+  auto string = call.db.write<String>(key);
+  if (!string) return string.error();
+  if (tooLong(call, string->size() + tail.size())) return errors::stringTooLong;
+
+  if (string->exists())
+    std::ranges::copy(tail, string->replaceRange(string->size(), 0, tail.size()));
+  else
+    string->set(tail);
+  string.changed(appendEvent);
+  return call.reply.integer(string->size());
+}
+
+Status getrange(Call& call) {
+  const auto [key, start, end] = call.args.read<Key, std::int64_t, std::int64_t>();
+  if (call.args.failed()) return call.args.error();
+
+  const auto string = call.db.read<String>(key);
+  if (!string) return string.error();
+
+  const auto size = static_cast<std::int64_t>(string->size());
+  const auto fromFront = [size](std::int64_t index) {
+    return std::max<std::int64_t>(index < 0 ? size + index : index, 0);
+  };
+  const std::int64_t first = fromFront(start);
+  const std::int64_t last = std::min(fromFront(end), size - 1);
+  if (first > last || (end < start && start < 0)) return call.reply.bulk("");
+  return call.reply.bulk(string->text().substr(first, last - first + 1));
+}
+
+Status setrange(Call& call) {
+  const auto key = call.args.read<Key>();
+  const std::size_t offset =
+      call.args.readInteger(0, maxInteger, errors::offsetOutOfRange, errors::notInteger);
+  const auto patch = call.args.read<Bytes>();
+  if (call.args.failed()) return call.args.error();
+
+  auto string = call.db.write<String>(key);
+  if (!string) return string.error();
+  if (patch.empty()) return call.reply.integer(string->size());
+  if (tooLong(call, offset + patch.size())) return errors::stringTooLong;
+
+  std::ranges::copy(patch, string->edit(offset + patch.size()).data() + offset);
+  string.changed(setrangeEvent);
+  return call.reply.integer(string->size());
+}
+
+constexpr Command rangeCommands[] = {
+    {"strlen", length, Arity{2}, ReadOnly | Fast, firstKey, "key", "Returns a string's length in bytes."},
+    {"append", append, Arity{3}, Write | Grows | Fast, firstKey, "key value",
+     "Adds bytes to the end of a string."},
+    {"getrange", getrange, Arity{4}, ReadOnly, firstKey, "key start end",
+     "Returns the bytes from one index to another."},
+    {"substr", getrange, Arity{4}, ReadOnly, firstKey, "key start end", "An older name for GETRANGE."},
+    {"setrange", setrange, Arity{4}, Write | Grows, firstKey, "key offset value",
+     "Overwrites bytes from an offset on, padding with zeros up to it."},
+};
+
+}  // namespace
+
+std::span<const Command> rangeRows() { return rangeCommands; }
+
+}  // namespace dictum::commands::strings

@@ -1,0 +1,232 @@
+// The commands that read or replace a whole string.
+
+#include <optional>
+
+#include "commands/core/call.hpp"
+#include "commands/core/time_form.hpp"
+#include "commands/strings/rows.hpp"
+#include "store/types/string.hpp"
+
+namespace dictum::commands::strings {
+
+namespace {
+
+using store::String;
+
+constexpr store::Event setEvent{store::EventClass::String, "set"};
+
+/// The option of SET or GETEX that names a deadline. It is checked only once all options are known to be
+/// legal.
+struct Lifetime {
+  /// Takes the option if it comes next and no other form has been given.
+  bool accept(Arguments& args) {
+    static constexpr std::pair<std::string_view, TimeForm> options[] = {
+        {"ex", inSeconds}, {"px", inMillis}, {"exat", atSecond}, {"pxat", atMilli}};
+    for (const auto& [keyword, named] : options) {
+      if (form.value_or(named) != named || !args.accept(keyword, 1)) continue;
+      form = named;
+      amount = args.read<Bytes>();
+      return true;
+    }
+    return false;
+  }
+
+  /// Fails the call's arguments if the amount is no use.
+  store::Deadline deadline(Call& call) const {
+    if (!form || call.args.failed()) return std::nullopt;
+    const auto number = store::parseInteger(amount);
+    const store::Deadline result = number > 0 ? form->deadline(*number, call.now()) : std::nullopt;
+    if (!result) call.args.fail(number ? call.invalidExpireTime() : errors::notInteger);
+    return result;
+  }
+
+  std::optional<TimeForm> form;
+  Bytes amount;
+};
+
+struct SetOptions {
+  static SetOptions read(Arguments& args) {
+    SetOptions options;
+    while (!args.done()) {
+      if (!options.keepTtl && options.lifetime.accept(args)) continue;
+      if (!options.onlyIfPresent && args.accept("nx"))
+        options.onlyIfMissing = true;
+      else if (!options.onlyIfMissing && args.accept("xx"))
+        options.onlyIfPresent = true;
+      else if (args.accept("get"))
+        options.get = true;
+      else if (!options.lifetime.form && args.accept("keepttl"))
+        options.keepTtl = true;
+      else
+        args.fail(errors::syntax);
+    }
+    return options;
+  }
+
+  Lifetime lifetime;
+  bool onlyIfMissing = false;
+  bool onlyIfPresent = false;
+  bool get = false;
+  bool keepTtl = false;
+};
+
+void overwrite(Call& call, Key key, Bytes value) {
+  auto target = call.db.write(key);
+  target->assign(value);
+  target.changed(setEvent);
+}
+
+Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
+  const store::Deadline deadline = options.lifetime.deadline(call);
+  if (call.args.failed()) return call.args.error();
+
+  auto string = call.db.write<String>(key);
+  if (options.get && !string) return string.error();
+  if (options.get) call.reply.bulkOrNull(string->textIfExists());
+  if (string->exists() ? options.onlyIfMissing : options.onlyIfPresent)
+    return options.get ? Status() : call.reply.null();
+
+  string->assign(value, options.keepTtl ? string->deadline() : deadline);
+  string.changed(setEvent);
+  if (deadline) {
+    string.announce(store::events::expire);
+    call.replicateAs("SET", key, value, "PXAT", *deadline);
+  }
+  return options.get ? Status() : call.reply.ok();
+}
+
+Status set(Call& call) {
+  const auto [key, value] = call.args.read<Key, Bytes>();
+  if (!call.args.done()) return setWith(call, key, value, SetOptions::read(call.args));
+  overwrite(call, key, value);
+  return call.reply.ok();
+}
+
+template <TimeForm Form>
+Status setExpiring(Call& call) {
+  const auto [key, amount, value] = call.args.read<Key, Bytes, Bytes>();
+  return setWith(call, key, value, {.lifetime = {Form, amount}});
+}
+
+Status getset(Call& call) {
+  const auto [key, value] = call.args.read<Key, Bytes>();
+  return setWith(call, key, value, {.get = true});
+}
+
+Status setnx(Call& call) {
+  const auto [key, value] = call.args.read<Key, Bytes>();
+  auto target = call.db.write(key);
+  if (target->exists()) return call.reply.integer(0);
+  target->assign(value);
+  target.changed(setEvent);
+  return call.reply.integer(1);
+}
+
+Status get(Call& call) {
+  const auto string = call.db.read<String>(call.args.read<Key>());
+  if (!string) return string.error();
+  return string->exists() ? call.reply.bulk(string->text()) : call.reply.null();
+}
+
+Status getdel(Call& call) {
+  auto string = call.db.write<String>(call.args.read<Key>());
+  if (!string) return string.error();
+  call.reply.bulkOrNull(string->textIfExists());
+  if (string->erase()) string.changed(store::events::del);
+  return {};
+}
+
+Status getex(Call& call) {
+  const auto key = call.args.read<Key>();
+  Lifetime lifetime;
+  bool persist = false;
+  while (!call.args.done()) {
+    if (!lifetime.form && call.args.accept("persist"))
+      persist = true;
+    else if (persist || !lifetime.accept(call.args))
+      call.args.fail(errors::syntax);
+  }
+  if (call.args.failed()) return call.args.error();
+
+  auto string = call.db.write<String>(key);
+  if (!string) return string.error();
+  if (!string->exists()) return call.reply.null();
+  const store::Deadline deadline = lifetime.deadline(call);
+  if (call.args.failed()) return call.args.error();
+
+  call.reply.bulk(string->text());
+  if (deadline && *deadline <= call.now()) {
+    string->erase();
+    string.changed(store::events::del);
+    call.replicateAs("DEL", key);
+  } else if (deadline) {
+    string->setDeadline(deadline);
+    string.changed(store::events::expire);
+    call.replicateAs("PEXPIREAT", key, *deadline);
+  } else if (persist && string->deadline()) {
+    string->setDeadline(std::nullopt);
+    string.changed(store::events::persist);
+  }
+  return {};
+}
+
+Status mget(Call& call) {
+  call.reply.array(call.args.remaining());
+  for (const Key key : call.args.rest()) {
+    const auto string = call.db.read<String>(key);
+    call.reply.bulkOrNull(string ? string->textIfExists() : std::nullopt);
+  }
+  return {};
+}
+
+void overwriteAll(Call& call, const Names& pairs) {
+  for (std::size_t at = 0; at < pairs.size(); at += 2) overwrite(call, pairs[at], pairs[at + 1].bytes);
+}
+
+Status mset(Call& call) {
+  const Names pairs = call.args.rest();
+  if (pairs.size() % 2 != 0) return call.wrongArity();
+  overwriteAll(call, pairs);
+  return call.reply.ok();
+}
+
+Status msetnx(Call& call) {
+  const Names pairs = call.args.rest();
+  if (pairs.size() % 2 != 0) return call.wrongArity();
+  for (std::size_t at = 0; at < pairs.size(); at += 2)
+    if (call.db.peek(pairs[at])->exists()) return call.reply.integer(0);
+  overwriteAll(call, pairs);
+  return call.reply.integer(1);
+}
+
+constexpr Command wholeValueCommands[] = {
+    {"get", get, Arity{2}, ReadOnly | Fast, firstKey, "key", "Returns a string."},
+    {"set", set, Arity{-3}, Write | Grows | Brief, firstKey,
+     "key value [NX|XX] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
+     "unix-time-milliseconds|KEEPTTL]",
+     "Makes a key hold a string, whatever it held before."},
+    {"setnx", setnx, Arity{3}, Write | Grows | Fast, firstKey, "key value",
+     "Stores a string unless the key exists."},
+    {"setex", setExpiring<inSeconds>, Arity{4}, Write | Grows | Brief, firstKey, "key seconds value",
+     "Stores a string that expires after some seconds."},
+    {"psetex", setExpiring<inMillis>, Arity{4}, Write | Grows | Brief, firstKey, "key milliseconds value",
+     "Stores a string that expires after some milliseconds."},
+    {"getset", getset, Arity{3}, Write | Grows | Fast, firstKey, "key value",
+     "Replaces a string and returns the old one."},
+    {"getdel", getdel, Arity{2}, Write | Fast, firstKey, "key", "Returns a string and deletes its key."},
+    {"getex", getex, Arity{-2}, Write | Fast, firstKey,
+     "key [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT unix-time-milliseconds|PERSIST]",
+     "Returns a string and changes its deadline."},
+    {"mget", mget, Arity{-2}, ReadOnly | Fast, allKeys, "key [key ...]",
+     "Returns several strings, with null for a key that holds none."},
+    {"mset", mset, Arity{-3}, Write | Grows, everyOtherKey, "key value [key value ...]",
+     "Stores several strings at once."},
+    {"msetnx", msetnx, Arity{-3}, Write | Grows, everyOtherKey, "key value [key value ...]",
+     "Stores several strings, or none if any of the keys exists."},
+};
+
+}  // namespace
+
+std::span<const Command> wholeValueRows() { return wholeValueCommands; }
+
+}  // namespace dictum::commands::strings

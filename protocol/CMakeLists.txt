@@ -1,0 +1,2 @@
+add_library(dictum_protocol STATIC)
+dictum_sources(dictum_protocol)

@@ -1,0 +1,36 @@
+#include "protocol/buffer.hpp"
+
+#include <algorithm>
+#include <memory>
+
+namespace dictum::protocol {
+
+Buffer::~Buffer() {
+  if (storage_) std::allocator<char>().deallocate(storage_, capacity());
+}
+
+void Buffer::insert(std::size_t offset, std::string_view bytes) {
+  prepare(bytes.size());
+  std::copy_backward(begin_ + offset, end_, end_ + bytes.size());
+  std::ranges::copy(bytes, begin_ + offset);
+  end_ += bytes.size();
+}
+
+void Buffer::makeRoom(std::size_t bytes) {
+  const std::size_t held = size();
+  // Sliding to the front is worth it only if it moves no more than was consumed: that keeps the cost linear.
+  if (held + bytes <= capacity() && held <= static_cast<std::size_t>(begin_ - storage_)) {
+    end_ = std::copy(begin_, end_, storage_);
+    begin_ = storage_;
+    return;
+  }
+  constexpr std::size_t smallest = 256;
+  const std::size_t wanted = std::max({held + bytes, 2 * held, smallest});
+  Buffer larger;
+  larger.storage_ = larger.begin_ = std::allocator<char>().allocate(wanted);
+  larger.limit_ = larger.storage_ + wanted;
+  larger.end_ = std::copy(begin_, end_, larger.storage_);
+  swap(larger);
+}
+
+}  // namespace dictum::protocol

@@ -1,0 +1,37 @@
+#include "protocol/reply.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "protocol/double_text.hpp"
+
+namespace dictum::protocol {
+
+Replied Reply::real(double value) {
+  const DoubleText text(value);
+  return resp3() ? line(',', text.view()) : bulk(text.view());
+}
+
+Replied Reply::verbatim(std::string_view text, std::string_view format) {
+  if (!resp3()) return bulk(text);
+  aggregate('=', format.size() + 1 + text.size());
+  for (const std::string_view part : {format, std::string_view(":"), text}) raw(part);
+  return raw("\r\n");
+}
+
+Replied Reply::line(char marker, std::string_view text) {
+  char* out = output_->prepare(text.size() + 3);
+  *out++ = marker;
+  const auto breaksLine = [](char letter) { return letter == '\r' || letter == '\n'; };
+  output_->commit(endLine(std::replace_copy_if(text.begin(), text.end(), out, breaksLine, ' ')));
+  return {};
+}
+
+Replied Reply::moveTail(Mark tail, Mark to) {
+  const std::string moved(output_->view().substr(static_cast<std::size_t>(tail)));
+  discardFrom(tail);
+  output_->insert(static_cast<std::size_t>(to), moved);
+  return {};
+}
+
+}  // namespace dictum::protocol

@@ -1,0 +1,159 @@
+#include "protocol/request_parser.hpp"
+
+#include <charconv>
+#include <cstring>
+#include <limits>
+#include <utility>
+
+#include "protocol/words.hpp"
+
+namespace dictum::protocol {
+
+/// A position in a RESP array.
+class RequestParser::Reader {
+ public:
+  enum class Line : std::uint8_t { Number, Partial, Endless, Invalid };
+
+  Reader(std::string_view input, std::size_t offset) noexcept
+      : begin_(input.data()), at_(begin_ + offset), end_(begin_ + input.size()) {}
+
+  std::size_t offset() const noexcept { return at_ - begin_; }
+  std::size_t left() const noexcept { return end_ - at_; }
+  char peek() const noexcept { return *at_; }
+  bool lineEndsAt(std::size_t ahead) const noexcept { return std::memcmp(at_ + ahead, "\r\n", 2) == 0; }
+
+  /// Reads a line of one marker byte and a number.
+  [[gnu::always_inline]] Line readNumber(std::int64_t& number) noexcept {
+    // Nearly every count and length has one or two digits.
+    if (left() >= 5 && digit(1) < 10) [[likely]] {
+      if (lineEndsAt(2)) return accept(digit(1), 4, number);
+      if (digit(1) != 0 && digit(2) < 10 && lineEndsAt(3)) return accept(10 * digit(1) + digit(2), 5, number);
+    }
+    const AnyNumber line = readAnyNumber({at_, left()});
+    return line.kind == Line::Number ? accept(line.value, line.length, number) : line.kind;
+  }
+
+  /// Takes `length` bytes and the line end behind them.
+  std::string_view take(std::size_t length) noexcept {
+    return {std::exchange(at_, at_ + length + 2), length};
+  }
+
+ private:
+  struct AnyNumber {
+    Line kind;
+    std::uint32_t length = 0;
+    std::int64_t value = 0;
+  };
+
+  unsigned digit(std::size_t ahead) const noexcept { return static_cast<unsigned>(at_[ahead] - '0'); }
+
+  Line accept(std::int64_t value, std::size_t length, std::int64_t& number) noexcept {
+    number = value;
+    at_ += length;
+    return Line::Number;
+  }
+
+  static AnyNumber readAnyNumber(std::string_view rest) noexcept {
+    const std::size_t lineEnd = rest.substr(0, maxLineBytes).find('\r');
+    if (lineEnd == std::string_view::npos)
+      return {rest.size() > maxLineBytes ? Line::Endless : Line::Partial};
+    if (lineEnd + 1 == rest.size()) return {Line::Partial};
+    if (lineEnd < 2 || rest[lineEnd + 1] != '\n') return {Line::Invalid};
+
+    const std::string_view text = rest.substr(1, lineEnd - 1);
+    std::int64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    const bool padded = text.size() > 1 && (text.starts_with('0') || text.starts_with("-0"));
+    if (error != std::errc() || end != text.data() + text.size() || padded) return {Line::Invalid};
+    return {Line::Number, static_cast<std::uint32_t>(lineEnd + 2), value};
+  }
+
+  const char* begin_;
+  const char* at_;
+  const char* end_;
+};
+
+/// Reads `count` bulk strings and hands each to `accept`. Notes how far it came if the input ends early.
+[[gnu::always_inline]] inline RequestParser::Outcome RequestParser::readBulks(Reader& reader,
+                                                                              std::int64_t count,
+                                                                              std::size_t maxBulkBytes,
+                                                                              auto accept) {
+  for (; count > 0; --count) {
+    const std::size_t start = reader.offset();
+    std::int64_t length = 0;
+    if (reader.left() > 0 && reader.peek() != '$') [[unlikely]] {
+      unexpected_ = reader.peek();
+      return refuse(nullptr);
+    }
+    const Reader::Line header = reader.readNumber(length);
+    if (header == Reader::Line::Endless) return refuse("too big bulk count string");
+    if (header == Reader::Line::Invalid || static_cast<std::size_t>(length) > maxBulkBytes)
+      return refuse("invalid bulk length");
+    if (header == Reader::Line::Partial || reader.left() < static_cast<std::size_t>(length) + 2)
+        [[unlikely]] {
+      checked_ = start;
+      argumentsLeft_ = count;
+      return Outcome::Incomplete;
+    }
+    if (!reader.lineEndsAt(length)) return refuse("invalid CRLF in request");
+    accept(reader.take(length));
+  }
+  return Outcome::Complete;
+}
+
+RequestParser::Result RequestParser::parse(std::string_view input, std::size_t maxBulkBytes,
+                                           ParsedWords& words) {
+  if (input.empty()) return {Outcome::Incomplete};
+  return input.front() == '*' ? parseArray(input, maxBulkBytes, words) : parseInline(input, words);
+}
+
+RequestParser::Result RequestParser::parseArray(std::string_view input, std::size_t maxBulkBytes,
+                                                ParsedWords& words) {
+  if (checked_ != 0) [[unlikely]] {
+    Reader rest(input, std::exchange(checked_, 0));
+    const Outcome outcome = readBulks(rest, argumentsLeft_, maxBulkBytes, [](std::string_view) {});
+    if (outcome != Outcome::Complete) return {outcome};
+  }
+
+  Reader reader(input, 0);
+  std::int64_t count = 0;
+  const Reader::Line header = reader.readNumber(count);
+  if (header == Reader::Line::Partial) return {Outcome::Incomplete};
+  if (header == Reader::Line::Endless) return {refuse("too big mbulk count string")};
+  if (header == Reader::Line::Invalid || count > std::numeric_limits<std::int32_t>::max())
+    return {refuse("invalid multibulk length")};
+
+  const std::size_t before = words.views.size();
+  const Outcome outcome = readBulks(reader, count, maxBulkBytes, [&](std::string_view word) {
+    words.views.emplace_back(word.data(), word.size());
+  });
+  if (outcome != Outcome::Complete) [[unlikely]]
+    words.views.resize(before);
+  return {outcome, reader.offset()};
+}
+
+RequestParser::Result RequestParser::parseInline(std::string_view input, ParsedWords& words) {
+  const std::size_t lineEnd = input.substr(0, maxLineBytes + 2).find('\n', std::exchange(checked_, 0));
+  if (lineEnd == std::string_view::npos) {
+    if (input.size() > maxLineBytes + 1) return {refuse("too big inline request")};
+    checked_ = input.size();
+    return {Outcome::Incomplete};
+  }
+  auto split = splitWords(input.substr(0, lineEnd));
+  if (!split) return {refuse("unbalanced quotes in request")};
+  for (const std::string& word : words.unquoted.emplace_back(std::move(*split)))
+    words.views.emplace_back(word);
+  return {Outcome::Complete, lineEnd + 1};
+}
+
+RequestParser::Outcome RequestParser::refuse(const char* reason) noexcept {
+  reason_ = reason;
+  return Outcome::Malformed;
+}
+
+std::string RequestParser::error() const {
+  const std::string prefix = "ERR Protocol error: ";
+  return reason_ ? prefix + reason_ : prefix + "expected '$', got '" + unexpected_ + '\'';
+}
+
+}  // namespace dictum::protocol

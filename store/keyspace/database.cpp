@@ -1,0 +1,91 @@
+#include "store/keyspace/database.hpp"
+
+#include <utility>
+#include <vector>
+
+namespace dictum::store {
+
+std::optional<std::string> Database::randomKey() {
+  constexpr int maxDraws = 100;
+  constexpr std::size_t maxLooks = std::size_t{1} << 20;
+
+  std::string drawn;
+  for (int draw = 0; draw < maxDraws; ++draw) {
+    const Entry* entry = keyspace_.randomEntry(environment_.random);
+    if (!entry) return std::nullopt;
+    drawn = entry->key();
+    if (peek(drawn)->exists()) return drawn;
+  }
+
+  // Nearly all have expired. Looking at a key costs a small part of removing it, so look for a live one.
+  const Entry* live = nullptr;
+  std::size_t looks = 0;
+  Cursor cursor = 0;
+  do {
+    cursor = keyspace_.keys().scan(cursor, [&](const Entry& entry) {
+      ++looks;
+      if (!entry.expiredAt(environment_.now)) live = &entry;
+    });
+    if (live) return std::string(live->key());
+    if (looks++ >= maxLooks) return drawn;
+  } while (cursor != 0);
+  return std::nullopt;
+}
+
+void Database::flush() {
+  beforeReplacingKeys(nullptr);
+  keyspace_ = Keyspace(environment_.hasher);
+}
+
+void Database::swapKeys(Database& other) {
+  if (&other == this) return;
+  beforeReplacingKeys(&other);
+  other.beforeReplacingKeys(this);
+  std::swap(keyspace_, other.keyspace_);
+}
+
+void Database::beforeReplacingKeys(const Database* incoming) {
+  environment_.counters.changes += 1 + (incoming ? 0 : keyspace_.size());
+  watched_.touchIf(
+      [&](std::string_view key) { return holdsLive(key) || (incoming && incoming->holdsLive(key)); });
+  blocked_.markAllReady(
+      [this](std::string_view key) { environment_.readyKeys.push_back({index_, std::string(key)}); });
+}
+
+bool Database::holdsLive(std::string_view key) const noexcept {
+  const Entry* entry = keyspace_.keys().find(key);
+  return entry && !entry->expiredAt(environment_.now);
+}
+
+bool Database::expireDue(std::size_t effort) {
+  constexpr std::size_t effortOfARange = 8;
+  std::vector<Entry*> expired;
+  for (std::size_t spent = 0; spent < effort; spent += effortOfARange + expired.size()) {
+    if (!environment_.removesExpired || !keyspace_.collectExpired(environment_.now, expired)) return false;
+    for (Entry* entry : expired) expire(entry, environment_.hasher(entry->key()));
+  }
+  return true;
+}
+
+void Database::tellInterested(std::string_view key) {
+  watched_.touch(key);
+  wakeBlocked(key);
+}
+
+void Database::wakeBlocked(std::string_view key) {
+  if (!blocked_.empty() && blocked_.markReady(key))
+    environment_.readyKeys.push_back({index_, std::string(key)});
+}
+
+// Watchers are not touched: they learn of an expiry by finding the key gone, whether it has been removed or
+// not.
+void Database::expire(Entry* entry, std::uint64_t hash) {
+  const OwnedEntry removed = keyspace_.remove(entry, hash);
+  const std::string_view key = removed->key();
+  ++environment_.counters.expired;
+  if (environment_.observer) environment_.observer->dropped(index_, key);
+  notify(events::expired, key);
+  wakeBlocked(key);
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "store/keyspace/entry.hpp"
+
+namespace dictum::store {
+
+/// For each range of hashes, a time before which none of its keys is due, so that expiry looks only where it
+/// may find something. A bound is never too late. It is too early after a key has gone or got a later
+/// deadline, which costs one look.
+///
+/// The ranges are grouped in shards, each with a bound of its own. Shards are resized one by one, so there is
+/// never a large array to copy.
+class DeadlineIndex {
+ public:
+  static constexpr Millis never = std::numeric_limits<Millis>::max();
+
+  /// From `first` to `last`, both included.
+  struct Range {
+    std::uint64_t first;
+    std::uint64_t last;
+  };
+
+  void note(std::uint64_t hash, Millis deadline) {
+    if (shards_.empty()) [[unlikely]]
+      shards_.resize(shardCount);
+    Shard& shard = shards_[hash >> (64 - shardBits)];
+    Millis& bound = shard.ranges[shard.rangeOf(hash)];
+    bound = std::min(bound, deadline);
+    shard.earliest = std::min(shard.earliest, deadline);
+    earliest_ = std::min(earliest_, deadline);
+  }
+
+  /// The next range in which a key may have expired, or nothing at the end of a round through all of them.
+  /// Its bound is forgotten: the caller notes the earliest deadline that stays in it.
+  std::optional<Range> takeDue(Millis now);
+
+  /// Does a bounded share of the work of giving `keys` keys a few dozen to a range.
+  void fit(std::size_t keys);
+
+  std::size_t memoryUsage() const noexcept;
+
+ private:
+  static constexpr unsigned shardBits = 8;
+  static constexpr std::size_t shardCount = std::size_t{1} << shardBits;
+
+  struct Shard {
+    std::size_t rangeOf(std::uint64_t hash) const noexcept {
+      return ((hash >> (32 - shardBits)) & UINT32_MAX) * ranges.size() >> 32;
+    }
+    void resize(std::size_t count);
+
+    Millis earliest = never;
+    /// A power of two of them.
+    std::vector<Millis> ranges = {never};
+  };
+
+  std::vector<Shard> shards_;
+  Millis earliest_ = never;
+  /// Where the round has come to.
+  std::uint64_t position_ = 0;
+  bool inRound_ = false;
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,118 @@
+#include "store/keyspace/entry.hpp"
+
+#include <algorithm>
+#include <new>
+
+#include "dict/check.hpp"
+#include "store/keyspace/object.hpp"
+#include "store/memory/heap.hpp"
+
+namespace dictum::store {
+
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static): `at` lies in this entry
+void Entry::store(const char* at, const auto& value) noexcept {
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): the value may be a pointer
+  std::memcpy(const_cast<char*>(at), static_cast<const void*>(&value), sizeof value);
+}
+
+Entry* Entry::allocate(std::string_view key, Deadline deadline, Type type, Storage storage,
+                       std::size_t payloadSize) noexcept {
+  check(key.size() <= UINT32_MAX, "a key is longer than 4 GiB");
+  const std::size_t size = sizeof(Entry) + (deadline ? sizeof(Millis) : 0) + key.size() + payloadSize;
+  auto* entry = new (heap::allocate(size)) Entry;
+  entry->type_ = static_cast<unsigned>(type) & 7U;
+  entry->storage_ = static_cast<unsigned>(storage) & 3U;
+  entry->hasDeadline_ = deadline ? 1 : 0;
+  entry->lengths_ =
+      static_cast<std::uint32_t>(key.size() | (storage == Storage::Embedded ? payloadSize << 16 : 0));
+  if (deadline) entry->store(entry->tail(), *deadline);
+  key.copy(const_cast<char*>(entry->keyData()), key.size());
+  return entry;
+}
+
+Entry* Entry::create(std::string_view key, Deadline deadline, Type type, std::size_t size) noexcept {
+  if (embeds(key.size(), size)) return allocate(key, deadline, type, Storage::Embedded, size);
+  Entry* entry = allocate(key, deadline, type, Storage::External, sizeof(External));
+  entry->store(entry->payload(), External{static_cast<char*>(heap::allocate(size)), size});
+  return entry;
+}
+
+Entry* Entry::create(std::string_view key, Deadline deadline, Type type,
+                     std::unique_ptr<Object> object) noexcept {
+  Entry* entry = allocate(key, deadline, type, Storage::Object, sizeof(void*));
+  entry->store(entry->payload(), object.release());
+  return entry;
+}
+
+void Entry::destroy(Entry* entry) noexcept {
+  if (entry->storage() == Storage::External) heap::release(entry->mutableBytes(), entry->bytes().size());
+  delete entry->object();
+  heap::release(entry, entry->allocationSize());
+}
+
+Entry* Entry::clone() const {
+  Entry* copy = holdsObject() ? create(key(), deadline(), type(), object()->clone())
+                              : create(key(), deadline(), type(), bytes().size());
+  if (!holdsObject()) std::ranges::copy(bytes(), copy->mutableBytes());
+  copy->inheritFrom(*this);
+  return copy;
+}
+
+Entry* Entry::relabel(std::string_view key, Deadline deadline) noexcept {
+  if (deadline.has_value() == hasDeadline() && key == this->key()) {
+    if (deadline) store(tail(), *deadline);
+    return this;
+  }
+  // A pointer to the value changes hands. Embedded bytes are copied, and may not be embedded beside the new
+  // key.
+  const bool embedded = storage() == Storage::Embedded;
+  Entry* entry = embedded ? create(key, deadline, type(), payloadSize())
+                          : allocate(key, deadline, type(), storage(), payloadSize());
+  std::copy_n(payload(), payloadSize(),
+              embedded ? entry->mutableBytes() : const_cast<char*>(entry->payload()));
+  entry->inheritFrom(*this);
+  heap::release(this, allocationSize());
+  return entry;
+}
+
+Entry* Entry::resize(std::size_t size) noexcept {
+  const std::string_view old = bytes();
+  if (size == old.size()) return this;
+  const bool embedded = storage() == Storage::Embedded;
+  if (!embedded && !embeds(keySize(), size)) {
+    store(payload(), External{static_cast<char*>(heap::reallocate(mutableBytes(), old.size(), size)), size});
+    return this;
+  }
+  if (embedded && embeds(keySize(), size) &&
+      heap::goodSize(allocationSize() - old.size() + size) == heap::goodSize(allocationSize())) {
+    lengths_ = static_cast<std::uint32_t>(keySize() | size << 16);
+    return this;
+  }
+  Entry* entry = create(key(), deadline(), type(), size);
+  old.copy(entry->mutableBytes(), size);
+  entry->inheritFrom(*this);
+  destroy(this);
+  return entry;
+}
+
+std::size_t Entry::memoryUsage() const noexcept {
+  const std::size_t own = heap::goodSize(allocationSize());
+  if (holdsObject()) return own + object()->memoryUsage();
+  return storage() == Storage::External ? own + heap::goodSize(bytes().size()) : own;
+}
+
+std::size_t Entry::payloadSize() const noexcept {
+  if (storage() == Storage::Embedded) return lengths_ >> 16;
+  return holdsObject() ? sizeof(void*) : sizeof(External);
+}
+
+std::size_t Entry::allocationSize() const noexcept {
+  return sizeof(Entry) + (payload() - tail()) + payloadSize();
+}
+
+void Entry::inheritFrom(const Entry& other) noexcept {
+  variant_ = other.variant_;
+  access_ = other.access_;
+}
+
+}  // namespace dictum::store

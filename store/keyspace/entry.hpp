@@ -1,0 +1,131 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+namespace dictum::store {
+
+class Object;
+
+/// Milliseconds since the Unix epoch.
+using Millis = std::int64_t;
+using Deadline = std::optional<Millis>;
+
+enum class Type : std::uint8_t { String, List, Set, SortedSet, Hash, Stream };
+
+/// A key with its value in one allocation: 8 bytes of header, the deadline if there is one, the key, the
+/// value.
+///
+/// The value is either bytes (a string, or a packed collection) or an `Object`. A few bytes are embedded; for
+/// more, and for an object, the entry holds a pointer. A call that returns an entry may have moved it: the
+/// old address is then gone.
+class Entry {
+ public:
+  /// Beyond this, copying the value whenever the key or deadline changes costs more than a pointer does.
+  static constexpr std::size_t maxEmbeddedBytes = 512;
+  static constexpr std::uint32_t accessMask = (1U << 24) - 1;
+
+  /// An entry with `size` bytes for the caller to fill.
+  [[nodiscard]] static Entry* create(std::string_view key, Deadline deadline, Type type,
+                                     std::size_t size) noexcept;
+  [[nodiscard]] static Entry* create(std::string_view key, Deadline deadline, Type type,
+                                     std::unique_ptr<Object> object) noexcept;
+  static void destroy(Entry* entry) noexcept;
+
+  /// A deep copy.
+  [[nodiscard]] Entry* clone() const;
+  /// The same value under another key or deadline.
+  [[nodiscard]] Entry* relabel(std::string_view key, Deadline deadline) noexcept;
+  /// Makes a value of bytes `size` long, keeping its front.
+  [[nodiscard]] Entry* resize(std::size_t size) noexcept;
+
+  Type type() const noexcept { return static_cast<Type>(type_); }
+  std::string_view key() const noexcept { return {keyData(), keySize()}; }
+
+  bool hasDeadline() const noexcept { return hasDeadline_ != 0; }
+  Deadline deadline() const noexcept { return hasDeadline() ? Deadline(load<Millis>(tail())) : std::nullopt; }
+  bool expiredAt(Millis now) const noexcept { return hasDeadline() && load<Millis>(tail()) < now; }
+
+  bool holdsObject() const noexcept { return storage() == Storage::Object; }
+  Object* object() const noexcept { return holdsObject() ? load<Object*>(payload()) : nullptr; }
+  /// The value of an entry that holds no object.
+  std::string_view bytes() const noexcept {
+    if (storage() == Storage::Embedded) return {payload(), lengths_ >> 16};
+    const auto external = load<External>(payload());
+    return {external.data, external.size};
+  }
+  char* mutableBytes() noexcept { return const_cast<char*>(bytes().data()); }
+
+  /// One bit for the value's type to use, to tell two forms of bytes apart.
+  bool variant() const noexcept { return variant_ != 0; }
+  void setVariant(bool variant) noexcept { variant_ = variant ? 1 : 0; }
+
+  /// When or how often the key was used.
+  std::uint32_t access() const noexcept { return access_; }
+  void setAccess(std::uint32_t access) noexcept { access_ = access & accessMask; }
+
+  /// The bytes of the entry and of all that hangs off it.
+  std::size_t memoryUsage() const noexcept;
+
+ private:
+  enum class Storage : std::uint8_t { Embedded, External, Object };
+
+  struct External {
+    char* data;
+    std::size_t size;
+  };
+
+  Entry() = default;
+
+  template <class T>
+  static T load(const char* at) noexcept {
+    T value;
+    std::memcpy(static_cast<void*>(&value), at,
+                sizeof(T));  // NOLINT(bugprone-sizeof-expression): T may be a pointer
+    return value;
+  }
+
+  static bool embeds(std::size_t keySize, std::size_t size) noexcept {
+    return size <= maxEmbeddedBytes && keySize <= UINT16_MAX;
+  }
+
+  /// An entry with everything but its payload.
+  static Entry* allocate(std::string_view key, Deadline deadline, Type type, Storage storage,
+                         std::size_t payloadSize) noexcept;
+
+  Storage storage() const noexcept { return static_cast<Storage>(storage_); }
+  const char* tail() const noexcept { return reinterpret_cast<const char*>(this) + sizeof(Entry); }
+  const char* keyData() const noexcept { return tail() + hasDeadline_ * sizeof(Millis); }
+  std::size_t keySize() const noexcept {
+    return storage() == Storage::Embedded ? lengths_ & UINT16_MAX : lengths_;
+  }
+  const char* payload() const noexcept { return keyData() + keySize(); }
+  std::size_t payloadSize() const noexcept;
+  std::size_t allocationSize() const noexcept;
+  void store(const char* at, const auto& value) noexcept;
+  void inheritFrom(const Entry& other) noexcept;
+
+  std::uint32_t type_ : 3 = 0;
+  std::uint32_t storage_ : 2 = 0;
+  std::uint32_t hasDeadline_ : 1 = 0;
+  std::uint32_t variant_ : 1 = 0;
+  std::uint32_t : 1;
+  std::uint32_t access_ : 24 = 0;
+  /// The key's length; for an embedded value, the key's in the low half and the value's in the high half.
+  std::uint32_t lengths_ = 0;
+};
+
+static_assert(sizeof(Entry) == 8);
+
+struct EntryDeleter {
+  void operator()(Entry* entry) const noexcept { Entry::destroy(entry); }
+};
+
+/// An entry that is in no database.
+using OwnedEntry = std::unique_ptr<Entry, EntryDeleter>;
+
+}  // namespace dictum::store

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "dict/dict.hpp"
+#include "store/keyspace/deadline_index.hpp"
+#include "store/keyspace/entry.hpp"
+#include "store/keyspace/name.hpp"
+#include "store/memory/heap.hpp"
+
+namespace dictum::store {
+
+template <bool Owns>
+struct EntryTraits : NameTraits {
+  using Entry = store::Entry;
+
+  static Key key(const Entry& entry) noexcept { return entry.key(); }
+  static void release(Entry* entry) noexcept {
+    if constexpr (Owns) Entry::destroy(entry);
+  }
+};
+
+/// One database's entries, expired or not. `keys` owns them all, `expires` points to those with a deadline,
+/// and this class keeps the two and the deadline index in step. Each `hash` is that of the entry's key.
+class Keyspace {
+ public:
+  using Keys = Dict<EntryTraits<true>, heap::BucketMemory>;
+  using Expires = Dict<EntryTraits<false>, heap::BucketMemory>;
+
+  explicit Keyspace(SipHash hasher) noexcept
+      : keys_(EntryTraits<true>{{hasher}}), expires_(EntryTraits<false>{{hasher}}) {}
+
+  const Keys& keys() const noexcept { return keys_; }
+  const Expires& expires() const noexcept { return expires_; }
+  std::size_t size() const noexcept { return keys_.size(); }
+
+  Entry* find(std::string_view key, std::uint64_t hash) noexcept { return keys_.find(key, hash); }
+  Entry* randomEntry(auto& random) noexcept { return keys_.randomEntry(random); }
+
+  /// Takes over an entry whose key is absent.
+  void add(Entry* entry, std::uint64_t hash) noexcept;
+  [[nodiscard]] OwnedEntry remove(Entry* entry, std::uint64_t hash) noexcept;
+  /// Follows an entry that has moved in memory, with the same key and deadline.
+  void moved(const Entry* from, Entry* to, std::uint64_t hash) noexcept;
+  /// Sets or removes a deadline, which may move the entry.
+  [[nodiscard]] Entry* setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline) noexcept;
+
+  /// Puts into `expired` the expired entries of the next range of hashes that may have some, which the caller
+  /// must remove. Returns false at the end of a round through all ranges.
+  bool collectExpired(Millis now, std::vector<Entry*>& expired);
+
+  /// Starts a shrink where a dict is sparse, and fits the deadline index to its keys.
+  void resizeTables();
+  /// Spends about a millisecond on the first dict that is rehashing. Returns false if neither is.
+  bool rehashSlice() noexcept;
+
+  /// The mean time that the keys with a deadline have left; 0 if there are none.
+  Millis averageTtl(Millis now) const noexcept;
+  /// The bytes that the dicts' buckets and the deadline index take.
+  std::size_t tableBytes() const noexcept;
+
+ private:
+  __extension__ using Sum = __int128;
+
+  void addDeadline(Entry* entry, std::uint64_t hash) noexcept;
+  void removeDeadline(const Entry* entry, std::uint64_t hash) noexcept;
+
+  Keys keys_;
+  Expires expires_;
+  DeadlineIndex deadlines_;
+  Sum deadlineSum_ = 0;
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "dict/statistics.hpp"
+
+namespace dictum::store {
+
+/// A value that is more than a run of bytes, such as a large collection. An entry owns it.
+class Object {
+ public:
+  Object() = default;
+  Object(const Object&) = delete;
+  Object& operator=(const Object&) = delete;
+  virtual ~Object() = default;
+
+  /// The number of elements.
+  virtual std::size_t size() const noexcept = 0;
+  /// All the bytes that it holds, in constant time.
+  virtual std::size_t memoryUsage() const noexcept = 0;
+  virtual std::unique_ptr<Object> clone() const = 0;
+
+  // For an object that keeps its members in a dict.
+
+  virtual std::optional<DictStatistics> dictStatistics() const { return std::nullopt; }
+  /// The two stages of prefetching the member with that hash.
+  virtual void prefetchBucket(std::uint64_t) const noexcept {}
+  virtual void prefetchMember(std::uint64_t) const noexcept {}
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "store/keyspace/database.hpp"
+#include "store/keyspace/environment.hpp"
+
+namespace dictum::store {
+
+/// All the databases.
+class Store {
+ public:
+  Store(int databases, SipHash hasher, std::uint64_t seed) : environment_(hasher, seed) {
+    for (int index = 0; index < databases; ++index)
+      databases_.push_back(std::make_unique<Database>(environment_, index));
+  }
+  Store(const Store&) = delete;
+  Store& operator=(const Store&) = delete;
+
+  Environment& environment() noexcept { return environment_; }
+  const Environment& environment() const noexcept { return environment_; }
+
+  int databaseCount() const noexcept { return static_cast<int>(databases_.size()); }
+  Database& database(int index) noexcept { return *databases_[index]; }
+  const Database& database(int index) const noexcept { return *databases_[index]; }
+
+ private:
+  Environment environment_;
+  std::vector<std::unique_ptr<Database>> databases_;
+};
+
+}  // namespace dictum::store

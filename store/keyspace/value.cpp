@@ -1,0 +1,79 @@
+#include "store/keyspace/value.hpp"
+
+#include <cstring>
+#include <utility>
+
+namespace dictum::store {
+
+void Value::setDeadline(Deadline deadline) noexcept {
+  entry_ = home_ ? home_->setDeadline(entry_, key_.hash, deadline) : entry_->relabel(entry_->key(), deadline);
+}
+
+bool Value::erase() noexcept { return take() != nullptr; }
+
+OwnedEntry Value::take() noexcept {
+  Entry* entry = std::exchange(entry_, nullptr);
+  return entry && home_ ? home_->remove(entry, key_.hash) : OwnedEntry(entry);
+}
+
+void Value::install(OwnedEntry entry) noexcept {
+  erase();
+  if (!entry) return;
+  const Deadline deadline = entry->deadline();
+  entry_ = entry.release()->relabel(key_.bytes, deadline);
+  if (home_) home_->add(entry_, key_.hash);
+}
+
+void Value::assign(std::string_view text, Deadline deadline) noexcept {
+  if (!entry_) {
+    create(Entry::create(key_.bytes, deadline, Type::String, text.size()));
+  } else {
+    if (entry_->type() != Type::String || entry_->bytes().size() != text.size())
+      replace(Entry::create(key_.bytes, entry_->deadline(), Type::String, text.size()));
+    if (deadline || entry_->hasDeadline()) setDeadline(deadline);
+    entry_->setVariant(false);
+  }
+  text.copy(entry_->mutableBytes(), text.size());
+}
+
+char* Value::splice(Type type, std::size_t offset, std::size_t removed, std::size_t added) noexcept {
+  if (!entry_) return becomeBytes(type, added);
+  const std::size_t behind = bytes().size() - offset - removed;
+  if (added > removed) follow(entry_->resize(offset + added + behind));
+  if (added != removed)
+    std::memmove(mutableBytes() + offset + added, mutableBytes() + offset + removed, behind);
+  if (added < removed) follow(entry_->resize(offset + added + behind));
+  return mutableBytes() + offset;
+}
+
+char* Value::becomeBytes(Type type, std::size_t size) noexcept {
+  replace(Entry::create(key_.bytes, deadline(), type, size));
+  return mutableBytes();
+}
+
+void Value::become(Type type, std::unique_ptr<Object> object) noexcept {
+  replace(Entry::create(key_.bytes, deadline(), type, std::move(object)));
+}
+
+void Value::create(Entry* entry) noexcept {
+  entry->setAccess(environment_->accessClock());
+  entry_ = entry;
+  if (home_) home_->add(entry, key_.hash);
+}
+
+void Value::replace(Entry* entry) noexcept {
+  const OwnedEntry old(entry_);
+  if (old) {
+    entry->setAccess(old->access());
+    follow(entry);
+  } else {
+    create(entry);
+  }
+}
+
+void Value::follow(Entry* moved) noexcept {
+  if (home_) home_->moved(entry_, moved, key_.hash);
+  entry_ = moved;
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string_view>
+
+#include "store/keyspace/entry.hpp"
+#include "store/keyspace/environment.hpp"
+#include "store/keyspace/keyspace.hpp"
+#include "store/keyspace/name.hpp"
+#include "store/keyspace/object.hpp"
+
+namespace dictum::store {
+
+/// A view of whatever one key holds, which may be nothing. The class of each type derives from it, adds no
+/// state, and builds on its protected part; they take a missing key for an empty value, which the first write
+/// creates.
+///
+/// Only a handle gives one out. It and the bytes seen through it are valid until the key is next written to.
+class Value {
+ public:
+  Value(Environment& environment, Keyspace* home, Key key, Entry* entry) noexcept
+      : environment_(&environment), home_(home), key_(key), entry_(entry) {}
+
+  bool exists() const noexcept { return entry_ != nullptr; }
+  Key key() const noexcept { return key_; }
+  Deadline deadline() const noexcept { return entry_ ? entry_->deadline() : std::nullopt; }
+  /// Null for a missing key.
+  const Entry* entry() const noexcept { return entry_; }
+
+  /// Whether a key of this type may be seen through this class.
+  static constexpr bool accepts(Type) noexcept { return true; }
+
+  /// The key must exist.
+  void setDeadline(Deadline deadline) noexcept;
+  /// Deletes the key. Returns whether it existed.
+  bool erase() noexcept;
+  /// Deletes the key and hands over its entry, if any.
+  [[nodiscard]] OwnedEntry take() noexcept;
+  /// Makes the key hold the value and deadline of `entry`, whatever either's key or type was; deletes it for
+  /// null.
+  void install(OwnedEntry entry) noexcept;
+  /// Makes the key a string, whatever it was. `text` must not lie in the old value.
+  void assign(std::string_view text, Deadline deadline = std::nullopt) noexcept;
+
+ protected:
+  Environment& environment() const noexcept { return *environment_; }
+  const Limits& limits() const noexcept { return environment_->limits; }
+
+  /// The value's object; null if it is bytes or missing.
+  template <std::derived_from<Object> Kind>
+  Kind* object() const noexcept {
+    return entry_ ? static_cast<Kind*>(entry_->object()) : nullptr;
+  }
+  /// The bytes of a value that is no object; none for a missing key.
+  std::string_view bytes() const noexcept { return entry_ ? entry_->bytes() : std::string_view(); }
+  char* mutableBytes() noexcept { return entry_->mutableBytes(); }
+  bool variant() const noexcept { return entry_ && entry_->variant(); }
+  void setVariant(bool variant) noexcept { entry_->setVariant(variant); }
+
+  /// Replaces `removed` bytes at `offset` by `added` bytes for the caller to fill, and returns where those
+  /// are. A missing key is created with `type`.
+  char* splice(Type type, std::size_t offset, std::size_t removed, std::size_t added) noexcept;
+  /// These two replace the whole value, in whichever form it was, and keep the deadline. The first returns
+  /// the bytes to fill.
+  char* becomeBytes(Type type, std::size_t size) noexcept;
+  void become(Type type, std::unique_ptr<Object> object) noexcept;
+
+ private:
+  void create(Entry* entry) noexcept;
+  void replace(Entry* entry) noexcept;
+  void follow(Entry* moved) noexcept;
+
+  Environment* environment_;
+  /// Null for a draft.
+  Keyspace* home_;
+  Key key_;
+  Entry* entry_;
+};
+
+/// The base of the class for one type.
+template <Type OwnType>
+class TypedValue : public Value {
+ public:
+  using Value::Value;
+
+  static constexpr bool accepts(Type type) noexcept { return type == OwnType; }
+
+ protected:
+  char* splice(std::size_t offset, std::size_t removed, std::size_t added) noexcept {
+    return Value::splice(OwnType, offset, removed, added);
+  }
+  char* becomeBytes(std::size_t size) noexcept { return Value::becomeBytes(OwnType, size); }
+  void become(std::unique_ptr<Object> object) noexcept { Value::become(OwnType, std::move(object)); }
+};
+
+/// A value in no database, which starts out missing: scratch space, or a result to `take` and `install`.
+template <std::derived_from<Value> T>
+class Draft : public T {
+ public:
+  explicit Draft(Environment& environment) noexcept : T(environment, nullptr, Key(), nullptr) {}
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft() { Value::erase(); }
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,96 @@
+#include "store/memory/heap.hpp"
+
+#include <malloc.h>
+
+#ifdef DICTUM_HAS_JEMALLOC
+#include <jemalloc/jemalloc.h>
+#endif
+
+#include <atomic>
+#include <cstdlib>
+#include <utility>
+
+#include "dict/check.hpp"
+#include "dict/system_memory.hpp"
+#include "store/text/concat.hpp"
+
+namespace dictum::store::heap {
+
+namespace {
+
+// The allocator belongs to the process, and so does its count. A thread that frees what another allocated
+// counts below zero, which wraps around and still adds up.
+constinit thread_local std::size_t unpublished = 0;
+constinit std::atomic<std::size_t> published = 0;
+
+#ifdef DICTUM_HAS_JEMALLOC
+
+std::size_t footprint(void*, std::size_t size) noexcept { return size; }
+void freeSized(void* block, std::size_t size) noexcept { sdallocx(block, size, 0); }
+
+#else
+
+std::size_t footprint(void* block, std::size_t) noexcept { return malloc_usable_size(block); }
+void freeSized(void* block, std::size_t) noexcept { std::free(block); }
+
+#endif
+
+void* counted(void* block, std::size_t size) noexcept {
+  check(block != nullptr, "out of memory");
+  unpublished += footprint(block, size);
+  return block;
+}
+
+}  // namespace
+
+void* allocate(std::size_t bytes) noexcept { return counted(std::malloc(goodSize(bytes)), goodSize(bytes)); }
+
+void* reallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept {
+  if (goodSize(bytes) == goodSize(newBytes)) return block;
+  unpublished -= footprint(block, goodSize(bytes));
+  return counted(std::realloc(block, goodSize(newBytes)), goodSize(newBytes));
+}
+
+void release(void* block, std::size_t bytes) noexcept {
+  unpublished -= footprint(block, goodSize(bytes));
+  freeSized(block, goodSize(bytes));
+}
+
+void release(void* block) noexcept {
+  unpublished -= malloc_usable_size(block);
+  std::free(block);
+}
+
+void* BucketMemory::allocate(std::size_t bytes) noexcept {
+  void* block = std::aligned_alloc(static_cast<std::size_t>(SystemMemory::alignment), bytes);
+  if (block) unpublished += malloc_usable_size(block);
+  return block;
+}
+
+void BucketMemory::deallocate(void* block, std::size_t) noexcept { release(block); }
+
+void* BucketMemory::map(std::size_t bytes) noexcept {
+  void* block = SystemMemory::map(bytes);
+  if (block) unpublished += bytes;
+  return block;
+}
+
+void BucketMemory::unmap(void* block, std::size_t bytes) noexcept {
+  unpublished -= bytes;
+  SystemMemory::unmap(block, bytes);
+}
+
+std::size_t used() noexcept { return published.load(std::memory_order_relaxed) + unpublished; }
+
+void publish() noexcept { published.fetch_add(std::exchange(unpublished, 0), std::memory_order_relaxed); }
+
+std::string allocatorName() {
+#ifdef DICTUM_HAS_JEMALLOC
+  return concat("jemalloc-", JEMALLOC_VERSION_MAJOR, '.', JEMALLOC_VERSION_MINOR, '.',
+                JEMALLOC_VERSION_BUGFIX);
+#else
+  return "libc";
+#endif
+}
+
+}  // namespace dictum::store::heap
