@@ -1,22 +1,45 @@
 #include "commands/engine.hpp"
 
 #include "commands/bitmaps/bitmaps.hpp"
+#include "commands/client/client_commands.hpp"
+#include "commands/connection/connection.hpp"
 #include "commands/geo/geo.hpp"
 #include "commands/hashes/hashes.hpp"
 #include "commands/hyperloglog/hyperloglog.hpp"
 #include "commands/introspection/introspection.hpp"
 #include "commands/keys/keys.hpp"
 #include "commands/lists/lists.hpp"
+#include "commands/pubsub/pubsub.hpp"
+#include "commands/scripting/scripting.hpp"
 #include "commands/sets/sets.hpp"
 #include "commands/sort/sort.hpp"
 #include "commands/sorted_sets/sorted_sets.hpp"
 #include "commands/streams/streams.hpp"
 #include "commands/strings/strings.hpp"
+#include "commands/transactions/transactions.hpp"
 
 namespace dictum::commands {
 
+/// The families whose commands need more than a call brings, or keep state of their own.
+struct Engine::Families {
+  Families(CommandTable& table, Clients& clients, Dispatcher& dispatcher, store::Environment& environment)
+      : connection(table, clients),
+        client(table, clients, dispatcher),
+        transactions(table, dispatcher),
+        pubSub(table, clients, dispatcher, environment),
+        scripting(table, dispatcher) {}
+
+  ConnectionCommands connection;
+  ClientCommands client;
+  Transactions transactions;
+  PubSub pubSub;
+  Scripting scripting;
+};
+
 Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t seed)
-    : store_(databases, hasher, seed), dispatcher_(store_, table_, clients_, clock) {
+    : store_(databases, hasher, seed),
+      dispatcher_(store_, table_, clients_, clock),
+      families_(std::make_unique<Families>(table_, clients_, dispatcher_, store_.environment())) {
   store_.environment().observer = this;
   addStringCommands(table_);
   addKeyCommands(table_);
@@ -40,8 +63,14 @@ void Engine::connect(Client& client) {
   clients_.add(client);
 }
 
+PubSub& Engine::pubSub() noexcept { return families_->pubSub; }
+
+Scripting& Engine::scripting() noexcept { return families_->scripting; }
+
 void Engine::dropped(int database, std::string_view key) { dispatcher_.keyDropped(database, key); }
 
-void Engine::notify(int, store::Event, std::string_view) {}
+void Engine::notify(int database, store::Event event, std::string_view key) {
+  pubSub().notifyKeyspace(database, event, key);
+}
 
 }  // namespace dictum::commands

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string_view>
 
 #include "commands/core/clients.hpp"
@@ -10,6 +11,9 @@
 #include "store/keyspace/store.hpp"
 
 namespace dictum::commands {
+
+class PubSub;
+class Scripting;
 
 /// A store with every command that needs no server around it. It builds the parts and connects them; whoever
 /// uses it takes the part that it needs.
@@ -25,8 +29,12 @@ class Engine : store::Observer {
   CommandTable& table() noexcept { return table_; }
   Clients& clients() noexcept { return clients_; }
   Dispatcher& dispatcher() noexcept { return dispatcher_; }
+  PubSub& pubSub() noexcept;
+  Scripting& scripting() noexcept;
 
  private:
+  struct Families;
+
   void dropped(int database, std::string_view key) override;
   void notify(int database, store::Event event, std::string_view key) override;
 
@@ -34,6 +42,7 @@ class Engine : store::Observer {
   CommandTable table_;
   Clients clients_;
   Dispatcher dispatcher_;
+  std::unique_ptr<Families> families_;
 };
 
 }  // namespace dictum::commands

@@ -69,6 +69,7 @@ class Dispatcher {
   /// Serves the clients whose keys changed outside any command.
   void serveBlocked();
 
+  store::Store& store() const noexcept { return context_.store; }
   const Clock& clock() const noexcept { return clock_; }
   Effects& effects() noexcept { return effects_; }
   BlockedClients& blocked() noexcept { return blocked_; }

@@ -1,7 +1,15 @@
 #include "commands/keys/keys.hpp"
 
+#include "commands/core/command_table.hpp"
+#include "commands/keys/rows.hpp"
+
 namespace dictum::commands {
 
-void addKeyCommands(CommandTable&) {}
+void addKeyCommands(CommandTable& table) {
+  using namespace keys;
+  for (const auto rows : {singleKeyRows(), transferRows(), expiryRows(), searchRows(), objectRows()})
+    table.add(Group::Generic, rows);
+  table.add(Group::Server, databaseRows());
+}
 
 }  // namespace dictum::commands

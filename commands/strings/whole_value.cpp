@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "commands/core/call.hpp"
-#include "commands/core/time_form.hpp"
+#include "commands/core/deadlines.hpp"
 #include "commands/strings/rows.hpp"
 #include "store/types/string.hpp"
 
@@ -155,14 +155,8 @@ Status getex(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   call.reply.bulk(string->text());
-  if (deadline && *deadline <= call.now()) {
-    string->erase();
-    string.changed(store::events::del);
-    call.replicateAs("DEL", key);
-  } else if (deadline) {
-    string->setDeadline(deadline);
-    string.changed(store::events::expire);
-    call.replicateAs("PEXPIREAT", key, *deadline);
+  if (deadline) {
+    expireAt(call, string, *deadline);
   } else if (persist && string->deadline()) {
     string->setDeadline(std::nullopt);
     string.changed(store::events::persist);

@@ -79,13 +79,6 @@ class Database {
     return WriteHandle<T>(*this, T(environment_, &keyspace_, key, entry));
   }
 
-  /// As the dict's `scan`, over the entries that have not expired. `visit` must not use the database.
-  Cursor scan(Cursor cursor, std::invocable<const Entry&> auto visit) const {
-    return keyspace_.keys().scan(cursor, [&](const Entry& entry) {
-      if (!entry.expiredAt(environment_.now)) visit(entry);
-    });
-  }
-
   /// A live key, each with the same chance; nothing if there is none. The work is bounded, so where nearly
   /// all keys have expired the chances are uneven, and among millions of expired keys it may be one of those.
   std::optional<std::string> randomKey();

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string_view>
 
 #include "dict/statistics.hpp"
 
@@ -22,6 +23,8 @@ class Object {
   /// All the bytes that it holds, in constant time.
   virtual std::size_t memoryUsage() const noexcept = 0;
   virtual std::unique_ptr<Object> clone() const = 0;
+  /// The name of the encoding that Redis would have for it.
+  virtual std::string_view encoding() const noexcept = 0;
 
   // For an object that keeps its members in a dict.
 

@@ -7,11 +7,10 @@
 #include <string_view>
 
 #include "store/keyspace/value.hpp"
-#include "store/text/number.hpp"
 
 namespace dictum::store {
 
-/// A string. Numbers are kept as their text.
+/// A string. Numbers are kept as their text. The entry's variant marks one that was edited in place.
 class String : public TypedValue<Type::String> {
  public:
   using TypedValue::TypedValue;
@@ -40,13 +39,6 @@ class String : public TypedValue<Type::String> {
     char* gap = splice(offset, removed, added);
     setVariant(true);
     return gap;
-  }
-
-  /// The name of the encoding that Redis would have for it. A string that was edited in place is `raw`.
-  std::string_view encoding() const noexcept {
-    constexpr std::size_t longestEmbstr = 44;
-    if (variant() || size() > longestEmbstr) return "raw";
-    return parseInteger(text()) ? "int" : "embstr";
   }
 };
 

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "store/keyspace/entry.hpp"
+#include "commands/core/call.hpp"
+#include "store/keyspace/database.hpp"
 #include "store/text/number.hpp"
 
 namespace dictum::commands {
@@ -26,5 +27,19 @@ inline constexpr TimeForm inSeconds{1000, false};
 inline constexpr TimeForm inMillis{1, false};
 inline constexpr TimeForm atSecond{1000, true};
 inline constexpr TimeForm atMilli{1, true};
+
+/// Gives an existing key a deadline, or deletes it if that time has come. The effect names the time itself.
+template <class T>
+void expireAt(Call& call, store::WriteHandle<T>& value, store::Millis deadline) {
+  if (deadline <= call.now()) {
+    value->erase();
+    value.changed(store::events::del);
+    call.replicateAs("DEL", value->key());
+  } else {
+    value->setDeadline(deadline);
+    value.changed(store::events::expire);
+    call.replicateAs("PEXPIREAT", value->key(), deadline);
+  }
+}
 
 }  // namespace dictum::commands

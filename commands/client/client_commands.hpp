@@ -1,0 +1,14 @@
+#pragma once
+
+namespace dictum::commands {
+
+class Clients;
+class CommandTable;
+class Dispatcher;
+
+class ClientCommands {
+ public:
+  ClientCommands(CommandTable&, Clients&, Dispatcher&) {}
+};
+
+}  // namespace dictum::commands

@@ -1,0 +1,108 @@
+#include "commands/connection/connection.hpp"
+
+#include <optional>
+
+#include "commands/connection/errors.hpp"
+#include "commands/connection/plain_word.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/database_index.hpp"
+#include "commands/core/version.hpp"
+
+namespace dictum::commands {
+
+namespace {
+
+Status ping(Call& call) {
+  if (call.args.remaining() > 1) return call.wrongArity();
+  if (call.client.subscriptions.any() && call.client.version == protocol::Version::Resp2)
+    return call.reply.bulks(std::array<Bytes, 2>{"pong", call.args.peek()});
+  return call.args.done() ? call.reply.status("PONG") : call.reply.bulk(call.args.peek());
+}
+
+Status echo(Call& call) { return call.reply.bulk(call.args.read<Bytes>()); }
+
+Status selectDatabase(Call& call) {
+  store::Database& database = readDatabase(call);
+  if (call.args.failed()) return call.args.error();
+  call.client.database = &database;
+  return call.reply.ok();
+}
+
+Status quit(Call& call) {
+  call.client.state = Client::State::Closing;
+  return call.reply.ok();
+}
+
+Status describeServer(Client& client) {
+  protocol::Reply reply = client.reply();
+  reply.map(7);
+  for (const Bytes text : std::initializer_list<Bytes>{"server", "redis", "version", redisVersion, "proto"})
+    reply.bulk(text);
+  reply.integer(static_cast<int>(client.version));
+  reply.bulk("id");
+  reply.integer(client.id);
+  for (const Bytes text : {"mode", "standalone", "role", "master", "modules"}) reply.bulk(text);
+  return reply.array(0);
+}
+
+Status hello(Call& call) {
+  auto version = call.client.version;
+  if (!call.args.done())
+    version = static_cast<protocol::Version>(
+        call.args.readInteger(2, 3, errors::unsupportedProtocol, errors::protocolNotInteger));
+
+  std::optional<Bytes> name;
+  Bytes user = "default";
+  while (!call.args.done()) {
+    if (call.args.accept("auth", 2)) {
+      user = call.args.take(2)[0].bytes;
+    } else if (call.args.accept("setname", 1)) {
+      name = call.args.read<Bytes>();
+      if (!isPlainWord(*name)) return errors::badClientName;
+    } else {
+      return call.error("ERR Syntax error in HELLO option '", call.args.peek(), '\'');
+    }
+  }
+  if (call.args.failed()) return call.args.error();
+  if (user != "default") return errors::wrongPassword;
+
+  if (name) call.client.name = *name;
+  call.client.version = version;
+  return describeServer(call.client);
+}
+
+constexpr std::uint32_t handshake = NoScript | WhileLoading | WhileStale | Fast | NoAuth | WhileBusy;
+
+constexpr Command connectionCommands[] = {
+    {"ping", ping, Arity{-1}, Fast | WhileSubscribed, noKeys, "[message]", "Answers PONG, or the message."},
+    {"echo", echo, Arity{2}, Fast | WhileLoading | WhileStale, noKeys, "message",
+     "Answers with the message."},
+    {"select", selectDatabase, Arity{2}, Fast | WhileLoading | WhileStale, noKeys, "index",
+     "Moves the connection to another database."},
+    {"hello", hello, Arity{-1}, handshake, noKeys, "[protover [AUTH username password] [SETNAME clientname]]",
+     "Chooses the protocol version, and describes the server."},
+    {"quit", quit, Arity{-1}, handshake | WhileSubscribed | Immediate, noKeys, "",
+     "Closes the connection once its replies have left."},
+    {"reset", method<&ConnectionCommands::reset>, Arity{1}, handshake | WhileSubscribed | Immediate, noKeys,
+     "", "Makes the connection as it was when new."},
+};
+
+}  // namespace
+
+ConnectionCommands::ConnectionCommands(CommandTable& table, Clients& clients) : clients_(clients) {
+  table.add(Group::Connection, connectionCommands, this);
+}
+
+Status ConnectionCommands::reset(Call& call) {
+  Client& client = call.client;
+  clients_.reset(client);
+  client.database = &call.store().database(0);
+  client.version = protocol::Version::Resp2;
+  client.replies = Client::Replies::On;
+  client.noTouch = client.noEvict = false;
+  client.name.clear();
+  return call.reply.status("RESET");
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,59 @@
+// The commands about whole databases.
+
+#include "commands/core/call.hpp"
+#include "commands/keys/errors.hpp"
+#include "commands/keys/rows.hpp"
+
+namespace dictum::commands::keys {
+
+namespace {
+
+Status dbsize(Call& call) { return call.reply.integer(call.db.keyspace().size()); }
+
+void readFlushMode(Arguments& args) {
+  if (!args.accept("sync")) args.accept("async");
+  args.expectEnd();
+}
+
+Status flushdb(Call& call) {
+  readFlushMode(call.args);
+  if (call.args.failed()) return call.args.error();
+  call.db.flush();
+  return call.reply.ok();
+}
+
+Status flushall(Call& call) {
+  readFlushMode(call.args);
+  if (call.args.failed()) return call.args.error();
+  for (int index = 0; index < call.store().databaseCount(); ++index) call.store().database(index).flush();
+  return call.reply.ok();
+}
+
+Status swapdb(Call& call) {
+  const auto first =
+      static_cast<int>(call.args.readInteger(INT32_MIN, INT32_MAX, errors::invalidFirstDatabase));
+  const auto second =
+      static_cast<int>(call.args.readInteger(INT32_MIN, INT32_MAX, errors::invalidSecondDatabase));
+  if (call.args.failed()) return call.args.error();
+  store::Store& store = call.store();
+  if (std::min(first, second) < 0 || std::max(first, second) >= store.databaseCount())
+    return errors::noSuchDatabase;
+  store.database(first).swapKeys(store.database(second));
+  return call.reply.ok();
+}
+
+constexpr Command databaseCommands[] = {
+    {"dbsize", dbsize, Arity{1}, ReadOnly | Fast, noKeys, "", "Counts the database's keys."},
+    {"flushdb", flushdb, Arity{-1}, Write | Dangerous, noKeys, "[ASYNC|SYNC]",
+     "Deletes all of the database's keys."},
+    {"flushall", flushall, Arity{-1}, Write | Dangerous, noKeys, "[ASYNC|SYNC]",
+     "Deletes the keys of every database."},
+    {"swapdb", swapdb, Arity{3}, Write | Fast | Dangerous, noKeys, "index1 index2",
+     "Exchanges the keys of two databases."},
+};
+
+}  // namespace
+
+std::span<const Command> databaseRows() { return databaseCommands; }
+
+}  // namespace dictum::commands::keys

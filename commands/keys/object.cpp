@@ -1,0 +1,44 @@
+// OBJECT: how a value is stored.
+
+#include "commands/core/call.hpp"
+#include "commands/keys/errors.hpp"
+#include "commands/keys/rows.hpp"
+#include "store/types/encoding.hpp"
+
+namespace dictum::commands::keys {
+
+namespace {
+
+template <Status (*Describe)(Call&, const store::Entry&)>
+Status aboutEntry(Call& call) {
+  const store::Entry* entry = call.db.inspect(call.args.read<Key>())->entry();
+  return entry ? Describe(call, *entry) : call.reply.null();
+}
+
+Status encoding(Call& call, const store::Entry& entry) { return call.reply.bulk(store::encodingOf(entry)); }
+
+Status idletime(Call& call, const store::Entry& entry) {
+  return call.reply.integer((call.environment().accessClock() - entry.access()) & store::Entry::accessMask);
+}
+
+Status frequency(Call&, const store::Entry&) { return errors::frequencyNotTracked; }
+
+Status refcount(Call& call, const store::Entry&) { return call.reply.integer(1); }
+
+constexpr Command objectCommands[] = {
+    {"object", nullptr, Arity{-2}, NoFlags, noKeys, "", "Tells how a value is stored."},
+    {"object|encoding", aboutEntry<encoding>, Arity{3}, ReadOnly, secondKey, "key",
+     "Names a value's encoding as Redis would."},
+    {"object|freq", aboutEntry<frequency>, Arity{3}, ReadOnly, secondKey, "key",
+     "Returns how often a key is used, which only an LFU policy tracks."},
+    {"object|idletime", aboutEntry<idletime>, Arity{3}, ReadOnly, secondKey, "key",
+     "Returns the seconds since a key was last used."},
+    {"object|refcount", aboutEntry<refcount>, Arity{3}, ReadOnly, secondKey, "key",
+     "Returns 1, as no value is shared."},
+};
+
+}  // namespace
+
+std::span<const Command> objectRows() { return objectCommands; }
+
+}  // namespace dictum::commands::keys

@@ -1,0 +1,93 @@
+// The commands that give a value another key or database.
+
+#include "commands/core/call.hpp"
+#include "commands/core/database_index.hpp"
+#include "commands/keys/errors.hpp"
+#include "commands/keys/rows.hpp"
+
+namespace dictum::commands::keys {
+
+namespace {
+
+constexpr store::Event renameFrom{store::EventClass::Generic, "rename_from"};
+constexpr store::Event renameTo{store::EventClass::Generic, "rename_to"};
+constexpr store::Event moveFrom{store::EventClass::Generic, "move_from"};
+constexpr store::Event moveTo{store::EventClass::Generic, "move_to"};
+constexpr store::Event copyTo{store::EventClass::Generic, "copy_to"};
+
+template <bool Overwrites>
+Status renameKey(Call& call) {
+  const auto [from, to] = call.args.read<Key, Key>();
+  const auto answer = [&](bool renamed) {
+    return Overwrites ? call.reply.ok() : call.reply.integer(renamed);
+  };
+  auto source = call.db.write(from);
+  if (!source->exists()) return errors::noSuchKey;
+  if (from == to) return answer(false);
+
+  auto target = call.db.write(to);
+  if (!Overwrites && target->exists()) return answer(false);
+  target->install(source->take());
+  target.changed();
+  source.changed(renameFrom);
+  target.announce(renameTo);
+  return answer(true);
+}
+
+Status moveKey(Call& call) {
+  const auto key = call.args.read<Key>();
+  store::Database& destination = readDatabase(call);
+  if (call.args.failed()) return call.args.error();
+  if (&destination == &call.db) return errors::sameObject;
+
+  auto source = call.db.write(key);
+  if (!source->exists()) return call.reply.integer(0);
+  auto target = destination.write(key);
+  if (target->exists()) return call.reply.integer(0);
+  target->install(source->take());
+  target.changed();
+  source.changed(moveFrom);
+  target.announce(moveTo);
+  return call.reply.integer(1);
+}
+
+Status copyKey(Call& call) {
+  const auto [from, to] = call.args.read<Key, Key>();
+  store::Database* destination = &call.db;
+  bool replace = false;
+  while (!call.args.done()) {
+    if (call.args.accept("replace"))
+      replace = true;
+    else if (call.args.accept("db", 1))
+      destination = &readDatabase(call);
+    else
+      call.args.fail(errors::syntax);
+  }
+  if (call.args.failed()) return call.args.error();
+  if (destination == &call.db && from == to) return errors::sameObject;
+
+  const auto source = call.db.read(from);
+  if (!source->exists()) return call.reply.integer(0);
+  auto target = destination->write(to);
+  if (target->exists() && !replace) return call.reply.integer(0);
+  target->install(store::OwnedEntry(source->entry()->clone()));
+  target.changed(copyTo);
+  return call.reply.integer(1);
+}
+
+constexpr Command transferCommands[] = {
+    {"rename", renameKey<true>, Arity{3}, Write, twoKeys, "key newkey",
+     "Gives a value and its deadline another key, replacing what is there."},
+    {"renamenx", renameKey<false>, Arity{3}, Write | Fast, twoKeys, "key newkey",
+     "Renames a key unless the new name is taken."},
+    {"move", moveKey, Arity{3}, Write | Fast, firstKey, "key db",
+     "Moves a key to another database, unless it exists there."},
+    {"copy", copyKey, Arity{-3}, Write | Grows, twoKeys, "source destination [DB destination-db] [REPLACE]",
+     "Copies a value and its deadline to another key."},
+};
+
+}  // namespace
+
+std::span<const Command> transferRows() { return transferCommands; }
+
+}  // namespace dictum::commands::keys

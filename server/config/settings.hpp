@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "store/keyspace/limits.hpp"
+
+namespace dictum::server {
+
+enum class IoBackend : std::uint8_t { Auto, Uring, Asio };
+enum class LogLevel : std::uint8_t { Debug, Verbose, Notice, Warning, Nothing };
+enum class Permission : std::uint8_t { No, Yes, Local };
+
+/// The value of every option, starting as its default. The option table says what each means.
+struct Settings {
+  /// An address that starts with `-` may be unavailable; `*` and `::*` are all of IPv4 and IPv6.
+  std::vector<std::string> bind = {"127.0.0.1", "-::1"};
+  std::int64_t port = 6379;
+  std::int64_t tcpBacklog = 511;
+  std::string unixSocket;
+  std::int64_t unixSocketPermissions = 0;
+  IoBackend ioBackend = IoBackend::Auto;
+
+  bool daemonize = false;
+  std::string pidFile;
+  std::string dir = ".";
+  LogLevel logLevel = LogLevel::Notice;
+  std::string logFile;
+
+  std::int64_t databases = 16;
+  std::int64_t hz = 10;
+  bool activeRehashing = true;
+  Permission enableDebugCommand = Permission::No;
+  std::int64_t busyReplyThreshold = 5000;
+  std::int64_t clientQueryBufferLimit = std::int64_t{1} << 30;
+  store::Limits limits;
+
+  /// The conf file's absolute path, if there is one.
+  std::string file;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,1 @@
+dictum_tests(command-tests dictum_test_support)

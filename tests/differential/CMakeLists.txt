@@ -1,0 +1,1 @@
+dictum_tests(differential-tests dictum_test_support)

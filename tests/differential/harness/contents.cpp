@@ -1,0 +1,46 @@
+#include "tests/differential/harness/contents.hpp"
+
+namespace dictum::test {
+
+namespace {
+
+/// What each group has read, and which consumer holds which entry. Times are left out.
+Resp groupsOf(Endpoint& server, const std::string& key) {
+  Resp groups = emptyArray;
+  for (const Resp& group : server.runWords({"XINFO", "GROUPS", key}).items) {
+    const std::string& name = group.field("name").text;
+    Resp pending = server.runWords({"XPENDING", key, name, "-", "+", "1000000"});
+    for (Resp& entry : pending.items) entry.items.at(2) = null;
+    groups.items.push_back(Array{group, pending});
+  }
+  return groups;
+}
+
+Resp valueOf(Endpoint& server, const std::string& key, const std::string& type) {
+  if (type == "string") return server.runWords({"GET", key});
+  if (type == "hash") return server.runWords({"HGETALL", key}).sorted(2);
+  if (type == "set") return server.runWords({"SMEMBERS", key}).sorted();
+  if (type == "list") return server.runWords({"LRANGE", key, "0", "-1"});
+  if (type == "zset") return server.runWords({"ZRANGE", key, "0", "-1", "WITHSCORES"});
+  const Resp info = server.runWords({"XINFO", "STREAM", key});
+  return Array{server.runWords({"XRANGE", key, "-", "+"}), info.field("last-generated-id"),
+               info.field("entries-added"), info.field("max-deleted-entry-id"), groupsOf(server, key)};
+}
+
+}  // namespace
+
+Resp contentsOf(Endpoint& server, bool exactDeadlines) {
+  Resp contents = emptyArray;
+  for (const char* database : {"3", "2", "1", "0"}) {
+    server.runWords({"SELECT", database});
+    for (const std::string& key : server.run("KEYS *").sorted().texts()) {
+      const Resp type = server.runWords({"TYPE", key});
+      const Resp deadline = server.runWords({"PEXPIRETIME", key});
+      contents.items.push_back(Array{Bulk(database), Bulk(key), type, valueOf(server, key, type.text),
+                                     exactDeadlines || deadline.integer() < 0 ? deadline : ok});
+    }
+  }
+  return contents;
+}
+
+}  // namespace dictum::test

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstdint>
+
+#include "tests/support/endpoint.hpp"
+
+namespace dictum::test {
+
+/// The keys, types, values and deadlines in the first four databases, in a fixed order. It leaves database 0
+/// selected. Without `exactDeadlines` it has only whether there is one.
+Resp contentsOf(Endpoint& server, bool exactDeadlines);
+
+}  // namespace dictum::test

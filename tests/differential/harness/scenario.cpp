@@ -1,0 +1,145 @@
+#include "tests/differential/harness/scenario.hpp"
+
+#include <gtest/gtest.h>
+
+#include <deque>
+
+#include "protocol/words.hpp"
+#include "store/keyspace/limits.hpp"
+#include "tests/differential/harness/contents.hpp"
+#include "tests/differential/harness/generator.hpp"
+#include "tests/support/local_engine.hpp"
+#include "tests/support/process.hpp"
+
+namespace dictum::test {
+
+namespace {
+
+/// All data is compared, and then flushed, after this many requests.
+constexpr int requestsPerRound = 250;
+
+/// The latest requests, for a failure's message.
+class History {
+ public:
+  void add(const Words& request) {
+    std::string& line = lines_.emplace_back();
+    for (const std::string& word : request) line += protocol::quoted(word.substr(0, 80)) + ' ';
+    if (lines_.size() > 12) lines_.pop_front();
+  }
+
+  friend std::ostream& operator<<(std::ostream& out, const History& history) {
+    for (const std::string& line : history.lines_) out << "\n  " << line.substr(0, 600);
+    return out;
+  }
+
+ private:
+  std::deque<std::string> lines_;
+};
+
+void expectSameContents(const Resp& actual, const Resp& expected, const History& history) {
+  for (std::size_t at = 0; at < std::min(actual.items.size(), expected.items.size()); ++at)
+    ASSERT_EQ(actual[at], expected[at]) << "the data differs after" << history;
+  ASSERT_EQ(actual, expected) << "the data differs after" << history;
+}
+
+void useTinyLimits(store::Limits& limits) {
+  limits.hashMaxListpackEntries = limits.setMaxIntsetEntries = limits.setMaxListpackEntries = 4;
+  limits.zsetMaxListpackEntries = limits.streamNodeMaxEntries = 4;
+  limits.listMaxListpackSize = 3;
+  limits.hllSparseMaxBytes = 40;
+}
+
+void useTinyLimits(Endpoint& server) {
+  ASSERT_EQ(server.run(
+                "CONFIG SET hash-max-listpack-entries 4 set-max-intset-entries 4 zset-max-listpack-entries 4 "
+                "stream-node-max-entries 4 list-max-listpack-size 3 hll-sparse-max-bytes 40"),
+            ok);
+  // Redis 7.0 has no such option, and says so.
+  server.run("CONFIG SET set-max-listpack-entries 4");
+}
+
+class Comparison {
+ public:
+  Comparison(const Scenario& scenario, Endpoint& dictum, Endpoint& redis, int run)
+      : scenario_(scenario), dictum_(dictum), redis_(redis), generator_(scenario, run) {}
+
+  void playRound() {
+    exchange({"FLUSHALL"});
+    for (const std::string& pattern : scenario_.setup) exchange(generator_.expand(pattern));
+    for (int i = 0; i < requestsPerRound && !testing::Test::HasFailure(); ++i) exchange(generator_.next());
+    if (testing::Test::HasFailure()) return;
+
+    exchange({"DISCARD"});
+    const Words none;
+    Exchange contents{none, contentsOf(dictum_, false), contentsOf(redis_, false), redis_};
+    withShortestDoubles(contents);
+    expectSameContents(contents.dictum, contents.redis, history_);
+  }
+
+ private:
+  void exchange(const Words& request) {
+    history_.add(request);
+    redis_.sendWords(request);
+    Exchange exchange{request, dictum_.runWords(request), redis_.receive(), redis_};
+    const auto rule = scenario_.rules.find(request.front());
+    if (rule != scenario_.rules.end() && !exchange.dictum.isError() && !exchange.redis.isError())
+      rule->second(exchange);
+    EXPECT_EQ(exchange.dictum, exchange.redis) << "for the last of" << history_;
+  }
+
+  const Scenario& scenario_;
+  Endpoint& dictum_;
+  Endpoint& redis_;
+  Generator generator_;
+  History history_;
+};
+
+}  // namespace
+
+void compareWithRedis(const Scenario& scenario) {
+  const Server redisServer({}, Server::Kind::Redis);
+  LocalEngine dictumServer;
+  dictumServer.advance(std::chrono::duration_cast<std::chrono::milliseconds>(
+                           std::chrono::system_clock::now().time_since_epoch()) -
+                       std::chrono::milliseconds(LocalEngine::startTime));
+  for (int run = 0; run < 4; ++run) {
+    auto dictum = dictumServer.connect();
+    auto redis = redisServer.connect();
+    if (run == 2) useTinyLimits(dictumServer.limits()), useTinyLimits(redis);
+    for (Endpoint* server : std::initializer_list<Endpoint*>{&dictum, &redis})
+      if (run % 2 == 1) server->run("HELLO 3");
+
+    Comparison comparison(scenario, dictum, redis, run);
+    for (int sent = 0; sent < scenario.requests && !testing::Test::HasFailure(); sent += requestsPerRound)
+      comparison.playRound();
+  }
+}
+
+void checkEffects(const Scenario& scenario) {
+  LocalEngine primary(1);
+  LocalEngine replica(2);
+  LocalClient client = primary.connect();
+  LocalClient link = replica.connect();
+  LocalClient reader = replica.connect();
+  Generator generator(scenario, 0);
+  History history;
+
+  for (int sent = 0; sent < scenario.requests && !testing::Test::HasFailure(); sent += requestsPerRound) {
+    if (sent >= scenario.requests / 2) useTinyLimits(primary.limits());
+    client.run("FLUSHALL");
+    for (const std::string& pattern : scenario.setup) client.runWords(generator.expand(pattern));
+    for (int i = 0; i < requestsPerRound; ++i) {
+      const Words request = generator.next();
+      history.add(request);
+      client.runWords(request);
+      ASSERT_TRUE(client.silent()) << "more than one reply to the last of" << history;
+      primary.advance(std::chrono::milliseconds(1));
+      for (const Words& effect : primary.takeEffects())
+        ASSERT_FALSE(link.runWords(effect).isError()) << effect.front() << " failed after" << history;
+    }
+    client.run("DISCARD");
+    expectSameContents(contentsOf(reader, true), contentsOf(client, true), history);
+  }
+}
+
+}  // namespace dictum::test

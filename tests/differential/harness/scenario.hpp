@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "tests/support/endpoint.hpp"
+
+namespace dictum::test {
+
+/// One request, with what each server made of it.
+struct Exchange {
+  const Words& request;
+  Resp dictum;
+  Resp redis;
+  /// For a rule that must bring Redis's data back into step, or ask it something.
+  Endpoint& oracle;
+};
+
+/// Rewrites two replies that are no errors, so that they are equal if both are right.
+using Rule = std::function<void(Exchange&)>;
+
+/// Items may come in any order, `Width` at a time.
+template <std::size_t Width = 1>
+void inAnyOrder(Exchange& exchange) {
+  exchange.dictum = exchange.dictum.sorted(Width);
+  exchange.redis = exchange.redis.sorted(Width);
+}
+/// For replies by chance: the same types and lengths, with any text.
+void sameShape(Exchange& exchange);
+/// For times left: integers within ten seconds of each other, where `unitMillis` is their unit.
+Rule closeInTime(std::int64_t unitMillis);
+/// Redis 7.0 prints 17 digits of a double where 7.2 prints the fewest. This prints Redis's again as 7.2 does.
+void withShortestDoubles(Exchange& exchange);
+
+/// The requests of one family, as patterns of words:
+///
+/// - `<name>` is drawn from the vocabulary, where an entry may be several words or none if the name ends in
+/// `...`;
+/// - `[a b]` may be left out, `(a|b c)` is a choice, and `{a b}` comes once or more, now and then a few dozen
+/// times.
+///
+/// Some requests are then damaged: a word is dropped, doubled, or replaced by an odd one.
+struct Scenario {
+  std::vector<std::string> patterns;
+  /// Adds to or replaces `key`, `value`, `member`, `integer`, `index`, `count` and `float`.
+  std::map<std::string, Words> vocabulary;
+  /// By the command's name as the patterns spell it. Replies of other commands must be the same byte for
+  /// byte.
+  std::map<std::string, Rule> rules;
+  /// True for a request that must not be sent: Redis 7.0 differs from 7.2 on it, or it would block or run too
+  /// long.
+  std::function<bool(const Words&)> avoids;
+  /// Sent before the first request and after each flush. They are patterns too, but never damaged.
+  std::vector<std::string> setup;
+  /// For each of the four runs: RESP2 and RESP3, with the default encoding limits and with tiny ones.
+  int requests = 2500;
+};
+
+/// Sends the same seeded requests to Dictum and to `redis-server`, and compares replies and, now and then,
+/// all data. `DICTUM_SEED` in the environment picks other requests.
+void compareWithRedis(const Scenario& scenario);
+
+/// Runs them in process, and checks that the stream of effects gives a second engine the same data, although
+/// its clock, hash key and random numbers differ.
+void checkEffects(const Scenario& scenario);
+
+}  // namespace dictum::test

@@ -1,0 +1,1 @@
+dictum_tests(store-tests dictum_store)

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "tests/support/resp.hpp"
+#include "tests/support/socket_client.hpp"
+
+namespace dictum::test {
+
+/// The server that this build made, and a file of the source tree.
+std::string dictumServerPath();
+std::string sourcePath(const std::string& relative);
+
+std::string readFile(const std::string& path);
+void writeFile(const std::string& path, const std::string& content);
+
+/// Asks again and again, for a minute at most. Returns whether the condition came true.
+[[nodiscard]] bool eventually(const std::function<bool()>& condition);
+
+/// A loopback port that was free just now.
+std::uint16_t freePort();
+
+/// A new folder that goes with all that is in it.
+class TemporaryFolder {
+ public:
+  TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  ~TemporaryFolder();
+
+  const std::string& path() const noexcept { return path_; }
+  std::string operator/(const std::string& name) const { return path_ + '/' + name; }
+
+ private:
+  std::string path_;
+};
+
+/// A child process in a folder of its own, which is killed if it outlives this or the test.
+class Process {
+ public:
+  explicit Process(const Words& command, const std::string& input = "");
+  Process(const Process&) = delete;
+  ~Process();
+
+  pid_t id() const noexcept { return id_; }
+  const TemporaryFolder& folder() const noexcept { return folder_; }
+  /// Standard output and error so far.
+  std::string output() const;
+
+  bool running();
+  void signal(int number);
+  /// The exit code, or 128 plus the signal that ended it.
+  int wait();
+
+ private:
+  TemporaryFolder folder_;
+  pid_t id_;
+  std::optional<int> exitCode_;
+};
+
+/// A server on a free loopback port, which answers once this is made. Dictum must stop cleanly when it goes.
+class Server {
+ public:
+  enum class Kind : std::uint8_t { Dictum, Redis };
+
+  /// `arguments` come first, so they may start with a conf file.
+  explicit Server(const Words& arguments = {}, Kind kind = Kind::Dictum);
+  ~Server();
+
+  std::uint16_t port() const noexcept { return port_; }
+  SocketClient connect() const { return SocketClient(port_); }
+  Process& process() noexcept { return *process_; }
+
+ private:
+  Kind kind_;
+  std::uint16_t port_ = 0;
+  std::optional<Process> process_;
+};
+
+}  // namespace dictum::test
