@@ -1,7 +1,12 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
 #include <string_view>
 
+#include "commands/pubsub/topics.hpp"
 #include "store/keyspace/environment.hpp"
 
 namespace dictum::commands {
@@ -10,11 +15,42 @@ class Clients;
 class CommandTable;
 class Dispatcher;
 
+/// Keeps the subscriptions, and hands each message to those who want it.
 class PubSub {
  public:
-  PubSub(CommandTable&, Clients&, Dispatcher&, store::Environment&) {}
+  /// Shard channels are a namespace of their own, which no pattern matches.
+  enum class Kind : std::uint8_t { Channel, Pattern, ShardChannel };
 
-  void notifyKeyspace(int, store::Event, std::string_view) {}
+  PubSub(CommandTable& table, Clients& clients, Dispatcher& dispatcher, store::Environment& environment);
+
+  /// These keep `Client::subscriptions` in step. To repeat one changes nothing.
+  void subscribe(Client& client, Kind kind, std::string_view topic);
+  void unsubscribe(Client& client, Kind kind, std::string_view topic);
+
+  /// These return how many subscriptions the message reached.
+  std::size_t publish(std::string_view channel, std::string_view message);
+  std::size_t publishToShard(std::string_view channel, std::string_view message);
+
+  /// Takes what `parseKeyspaceEvents` returns.
+  void setKeyspaceEvents(std::uint32_t events) noexcept;
+  void notifyKeyspace(int database, store::Event event, std::string_view key);
+
+  const Topics& topics(Kind kind) const noexcept { return topics_[static_cast<std::size_t>(kind)]; }
+  std::size_t channelCount() const noexcept { return topics(Kind::Channel).size(); }
+  std::size_t patternCount() const noexcept { return topics(Kind::Pattern).size(); }
+  std::size_t shardChannelCount() const noexcept { return topics(Kind::ShardChannel).size(); }
+
+  Dispatcher& dispatcher() const noexcept { return dispatcher_; }
+
+ private:
+  Topics& mutableTopics(Kind kind) noexcept { return topics_[static_cast<std::size_t>(kind)]; }
+  std::size_t deliver(Topics::Subscribers subscribers, std::initializer_list<std::string_view> parts);
+  void forget(Client& client);
+
+  Dispatcher& dispatcher_;
+  store::Environment& environment_;
+  std::array<Topics, 3> topics_;
+  std::uint32_t keyspaceEvents_ = 0;
 };
 
 }  // namespace dictum::commands
