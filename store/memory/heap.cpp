@@ -84,6 +84,13 @@ std::size_t used() noexcept { return published.load(std::memory_order_relaxed) +
 
 void publish() noexcept { published.fetch_add(std::exchange(unpublished, 0), std::memory_order_relaxed); }
 
+void purgeInBackground() noexcept {
+#ifdef DICTUM_HAS_JEMALLOC
+  bool on = true;
+  mallctl("background_thread", nullptr, nullptr, &on, sizeof on);
+#endif
+}
+
 std::string allocatorName() {
 #ifdef DICTUM_HAS_JEMALLOC
   return concat("jemalloc-", JEMALLOC_VERSION_MAJOR, '.', JEMALLOC_VERSION_MINOR, '.',

@@ -35,6 +35,9 @@ std::size_t used() noexcept;
 /// Adds what this thread has allocated and released to the count that others see.
 void publish() noexcept;
 
+/// Lets a thread of the allocator give free pages back to the system, so that no request waits for that.
+void purgeInBackground() noexcept;
+
 /// Such as `jemalloc-5.3.0` or `libc`.
 std::string allocatorName();
 

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "commands/core/call.hpp"
+#include "commands/core/command_table.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+
+namespace dictum::server {
+
+/// DEBUG, for the clients that `enable-debug-command` lets in.
+class DebugCommands {
+ public:
+  DebugCommands(commands::CommandTable& table, const Settings& settings, Cron& cron);
+
+  template <commands::Handler Guarded>
+  commands::Status ifAllowed(commands::Call& call) const;
+  commands::Status setActiveExpire(commands::Call& call);
+
+ private:
+  const Settings& settings_;
+  Cron& cron_;
+};
+
+}  // namespace dictum::server

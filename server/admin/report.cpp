@@ -1,0 +1,211 @@
+#include "server/admin/report.hpp"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+
+#include "commands/core/version.hpp"
+#include "commands/pubsub/pubsub.hpp"
+#include "server/system/process.hpp"
+#include "store/memory/heap.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+std::string randomId(store::Random& random) {
+  std::string id(40, '0');
+  for (char& digit : id) digit = "0123456789abcdef"[random() % 16];
+  return id;
+}
+
+void processorFields(InfoFields& fields) {
+  for (const auto& [who, suffix] : {std::pair<int, std::string_view>(RUSAGE_SELF, ""), {RUSAGE_CHILDREN, "_children"},
+                                    {RUSAGE_THREAD, "_main_thread"}}) {
+    using Seconds = std::chrono::duration<double>;
+    const ProcessorTime time = processorTime(who);
+    fields.addDecimal(store::concat("used_cpu_sys", suffix), Seconds(time.system).count(), 6);
+    fields.addDecimal(store::concat("used_cpu_user", suffix), Seconds(time.user).count(), 6);
+  }
+}
+
+}  // namespace
+
+Report::Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections,
+               std::size_t maxClients)
+    : settings_(settings),
+      engine_(engine),
+      connections_(connections),
+      maxClients_(maxClients),
+      runId_(randomId(engine.store().environment().random)),
+      started_(engine.store().environment().now),
+      startupMemory_(store::heap::used()) {
+  const auto by = [this](void (Report::*section)(InfoFields&)) { return std::bind_front(section, this); };
+  info.addSection("Server", by(&Report::server));
+  info.addSection("Clients", by(&Report::clients));
+  info.addSection("Memory", by(&Report::memory));
+  info.addSection("Persistence", by(&Report::persistence));
+  info.addSection("Stats", by(&Report::stats));
+  info.addSection("Replication", by(&Report::replication));
+  info.addSection("CPU", processorFields);
+  info.addSection("Modules", [](InfoFields&) {});
+  info.addSection("Commandstats", by(&Report::commandstats), Info::Shown::OnRequest);
+  info.addSection("Errorstats", by(&Report::errorstats));
+  info.addSection("Cluster", [](InfoFields& fields) { fields.add("cluster_enabled", 0); });
+  info.addSection("Keyspace", by(&Report::keyspace));
+}
+
+void Report::sample() {
+  const auto now = std::chrono::steady_clock::now();
+  const double seconds = std::chrono::duration<double>(now - std::exchange(sampled_, now)).count();
+  commandRate_.update(engine_.dispatcher().counters().commands, seconds);
+  inputRate_.update(connections_.counters().bytesRead, seconds);
+  outputRate_.update(connections_.counters().bytesWritten, seconds);
+  peakMemory_ = std::max(peakMemory_, store::heap::used());
+}
+
+void Report::resetStatistics() {
+  store::Counters& counters = engine_.store().environment().counters;
+  counters = {.changes = counters.changes};
+  engine_.dispatcher().counters() = {};
+  connections_.counters() = {};
+  for (const commands::Registered& command : engine_.table().all()) command.counters = {};
+  commandRate_ = inputRate_ = outputRate_ = {};
+  peakMemory_ = 0;
+}
+
+std::size_t Report::sumOverDatabases(auto count) const {
+  std::size_t sum = 0;
+  for (int index = 0; index < engine_.store().databaseCount(); ++index) sum += count(engine_.store().database(index));
+  return sum;
+}
+
+void Report::server(InfoFields& fields) {
+  const store::Environment& environment = engine_.store().environment();
+  const std::int64_t uptime = (environment.now - started_) / 1000;
+  fields.add("redis_version", commands::redisVersion);
+  fields.add("dictum_version", commands::dictumVersion);
+  fields.add("redis_git_sha1", "00000000");
+  fields.add("redis_git_dirty", 0);
+  fields.add("redis_mode", "standalone");
+  fields.add("os", operatingSystem());
+  fields.add("arch_bits", 64);
+  fields.add("multiplexing_api", "epoll");
+  fields.add("io_backend", connections_.transport().name());
+  fields.add("process_id", ::getpid());
+  fields.add("process_supervised", "no");
+  fields.add("run_id", runId_);
+  fields.add("tcp_port", settings_.port);
+  fields.add("server_time_usec", engine_.dispatcher().clock().now().count());
+  fields.add("uptime_in_seconds", uptime);
+  fields.add("uptime_in_days", uptime / 86400);
+  fields.add("hz", settings_.hz);
+  fields.add("configured_hz", settings_.hz);
+  fields.add("lru_clock", environment.accessClock());
+  fields.add("executable", executablePath());
+  fields.add("config_file", settings_.file);
+  fields.add("io_threads_active", 0);
+}
+
+void Report::clients(InfoFields& fields) {
+  fields.add("connected_clients", engine_.clients().all().size());
+  fields.add("cluster_connections", 0);
+  fields.add("maxclients", maxClients_);
+  fields.add("blocked_clients", engine_.dispatcher().blocked().size());
+  fields.add("tracking_clients", 0);
+  fields.add("clients_in_timeout_table", engine_.dispatcher().blocked().withDeadline());
+  fields.add("total_blocking_keys", sumOverDatabases([](const store::Database& db) { return db.blocked().size(); }));
+  fields.add("total_watched_keys", sumOverDatabases([](const store::Database& db) { return db.watched().size(); }));
+}
+
+void Report::memory(InfoFields& fields) {
+  const std::size_t used = store::heap::used();
+  const std::size_t resident = residentBytes();
+  peakMemory_ = std::max(peakMemory_, used);
+  std::size_t buffers = 0;
+  for (const auto& [id, client] : engine_.clients().all()) buffers += client->input.capacity() + client->output.capacity();
+  const std::size_t overhead =
+      startupMemory_ + buffers + sumOverDatabases([](const store::Database& db) { return db.keyspace().tableBytes(); });
+
+  fields.addBytes("used_memory", used);
+  fields.addBytes("used_memory_rss", resident);
+  fields.addBytes("used_memory_peak", peakMemory_);
+  fields.add("used_memory_overhead", overhead);
+  fields.add("used_memory_startup", startupMemory_);
+  fields.add("used_memory_dataset", used - std::min(used, overhead));
+  fields.addBytes("total_system_memory", systemMemoryBytes());
+  fields.addBytes("maxmemory", 0);
+  fields.add("maxmemory_policy", "noeviction");
+  fields.addDecimal("mem_fragmentation_ratio", static_cast<double>(resident) / static_cast<double>(used), 2);
+  fields.add("mem_fragmentation_bytes", static_cast<std::int64_t>(resident - used));
+  fields.add("mem_clients_normal", buffers);
+  fields.add("mem_allocator", store::heap::allocatorName());
+}
+
+void Report::persistence(InfoFields& fields) {
+  fields.add("loading", 0);
+  fields.add("async_loading", 0);
+  fields.add("rdb_changes_since_last_save", engine_.store().environment().counters.changes);
+  fields.add("rdb_bgsave_in_progress", 0);
+  fields.add("rdb_last_save_time", started_ / 1000);
+  fields.add("aof_enabled", 0);
+  fields.add("aof_rewrite_in_progress", 0);
+}
+
+void Report::stats(InfoFields& fields) {
+  const NetworkCounters& network = connections_.counters();
+  const store::Counters& keys = engine_.store().environment().counters;
+  fields.add("total_connections_received", network.accepted);
+  fields.add("total_commands_processed", engine_.dispatcher().counters().commands);
+  fields.addDecimal("instantaneous_ops_per_sec", commandRate_.perSecond, 0);
+  fields.add("total_net_input_bytes", network.bytesRead);
+  fields.add("total_net_output_bytes", network.bytesWritten);
+  fields.addDecimal("instantaneous_input_kbps", inputRate_.perSecond / 1024, 2);
+  fields.addDecimal("instantaneous_output_kbps", outputRate_.perSecond / 1024, 2);
+  fields.add("rejected_connections", 0);
+  fields.add("expired_keys", keys.expired);
+  fields.add("evicted_keys", 0);
+  fields.add("keyspace_hits", keys.hits);
+  fields.add("keyspace_misses", keys.misses);
+  fields.add("pubsub_channels", engine_.pubSub().channelCount());
+  fields.add("pubsub_patterns", engine_.pubSub().patternCount());
+  fields.add("pubsubshard_channels", engine_.pubSub().shardChannelCount());
+  fields.add("total_error_replies", engine_.dispatcher().counters().errors);
+  fields.add("total_reads_processed", network.reads);
+  fields.add("total_writes_processed", network.writes);
+  fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
+               return int{db.keyspace().keys().rehashing()} + int{db.keyspace().expires().rehashing()};
+             }));
+}
+
+void Report::replication(InfoFields& fields) {
+  fields.add("role", "master");
+  fields.add("connected_slaves", 0);
+  fields.add("master_replid", runId_);
+  fields.add("master_repl_offset", 0);
+}
+
+void Report::commandstats(InfoFields& fields) {
+  for (const commands::Registered& command : engine_.table().all()) {
+    const commands::CommandCounters& counters = command.counters;
+    if (counters.calls + counters.rejected == 0) continue;
+    fields.add(store::concat("cmdstat_", command.name), "calls=", counters.calls, ",rejected_calls=", counters.rejected,
+               ",failed_calls=", counters.failed);
+  }
+}
+
+void Report::errorstats(InfoFields& fields) {
+  for (const auto& [code, count] : engine_.dispatcher().counters().errorsByCode)
+    fields.add("errorstat_" + code, "count=", count);
+}
+
+void Report::keyspace(InfoFields& fields) {
+  for (int index = 0; index < engine_.store().databaseCount(); ++index) {
+    const store::Keyspace& keyspace = engine_.store().database(index).keyspace();
+    if (keyspace.size() == 0) continue;
+    fields.add(store::concat("db", index), "keys=", keyspace.size(), ",expires=", keyspace.expires().size(),
+               ",avg_ttl=", keyspace.averageTtl(engine_.store().environment().now));
+  }
+}
+
+}  // namespace dictum::server

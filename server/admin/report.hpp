@@ -1,0 +1,61 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+#include "commands/engine.hpp"
+#include "server/admin/info.hpp"
+#include "server/config/settings.hpp"
+#include "server/network/connections.hpp"
+
+namespace dictum::server {
+
+/// The sections of INFO, and the few figures that exist only for them.
+class Report {
+ public:
+  Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections,
+         std::size_t maxClients);
+
+  /// Measures rates and the peak of memory. Called about once a second.
+  void sample();
+  void resetStatistics();
+
+ private:
+  /// How fast a counter rose between the last two samples.
+  struct Rate {
+    void update(std::uint64_t count, double seconds) noexcept {
+      perSecond = static_cast<double>(count - std::exchange(last, count)) / seconds;
+    }
+
+    std::uint64_t last = 0;
+    double perSecond = 0;
+  };
+
+  void server(InfoFields& fields);
+  void clients(InfoFields& fields);
+  void memory(InfoFields& fields);
+  void persistence(InfoFields& fields);
+  void stats(InfoFields& fields);
+  void replication(InfoFields& fields);
+  void commandstats(InfoFields& fields);
+  void errorstats(InfoFields& fields);
+  void keyspace(InfoFields& fields);
+
+  std::size_t sumOverDatabases(auto count) const;
+
+  const Settings& settings_;
+  commands::Engine& engine_;
+  Connections& connections_;
+  const std::size_t maxClients_;
+  const std::string runId_;
+  const store::Millis started_;
+  const std::size_t startupMemory_;
+  std::size_t peakMemory_ = 0;
+  std::chrono::steady_clock::time_point sampled_ = std::chrono::steady_clock::now();
+  Rate commandRate_;
+  Rate inputRate_;
+  Rate outputRate_;
+};
+
+}  // namespace dictum::server

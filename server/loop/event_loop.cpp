@@ -1,0 +1,131 @@
+#include "server/loop/event_loop.hpp"
+
+#include <asio/io_context.hpp>
+#include <asio/posix/stream_descriptor.hpp>
+#include <asio/signal_set.hpp>
+#include <asio/steady_timer.hpp>
+#include <chrono>
+#include <csignal>
+
+#include "server/loop/listeners.hpp"
+#include "server/network/turn.hpp"
+
+namespace dictum::server {
+
+using namespace std::chrono_literals;
+
+/// Asio's handlers only note what is due, and `run` does it. So a command is never inside a handler, and may poll.
+class EventLoop::Parts {
+ public:
+  Parts(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log)
+      : settings_(settings),
+        dispatcher_(engine.dispatcher()),
+        environment_(engine.store().environment()),
+        cron_(cron),
+        listeners_(context_, settings, connections, log),
+        sockets_(context_, orThrow(::dup(connections.readiness()), "dup")),
+        turn_(connections, engine, settings),
+        turnWhileBusy_(connections, engine, settings) {
+    signals_.async_wait([this, &log](std::error_code error, int number) {
+      if (error) return;
+      log.notice("Received ", number == SIGINT ? "SIGINT" : "SIGTERM");
+      stop();
+    });
+  }
+
+  void run() {
+    while (!stopping_) {
+      const bool clientsBusy = serveClients();
+      if (std::exchange(cronDue_, false)) {
+        cron_.tick();
+        scheduleCron();
+      } else if (cron_.behind()) {
+        cron_.catchUp();
+      }
+      watchDeadlines();
+      if (clientsBusy || turn_.pending() || cron_.behind() || stopping_)
+        context_.poll();
+      else
+        sleep();
+    }
+  }
+
+  void stop() noexcept { stopping_ = true; }
+
+  bool serveOthers() {
+    turn_.yieldTo(turnWhileBusy_);
+    context_.poll();
+    turnWhileBusy_.run();
+    return !stopping_;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  /// Runs turns for about a millisecond. Returns false if the clients ran out of work before that.
+  bool serveClients() {
+    const auto end = Clock::now() + 1ms;
+    do {
+      if (!turn_.run()) return false;
+      turn_.takeOver(turnWhileBusy_);
+    } while (Clock::now() < end && !stopping_);
+    return true;
+  }
+
+  void sleep() {
+    if (!std::exchange(awaitingSockets_, true))
+      sockets_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code) { awaitingSockets_ = false; });
+    context_.run_one();
+  }
+
+  void scheduleCron() {
+    cronTimer_.expires_after(std::chrono::microseconds(1s) / settings_.hz);
+    cronTimer_.async_wait([this](std::error_code) { cronDue_ = true; });
+  }
+
+  /// Ends the waits and the pause that are over, and sees to it that the loop wakes for the next.
+  void watchDeadlines() {
+    if (!dispatcher_.nextDeadline()) return;
+    dispatcher_.fireDeadlines();
+    const store::Deadline next = dispatcher_.nextDeadline();
+    // Cron wakes the loop at least once a second.
+    if (!next || *next - environment_.now > 1000 || next == alarm_) return;
+    alarm_ = next;
+    deadlineTimer_.expires_after(std::chrono::milliseconds(*next - environment_.now + 1));
+    deadlineTimer_.async_wait([this](std::error_code error) {
+      if (!error) alarm_.reset();
+    });
+  }
+
+  const Settings& settings_;
+  commands::Dispatcher& dispatcher_;
+  const store::Environment& environment_;
+  Cron& cron_;
+
+  asio::io_context context_{1};
+  asio::signal_set signals_{context_, SIGTERM, SIGINT};
+  asio::steady_timer cronTimer_{context_};
+  asio::steady_timer deadlineTimer_{context_};
+  Listeners listeners_;
+  asio::posix::stream_descriptor sockets_;
+  Turn turn_;
+  Turn turnWhileBusy_;
+
+  store::Deadline alarm_;
+  bool awaitingSockets_ = false;
+  bool cronDue_ = true;
+  bool stopping_ = false;
+};
+
+EventLoop::EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log)
+    : parts_(std::make_unique<Parts>(settings, engine, connections, cron, log)) {}
+
+EventLoop::~EventLoop() = default;
+
+void EventLoop::run() { parts_->run(); }
+
+void EventLoop::stop() noexcept { parts_->stop(); }
+
+bool EventLoop::serveOthers() { return parts_->serveOthers(); }
+
+}  // namespace dictum::server

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+
+#include "commands/engine.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+#include "server/network/connections.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+/// The one thread's `asio::io_context`, with the listeners, the signals, the timers and the clients' turns.
+class EventLoop {
+ public:
+  /// Starts to listen, or throws.
+  EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log);
+  ~EventLoop();
+
+  /// Until `stop`, SIGTERM or SIGINT.
+  void run();
+  void stop() noexcept;
+
+  /// For a command that takes very long: gives all other clients one turn. Returns false if the loop is stopping.
+  bool serveOthers();
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace dictum::server

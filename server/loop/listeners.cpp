@@ -1,0 +1,149 @@
+#include "server/loop/listeners.hpp"
+
+#include <netdb.h>
+#include <netinet/tcp.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <asio/ip/tcp.hpp>
+#include <asio/ip/v6_only.hpp>
+#include <asio/local/stream_protocol.hpp>
+#include <cstring>
+#include <stdexcept>
+
+namespace dictum::server {
+
+namespace {
+
+/// One end of a TCP socket; `query` is `getpeername` or `getsockname`.
+asio::ip::tcp::endpoint endOf(int socket, auto query) {
+  asio::ip::tcp::endpoint endpoint;
+  auto size = static_cast<socklen_t>(endpoint.capacity());
+  query(socket, endpoint.data(), &size);
+  return endpoint;
+}
+
+std::string textOf(const asio::ip::tcp::endpoint& endpoint) {
+  const std::string address = endpoint.address().to_string();
+  return store::concat(endpoint.address().is_v6() ? '[' + address + ']' : address, ':', endpoint.port());
+}
+
+commands::Peer tcpPeer(int socket) {
+  const asio::ip::tcp::endpoint remote = endOf(socket, ::getpeername);
+  return {textOf(remote), textOf(endOf(socket, ::getsockname)), socket, false, remote.address().is_loopback()};
+}
+
+/// Sends replies at once, and finds out in about ten minutes when a silent peer has gone.
+void tuneTcp(int socket) {
+  const auto set = [socket](int level, int option, int value) {
+    ::setsockopt(socket, level, option, &value, sizeof value);
+  };
+  set(IPPROTO_TCP, TCP_NODELAY, 1);
+  set(SOL_SOCKET, SO_KEEPALIVE, 1);
+  set(IPPROTO_TCP, TCP_KEEPIDLE, 300);
+  set(IPPROTO_TCP, TCP_KEEPINTVL, 100);
+  set(IPPROTO_TCP, TCP_KEEPCNT, 3);
+}
+
+/// The machine has no such address, or no such family of them.
+bool isUnavailable(const std::error_code& error) {
+  return error.value() == EADDRNOTAVAIL || error.value() == EAFNOSUPPORT || error.value() == EPROTONOSUPPORT;
+}
+
+}  // namespace
+
+Listeners::Listeners(asio::io_context& context, const Settings& settings, Connections& connections, Log& log)
+    : context_(context), settings_(settings), connections_(connections), log_(log) {
+  if (settings.port != 0)
+    for (const std::string& address : settings.bind) listenOnAddress(address);
+  if (!settings.unixSocket.empty()) listenOnPath();
+  if (listeners_.empty()) throw std::runtime_error("there is nowhere to listen: give a port and bind, or a unixsocket");
+  for (Listener& listener : listeners_) await(listener);
+}
+
+Listeners::~Listeners() {
+  if (!settings_.unixSocket.empty()) ::unlink(settings_.unixSocket.c_str());
+}
+
+void Listeners::listenOnAddress(std::string address) {
+  const bool optional = address.starts_with('-');
+  if (optional) address.erase(0, 1);
+  if (address == "*") address = "0.0.0.0";
+  if (address == "::*") address = "::";
+
+  using Resolver = asio::ip::tcp::resolver;
+  std::error_code error;
+  const auto found = Resolver(context_).resolve(address, std::to_string(settings_.port), Resolver::passive, error);
+  const bool resolved = !error;
+  if (resolved) {
+    // A name such as localhost may stand for both families. Clients that ask for neither try IPv4.
+    const auto v4 = std::find_if(found.begin(), found.end(), [](const auto& one) { return one.endpoint().address().is_v4(); });
+    const asio::ip::tcp::endpoint endpoint = (v4 == found.end() ? found.begin() : v4)->endpoint();
+    error = listen(endpoint);
+    if (!error) log_.notice("Listening on ", textOf(endpoint));
+  }
+  if (!error) return;
+  const std::string failure = store::concat("cannot listen on ", address, " port ", settings_.port, ": ", error.message());
+  if (!optional || (resolved && !isUnavailable(error))) throw std::runtime_error(failure);
+  log_.verbose(failure);
+}
+
+void Listeners::listenOnPath() {
+  const std::string& path = settings_.unixSocket;
+  if (struct stat status{}; ::lstat(path.c_str(), &status) == 0 && S_ISSOCK(status.st_mode)) ::unlink(path.c_str());
+  if (const std::error_code error = listen(asio::local::stream_protocol::endpoint(path)))
+    throw std::runtime_error(store::concat("cannot listen on ", path, ": ", error.message()));
+  if (settings_.unixSocketPermissions != 0)
+    orThrow(::chmod(path.c_str(), static_cast<mode_t>(settings_.unixSocketPermissions)), "cannot chmod " + path);
+  log_.notice("Listening on ", path);
+}
+
+std::error_code Listeners::listen(const Protocol::endpoint& endpoint) try {
+  asio::basic_socket_acceptor<Protocol> acceptor(context_, endpoint.protocol());
+  acceptor.set_option(asio::socket_base::reuse_address(true));
+  if (endpoint.protocol().family() == AF_INET6) acceptor.set_option(asio::ip::v6_only(true));
+  acceptor.bind(endpoint);
+  acceptor.listen(static_cast<int>(settings_.tcpBacklog));
+  acceptor.native_non_blocking(true);
+  listeners_.push_back({std::move(acceptor), asio::steady_timer(context_)});
+  return {};
+} catch (const std::system_error& failure) {
+  return failure.code();
+}
+
+void Listeners::await(Listener& listener) {
+  listener.acceptor.async_wait(asio::socket_base::wait_read, [this, &listener](std::error_code error) {
+    if (!error) acceptWaiting(listener);
+  });
+}
+
+// Asio's own accept would put each socket into its epoll set as well, and every request would wake both.
+void Listeners::acceptWaiting(Listener& listener) {
+  constexpr int mostAtOnce = 256;
+  for (int accepted = 0; accepted < mostAtOnce; ++accepted) {
+    sockaddr address{};
+    socklen_t size = sizeof address;
+    const int socket = ::accept4(listener.acceptor.native_handle(), &address, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (socket < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
+      // The listener stays readable, so waiting for it again would spin.
+      if (!std::exchange(starved_, true)) log_.warning("Cannot accept connections for now: ", std::strerror(errno));
+      listener.rest.expires_after(std::chrono::milliseconds(100));
+      listener.rest.async_wait([this, &listener](std::error_code error) {
+        if (!error) await(listener);
+      });
+      return;
+    }
+    if (socket < 0) break;
+    starved_ = false;
+    if (address.sa_family == AF_UNIX) {
+      const std::string path = settings_.unixSocket + ":0";
+      connections_.adopt(Descriptor(socket), {path, path, socket, true, true});
+    } else {
+      tuneTcp(socket);
+      connections_.adopt(Descriptor(socket), tcpPeer(socket));
+    }
+  }
+  await(listener);
+}
+
+}  // namespace dictum::server

@@ -1,0 +1,68 @@
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
+#include <new>
+#include <optional>
+
+#include "commands/core/version.hpp"
+#include "server/config/command_line.hpp"
+#include "server/server.hpp"
+#include "server/system/process.hpp"
+#include "store/memory/heap.hpp"
+
+// Everything that the server allocates is counted, so that `used_memory` leaves nothing out.
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the library's names are reserved ones
+namespace heap = dictum::store::heap;
+void* operator new(std::size_t bytes) { return heap::allocate(bytes); }
+void* operator new[](std::size_t bytes) { return heap::allocate(bytes); }
+void* operator new(std::size_t bytes, const std::nothrow_t&) noexcept { return heap::allocate(bytes); }
+void* operator new[](std::size_t bytes, const std::nothrow_t&) noexcept { return heap::allocate(bytes); }
+void operator delete(void* block) noexcept { heap::release(block); }
+void operator delete[](void* block) noexcept { heap::release(block); }
+void operator delete(void* block, std::size_t bytes) noexcept {
+  if (block) heap::release(block, bytes);
+}
+void operator delete[](void* block, std::size_t bytes) noexcept { operator delete(block, bytes); }
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
+
+namespace dictum::server {
+
+namespace {
+
+void serve(const Startup& startup) {
+  const Settings& settings = startup.settings;
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGHUP, SIG_IGN);
+  orThrow(::chdir(settings.dir.c_str()), "cannot use dir " + settings.dir);
+
+  std::optional<Daemon> daemon;
+  if (settings.daemonize) daemon.emplace();
+  heap::purgeInBackground();
+
+  Log log(settings.logFile, settings.logLevel);
+  log.notice("Dictum ", commands::dictumVersion, " is starting. It keeps its data in memory only.");
+  for (const std::string& warning : startup.warnings) log.warning(warning);
+
+  Server server(settings, log);
+  std::optional<PidFile> pidFile;
+  try {
+    if (!settings.pidFile.empty()) pidFile.emplace(settings.pidFile);
+  } catch (const std::system_error& failure) {
+    log.warning(failure.what());
+  }
+  if (daemon) daemon->detach();
+  server.run();
+}
+
+}  // namespace
+
+}  // namespace dictum::server
+
+int main(int argc, char** argv) try {
+  if (const auto startup = dictum::server::readCommandLine(argc, argv)) dictum::server::serve(*startup);
+  return EXIT_SUCCESS;
+} catch (const std::exception& failure) {
+  std::fprintf(stderr, "dictum-server: %s\n", failure.what());
+  return EXIT_FAILURE;
+}

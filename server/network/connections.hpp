@@ -1,0 +1,72 @@
+#pragma once
+
+#include <sys/epoll.h>
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "commands/engine.hpp"
+#include "dict/map.hpp"
+#include "server/network/buffer_pool.hpp"
+#include "server/network/connection.hpp"
+#include "server/network/transport.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+struct NetworkCounters {
+  std::uint64_t accepted = 0;
+  std::uint64_t bytesRead = 0;
+  std::uint64_t bytesWritten = 0;
+  std::uint64_t reads = 0;
+  std::uint64_t writes = 0;
+};
+
+/// Owns the connections and moves their bytes. Their sockets are in one epoll set, for which Asio waits as a whole.
+class Connections {
+ public:
+  Connections(commands::Engine& engine, std::unique_ptr<Transport> transport, Log& log);
+  ~Connections();
+
+  void adopt(Descriptor socket, commands::Peer peer);
+
+  /// The descriptor that is readable while any socket is ready.
+  int readiness() const noexcept { return epoll_.get(); }
+  /// Fills in events whose `data.ptr` is a `Connection`, without waiting, and returns those.
+  std::span<epoll_event> poll(std::span<epoll_event> events) const noexcept;
+
+  /// Appends what has arrived to each one's input. One that has ended or failed stops running.
+  void read(std::span<Connection* const> connections);
+  /// Sends as much of each one's output as its socket takes.
+  void write(std::span<Connection* const> connections);
+
+  /// Gives a connection an output buffer for the turn.
+  void prepareOutput(Connection& connection) { outputs_.lendTo(connection.output); }
+  /// Takes a client out of the engine, and closes its connection at `settle` once its output has left.
+  void hangUp(Connection& connection);
+  /// Ends a connection's turn: takes its buffers back and watches for what it needs next, or destroys it.
+  /// Returns whether it is still there.
+  bool settle(Connection& connection);
+
+  void trimBuffers();
+
+  const Transport& transport() const noexcept { return *transport_; }
+  NetworkCounters& counters() noexcept { return counters_; }
+
+ private:
+  bool watch(Connection& connection, std::uint32_t interest) const noexcept;
+  void fail(Connection& connection, std::ptrdiff_t result);
+
+  commands::Engine& engine_;
+  std::unique_ptr<Transport> transport_;
+  Log& log_;
+  Descriptor epoll_;
+  Map<int, Connection> bySocket_;
+  BufferPool inputs_;
+  BufferPool outputs_;
+  std::vector<Transfer> transfers_;
+  NetworkCounters counters_;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,154 @@
+#include "server/network/turn.hpp"
+
+#include <utility>
+
+namespace dictum::server {
+
+namespace {
+
+// A client's share of a turn ends with whichever comes first.
+constexpr std::size_t shareRequests = 256;
+constexpr std::size_t shareOutputBytes = std::size_t{256} << 10;
+constexpr store::Millis shareMillis = 2;
+
+}  // namespace
+
+Turn::Turn(Connections& connections, commands::Engine& engine, const Settings& settings)
+    : connections_(connections),
+      clients_(engine.clients()),
+      dispatcher_(engine.dispatcher()),
+      environment_(engine.store().environment()),
+      settings_(settings),
+      batch_(engine.table(), environment_.hasher) {}
+
+bool Turn::run() {
+  gather();
+  if (members_.empty() && !clients_.anyWoken()) return false;
+  connections_.read(chosen_);
+  execute();
+  finish();
+  return true;
+}
+
+void Turn::gather() {
+  chosen_.clear();
+  for (const epoll_event& event : connections_.poll(events_)) {
+    auto& connection = *static_cast<Connection*>(event.data.ptr);
+    if (connection.inTurn) continue;
+    include(connection);
+    if (event.events != EPOLLIN) connection.congested = false;
+    if (event.events != EPOLLOUT && !connection.behind && (connection.interest & EPOLLIN) != 0)
+      chosen_.push_back(&connection);
+  }
+  // Those with a backlog go last, so that a light client does not wait for them.
+  for (Connection* connection : waiting_) include(*connection);
+  waiting_.clear();
+}
+
+void Turn::include(Connection& connection) {
+  if (!std::exchange(connection.inTurn, true)) members_.push_back(&connection);
+}
+
+void Turn::execute() {
+  // NOLINTNEXTLINE(modernize-loop-convert): yielding changes the list
+  for (std::size_t i = 0; i < members_.size() && !yielded_; ++i) takeShare(*members_[i]);
+  runBatch();
+}
+
+void Turn::takeShare(Connection& connection) {
+  using Outcome = protocol::RequestParser::Outcome;
+  connection.behind = false;
+  if (connection.input.empty()) return;
+  if (std::cmp_greater(connection.input.size(), settings_.clientQueryBufferLimit)) [[unlikely]] {
+    refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
+    return;
+  }
+  connections_.prepareOutput(connection);
+
+  std::optional<store::Millis> start;
+  for (std::size_t taken = 0; connection.running() && connection.parsed < connection.input.size(); ++taken) {
+    if (batch_.full()) {
+      runBatch();
+      if (yielded_ || !connection.running()) return;
+      if (!start) start = environment_.now;
+      connection.behind = taken >= shareRequests || (taken > 0 && connection.output.size() >= shareOutputBytes) ||
+                          environment_.now - *start >= shareMillis;
+      if (connection.behind) return;
+    }
+    const auto [outcome, length] = connection.parser.parse(connection.input.view().substr(connection.parsed),
+                                                           environment_.limits.protoMaxBulkLen, batch_.words());
+    if (outcome == Outcome::Incomplete) return;
+    if (outcome == Outcome::Malformed) [[unlikely]] {
+      // The requests before it get their replies first. If one of them blocks, it is found again later.
+      runBatch();
+      if (!yielded_ && connection.running()) refuse(connection, connection.parser.error());
+      return;
+    }
+    batch_.add(connection, length);
+    connection.parsed += length;
+  }
+}
+
+void Turn::refuse(Connection& connection, std::string_view error) {
+  connection.reply().error(error);
+  connections_.hangUp(connection);
+}
+
+void Turn::runBatch() {
+  if (batch_.empty()) return;
+  dispatcher_.readClock();
+  for (const commands::Batch::Item& item : batch_.prepare()) {
+    auto& connection = static_cast<Connection&>(*item.client);
+    executing_ = &connection;
+    connection.lastActive = environment_.now;
+    if (connection.running() && (item.request.words.empty() || dispatcher_.execute(connection, item.request))) [[likely]] {
+      connection.input.consume(item.length);
+      connection.parsed -= item.length;
+    }
+    if (!connection.running() || yielded_) [[unlikely]] {
+      connection.unparse();
+      if (yielded_) break;
+    }
+  }
+  batch_.clear();
+}
+
+void Turn::finish() {
+  if (std::exchange(yielded_, false)) executing_->behind = true;
+  clients_.takeWoken([this](commands::Client& client) {
+    auto& connection = static_cast<Connection&>(client);
+    include(connection);
+    connection.behind = true;
+  });
+
+  chosen_.clear();
+  for (Connection* connection : members_)
+    if (!connection->output.empty() && !connection->congested && connection->state != Connection::State::Killed)
+      chosen_.push_back(connection);
+  connections_.write(chosen_);
+
+  for (Connection* connection : members_) {
+    connection->inTurn = false;
+    connection->behind = connection->behind && connection->running() && !connection->input.empty();
+    if (connections_.settle(*connection) && connection->behind) waiting_.push_back(connection);
+  }
+  members_.clear();
+}
+
+void Turn::yieldTo(Turn& other) {
+  if (std::exchange(yielded_, true)) return;
+  for (Connection* connection : std::exchange(members_, {executing_})) {
+    if (connection == executing_) continue;
+    connection->unparse();
+    connection->inTurn = false;
+    connection->behind = true;
+    other.waiting_.push_back(connection);
+  }
+}
+
+void Turn::takeOver(Turn& other) {
+  waiting_.insert(waiting_.end(), other.waiting_.begin(), other.waiting_.end());
+  other.waiting_.clear();
+}
+
+}  // namespace dictum::server

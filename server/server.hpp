@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "commands/engine.hpp"
+#include "server/admin/debug_commands.hpp"
+#include "server/admin/info.hpp"
+#include "server/admin/report.hpp"
+#include "server/admin/server_commands.hpp"
+#include "server/config/config_commands.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+#include "server/loop/event_loop.hpp"
+#include "server/network/connections.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+/// Builds the parts and hands each what it needs. None of them knows this class.
+class Server {
+ public:
+  /// Starts to listen, or throws.
+  Server(Settings settings, Log& log);
+
+  /// Until SHUTDOWN, SIGTERM or SIGINT.
+  void run();
+
+ private:
+  /// Passes on the options that a part keeps a copy of.
+  void apply(const Settings& settings);
+
+  Settings settings_;
+  Log& log_;
+  commands::SystemClock clock_;
+  commands::Engine engine_;
+  Connections connections_;
+  Cron cron_;
+  EventLoop loop_;
+  Info info_;
+  Report report_;
+  ConfigCommands configCommands_;
+  DebugCommands debugCommands_;
+  ServerCommands serverCommands_;
+};
+
+}  // namespace dictum::server

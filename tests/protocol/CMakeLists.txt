@@ -1,0 +1,1 @@
+dictum_tests(protocol-tests dictum_protocol)
