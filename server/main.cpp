@@ -2,6 +2,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
+#include <memory>
 #include <new>
 #include <optional>
 
@@ -44,7 +45,10 @@ void serve(const Startup& startup) {
   log.notice("Dictum ", commands::dictumVersion, " is starting. It keeps its data in memory only.");
   for (const std::string& warning : startup.warnings) log.warning(warning);
 
-  Server server(settings, log);
+  const commands::SystemClock clock;
+  auto engine = std::make_unique<commands::Engine>(clock, static_cast<int>(settings.databases),
+                                                   SipHash::withRandomKey(), SipHash::withRandomKey().key0);
+  Server server(settings, *engine, log);
   std::optional<PidFile> pidFile;
   try {
     if (!settings.pidFile.empty()) pidFile.emplace(settings.pidFile);
@@ -53,6 +57,10 @@ void serve(const Startup& startup) {
   }
   if (daemon) daemon->detach();
   server.run();
+#ifndef __SANITIZE_ADDRESS__
+  // Freeing millions of keys takes seconds, and the process is about to end.
+  std::ignore = engine.release();
+#endif
 }
 
 }  // namespace

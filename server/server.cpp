@@ -1,6 +1,5 @@
 #include "server/server.hpp"
 
-#include <random>
 #include <system_error>
 
 #include "commands/pubsub/pubsub.hpp"
@@ -16,7 +15,8 @@ std::unique_ptr<Transport> chooseTransport(IoBackend wanted, Log& log) {
   try {
     if (wanted != IoBackend::Asio) transport = makeUringTransport();
   } catch (const std::system_error& failure) {
-    if (wanted == IoBackend::Uring) throw std::runtime_error(store::concat("io-backend uring: ", failure.what()));
+    if (wanted == IoBackend::Uring)
+      throw std::runtime_error(store::concat("io-backend uring: ", failure.what()));
     log.notice("io_uring is not available (", failure.what(), ')');
   }
   if (!transport) transport = std::make_unique<PlainTransport>();
@@ -26,10 +26,10 @@ std::unique_ptr<Transport> chooseTransport(IoBackend wanted, Log& log) {
 
 }  // namespace
 
-Server::Server(Settings settings, Log& log)
+Server::Server(Settings settings, commands::Engine& engine, Log& log)
     : settings_(std::move(settings)),
       log_(log),
-      engine_(clock_, static_cast<int>(settings_.databases), SipHash::withRandomKey(), SipHash::withRandomKey().key0),
+      engine_(engine),
       connections_(engine_, chooseTransport(settings_.ioBackend, log), log),
       cron_(settings_, engine_.dispatcher()),
       loop_(settings_, engine_, connections_, cron_, log),
@@ -50,7 +50,9 @@ Server::Server(Settings settings, Log& log)
 
   commands::ScriptHost& host = engine_.scripting().host();
   host.serveOthers = [this] { return loop_.serveOthers(); };
-  host.log = [this](int level, std::string_view message) { log_.write(static_cast<LogLevel>(level), message); };
+  host.log = [this](int level, std::string_view message) {
+    log_.write(static_cast<LogLevel>(level), message);
+  };
 }
 
 void Server::run() {

@@ -21,7 +21,7 @@ namespace dictum::server {
 class Server {
  public:
   /// Starts to listen, or throws.
-  Server(Settings settings, Log& log);
+  Server(Settings settings, commands::Engine& engine, Log& log);
 
   /// Until SHUTDOWN, SIGTERM or SIGINT.
   void run();
@@ -32,8 +32,7 @@ class Server {
 
   Settings settings_;
   Log& log_;
-  commands::SystemClock clock_;
-  commands::Engine engine_;
+  commands::Engine& engine_;
   Connections connections_;
   Cron cron_;
   EventLoop loop_;

@@ -12,11 +12,10 @@ using namespace commands;
 namespace {
 
 std::string describeTable(const TableStatistics& table, std::string_view title) {
-  std::string text = store::concat("Hash table ", title, ":\n table size: ", table.buckets,
-                                   "\n number of elements: ", table.entries,
-                                   "\n overflow buckets: ", table.overflowBuckets,
-                                   "\n fill: ", static_cast<int>(100 * table.fill()),
-                                   "%\n max chain length: ", table.longestChain, "\n Chain length distribution:\n");
+  std::string text = store::concat(
+      "Hash table ", title, ":\n table size: ", table.buckets, "\n number of elements: ", table.entries,
+      "\n overflow buckets: ", table.overflowBuckets, "\n fill: ", static_cast<int>(100 * table.fill()),
+      "%\n max chain length: ", table.longestChain, "\n Chain length distribution:\n");
   for (std::size_t length = 0; length < table.chainLengths.size(); ++length) {
     const bool andLonger = length + 1 == table.chainLengths.size();
     if (table.chainLengths[length] > 0)
@@ -32,12 +31,12 @@ std::string describeDict(const DictStatistics& dict) {
 }
 
 Status htstats(Call& call) {
-  const auto index =
-      call.args.readInteger(0, call.store().databaseCount() - 1, errors::debugNoSuchDatabase, errors::notInteger);
+  const auto index = call.args.readInteger(0, call.store().databaseCount() - 1, errors::debugNoSuchDatabase,
+                                           errors::notInteger);
   if (call.args.failed()) return call.args.error();
   const store::Keyspace& keyspace = call.store().database(static_cast<int>(index)).keyspace();
-  return call.reply.verbatim("[Dictionary HT]\n" + describeDict(keyspace.keys().statistics()) + "[Expires HT]\n" +
-                             describeDict(keyspace.expires().statistics()));
+  return call.reply.verbatim("[Dictionary HT]\n" + describeDict(keyspace.keys().statistics()) +
+                             "[Expires HT]\n" + describeDict(keyspace.expires().statistics()));
 }
 
 Status htstatsKey(Call& call) {
@@ -62,14 +61,16 @@ constexpr Handler guarded = method<&DebugCommands::ifAllowed<Guarded>>;
 constexpr std::uint32_t debugFlags = Admin | NoScript | WhileLoading | WhileStale;
 
 constexpr Command debugCommands[] = {
-    {"debug", nullptr, Arity{-2}, debugFlags, noKeys, "", "Looks inside the server, if enable-debug-command allows it."},
+    {"debug", nullptr, Arity{-2}, debugFlags, noKeys, "",
+     "Looks inside the server, if enable-debug-command allows it."},
     {"debug|htstats", guarded<htstats>, Arity{-3}, debugFlags, noKeys, "dbid [FULL]",
      "Describes the tables of a database's two dicts."},
     {"debug|htstats-key", guarded<htstatsKey>, Arity{-3}, debugFlags, noKeys, "key [FULL]",
      "Describes the tables of a large collection's dict."},
-    {"debug|sleep", guarded<sleepFor>, Arity{3}, debugFlags, noKeys, "seconds", "Stops the whole server for a while."},
-    {"debug|set-active-expire", guarded<method<&DebugCommands::setActiveExpire>>, Arity{3}, debugFlags, noKeys,
-     "enabled", "With 0, expired keys are removed only when they are used."},
+    {"debug|sleep", guarded<sleepFor>, Arity{3}, debugFlags, noKeys, "seconds",
+     "Stops the whole server for a while."},
+    {"debug|set-active-expire", guarded<method<&DebugCommands::setActiveExpire>>, Arity{3}, debugFlags,
+     noKeys, "enabled", "With 0, expired keys are removed only when they are used."},
 };
 
 }  // namespace
@@ -82,7 +83,8 @@ DebugCommands::DebugCommands(CommandTable& table, const Settings& settings, Cron
 template <Handler Guarded>
 Status DebugCommands::ifAllowed(Call& call) const {
   const Permission permission = settings_.enableDebugCommand;
-  const bool allowed = permission == Permission::Yes || (permission == Permission::Local && call.client.peer.local);
+  const bool allowed =
+      permission == Permission::Yes || (permission == Permission::Local && call.client.peer.local);
   return allowed ? Guarded(call) : errors::debugNotAllowed;
 }
 

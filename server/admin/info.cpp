@@ -12,12 +12,13 @@ namespace {
 
 std::string withDecimals(double value, int decimals) {
   std::array<char, 64> text{};
-  return {text.data(), std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
+  return {text.data(),
+          std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
 }
 
 constexpr Command infoCommands[] = {
-    {"info", method<&Info::info>, Arity{-1}, WhileLoading | WhileStale | Dangerous, noKeys, "[section [section ...]]",
-     "Reports on the server, in Redis's sections and field names."},
+    {"info", method<&Info::info>, Arity{-1}, WhileLoading | WhileStale | Dangerous, noKeys,
+     "[section [section ...]]", "Reports on the server, in Redis's sections and field names."},
 };
 
 }  // namespace

@@ -34,7 +34,8 @@ class Info {
 
   explicit Info(commands::CommandTable& table);
 
-  void addSection(std::string_view title, std::function<void(InfoFields&)> write, Shown shown = Shown::ByDefault) {
+  void addSection(std::string_view title, std::function<void(InfoFields&)> write,
+                  Shown shown = Shown::ByDefault) {
     sections_.push_back({title, std::move(write), shown});
   }
 

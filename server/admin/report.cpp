@@ -20,7 +20,8 @@ std::string randomId(store::Random& random) {
 }
 
 void processorFields(InfoFields& fields) {
-  for (const auto& [who, suffix] : {std::pair<int, std::string_view>(RUSAGE_SELF, ""), {RUSAGE_CHILDREN, "_children"},
+  for (const auto& [who, suffix] : {std::pair<int, std::string_view>(RUSAGE_SELF, ""),
+                                    {RUSAGE_CHILDREN, "_children"},
                                     {RUSAGE_THREAD, "_main_thread"}}) {
     using Seconds = std::chrono::duration<double>;
     const ProcessorTime time = processorTime(who);
@@ -76,7 +77,8 @@ void Report::resetStatistics() {
 
 std::size_t Report::sumOverDatabases(auto count) const {
   std::size_t sum = 0;
-  for (int index = 0; index < engine_.store().databaseCount(); ++index) sum += count(engine_.store().database(index));
+  for (int index = 0; index < engine_.store().databaseCount(); ++index)
+    sum += count(engine_.store().database(index));
   return sum;
 }
 
@@ -114,8 +116,10 @@ void Report::clients(InfoFields& fields) {
   fields.add("blocked_clients", engine_.dispatcher().blocked().size());
   fields.add("tracking_clients", 0);
   fields.add("clients_in_timeout_table", engine_.dispatcher().blocked().withDeadline());
-  fields.add("total_blocking_keys", sumOverDatabases([](const store::Database& db) { return db.blocked().size(); }));
-  fields.add("total_watched_keys", sumOverDatabases([](const store::Database& db) { return db.watched().size(); }));
+  fields.add("total_blocking_keys",
+             sumOverDatabases([](const store::Database& db) { return db.blocked().size(); }));
+  fields.add("total_watched_keys",
+             sumOverDatabases([](const store::Database& db) { return db.watched().size(); }));
 }
 
 void Report::memory(InfoFields& fields) {
@@ -123,9 +127,11 @@ void Report::memory(InfoFields& fields) {
   const std::size_t resident = residentBytes();
   peakMemory_ = std::max(peakMemory_, used);
   std::size_t buffers = 0;
-  for (const auto& [id, client] : engine_.clients().all()) buffers += client->input.capacity() + client->output.capacity();
-  const std::size_t overhead =
-      startupMemory_ + buffers + sumOverDatabases([](const store::Database& db) { return db.keyspace().tableBytes(); });
+  for (const auto& [id, client] : engine_.clients().all())
+    buffers += client->input.capacity() + client->output.capacity();
+  const std::size_t overhead = startupMemory_ + buffers + sumOverDatabases([](const store::Database& db) {
+                                 return db.keyspace().tableBytes();
+                               });
 
   fields.addBytes("used_memory", used);
   fields.addBytes("used_memory_rss", resident);
@@ -189,8 +195,8 @@ void Report::commandstats(InfoFields& fields) {
   for (const commands::Registered& command : engine_.table().all()) {
     const commands::CommandCounters& counters = command.counters;
     if (counters.calls + counters.rejected == 0) continue;
-    fields.add(store::concat("cmdstat_", command.name), "calls=", counters.calls, ",rejected_calls=", counters.rejected,
-               ",failed_calls=", counters.failed);
+    fields.add(store::concat("cmdstat_", command.name), "calls=", counters.calls,
+               ",rejected_calls=", counters.rejected, ",failed_calls=", counters.failed);
   }
 }
 

@@ -11,7 +11,8 @@ namespace {
 Status memoryUsage(Call& call) {
   const auto key = call.args.read<Key>();
   // Every value knows its size, so there is no need for samples.
-  while (call.args.accept("samples", 1)) call.args.readInteger(0, maxInteger, errors::syntax, errors::notInteger);
+  while (call.args.accept("samples", 1))
+    call.args.readInteger(0, maxInteger, errors::syntax, errors::notInteger);
   call.args.expectEnd();
   if (call.args.failed()) return call.args.error();
 
@@ -28,8 +29,8 @@ constexpr Command serverCommands[] = {
     {"memory|usage", memoryUsage, Arity{-3}, ReadOnly, secondKey, "key [SAMPLES count]",
      "Returns the bytes that a key and its value take."},
     {"shutdown", method<&ServerCommands::shutdown>, Arity{-1},
-     Admin | NoScript | WhileLoading | WhileStale | NoMulti | WhileBusy, noKeys, "[NOSAVE|SAVE] [NOW] [FORCE] [ABORT]",
-     "Stops the server."},
+     Admin | NoScript | WhileLoading | WhileStale | NoMulti | WhileBusy, noKeys,
+     "[NOSAVE|SAVE] [NOW] [FORCE] [ABORT]", "Stops the server."},
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <asio/posix/stream_descriptor.hpp>
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
+
 #include <chrono>
 #include <csignal>
 
@@ -14,7 +15,8 @@ namespace dictum::server {
 
 using namespace std::chrono_literals;
 
-/// Asio's handlers only note what is due, and `run` does it. So a command is never inside a handler, and may poll.
+/// Asio's handlers only note what is due, and `run` does it. So a command is never inside a handler, and may
+/// poll.
 class EventLoop::Parts {
  public:
   Parts(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log)
@@ -74,7 +76,8 @@ class EventLoop::Parts {
 
   void sleep() {
     if (!std::exchange(awaitingSockets_, true))
-      sockets_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code) { awaitingSockets_ = false; });
+      sockets_.async_wait(asio::posix::descriptor_base::wait_read,
+                          [this](std::error_code) { awaitingSockets_ = false; });
     context_.run_one();
   }
 
@@ -117,7 +120,8 @@ class EventLoop::Parts {
   bool stopping_ = false;
 };
 
-EventLoop::EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log)
+EventLoop::EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron,
+                     Log& log)
     : parts_(std::make_unique<Parts>(settings, engine, connections, cron, log)) {}
 
 EventLoop::~EventLoop() = default;

@@ -14,14 +14,16 @@ namespace dictum::server {
 class EventLoop {
  public:
   /// Starts to listen, or throws.
-  EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log);
+  EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron,
+            Log& log);
   ~EventLoop();
 
   /// Until `stop`, SIGTERM or SIGINT.
   void run();
   void stop() noexcept;
 
-  /// For a command that takes very long: gives all other clients one turn. Returns false if the loop is stopping.
+  /// For a command that takes very long: gives all other clients one turn. Returns false if the loop is
+  /// stopping.
   bool serveOthers();
 
  private:

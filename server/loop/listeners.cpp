@@ -1,13 +1,13 @@
 #include "server/loop/listeners.hpp"
 
+#include <asio/ip/tcp.hpp>
+#include <asio/ip/v6_only.hpp>
+#include <asio/local/stream_protocol.hpp>
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <sys/stat.h>
 
 #include <array>
-#include <asio/ip/tcp.hpp>
-#include <asio/ip/v6_only.hpp>
-#include <asio/local/stream_protocol.hpp>
 #include <cstring>
 #include <stdexcept>
 
@@ -30,7 +30,8 @@ std::string textOf(const asio::ip::tcp::endpoint& endpoint) {
 
 commands::Peer tcpPeer(int socket) {
   const asio::ip::tcp::endpoint remote = endOf(socket, ::getpeername);
-  return {textOf(remote), textOf(endOf(socket, ::getsockname)), socket, false, remote.address().is_loopback()};
+  return {textOf(remote), textOf(endOf(socket, ::getsockname)), socket, false,
+          remote.address().is_loopback()};
 }
 
 /// Sends replies at once, and finds out in about ten minutes when a silent peer has gone.
@@ -57,7 +58,8 @@ Listeners::Listeners(asio::io_context& context, const Settings& settings, Connec
   if (settings.port != 0)
     for (const std::string& address : settings.bind) listenOnAddress(address);
   if (!settings.unixSocket.empty()) listenOnPath();
-  if (listeners_.empty()) throw std::runtime_error("there is nowhere to listen: give a port and bind, or a unixsocket");
+  if (listeners_.empty())
+    throw std::runtime_error("there is nowhere to listen: give a port and bind, or a unixsocket");
   for (Listener& listener : listeners_) await(listener);
 }
 
@@ -73,28 +75,33 @@ void Listeners::listenOnAddress(std::string address) {
 
   using Resolver = asio::ip::tcp::resolver;
   std::error_code error;
-  const auto found = Resolver(context_).resolve(address, std::to_string(settings_.port), Resolver::passive, error);
+  const auto found =
+      Resolver(context_).resolve(address, std::to_string(settings_.port), Resolver::passive, error);
   const bool resolved = !error;
   if (resolved) {
     // A name such as localhost may stand for both families. Clients that ask for neither try IPv4.
-    const auto v4 = std::find_if(found.begin(), found.end(), [](const auto& one) { return one.endpoint().address().is_v4(); });
+    const auto v4 = std::find_if(found.begin(), found.end(),
+                                 [](const auto& one) { return one.endpoint().address().is_v4(); });
     const asio::ip::tcp::endpoint endpoint = (v4 == found.end() ? found.begin() : v4)->endpoint();
     error = listen(endpoint);
     if (!error) log_.notice("Listening on ", textOf(endpoint));
   }
   if (!error) return;
-  const std::string failure = store::concat("cannot listen on ", address, " port ", settings_.port, ": ", error.message());
+  const std::string failure =
+      store::concat("cannot listen on ", address, " port ", settings_.port, ": ", error.message());
   if (!optional || (resolved && !isUnavailable(error))) throw std::runtime_error(failure);
   log_.verbose(failure);
 }
 
 void Listeners::listenOnPath() {
   const std::string& path = settings_.unixSocket;
-  if (struct stat status{}; ::lstat(path.c_str(), &status) == 0 && S_ISSOCK(status.st_mode)) ::unlink(path.c_str());
+  if (struct stat status{}; ::lstat(path.c_str(), &status) == 0 && S_ISSOCK(status.st_mode))
+    ::unlink(path.c_str());
   if (const std::error_code error = listen(asio::local::stream_protocol::endpoint(path)))
     throw std::runtime_error(store::concat("cannot listen on ", path, ": ", error.message()));
   if (settings_.unixSocketPermissions != 0)
-    orThrow(::chmod(path.c_str(), static_cast<mode_t>(settings_.unixSocketPermissions)), "cannot chmod " + path);
+    orThrow(::chmod(path.c_str(), static_cast<mode_t>(settings_.unixSocketPermissions)),
+            "cannot chmod " + path);
   log_.notice("Listening on ", path);
 }
 
@@ -123,10 +130,12 @@ void Listeners::acceptWaiting(Listener& listener) {
   for (int accepted = 0; accepted < mostAtOnce; ++accepted) {
     sockaddr address{};
     socklen_t size = sizeof address;
-    const int socket = ::accept4(listener.acceptor.native_handle(), &address, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    const int socket =
+        ::accept4(listener.acceptor.native_handle(), &address, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (socket < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
       // The listener stays readable, so waiting for it again would spin.
-      if (!std::exchange(starved_, true)) log_.warning("Cannot accept connections for now: ", std::strerror(errno));
+      if (!std::exchange(starved_, true))
+        log_.warning("Cannot accept connections for now: ", std::strerror(errno));
       listener.rest.expires_after(std::chrono::milliseconds(100));
       listener.rest.async_wait([this, &listener](std::error_code error) {
         if (!error) await(listener);

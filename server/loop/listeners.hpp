@@ -4,6 +4,7 @@
 #include <asio/generic/stream_protocol.hpp>
 #include <asio/io_context.hpp>
 #include <asio/steady_timer.hpp>
+
 #include <list>
 #include <string>
 

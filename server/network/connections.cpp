@@ -40,7 +40,8 @@ void Connections::adopt(Descriptor socket, commands::Peer peer) {
 }
 
 std::span<epoll_event> Connections::poll(std::span<epoll_event> events) const noexcept {
-  return events.first(std::max(::epoll_wait(epoll_.get(), events.data(), static_cast<int>(events.size()), 0), 0));
+  return events.first(
+      std::max(::epoll_wait(epoll_.get(), events.data(), static_cast<int>(events.size()), 0), 0));
 }
 
 void Connections::read(std::span<Connection* const> connections) {

@@ -23,7 +23,8 @@ struct NetworkCounters {
   std::uint64_t writes = 0;
 };
 
-/// Owns the connections and moves their bytes. Their sockets are in one epoll set, for which Asio waits as a whole.
+/// Owns the connections and moves their bytes. Their sockets are in one epoll set, for which Asio waits as a
+/// whole.
 class Connections {
  public:
   Connections(commands::Engine& engine, std::unique_ptr<Transport> transport, Log& log);

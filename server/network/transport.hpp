@@ -35,7 +35,8 @@ class PlainTransport : public Transport {
   void send(std::span<Transfer> transfers) override;
 };
 
-/// One io_uring submission for all sockets. Throws `std::system_error` if this build or this system has no use of it.
+/// One io_uring submission for all sockets. Throws `std::system_error` if this build or this system has no
+/// use of it.
 std::unique_ptr<Transport> makeUringTransport();
 
 }  // namespace dictum::server

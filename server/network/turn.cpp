@@ -71,12 +71,14 @@ void Turn::takeShare(Connection& connection) {
       runBatch();
       if (yielded_ || !connection.running()) return;
       if (!start) start = environment_.now;
-      connection.behind = taken >= shareRequests || (taken > 0 && connection.output.size() >= shareOutputBytes) ||
+      connection.behind = taken >= shareRequests ||
+                          (taken > 0 && connection.output.size() >= shareOutputBytes) ||
                           environment_.now - *start >= shareMillis;
       if (connection.behind) return;
     }
-    const auto [outcome, length] = connection.parser.parse(connection.input.view().substr(connection.parsed),
-                                                           environment_.limits.protoMaxBulkLen, batch_.words());
+    const auto [outcome, length] =
+        connection.parser.parse(connection.input.view().substr(connection.parsed),
+                                environment_.limits.protoMaxBulkLen, batch_.words());
     if (outcome == Outcome::Incomplete) return;
     if (outcome == Outcome::Malformed) [[unlikely]] {
       // The requests before it get their replies first. If one of them blocks, it is found again later.
@@ -101,7 +103,8 @@ void Turn::runBatch() {
     auto& connection = static_cast<Connection&>(*item.client);
     executing_ = &connection;
     connection.lastActive = environment_.now;
-    if (connection.running() && (item.request.words.empty() || dispatcher_.execute(connection, item.request))) [[likely]] {
+    if (connection.running() && (item.request.words.empty() || dispatcher_.execute(connection, item.request)))
+        [[likely]] {
       connection.input.consume(item.length);
       connection.parsed -= item.length;
     }
@@ -123,7 +126,8 @@ void Turn::finish() {
 
   chosen_.clear();
   for (Connection* connection : members_)
-    if (!connection->output.empty() && !connection->congested && connection->state != Connection::State::Killed)
+    if (!connection->output.empty() && !connection->congested &&
+        connection->state != Connection::State::Killed)
       chosen_.push_back(connection);
   connections_.write(chosen_);
 

@@ -10,8 +10,8 @@
 
 namespace dictum::server {
 
-/// Serves the clients in turns: read from all that are ready, run their requests in batches, write to all that have
-/// output. A client gets a fair share of a turn, and what is left of its input waits for the next.
+/// Serves the clients in turns: read from all that are ready, run their requests in batches, write to all
+/// that have output. A client gets a fair share of a turn, and what is left of its input waits for the next.
 class Turn {
  public:
   Turn(Connections& connections, commands::Engine& engine, const Settings& settings);
@@ -22,7 +22,8 @@ class Turn {
   /// Whether the next turn has work that no socket will announce.
   bool pending() const noexcept { return !waiting_.empty() || clients_.anyWoken(); }
 
-  /// Hands all clients but the one whose command is running to `other`, and ends this turn after that command.
+  /// Hands all clients but the one whose command is running to `other`, and ends this turn after that
+  /// command.
   void yieldTo(Turn& other);
   /// Takes over the clients that wait for `other`.
   void takeOver(Turn& other);

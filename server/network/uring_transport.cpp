@@ -17,8 +17,8 @@ namespace dictum::server {
 
 namespace {
 
-/// Every operation carries MSG_DONTWAIT, so it completes during the submission, with EAGAIN if it must. The kernel
-/// therefore never holds on to a buffer, and starts no worker thread.
+/// Every operation carries MSG_DONTWAIT, so it completes during the submission, with EAGAIN if it must. The
+/// kernel therefore never holds on to a buffer, and starts no worker thread.
 class UringTransport final : public PlainTransport {
  public:
   UringTransport() {
@@ -51,7 +51,8 @@ class UringTransport final : public PlainTransport {
     const Descriptor from(ends[0]);
     const Descriptor to(ends[1]);
     char byte = 0;
-    for (const auto& [socket, operation] : {std::pair(from.get(), IORING_OP_SEND), {to.get(), IORING_OP_RECV}}) {
+    for (const auto& [socket, operation] :
+         {std::pair(from.get(), IORING_OP_SEND), {to.get(), IORING_OP_RECV}}) {
       Transfer transfer{socket, &byte, 1};
       int error = submit({&transfer, 1}, operation);
       if (error == 0 && transfer.result < 0) error = static_cast<int>(-transfer.result);

@@ -13,7 +13,8 @@ class logger;
 
 namespace dictum::server {
 
-/// The server's log, in the line format that tools know from Redis. A message is always one line, whatever is in it.
+/// The server's log, in the line format that tools know from Redis. A message is always one line, whatever is
+/// in it.
 class Log {
  public:
   /// To standard output if `file` is empty. Throws if it cannot be opened.

@@ -46,8 +46,10 @@ Parsed parseAll(std::string_view input, std::size_t step = SIZE_MAX) {
 TEST(RequestParser, ReadsArraysAndInlineRequestsSplitAnywhere) {
   const std::string input = "*3\r\n$3\r\nSET\r\n$0\r\n\r\n$4\r\n\r\n\0\xff\r\n"s + "*0\r\n*-1\r\n\r\n\n" +
                             "GET 'a b' \"\\x41\\n\"\nPING\r\n*1\r\n$120\r\n" + std::string(120, 'x') + "\r\n";
-  const Requests expected = {{"SET", "", "\r\n\0\xff"s}, {}, {}, {}, {}, {"GET", "a b", "A\n"}, {"PING"}, {std::string(120, 'x')}};
-  for (std::size_t step = 1; step <= input.size(); ++step) ASSERT_EQ(parseAll(input, step), Parsed{expected}) << step;
+  const Requests expected = {{"SET", "", "\r\n\0\xff"s}, {}, {}, {}, {}, {"GET", "a b", "A\n"}, {"PING"},
+                             {std::string(120, 'x')}};
+  for (std::size_t step = 1; step <= input.size(); ++step)
+    ASSERT_EQ(parseAll(input, step), Parsed{expected}) << step;
 }
 
 TEST(RequestParser, NamesWhatIsMalformed) {
@@ -84,7 +86,8 @@ TEST(RequestParser, DamagedInputReadsTheSameWholeAndByteByByte) {
   const std::string_view alphabet = "*$\r\n-019 \"\\a";
   for (int round = 0; round < 2000; ++round) {
     std::string input = "*2\r\n$3\r\nGET\r\n$11\r\nhello world\r\nECHO \"a\\x20b\"\r\n*1\r\n$4\r\nPING\r\n";
-    for (int fault = 0; fault < 2; ++fault) input[random() % input.size()] = alphabet[random() % alphabet.size()];
+    for (int fault = 0; fault < 2; ++fault)
+      input[random() % input.size()] = alphabet[random() % alphabet.size()];
     ASSERT_EQ(parseAll(input, 1), parseAll(input)) << input;
   }
 }

@@ -1,0 +1,38 @@
+#include "store/memory/heap.hpp"
+
+#include <gtest/gtest.h>
+#include <malloc.h>
+
+#include <thread>
+
+namespace dictum::store {
+
+TEST(Heap, CountsWhatIsInUse) {
+  const std::size_t before = heap::used();
+  void* block = heap::allocate(100);
+  EXPECT_GE(heap::used(), before + 112);
+  block = heap::reallocate(block, 100, 5000);
+  EXPECT_GE(heap::used(), before + 5120);
+  heap::release(block, 5000);
+  EXPECT_EQ(heap::used(), before);
+}
+
+TEST(Heap, CountsWhatAnotherThreadReleases) {
+  const std::size_t before = heap::used();
+  std::thread([block = heap::allocate(100)] {
+    heap::release(block);
+    heap::publish();
+  }).join();
+  EXPECT_EQ(heap::used(), before);
+}
+
+TEST(Heap, GoodSizesAreJemallocsClasses) {
+  if (!heap::allocatorName().starts_with("jemalloc")) GTEST_SKIP() << "built without jemalloc";
+  for (std::size_t bytes = 1; bytes < 1'000'000; bytes += 1 + bytes / 64) {
+    void* block = std::malloc(bytes);
+    EXPECT_EQ(heap::goodSize(bytes), malloc_usable_size(block)) << bytes;
+    std::free(block);
+  }
+}
+
+}  // namespace dictum::store
