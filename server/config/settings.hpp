@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "store/keyspace/limits.hpp"
@@ -34,10 +36,16 @@ struct Settings {
   Permission enableDebugCommand = Permission::No;
   std::int64_t busyReplyThreshold = 5000;
   std::int64_t clientQueryBufferLimit = std::int64_t{1} << 30;
+  std::uint32_t keyspaceEvents = 0;
   store::Limits limits;
+
+  /// The values given to options that have no field, by name.
+  std::map<std::string_view, std::string> inert;
 
   /// The conf file's absolute path, if there is one.
   std::string file;
+  /// The working directory at start-up, where the conf file's relative paths begin.
+  std::string launchFolder;
 };
 
 }  // namespace dictum::server

@@ -1,0 +1,28 @@
+#include "server/config/option.hpp"
+
+namespace dictum::server {
+
+std::string Option::get(const Settings& settings) const {
+  if (works()) return type.print(backing.load(settings));
+  const auto given = settings.inert.find(name());
+  return given == settings.inert.end() ? std::string(backing.fallback) : given->second;
+}
+
+std::optional<std::string> Option::set(Settings& settings, std::string_view text) const {
+  auto parsed = type.parse(text);
+  if (auto* bad = std::get_if<BadValue>(&parsed)) return std::move(bad->cause);
+  auto& value = std::get<OptionValue>(parsed);
+  if (works())
+    backing.store(settings, std::move(value));
+  else if (backing.support != Support::Overruled)
+    settings.inert[name()] = type.print(value);
+  return std::nullopt;
+}
+
+bool Option::refuses(const Settings& settings) const {
+  if (backing.support != Support::Refused) return false;
+  const std::string value = get(settings);
+  return value != backing.fallback && !(backing.excused && backing.excused(value, settings));
+}
+
+}  // namespace dictum::server

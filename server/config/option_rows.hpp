@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "server/config/option.hpp"
+
+namespace dictum::server {
+
+// The parts of the option table. A row's backing alone decides how it is treated, whichever part it is in.
+
+std::span<const Option> workingOptions();
+std::span<const Option> unmetOptions();
+std::span<const Option> ignoredOptions();
+
+}  // namespace dictum::server

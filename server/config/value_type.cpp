@@ -1,0 +1,130 @@
+#include "server/config/value_type.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <optional>
+#include <utility>
+
+#include "commands/pubsub/keyspace_events.hpp"
+#include "store/text/concat.hpp"
+#include "store/text/number.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+using Parsed = std::variant<OptionValue, BadValue>;
+
+constexpr std::pair<std::string_view, std::int64_t> memoryUnits[] = {
+    {"", 1},          {"b", 1},        {"k", 1'000},         {"kb", 1 << 10},
+    {"m", 1'000'000}, {"mb", 1 << 20}, {"g", 1'000'000'000}, {"gb", 1 << 30},
+};
+
+std::optional<std::int64_t> parseDigits(std::string_view text, int base) {
+  std::int64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return number;
+}
+
+std::optional<std::int64_t> parseMemory(std::string_view text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  const auto number = parseDigits(digits, 10);
+  for (const auto& [unit, bytes] : memoryUnits)
+    if (number && CaselessEqual()(text.substr(digits.size()), unit))
+      return store::checkedMultiply(*number, bytes);
+  return std::nullopt;
+}
+
+std::optional<std::int64_t> positionAmong(std::string_view choices, std::string_view text) {
+  const std::vector<std::string> names = splitAtSpaces(choices);
+  const auto found = std::ranges::find(names, store::lowerCase(text));
+  if (found == names.end()) return std::nullopt;
+  return found - names.begin();
+}
+
+std::string numberText(const ValueType& type, std::int64_t number) {
+  std::array<char, 24> digits{};
+  const int base = type.kind == ValueType::Kind::Octal ? 8 : 10;
+  return {digits.data(), std::to_chars(digits.begin(), digits.end(), number, base).ptr};
+}
+
+/// `malformed` is the cause if there is no number.
+Parsed numberInRange(const ValueType& type, std::optional<std::int64_t> number, std::string_view malformed) {
+  if (!number) return BadValue{std::string(malformed)};
+  if (type.kind == ValueType::Kind::Clamped && *number >= 0) return std::clamp(*number, type.min, type.max);
+  if (*number >= type.min && *number <= type.max) return *number;
+  return BadValue{store::concat("argument must be between ", numberText(type, type.min), " and ",
+                                numberText(type, type.max), " inclusive")};
+}
+
+}  // namespace
+
+std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) const {
+  switch (kind) {
+    case Kind::Boolean:
+      return numberInRange(*this, positionAmong("no yes", text), "argument must be 'yes' or 'no'");
+    case Kind::Integer:
+    case Kind::Clamped:
+      return numberInRange(*this, store::parseInteger(text), "argument couldn't be parsed into an integer");
+    case Kind::Octal:
+      return numberInRange(*this, parseDigits(text, 8), "argument couldn't be parsed as an octal number");
+    case Kind::Memory: return numberInRange(*this, parseMemory(text), "argument must be a memory value");
+    case Kind::Choice:
+      return numberInRange(*this, positionAmong(choices, text),
+                           "argument(s) must be one of the following: " + describe());
+    case Kind::KeyspaceEvents:
+      return numberInRange(*this, commands::parseKeyspaceEvents(text),
+                           "Invalid event class character. Use 'Ag$lshzxeKEtmdn'.");
+    case Kind::Words: return join(splitAtSpaces(text), " ");
+    case Kind::Text: break;
+  }
+  return std::string(text);
+}
+
+std::string ValueType::print(const OptionValue& value) const {
+  if (const auto* text = std::get_if<std::string>(&value)) return *text;
+  const auto number = std::get<std::int64_t>(value);
+  switch (kind) {
+    case Kind::Boolean: return number == 0 ? "no" : "yes";
+    case Kind::Choice: return splitAtSpaces(choices).at(number);
+    case Kind::KeyspaceEvents: return commands::keyspaceEventsText(static_cast<std::uint32_t>(number));
+    default: return numberText(*this, number);
+  }
+}
+
+std::string ValueType::describe() const {
+  const std::string range =
+      numberText(*this, min) + (max == takes::int64Max ? " or more" : " to " + numberText(*this, max));
+  switch (kind) {
+    case Kind::Boolean: return "yes, no";
+    case Kind::Integer:
+    case Kind::Clamped: return range;
+    case Kind::Octal: return "octal, " + range;
+    case Kind::Memory: return min == 0 ? "bytes" : "bytes, " + range;
+    case Kind::Choice: return join(splitAtSpaces(choices), ", ");
+    case Kind::KeyspaceEvents: return "letters";
+    case Kind::Words: return "words";
+    case Kind::Text: break;
+  }
+  return "text";
+}
+
+std::vector<std::string> splitAtSpaces(std::string_view text) {
+  std::vector<std::string> runs;
+  while (!text.empty()) {
+    const std::string_view run = text.substr(0, text.find(' '));
+    if (!run.empty()) runs.emplace_back(run);
+    text.remove_prefix(std::min(run.size() + 1, text.size()));
+  }
+  return runs;
+}
+
+std::string join(const std::vector<std::string>& texts, std::string_view separator) {
+  std::string joined;
+  for (const std::string& text : texts) joined.append(&text == texts.data() ? "" : separator).append(text);
+  return joined;
+}
+
+}  // namespace dictum::server

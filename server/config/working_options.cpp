@@ -1,0 +1,79 @@
+// The options that the server acts on.
+
+#include "server/config/option_rows.hpp"
+
+namespace dictum::server {
+
+std::span<const Option> workingOptions() {
+  using namespace takes;
+  using namespace backings;
+  using store::Limits;
+  constexpr std::int64_t mebibyte = 1 << 20;
+
+  static constexpr Option rows[] = {
+      {"bind", words, atStartUp<&Settings::bind>,
+       "The addresses to listen on. `*` is all of IPv4 and `::*` all of IPv6. One that starts with `-` is "
+       "skipped if the machine lacks it."},
+      {"port", portNumber, atStartUp<&Settings::port>, "The TCP port, or 0 for none."},
+      {"tcp-backlog", integer(0, int32Max), atStartUp<&Settings::tcpBacklog>,
+       "How many connections may wait to be accepted."},
+      {"unixsocket", text, atStartUp<&Settings::unixSocket>, "The path of a Unix socket to listen on."},
+      {"unixsocketperm", octal(0777), atStartUp<&Settings::unixSocketPermissions>,
+       "The Unix socket's mode; 0 leaves it to the umask."},
+      {"io-backend", oneOf("auto uring asio"), atStartUp<&Settings::ioBackend>,
+       "How sockets are read and written: in batches through io_uring, or one by one. `auto` takes io_uring "
+       "where the kernel allows it."},
+
+      {"daemonize", yesOrNo, atStartUp<&Settings::daemonize>, "Whether to run in the background."},
+      {"pidfile", text, atStartUp<&Settings::pidFile>, "A file that holds the process id while it runs."},
+      {"dir", text, atStartUp<&Settings::dir>, "The working directory, where relative paths begin."},
+      {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
+       "The least important messages that are logged."},
+      {"logfile", text, atStartUp<&Settings::logFile>, "Where the log goes; empty for standard output."},
+
+      {"databases", integer(1, 65536), atStartUp<&Settings::databases>, "How many databases there are."},
+      {"hz", clamped(1, 500), live<&Settings::hz>,
+       "How many times a second the server expires keys and resizes tables."},
+      {"activerehashing", yesOrNo, live<&Settings::activeRehashing>,
+       "Whether a resized table goes on rehashing in the background, and not only as it is used."},
+      {"enable-debug-command", oneOf("no yes local"), atStartUp<&Settings::enableDebugCommand>,
+       "Who may run DEBUG: nobody, everybody, or clients on this machine."},
+      {"busy-reply-threshold lua-time-limit", count, live<&Settings::busyReplyThreshold>,
+       "The milliseconds that a script may run before other clients are answered with BUSY."},
+      {"notify-keyspace-events", eventLetters, live<&Settings::keyspaceEvents>,
+       "Which changes to keys are published. `K` and `E` choose the channels by key and by event; `g`, `$`, "
+       "`l`, `s`, `h`, `z` and `t` are generic, string, list, set, hash, sorted set and stream commands; `x` "
+       "is expiry; `A` is all of these classes; `m` is a miss and `n` a new key."},
+      {"client-query-buffer-limit", memoryFrom(mebibyte), live<&Settings::clientQueryBufferLimit>,
+       "How much unprocessed input a client may have before it is disconnected."},
+      {"proto-max-bulk-len", memoryFrom(mebibyte), live<&Limits::protoMaxBulkLen>,
+       "The longest argument or string."},
+
+      {"hash-max-listpack-entries hash-max-ziplist-entries", count, live<&Limits::hashMaxListpackEntries>,
+       "The most fields in a packed hash."},
+      {"hash-max-listpack-value hash-max-ziplist-value", memory, live<&Limits::hashMaxListpackValue>,
+       "The longest field or value in a packed hash."},
+      {"set-max-intset-entries", count, live<&Limits::setMaxIntsetEntries>,
+       "The most members in a packed set of integers."},
+      {"set-max-listpack-entries", count, live<&Limits::setMaxListpackEntries>,
+       "The most members in any other packed set."},
+      {"set-max-listpack-value", count, live<&Limits::setMaxListpackValue>,
+       "The longest member of a packed set."},
+      {"zset-max-listpack-entries zset-max-ziplist-entries", count, live<&Limits::zsetMaxListpackEntries>,
+       "The most members in a packed sorted set."},
+      {"zset-max-listpack-value zset-max-ziplist-value", memory, live<&Limits::zsetMaxListpackValue>,
+       "The longest member of a packed sorted set."},
+      {"list-max-listpack-size list-max-ziplist-size", integer(-int32Max - 1, int32Max),
+       live<&Limits::listMaxListpackSize>,
+       "The most elements in a block of a list; or -1 to -5 for blocks of 4, 8, 16, 32 or 64 KiB."},
+      {"hll-sparse-max-bytes", memory, live<&Limits::hllSparseMaxBytes>,
+       "The size past which a HyperLogLog turns dense."},
+      {"stream-node-max-entries", count, live<&Limits::streamNodeMaxEntries>,
+       "The most entries in a block of a stream, or 0 for no limit."},
+      {"stream-node-max-bytes", memory, live<&Limits::streamNodeMaxBytes>,
+       "The largest block of a stream, or 0 for no limit."},
+  };
+  return rows;
+}
+
+}  // namespace dictum::server
