@@ -1,0 +1,23 @@
+#include "store/types/hash/hash.hpp"
+
+namespace dictum::store {
+
+std::optional<std::string_view> Hash::get(Name field) const noexcept {
+  const auto record = find(field);
+  return record ? std::optional(record.texts().back()) : std::nullopt;
+}
+
+bool Hash::set(Name field, std::string_view value) noexcept {
+  return put(field, {field.bytes, value}, packingLimits());
+}
+
+void Hash::reserve(std::size_t count) noexcept {
+  if (count > packingLimits().records && !table()) unpack(count);
+}
+
+Hash::PackingLimits Hash::packingLimits() const noexcept {
+  return {static_cast<std::size_t>(limits().hashMaxListpackEntries),
+          static_cast<std::size_t>(limits().hashMaxListpackValue)};
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,120 @@
+#include "store/types/packed/record_table.hpp"
+
+#include <algorithm>
+
+#include "dict/check.hpp"
+
+namespace dictum::store {
+
+template <std::size_t Width>
+RecordTable<Width>::RecordTable(const SipHash& hasher, std::size_t capacity) noexcept
+    : dict_(Traits{{hasher}}) {
+  reserve(capacity);
+}
+
+template <std::size_t Width>
+std::size_t RecordTable<Width>::memoryUsage() const noexcept {
+  return heap::goodSize(sizeof(*this)) + dict_.tableBytes() + recordBytes_;
+}
+
+template <std::size_t Width>
+std::unique_ptr<Object> RecordTable<Width>::clone() const {
+  auto copy = std::make_unique<RecordTable>(dict_.traits().hasher, size());
+  forEachWhile([&](Record<Width> record) { return copy->put(record.name(), record.texts()); });
+  return copy;
+}
+
+template <std::size_t Width>
+std::optional<DictStatistics> RecordTable<Width>::dictStatistics() const {
+  return dict_.statistics();
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::prefetchBucket(std::uint64_t hash) const noexcept {
+  dict_.prefetchBucket(hash);
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::prefetchMember(std::uint64_t hash) const noexcept {
+  dict_.prefetchEntry(hash);
+}
+
+template <std::size_t Width>
+Record<Width> RecordTable<Width>::find(Name name) const noexcept {
+  return Record<Width>(dict_.find(name.bytes, hashOf(name)));
+}
+
+template <std::size_t Width>
+bool RecordTable<Width>::put(Name name, const Texts& texts) noexcept {
+  const std::uint64_t hash = hashOf(name);
+  auto slot = dict_.findOrPrepare(name.bytes, hash);
+  check(static_cast<bool>(slot), "out of memory");
+  if (!slot.entry()) {
+    slot.fill(create(texts));
+    return true;
+  }
+  if constexpr (Width > 1) overwrite(slot.entry(), texts, hash);
+  return false;
+}
+
+template <std::size_t Width>
+bool RecordTable<Width>::erase(Name name) noexcept {
+  char* start = dict_.extract(name.bytes, hashOf(name));
+  if (start) destroy(start);
+  return start != nullptr;
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::reserve(std::size_t capacity) noexcept {
+  check(dict_.reserve(capacity), "out of memory");
+  dict_.rehash(SIZE_MAX);
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::shrinkToFit() noexcept {
+  dict_.shrinkToFit();
+  while (dict_.rehash(SIZE_MAX)) {
+  }
+}
+
+template <std::size_t Width>
+Record<Width> RecordTable<Width>::draw(Random& random) noexcept {
+  return Record<Width>(dict_.randomEntry(random));
+}
+
+template <std::size_t Width>
+std::vector<Record<Width>> RecordTable<Width>::sample(std::size_t count, Random& random) {
+  std::vector<char*> starts(std::min(count, size()));
+  dict_.sample(starts, random);
+  return std::vector<Record<Width>>(starts.begin(), starts.end());
+}
+
+template <std::size_t Width>
+char* RecordTable<Width>::create(const Texts& texts) noexcept {
+  const std::size_t bytes = Record<Width>::sizeFor(texts);
+  auto* start = static_cast<char*>(heap::allocate(bytes));
+  Record<Width>::write(start, texts);
+  recordBytes_ += heap::goodSize(bytes);
+  return start;
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::destroy(char* start) noexcept {
+  recordBytes_ -= heap::goodSize(Record<Width>(start).size());
+  dict_.release(start);
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::overwrite(char* start, const Texts& texts, std::uint64_t hash) noexcept {
+  if (heap::goodSize(Record<Width>(start).size()) == heap::goodSize(Record<Width>::sizeFor(texts))) {
+    Record<Width>::write(start, texts);
+  } else {
+    dict_.repoint(start, create(texts), hash);
+    destroy(start);
+  }
+}
+
+template class RecordTable<1>;
+template class RecordTable<2>;
+
+}  // namespace dictum::store

@@ -1,0 +1,31 @@
+#include "store/types/set/packed_integers.hpp"
+
+namespace dictum::store {
+
+void PackedIntegers::write(char* at, std::int64_t value, std::size_t width) noexcept {
+  const auto store = [at](auto narrowed) { std::memcpy(at, &narrowed, sizeof narrowed); };
+  if (width == 2)
+    store(static_cast<std::int16_t>(value));
+  else if (width == 4)
+    store(static_cast<std::int32_t>(value));
+  else
+    store(value);
+}
+
+PackedIntegers::Position PackedIntegers::find(std::int64_t value) const noexcept {
+  if (size() == 0) return {0, false};
+  if (width() == 2) return findAmong<std::int16_t>(value);
+  return width() == 4 ? findAmong<std::int32_t>(value) : findAmong<std::int64_t>(value);
+}
+
+// A binary search whose steps do not branch on what they find, which no processor could foresee.
+template <class Integer>
+PackedIntegers::Position PackedIntegers::findAmong(std::int64_t value) const noexcept {
+  std::size_t first = 0;
+  for (std::size_t count = size(); count > 1; count -= count / 2)
+    first += at<Integer>(first + count / 2) <= value ? count / 2 : 0;
+  const std::int64_t nearest = at<Integer>(first);
+  return {nearest < value ? first + 1 : first, nearest == value};
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,87 @@
+#include "store/types/set/set.hpp"
+
+#include <string>
+
+namespace dictum::store {
+
+bool Set::contains(Name member) const noexcept {
+  if (!holdsIntegers()) return RecordCollection::contains(member);
+  const auto value = parseInteger(member.bytes);
+  return value && integers().find(*value).found;
+}
+
+bool Set::add(Name member) noexcept {
+  if (holdsIntegers() || (!exists() && maxIntegers() > 0)) {
+    if (const auto value = parseInteger(member.bytes)) return addInteger(*value);
+    if (exists()) turnIntegersToText();
+  }
+  return put(member, {member.bytes}, packingLimits());
+}
+
+bool Set::remove(Name member) noexcept {
+  if (!holdsIntegers()) return RecordCollection::remove(member);
+  const auto value = parseInteger(member.bytes);
+  if (!value) return false;
+  const auto [index, found] = integers().find(*value);
+  const std::size_t width = integers().width();
+  if (found) splice(PackedIntegers::offsetOf(index, width), width, 0);
+  return found;
+}
+
+void Set::reserve(std::size_t count, std::string_view first) noexcept {
+  if (table()) return;
+  if (exists()) {
+    if (count > (holdsIntegers() ? maxIntegers() : packingLimits().records)) becomeTable(*this, count);
+  } else if (count > packingLimits().records) {
+    if (count > maxIntegers() || !parseInteger(first)) unpack(count);
+  } else if (count > maxIntegers()) {
+    becomePacked();
+  }
+}
+
+std::size_t Set::maxIntegers() const noexcept {
+  return static_cast<std::size_t>(limits().setMaxIntsetEntries);
+}
+
+Set::PackingLimits Set::packingLimits() const noexcept {
+  return {static_cast<std::size_t>(limits().setMaxListpackEntries),
+          static_cast<std::size_t>(limits().setMaxListpackValue)};
+}
+
+bool Set::addInteger(std::int64_t value) noexcept {
+  const std::size_t needed = PackedIntegers::widthFor(value);
+  if (!exists()) {
+    PackedIntegers::writeHeader(becomeBytes(PackedIntegers::headerSize), needed);
+    setVariant(true);
+  }
+  const auto [index, found] = integers().find(value);
+  if (found) return false;
+
+  if (needed > integers().width()) widenIntegers(needed);
+  const std::size_t width = integers().width();
+  PackedIntegers::write(splice(PackedIntegers::offsetOf(index, width), 0, width), value, width);
+  if (size() > maxIntegers()) becomeTable(*this, size());
+  return true;
+}
+
+void Set::widenIntegers(std::size_t width) noexcept {
+  const std::string copy(bytes());
+  const PackedIntegers narrow(copy);
+  char* wide = splice(0, copy.size(), PackedIntegers::offsetOf(narrow.size(), width));
+  PackedIntegers::writeHeader(wide, width);
+  for (std::size_t index = 0; index < narrow.size(); ++index)
+    PackedIntegers::write(wide + PackedIntegers::offsetOf(index, width), narrow[index], width);
+}
+
+void Set::turnIntegersToText() noexcept {
+  if (size() >= packingLimits().records) {
+    becomeTable(*this, size() + 1);
+    return;
+  }
+  const std::string copy(bytes());
+  const PackedIntegers all(copy);
+  becomePacked();
+  for (std::size_t index = 0; index < all.size(); ++index) add(IntegerText(all[index]).view());
+}
+
+}  // namespace dictum::store
