@@ -1,7 +1,13 @@
 #include "commands/hashes/hashes.hpp"
 
+#include "commands/core/command_table.hpp"
+#include "commands/hashes/rows.hpp"
+
 namespace dictum::commands {
 
-void addHashCommands(CommandTable&) {}
+void addHashCommands(CommandTable& table) {
+  using namespace hashes;
+  for (const auto rows : {fieldRows(), listingRows()}) table.add(Group::Hash, rows);
+}
 
 }  // namespace dictum::commands

@@ -7,7 +7,7 @@ namespace dictum::commands {
 
 void addSetCommands(CommandTable& table) {
   using namespace sets;
-  for (const auto rows : {memberRows()}) table.add(Group::Set, rows);
+  for (const auto rows : {memberRows(), randomRows(), algebraRows()}) table.add(Group::Set, rows);
 }
 
 }  // namespace dictum::commands

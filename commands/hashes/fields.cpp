@@ -1,0 +1,164 @@
+// The commands that read and write the fields that they name.
+
+#include <cmath>
+#include <concepts>
+#include <string>
+
+#include "commands/core/call.hpp"
+#include "commands/hashes/errors.hpp"
+#include "commands/hashes/rows.hpp"
+#include "store/types/hash/hash.hpp"
+
+namespace dictum::commands::hashes {
+
+namespace {
+
+using store::Hash;
+
+constexpr store::Event hsetEvent{store::EventClass::Hash, "hset"};
+constexpr store::Event hdelEvent{store::EventClass::Hash, "hdel"};
+constexpr store::Event hincrbyEvent{store::EventClass::Hash, "hincrby"};
+constexpr store::Event hincrbyfloatEvent{store::EventClass::Hash, "hincrbyfloat"};
+
+/// `reply` is told how many of the fields are new.
+Status setFields(Call& call, std::invocable<std::size_t> auto reply) {
+  const auto key = call.args.read<Key>();
+  if (call.args.remaining() % 2 != 0) return call.wrongArity();
+  auto hash = call.db.write<Hash>(key);
+  if (!hash) return hash.error();
+
+  hash->reserve(call.args.remaining() / 2);
+  std::size_t added = 0;
+  while (!call.args.done()) {
+    const auto [field, value] = call.args.read<Name, Bytes>();
+    if (hash->set(field, value)) ++added;
+  }
+  hash.changed(hsetEvent);
+  return reply(added);
+}
+
+Status hset(Call& call) {
+  return setFields(call, [&](std::size_t added) { return call.reply.integer(added); });
+}
+
+Status hmset(Call& call) {
+  return setFields(call, [&](std::size_t) { return call.reply.ok(); });
+}
+
+Status hsetnx(Call& call) {
+  const auto [key, field, value] = call.args.read<Key, Name, Bytes>();
+  auto hash = call.db.write<Hash>(key);
+  if (!hash) return hash.error();
+  if (hash->contains(field)) return call.reply.integer(0);
+
+  hash->set(field, value);
+  hash.changed(hsetEvent);
+  return call.reply.integer(1);
+}
+
+Status hdel(Call& call) {
+  auto hash = call.db.write<Hash>(call.args.read<Key>());
+  if (!hash) return hash.error();
+
+  std::size_t removed = 0;
+  for (const Name field : call.args.rest())
+    if (hash->remove(field)) ++removed;
+  if (removed > 0) hash.changed(hdelEvent);
+  return call.reply.integer(removed);
+}
+
+Status hincrby(Call& call) {
+  const auto [key, field, step] = call.args.read<Key, Name, std::int64_t>();
+  if (call.args.failed()) return call.args.error();
+  auto hash = call.db.write<Hash>(key);
+  if (!hash) return hash.error();
+
+  const auto old = store::parseInteger(hash->get(field).value_or("0"));
+  if (!old) return errors::hashValueNotInteger;
+  const auto sum = store::checkedAdd(*old, step);
+  if (!sum) return errors::overflow;
+
+  hash->set(field, store::IntegerText(*sum).view());
+  hash.changed(hincrbyEvent);
+  return call.reply.integer(*sum);
+}
+
+Status hincrbyfloat(Call& call) {
+  const auto [key, field, step] = call.args.read<Key, Name, long double>();
+  if (call.args.failed()) return call.args.error();
+  if (!std::isfinite(step)) return errors::hashIncrementNotFinite;
+  auto hash = call.db.write<Hash>(key);
+  if (!hash) return hash.error();
+
+  const auto old = store::parseLongDouble(hash->get(field).value_or("0"));
+  if (!old) return errors::hashValueNotFloat;
+  if (!std::isfinite(*old + step)) return errors::notFinite;
+
+  const std::string sum = store::decimalText(*old + step);
+  hash->set(field, sum);
+  hash.changed(hincrbyfloatEvent);
+  // Another machine's long double might round differently.
+  call.replicateAs("HSET", key, field, sum);
+  return call.reply.bulk(sum);
+}
+
+Status hget(Call& call) {
+  const auto [key, field] = call.args.read<Key, Name>();
+  const auto hash = call.db.read<Hash>(key);
+  if (!hash) return hash.error();
+  return call.reply.bulkOrNull(hash->get(field));
+}
+
+Status hmget(Call& call) {
+  const auto hash = call.db.read<Hash>(call.args.read<Key>());
+  if (!hash) return hash.error();
+
+  call.reply.array(call.args.remaining());
+  for (const Name field : call.args.rest()) call.reply.bulkOrNull(hash->get(field));
+  return {};
+}
+
+Status hexists(Call& call) {
+  const auto [key, field] = call.args.read<Key, Name>();
+  const auto hash = call.db.read<Hash>(key);
+  if (!hash) return hash.error();
+  return call.reply.integer(hash->contains(field));
+}
+
+Status hstrlen(Call& call) {
+  const auto [key, field] = call.args.read<Key, Name>();
+  const auto hash = call.db.read<Hash>(key);
+  if (!hash) return hash.error();
+  return call.reply.integer(hash->get(field).value_or("").size());
+}
+
+constexpr KeyPositions keyAndFields = firstKey.withMembers(2, 1);
+constexpr KeyPositions keyAndPairs = firstKey.withMembers(2, 2);
+
+constexpr Command fieldCommands[] = {
+    {"hset", hset, Arity{-4}, Write | Grows | Fast, keyAndPairs, "key field value [field value ...]",
+     "Writes fields of a hash, and counts those that are new."},
+    {"hmset", hmset, Arity{-4}, Write | Grows | Fast, keyAndPairs, "key field value [field value ...]",
+     "Does what HSET does, but replies OK."},
+    {"hsetnx", hsetnx, Arity{4}, Write | Grows | Fast, keyAndPairs, "key field value",
+     "Writes a field unless the hash has it already."},
+    {"hdel", hdel, Arity{-3}, Write | Fast, keyAndFields, "key field [field ...]",
+     "Removes fields from a hash, and counts those that were there."},
+    {"hincrby", hincrby, Arity{4}, Write | Grows | Fast, keyAndPairs, "key field increment",
+     "Adds to the integer in a field; a missing field counts as 0."},
+    {"hincrbyfloat", hincrbyfloat, Arity{4}, Write | Grows | Fast, keyAndPairs, "key field increment",
+     "Adds to a field's number, which may have a fraction."},
+    {"hget", hget, Arity{3}, ReadOnly | Fast, keyAndFields, "key field", "Reads one field of a hash."},
+    {"hmget", hmget, Arity{-3}, ReadOnly | Fast, keyAndFields, "key field [field ...]",
+     "Reads several fields of a hash."},
+    {"hexists", hexists, Arity{3}, ReadOnly | Fast, keyAndFields, "key field",
+     "Tells whether a hash has a field."},
+    {"hstrlen", hstrlen, Arity{3}, ReadOnly | Fast, keyAndFields, "key field",
+     "Counts the bytes of a field's value."},
+};
+
+}  // namespace
+
+std::span<const Command> fieldRows() { return fieldCommands; }
+
+}  // namespace dictum::commands::hashes

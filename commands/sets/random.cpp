@@ -1,0 +1,120 @@
+// The commands that pick members by chance.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "commands/core/call.hpp"
+#include "commands/sets/draws.hpp"
+#include "commands/sets/rows.hpp"
+#include "store/types/set/set.hpp"
+
+namespace dictum::commands::sets {
+
+namespace {
+
+using store::Set;
+
+constexpr store::Event spopEvent{store::EventClass::Set, "spop"};
+
+/// Replies with each member, and emits their removal as one effect.
+void popBatch(Call& call, Set& set, std::size_t count) {
+  std::vector<std::string> effect;
+  if (call.replicating()) effect = {"SREM", std::string(set.key().bytes)};
+  for (; count > 0; --count)
+    set.pop([&](Bytes member) {
+      call.reply.bulk(member);
+      if (call.replicating()) effect.emplace_back(member);
+    });
+  if (call.replicating()) call.replicate(std::vector<Bytes>(effect.begin(), effect.end()));
+}
+
+Status popMany(Call& call, Key key, std::size_t count) {
+  constexpr std::size_t membersPerEffect = 1024;
+  auto set = call.db.write<Set>(key);
+  if (!set) return set.error();
+
+  count = std::min(count, set->size());
+  call.reply.set(count);
+  if (count == 0) return {};
+
+  if (count == set->size()) {
+    set->forEach([&](Bytes member) { call.reply.bulk(member); });
+    set->erase();
+    call.replicateAs("DEL", key);
+  } else {
+    for (std::size_t popped = 0; popped < count; popped += membersPerEffect)
+      popBatch(call, *set, std::min(count - popped, membersPerEffect));
+  }
+  set.changed(spopEvent);
+  if (!set->exists()) set.announce(store::events::del);
+  return {};
+}
+
+Status popOne(Call& call, Key key) {
+  auto set = call.db.write<Set>(key);
+  if (!set) return set.error();
+  if (!set->exists()) return call.reply.null();
+
+  set->pop([&](Bytes member) {
+    call.reply.bulk(member);
+    call.replicateAs("SREM", key, member);
+  });
+  set.changed(spopEvent);
+  return {};
+}
+
+Status spop(Call& call) {
+  const auto key = call.args.read<Key>();
+  if (call.args.done()) return popOne(call, key);
+  if (call.args.remaining() > 1) return errors::syntax;
+
+  const auto count = call.args.readInteger(0, maxInteger, errors::notPositive);
+  if (call.args.failed()) return call.args.error();
+  return popMany(call, key, count);
+}
+
+Status drawMany(Call& call, Key key, std::int64_t count) {
+  const auto set = call.db.read<Set>(key);
+  if (!set) return set.error();
+  if (!set->exists()) return call.reply.array(0);
+
+  const auto write = [&](Bytes member) { call.reply.bulk(member); };
+  if (count < 0) return replyWithDraws(call, *set, -count, [&] { call.reply.array(-count); }, write);
+  call.reply.array(std::min<std::size_t>(count, set->size()));
+  set->sample(count, write);
+  return {};
+}
+
+Status drawOne(Call& call, Key key) {
+  const auto set = call.db.read<Set>(key);
+  if (!set) return set.error();
+  if (!set->exists()) return call.reply.null();
+
+  set->draw([&](Bytes member) { call.reply.bulk(member); });
+  return {};
+}
+
+Status srandmember(Call& call) {
+  const auto key = call.args.read<Key>();
+  if (call.args.done()) return drawOne(call, key);
+  if (call.args.remaining() > 1) return errors::syntax;
+
+  const auto count =
+      call.args.readInteger(-maxInteger, maxInteger, errors::outOfSymmetricRange, errors::notInteger);
+  if (call.args.failed()) return call.args.error();
+  return drawMany(call, key, count);
+}
+
+constexpr Command randomCommands[] = {
+    {"spop", spop, Arity{-2}, Write | Fast, firstKey, "key [count]",
+     "Removes and returns members of a set, each with the same chance."},
+    {"srandmember", srandmember, Arity{-2}, ReadOnly, firstKey, "key [count]",
+     "Returns members of a set, each with the same chance; a negative count allows repeats."},
+};
+
+}  // namespace
+
+std::span<const Command> randomRows() { return randomCommands; }
+
+}  // namespace dictum::commands::sets

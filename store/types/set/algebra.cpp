@@ -1,0 +1,84 @@
+#include "store/types/set/algebra.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace dictum::store {
+
+namespace {
+
+void unite(Operands operands, Set& result) {
+  result.fill(std::ranges::max(operands, {}, &Set::size).size(), [&](auto add) {
+    for (const Set& set : operands) set.forEach(add);
+  });
+}
+
+void visitUnion(Operands operands, Environment& environment, const MemberVisitor& visit) {
+  Draft<Set> all(environment);
+  unite(operands, all);
+  all.forEachWhile(std::cref(visit));
+}
+
+void visitIntersection(Operands operands, const MemberVisitor& visit) {
+  // The smallest set has the fewest members to try, and the next ones rule out the most.
+  std::vector<Set> sets(operands.begin(), operands.end());
+  std::ranges::stable_sort(sets, {}, &Set::size);
+  const Operands others = Operands(sets).subspan(1);
+  sets.front().forEachWhile([&](std::string_view member) {
+    return !std::ranges::all_of(others, [&](const Set& set) { return set.contains(member); }) ||
+           visit(member);
+  });
+}
+
+/// Whether uniting `sets` once is less work than asking each of them about `members` members.
+bool paysToUnite(Operands sets, std::size_t members) {
+  constexpr std::size_t lookupsPerAdd = 4;
+  std::size_t adds = 0;
+  for (const Set& set : sets) adds += set.size();
+  return adds * lookupsPerAdd + members < members * sets.size();
+}
+
+void visitDifference(Operands operands, Environment& environment, const MemberVisitor& visit) {
+  const Set& first = operands.front();
+  Operands others = operands.subspan(1);
+  Draft<Set> united(environment);
+  if (paysToUnite(others, first.size())) {
+    unite(others, united);
+    others = Operands(static_cast<const Set*>(&united), 1);
+  }
+  first.forEachWhile([&](std::string_view member) {
+    return std::ranges::any_of(others, [&](const Set& set) { return set.contains(member); }) || visit(member);
+  });
+}
+
+}  // namespace
+
+void forEachIn(SetOperation operation, Operands operands, Environment& environment,
+               const MemberVisitor& visit) {
+  switch (operation) {
+    case SetOperation::Union: return visitUnion(operands, environment, visit);
+    case SetOperation::Intersection: return visitIntersection(operands, visit);
+    case SetOperation::Difference: return visitDifference(operands, environment, visit);
+  }
+}
+
+OwnedEntry resultOf(SetOperation operation, Operands operands, Environment& environment) {
+  Draft<Set> result(environment);
+  if (operation == SetOperation::Union) {
+    unite(operands, result);
+    return result.take();
+  }
+  const Set& superset = operation == SetOperation::Difference
+                            ? operands.front()
+                            : *std::ranges::min_element(operands, {}, &Set::size);
+  result.fill(superset.size(), [&](auto add) {
+    forEachIn(operation, operands, environment, [&](std::string_view member) {
+      add(member);
+      return true;
+    });
+  });
+  return result.take();
+}
+
+}  // namespace dictum::store
