@@ -15,9 +15,7 @@ endif()
 
 include(cmake/Targets.cmake)
 foreach(layer protocol store commands server)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt)
-    add_subdirectory(${layer})
-  endif()
+  add_subdirectory(${layer})
 endforeach()
 
 if(DICTUM_TESTS)

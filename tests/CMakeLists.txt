@@ -11,7 +11,8 @@ function(dictum_tests name)
 endfunction()
 
 foreach(folder support dict protocol store commands server differential)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
+
+add_test(NAME Layers.IncludesPointOneWay
+         COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)

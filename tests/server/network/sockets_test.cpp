@@ -41,8 +41,6 @@ class Sockets : public testing::TestWithParam<const char*> {
   std::optional<Server> server_;
 };
 
-}  // namespace
-
 INSTANTIATE_TEST_SUITE_P(, Sockets, testing::Values("asio", "uring"),
                          [](const auto& test) { return test.param; });
 
@@ -197,5 +195,7 @@ TEST_P(Sockets, SigtermStopsAServerThatIsBusyWithAScript) {
   connect().send("EVAL 'redis.call(\"SET\", \"k\", 1) while true do end' 0");
   ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
 }
+
+}  // namespace
 
 }  // namespace dictum::test

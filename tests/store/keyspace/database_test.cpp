@@ -32,8 +32,6 @@ class DatabaseTest : public testing::Test {
   Millis& now = store.environment().now;
 };
 
-}  // namespace
-
 TEST_F(DatabaseTest, AShortStringIsOneSmallAllocation) {
   auto string = db.write<String>(std::string_view("key:000000000001"));
   string->assign("0123456789abcdef");
@@ -141,5 +139,7 @@ TEST_F(DatabaseTest, KnowsTheAverageTimeLeft) {
   now = 50;
   EXPECT_EQ(db.keyspace().averageTtl(now), 150);
 }
+
+}  // namespace
 
 }  // namespace dictum::store

@@ -1,0 +1,82 @@
+#include <gtest/gtest.h>
+#include <sys/stat.h>
+
+#include <csignal>
+#include <string>
+#include <vector>
+
+#include "tests/support/process.hpp"
+
+namespace dictum::test {
+
+namespace {
+
+bool fileExists(const std::string& path) { return ::access(path.c_str(), F_OK) == 0; }
+
+}  // namespace
+
+TEST(Lifecycle, SignalsStopItCleanly) {
+  for (const int number : {SIGTERM, SIGINT}) {
+    Server server;
+    server.process().signal(number);
+    EXPECT_EQ(server.process().wait(), 0);
+  }
+}
+
+TEST(Lifecycle, ShutdownSendsTheEarlierRepliesAndConfirmsNothingLater) {
+  Server server;
+  auto client = server.connect();
+  EXPECT_EQ(client.run("SHUTDOWN ABORT"), Error("ERR No shutdown in progress."));
+  EXPECT_EQ(client.run("SHUTDOWN SAVE NOSAVE"), syntaxError);
+  EXPECT_TRUE(client.run("SHUTDOWN SAVE").isError());
+  client.sendBytes("PING\r\nSHUTDOWN NOSAVE NOW\r\nSET k v\r\n");
+  EXPECT_EQ(client.receiveUntilClosed(), "+PONG\r\n");
+  EXPECT_EQ(server.process().wait(), 0);
+}
+
+TEST(Lifecycle, ADaemonKeepsItsFilesInDirAndRemovesThem) {
+  const TemporaryFolder dir;
+  Process starter({dictumServerPath(), "--daemonize", "yes", "--dir", dir.path(), "--port", "0",
+                   "--unixsocket", "socket", "--unixsocketperm", "600", "--pidfile", "pid", "--logfile",
+                   "log"});
+  ASSERT_EQ(starter.wait(), 0) << starter.output();
+
+  SocketClient client(dir / "socket");
+  EXPECT_NE(
+      client.run("INFO server").text.find("process_id:" + std::to_string(std::stoi(readFile(dir / "pid")))),
+      std::string::npos);
+  struct stat status{};
+  ::stat((dir / "socket").c_str(), &status);
+  EXPECT_EQ(status.st_mode & 0777U, 0600U);
+  EXPECT_NE(readFile(dir / "log").find("Ready to accept connections"), std::string::npos);
+
+  client.send("SHUTDOWN");
+  EXPECT_TRUE(eventually([&] { return !fileExists(dir / "pid") && !fileExists(dir / "socket"); }));
+}
+
+TEST(Lifecycle, APortInUseIsReportedEvenByADaemon) {
+  const Server first;
+  Process second({dictumServerPath(), "--daemonize", "yes", "--port", std::to_string(first.port())});
+  EXPECT_EQ(second.wait(), 1);
+  EXPECT_NE(second.output().find("Address already in use"), std::string::npos) << second.output();
+}
+
+TEST(Lifecycle, ABadOptionStopsItWithFileAndLine) {
+  const TemporaryFolder dir;
+  writeFile(dir / "bad.conf", "hz 20\nport many\n");
+  Process server({dictumServerPath(), dir / "bad.conf"});
+  EXPECT_EQ(server.wait(), 1);
+  EXPECT_NE(server.output().find("bad.conf:2"), std::string::npos) << server.output();
+}
+
+TEST(Lifecycle, TheLogLevelCanChangeWhileItRuns) {
+  Server server;
+  auto client = server.connect();
+  client.run("PING");
+  EXPECT_EQ(server.process().output().find("Accepted"), std::string::npos);
+  client.run("CONFIG SET loglevel verbose");
+  server.connect().run("PING");
+  EXPECT_NE(server.process().output().find("Accepted 127.0.0.1:"), std::string::npos);
+}
+
+}  // namespace dictum::test
