@@ -1,0 +1,114 @@
+// The commands that add members and change scores.
+
+#include "commands/sorted_sets/add.hpp"
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "commands/sorted_sets/errors.hpp"
+#include "commands/sorted_sets/rows.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+namespace {
+
+using store::SortedSet;
+
+constexpr store::Event zaddEvent{store::EventClass::SortedSet, "zadd"};
+constexpr store::Event zincrEvent{store::EventClass::SortedSet, "zincr"};
+
+/// The score that a member is to get, which may be NaN; nothing if a condition keeps it as it is.
+std::optional<double> scoreToSet(const SortedSet& set, AddOptions options, const Addition& addition) {
+  const bool dependsOnOld =
+      options.onlyNew || options.onlyExisting || options.onlyGreater || options.onlyLess || options.increment;
+  const auto old = dependsOnOld ? set.score(addition.member) : std::nullopt;
+  if (old ? options.onlyNew : options.onlyExisting) return std::nullopt;
+  if (!old) return addition.score;
+
+  const double score = options.increment ? *old + addition.score : addition.score;
+  if ((options.onlyGreater && score <= *old) || (options.onlyLess && score >= *old)) return std::nullopt;
+  return score;
+}
+
+/// Also checks that whole pairs are left, and no more of them than the options allow.
+AddOptions readAddOptions(Arguments& args, AddOptions options) {
+  for (;;) {
+    if (args.accept("nx"))
+      options.onlyNew = true;
+    else if (args.accept("xx"))
+      options.onlyExisting = true;
+    else if (args.accept("gt"))
+      options.onlyGreater = true;
+    else if (args.accept("lt"))
+      options.onlyLess = true;
+    else if (args.accept("ch"))
+      options.countChanged = true;
+    else if (args.accept("incr"))
+      options.increment = true;
+    else
+      break;
+  }
+  if (args.done() || args.remaining() % 2 != 0) args.fail(errors::syntax);
+  if (options.onlyNew && options.onlyExisting) args.fail(errors::zaddNxWithXx);
+  if (int{options.onlyNew} + int{options.onlyGreater} + int{options.onlyLess} > 1)
+    args.fail(errors::zaddConflictingConditions);
+  if (options.increment && args.remaining() > 2) args.fail(errors::zaddSeveralIncrements);
+  return options;
+}
+
+Addition readAddition(Arguments& args) { return {args.read<double>(), args.read<Name>()}; }
+
+Status readAndAdd(Call& call, AddOptions implied) {
+  const auto key = call.args.read<Key>();
+  const AddOptions options = readAddOptions(call.args, implied);
+  if (call.args.remaining() == 2) {
+    const Addition only = readAddition(call.args);
+    return call.args.failed() ? call.args.error() : addMembers(call, key, options, {&only, 1});
+  }
+  std::vector<Addition> additions;
+  additions.reserve(call.args.remaining() / 2);
+  while (!call.args.done()) additions.push_back(readAddition(call.args));
+  return call.args.failed() ? call.args.error() : addMembers(call, key, options, additions);
+}
+
+Status zadd(Call& call) { return readAndAdd(call, {}); }
+
+Status zincrby(Call& call) { return readAndAdd(call, {.increment = true}); }
+
+constexpr Command addCommands[] = {
+    {"zadd", zadd, Arity{-4}, Write | Grows | Fast, firstKey.withMembers(3, 2),
+     "key [NX|XX] [GT|LT] [CH] [INCR] score member [score member ...]",
+     "Adds members to a sorted set, or gives them new scores."},
+    {"zincrby", zincrby, Arity{4}, Write | Grows | Fast, firstKey.withMembers(3, 0), "key increment member",
+     "Adds to a member's score; a missing member counts as 0."},
+};
+
+}  // namespace
+
+Status addMembers(Call& call, Key key, AddOptions options, std::span<const Addition> additions) {
+  auto set = call.db.write<SortedSet>(key);
+  if (!set) return set.error();
+  if (!options.onlyExisting) set->reserve(additions.size());
+
+  std::size_t added = 0;
+  std::size_t changed = 0;
+  std::optional<double> score;
+  for (const Addition& addition : additions) {
+    score = scoreToSet(*set, options, addition);
+    if (!score) continue;
+    if (std::isnan(*score)) return errors::scoreNotANumber;
+    const auto old = set->set(addition.member, *score);
+    if (!old) ++added;
+    if (old != score) ++changed;
+  }
+
+  if (changed > 0) set.changed(options.increment ? zincrEvent : zaddEvent);
+  if (options.increment) return score ? call.reply.real(*score) : call.reply.null();
+  return call.reply.integer(options.countChanged ? changed : added);
+}
+
+std::span<const Command> addRows() { return addCommands; }
+
+}  // namespace dictum::commands::sorted_sets

@@ -1,0 +1,166 @@
+// The commands that go by a member's name, by chance, or through the whole set.
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <utility>
+
+#include "commands/core/call.hpp"
+#include "commands/core/scan_options.hpp"
+#include "commands/sorted_sets/results.hpp"
+#include "commands/sorted_sets/rows.hpp"
+#include "protocol/double_text.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+namespace {
+
+using store::Direction;
+using store::ScoredMember;
+using store::SortedSet;
+
+constexpr store::Event zremEvent{store::EventClass::SortedSet, "zrem"};
+
+protocol::Replied replyWithScore(protocol::Reply& reply, std::optional<double> score) {
+  return score ? reply.real(*score) : reply.null();
+}
+
+Status zcard(Call& call) {
+  const auto set = call.db.read<SortedSet>(call.args.read<Key>());
+  if (!set) return set.error();
+  return call.reply.integer(set->size());
+}
+
+Status zscore(Call& call) {
+  const auto [key, member] = call.args.read<Key, Name>();
+  const auto set = call.db.read<SortedSet>(key);
+  if (!set) return set.error();
+  return replyWithScore(call.reply, set->score(member));
+}
+
+Status zmscore(Call& call) {
+  const auto set = call.db.read<SortedSet>(call.args.read<Key>());
+  if (!set) return set.error();
+
+  call.reply.array(call.args.remaining());
+  for (const Name member : call.args.rest()) replyWithScore(call.reply, set->score(member));
+  return {};
+}
+
+template <Direction Counted>
+Status zrank(Call& call) {
+  const auto [key, member] = call.args.read<Key, Name>();
+  if (call.args.remaining() > 1) return call.wrongArity();
+  const bool withScore = call.args.accept("withscore");
+  if (!call.args.done()) return errors::syntax;
+
+  const auto set = call.db.read<SortedSet>(key);
+  if (!set) return set.error();
+  const auto standing = set->standing(member);
+  if (!standing) return withScore ? call.reply.nullArray() : call.reply.null();
+
+  const std::size_t rank =
+      Counted == Direction::Ascending ? standing->rank : set->size() - 1 - standing->rank;
+  if (!withScore) return call.reply.integer(rank);
+  call.reply.array(2);
+  call.reply.integer(rank);
+  return call.reply.real(standing->score);
+}
+
+Status zrem(Call& call) {
+  auto set = call.db.write<SortedSet>(call.args.read<Key>());
+  if (!set) return set.error();
+
+  std::size_t removed = 0;
+  for (const Name member : call.args.rest())
+    if (set->remove(member)) ++removed;
+  if (removed > 0) set.changed(zremEvent);
+  return call.reply.integer(removed);
+}
+
+Status drawOne(Call& call, Key key) {
+  const auto set = call.db.read<SortedSet>(key);
+  if (!set) return set.error();
+  if (!set->exists()) return call.reply.null();
+
+  set->drawWhile([&](ScoredMember drawn) {
+    call.reply.bulk(drawn.member);
+    return false;
+  });
+  return {};
+}
+
+Status drawWithRepeats(Call& call, const SortedSet& set, std::size_t count, bool withScores) {
+  constexpr std::size_t shortestBulk = Bytes("$0\r\n\r\n").size();
+  const auto maxBytes = static_cast<std::size_t>(call.environment().limits.protoMaxBulkLen);
+  if (count > maxBytes / shortestBulk) return errors::replyTooLong;
+
+  const auto start = call.reply.mark();
+  const MemberArray write(call.reply, count, withScores);
+  set.drawWhile([&](ScoredMember drawn) {
+    write(drawn);
+    return --count > 0 && call.reply.bytesSince(start) <= maxBytes;
+  });
+  if (count == 0) return {};
+  call.reply.discardFrom(start);
+  return errors::replyTooLong;
+}
+
+Status zrandmember(Call& call) {
+  const auto key = call.args.read<Key>();
+  if (call.args.done()) return drawOne(call, key);
+
+  const std::int64_t count =
+      call.args.readInteger(-maxInteger, maxInteger, errors::outOfSymmetricRange, errors::notInteger);
+  const bool withScores = call.args.accept("withscores");
+  call.args.expectEnd();
+  if (call.args.failed()) return call.args.error();
+  const auto wanted = static_cast<std::size_t>(count < 0 ? -count : count);
+  if (withScores && std::cmp_greater(wanted, maxInteger / 2)) return errors::outOfRange;
+
+  const auto set = call.db.read<SortedSet>(key);
+  if (!set) return set.error();
+  if (count < 0 && set->exists()) return drawWithRepeats(call, *set, wanted, withScores);
+  set->sample(wanted, MemberArray(call.reply, std::min(wanted, set->size()), withScores));
+  return {};
+}
+
+Status zscan(Call& call) {
+  const auto key = call.args.read<Key>();
+  const Cursor start = readCursor(call.args);
+  if (call.args.failed()) return call.args.error();
+
+  const auto set = call.db.read<SortedSet>(key);
+  if (!set) return set.error();
+  const ScanOptions options = set->exists() ? ScanOptions::read(call.args) : ScanOptions();
+  if (call.args.failed()) return call.args.error();
+
+  ScanPage page(call.reply, options);
+  const auto add = [&](ScoredMember each) { page.add(each.member, protocol::DoubleText(each.score).view()); };
+  return page.fill(start, [&](Cursor cursor) { return set->scan(cursor, add); });
+}
+
+constexpr Command memberCommands[] = {
+    {"zcard", zcard, Arity{2}, ReadOnly | Fast, firstKey, "key", "Counts the members of a sorted set."},
+    {"zscore", zscore, Arity{3}, ReadOnly | Fast, firstKey.withMembers(2, 0), "key member",
+     "Gives a member's score."},
+    {"zmscore", zmscore, Arity{-3}, ReadOnly | Fast, firstKey.withMembers(2, 1), "key member [member ...]",
+     "Gives the scores of several members."},
+    {"zrank", zrank<Direction::Ascending>, Arity{-3}, ReadOnly | Fast, firstKey.withMembers(2, 0),
+     "key member [WITHSCORE]", "Tells how many members are below a member."},
+    {"zrevrank", zrank<Direction::Descending>, Arity{-3}, ReadOnly | Fast, firstKey.withMembers(2, 0),
+     "key member [WITHSCORE]", "Tells how many members are above a member."},
+    {"zrem", zrem, Arity{-3}, Write | Fast, firstKey.withMembers(2, 1), "key member [member ...]",
+     "Removes members by name."},
+    {"zrandmember", zrandmember, Arity{-2}, ReadOnly, firstKey, "key [count [WITHSCORES]]",
+     "Picks members by chance; with a negative count they may repeat."},
+    {"zscan", zscan, Arity{-3}, ReadOnly, firstKey, "key cursor [MATCH pattern] [COUNT count]",
+     "Goes through members and their scores, a page at a time."},
+};
+
+}  // namespace
+
+std::span<const Command> memberRows() { return memberCommands; }
+
+}  // namespace dictum::commands::sorted_sets

@@ -1,0 +1,143 @@
+// The commands that take members from either end, and those that wait for some.
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+
+#include "commands/core/call.hpp"
+#include "commands/core/wait.hpp"
+#include "commands/lists/multi_pop.hpp"
+#include "commands/sorted_sets/results.hpp"
+#include "commands/sorted_sets/rows.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+namespace {
+
+using store::Direction;
+using store::ScoredMember;
+using store::SortedSet;
+using SetHandle = store::WriteHandle<SortedSet>;
+
+struct End {
+  /// The way that leads from this end into the set.
+  Direction inwards;
+  Bytes popCommand;
+  store::Event event;
+};
+
+constexpr End lowEnd{Direction::Ascending, "ZPOPMIN", {store::EventClass::SortedSet, "zpopmin"}};
+constexpr End highEnd{Direction::Descending, "ZPOPMAX", {store::EventClass::SortedSet, "zpopmax"}};
+
+/// Shows `count` members to `visit` and removes them. The set has at least that many.
+void pop(SetHandle& set, const End& end, std::size_t count, std::invocable<ScoredMember> auto visit) {
+  if (count == 0) return;
+  const store::RankRange range{end.inwards == Direction::Ascending ? 0 : set->size() - count, count};
+  set->forEach(range, end.inwards, visit);
+  set->remove(range);
+  set.changed(end.event);
+}
+
+void writeMemberAndScore(protocol::Reply& reply, ScoredMember popped) {
+  reply.bulk(popped.member);
+  reply.real(popped.score);
+}
+
+/// Lets `serve` reply from the first of the keys that exists. Nothing if there is none.
+std::optional<Status> serveFirst(Call& call, Names keys, std::invocable<SetHandle&> auto serve) {
+  for (const Key key : keys) {
+    auto set = call.db.write<SortedSet>(key);
+    if (!set) return set.error();
+    if (!set->exists()) continue;
+    serve(set);
+    return Status();
+  }
+  return std::nullopt;
+}
+
+template <const End& From>
+Status zpop(Call& call) {
+  const auto key = call.args.read<Key>();
+  if (call.args.remaining() > 1) return errors::syntax;
+  const bool counted = !call.args.done();
+  const std::size_t wanted = counted ? call.args.readInteger(0, maxInteger, errors::notPositive) : 1;
+  if (call.args.failed()) return call.args.error();
+
+  auto set = call.db.write<SortedSet>(key);
+  if (!set) return set.error();
+  const std::size_t count = std::min(wanted, set->size());
+  if (counted) {
+    pop(set, From, count, MemberArray(call.reply, count, true));
+  } else {
+    call.reply.array(2 * count);
+    pop(set, From, count, [&](ScoredMember popped) { writeMemberAndScore(call.reply, popped); });
+  }
+  return {};
+}
+
+template <const End& From>
+Status bzpop(Call& call) {
+  const Names keys = call.args.take(call.args.remaining() - 1);
+  const store::Deadline deadline = readTimeoutSeconds(call.args, call.now());
+  if (call.args.failed()) return call.args.error();
+
+  const auto served = serveFirst(call, keys, [&](SetHandle& set) {
+    call.reply.array(3);
+    call.reply.bulk(set->key().bytes);
+    pop(set, From, 1, [&](ScoredMember popped) { writeMemberAndScore(call.reply, popped); });
+    call.replicateAs(From.popCommand, set->key());
+  });
+  return served ? *served : call.block({keys, store::Type::SortedSet, deadline});
+}
+
+std::optional<Status> popFromFirst(Call& call, const MultiPop& request) {
+  const End& end = request.fromFirstEnd ? lowEnd : highEnd;
+  return serveFirst(call, request.keys, [&](SetHandle& set) {
+    const std::size_t count = std::min(request.count, set->size());
+    call.reply.array(2);
+    call.reply.bulk(set->key().bytes);
+    call.reply.array(count);
+    pop(set, end, count, [&](ScoredMember popped) {
+      call.reply.array(2);
+      writeMemberAndScore(call.reply, popped);
+    });
+    call.replicateAs(end.popCommand, set->key(), count);
+  });
+}
+
+Status zmpop(Call& call) {
+  const MultiPop request = readMultiPop(call.args, "min", "max");
+  if (call.args.failed()) return call.args.error();
+  const auto served = popFromFirst(call, request);
+  return served ? *served : call.reply.nullArray();
+}
+
+Status bzmpop(Call& call) {
+  const MultiPop request = readBlockingMultiPop(call.args, call.now(), "min", "max");
+  if (call.args.failed()) return call.args.error();
+  const auto served = popFromFirst(call, request);
+  return served ? *served : call.block({request.keys, store::Type::SortedSet, request.deadline});
+}
+
+constexpr Command popCommands[] = {
+    {"zpopmin", zpop<lowEnd>, Arity{-2}, Write | Fast, firstKey, "key [count]",
+     "Takes the members with the lowest scores."},
+    {"zpopmax", zpop<highEnd>, Arity{-2}, Write | Fast, firstKey, "key [count]",
+     "Takes the members with the highest scores."},
+    {"zmpop", zmpop, Arity{-4}, Write, noKeys.withCountAt(1), "numkeys key [key ...] <MIN|MAX> [COUNT count]",
+     "Takes members from one end of the first sorted set that has any."},
+    {"bzpopmin", bzpop<lowEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast, "key [key ...] timeout",
+     "Takes the lowest member of the first sorted set that has one, waiting if none has."},
+    {"bzpopmax", bzpop<highEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast, "key [key ...] timeout",
+     "Takes the highest member of the first sorted set that has one, waiting if none has."},
+    {"bzmpop", bzmpop, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
+     "timeout numkeys key [key ...] <MIN|MAX> [COUNT count]",
+     "ZMPOP that waits while all the sets are empty."},
+};
+
+}  // namespace
+
+std::span<const Command> popRows() { return popCommands; }
+
+}  // namespace dictum::commands::sorted_sets

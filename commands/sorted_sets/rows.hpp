@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "commands/core/command.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+std::span<const Command> addRows();
+std::span<const Command> memberRows();
+std::span<const Command> rangeRows();
+std::span<const Command> popRows();
+
+}  // namespace dictum::commands::sorted_sets

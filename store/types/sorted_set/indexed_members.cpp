@@ -1,0 +1,66 @@
+#include "store/types/sorted_set/indexed_members.hpp"
+
+#include <utility>
+
+#include "dict/check.hpp"
+
+namespace dictum::store {
+
+std::optional<double> IndexedMembers::set(Name member, double score) noexcept {
+  const std::uint64_t hash = hashOf(member);
+  auto slot = nodes_.findOrPrepare(member.bytes, hash);
+  check(static_cast<bool>(slot), "out of memory");
+  if (SkipNode* node = slot.entry()) {
+    const double old = node->score();
+    if (old != score) order_.rescore(*node, score);
+    return old;
+  }
+  // The hash has a secret key, so no client can choose heights; the dict goes by its other end.
+  SkipNode* node = SkipNode::create({member.bytes, score}, hash);
+  slot.fill(node);
+  order_.link(*node);
+  nodeBytes_ += node->memoryUsage();
+  return std::nullopt;
+}
+
+bool IndexedMembers::remove(Name member) noexcept {
+  SkipNode* node = nodes_.extract(member.bytes, hashOf(member));
+  if (!node) return false;
+  order_.unlink(*node);
+  release(node);
+  return true;
+}
+
+void IndexedMembers::remove(RankRange range) noexcept {
+  SkipNode* node = order_.unlink(range);
+  for (std::size_t left = range.count; left > 0; --left) {
+    nodes_.unlink(node, hashOf(node->member()));
+    release(std::exchange(node, node->neighbour(Direction::Ascending)));
+  }
+}
+
+void IndexedMembers::release(SkipNode* node) noexcept {
+  nodeBytes_ -= node->memoryUsage();
+  nodes_.release(node);
+}
+
+std::size_t IndexedMembers::memoryUsage() const noexcept {
+  return heap::goodSize(sizeof *this) + nodes_.tableBytes() + nodeBytes_;
+}
+
+std::unique_ptr<Object> IndexedMembers::clone() const {
+  auto copy = std::make_unique<IndexedMembers>(nodes_.traits().hasher);
+  if (size() > 0)
+    forEach({0, size()}, Direction::Ascending,
+            [&](ScoredMember each) { copy->set(each.member, each.score); });
+  return copy;
+}
+
+void IndexedMembers::prefetchMember(std::uint64_t hash) const noexcept {
+  // The member's bytes lie behind the links, which is mostly in the next cache line.
+  constexpr std::size_t cacheLine = 64;
+  if (const SkipNode* node = nodes_.prefetchEntry(hash))
+    __builtin_prefetch(reinterpret_cast<const char*>(node) + cacheLine);
+}
+
+}  // namespace dictum::store

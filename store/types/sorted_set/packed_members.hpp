@@ -1,0 +1,101 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <memory_resource>
+#include <string_view>
+#include <vector>
+
+#include "store/types/sorted_set/order.hpp"
+#include "store/types/sorted_set/packed_pair.hpp"
+
+namespace dictum::store {
+
+/// Reads the small form of a sorted set: a count and then that many pairs, or no bytes at all.
+class PackedMembers {
+ public:
+  using Count = std::uint32_t;
+  using Pair = packed_pair::View;
+
+  /// Where a pair starts, or the last one ends.
+  struct Place {
+    const char* at;
+    std::size_t rank;
+  };
+
+  /// Where each pair of a range starts, for going through them in any order.
+  class Index {
+   public:
+    Index(const PackedMembers& members, RankRange range) {
+      starts_.reserve(range.count);
+      for (const char* at = skip(members.begin_, range.first); starts_.size() < range.count;
+           at = Pair(at).end())
+        starts_.push_back(at);
+    }
+
+    Pair operator[](std::size_t position) const noexcept { return Pair(starts_[position]); }
+
+   private:
+    std::array<const char*, 128> room_;
+    std::pmr::monotonic_buffer_resource memory_{static_cast<void*>(room_.data()), sizeof room_};
+    std::pmr::vector<const char*> starts_{&memory_};
+  };
+
+  explicit PackedMembers(std::string_view bytes) noexcept : begin_(bytes.data()) {
+    if (bytes.empty()) return;
+    std::memcpy(&size_, begin_, sizeof size_);
+    begin_ += sizeof size_;
+  }
+
+  std::size_t size() const noexcept { return size_; }
+
+  /// The first pair for which `wanted` is true; the end if there is none.
+  Place findFirst(std::predicate<const Pair&> auto wanted) const noexcept {
+    Place place{begin_, 0};
+    for (; place.rank < size_; ++place.rank) {
+      const Pair pair(place.at);
+      if (wanted(pair)) break;
+      place.at = pair.end();
+    }
+    return place;
+  }
+
+  Place find(std::string_view member) const noexcept {
+    return findFirst([member, head = packed_pair::Head::ofMember(member)](const Pair& pair) {
+      return pair.holds(head, member);
+    });
+  }
+
+  std::string_view bytesOf(RankRange range) const noexcept {
+    const char* const first = skip(begin_, range.first);
+    return {first, skip(first, range.count)};
+  }
+
+  void forEach(RankRange range, Direction direction, std::invocable<ScoredMember> auto visit) const {
+    if (direction == Direction::Descending && range.count > 1) {
+      const Index index(*this, range);
+      for (std::size_t left = range.count; left > 0; --left) index[left - 1].decode(visit);
+      return;
+    }
+    const char* at = skip(begin_, range.first);
+    for (std::size_t left = range.count; left > 0; --left) {
+      const Pair pair(at);
+      pair.decode(visit);
+      at = pair.end();
+    }
+  }
+
+ private:
+  static const char* skip(const char* at, std::size_t pairs) noexcept {
+    for (; pairs > 0; --pairs) at = Pair(at).end();
+    return at;
+  }
+
+  const char* begin_;
+  Count size_ = 0;
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,150 @@
+#include "store/types/sorted_set/sorted_set.hpp"
+
+#include <cstring>
+#include <limits>
+#include <memory>
+#include <utility>
+
+namespace dictum::store {
+
+namespace {
+
+using Pair = PackedMembers::Pair;
+
+RankRange ranksBetween(std::size_t first, std::size_t end) noexcept {
+  return {first, std::max(first, end) - first};
+}
+
+}  // namespace
+
+std::optional<double> SortedSet::score(Name member) const noexcept {
+  if (IndexedMembers* members = indexed()) {
+    const SkipNode* node = members->find(member);
+    return node ? std::optional(node->score()) : std::nullopt;
+  }
+  const auto found = standing(member);
+  return found ? std::optional(found->score) : std::nullopt;
+}
+
+std::optional<SortedSet::Standing> SortedSet::standing(Name member) const noexcept {
+  if (IndexedMembers* members = indexed()) {
+    const SkipNode* node = members->find(member);
+    if (!node) return std::nullopt;
+    return Standing{members->order().countBelow(*node), node->score()};
+  }
+  const auto [at, rank] = packed().find(member.bytes);
+  if (rank == size()) return std::nullopt;
+  return Standing{rank, Pair(at).score()};
+}
+
+RankRange SortedSet::ranksOf(const ScoreRange& range) const noexcept {
+  return ranksBetween(countBelow(range.low), countBelow(range.high));
+}
+
+RankRange SortedSet::ranksOf(const LexRange& range) const noexcept {
+  return ranksBetween(countBelow(range.low), countBelow(range.high));
+}
+
+std::size_t SortedSet::countBelow(ScoreCut cut) const noexcept {
+  if (const IndexedMembers* members = indexed()) return members->order().countBelow(cut);
+  return packed().findFirst([cut](const Pair& pair) { return !cut.isAbove(pair.score()); }).rank;
+}
+
+std::size_t SortedSet::countBelow(const LexCut& cut) const noexcept {
+  if (const IndexedMembers* members = indexed()) return members->order().countBelow(cut);
+  const auto isPastCut = [&](ScoredMember each) { return !cut.isAbove(each.member); };
+  return packed().findFirst([&](const Pair& pair) { return pair.decode(isPastCut); }).rank;
+}
+
+std::optional<double> SortedSet::set(Name member, double score) {
+  if (IndexedMembers* members = indexed()) return members->set(member, score);
+
+  const ScoredMember value{member.bytes, score};
+  if (const auto [at, rank] = packed().find(member.bytes); rank < size()) {
+    const Pair pair(at);
+    const double old = pair.score();
+    if (old != score) rescorePair(pair, value);
+    return old;
+  }
+  reserve(size() + 1, member.bytes.size());
+  if (IndexedMembers* members = indexed()) return members->set(member, score);
+  insertPair(placeFor(value), value);
+  return std::nullopt;
+}
+
+void SortedSet::append(ScoredMember value) {
+  reserve(size() + 1, value.member.size());
+  if (IndexedMembers* members = indexed())
+    members->set(value.member, value.score);
+  else
+    insertPair(bytes().data() + bytes().size(), value);
+}
+
+bool SortedSet::remove(Name member) noexcept {
+  if (IndexedMembers* members = indexed()) return members->remove(member);
+  const auto [at, rank] = packed().find(member.bytes);
+  if (rank == size()) return false;
+  splicePairs({at, Pair(at).end()}, 0, size() - 1);
+  return true;
+}
+
+void SortedSet::remove(RankRange range) noexcept {
+  if (range.count == 0) return;
+  if (IndexedMembers* members = indexed())
+    members->remove(range);
+  else
+    splicePairs(packed().bytesOf(range), 0, size() - range.count);
+}
+
+bool SortedSet::packs(std::size_t count, std::size_t longestMember) const noexcept {
+  return std::cmp_less_equal(count, limits().zsetMaxListpackEntries) &&
+         std::cmp_less_equal(longestMember, limits().zsetMaxListpackValue) &&
+         count <= std::numeric_limits<PackedMembers::Count>::max();
+}
+
+void SortedSet::buildIndex() {
+  auto members = std::make_unique<IndexedMembers>(environment().hasher);
+  forEach([&](ScoredMember each) { members->set(each.member, each.score); });
+  become(std::move(members));
+}
+
+char* SortedSet::splicePairs(std::string_view old, std::size_t added, std::size_t count) noexcept {
+  const auto header = static_cast<PackedMembers::Count>(count);
+  char* const gap = exists() ? splice(old.data() - bytes().data(), old.size(), added)
+                             : becomeBytes(sizeof header + added) + sizeof header;
+  std::memcpy(mutableBytes(), &header, sizeof header);
+  return gap;
+}
+
+void SortedSet::insertPair(const char* at, ScoredMember value) noexcept {
+  const packed_pair::Encoded pair(value);
+  pair.write(splicePairs({at, 0}, pair.size(), size() + 1));
+}
+
+void SortedSet::rescorePair(const Pair& old, ScoredMember value) noexcept {
+  // Moving the gap first, and only then resizing it, mostly spares the entry a new allocation.
+  char* const base = mutableBytes();
+  char* first = base + (old.begin() - base);
+  char* const target = base + (placeFor(value) - base);
+  const std::size_t oldSize = old.end() - old.begin();
+  if (target <= first) {
+    std::memmove(target + oldSize, target, first - target);
+    first = target;
+  } else {
+    std::memmove(first, first + oldSize, target - first - oldSize);
+    first = target - oldSize;
+  }
+  const packed_pair::Encoded pair(value);
+  pair.write(splicePairs({first, oldSize}, pair.size(), size()));
+}
+
+const char* SortedSet::placeFor(ScoredMember value) const noexcept {
+  const auto isAbove = [&](const Pair& pair) {
+    const double score = pair.score();
+    return score != value.score ? score > value.score
+                                : pair.decode([&](ScoredMember each) { return value < each; });
+  };
+  return packed().findFirst(isAbove).at;
+}
+
+}  // namespace dictum::store

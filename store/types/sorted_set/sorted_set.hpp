@@ -1,0 +1,121 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <random>
+#include <string_view>
+#include <vector>
+
+#include "dict/cursor.hpp"
+#include "store/keyspace/value.hpp"
+#include "store/types/sorted_set/indexed_members.hpp"
+#include "store/types/sorted_set/order.hpp"
+#include "store/types/sorted_set/packed_members.hpp"
+
+namespace dictum::store {
+
+/// A sorted set: packed in the entry while it is small, and indexed once it has outgrown the limits.
+///
+/// A visitor must not change the set, and the bytes of the member that it is shown last only for that call.
+/// No score that is passed in may be NaN, and no member may lie in the set's own memory.
+class SortedSet : public TypedValue<Type::SortedSet> {
+ public:
+  using TypedValue::TypedValue;
+
+  static constexpr bool vanishesWhenEmpty = true;
+
+  struct Standing {
+    std::size_t rank;
+    double score;
+  };
+
+  std::size_t size() const noexcept { return indexed() ? indexed()->size() : packed().size(); }
+  std::optional<double> score(Name member) const noexcept;
+  std::optional<Standing> standing(Name member) const noexcept;
+
+  RankRange ranksOf(const ScoreRange& range) const noexcept;
+  /// Where scores differ, the result is some range of the set.
+  RankRange ranksOf(const LexRange& range) const noexcept;
+
+  /// `range` must lie within the set.
+  void forEach(RankRange range, Direction direction, std::invocable<ScoredMember> auto visit) const {
+    if (range.count == 0) return;
+    if (const IndexedMembers* members = indexed())
+      members->forEach(range, direction, visit);
+    else
+      packed().forEach(range, direction, visit);
+  }
+  void forEach(std::invocable<ScoredMember> auto visit) const {
+    forEach({0, size()}, Direction::Ascending, visit);
+  }
+
+  /// One step of a pass, with the guarantees of a dict's scan. A small set is reported whole.
+  Cursor scan(Cursor cursor, std::invocable<ScoredMember> auto visit) const {
+    if (IndexedMembers* members = indexed())
+      return members->nodes().scan(cursor, [&](const SkipNode& node) { visit(node.value()); });
+    forEach(visit);
+    return 0;
+  }
+
+  /// Draws members, each with exactly the same chance every time, until `visit` returns false. The set must
+  /// not be empty.
+  void drawWhile(std::predicate<ScoredMember> auto visit) const {
+    Random& random = environment().random;
+    if (IndexedMembers* members = indexed()) {
+      while (visit(members->nodes().randomEntry(random)->value())) continue;
+      return;
+    }
+    const PackedMembers::Index index(packed(), {0, size()});
+    std::uniform_int_distribution<std::size_t> rank(0, size() - 1);
+    while (index[rank(random)].decode(visit)) continue;
+  }
+
+  /// Visits `count` different members, or all if there are no more. Every such choice is equally likely.
+  void sample(std::size_t count, std::invocable<ScoredMember> auto visit) const {
+    Random& random = environment().random;
+    if (IndexedMembers* members = indexed(); members && count < size()) {
+      std::vector<SkipNode*> chosen(count);
+      for (const SkipNode* node : members->nodes().sample(chosen, random)) visit(node->value());
+      return;
+    }
+    std::size_t unseen = size();
+    forEach([&](ScoredMember each) {
+      if (std::uniform_int_distribution<std::size_t>(0, --unseen)(random) >= count) return;
+      --count;
+      visit(each);
+    });
+  }
+
+  /// Adds the member or changes its score. Returns the score that it had.
+  std::optional<double> set(Name member, double score);
+  /// Adds a new member that is above all others, which is quicker than `set`.
+  void append(ScoredMember value);
+  /// Takes the form that suits that many members, of up to that many bytes.
+  void reserve(std::size_t count, std::size_t longestMember = 0) {
+    if (!indexed() && !packs(count, longestMember)) buildIndex();
+  }
+
+  bool remove(Name member) noexcept;
+  /// `range` must lie within the set.
+  void remove(RankRange range) noexcept;
+
+ private:
+  IndexedMembers* indexed() const noexcept { return object<IndexedMembers>(); }
+  PackedMembers packed() const noexcept { return PackedMembers(bytes()); }
+  bool packs(std::size_t count, std::size_t longestMember) const noexcept;
+  void buildIndex();
+
+  std::size_t countBelow(ScoreCut cut) const noexcept;
+  std::size_t countBelow(const LexCut& cut) const noexcept;
+
+  /// Replaces the pairs in `old`, a part of the bytes, by `added` bytes for the caller to fill. The set then
+  /// has `count` members.
+  char* splicePairs(std::string_view old, std::size_t added, std::size_t count) noexcept;
+  void insertPair(const char* at, ScoredMember value) noexcept;
+  void rescorePair(const PackedMembers::Pair& old, ScoredMember value) noexcept;
+  const char* placeFor(ScoredMember value) const noexcept;
+};
+
+}  // namespace dictum::store
