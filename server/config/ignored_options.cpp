@@ -14,7 +14,6 @@ std::span<const Option> ignoredOptions() {
   static constexpr Option rows[] = {
       // Network and process
       {"maxclients", integer(1, int32Max), ignored("10000")},
-      {"tcp-keepalive", integer(0, int32Max), ignored("300")},
       {"bind-source-addr", text, ignored()},
       {"socket-mark-id", count, ignored("0")},
       {"io-threads", integer(1, 256), ignored("1")},

@@ -56,6 +56,7 @@ std::span<const Option> unmetOptions() {
       {"loadmodule", words, only(""), "Dictum loads no modules"},
 
       {"timeout", integer(0, int32Max), always("0"), "Dictum does not disconnect idle clients"},
+      {"tcp-keepalive", integer(0, int32Max), always("300"), "Dictum always probes after 300 silent seconds"},
       {"client-output-buffer-limit", words, always("normal 0 0 0 slave 0 0 0 pubsub 0 0 0"),
        "Dictum does not limit the replies that wait for a client"},
       {"maxmemory-clients", text, always("0"), "Dictum does not limit the memory of all clients together"},

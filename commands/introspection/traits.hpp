@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "commands/core/command.hpp"
+
+namespace dictum::commands::introspection {
+
+// What a row says of its command, under Redis's names and in Redis's order.
+
+std::string_view groupName(Group group);
+std::vector<std::string_view> flagNames(const Registered& command);
+/// Each starts with `@`.
+std::vector<std::string_view> aclCategories(const Registered& command);
+
+/// Whether its count of keys may be 0.
+inline bool keysAreOptional(const Registered& command) {
+  return command.group == Group::Scripting && command.keys.movable();
+}
+
+}  // namespace dictum::commands::introspection

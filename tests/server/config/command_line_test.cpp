@@ -1,0 +1,57 @@
+#include <filesystem>
+
+#include "tests/server/config/conf_fixture.hpp"
+
+namespace dictum::test {
+namespace {
+
+using CommandLine = ConfFixture;
+
+TEST_F(CommandLine, AFlagOverridesTheFile) {
+  const server::Settings settings = start("port 1\nhz 20\n", {"--port", "2", "--LogLevel=Warning"}).settings;
+  EXPECT_EQ(settings.port, 2);
+  EXPECT_EQ(settings.hz, 20);
+  EXPECT_EQ(settings.logLevel, server::LogLevel::Warning);
+  EXPECT_EQ(settings.file, file);
+}
+
+TEST_F(CommandLine, ValuesMayLookLikeFlagsOrBeEmpty) {
+  const auto [settings, warnings] = startWith(
+      {"--bind", "127.0.0.2", "-::1", "--save", "", "--list-max-ziplist-size", "-3", "--pidfile", "-v"});
+  EXPECT_EQ(settings.bind, (Words{"127.0.0.2", "-::1"}));
+  EXPECT_EQ(settings.limits.listMaxListpackSize, -3);
+  EXPECT_EQ(settings.pidFile, "-v");
+  EXPECT_EQ(settings.file, "");
+  EXPECT_EQ(warnings, Words());
+}
+
+TEST_F(CommandLine, AFlagMendsWhatTheFileMayNotAsk) {
+  EXPECT_EQ(failure("save 900 1\nsave 300 10\ndir /no/such\n", {"--save", "", "--dir", folder.path()}),
+            "no failure");
+}
+
+TEST_F(CommandLine, FaultsAreNamed) {
+  EXPECT_EQ(failure("", {"--prot", "1"}), "command line: unknown directive \"prot\"; did you mean port?");
+  EXPECT_EQ(failure("", {"--port"}), "command line: port needs a value; \"\" is the empty one");
+  EXPECT_EQ(failure("", {"--"}).substr(0, 34), "command line: unknown directive \"\"");
+  EXPECT_NE(failure("", {"second.conf"}).find("second.conf"), std::string::npos);
+  EXPECT_THROW(startWith({folder / "missing.conf"}), std::runtime_error);
+  EXPECT_THROW(startWith({folder.path()}), std::runtime_error);
+}
+
+TEST_F(CommandLine, DirBecomesAbsolute) {
+  EXPECT_EQ(startWith({}).settings.dir, std::filesystem::current_path().string());
+  EXPECT_EQ(failure("\ndir " + file), "a.conf:2: dir: cannot use a.conf: Not a directory");
+}
+
+TEST_F(CommandLine, HelpAndVersionPrintAndEnd) {
+  Process help({dictumServerPath(), "--port", "0", "--help"});
+  EXPECT_EQ(help.wait(), 0);
+  EXPECT_NE(help.output().find("--io-backend"), std::string::npos);
+  Process version({dictumServerPath(), "--version"});
+  EXPECT_EQ(version.wait(), 0);
+  EXPECT_TRUE(version.output().starts_with("Dictum "));
+}
+
+}  // namespace
+}  // namespace dictum::test

@@ -1,0 +1,174 @@
+#include "server/config/config_commands.hpp"
+
+#include <filesystem>
+
+#include "commands/engine.hpp"
+#include "tests/server/config/conf_fixture.hpp"
+#include "tests/support/local_engine.hpp"
+
+namespace dictum::test {
+namespace {
+
+class Config : public ConfFixture {
+ protected:
+  Resp run(std::string_view line) { return client.run(line); }
+  void load(const std::string& content) { settings = start(content, {"--dir", folder.path()}).settings; }
+  std::string dirLine() const { return "dir " + settings.dir; }
+
+  static Error setFailure(const std::string& name, const std::string& cause) {
+    return Error("ERR CONFIG SET failed (possibly related to argument '" + name + "') - " + cause);
+  }
+
+  server::Settings settings;
+  std::optional<std::string> applyFailure;
+  std::vector<std::int64_t> appliedHz;
+  int resets = 0;
+  LocalEngine local;
+  server::ConfigCommands commands{local.engine().table(),
+                                  settings,
+                                  {[this](const server::Settings& wanted) {
+                                     appliedHz.push_back(wanted.hz);
+                                     return applyFailure;
+                                   },
+                                   [this] { ++resets; }}};
+  LocalClient client = local.connect();
+};
+
+TEST_F(Config, GetTakesPatternsAndReportsEachNameOnce) {
+  EXPECT_EQ(run("CONFIG GET HASH-max-*-value hz h? nope"),
+            (Bulks{"hash-max-listpack-value", "64", "hash-max-ziplist-value", "64", "hz", "10"}));
+  run("HELLO 3");
+  EXPECT_EQ(run("CONFIG GET Save"), (test::Map{Bulk("Save"), Bulk("")}));
+}
+
+TEST_F(Config, GetAdmitsWhatTheServerLacks) {
+  EXPECT_EQ(run("CONFIG SET timeout 5 list-compress-depth 2"), ok);
+  EXPECT_EQ(run("CONFIG GET appendonly list-compress-depth maxmemory maxmemory-policy timeout").texts(),
+            wordsOf("appendonly no list-compress-depth 2 maxmemory 0 maxmemory-policy noeviction timeout 0"));
+}
+
+TEST_F(Config, SetAppliesOnceAndStores) {
+  EXPECT_EQ(run("CONFIG SET hz 20 zset-max-ziplist-entries 3 notify-keyspace-events Ex"), ok);
+  EXPECT_EQ(appliedHz, std::vector<std::int64_t>{20});
+  EXPECT_EQ(settings.limits.zsetMaxListpackEntries, 3);
+  EXPECT_EQ(run("CONFIG GET notify-keyspace-events")[1], Bulk("xE"));
+}
+
+TEST_F(Config, SetIsAllOrNothing) {
+  EXPECT_EQ(run("CONFIG SET hz 20 activerehashing x"),
+            setFailure("activerehashing", "argument must be 'yes' or 'no'"));
+  EXPECT_EQ(run("CONFIG SET hz 20 port 1"), setFailure("port", "can't set immutable config"));
+  EXPECT_EQ(run("CONFIG SET hz 20 tls-port 1"), setFailure("tls-port", "Dictum has no TLS"));
+  EXPECT_TRUE(appliedHz.empty());
+  applyFailure = "not now";
+  EXPECT_EQ(run("CONFIG SET hz 20"), setFailure("hz", "not now"));
+  EXPECT_EQ(allValues(settings), allValues({}));
+}
+
+TEST_F(Config, AnswersAsRedisDoes) {
+  const Server redis({}, Server::Kind::Redis);
+  SocketClient oracle = redis.connect();
+  for (const std::string line :
+       {"GET hash-max-* zset-max-* list-* set-max-intset-entries stream-* hll-* proto-* client-query-*",
+        "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel save appendonly "
+        "maxmemory",
+        "SET hz",
+        "SET hz 1 x",
+        "SET nope 1",
+        "SET hz x nope 1",
+        "SET hz 1 HZ 2",
+        "SET Databases 1",
+        "SET HZ x",
+        "SET hz 1000",
+        "GET HZ",
+        "SET hz 0",
+        "GET hz",
+        "SET lua-time-limit -1",
+        "SET lua-time-limit 1 busy-reply-threshold 2",
+        "SET proto-max-bulk-len 1k",
+        "SET proto-max-bulk-len -1",
+        "SET proto-max-bulk-len 2Mb",
+        "GET proto*",
+        "SET hash-max-ziplist-value 1.5k",
+        "SET list-max-ziplist-size 3000000000",
+        "SET maxmemory-policy x",
+        "SET notify-keyspace-events ?",
+        "SET notify-keyspace-events KEA",
+        "GET notify*",
+        "REWRITE",
+        "RESETSTAT"}) {
+    const Resp ours = run("CONFIG " + line);
+    const Resp theirs = oracle.run("CONFIG " + line);
+    EXPECT_EQ(ours.sorted(2), theirs.sorted(2)) << line;
+  }
+  EXPECT_EQ(resets, 1);
+}
+
+TEST_F(Config, KnowsEveryOptionOfRedis) {
+  const Server redis({}, Server::Kind::Redis);
+  const Words pairs = redis.connect().run("CONFIG GET *").texts();
+  ASSERT_GT(pairs.size(), 300);
+  for (std::size_t at = 0; at < pairs.size(); at += 2) {
+    const server::Option* option = server::findOption(pairs[at]);
+    ASSERT_NE(option, nullptr) << pairs[at];
+    EXPECT_EQ(option->set(settings, pairs[at + 1]), std::nullopt) << pairs[at];
+  }
+}
+
+TEST_F(Config, RewriteChangesOnlyWhatDiffers) {
+  load("# Speed\r\nhz 1\r\n\r\n  HZ 2\r\n# Sizes\r\nproto-max-bulk-len 1GB\r\n");
+  run("CONFIG SET hz 3 loglevel debug");
+  const std::string expected =
+      "# Speed\r\n\r\nhz 3\r\n# Sizes\r\nproto-max-bulk-len 1GB\r\n# Added by CONFIG REWRITE\r\n" +
+      dirLine() + "\r\nloglevel debug\r\n";
+  for (int time = 0; time < 2; ++time) {
+    EXPECT_EQ(run("CONFIG REWRITE"), ok);
+    EXPECT_EQ(readFile(file), expected);
+  }
+}
+
+TEST_F(Config, RewriteOutranksAnInclude) {
+  writeFile(folder / "b.conf", "hz 2\nloglevel debug\n");
+  load("hz 1\ninclude b.conf\n");
+  settings.bind = {"::1", "-127.0.0.2"};
+  run("CONFIG SET hz 3 loglevel notice");
+  EXPECT_EQ(run("CONFIG REWRITE"), ok);
+  EXPECT_EQ(allValues(startWith({file}).settings), allValues(settings));
+  EXPECT_EQ(readFile(folder / "b.conf"), "hz 2\nloglevel debug\n");
+}
+
+TEST_F(Config, NoValueForgesADirective) {
+  load("");
+  for (const std::string value : Words{"x\nport 1", "x\rport 1", "\" \nport 1\n#", "'", "#", "\\", "\xFF",
+                                       std::string("a\0b", 3), " ", ""}) {
+    EXPECT_EQ(client.runWords({"CONFIG", "SET", "syslog-ident", value, "ignore-warnings", value}), ok);
+    EXPECT_EQ(run("CONFIG REWRITE"), ok);
+    EXPECT_EQ(allValues(startWith({file}).settings), allValues(settings)) << value;
+  }
+}
+
+TEST_F(Config, RewriteKeepsTheModeAndALink) {
+  namespace fs = std::filesystem;
+  fs::create_symlink(folder / "real.conf", file);
+  load("hz 1\n");
+  const fs::perms mode = fs::perms::owner_read | fs::perms::owner_write | fs::perms::group_read;
+  fs::permissions(file, mode);
+  run("CONFIG SET hz 2");
+  EXPECT_EQ(run("CONFIG REWRITE"), ok);
+  EXPECT_TRUE(fs::is_symlink(file));
+  EXPECT_EQ(fs::status(file).permissions(), mode);
+  EXPECT_TRUE(readFile(folder / "real.conf").starts_with("hz 2\n"));
+  EXPECT_EQ(std::distance(fs::directory_iterator(folder.path()), {}), 2);
+}
+
+TEST_F(Config, RewriteLeavesAFileThatItCannotUnderstand) {
+  load("");
+  writeFile(file, "hz \"");
+  EXPECT_TRUE(run("CONFIG REWRITE").text.starts_with("ERR Rewriting config file: " + file + ":1: "));
+  EXPECT_EQ(readFile(file), "hz \"");
+  settings.file = folder / "gone/a.conf";
+  EXPECT_EQ(run("CONFIG REWRITE"), Error("ERR Rewriting config file: No such file or directory"));
+}
+
+}  // namespace
+}  // namespace dictum::test
