@@ -2,13 +2,12 @@
 
 #include <iconv.h>
 
-#include <algorithm>
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <memory>
 #include <stdexcept>
 #include <system_error>
-#include <utility>
 
 #include "protocol/words.hpp"
 #include "store/text/concat.hpp"

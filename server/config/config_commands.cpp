@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -28,6 +29,8 @@ commands::Error setFailed(const Call& call, Bytes name, std::string_view cause) 
 
 struct Assignment {
   const Option* option;
+  /// The one of its names that the client used, in lower case.
+  std::string name;
   Bytes value;
 };
 
@@ -42,10 +45,10 @@ std::vector<Assignment> readAssignments(Call& call) {
       call.args.fail(call.error("ERR Unknown option or number of arguments for CONFIG SET - '", name, '\''));
     else if (option->backing.support == Support::AtStartUp)
       call.args.fail(setFailed(call, name, "can't set immutable config"));
-    else if (std::ranges::count(assignments, option, &Assignment::option) > 0)
+    else if (std::ranges::count(assignments, store::lowerCase(name), &Assignment::name) > 0)
       call.args.fail(setFailed(call, name, "duplicate parameter"));
     else
-      assignments.push_back({option, value});
+      assignments.push_back({option, store::lowerCase(name), value});
   }
   return assignments;
 }
@@ -100,12 +103,11 @@ Status ConfigCommands::set(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   Settings wanted = settings_;
-  for (const auto& [option, value] : assignments)
-    if (const auto cause = option->set(wanted, value)) return setFailed(call, option->name(), *cause);
+  for (const auto& [option, name, value] : assignments)
+    if (const auto cause = option->set(wanted, value)) return setFailed(call, name, *cause);
   for (const Option& option : allOptions())
     if (option.refuses(wanted)) return setFailed(call, option.name(), option.description);
-  if (const auto cause = hooks_.apply(wanted))
-    return setFailed(call, assignments.front().option->name(), *cause);
+  if (const auto cause = hooks_.apply(wanted)) return setFailed(call, assignments.front().name, *cause);
 
   settings_ = std::move(wanted);
   return call.reply.ok();

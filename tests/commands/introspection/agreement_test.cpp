@@ -37,11 +37,14 @@ Resp comparableFlags(Resp flags) {
 
 TEST_F(AgreementWithRedis, OnArityFlagsKeysAndCategories) {
   constexpr std::string_view arityChangedSince = "zrank zrevrank command|getkeys command|getkeysandflags";
+  constexpr std::string_view allowedInScriptsSince = "blmove blpop brpop brpoplpush bzpopmax bzpopmin";
   forEachCommand([&](const std::string& name, const Resp& ours, const Resp& theirs) {
     if (!isAmong(name, arityChangedSince)) {
       EXPECT_EQ(ours[1], theirs[1]);
     }
-    EXPECT_EQ(ours[2], comparableFlags(theirs[2]));
+    Resp flags = comparableFlags(theirs[2]);
+    if (isAmong(name, allowedInScriptsSince)) std::erase(flags.items, Simple("noscript"));
+    EXPECT_EQ(ours[2], flags);
     for (const std::size_t field : {0, 3, 4, 5, 6}) EXPECT_EQ(ours[field], theirs[field]);
     for (const std::size_t field : {7, 8, 9}) EXPECT_EQ(ours[field].kind, theirs[field].kind);
   });

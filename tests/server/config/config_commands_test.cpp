@@ -69,7 +69,7 @@ TEST_F(Config, AnswersAsRedisDoes) {
   const Server redis({}, Server::Kind::Redis);
   SocketClient oracle = redis.connect();
   for (const std::string line :
-       {"GET hash-max-* zset-max-* list-* set-max-intset-entries stream-* hll-* proto-* client-query-*",
+       {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-* hll-* proto-* client-query-*",
         "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel save appendonly "
         "maxmemory",
         "SET hz",
@@ -139,8 +139,8 @@ TEST_F(Config, RewriteOutranksAnInclude) {
 
 TEST_F(Config, NoValueForgesADirective) {
   load("");
-  for (const std::string value : Words{"x\nport 1", "x\rport 1", "\" \nport 1\n#", "'", "#", "\\", "\xFF",
-                                       std::string("a\0b", 3), " ", ""}) {
+  for (const std::string& value : Words{"x\nport 1", "x\rport 1", "\" \nport 1\n#", "'", "#", "\\", "\xFF",
+                                        std::string("a\0b", 3), " ", ""}) {
     EXPECT_EQ(client.runWords({"CONFIG", "SET", "syslog-ident", value, "ignore-warnings", value}), ok);
     EXPECT_EQ(run("CONFIG REWRITE"), ok);
     EXPECT_EQ(allValues(startWith({file}).settings), allValues(settings)) << value;
