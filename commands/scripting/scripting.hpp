@@ -1,33 +1,34 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <string_view>
+#include <cstddef>
+#include <memory>
+
+#include "commands/scripting/runtime/host.hpp"
 
 namespace dictum::commands {
 
 class CommandTable;
 class Dispatcher;
 
-/// What scripts need from whoever runs the engine.
-struct ScriptHost {
-  /// Serves the other clients for a moment. Called again and again while a script is past its threshold.
-  /// Returns false if the server is stopping, which ends the script.
-  std::function<bool()> serveOthers = [] { return true; };
-  /// The level is Lua's `redis.LOG_DEBUG` (0) to `redis.LOG_WARNING` (3).
-  std::function<void(int level, std::string_view message)> log = [](int, std::string_view) {};
-  /// 0 for none.
-  std::int64_t busyThresholdMillis = 5000;
-};
-
+/// Lua scripts and functions, with their commands.
 class Scripting {
  public:
-  Scripting(CommandTable&, Dispatcher&) {}
+  Scripting(CommandTable& table, Dispatcher& dispatcher);
+  ~Scripting();
 
   ScriptHost& host() noexcept { return host_; }
 
+  std::size_t cachedScripts() const noexcept;
+  std::size_t libraryCount() const noexcept;
+  std::size_t functionCount() const noexcept;
+  /// The bytes that Lua holds. They are not among those that the store's heap counts.
+  std::size_t memoryUsage() const noexcept;
+
  private:
+  struct Parts;
+
   ScriptHost host_;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace dictum::commands

@@ -1,0 +1,143 @@
+#include "commands/scripting/eval/script_commands.hpp"
+
+#include <utility>
+
+#include "commands/scripting/runtime/errors.hpp"
+#include "commands/scripting/runtime/redis_library.hpp"
+#include "commands/scripting/runtime/shebang.hpp"
+
+namespace dictum::commands::scripting {
+
+namespace {
+
+/// Reads a list with commas between its names.
+Status readFlags(Call& call, std::string_view list, ScriptFlags& flags) {
+  for (std::size_t start = 0; !list.empty() && start <= list.size();) {
+    const std::string_view name = list.substr(start, list.find(',', start) - start);
+    if (!flags.add(name)) return call.error("ERR Unexpected flag in script shebang: ", name);
+    start += name.size() + 1;
+  }
+  return {};
+}
+
+/// Takes the shebang off the source.
+Status readShebang(Call& call, std::string_view& source, ScriptFlags& flags) {
+  constexpr std::string_view flagsOption = "flags=";
+  if (source.find('\n') == std::string_view::npos) return errors::scriptShebangInvalid;
+  const auto shebang = Shebang::parse(source);
+  if (!shebang) return errors::scriptShebangUnreadable;
+  if (shebang->engine != "lua")
+    return call.error("ERR Unexpected engine in script shebang: #!", shebang->engine);
+  for (const std::string_view option : shebang->options) {
+    if (!option.starts_with(flagsOption)) return call.error("ERR Unknown lua shebang option: ", option);
+    if (const Status read = readFlags(call, option.substr(flagsOption.size()), flags); read.failed())
+      return read;
+  }
+  source = shebang->body;
+  return {};
+}
+
+}  // namespace
+
+Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view source) {
+  if (scripts_.contains(digest.view())) return {};
+  Script script{.kind = Script::Kind::Eval,
+                .name = std::string(digest.view()),
+                .declaresFlags = Shebang::opens(source)};
+  if (script.declaresFlags)
+    if (const Status read = readShebang(call, source, script.flags); read.failed()) return read;
+
+  if (!sandbox_) {
+    sandbox_.emplace(call.environment().random);
+    pushRedisLibrary(sandbox_->state(), runner_);
+    sandbox_->addLibrary("redis");
+  }
+  lua_State* lua = sandbox_->state();
+  const StackScope scope(lua);
+  if (!Sandbox::compile(lua, source, "@user_script"))
+    return call.error("ERR Error compiling script (new function): ", textAt(lua, -1));
+  script.reference = luaL_ref(lua, LUA_REGISTRYINDEX);
+  scripts_.insert(digest.view(), std::move(script));
+  return {};
+}
+
+template <Access Allowed>
+Status ScriptCommands::eval(Call& call) {
+  const auto [source, keyCount] = call.args.read<Bytes, std::int64_t>();
+  const Inputs inputs = readInputs(call.args, keyCount);
+  if (call.args.failed()) return call.args.error();
+
+  const Digest digest = Digest::of(source);
+  if (const Status added = add(call, digest, source); added.failed()) return added;
+  return runner_.run(call, *sandbox_, *scripts_.find(digest.view()), inputs, Allowed);
+}
+
+template <Access Allowed>
+Status ScriptCommands::evalSha(Call& call) {
+  const auto digest = Digest::parse(call.args.read<Bytes>());
+  if (!digest) return errors::noScript;
+  const Inputs inputs = readInputs(call.args, call.args.read<std::int64_t>());
+  if (call.args.failed()) return call.args.error();
+
+  const Script* script = scripts_.find(digest->view());
+  if (!script) return errors::noScript;
+  return runner_.run(call, *sandbox_, *script, inputs, Allowed);
+}
+
+Status ScriptCommands::load(Call& call) {
+  const auto source = call.args.read<Bytes>();
+  const Digest digest = Digest::of(source);
+  if (const Status added = add(call, digest, source); added.failed()) return added;
+  return call.reply.bulk(digest.view());
+}
+
+Status ScriptCommands::exists(Call& call) {
+  call.reply.array(call.args.remaining());
+  for (const Bytes name : call.args.rest().words()) {
+    const auto digest = Digest::parse(name);
+    call.reply.integer(digest && scripts_.contains(digest->view()));
+  }
+  return {};
+}
+
+Status ScriptCommands::flush(Call& call) {
+  if (!call.args.accept("async")) call.args.accept("sync");
+  if (!call.args.done()) return errors::scriptFlushOption;
+  scripts_.clear();
+  sandbox_.reset();
+  return call.reply.ok();
+}
+
+Status ScriptCommands::kill(Call& call) {
+  const Status killed = runner_.kill(Script::Kind::Eval);
+  return killed.failed() ? killed : call.reply.ok();
+}
+
+ScriptCommands::ScriptCommands(CommandTable& table, Runner& runner) : runner_(runner) {
+  static constexpr std::uint32_t writing = NoScript | WhileStale | MayReplicate;
+  static constexpr std::uint32_t reading = NoScript | WhileStale | ReadOnly;
+  static constexpr KeyPositions keys = noKeys.withCountAt(2);
+  static constexpr Command rows[] = {
+      {"eval", method<&ScriptCommands::eval<Access::ReadWrite>>, Arity{-3}, writing, keys,
+       "script numkeys [key [key ...]] [arg [arg ...]]",
+       "Runs a Lua script with nothing in between, and keeps it."},
+      {"evalsha", method<&ScriptCommands::evalSha<Access::ReadWrite>>, Arity{-3}, writing, keys,
+       "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs the kept script that has this SHA-1 digest."},
+      {"eval_ro", method<&ScriptCommands::eval<Access::ReadOnly>>, Arity{-3}, reading, keys,
+       "script numkeys [key [key ...]] [arg [arg ...]]", "Runs a Lua script that may not write."},
+      {"evalsha_ro", method<&ScriptCommands::evalSha<Access::ReadOnly>>, Arity{-3}, reading, keys,
+       "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs a kept script that may not write."},
+      {"script", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages the kept scripts."},
+      {"script|exists", method<&ScriptCommands::exists>, Arity{-3}, NoScript, noKeys, "sha1 [sha1 ...]",
+       "Tells for each digest whether its script is kept."},
+      {"script|flush", method<&ScriptCommands::flush>, Arity{-2}, NoScript, noKeys, "[ASYNC|SYNC]",
+       "Forgets all scripts."},
+      {"script|kill", method<&ScriptCommands::kill>, Arity{2}, NoScript | WhileBusy, noKeys, "",
+       "Stops the script that is taking too long, unless it has written."},
+      {"script|load", method<&ScriptCommands::load>, Arity{3}, NoScript | WhileStale, noKeys, "script",
+       "Compiles and keeps a script, and returns its digest."},
+  };
+  table.add(Group::Scripting, rows, this);
+}
+
+}  // namespace dictum::commands::scripting

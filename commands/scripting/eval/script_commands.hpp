@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+#include "commands/scripting/runtime/digest.hpp"
+#include "commands/scripting/runtime/runner.hpp"
+#include "dict/map.hpp"
+
+namespace dictum::commands::scripting {
+
+/// EVAL, EVALSHA and SCRIPT, and the scripts that they have compiled.
+class ScriptCommands {
+ public:
+  ScriptCommands(CommandTable& table, Runner& runner);
+
+  std::size_t size() const noexcept { return scripts_.size(); }
+  std::size_t memoryUsage() const noexcept { return sandbox_ ? sandbox_->memoryUsage() : 0; }
+
+  template <Access Allowed>
+  Status eval(Call& call);
+  template <Access Allowed>
+  Status evalSha(Call& call);
+  Status load(Call& call);
+  Status exists(Call& call);
+  Status flush(Call& call);
+  Status kill(Call& call);
+
+ private:
+  /// Makes sure that the source is among the scripts.
+  Status add(Call& call, const Digest& digest, std::string_view source);
+
+  Runner& runner_;
+  /// Made for the first script.
+  std::optional<Sandbox> sandbox_;
+  Map<std::string, Script> scripts_;
+};
+
+}  // namespace dictum::commands::scripting

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "commands/scripting/runtime/script.hpp"
+
+namespace dictum::commands::scripting {
+
+struct Function : Script {
+  std::optional<std::string> description;
+};
+
+/// The functions that one piece of code has registered.
+struct Library {
+  std::string code;
+  /// By name in lower case, since FCALL takes it in any.
+  std::map<std::string, Function> functions;
+};
+
+/// Whether it may name a library or a function.
+inline bool isPlainName(std::string_view name) {
+  const auto isPlain = [](char letter) {
+    return letter == '_' || (letter >= '0' && letter <= '9') || (letter >= 'a' && letter <= 'z') ||
+           (letter >= 'A' && letter <= 'Z');
+  };
+  return !name.empty() && std::ranges::all_of(name, isPlain);
+}
+
+}  // namespace dictum::commands::scripting
