@@ -1,0 +1,51 @@
+#include "tests/commands/scripting/script_test.hpp"
+
+namespace dictum::test {
+
+using Functions = ScriptTest;
+
+TEST_F(Functions, AFailedReplacementChangesNothing) {
+  loadLibrary("one", "redis.register_function('f', function() return 1 end)");
+  loadLibrary("two", "redis.register_function('g', function() return 2 end)");
+  const std::string another = "redis.register_function('f', function() return 3 end) ";
+  EXPECT_TRUE(loadLibrary("one", another + "broken()").isError());
+  EXPECT_EQ(loadLibrary("one", another + "redis.register_function('G', function() end)"),
+            Error("ERR Function G already exists"));
+  EXPECT_EQ(run("FCALL f 0"), Integer(1));
+  EXPECT_EQ(run("FCALL g 0"), Integer(2));
+  EXPECT_EQ(loadLibrary("one", another), Bulk("one"));
+  EXPECT_EQ(run("FCALL f 0"), Integer(3));
+}
+
+TEST_F(Functions, OnlyChangesToLibrariesLeaveAsEffects) {
+  const std::string code =
+      "#!lua name=one\nredis.register_function('f', function() redis.call('INCR', 'k') end)";
+  runWords({"FUNCTION", "LOAD", code});
+  runWords({"FUNCTION", "LOAD", code});
+  EXPECT_EQ(takeEffects(), (std::vector<Words>{{"FUNCTION", "LOAD", code}}));
+  EXPECT_EQ(effectsOf("FCALL f 0"), "INCR k");
+  EXPECT_EQ(effectsOf("FUNCTION DELETE one"), "FUNCTION DELETE one");
+  EXPECT_EQ(effectsOf("FUNCTION DELETE one"), "");
+  EXPECT_EQ(effectsOf("FUNCTION FLUSH"), "FUNCTION FLUSH");
+}
+
+TEST_F(Functions, OutliveKeysAndScripts) {
+  loadLibrary("one", "for i = 1, 3 do redis.register_function('f' .. i, function() return i end) end");
+  run("FLUSHALL");
+  run("SCRIPT FLUSH");
+  EXPECT_EQ(run("FCALL f2 0"), Integer(2));
+  EXPECT_EQ(scripting().libraryCount(), 1U);
+  EXPECT_EQ(scripting().functionCount(), 3U);
+  run("FUNCTION FLUSH");
+  EXPECT_EQ(run("FCALL f2 0"), Error("ERR Function not found"));
+  EXPECT_EQ(scripting().functionCount(), 0U);
+}
+
+TEST_F(Functions, ReplacedLibrariesAreCollected) {
+  for (int i = 0; i < 200; ++i)
+    loadLibrary("one", "local big = ('x'):rep(5e4) .. " + std::to_string(i) +
+                           " redis.register_function('f', function() return big end)");
+  EXPECT_LT(scripting().memoryUsage(), 2'000'000U);
+}
+
+}  // namespace dictum::test
