@@ -50,6 +50,8 @@ void BlockedClients::serveKey(const store::ReadyKey& ready,
     if (!waiter.endsWithKey && (!entry || entry->type() != waiter.type)) continue;
 
     Client& client = *waiter.client;
+    // One whose connection is on its way out would take an element and never deliver it.
+    if (client.state != Client::State::Blocked) continue;
     client.state = Client::State::Running;
     retry(client, waiter.request.request());
     if (client.state == Client::State::Blocked) continue;
@@ -73,8 +75,10 @@ bool BlockedClients::interrupt(Client& client, std::optional<Error> error) {
 }
 
 void BlockedClients::timeOut(store::Millis now) {
-  while (!deadlines_.empty() && deadlines_.begin()->first < now)
-    check(interrupt(*waiters_.at(deadlines_.begin()->second).client), "a waiter was not blocked");
+  while (!deadlines_.empty() && deadlines_.begin()->first < now) {
+    Client& client = *waiters_.at(deadlines_.begin()->second).client;
+    if (!interrupt(client)) forget(client);
+  }
 }
 
 void BlockedClients::forget(Client& client) {

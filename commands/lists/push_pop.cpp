@@ -1,0 +1,127 @@
+// The commands that add or take elements at one end of a list.
+
+#include <algorithm>
+
+#include "commands/core/call.hpp"
+#include "commands/lists/ends.hpp"
+#include "commands/lists/multi_pop.hpp"
+#include "commands/lists/rows.hpp"
+
+namespace dictum::commands::lists {
+
+namespace {
+
+using store::ListEnd;
+
+template <ListEnd End, bool Creates>
+Status push(Call& call) {
+  auto list = call.db.write<List>(call.args.read<Key>());
+  if (!list) return list.error();
+  if (!Creates && !list->exists()) return call.reply.integer(0);
+
+  for (const Bytes element : call.args.rest().words()) list->push(End, element);
+  list.changed(pushEvent(End));
+  return call.reply.integer(list->size());
+}
+
+/// Moves `count` elements from the list to the reply.
+void popToReply(Call& call, store::WriteHandle<List>& list, ListEnd end, std::size_t count) {
+  list->forEach(end, 0, count, [&](Bytes element) { call.reply.bulk(element); });
+  list->drop(end, count);
+  if (count != 0) list.changed(popEvent(end));
+}
+
+template <ListEnd End>
+Status pop(Call& call) {
+  if (call.args.remaining() > 2) return call.wrongArity();
+  const auto key = call.args.read<Key>();
+  const bool counted = !call.args.done();
+  const std::size_t wanted = counted ? call.args.readInteger(0, maxInteger, errors::notPositive) : 1;
+  if (call.args.failed()) return call.args.error();
+
+  auto list = call.db.write<List>(key);
+  if (!list) return list.error();
+  if (!list->exists()) return counted ? call.reply.nullArray() : call.reply.null();
+
+  const std::size_t count = std::min(wanted, list->size());
+  if (counted) call.reply.array(count);
+  popToReply(call, list, End, count);
+  return {};
+}
+
+constexpr std::string_view popCommand(ListEnd end) { return end == left ? "LPOP" : "RPOP"; }
+
+template <ListEnd End>
+Status blockingPop(Call& call) {
+  const Names keys = call.args.take(call.args.remaining() - 1);
+  const store::Deadline deadline = readTimeoutSeconds(call.args, call.now());
+  if (call.args.failed()) return call.args.error();
+
+  for (const Key key : keys) {
+    auto list = call.db.write<List>(key);
+    if (!list) return list.error();
+    if (!list->exists()) continue;
+
+    call.reply.array(2);
+    call.reply.bulk(key.bytes);
+    popToReply(call, list, End, 1);
+    call.replicateAs(popCommand(End), key);
+    return {};
+  }
+  return call.block({keys, store::Type::List, deadline});
+}
+
+template <bool Waits>
+Status multiPop(Call& call) {
+  const MultiPop request = Waits ? readBlockingMultiPop(call.args, call.now(), "left", "right")
+                                 : readMultiPop(call.args, "left", "right");
+  if (call.args.failed()) return call.args.error();
+  const ListEnd end = request.fromFirstEnd ? left : right;
+
+  for (const Key key : request.keys) {
+    auto list = call.db.write<List>(key);
+    if (!list) return list.error();
+    if (!list->exists()) continue;
+
+    const std::size_t count = std::min(request.count, list->size());
+    call.reply.array(2);
+    call.reply.bulk(key.bytes);
+    call.reply.array(count);
+    popToReply(call, list, end, count);
+    call.replicateAs(popCommand(end), key, count);
+    return {};
+  }
+  if (!Waits) return call.reply.nullArray();
+  return call.block({request.keys, store::Type::List, request.deadline});
+}
+
+constexpr Command pushPopCommands[] = {
+    {"lpush", push<left, true>, Arity{-3}, Write | Grows | Fast, firstKey, "key element [element ...]",
+     "Adds elements at the head of a list, one after the other."},
+    {"rpush", push<right, true>, Arity{-3}, Write | Grows | Fast, firstKey, "key element [element ...]",
+     "Adds elements at the tail of a list."},
+    {"lpushx", push<left, false>, Arity{-3}, Write | Grows | Fast, firstKey, "key element [element ...]",
+     "Adds elements at the head of a list, if there is one."},
+    {"rpushx", push<right, false>, Arity{-3}, Write | Grows | Fast, firstKey, "key element [element ...]",
+     "Adds elements at the tail of a list, if there is one."},
+    {"lpop", pop<left>, Arity{-2}, Write | Fast, firstKey, "key [count]",
+     "Takes elements from the head of a list."},
+    {"rpop", pop<right>, Arity{-2}, Write | Fast, firstKey, "key [count]",
+     "Takes elements from the tail of a list."},
+    {"blpop", blockingPop<left>, Arity{-3}, Write | Blocks, allKeysButLast, "key [key ...] timeout",
+     "Takes the head of the first of these lists that exists, or waits for one."},
+    {"brpop", blockingPop<right>, Arity{-3}, Write | Blocks, allKeysButLast, "key [key ...] timeout",
+     "Takes the tail of the first of these lists that exists, or waits for one."},
+    {"lmpop", multiPop<false>, Arity{-4}, Write, noKeys.withCountAt(1),
+     "numkeys key [key ...] <LEFT|RIGHT> [COUNT count]",
+     "Takes elements from one end of the first of these lists that exists."},
+    {"blmpop", multiPop<true>, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
+     "timeout numkeys key [key ...] <LEFT|RIGHT> [COUNT count]",
+     "Takes elements from one end of the first of these lists that exists, or waits for one."},
+};
+
+}  // namespace
+
+std::span<const Command> pushPopRows() { return pushPopCommands; }
+
+}  // namespace dictum::commands::lists

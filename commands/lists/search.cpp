@@ -1,0 +1,109 @@
+// The commands that look for a list's elements by their value.
+
+#include <optional>
+
+#include "commands/core/call.hpp"
+#include "commands/lists/ends.hpp"
+#include "commands/lists/errors.hpp"
+#include "commands/lists/rows.hpp"
+
+namespace dictum::commands::lists {
+
+namespace {
+
+constexpr store::Event linsertEvent{store::EventClass::List, "linsert"};
+constexpr store::Event lremEvent{store::EventClass::List, "lrem"};
+
+std::size_t magnitude(std::int64_t number) {
+  const auto bits = static_cast<std::size_t>(number);
+  return number < 0 ? -bits : bits;
+}
+
+std::size_t zeroAsUnlimited(std::size_t limit) { return limit == 0 ? SIZE_MAX : limit; }
+
+Status linsert(Call& call) {
+  const auto [key, side, pivot, element] = call.args.read<Key, Bytes, Bytes, Bytes>();
+  const bool after = isKeyword(side, "after");
+  if (!after && !isKeyword(side, "before")) return errors::syntax;
+
+  auto list = call.db.write<List>(key);
+  if (!list) return list.error();
+  if (!list->exists()) return call.reply.integer(0);
+  const auto index = list->find(pivot);
+  if (!index) return call.reply.integer(-1);
+
+  list->insert(after ? *index + 1 : *index, element);
+  list.changed(linsertEvent);
+  return call.reply.integer(list->size());
+}
+
+Status lrem(Call& call) {
+  const auto [key, count, element] = call.args.read<Key, std::int64_t, Bytes>();
+  if (call.args.failed()) return call.args.error();
+  auto list = call.db.write<List>(key);
+  if (!list) return list.error();
+
+  const std::size_t removed =
+      list->remove(element, count < 0 ? right : left, zeroAsUnlimited(magnitude(count)));
+  if (removed != 0) list.changed(lremEvent);
+  return call.reply.integer(removed);
+}
+
+struct PositionOptions {
+  std::int64_t rank = 1;
+  std::optional<std::size_t> count;
+  std::size_t reach = SIZE_MAX;
+};
+
+PositionOptions readPositionOptions(Arguments& args) {
+  PositionOptions options;
+  while (!args.done()) {
+    if (args.accept("rank", 1)) {
+      options.rank =
+          args.readInteger(-maxInteger, maxInteger, errors::outOfSymmetricRange, errors::notInteger);
+      if (options.rank == 0) args.fail(errors::lposRankZero);
+    } else if (args.accept("count", 1)) {
+      options.count = zeroAsUnlimited(args.readInteger(0, maxInteger, errors::lposCountNegative));
+    } else if (args.accept("maxlen", 1)) {
+      options.reach = zeroAsUnlimited(args.readInteger(0, maxInteger, errors::lposMaxlenNegative));
+    } else {
+      args.fail(errors::syntax);
+    }
+  }
+  return options;
+}
+
+Status lpos(Call& call) {
+  const auto [key, element] = call.args.read<Key, Bytes>();
+  const PositionOptions options = readPositionOptions(call.args);
+  if (call.args.failed()) return call.args.error();
+  const auto list = call.db.read<List>(key);
+  if (!list) return list.error();
+
+  const auto start = call.reply.mark();
+  std::size_t matches = 0;
+  std::size_t reported = 0;
+  list->findEach(element, options.rank < 0 ? right : left, options.reach, [&](std::size_t index) {
+    if (++matches < magnitude(options.rank)) return true;
+    call.reply.integer(index);
+    return ++reported < options.count.value_or(1);
+  });
+  if (options.count) return call.reply.arrayFrom(start, reported);
+  if (reported == 0) return call.reply.null();
+  return {};
+}
+
+constexpr Command searchCommands[] = {
+    {"linsert", linsert, Arity{5}, Write | Grows, firstKey, "key <BEFORE|AFTER> pivot element",
+     "Adds an element beside the first that equals the pivot."},
+    {"lrem", lrem, Arity{4}, Write, firstKey, "key count element",
+     "Removes elements of one value: so many from the head, from the tail if negative, or all for 0."},
+    {"lpos", lpos, Arity{-3}, ReadOnly, firstKey, "key element [RANK rank] [COUNT num-matches] [MAXLEN len]",
+     "Returns where in a list a value is."},
+};
+
+}  // namespace
+
+std::span<const Command> searchRows() { return searchCommands; }
+
+}  // namespace dictum::commands::lists

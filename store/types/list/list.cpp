@@ -1,0 +1,93 @@
+#include "store/types/list/list.hpp"
+
+#include <memory>
+#include <string>
+
+namespace dictum::store {
+
+/// The entry's bytes as the storage of a block.
+class List::EntryBytes {
+ public:
+  explicit EntryBytes(List& list) noexcept : list_(&list) {}
+
+  std::string_view bytes() const noexcept { return list_->bytes(); }
+  char* resize(std::size_t size) noexcept {
+    const std::size_t old = bytes().size();
+    const std::size_t kept = std::min(old, size);
+    if (size != old) list_->splice(kept, old - kept, size - kept);
+    return list_->mutableBytes();
+  }
+
+ private:
+  List* list_;
+};
+
+ListBlock<List::EntryBytes> List::block() noexcept { return ListBlock(EntryBytes(*this)); }
+
+std::optional<std::size_t> List::find(std::string_view text) const noexcept {
+  std::optional<std::size_t> found;
+  findEach(text, ListEnd::Head, size(), [&](std::size_t index) {
+    found = index;
+    return false;
+  });
+  return found;
+}
+
+void List::push(ListEnd end, std::string_view text) { insert(end == ListEnd::Head ? 0 : size(), text); }
+
+void List::drop(ListEnd end, std::size_t count) noexcept {
+  if (count == 0) return;
+  if (ListChain* large = chain()) {
+    large->drop(end, count);
+    packIfSmall();
+  } else {
+    block().drop(end, count);
+  }
+}
+
+void List::insert(std::size_t index, std::string_view text) {
+  const ListElement element(text);
+  if (ListChain* large = chainFor(element))
+    large->insert(index, element, limit());
+  else
+    block().insert(index, element);
+}
+
+void List::replace(std::size_t index, std::string_view text) {
+  const ListElement element(text);
+  // As in Redis, the encoding is chosen as if the old element stayed.
+  if (ListChain* large = chainFor(element)) {
+    large->replace(index, element, limit());
+    packIfSmall();
+  } else {
+    block().replace(index, element);
+  }
+}
+
+std::size_t List::remove(std::string_view text, ListEnd start, std::size_t most) noexcept {
+  if (most == 0) return 0;
+  const ListElement unwanted(text);
+  if (!chain()) return block().remove(unwanted, start, most);
+  const std::size_t removed = chain()->remove(unwanted, start, most, limit());
+  if (removed != 0) packIfSmall();
+  return removed;
+}
+
+ListChain* List::chainFor(const ListElement& added) {
+  if (ListChain* large = chain()) return large;
+  const ListRun elements = block().elements();
+  if (limit().admits(elements, added)) return nullptr;
+  become(std::make_unique<ListChain>(elements));
+  return chain();
+}
+
+void List::packIfSmall() noexcept {
+  const auto run = chain()->soleRun();
+  if (!run || !limit().admitsTwice(*run)) return;
+  // The chain goes before the entry has bytes to copy to.
+  const std::string packed(run->bytes);
+  becomeBytes(0);
+  block().append({packed, run->size});
+}
+
+}  // namespace dictum::store

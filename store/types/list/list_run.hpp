@@ -1,0 +1,52 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "store/types/list/list_element.hpp"
+
+namespace dictum::store {
+
+enum class ListEnd : std::uint8_t { Head, Tail };
+
+/// A view of packed elements that lie side by side.
+struct ListRun {
+  /// Where the element at `index` starts, found from the nearer end. `index` may be `size`.
+  std::size_t offsetOf(std::size_t index) const noexcept {
+    const bool fromHead = index <= size / 2;
+    const char* at = bytes.data() + (fromHead ? 0 : bytes.size());
+    if (fromHead)
+      for (std::size_t left = index; left > 0; --left) at += ListElement::sizeAt(at);
+    else
+      for (std::size_t left = size - index; left > 0; --left) at -= ListElement::sizeBefore(at);
+    return at - bytes.data();
+  }
+
+  /// The elements from `index` on.
+  ListRun from(std::size_t index) const noexcept { return {bytes.substr(offsetOf(index)), size - index}; }
+
+  /// Visits the elements from `start` inwards, but for the first `skipped`, for as long as `visit` returns
+  /// true. Returns whether it always did.
+  bool scan(ListEnd start, std::size_t skipped, std::predicate<const ListElement&> auto&& visit) const {
+    const char* const front = bytes.data();
+    if (start == ListEnd::Head) {
+      const char* const end = front + bytes.size();
+      for (const char* at = front + offsetOf(skipped); at != end; at += ListElement::sizeAt(at))
+        if (!visit(ListElement::unpack(at))) return false;
+    } else {
+      for (const char* at = front + offsetOf(size - skipped); at != front;) {
+        at -= ListElement::sizeBefore(at);
+        if (!visit(ListElement::unpack(at))) return false;
+      }
+    }
+    return true;
+  }
+
+  std::string_view bytes;
+  /// How many elements they are.
+  std::size_t size = 0;
+};
+
+}  // namespace dictum::store
