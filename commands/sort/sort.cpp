@@ -1,7 +1,76 @@
 #include "commands/sort/sort.hpp"
 
+#include "commands/core/call.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/sort/options.hpp"
+#include "commands/sort/selection.hpp"
+#include "store/types/list/list.hpp"
+
 namespace dictum::commands {
 
-void addSortCommands(CommandTable&) {}
+namespace sort {
+
+namespace {
+
+constexpr store::Event sortstoreEvent{store::EventClass::List, "sortstore"};
+
+Status replyWith(Call& call, const Elements& elements, std::span<Pattern> gets) {
+  call.reply.array(elements.size() * gets.size());
+  for (const std::string& element : elements)
+    for (Pattern& pattern : gets) call.reply.bulkOrNull(pattern.lookUp(call.db, element));
+  return {};
+}
+
+Status storeAt(Call& call, Key key, const Elements& elements, std::span<Pattern> gets) {
+  store::Draft<store::List> result(call.environment());
+  for (const std::string& element : elements)
+    for (Pattern& pattern : gets)
+      result.push(store::ListEnd::Tail, pattern.lookUp(call.db, element).value_or(""));
+
+  const std::size_t size = result.size();
+  auto destination = call.db.write(key);
+  if (size != 0) {
+    destination->install(result.take());
+    destination.changed(sortstoreEvent);
+  } else if (destination->erase()) {
+    destination.changed(store::events::del);
+  }
+  return call.reply.integer(size);
+}
+
+template <bool MayStore>
+Status sortKey(Call& call) {
+  const auto key = call.args.read<Key>();
+  Options options = readOptions(call.args, MayStore);
+  if (call.args.failed()) return call.args.error();
+  if (options.gets.empty()) options.gets.emplace_back("#");
+
+  // What is stored must be the same on a replica, and a script is promised the same order each time.
+  const bool repeatable = options.destination || !call.mayBlock();
+  Elements elements;
+  if (const Status selected = select(call.db, key, options, repeatable, elements); selected.failed())
+    return selected;
+  return options.destination ? storeAt(call, *options.destination, elements, options.gets)
+                             : replyWith(call, elements, options.gets);
+}
+
+/// Patterns name keys that the request alone does not tell. Having a finder is what reports them as movable.
+void findNoMoreKeys(Words, std::vector<std::size_t>&) {}
+
+constexpr Command sortCommands[] = {
+    {"sort", sortKey<true>, Arity{-2}, Write | Grows | Dangerous, firstKey.withFinder(findDestination),
+     "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC|DESC] [ALPHA] [STORE "
+     "destination]",
+     "Returns or stores the elements of a list, set or sorted set in order."},
+    {"sort_ro", sortKey<false>, Arity{-2}, ReadOnly | Dangerous, firstKey.withFinder(findNoMoreKeys),
+     "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC|DESC] [ALPHA]",
+     "Returns the elements of a list, set or sorted set in order."},
+};
+
+}  // namespace
+
+}  // namespace sort
+
+void addSortCommands(CommandTable& table) { table.add(Group::Generic, sort::sortCommands); }
 
 }  // namespace dictum::commands
