@@ -1,0 +1,124 @@
+// Listing and acknowledging the entries that a group has delivered.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "commands/core/call.hpp"
+#include "commands/streams/errors.hpp"
+#include "commands/streams/ids.hpp"
+#include "commands/streams/replies.hpp"
+#include "commands/streams/rows.hpp"
+#include "store/types/stream/stream.hpp"
+
+namespace dictum::commands::streams {
+
+namespace {
+
+using store::ConsumerGroup;
+
+Status xack(Call& call) {
+  const auto [key, name] = call.args.read<Key, Bytes>();
+  auto stream = call.db.write<store::Stream>(key);
+  if (!stream) return stream.error();
+  ConsumerGroup* group = stream->group(name);
+  if (!group) return call.reply.integer(0);
+  const Words ids = call.args.rest().words();
+  if (!allAreIds(ids)) return errors::invalidStreamId;
+
+  std::size_t acknowledged = 0;
+  for (const Bytes id : ids)
+    if (group->acknowledge(*parseId(id))) ++acknowledged;
+  if (acknowledged > 0) stream.changedUnseen();
+  return call.reply.integer(acknowledged);
+}
+
+struct PendingQuery {
+  store::Millis minIdle = 0;
+  IdRange range;
+  std::size_t limit = 0;
+  std::optional<Bytes> consumer;
+};
+
+/// As in Redis, words behind the consumer's name are ignored, up to a point.
+PendingQuery readPendingQuery(Arguments& args) {
+  PendingQuery query;
+  if (args.remaining() < 3 || args.remaining() > 6) args.fail(errors::syntax);
+  if (args.accept("IDLE")) query.minIdle = args.read<std::int64_t>();
+  const auto [first, last, count] = args.read<Bytes, Bytes, std::int64_t>();
+  query.range = {rangeStart(args, first), rangeEnd(args, last)};
+  query.limit = std::max<std::int64_t>(count, 0);
+  if (!args.done()) query.consumer = args.read<Bytes>();
+  return query;
+}
+
+Status summarizePending(protocol::Reply& reply, const ConsumerGroup& group) {
+  reply.array(4);
+  reply.integer(group.pending().size());
+  if (group.pending().empty()) {
+    reply.null();
+    reply.null();
+    return reply.nullArray();
+  }
+  replyId(reply, group.pending().front().id);
+  replyId(reply, group.pending().back().id);
+  const auto start = reply.mark();
+  std::size_t owners = 0;
+  for (const store::Consumer& consumer : group.consumers()) {
+    if (consumer.pending().empty()) continue;
+    reply.array(2);
+    reply.bulk(consumer.name());
+    reply.bulkNumber(consumer.pending().size());
+    ++owners;
+  }
+  return reply.arrayFrom(start, owners);
+}
+
+Status listPending(Call& call, const ConsumerGroup& group, const PendingQuery& query) {
+  const auto start = call.reply.mark();
+  std::size_t listed = 0;
+  const auto list = [&](const store::PendingEntry& entry) {
+    if (listed == query.limit || entry.id > query.range.last) return false;
+    if (entry.idleAt(call.now()) < query.minIdle) return true;
+    call.reply.array(4);
+    replyId(call.reply, entry.id);
+    call.reply.bulk(entry.owner->name());
+    call.reply.integer(entry.idleAt(call.now()));
+    call.reply.integer(entry.deliveries);
+    ++listed;
+    return true;
+  };
+  if (!query.consumer)
+    group.pending().forEachFrom(query.range.first, list);
+  else if (const store::Consumer* owner = group.consumer(*query.consumer))
+    owner->pending().forEachFrom(query.range.first,
+                                 [&](StreamId id) { return list(*group.pending().find(id)); });
+  return call.reply.arrayFrom(start, listed);
+}
+
+Status xpending(Call& call) {
+  const auto [key, name] = call.args.read<Key, Bytes>();
+  const auto query = call.args.done() ? std::nullopt : std::optional(readPendingQuery(call.args));
+  if (call.args.failed()) return call.args.error();
+
+  const auto stream = call.db.read<store::Stream>(key);
+  if (!stream) return stream.error();
+  const ConsumerGroup* group = stream->group(name);
+  if (!group) return errors::noSuchKeyOrGroup(call, key, name);
+  return query ? listPending(call, *group, *query) : summarizePending(call.reply, *group);
+}
+
+constexpr Command pendingCommands[] = {
+    {"xack", xack, Arity{-4}, Write | Fast, firstKey, "key group id [id ...]",
+     "Tells a group that entries have been dealt with."},
+    {"xpending", xpending, Arity{-3}, ReadOnly, firstKey,
+     "key group [[IDLE min-idle-time] start end count [consumer]]",
+     "Sums up or lists the entries that a group has delivered and nobody has acknowledged."},
+};
+
+}  // namespace
+
+std::span<const Command> pendingRows() { return pendingCommands; }
+
+}  // namespace dictum::commands::streams

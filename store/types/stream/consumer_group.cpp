@@ -1,0 +1,66 @@
+#include "store/types/stream/consumer_group.hpp"
+
+#include <utility>
+
+namespace dictum::store {
+
+ConsumerGroup::ConsumerGroup(const ConsumerGroup& other) : position(other.position) {
+  for (const Consumer& original : other.consumers_)
+    addConsumer(original.name(), original.seenAt).activeAt = original.activeAt;
+  other.pending_.forEachFrom(StreamId::min(), [this](PendingEntry entry) {
+    entry.owner = consumer(entry.owner->name());
+    assign(entry);
+    return true;
+  });
+}
+
+std::size_t ConsumerGroup::memoryUsage() const noexcept {
+  return consumers_.size() * treeNodeSize<Consumers> + nameBytes_ + pending_.memoryUsage() +
+         pending_.size() * sizeof(StreamId);
+}
+
+const Consumer* ConsumerGroup::consumer(std::string_view name) const noexcept {
+  const auto found = consumers_.find(name);
+  return found == consumers_.end() ? nullptr : &*found;
+}
+
+Consumer* ConsumerGroup::consumer(std::string_view name) noexcept {
+  return const_cast<Consumer*>(std::as_const(*this).consumer(name));
+}
+
+Consumer& ConsumerGroup::addConsumer(std::string_view name, Millis now) {
+  nameBytes_ += name.size();
+  // A consumer's name, which alone decides its place in the set, cannot be changed.
+  return const_cast<Consumer&>(*consumers_.emplace(name, now).first);
+}
+
+void ConsumerGroup::removeConsumer(const Consumer& consumer) {
+  consumer.pending_.forEachFrom(StreamId::min(), [this](StreamId id) {
+    pending_.erase(id);
+    return true;
+  });
+  nameBytes_ -= consumer.name().size();
+  consumers_.erase(consumers_.find(consumer.name()));
+}
+
+void ConsumerGroup::assign(const PendingEntry& entry) {
+  PendingEntry* known = pending_.find(entry.id);
+  if (!known || known->owner != entry.owner) {
+    if (known) known->owner->pending_.erase(entry.id);
+    entry.owner->pending_.insert(entry.id);
+  }
+  if (known)
+    *known = entry;
+  else
+    pending_.insert(entry);
+}
+
+bool ConsumerGroup::acknowledge(StreamId id) {
+  const PendingEntry* entry = pending_.find(id);
+  if (!entry) return false;
+  entry->owner->pending_.erase(id);
+  pending_.erase(id);
+  return true;
+}
+
+}  // namespace dictum::store

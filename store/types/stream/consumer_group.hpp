@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+
+#include "store/keyspace/entry.hpp"
+#include "store/types/stream/id.hpp"
+#include "store/types/stream/id_index.hpp"
+
+namespace dictum::store {
+
+class Consumer {
+ public:
+  Consumer(std::string_view name, Millis now) : seenAt(now), name_(name) {}
+
+  std::string_view name() const noexcept { return name_; }
+  /// The IDs of its group's pending entries that it owns.
+  const IdIndex<StreamId>& pending() const noexcept { return pending_; }
+
+  /// When it last tried to read or claim.
+  Millis seenAt;
+  /// When it last came to own an entry; -1 if it never has.
+  Millis activeAt = -1;
+
+ private:
+  friend class ConsumerGroup;
+
+  std::string name_;
+  IdIndex<StreamId> pending_;
+};
+
+/// An entry that was delivered and is not acknowledged yet. It may have left the stream since.
+struct PendingEntry {
+  /// 0 if the clock has been set back since.
+  Millis idleAt(Millis now) const noexcept { return now > deliveredAt ? now - deliveredAt : 0; }
+
+  StreamId id;
+  Consumer* owner;
+  Millis deliveredAt;
+  std::int64_t deliveries;
+};
+
+/// How far a group has read.
+struct ReadPosition {
+  StreamId lastDelivered;
+  /// How many of all the entries ever added lie up to there, if that is known.
+  std::optional<std::int64_t> entriesRead;
+};
+
+/// Consumers that share out the entries of a stream. Each pending entry belongs to exactly one of them.
+class ConsumerGroup {
+ public:
+  struct ByName {
+    using is_transparent = void;
+    static std::string_view nameOf(std::string_view name) noexcept { return name; }
+    static std::string_view nameOf(const Consumer& consumer) noexcept { return consumer.name(); }
+    bool operator()(const auto& left, const auto& right) const noexcept {
+      return nameOf(left) < nameOf(right);
+    }
+  };
+  using Consumers = std::set<Consumer, ByName>;
+  using Pending = IdIndex<PendingEntry, &PendingEntry::id>;
+
+  explicit ConsumerGroup(ReadPosition start) noexcept : position(start) {}
+  ConsumerGroup(const ConsumerGroup& other);
+  ConsumerGroup& operator=(const ConsumerGroup&) = delete;
+
+  const Consumers& consumers() const noexcept { return consumers_; }
+  const Pending& pending() const noexcept { return pending_; }
+  std::size_t memoryUsage() const noexcept;
+
+  /// Null if there is none of that name.
+  const Consumer* consumer(std::string_view name) const noexcept;
+  Consumer* consumer(std::string_view name) noexcept;
+  /// The name must be new.
+  Consumer& addConsumer(std::string_view name, Millis now);
+  /// Its pending entries go with it.
+  void removeConsumer(const Consumer& consumer);
+
+  /// Makes an entry pending, or replaces what was known of it. Its owner must be of this group.
+  void assign(const PendingEntry& entry);
+  /// Returns whether the entry was pending.
+  bool acknowledge(StreamId id);
+
+  ReadPosition position;
+
+ private:
+  Consumers consumers_;
+  Pending pending_;
+  std::size_t nameBytes_ = 0;
+};
+
+/// What an item of a `std::map` or `std::set` takes: itself, three links and a colour.
+template <class Tree>
+inline constexpr std::size_t treeNodeSize = sizeof(typename Tree::value_type) + 4 * sizeof(void*);
+
+}  // namespace dictum::store

@@ -1,0 +1,108 @@
+#include "store/types/stream/entries.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+
+namespace dictum::store {
+
+namespace {
+
+/// Whatever the options say, so that no search or erasure within a block takes long.
+constexpr std::size_t largestSharedBlock = std::size_t{1} << 20;
+
+/// An option of 0 sets no limit of its own.
+std::size_t limitOf(std::int64_t option, std::size_t ceiling) noexcept {
+  return option > 0 ? std::min(static_cast<std::size_t>(option), ceiling) : ceiling;
+}
+
+}  // namespace
+
+StreamEntries::StreamEntries(const StreamEntries& other) : blocks_(other.blocks_), size_(other.size_) {
+  blocks_.forEachFrom(StreamId::min(), [this](const StreamBlock& block) {
+    blockBytes_ += block.memoryUsage();
+    return true;
+  });
+}
+
+std::optional<StreamEntry> StreamEntries::first() const noexcept {
+  if (empty()) return std::nullopt;
+  std::size_t offset = blocks_.front().begin();
+  return blocks_.front().read(offset);
+}
+
+std::optional<StreamEntry> StreamEntries::last() const noexcept {
+  if (empty()) return std::nullopt;
+  const StreamBlock& block = blocks_.back();
+  for (std::size_t offset = block.begin();;)
+    if (const StreamEntry entry = block.read(offset); offset == block.end()) return entry;
+}
+
+std::optional<StreamEntry> StreamEntries::find(StreamId id) const noexcept {
+  std::optional<StreamEntry> found;
+  forEach({id, id}, 1, [&](const StreamEntry& entry) { found = entry; });
+  return found;
+}
+
+void StreamEntries::append(StreamId id, StreamFields fields, const Limits& limits) {
+  const std::size_t maxBytes = limitOf(limits.streamNodeMaxBytes, largestSharedBlock);
+  const std::size_t maxEntries = limitOf(limits.streamNodeMaxEntries, StreamBlock::maxEntries);
+  ++size_;
+
+  // A stream that has filled one block is likely to fill the next alike.
+  std::size_t expectedBytes = 0;
+  if (!blocks_.empty()) {
+    StreamBlock& tail = blocks_.back();
+    blockBytes_ -= tail.memoryUsage();
+    const bool appended = tail.appended() < maxEntries && tail.append(id, fields, maxBytes);
+    if (!appended) tail.sealBefore(id);
+    blockBytes_ += tail.memoryUsage();
+    if (appended) return;
+    expectedBytes = tail.bytes() <= maxBytes ? tail.bytes() : 0;
+  }
+  blocks_.insert(StreamBlock(id, fields, expectedBytes));
+  blockBytes_ += blocks_.back().memoryUsage();
+}
+
+bool StreamEntries::erase(StreamId id) {
+  StreamBlock* block = blocks_.ceiling(id);
+  return block != nullptr && eraseFrom(*block, {id, id}, 1) == 1;
+}
+
+std::size_t StreamEntries::trim(const StreamTrim& trim) {
+  const std::size_t before = size_;
+  const std::size_t kept = trim.maxLength.value_or(0);
+  const auto lastToGo = trim.maxLength ? StreamId::max() : trim.minId.previous();
+  while (lastToGo && size_ > kept) {
+    StreamBlock& oldest = blocks_.front();
+    if (oldest.size() > size_ - kept || oldest.lastAppended() > *lastToGo) {
+      if (!trim.approximate) eraseFrom(oldest, {StreamId::min(), *lastToGo}, size_ - kept);
+      break;
+    }
+    if (trim.approximate && before - size_ + oldest.size() > trim.limit) break;
+    drop(oldest);
+  }
+  return before - size_;
+}
+
+void StreamEntries::unpack(const StreamBlock& block, std::vector<StreamEntry>& entries) {
+  entries.reserve(block.size());
+  for (std::size_t offset = block.begin(); offset < block.end();) entries.push_back(block.read(offset));
+}
+
+std::size_t StreamEntries::eraseFrom(StreamBlock& block, IdRange range, std::size_t limit) {
+  blockBytes_ -= block.memoryUsage();
+  const std::size_t erased = block.erase(range, limit);
+  blockBytes_ += block.memoryUsage();
+  size_ -= erased;
+  if (block.size() == 0) drop(block);
+  return erased;
+}
+
+void StreamEntries::drop(const StreamBlock& block) {
+  size_ -= block.size();
+  blockBytes_ -= block.memoryUsage();
+  blocks_.erase(block.lastAppended());
+}
+
+}  // namespace dictum::store

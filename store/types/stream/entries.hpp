@@ -1,0 +1,100 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "store/keyspace/limits.hpp"
+#include "store/types/stream/block.hpp"
+#include "store/types/stream/id.hpp"
+#include "store/types/stream/id_index.hpp"
+
+namespace dictum::store {
+
+inline constexpr std::size_t allEntries = std::numeric_limits<std::size_t>::max();
+
+/// Which of the oldest entries are to go: those past `maxLength`, or those before `minId`.
+struct StreamTrim {
+  std::optional<std::size_t> maxLength;
+  StreamId minId;
+  /// Removes only whole blocks, and no more than `limit` entries.
+  bool approximate = false;
+  std::size_t limit = allEntries;
+};
+
+/// The entries of a stream, in order.
+class StreamEntries {
+ public:
+  /// The most that the names and values of one entry may add up to.
+  static constexpr std::size_t largestEntry = std::size_t{1} << 30;
+
+  StreamEntries() = default;
+  StreamEntries(const StreamEntries& other);
+  StreamEntries& operator=(const StreamEntries&) = delete;
+
+  std::size_t size() const noexcept { return size_; }
+  bool empty() const noexcept { return size_ == 0; }
+  std::size_t blockCount() const noexcept { return blocks_.size(); }
+  std::size_t indexNodeCount() const noexcept { return 1 + blocks_.runCount(); }
+  std::size_t memoryUsage() const noexcept { return blockBytes_ + blocks_.memoryUsage(); }
+
+  std::optional<StreamEntry> first() const noexcept;
+  std::optional<StreamEntry> last() const noexcept;
+  std::optional<StreamEntry> find(StreamId id) const noexcept;
+
+  /// Visits the first `limit` entries of `range` from the oldest on. Returns how many there were.
+  std::size_t forEach(IdRange range, std::size_t limit, std::invocable<StreamEntry> auto visit) const {
+    std::size_t visited = 0;
+    blocks_.forEachFrom(range.first, [&](const StreamBlock& block) {
+      for (std::size_t offset = block.begin(); offset < block.end() && visited < limit;) {
+        const StreamEntry entry = block.read(offset);
+        if (entry.id() < range.first) continue;
+        if (entry.id() > range.last) return false;
+        visit(entry);
+        ++visited;
+      }
+      return visited < limit;
+    });
+    return visited;
+  }
+
+  /// The same from the newest on.
+  std::size_t forEachReversed(IdRange range, std::size_t limit,
+                              std::invocable<StreamEntry> auto visit) const {
+    const StreamBlock* block = blocks_.ceiling(range.last);
+    if (!block) block = blocks_.below(range.last);
+    std::size_t visited = 0;
+    std::vector<StreamEntry> entries;
+    for (; block && visited < limit; block = blocks_.below(block->lastAppended())) {
+      unpack(*block, entries);
+      for (; !entries.empty() && visited < limit; entries.pop_back()) {
+        if (entries.back().id() > range.last) continue;
+        if (entries.back().id() < range.first) return visited;
+        visit(entries.back());
+        ++visited;
+      }
+    }
+    return visited;
+  }
+
+  /// `id` must be greater than any that is there.
+  void append(StreamId id, StreamFields fields, const Limits& limits);
+  /// Returns whether the entry was there.
+  bool erase(StreamId id);
+  /// Returns how many entries it removed.
+  std::size_t trim(const StreamTrim& trim);
+
+ private:
+  static void unpack(const StreamBlock& block, std::vector<StreamEntry>& entries);
+  std::size_t eraseFrom(StreamBlock& block, IdRange range, std::size_t limit);
+  void drop(const StreamBlock& block);
+
+  /// None is empty.
+  IdIndex<StreamBlock, &StreamBlock::lastAppended> blocks_;
+  std::size_t size_ = 0;
+  std::size_t blockBytes_ = 0;
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,152 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <iterator>
+#include <utility>
+#include <vector>
+
+#include "store/memory/heap.hpp"
+#include "store/types/stream/id.hpp"
+
+namespace dictum::store {
+
+/// Items in the order of their IDs, which `IdOf` gives and no two share.
+///
+/// They lie in sorted runs of a few KiB, so an item costs little more than its own bytes where a tree would
+/// add a node. Items that arrive in order, as most do, fill their runs to the brim. Inserting or erasing
+/// invalidates every pointer to an item. An item's ID may change in place as long as its rank does not.
+template <class Item, auto IdOf = std::identity{}>
+class IdIndex {
+ public:
+  std::size_t size() const noexcept { return size_; }
+  bool empty() const noexcept { return size_ == 0; }
+  std::size_t runCount() const noexcept { return runs_.size(); }
+  /// Leaves out spare capacity.
+  std::size_t memoryUsage() const noexcept { return size_ * sizeof(Item) + runs_.size() * sizeof(Run); }
+
+  const Item& front() const noexcept { return runs_.front().front(); }
+  Item& front() noexcept { return runs_.front().front(); }
+  const Item& back() const noexcept { return runs_.back().back(); }
+  Item& back() noexcept { return runs_.back().back(); }
+
+  /// The first item whose ID is at least `id`; null if there is none.
+  const Item* ceiling(StreamId id) const noexcept {
+    const auto [run, at] = locate(id);
+    return run < runs_.size() ? &runs_[run][at] : nullptr;
+  }
+  Item* ceiling(StreamId id) noexcept { return const_cast<Item*>(std::as_const(*this).ceiling(id)); }
+
+  const Item* find(StreamId id) const noexcept {
+    const Item* item = ceiling(id);
+    return item && idOf(*item) == id ? item : nullptr;
+  }
+  Item* find(StreamId id) noexcept { return const_cast<Item*>(std::as_const(*this).find(id)); }
+
+  /// The last item whose ID is less than `id`; null if there is none.
+  const Item* below(StreamId id) const noexcept {
+    const auto [run, at] = locate(id);
+    if (at > 0) return &runs_[run][at - 1];
+    return run > 0 ? &runs_[run - 1].back() : nullptr;
+  }
+
+  /// Visits the items from `id` on, for as long as `visit` returns true. It must neither insert nor erase.
+  void forEachFrom(StreamId id, std::invocable<const Item&> auto visit) const {
+    for (auto [run, at] = locate(id); run < runs_.size(); ++run, at = 0)
+      for (; at < runs_[run].size(); ++at)
+        if (!visit(runs_[run][at])) return;
+  }
+
+  /// Its ID must be new.
+  void insert(Item item) {
+    const auto [run, at] = makeRoom(locate(idOf(item)));
+    Run& items = runs_[run];
+    if (items.size() == items.capacity()) items.reserve(capacityFor(items.size() + 1));
+    items.insert(items.begin() + at, std::move(item));
+    ++size_;
+  }
+
+  /// The item must be there.
+  void erase(StreamId id) {
+    const auto [run, at] = locate(id);
+    runs_[run].erase(runs_[run].begin() + at);
+    --size_;
+    compact(run);
+  }
+
+ private:
+  using Run = std::vector<Item>;
+  static constexpr std::size_t longestRun = 8192 / sizeof(Item);
+
+  struct Place {
+    std::size_t run;
+    std::size_t at;
+  };
+
+  static StreamId idOf(const Item& item) noexcept { return std::invoke(IdOf, item); }
+
+  static std::size_t capacityFor(std::size_t items) noexcept {
+    return std::min(longestRun, heap::goodSize((items + items / 4) * sizeof(Item)) / sizeof(Item));
+  }
+
+  /// Where the ceiling of `id` is; at the start of a run past the last if there is none.
+  Place locate(StreamId id) const noexcept {
+    if (runs_.empty() || idOf(back()) < id) return {runs_.size(), 0};
+    const auto run = std::partition_point(runs_.begin(), runs_.end(),
+                                          [id](const Run& items) { return idOf(items.back()) < id; });
+    const auto item =
+        std::partition_point(run->begin(), run->end(), [id](const Item& each) { return idOf(each) < id; });
+    return {static_cast<std::size_t>(run - runs_.begin()), static_cast<std::size_t>(item - run->begin())};
+  }
+
+  /// A place of the same rank in a run that is not full.
+  Place makeRoom(Place place) {
+    const auto [run, at] = place;
+    if (at == 0 && run > 0 && runs_[run - 1].size() < longestRun) return {run - 1, runs_[run - 1].size()};
+    if (run == runs_.size()) runs_.emplace_back();
+    if (runs_[run].size() < longestRun) return place;
+
+    constexpr std::size_t half = longestRun / 2;
+    Run& lower = runs_[run];
+    Run upper(std::make_move_iterator(lower.begin() + half), std::make_move_iterator(lower.end()));
+    lower.erase(lower.begin() + half, lower.end());
+    lower.shrink_to_fit();
+    runs_.insert(runs_.begin() + run + 1, std::move(upper));
+    return at <= half ? place : Place{run + 1, at - half};
+  }
+
+  /// Keeps runs few and tight after one has lost an item.
+  void compact(std::size_t run) {
+    const auto fitTogether = [this](std::size_t left) {
+      return left + 1 < runs_.size() && runs_[left].size() + runs_[left + 1].size() <= longestRun / 2;
+    };
+    if (runs_[run].empty())
+      dropRun(run);
+    else if (run > 0 && fitTogether(run - 1))
+      mergeWithNext(run - 1);
+    else if (fitTogether(run))
+      mergeWithNext(run);
+    else if (runs_[run].size() * 5 < runs_[run].capacity() * 3)
+      runs_[run].shrink_to_fit();
+  }
+
+  void mergeWithNext(std::size_t run) {
+    Run& next = runs_[run + 1];
+    runs_[run].reserve(runs_[run].size() + next.size());
+    std::move(next.begin(), next.end(), std::back_inserter(runs_[run]));
+    dropRun(run + 1);
+  }
+
+  void dropRun(std::size_t run) {
+    runs_.erase(runs_.begin() + run);
+    if (runs_.size() * 4 < runs_.capacity()) runs_.shrink_to_fit();
+  }
+
+  /// None is empty.
+  std::vector<Run> runs_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace dictum::store

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string_view>
+
+#include "store/text/number.hpp"
+
+/// How a stream's blocks spell numbers and texts.
+///
+/// A number takes seven bits a byte, lowest first; a byte's top bit says that another follows. A text starts
+/// with a number. If that is even, half of it is the length of the bytes that follow. If it is odd, the text
+/// is the digits of an integer, which is folded into the number or, when too wide, follows in eight bytes.
+namespace dictum::store::stream_packing {
+
+inline constexpr std::uint64_t wideInteger = 1;
+inline constexpr std::int64_t narrowBound = std::int64_t{1} << 54;
+
+/// Puts numbers and texts together from the bytes that `Output::put` takes.
+template <class Output>
+class Packer : public Output {
+ public:
+  using Output::Output;
+
+  void number(std::uint64_t value) noexcept {
+    for (; value >= 0x80; value >>= 7) this->put(static_cast<char>(value | 0x80));
+    this->put(static_cast<char>(value));
+  }
+
+  void text(std::string_view text) noexcept {
+    const auto integer = parseInteger(text);
+    if (!integer) {
+      number(text.size() * 2);
+      this->put(text.data(), text.size());
+    } else if (*integer > -narrowBound && *integer < narrowBound) {
+      number(*integer < 0 ? -*integer * 4 + 1 : *integer * 4 + 3);
+    } else {
+      number(wideInteger);
+      this->put(&*integer, sizeof *integer);
+    }
+  }
+};
+
+class ByteCounter {
+ public:
+  std::size_t size() const noexcept { return size_; }
+
+ protected:
+  void put(char) noexcept { ++size_; }
+  void put(const void*, std::size_t size) noexcept { size_ += size; }
+
+ private:
+  std::size_t size_ = 0;
+};
+
+class ByteWriter {
+ public:
+  explicit ByteWriter(char* out) noexcept : out_(out) {}
+
+ protected:
+  void put(char byte) noexcept { *out_++ = byte; }
+  void put(const void* bytes, std::size_t size) noexcept {
+    if (size > 0) std::memcpy(out_, bytes, size);
+    out_ += size;
+  }
+
+ private:
+  char* out_;
+};
+
+/// Says how many bytes a `Writer` needs for the same calls.
+using Measure = Packer<ByteCounter>;
+using Writer = Packer<ByteWriter>;
+
+class Reader {
+ public:
+  explicit Reader(const char* in) noexcept : in_(in) {}
+
+  const char* position() const noexcept { return in_; }
+
+  std::uint64_t number() noexcept {
+    std::uint64_t value = 0;
+    for (int shift = 0;; shift += 7) {
+      const auto byte = static_cast<std::uint8_t>(*in_++);
+      value |= std::uint64_t{byte & 0x7FU} << shift;
+      if (byte < 0x80) return value;
+    }
+  }
+
+  /// Returns what `use` makes of the text, which is valid only during that call.
+  auto text(std::invocable<std::string_view> auto&& use) {
+    const std::uint64_t head = number();
+    if (head % 2 == 1) return use(IntegerText(integer(head)).view());
+    const std::string_view bytes(in_, head / 2);
+    in_ += bytes.size();
+    return use(bytes);
+  }
+
+ private:
+  std::int64_t integer(std::uint64_t head) noexcept {
+    auto value = static_cast<std::int64_t>(head / 4);
+    if (head != wideInteger) return head % 4 == 1 ? -value : value;
+    std::memcpy(&value, in_, sizeof value);
+    in_ += sizeof value;
+    return value;
+  }
+
+  const char* in_;
+};
+
+}  // namespace dictum::store::stream_packing

@@ -1,0 +1,139 @@
+#include "store/types/stream/entries.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <map>
+#include <random>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace dictum::store {
+
+namespace {
+
+using EntryTexts = std::vector<std::string>;
+using EntryList = std::vector<std::pair<StreamId, EntryTexts>>;
+
+void appendTexts(StreamEntries& entries, StreamId id, const EntryTexts& texts, const Limits& limits = {}) {
+  entries.append(id, std::vector<std::string_view>(texts.begin(), texts.end()), limits);
+}
+
+EntryList listOf(const StreamEntries& entries, IdRange range = {}, bool reversed = false) {
+  EntryList list;
+  const auto add = [&](const StreamEntry& entry) {
+    EntryTexts& texts = list.emplace_back(entry.id(), EntryTexts()).second;
+    entry.forEachText([&](std::string_view text) { texts.emplace_back(text); });
+    EXPECT_EQ(texts.size(), 2 * entry.fieldCount());
+  };
+  reversed ? entries.forEachReversed(range, allEntries, add) : entries.forEach(range, allEntries, add);
+  return list;
+}
+
+/// Entries beside a map that says what they should be.
+class EntriesModel {
+ public:
+  explicit EntriesModel(const Limits& limits) : limits_(limits) {}
+
+  void step() {
+    const std::uint64_t choice = random_() % 100;
+    const StreamId id = recentId();
+    if (choice < 60) {
+      append();
+    } else if (choice < 90) {
+      ASSERT_EQ(entries_.erase(id), model_.erase(id) == 1);
+    } else if (choice < 92) {
+      trim({.maxLength = random_() % 150});
+    } else if (choice < 93) {
+      trim({.minId = id});
+    } else {
+      compare({id, recentId()});
+    }
+    ASSERT_EQ(entries_.size(), model_.size());
+  }
+
+  void compare(IdRange range) const {
+    EntryList expected;
+    for (const auto& [id, texts] : model_)
+      if (id >= range.first && id <= range.last) expected.emplace_back(id, texts);
+    ASSERT_EQ(listOf(entries_, range), expected);
+    ASSERT_EQ(listOf(StreamEntries(entries_), range), expected);
+    std::ranges::reverse(expected);
+    ASSERT_EQ(listOf(entries_, range, true), expected);
+  }
+
+ private:
+  /// IDs go on from the last one that is there, so those of erased entries come again.
+  StreamId top() const { return model_.empty() ? StreamId{100, 0} : model_.rbegin()->first; }
+  StreamId recentId() { return {top().millis - random_() % (random_() % 2 == 0 ? 2 : 40), random_() % 4}; }
+
+  void append() {
+    const EntryTexts names = {"f", "f", "f", "f", "f", "7", ""};
+    const EntryTexts values = {"", "v", "-3", "1700000000000", std::string(200, 'w')};
+    EntryTexts texts;
+    do texts.insert(texts.end(), {names[random_() % names.size()], values[random_() % values.size()]});
+    while (random_() % 4 == 0);
+    const StreamId id = random_() % 3 == 0 ? StreamId{top().millis + 1, random_() % 3} : *top().next();
+    appendTexts(entries_, id, texts, limits_);
+    model_.emplace(id, texts);
+  }
+
+  void trim(const StreamTrim& trim) {
+    const std::size_t before = model_.size();
+    while (model_.size() > trim.maxLength.value_or(allEntries)) model_.erase(model_.begin());
+    model_.erase(model_.begin(), model_.lower_bound(trim.minId));
+    ASSERT_EQ(entries_.trim(trim), before - model_.size());
+  }
+
+  Limits limits_;
+  std::mt19937_64 random_{1};
+  StreamEntries entries_;
+  std::map<StreamId, EntryTexts> model_;
+};
+
+}  // namespace
+
+TEST(StreamEntries, BehaveLikeAMapWhateverTheSizeOfABlock) {
+  for (const auto& [entries, bytes] : {std::pair{100, 4096}, {1, 0}, {3, 0}, {0, 100}, {0, 0}}) {
+    EntriesModel model({.streamNodeMaxEntries = entries, .streamNodeMaxBytes = bytes});
+    for (int step = 0; step < 3000 && !HasFailure(); ++step) model.step();
+    model.compare({});
+  }
+}
+
+TEST(StreamEntries, TextsAndIdsAtTheEdgesComeBackUnchanged) {
+  const EntryTexts texts = {"0",
+                            "-0",
+                            "-1",
+                            "007",
+                            "+1",
+                            "1 ",
+                            "18014398509481983",
+                            "18014398509481984",
+                            "-18014398509481983",
+                            "-18014398509481984",
+                            "9223372036854775807",
+                            "-9223372036854775808",
+                            "9223372036854775808",
+                            std::string("\0\xff", 2)};
+  StreamEntries entries;
+  EntryList expected;
+  for (const StreamId id : {StreamId{0, 1}, {0, StreamId::maxPart}, {1, 0}, StreamId::max()}) {
+    appendTexts(entries, id, texts);
+    expected.emplace_back(id, texts);
+  }
+  EXPECT_EQ(listOf(entries), expected);
+}
+
+TEST(StreamEntries, SharedNamesAndSmallIntegersTakeAFewBytesAnEntry) {
+  StreamEntries entries;
+  for (std::uint64_t at = 0; at < 10'000; ++at)
+    appendTexts(entries, {1'700'000'000'000 + at, 0}, {"temperature", std::to_string(1000 + at % 100)});
+  EXPECT_EQ(entries.blockCount(), 100U);
+  EXPECT_LT(entries.memoryUsage(), 8 * entries.size());
+  entries.trim({.maxLength = 0});
+  EXPECT_EQ(entries.memoryUsage(), 0U);
+}
+
+}  // namespace dictum::store
