@@ -12,7 +12,7 @@ bool Hash::set(Name field, std::string_view value) noexcept {
 }
 
 void Hash::reserve(std::size_t count) noexcept {
-  if (count > packingLimits().records && !table()) unpack(count);
+  if (count > packingLimits().records && table() == nullptr) unpack(count);
 }
 
 Hash::PackingLimits Hash::packingLimits() const noexcept {

@@ -23,7 +23,7 @@ void visitUnion(Operands operands, Environment& environment, const MemberVisitor
 void visitIntersection(Operands operands, const MemberVisitor& visit) {
   // The smallest set has the fewest members to try, and the next ones rule out the most.
   std::vector<Set> sets(operands.begin(), operands.end());
-  std::ranges::stable_sort(sets, {}, &Set::size);
+  std::ranges::sort(sets, {}, &Set::size);
   const Operands others = Operands(sets).subspan(1);
   sets.front().forEachWhile([&](std::string_view member) {
     return !std::ranges::all_of(others, [&](const Set& set) { return set.contains(member); }) ||
@@ -57,9 +57,9 @@ void visitDifference(Operands operands, Environment& environment, const MemberVi
 void forEachIn(SetOperation operation, Operands operands, Environment& environment,
                const MemberVisitor& visit) {
   switch (operation) {
-    case SetOperation::Union: return visitUnion(operands, environment, visit);
-    case SetOperation::Intersection: return visitIntersection(operands, visit);
-    case SetOperation::Difference: return visitDifference(operands, environment, visit);
+    case SetOperation::Union: visitUnion(operands, environment, visit); break;
+    case SetOperation::Intersection: visitIntersection(operands, visit); break;
+    case SetOperation::Difference: visitDifference(operands, environment, visit); break;
   }
 }
 

@@ -24,7 +24,7 @@ PackedIntegers::Position PackedIntegers::findAmong(std::int64_t value) const noe
   std::size_t first = 0;
   for (std::size_t count = size(); count > 1; count -= count / 2)
     first += at<Integer>(first + count / 2) <= value ? count / 2 : 0;
-  const std::int64_t nearest = at<Integer>(first);
+  const auto nearest = at<Integer>(first);
   return {nearest < value ? first + 1 : first, nearest == value};
 }
 

@@ -96,7 +96,7 @@ TEST_F(HashCommands, FieldsStayEquallyLikelyAfterMostAreRemoved) {
 
 TEST_F(HashCommands, AScanMissesNothingWhileTheHashGrowsAndShrinks) {
   runWithNumbered("HSET h", "kept", 0, 600, "v");
-  const auto seen = scanAll("HSCAN h", [&](int page) {
+  const auto seen = scanAll("HSCAN", "h", [&](int page) {
     if (page == 3) runWithNumbered("HSET h", "passing", 0, 20'000, "v");
     if (page == 60) runWithNumbered("HDEL h", "passing", 0, 20'000);
   });

@@ -44,11 +44,11 @@ class CollectionTest : public CommandTest {
   std::string encodingOf(const std::string& key) { return runWords({"OBJECT", "ENCODING", key}).text; }
 
   /// All the texts of one pass of `command`, which calls `between` with the number of each page but the last.
-  std::set<std::string> scanAll(const std::string& command, auto between) {
+  std::set<std::string> scanAll(const std::string& command, const std::string& key, auto between) {
     std::set<std::string> seen;
     std::string cursor = "0";
     for (int number = 0;; ++number) {
-      const Resp page = run(command + ' ' + cursor);
+      const Resp page = runWords({command, key, cursor});
       for (const Resp& item : page[1].items) seen.insert(item.text);
       cursor = page[0].text;
       if (cursor == "0") return seen;

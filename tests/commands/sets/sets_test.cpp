@@ -142,7 +142,7 @@ TEST_F(SetCommands, DrawsBeyondTheLongestReplyAreRefused) {
 
 TEST_F(SetCommands, AScanMissesNothingWhileTheSetGrowsAndShrinks) {
   runWithNumbered("SADD s", "kept", 0, 500);
-  const auto seen = scanAll("SSCAN s", [&](int page) {
+  const auto seen = scanAll("SSCAN", "s", [&](int page) {
     if (page == 3 || page == 60) runWithNumbered(page == 3 ? "SADD s" : "SREM s", "passing", 0, 20'000);
   });
   for (int i = 0; i < 500; ++i) EXPECT_TRUE(seen.contains("kept" + std::to_string(i))) << i;

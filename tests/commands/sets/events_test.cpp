@@ -1,0 +1,58 @@
+#include "commands/engine.hpp"
+#include "commands/pubsub/keyspace_events.hpp"
+#include "commands/pubsub/pubsub.hpp"
+#include "tests/support/command_test.hpp"
+
+namespace dictum::test {
+
+class CollectionEvents : public CommandTest {
+ protected:
+  CollectionEvents() {
+    engine().pubSub().setKeyspaceEvents(*commands::parseKeyspaceEvents("KAn"));
+    listener.run("PSUBSCRIBE *");
+  }
+
+  /// Each event that the request causes, with its key.
+  Words eventsOf(std::string_view line) {
+    run(line);
+    Words events;
+    while (!listener.silent()) {
+      const Resp message = listener.receive();
+      events.push_back(message[3].text + ' ' + message[2].text.substr(message[2].text.find(':') + 1));
+    }
+    return events;
+  }
+
+  LocalClient listener = connect();
+};
+
+TEST_F(CollectionEvents, AMoveEmptiesItsSourceBeforeItCreatesItsDestination) {
+  EXPECT_EQ(eventsOf("SADD a 1"), (Words{"new a", "sadd a"}));
+  EXPECT_EQ(eventsOf("SMOVE a b 1"), (Words{"srem a", "del a", "new b", "sadd b"}));
+  eventsOf("SADD a 1 2");
+  EXPECT_EQ(eventsOf("SMOVE a b 1"), Words{"srem a"});
+}
+
+TEST_F(CollectionEvents, APopOfAllThatIsLeftDeletes) {
+  eventsOf("SADD a 1 2 3");
+  EXPECT_EQ(eventsOf("SPOP a"), Words{"spop a"});
+  EXPECT_EQ(eventsOf("SPOP a 5"), (Words{"spop a", "del a"}));
+}
+
+TEST_F(CollectionEvents, AnEmptyResultDeletesItsDestination) {
+  eventsOf("SADD a 1");
+  EXPECT_EQ(eventsOf("SDIFFSTORE b a a"), Words());
+  EXPECT_EQ(eventsOf("SUNIONSTORE b a"), (Words{"new b", "sunionstore b"}));
+  EXPECT_EQ(eventsOf("SINTERSTORE b a"), Words{"sinterstore b"});
+  EXPECT_EQ(eventsOf("SDIFFSTORE b a a"), Words{"del b"});
+}
+
+TEST_F(CollectionEvents, EachWriteToAHashHasItsName) {
+  EXPECT_EQ(eventsOf("HSETNX h f 1"), (Words{"new h", "hset h"}));
+  EXPECT_EQ(eventsOf("HMSET h f 1"), Words{"hset h"});
+  EXPECT_EQ(eventsOf("HINCRBY h f 1"), Words{"hincrby h"});
+  EXPECT_EQ(eventsOf("HINCRBYFLOAT h f 1"), Words{"hincrbyfloat h"});
+  EXPECT_EQ(eventsOf("HDEL h f"), (Words{"hdel h", "del h"}));
+}
+
+}  // namespace dictum::test
