@@ -22,7 +22,7 @@ std::optional<std::string> Option::set(Settings& settings, std::string_view text
 bool Option::refuses(const Settings& settings) const {
   if (backing.support != Support::Refused) return false;
   const std::string value = get(settings);
-  return value != backing.fallback && !(backing.excused && backing.excused(value, settings));
+  return value != backing.fallback && (backing.excused == nullptr || !backing.excused(value, settings));
 }
 
 }  // namespace dictum::server

@@ -67,9 +67,9 @@ void SettingsReader::readDirective(const std::vector<std::string>& words, const 
   const std::string& name = words.front();
   const std::vector<std::string> arguments(words.begin() + 1, words.end());
   const Option* const option = findOption(name);
-  if (!option && !CaselessEqual()(name, "include")) failAsUnknown(name, place);
+  if (option == nullptr && !CaselessEqual()(name, "include")) failAsUnknown(name, place);
 
-  const bool takesSeveral = option && option->type.kind == ValueType::Kind::Words;
+  const bool takesSeveral = option != nullptr && option->type.kind == ValueType::Kind::Words;
   if (arguments.empty()) failAt(place, name, " needs a value; \"\" is the empty one");
   if (arguments.size() > 1 && (!takesSeveral || std::ranges::count(arguments, "#") > 0))
     failAt(place, name, " has too many values; quote one that has spaces, and give a comment its own line");

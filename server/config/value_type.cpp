@@ -95,7 +95,7 @@ std::string ValueType::print(const OptionValue& value) const {
 }
 
 std::string ValueType::describe() const {
-  const std::string range =
+  std::string range =
       numberText(*this, min) + (max == takes::int64Max ? " or more" : " to " + numberText(*this, max));
   switch (kind) {
     case Kind::Boolean: return "yes, no";

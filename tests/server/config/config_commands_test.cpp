@@ -70,8 +70,8 @@ TEST_F(Config, AnswersAsRedisDoes) {
   SocketClient oracle = redis.connect();
   for (const std::string line :
        {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-* hll-* proto-* client-query-*",
-        "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel save appendonly "
-        "maxmemory",
+        "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel",
+        "GET save appendonly maxmemory",
         "SET hz",
         "SET hz 1 x",
         "SET nope 1",
