@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "commands/core/client.hpp"
+
+namespace dictum::commands {
+
+/// A client's line in CLIENT LIST, with its line break. What a client may put there was checked when it was
+/// set, and a command appears under the table's name for it, so no line or field can be forged.
+std::string describeClient(const Client& client, store::Millis now);
+
+}  // namespace dictum::commands
