@@ -26,6 +26,29 @@ std::string unknownCommand(Words words) {
 
 bool isExec(const Request& request) { return request.command && request.command->name == "exec"; }
 
+void enqueue(Client& client, const Request& request) {
+  Transaction& transaction = *client.transaction;
+  if (!transaction.failed) {
+    transaction.queue.emplace_back(*request.command, request.words.words());
+    transaction.flags |= request.command->flags;
+  }
+  client.reply().status("QUEUED");
+}
+
+/// How the client's next request is to be answered. That uses up a skip, unless a wait has done so already.
+Client::Replies takeReplyMode(Client& client) {
+  if (client.replies != Client::Replies::SkipNext) return client.replies;
+  client.replies = Client::Replies::On;
+  return client.lastCommand->has(Blocks) ? Client::Replies::On : Client::Replies::SkipNext;
+}
+
+/// Whether a valid request's reply is sent in every mode. A subscription's confirmation counts as a message.
+bool alwaysAnswered(const Request& request) {
+  const Registered& command = *request.command;
+  if (command.name == "client|reply") return isKeyword(request.words[2].bytes, "on");
+  return command.has(Messaging) && command.has(WhileSubscribed);
+}
+
 }  // namespace
 
 Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock)
@@ -64,29 +87,23 @@ bool Dispatcher::executeWithCare(Client& client, const Request& request) {
     const std::uint32_t queuedFlags = isExec(request) && client.transaction ? client.transaction->flags : 0;
     if (pause_.postpone(client, request.command->flags | queuedFlags)) return false;
   }
+  const Client::Replies before = takeReplyMode(client);
   client.lastCommand = request.command;
 
   const auto start = client.reply().mark();
-  const Client::Replies before = client.replies;
-  if (before == Client::Replies::SkipNext) client.replies = Client::Replies::On;
-
+  bool answered = before == Client::Replies::On;
   if (admitted.failed()) {
     reject(client, request, admitted);
   } else if (client.transaction && !request.command->has(Immediate)) {
-    client.transaction->queue.emplace_back(*request.command, request.words.words());
-    client.transaction->flags |= request.command->flags;
-    client.reply().status("QUEUED");
+    enqueue(client, request);
   } else {
     runInMode(client, request);
+    answered = answered || alwaysAnswered(request) ||
+               (before == Client::Replies::Off && client.replies == Client::Replies::On);
   }
-
-  // The command that turns replies back on gets its own. A subscription's confirmation counts as a message.
-  const bool turnedOn = before != Client::Replies::On && client.replies == Client::Replies::On &&
-                        request.command &&
-                        (before == Client::Replies::Off || request.command->name == "client|reply");
-  const bool confirms =
-      !admitted.failed() && request.command->has(Messaging) && request.command->has(WhileSubscribed);
-  if (before != Client::Replies::On && !turnedOn && !confirms) client.reply().discardFrom(start);
+  if (!answered) client.reply().discardFrom(start);
+  // The reply to be dropped is still to come.
+  if (client.state == Client::State::Blocked) client.replies = before;
 
   // While busy, the command that takes so long is still running, and its unit goes on.
   if (!admitted.failed() && !busy_) finish(client, *request.command);
@@ -193,7 +210,7 @@ void Dispatcher::fireDeadlines() {
   if (busy_) return;
   readClock();
   blocked_.timeOut(environment_.now);
-  if (pause_.active() && *pause_.end() < environment_.now) pause_.lift();
+  if (pause_.active() && *pause_.end() <= environment_.now) pause_.lift();
 }
 
 store::Deadline Dispatcher::nextDeadline() const noexcept {
