@@ -1,5 +1,8 @@
 // The commands about whole databases.
 
+#include <algorithm>
+#include <cstdint>
+
 #include "commands/core/call.hpp"
 #include "commands/keys/errors.hpp"
 #include "commands/keys/rows.hpp"

@@ -11,7 +11,6 @@ inline constexpr Error nxWithOthers{"ERR NX and XX, GT or LT options at the same
 inline constexpr Error gtWithLt{"ERR GT and LT options at the same time are not compatible"};
 inline constexpr Error frequencyNotTracked{
     "ERR An LFU maxmemory policy is not selected, access frequency not tracked. Please note that when "
-    "switching "
-    "between policies at runtime LRU and LFU data will take some time to adjust."};
+    "switching between policies at runtime LRU and LFU data will take some time to adjust."};
 
 }  // namespace dictum::commands::errors

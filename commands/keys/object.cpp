@@ -11,7 +11,10 @@ namespace {
 
 template <Status (*Describe)(Call&, const store::Entry&)>
 Status aboutEntry(Call& call) {
-  const store::Entry* entry = call.db.inspect(call.args.read<Key>())->entry();
+  // This counts as a hit or a miss, but subscribers hear of no miss.
+  const store::Entry* entry = call.db.peek(call.args.read<Key>())->entry();
+  store::Counters& counters = call.environment().counters;
+  ++(entry ? counters.hits : counters.misses);
   return entry ? Describe(call, *entry) : call.reply.null();
 }
 

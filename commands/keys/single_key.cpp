@@ -1,5 +1,7 @@
 // The commands that delete a key or ask whether it is there.
 
+#include <utility>
+
 #include "commands/core/call.hpp"
 #include "commands/keys/rows.hpp"
 #include "store/keyspace/type_name.hpp"

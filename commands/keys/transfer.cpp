@@ -1,5 +1,7 @@
 // The commands that give a value another key or database.
 
+#include <utility>
+
 #include "commands/core/call.hpp"
 #include "commands/core/database_index.hpp"
 #include "commands/keys/errors.hpp"
@@ -15,6 +17,14 @@ constexpr store::Event moveFrom{store::EventClass::Generic, "move_from"};
 constexpr store::Event moveTo{store::EventClass::Generic, "move_to"};
 constexpr store::Event copyTo{store::EventClass::Generic, "copy_to"};
 
+/// Whatever the target held counts as deleted, so to subscribers the key is always new.
+void putInPlace(store::WriteHandle<store::Value>& target, store::OwnedEntry entry) {
+  const bool replaces = target->exists();
+  target->install(std::move(entry));
+  target.changed();
+  if (replaces) target.announce(store::events::created);
+}
+
 template <bool Overwrites>
 Status renameKey(Call& call) {
   const auto [from, to] = call.args.read<Key, Key>();
@@ -27,8 +37,7 @@ Status renameKey(Call& call) {
 
   auto target = call.db.write(to);
   if (!Overwrites && target->exists()) return answer(false);
-  target->install(source->take());
-  target.changed();
+  putInPlace(target, source->take());
   source.changed(renameFrom);
   target.announce(renameTo);
   return answer(true);
@@ -44,8 +53,7 @@ Status moveKey(Call& call) {
   if (!source->exists()) return call.reply.integer(0);
   auto target = destination.write(key);
   if (target->exists()) return call.reply.integer(0);
-  target->install(source->take());
-  target.changed();
+  putInPlace(target, source->take());
   source.changed(moveFrom);
   target.announce(moveTo);
   return call.reply.integer(1);
@@ -70,8 +78,8 @@ Status copyKey(Call& call) {
   if (!source->exists()) return call.reply.integer(0);
   auto target = destination->write(to);
   if (target->exists() && !replace) return call.reply.integer(0);
-  target->install(store::OwnedEntry(source->entry()->clone()));
-  target.changed(copyTo);
+  putInPlace(target, store::OwnedEntry(source->entry()->clone()));
+  target.announce(copyTo);
   return call.reply.integer(1);
 }
 
