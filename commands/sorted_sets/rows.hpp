@@ -10,5 +10,6 @@ std::span<const Command> addRows();
 std::span<const Command> memberRows();
 std::span<const Command> rangeRows();
 std::span<const Command> popRows();
+std::span<const Command> combineRows();
 
 }  // namespace dictum::commands::sorted_sets

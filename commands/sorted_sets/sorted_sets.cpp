@@ -7,7 +7,8 @@ namespace dictum::commands {
 
 void addSortedSetCommands(CommandTable& table) {
   using namespace sorted_sets;
-  for (const auto rows : {addRows(), memberRows(), rangeRows(), popRows()}) table.add(Group::SortedSet, rows);
+  for (const auto rows : {addRows(), memberRows(), rangeRows(), popRows(), combineRows()})
+    table.add(Group::SortedSet, rows);
 }
 
 }  // namespace dictum::commands

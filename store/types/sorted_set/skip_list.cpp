@@ -72,7 +72,7 @@ SkipList::Path SkipList::pathTo(std::size_t rank) const noexcept {
 }
 
 SkipNode& SkipList::at(std::size_t rank) const noexcept {
-  return *(rank == 0 ? head_.front().next : pathTo(rank).links[0]->next);
+  return *(rank == 0 ? front() : pathTo(rank).links[0]->next);
 }
 
 std::size_t SkipList::countBelow(ScoreCut cut) const noexcept {

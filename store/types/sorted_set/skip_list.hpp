@@ -57,8 +57,8 @@ class SkipNode {
 /// Nodes in order, each found by value or by rank in logarithmic time. The list does not own them.
 class SkipList {
  public:
-  std::size_t size() const noexcept { return size_; }
-
+  /// Null if the list is empty.
+  SkipNode* front() const noexcept { return head_.front().next; }
   /// `rank` must be below the size.
   SkipNode& at(std::size_t rank) const noexcept;
   /// How many nodes are below a place.

@@ -80,6 +80,13 @@ void SortedSet::append(ScoredMember value) {
     insertPair(bytes().data() + bytes().size(), value);
 }
 
+void SortedSet::fill(std::span<const ScoredMember> members) {
+  std::size_t longest = 0;
+  for (const ScoredMember& each : members) longest = std::max(longest, each.member.size());
+  reserve(members.size(), longest);
+  for (const ScoredMember& each : members) append(each);
+}
+
 bool SortedSet::remove(Name member) noexcept {
   if (IndexedMembers* members = indexed()) return members->remove(member);
   const auto [at, rank] = packed().find(member.bytes);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <optional>
 #include <random>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -51,6 +52,16 @@ class SortedSet : public TypedValue<Type::SortedSet> {
     forEach({0, size()}, Direction::Ascending, visit);
   }
 
+  /// Goes up from the lowest member until `visit` returns false.
+  void forEachWhile(std::predicate<ScoredMember> auto visit) const {
+    if (const IndexedMembers* members = indexed()) {
+      const SkipNode* node = members->order().front();
+      while (node && visit(node->value())) node = node->neighbour(Direction::Ascending);
+    } else {
+      packed().findFirst([&](const PackedMembers::Pair& pair) { return !pair.decode(visit); });
+    }
+  }
+
   /// One step of a pass, with the guarantees of a dict's scan. A small set is reported whole.
   Cursor scan(Cursor cursor, std::invocable<ScoredMember> auto visit) const {
     if (IndexedMembers* members = indexed())
@@ -92,6 +103,8 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   std::optional<double> set(Name member, double score);
   /// Adds a new member that is above all others, which is quicker than `set`.
   void append(ScoredMember value);
+  /// Fills a new set with different members that are in order.
+  void fill(std::span<const ScoredMember> members);
   /// Takes the form that suits that many members, of up to that many bytes.
   void reserve(std::size_t count, std::size_t longestMember = 0) {
     if (!indexed() && !packs(count, longestMember)) buildIndex();

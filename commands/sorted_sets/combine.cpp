@@ -1,0 +1,206 @@
+// The unions, intersections and differences.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "commands/core/call.hpp"
+#include "commands/sorted_sets/errors.hpp"
+#include "commands/sorted_sets/operand.hpp"
+#include "commands/sorted_sets/results.hpp"
+#include "commands/sorted_sets/rows.hpp"
+#include "dict/map.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+namespace {
+
+using store::ScoredMember;
+using Scores = Map<std::string, double, SipHash>;
+
+enum class Operation : std::uint8_t { Union, Intersection, Difference };
+enum class Output : std::uint8_t { Members, Stored, Count };
+enum class Aggregate : std::uint8_t { Sum, Min, Max };
+
+struct Combination {
+  std::vector<Operand> operands;
+  Aggregate aggregate = Aggregate::Sum;
+  bool withScores = false;
+  /// 0 for none.
+  std::size_t limit = 0;
+};
+
+Aggregate readAggregate(Arguments& args) {
+  if (args.accept("min")) return Aggregate::Min;
+  if (args.accept("max")) return Aggregate::Max;
+  if (!args.accept("sum")) args.fail(errors::syntax);
+  return Aggregate::Sum;
+}
+
+std::vector<Operand> readOperands(Call& call) {
+  const auto count = call.args.read<std::int64_t>();
+  if (count < 1)
+    call.args.fail(call.error("ERR at least 1 input key is needed for '", call.command.name, "' command"));
+  std::vector<Operand> operands;
+  for (const Key key : call.args.take(count)) {
+    const auto operand = Operand::read(call.db, key);
+    if (!operand) {
+      call.args.fail(errors::wrongType);
+      break;
+    }
+    operands.push_back(*operand);
+  }
+  return operands;
+}
+
+Combination readCombination(Call& call, Operation operation, Output output) {
+  Arguments& args = call.args;
+  Combination result{readOperands(call)};
+  const bool weighs = operation != Operation::Difference && output != Output::Count;
+  while (!args.done()) {
+    if (weighs && args.accept("weights", result.operands.size()))
+      for (Operand& operand : result.operands)
+        operand.weight = args.readWith(store::parseDouble, errors::weightNotFloat);
+    else if (weighs && args.accept("aggregate", 1))
+      result.aggregate = readAggregate(args);
+    else if (output == Output::Members && args.accept("withscores"))
+      result.withScores = true;
+    else if (output == Output::Count && args.accept("limit", 1))
+      result.limit = args.readInteger(0, maxInteger, errors::limitNegative);
+    else
+      args.fail(errors::syntax);
+  }
+  // An intersection walks the smallest. The order also decides how sums round, and is the one Redis has.
+  if (operation != Operation::Difference) std::ranges::stable_sort(result.operands, {}, &Operand::size);
+  return result;
+}
+
+double zeroIfNan(double score) { return std::isnan(score) ? 0 : score; }
+
+/// `next` may be NaN, and the result never is.
+double fold(Aggregate aggregate, double total, double next) {
+  if (aggregate == Aggregate::Sum) return zeroIfNan(total + next);
+  return aggregate == Aggregate::Min ? std::min(total, next) : std::max(total, next);
+}
+
+void unite(const Combination& combination, Scores& result) {
+  for (const Operand& operand : combination.operands)
+    operand.forEach([&](ScoredMember each) {
+      const double score = zeroIfNan(each.score * operand.weight);
+      const auto [entry, added] = result.emplace(each.member, score);
+      if (!added) entry.value = fold(combination.aggregate, entry.value, score);
+    });
+}
+
+/// Goes on until `visit` returns false.
+void intersect(const Combination& combination, std::predicate<ScoredMember> auto visit) {
+  const Operand& smallest = combination.operands.front();
+  smallest.forEachWhile([&](ScoredMember each) {
+    double total = zeroIfNan(each.score * smallest.weight);
+    for (const Operand& other : std::span(combination.operands).subspan(1)) {
+      const auto score = other.score(each.member);
+      if (!score) return true;
+      total = fold(combination.aggregate, total, *score * other.weight);
+    }
+    return visit(ScoredMember{each.member, total});
+  });
+}
+
+/// A large operand is asked about each member of the first, and a small one is walked.
+void subtract(std::span<Operand> operands, Scores& result) {
+  const Operand& first = operands.front();
+  const auto small = std::ranges::partition(
+      operands.subspan(1), [&](const Operand& other) { return other.size() >= first.size(); });
+  const auto large = operands.subspan(1, operands.size() - 1 - small.size());
+  first.forEach([&](ScoredMember each) {
+    if (std::ranges::none_of(large,
+                             [&](const Operand& other) { return other.score(each.member).has_value(); }))
+      result.insert(each.member, each.score);
+  });
+  for (const Operand& other : small) other.forEach([&](ScoredMember each) { result.erase(each.member); });
+}
+
+Scores evaluate(Operation operation, Combination& combination, const SipHash& hasher) {
+  Scores result(hasher);
+  if (operation == Operation::Union)
+    unite(combination, result);
+  else if (operation == Operation::Intersection)
+    intersect(combination, [&](ScoredMember each) { return result.insert(each.member, each.score); });
+  else
+    subtract(combination.operands, result);
+  return result;
+}
+
+std::vector<ScoredMember> inOrder(const Scores& scores) {
+  std::vector<ScoredMember> members;
+  members.reserve(scores.size());
+  for (const auto& [member, score] : scores.entries()) members.push_back({member, score});
+  std::ranges::sort(members, std::less());
+  return members;
+}
+
+template <Operation Kind>
+Status zcombine(Call& call) {
+  Combination combination = readCombination(call, Kind, Output::Members);
+  if (call.args.failed()) return call.args.error();
+
+  const Scores scores = evaluate(Kind, combination, call.environment().hasher);
+  std::ranges::for_each(inOrder(scores), MemberArray(call.reply, scores.size(), combination.withScores));
+  return {};
+}
+
+template <Operation Kind>
+Status zcombinestore(Call& call) {
+  const auto destination = call.args.read<Key>();
+  Combination combination = readCombination(call, Kind, Output::Stored);
+  if (call.args.failed()) return call.args.error();
+
+  const Scores scores = evaluate(Kind, combination, call.environment().hasher);
+  store::Draft<store::SortedSet> result(call.environment());
+  result.fill(inOrder(scores));
+  return storeResult(call, destination, result);
+}
+
+Status zintercard(Call& call) {
+  const Combination combination = readCombination(call, Operation::Intersection, Output::Count);
+  if (call.args.failed()) return call.args.error();
+
+  std::size_t count = 0;
+  intersect(combination, [&](ScoredMember) { return ++count != combination.limit; });
+  return call.reply.integer(count);
+}
+
+constexpr KeyPositions sourceKeys = noKeys.withCountAt(1);
+constexpr KeyPositions destinationAndSourceKeys = firstKey.withCountAt(2);
+
+constexpr Command combineCommands[] = {
+    {"zunion", zcombine<Operation::Union>, Arity{-3}, ReadOnly, sourceKeys,
+     "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>] [WITHSCORES]",
+     "Lists the members that are in any of the sets."},
+    {"zinter", zcombine<Operation::Intersection>, Arity{-3}, ReadOnly, sourceKeys,
+     "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>] [WITHSCORES]",
+     "Lists the members that are in all of the sets."},
+    {"zdiff", zcombine<Operation::Difference>, Arity{-3}, ReadOnly, sourceKeys,
+     "numkeys key [key ...] [WITHSCORES]", "Lists the members that only the first of the sets has."},
+    {"zunionstore", zcombinestore<Operation::Union>, Arity{-4}, Write | Grows, destinationAndSourceKeys,
+     "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>]",
+     "Puts the result of ZUNION in a key."},
+    {"zinterstore", zcombinestore<Operation::Intersection>, Arity{-4}, Write | Grows,
+     destinationAndSourceKeys,
+     "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>]",
+     "Puts the result of ZINTER in a key."},
+    {"zdiffstore", zcombinestore<Operation::Difference>, Arity{-4}, Write | Grows, destinationAndSourceKeys,
+     "destination numkeys key [key ...]", "Puts the result of ZDIFF in a key."},
+    {"zintercard", zintercard, Arity{-3}, ReadOnly, sourceKeys, "numkeys key [key ...] [LIMIT limit]",
+     "Counts the members that are in all of the sets."},
+};
+
+}  // namespace
+
+std::span<const Command> combineRows() { return combineCommands; }
+
+}  // namespace dictum::commands::sorted_sets

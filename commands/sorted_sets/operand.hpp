@@ -1,0 +1,58 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+#include <variant>
+
+#include "store/keyspace/database.hpp"
+#include "store/types/set/set.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+/// An input of a union, intersection or difference: a sorted set, or a plain set whose scores are all 1.
+class Operand {
+ public:
+  /// Nothing if the key holds another type.
+  static std::optional<Operand> read(store::Database& db, store::Key key) {
+    const auto sorted = db.read<store::SortedSet>(key);
+    if (sorted) return Operand(*sorted);
+    const auto plain = db.peek<store::Set>(key);
+    return plain ? std::optional(Operand(*plain)) : std::nullopt;
+  }
+
+  std::size_t size() const noexcept { return sorted() ? sorted()->size() : plain()->size(); }
+
+  std::optional<double> score(std::string_view member) const noexcept {
+    if (sorted()) return sorted()->score(member);
+    return plain()->contains(member) ? std::optional(1.0) : std::nullopt;
+  }
+
+  void forEachWhile(std::predicate<store::ScoredMember> auto visit) const {
+    if (sorted())
+      sorted()->forEachWhile(visit);
+    else
+      plain()->forEachWhile([&](std::string_view member) { return visit(store::ScoredMember{member, 1}); });
+  }
+
+  void forEach(std::invocable<store::ScoredMember> auto visit) const {
+    forEachWhile([&](store::ScoredMember each) {
+      visit(each);
+      return true;
+    });
+  }
+
+  double weight = 1;
+
+ private:
+  explicit Operand(const std::derived_from<store::Value> auto& value) noexcept : value_(value) {}
+
+  const store::SortedSet* sorted() const noexcept { return std::get_if<store::SortedSet>(&value_); }
+  const store::Set* plain() const noexcept { return std::get_if<store::Set>(&value_); }
+
+  std::variant<store::SortedSet, store::Set> value_;
+};
+
+}  // namespace dictum::commands::sorted_sets
