@@ -60,7 +60,7 @@ std::vector<std::string_view> flagNames(const Registered& command) {
 }
 
 std::vector<std::string_view> aclCategories(const Registered& command) {
-  if (!command.handler) return {"@slow"};
+  if (command.handler == nullptr && command.flags == NoFlags) return {"@slow"};
   const auto in = [&](Group group) { return command.group == group; };
   const bool sorts = isAmong(command.name, "sort sort_ro");
   const bool onWholeDatabases = in(Group::Server) && command.has(Write | ReadOnly) && command.keys.first == 0;
