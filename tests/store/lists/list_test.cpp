@@ -72,8 +72,11 @@ class ListModel : public Lists, public testing::WithParamInterface<std::int64_t>
     const std::size_t most = below(4) == 0 ? SIZE_MAX : 1 + below(3);
     if (start == ListEnd::Tail) std::ranges::reverse(model);
     std::size_t removed = 0;
-    std::erase_if(model,
-                  [&](const std::string& other) { return other == text && removed < most && ++removed > 0; });
+    std::erase_if(model, [&](const std::string& other) {
+      if (other != text || removed == most) return false;
+      ++removed;
+      return true;
+    });
     if (start == ListEnd::Tail) std::ranges::reverse(model);
     EXPECT_EQ(list.remove(text, start, most), removed);
   }
