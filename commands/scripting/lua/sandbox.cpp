@@ -16,6 +16,8 @@ constexpr int errorHandler = Sandbox::globals + 1;
 constexpr int instructionsPerCheck = 50'000;
 /// How much memory one call may take. Past it the code gets an error, and the server lives on.
 constexpr std::size_t mostGrowth = std::size_t{2} << 30;
+/// An instruction that takes this much memory is slow, so the supervisor is asked right after it.
+constexpr std::size_t largeBlock = std::size_t{1} << 20;
 /// A call that leaves more than this behind has it collected at once.
 constexpr std::size_t mostGarbage = std::size_t{64} << 20;
 
@@ -77,6 +79,8 @@ void* Sandbox::allocate(void* sandbox, void* block, std::size_t size, std::size_
     return nullptr;
   }
   if (newSize > size && newSize - size > self.limit_ - self.used_) return nullptr;
+  if (newSize > size + largeBlock) [[unlikely]]
+    superviseEvery(self.state(), 1);
   void* moved = block ? std::realloc(block, newSize) : std::malloc(newSize);
   if (moved) self.used_ += newSize - size;
   return moved;
@@ -123,7 +127,12 @@ void Sandbox::cleanUp(std::size_t usedBefore) {
     restoreCollectorSettings(state());
     restoreJsonSettings(state());
   }
-  if (used_ > usedBefore + mostGarbage) lua_gc(state(), LUA_GCCOLLECT, 0);
+  // Each collection only halves Lua's buffer for joining strings.
+  while (used_ > usedBefore + mostGarbage) {
+    const std::size_t uncollected = used_;
+    lua_gc(state(), LUA_GCCOLLECT, 0);
+    if (used_ + largeBlock > uncollected) break;
+  }
 }
 
 /// Runs where an uncaught error was raised. It notes the place, and makes an error table of any other value

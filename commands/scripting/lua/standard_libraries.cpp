@@ -32,7 +32,7 @@ int loadPieces(lua_State* lua) {
   while (source.size() <= longestResult) {
     lua_pushvalue(lua, 1);
     const bool failed = lua_pcall(lua, 0, 1, 0) != 0;
-    if (failed || !(lua_isnil(lua, -1) || isText(lua, -1))) {
+    if (failed || (!lua_isnil(lua, -1) && !isText(lua, -1))) {
       if (!failed) pushText(lua, "reader function must return a string");
       lua_pushnil(lua);
       lua_insert(lua, -2);

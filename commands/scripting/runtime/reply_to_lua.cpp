@@ -16,19 +16,19 @@ class ReplyReader {
   void pushValue() {
     const char marker = *next_++;
     switch (marker) {
-      case ':': return lua_pushinteger(lua_, takeNumber());
-      case '$': return pushBulk(takeNumber());
+      case ':': lua_pushinteger(lua_, takeNumber()); break;
+      case '$': pushBulk(takeNumber()); break;
       case '*':
-      case '>': return pushArray(takeNumber());
+      case '>': pushArray(takeNumber()); break;
       case '%':
-      case '~': return pushKeyed(takeNumber(), marker == '%');
-      case '+': return pushTagged("ok", takeLine());
-      case '(': return pushTagged("big_number", takeLine());
-      case '-': return pushError(takeLine());
-      case '#': return pushFlag(lua_, takeLine() == "t");
-      case ',': return pushDouble(takeLine());
-      case '=': return pushVerbatim(take(takeNumber()));
-      default: takeLine(); return lua_pushnil(lua_);
+      case '~': pushKeyed(takeNumber(), marker == '%'); break;
+      case '+': pushTagged("ok", takeLine()); break;
+      case '(': pushTagged("big_number", takeLine()); break;
+      case '-': pushError(takeLine()); break;
+      case '#': pushFlag(lua_, takeLine() == "t"); break;
+      case ',': pushDouble(takeLine()); break;
+      case '=': pushVerbatim(take(takeNumber())); break;
+      default: takeLine(); lua_pushnil(lua_);
     }
   }
 
@@ -48,14 +48,19 @@ class ReplyReader {
   }
 
   void pushBulk(std::int64_t size) {
-    if (size < 0) return pushFlag(lua_, false);
-    pushText(lua_, take(size));
+    if (size < 0)
+      pushFlag(lua_, false);
+    else
+      pushText(lua_, take(size));
   }
 
   void makeRoom() { luaL_checkstack(lua_, 8, "reply is nested too deeply"); }
 
   void pushArray(std::int64_t size) {
-    if (size < 0) return pushFlag(lua_, false);
+    if (size < 0) {
+      pushFlag(lua_, false);
+      return;
+    }
     makeRoom();
     lua_createtable(lua_, static_cast<int>(size), 0);
     for (int at = 1; at <= size; ++at) {

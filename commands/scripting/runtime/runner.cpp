@@ -142,7 +142,7 @@ Status Runner::admit(const Registered* command) const {
 
 bool Runner::callCommand(lua_State* lua) {
   // This also keeps a script that has been killed from writing on its way out.
-  Sandbox::of(lua).charge(lua, 100);
+  Sandbox::of(lua).charge(lua, 1000);
   const Status read = readWords(lua);
   const Registered* command = read.failed() ? nullptr : table_.resolve(words_);
   if (const Status admitted = read.failed() ? read : admit(command); admitted.failed()) [[unlikely]] {

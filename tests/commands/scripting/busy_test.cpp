@@ -57,8 +57,7 @@ TEST_F(BusyScript, NoLoopEscapesAKill) {
            "xpcall(error, spin)",
            "while true do coroutine.resume(coroutine.create(spin)) end",
            "coroutine.wrap(function() while true do pcall(coroutine.wrap(spin)) end end)()",
-           "local function f(n) if n > 0 then for i = 1, 2 do pcall(coroutine.wrap(f), n - 1) end end end "
-           "f(50)",
+           "local function f(n) for i = 1, n and 2 or 0 do coroutine.wrap(f)(n > 0 and n - 1) end end f(50)",
            "while true do load(spin) end",
            "table.sort({1, 2}, spin)",
            "error(setmetatable({}, {__index = spin, __tostring = spin}), spin())",
@@ -72,6 +71,11 @@ TEST_F(BusyScript, NoLoopEscapesAKill) {
     EXPECT_EQ(replies, std::vector<Resp>{ok}) << loop;
   }
   EXPECT_EQ(run("EXISTS k"), Integer(0));
+}
+
+TEST_F(BusyScript, AFewSlowInstructionsAreEnoughToLetOthersIn) {
+  meanwhile({"SCRIPT KILL"});
+  EXPECT_TRUE(failsWith(evalSlowly("local s = 'x' for i = 1, 23 do s = s .. s end return #s"), "killed"));
 }
 
 TEST_F(BusyScript, OneThatHasWrittenRunsToItsEndAsOneUnit) {

@@ -56,14 +56,14 @@ TEST(Differential, RepliesAsLuaValues) {
                         "return redis.call('KEYS', 'none')",
                         R"(return redis.call('ECHO', 'a\0\r\nb'))",
                         "return {redis.call('ECHO', 0.5), redis.call('ECHO', -7), redis.call('ECHO', 2^53)}",
-                        "redis.call('MSET', 'x', 'ohmytext', 'y', 'mynewtext') return redis.call('LCS', 'x', "
-                        "'y', 'IDX')[2]",
+                        "return redis.call('MSET', 'x', 'ohmytext', 'y', 'mynewtext')",
+                        "return redis.call('LCS', 'x', 'y', 'IDX')[2]",
                         "redis.call('HSET', 'h', 'f', 'v') return redis.call('HGETALL', 'h')",
                         "return cjson.encode(redis.call('HGETALL', 'h'))",
                         "redis.call('SADD', 's', 'm') return redis.call('SMEMBERS', 's')",
                         "return cjson.encode(redis.call('SMEMBERS', 's'))",
-                        "redis.call('ZADD', 'z', 1.5, 'm', '-inf', 'n') return redis.call('ZRANGE', 'z', 0, "
-                        "-1, 'WITHSCORES')",
+                        "return redis.call('ZADD', 'z', 1.5, 'm', '-inf', 'n')",
+                        "return redis.call('ZRANGE', 'z', 0, -1, 'WITHSCORES')",
                         "return cjson.encode(redis.call('ZSCORE', 'z', 'm'))",
                         "return redis.pcall('INCRBY', 'a', 'x')",
                         "return {redis.pcall('INCRBY', 'a', 'x').err}",
