@@ -1,0 +1,159 @@
+// The commands that see a string as single bits.
+
+#include "store/types/bitmap/bits.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "commands/bitmaps/errors.hpp"
+#include "commands/bitmaps/events.hpp"
+#include "commands/bitmaps/offset.hpp"
+#include "commands/bitmaps/rows.hpp"
+#include "commands/core/call.hpp"
+#include "store/types/string.hpp"
+
+namespace dictum::commands::bitmaps {
+
+namespace {
+
+namespace bitmap = store::bitmap;
+using store::String;
+
+Status getbit(Call& call) {
+  const auto key = call.args.read<Key>();
+  const std::uint64_t offset = readOffset(call);
+  if (call.args.failed()) return call.args.error();
+
+  const auto string = call.db.read<String>(key);
+  if (!string) return string.error();
+  return call.reply.integer(bitmap::test(string->text(), offset));
+}
+
+Status setbit(Call& call) {
+  const auto key = call.args.read<Key>();
+  const std::uint64_t offset = readOffset(call);
+  const bool bit = call.args.readInteger(0, 1, errors::notBit) == 1;
+  if (call.args.failed()) return call.args.error();
+
+  auto string = call.db.write<String>(key);
+  if (!string) return string.error();
+
+  const bool old = bitmap::test(string->text(), offset);
+  const bool grows = offset / 8 >= string->size();
+  const std::span<char> bytes = string->edit(offset / 8 + 1);
+  if (bit != old) bitmap::flip(bytes, offset);
+  if (bit != old || grows) string.changed(setbitEvent);
+  return call.reply.integer(old);
+}
+
+/// Reads `[BYTE|BIT]` as a number of bits.
+std::int64_t readUnit(Arguments& args) {
+  if (args.done() || args.accept("BYTE")) return 8;
+  if (!args.accept("BIT")) args.fail(errors::syntax);
+  return 1;
+}
+
+/// The bits from one index to another, both included, which count from the end if they are negative.
+bitmap::Range bitsBetween(std::int64_t start, std::int64_t end, std::int64_t unit, const String& string) {
+  const std::int64_t size = static_cast<std::int64_t>(string.size()) * 8 / unit;
+  const auto fromFront = [size](std::int64_t index) {
+    return std::max<std::int64_t>(index < 0 ? size + index : index, 0);
+  };
+  const std::int64_t first = fromFront(start);
+  const std::int64_t last = std::min(fromFront(end), size - 1);
+  if (first > last) return {};
+  return {static_cast<std::uint64_t>(first * unit), static_cast<std::uint64_t>((last + 1) * unit)};
+}
+
+Status bitcount(Call& call) {
+  const auto string = call.db.read<String>(call.args.read<Key>());
+  if (!string) return string.error();
+  if (!string->exists()) return call.reply.integer(0);
+  if (call.args.done()) return call.reply.integer(bitmap::count(string->text(), {0, string->size() * 8}));
+  if (call.args.remaining() != 2 && call.args.remaining() != 3) return errors::syntax;
+
+  const auto [start, end] = call.args.read<std::int64_t, std::int64_t>();
+  if (!call.args.failed() && end < start && start < 0) return call.reply.integer(0);
+  const std::int64_t unit = readUnit(call.args);
+  if (call.args.failed()) return call.args.error();
+  return call.reply.integer(bitmap::count(string->text(), bitsBetween(start, end, unit, *string)));
+}
+
+Status bitpos(Call& call) {
+  const auto key = call.args.read<Key>();
+  const bool wanted = call.args.readInteger(0, 1, errors::bitposNeedsBit, errors::notInteger) == 1;
+  if (call.args.failed()) return call.args.error();
+
+  const auto string = call.db.read<String>(key);
+  if (!string) return string.error();
+  if (!string->exists()) return call.reply.integer(wanted ? -1 : 0);
+  if (call.args.remaining() > 3) return errors::syntax;
+
+  const std::int64_t start = call.args.done() ? 0 : call.args.read<std::int64_t>();
+  const bool openEnded = call.args.done();
+  const auto end = store::parseInteger(openEnded ? "-1" : call.args.read<Bytes>());
+  const std::int64_t unit = readUnit(call.args);
+  if (call.args.failed()) return call.args.error();
+  if (!end) return errors::notInteger;
+
+  const bitmap::Range range = bitsBetween(start, *end, unit, *string);
+  if (const auto bit = bitmap::find(string->text(), range, wanted)) return call.reply.integer(*bit);
+  // A range without an end runs on into the clear bits behind the string.
+  if (!wanted && openEnded && !range.empty()) return call.reply.integer(range.end);
+  return call.reply.integer(-1);
+}
+
+std::optional<bitmap::Operation> operationNamed(Bytes name) {
+  if (isKeyword(name, "AND")) return bitmap::Operation::And;
+  if (isKeyword(name, "OR")) return bitmap::Operation::Or;
+  if (isKeyword(name, "XOR")) return bitmap::Operation::Xor;
+  return std::nullopt;
+}
+
+Status bitop(Call& call) {
+  const auto [name, destination] = call.args.read<Bytes, Key>();
+  const Names sources = call.args.rest();
+  const auto operation = operationNamed(name);
+  const bool inverts = isKeyword(name, "NOT");
+  if (!operation && !inverts) return errors::syntax;
+  if (inverts && sources.size() != 1) return errors::bitopNotTakesOneKey;
+
+  store::Draft<String> result(call.environment());
+  for (const Key key : sources) {
+    const auto source = call.db.read<String>(key);
+    if (!source) return source.error();
+    if (result.exists())
+      bitmap::combine(*operation, result.edit(source->size()), source->text());
+    else
+      std::ranges::copy(source->text(), result.replaceRange(0, 0, source->size()));
+  }
+  if (inverts) bitmap::invert(result.edit());
+
+  const std::size_t size = result.size();
+  auto target = call.db.write(destination);
+  if (size > 0) {
+    target->install(result.take());
+    target.changed(bitopEvent);
+  } else if (target->erase()) {
+    target.changed(store::events::del);
+  }
+  return call.reply.integer(size);
+}
+
+constexpr Command bitCommands[] = {
+    {"getbit", getbit, Arity{3}, ReadOnly | Fast, firstKey, "key offset", "Returns one bit of a string."},
+    {"setbit", setbit, Arity{4}, Write | Grows | Brief, firstKey, "key offset value",
+     "Sets or clears one bit of a string, and returns what it was."},
+    {"bitcount", bitcount, Arity{-2}, ReadOnly, firstKey, "key [start end [BYTE|BIT]]",
+     "Counts the bits that are set in a string, or in a part of it."},
+    {"bitpos", bitpos, Arity{-3}, ReadOnly, firstKey, "key bit [start [end [BYTE|BIT]]]",
+     "Returns the offset of the first bit that is set, or clear."},
+    {"bitop", bitop, Arity{-4}, Write | Grows, KeyPositions{2, -1, 1},
+     "<AND|OR|XOR|NOT> destkey key [key ...]", "Combines strings bit by bit, and stores the result."},
+};
+
+}  // namespace
+
+std::span<const Command> bitRows() { return bitCommands; }
+
+}  // namespace dictum::commands::bitmaps

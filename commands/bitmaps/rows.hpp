@@ -1,0 +1,12 @@
+#pragma once
+
+#include <span>
+
+#include "commands/core/command.hpp"
+
+namespace dictum::commands::bitmaps {
+
+std::span<const Command> bitRows();
+std::span<const Command> fieldRows();
+
+}  // namespace dictum::commands::bitmaps
