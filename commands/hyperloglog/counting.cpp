@@ -1,0 +1,96 @@
+// The commands that count distinct elements.
+
+#include "commands/core/call.hpp"
+#include "commands/hyperloglog/check.hpp"
+#include "commands/hyperloglog/rows.hpp"
+#include "store/types/hyperloglog/hyperloglog.hpp"
+
+namespace dictum::commands::hyperloglog {
+
+namespace {
+
+using store::HyperLogLog;
+
+constexpr store::Event pfaddEvent{store::EventClass::String, "pfadd"};
+
+struct Union {
+  store::hll::Registers registers{};
+  bool anyDense = false;
+};
+
+Status unite(store::Database& db, Names keys, Union& result) {
+  for (const Key key : keys) {
+    const auto counter = db.read<HyperLogLog>(key);
+    if (const Status status = checkWhole(counter); status.failed()) return status;
+    counter->mergeInto(result.registers);
+    result.anyDense |= !counter->isSparse();
+  }
+  return {};
+}
+
+Status pfadd(Call& call) {
+  auto counter = call.db.write<HyperLogLog>(call.args.read<Key>());
+  if (const Status status = checkWhole(counter); status.failed()) return status;
+
+  bool changed = counter->create();
+  for (const Bytes element : call.args.rest().words()) changed |= counter->add(element);
+  if (changed) counter.changed(pfaddEvent);
+  return call.reply.integer(changed);
+}
+
+/// The cached count is a part of the string, so renewing it is a write that replicas must follow.
+Status recount(Call& call, Key key) {
+  auto counter = call.db.write<HyperLogLog>(key);
+  if (!counter->intact()) return errors::hllCorrupt;
+
+  const std::int64_t count = counter->count();
+  counter->cacheCount(count);
+  counter.changed();
+  call.replicateAs("PFCOUNT", key);
+  return call.reply.integer(count);
+}
+
+Status countOne(Call& call, Key key) {
+  {
+    const auto counter = call.db.read<HyperLogLog>(key);
+    if (const Status status = checkHeader(counter); status.failed()) return status;
+    if (const auto count = counter->cachedCount()) return call.reply.integer(*count);
+  }
+  return recount(call, key);
+}
+
+Status pfcount(Call& call) {
+  const Names keys = call.args.rest();
+  if (keys.size() == 1) return countOne(call, keys[0]);
+
+  Union all;
+  if (const Status status = unite(call.db, keys, all); status.failed()) return status;
+  return call.reply.integer(store::hll::estimate(store::hll::histogramOf(all.registers)));
+}
+
+Status pfmerge(Call& call) {
+  const Names keys = call.args.rest();
+  Union all;
+  if (const Status status = unite(call.db, keys, all); status.failed()) return status;
+
+  auto destination = call.db.write<HyperLogLog>(keys[0]);
+  if (all.anyDense) destination->makeDense();
+  destination->growTo(all.registers);
+  destination.changed(pfaddEvent);
+  return call.reply.ok();
+}
+
+constexpr Command countingCommands[] = {
+    {"pfadd", pfadd, Arity{-2}, Write | Grows | Fast, firstKey, "key [element [element ...]]",
+     "Adds elements to a HyperLogLog, and says whether that changed it."},
+    {"pfcount", pfcount, Arity{-2}, ReadOnly | MayReplicate, allKeys, "key [key ...]",
+     "Estimates how many distinct elements the HyperLogLogs hold between them."},
+    {"pfmerge", pfmerge, Arity{-2}, Write | Grows, allKeys, "destkey [sourcekey [sourcekey ...]]",
+     "Adds the elements of other HyperLogLogs to one."},
+};
+
+}  // namespace
+
+std::span<const Command> countingRows() { return countingCommands; }
+
+}  // namespace dictum::commands::hyperloglog

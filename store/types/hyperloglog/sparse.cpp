@@ -1,0 +1,114 @@
+#include "store/types/hyperloglog/sparse.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace dictum::store::hll::sparse {
+
+namespace {
+
+constexpr std::uint32_t maxShortZeros = 64;
+constexpr std::uint32_t maxEqualRanks = 4;
+
+/// How many runs, from the one before a change on, are tried for joining with the next.
+constexpr int joinAttempts = 5;
+
+bool isLongCode(char first) noexcept { return (first & 0xc0) == 0x40; }
+
+/// The registers that the next eight bytes stand for; 0 if there is a long code among them.
+std::size_t lengthOfEight(const char* codes) noexcept {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  constexpr std::uint64_t evenBytes = 0x00ff00ff00ff00ff;
+  std::uint64_t word = 0;
+  std::memcpy(&word, codes, sizeof word);
+  const std::uint64_t ranked = word >> 7 & ones;
+  if ((word >> 6 & ones & ~ranked) != 0) return 0;
+
+  const std::uint64_t lengths = word & (ones * 0x3f) & ~(ranked * 0x3c);
+  const std::uint64_t pairs = (lengths & evenBytes) + (lengths >> 8 & evenBytes);
+  return (pairs * 0x0001000100010001 >> 48) + 8;
+}
+
+struct Place {
+  /// Where a run's code is, where the one before it is if there is one, and the run's first register.
+  std::size_t offset = 0;
+  std::size_t previous = 0;
+  std::size_t first = 0;
+};
+
+/// The run that holds register `index`, or else the end of the whole codes. Any bytes are safe here.
+Place seek(std::string_view body, std::size_t index) noexcept {
+  Place place;
+  while (place.offset < body.size()) {
+    const char* code = &body[place.offset];
+    const std::size_t left = body.size() - place.offset;
+    if (const std::size_t length = left >= 8 ? lengthOfEight(code) : 0;
+        length != 0 && place.first + length <= index) {
+      place = {place.offset + 8, place.offset + 7, place.first + length};
+      continue;
+    }
+    if (left == 1 && isLongCode(*code)) break;
+    const Run run = decode(code);
+    if (place.first + run.length > index) break;
+    place = {place.offset + run.size, place.offset, place.first + run.length};
+  }
+  return place;
+}
+
+char rankedCode(std::uint8_t rank, std::size_t length) noexcept {
+  return static_cast<char>(0x80U | (rank - 1U) << 2 | (length - 1));
+}
+
+void append(Patch& patch, std::string_view codes) noexcept {
+  patch.size += codes.copy(&patch.bytes[patch.size], codes.size());
+}
+
+void append(Patch& patch, std::uint8_t rank, std::size_t length) noexcept {
+  if (length == 0) return;
+  if (length > maxShortZeros) patch.bytes[patch.size++] = static_cast<char>(0x40 | (length - 1) >> 8);
+  patch.bytes[patch.size++] = rank == 0 ? static_cast<char>(length - 1) : rankedCode(rank, length);
+}
+
+void joinEqualNeighbours(Patch& patch) noexcept {
+  char* at = patch.bytes.data();
+  char* end = at + patch.size;
+  for (int attempt = 0; attempt < joinAttempts && at + 1 < end; ++attempt) {
+    const Run run = decode(at);
+    const bool joins = run.rank != 0 && !isLongCode(at[1]) && decode(at + 1).rank == run.rank &&
+                       run.length + decode(at + 1).length <= maxEqualRanks;
+    if (joins) {
+      *at = rankedCode(run.rank, run.length + decode(at + 1).length);
+      end = std::copy(at + 2, end, at + 1);
+    } else {
+      at += run.size;
+    }
+  }
+  patch.size = end - patch.bytes.data();
+}
+
+}  // namespace
+
+bool wellFormed(std::string_view body) noexcept {
+  const Place end = seek(body, registerCount);
+  return end.offset == body.size() && end.first == registerCount;
+}
+
+std::optional<Patch> raise(std::string_view body, Observation seen) noexcept {
+  const Place place = seek(body, seen.index);
+  const Run run = decode(&body[place.offset]);
+  if (run.rank >= seen.rank) return std::nullopt;
+
+  // The patch takes in the run before and all the runs behind that a join might reach.
+  Patch patch{.offset = place.previous};
+  append(patch, body.substr(place.previous, place.offset - place.previous));
+  append(patch, run.rank, seen.index - place.first);
+  append(patch, seen.rank, 1);
+  append(patch, run.rank, place.first + run.length - seen.index - 1);
+  append(patch, body.substr(place.offset + run.size, 2 * joinAttempts));
+  patch.removed = std::min(place.offset + run.size + 2 * joinAttempts, body.size()) - patch.offset;
+  patch.growth = static_cast<std::ptrdiff_t>(patch.size - patch.removed);
+  joinEqualNeighbours(patch);
+  return patch;
+}
+
+}  // namespace dictum::store::hll::sparse
