@@ -1,0 +1,55 @@
+#include "commands/geo/measures.hpp"
+
+#include <array>
+#include <charconv>
+#include <optional>
+#include <string>
+
+#include "commands/geo/errors.hpp"
+
+namespace dictum::commands::geo {
+
+namespace {
+
+std::optional<double> metresIn(Bytes unit) {
+  if (isKeyword(unit, "M")) return 1;
+  if (isKeyword(unit, "KM")) return 1000;
+  if (isKeyword(unit, "FT")) return 0.3048;
+  if (isKeyword(unit, "MI")) return 1609.34;
+  return std::nullopt;
+}
+
+/// A double, but with 17 decimals where `Reply::real` would give the fewest digits.
+void writeCoordinate(protocol::Reply& reply, double angle) {
+  const std::string text = store::decimalText(angle);
+  if (reply.version() == protocol::Version::Resp3)
+    reply.raw(store::concat(',', text, "\r\n"));
+  else
+    reply.bulk(text);
+}
+
+}  // namespace
+
+store::geo::Point readPoint(Call& call) {
+  const store::geo::Point point{call.args.read<double>(), call.args.read<double>()};
+  if (!call.args.failed() && !point.onMap())
+    call.args.fail(call.error("ERR invalid longitude,latitude pair ", std::to_string(point.longitude), ',',
+                              std::to_string(point.latitude)));
+  return call.args.failed() ? store::geo::Point() : point;
+}
+
+double readUnit(Arguments& args) { return args.readWith(metresIn, errors::geoUnit); }
+
+void writePoint(protocol::Reply& reply, store::geo::Point point) {
+  reply.array(2);
+  writeCoordinate(reply, point.longitude);
+  writeCoordinate(reply, point.latitude);
+}
+
+protocol::Replied writeDistance(protocol::Reply& reply, double distance) {
+  std::array<char, 32> text;
+  const char* end = std::to_chars(text.begin(), text.end(), distance, std::chars_format::fixed, 4).ptr;
+  return reply.bulk({text.data(), end});
+}
+
+}  // namespace dictum::commands::geo

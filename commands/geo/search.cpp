@@ -1,0 +1,136 @@
+// The commands that find the members in an area.
+
+#include "store/types/geo/search.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "commands/core/call.hpp"
+#include "commands/geo/measures.hpp"
+#include "commands/geo/query.hpp"
+#include "commands/geo/rows.hpp"
+#include "store/types/geo/geohash.hpp"
+
+namespace dictum::commands::geo {
+
+namespace {
+
+using store::SortedSet;
+using store::geo::Match;
+
+constexpr store::Event searchStoreEvent{store::EventClass::SortedSet, "geosearchstore"};
+constexpr store::Event radiusStoreEvent{store::EventClass::SortedSet, "georadiusstore"};
+
+/// Members that are equally far are in the order of the set, so that replicas cut at the same one.
+void keepFirst(std::vector<Match>& matches, std::size_t count, auto nearerOrFarther) {
+  const auto before = [&](const Match& left, const Match& right) {
+    if (left.distance != right.distance) return nearerOrFarther(left.distance, right.distance);
+    return store::ScoredMember{left.member, left.score} < store::ScoredMember{right.member, right.score};
+  };
+  if (count < matches.size()) {
+    std::ranges::nth_element(matches, matches.begin() + static_cast<std::ptrdiff_t>(count), before);
+    matches.resize(count);
+  }
+  std::ranges::sort(matches, before);
+}
+
+std::vector<Match> matchesOf(const SortedSet& source, const Query& query) {
+  const std::size_t count = query.count.value_or(SIZE_MAX);
+  std::vector<Match> matches = store::geo::search(source, query.area, query.any ? count : SIZE_MAX);
+  if (query.order == Order::NearestFirst) keepFirst(matches, count, std::less());
+  if (query.order == Order::FarthestFirst) keepFirst(matches, count, std::greater());
+  return matches;
+}
+
+Status listMatches(Call& call, const Query& query, std::span<const Match> matches) {
+  call.reply.array(matches.size());
+  for (const Match& match : matches) {
+    if (query.details() > 0) call.reply.array(1 + query.details());
+    call.reply.bulk(match.member);
+    if (query.withDistance) writeDistance(call.reply, match.distance / query.unit);
+    if (query.withHash) call.reply.integer(store::geo::bitsOf(match.score));
+    if (query.withPoint) writePoint(call.reply, store::geo::pointOf(match.score));
+  }
+  return {};
+}
+
+Status storeMatches(Call& call, const Query& query, std::span<const Match> matches, store::Event event) {
+  auto destination = call.db.write(*query.destination);
+  if (matches.empty()) {
+    if (destination->erase()) destination.changed(store::events::del);
+    return call.reply.integer(0);
+  }
+
+  store::Draft<SortedSet> result(call.environment());
+  result.reserve(matches.size());
+  for (const Match& match : matches)
+    result.set(match.member, query.storesDistance ? match.distance / query.unit : match.score);
+  destination->install(result.take());
+  destination.changed(event);
+  return call.reply.integer(matches.size());
+}
+
+Status search(Call& call, Form form, std::optional<Key> destination = std::nullopt) {
+  Query query;
+  std::vector<Match> matches;
+  {
+    // The source is closed before the destination, which may be the same key, is opened.
+    const auto source = call.db.read<SortedSet>(call.args.read<Key>());
+    if (!source) return source.error();
+    query = readQuery(call, form, *source, destination);
+    if (call.args.failed()) return call.args.error();
+    matches = matchesOf(*source, query);
+  }
+  if (!query.destination) return listMatches(call, query, matches);
+  return storeMatches(call, query, matches, form == Form::Search ? searchStoreEvent : radiusStoreEvent);
+}
+
+Status geosearch(Call& call) { return search(call, Form::Search); }
+Status geosearchstore(Call& call) { return search(call, Form::Search, call.args.read<Key>()); }
+Status georadius(Call& call) { return search(call, Form::AroundPoint); }
+Status georadiusbymember(Call& call) { return search(call, Form::AroundMember); }
+
+/// The key behind the last STORE or STOREDIST.
+void findDestination(Words words, std::vector<std::size_t>& positions) {
+  std::size_t found = 0;
+  for (std::size_t at = 5; at + 1 < words.size(); ++at)
+    if (isKeyword(words[at], "STORE") || isKeyword(words[at], "STOREDIST")) found = ++at;
+  if (found != 0) positions.push_back(found);
+}
+
+constexpr Command searchCommands[] = {
+    {"geosearch", geosearch, Arity{-7}, ReadOnly, firstKey,
+     "key <FROMMEMBER member|FROMLONLAT longitude latitude> "
+     "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
+     "[ASC|DESC] [COUNT count [ANY]] [WITHCOORD] [WITHDIST] [WITHHASH]",
+     "Returns the members that lie in a circle or a box."},
+    {"geosearchstore", geosearchstore, Arity{-8}, Write | Grows, twoKeys,
+     "destination source <FROMMEMBER member|FROMLONLAT longitude latitude> "
+     "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
+     "[ASC|DESC] [COUNT count [ANY]] [STOREDIST]",
+     "Stores the members that lie in a circle or a box."},
+    {"georadius", georadius, Arity{-6}, Write | Grows, firstKey.withFinder(findDestination),
+     "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "
+     "[ASC|DESC] [STORE key|STOREDIST key]",
+     "An older way to return or store the members near a point."},
+    {"georadius_ro", georadius, Arity{-6}, ReadOnly, firstKey,
+     "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "
+     "[ASC|DESC]",
+     "An older way to return the members near a point."},
+    {"georadiusbymember", georadiusbymember, Arity{-5}, Write | Grows, firstKey.withFinder(findDestination),
+     "key member radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] [ASC|DESC] "
+     "[STORE key|STOREDIST key]",
+     "An older way to return or store the members near a member."},
+    {"georadiusbymember_ro", georadiusbymember, Arity{-5}, ReadOnly, firstKey,
+     "key member radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] [ASC|DESC]",
+     "An older way to return the members near a member."},
+};
+
+}  // namespace
+
+std::span<const Command> searchRows() { return searchCommands; }
+
+}  // namespace dictum::commands::geo
