@@ -6,6 +6,7 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "commands/core/call.hpp"
@@ -47,11 +48,12 @@ std::vector<Operand> readOperands(Call& call) {
     call.args.fail(call.error("ERR at least 1 input key is needed for '", call.command.name, "' command"));
   std::vector<Operand> operands;
   for (const Key key : call.args.take(count)) {
-    const auto operand = Operand::read(call.db, key);
+    auto operand = Operand::read(call.db, key);
     if (!operand) {
       call.args.fail(errors::wrongType);
       break;
     }
+    operand->position = operands.size();
     operands.push_back(*operand);
   }
   return operands;
@@ -75,7 +77,9 @@ Combination readCombination(Call& call, Operation operation, Output output) {
       args.fail(errors::syntax);
   }
   // An intersection walks the smallest. The order also decides how sums round, and is the one Redis has.
-  if (operation != Operation::Difference) std::ranges::stable_sort(result.operands, {}, &Operand::size);
+  if (operation != Operation::Difference)
+    std::ranges::sort(result.operands, {},
+                      [](const Operand& each) { return std::pair(each.size(), each.position); });
   return result;
 }
 

@@ -44,6 +44,8 @@ class Operand {
     });
   }
 
+  /// Among the request's operands.
+  std::size_t position = 0;
   double weight = 1;
 
  private:

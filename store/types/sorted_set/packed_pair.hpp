@@ -45,8 +45,8 @@ struct Head {
     const auto tag = static_cast<std::uint8_t>(*at);
     if (tag < firstLongTag) return {0, tag};
     const char* byte = at + sizeAt(at) - 1;
-    std::int64_t number = std::bit_cast<std::int8_t>(*byte);
-    while (--byte != at) number = number << 8 | static_cast<std::uint8_t>(*byte);
+    std::int64_t number = (*byte & 0x80) != 0 ? -1 : 0;
+    for (; byte != at; --byte) number = number << 8 | static_cast<std::uint8_t>(*byte);
     return {tag >> 3U & 7U, number};
   }
 

@@ -125,7 +125,7 @@ char* SortedSet::splicePairs(std::string_view old, std::size_t added, std::size_
 
 void SortedSet::insertPair(const char* at, ScoredMember value) noexcept {
   const packed_pair::Encoded pair(value);
-  pair.write(splicePairs({at, 0}, pair.size(), size() + 1));
+  pair.write(splicePairs({at, at}, pair.size(), size() + 1));
 }
 
 void SortedSet::rescorePair(const Pair& old, ScoredMember value) noexcept {

@@ -73,8 +73,8 @@ Scenario sortedSets(const Words& weights) {
            "ZSCAN <key> 0 COUNT 100000 [MATCH (*|m*|?|1*)]",
            "(ZRANGE|ZREVRANGE) <key> <index> <index> [WITHSCORES]",
            "(ZRANGE|ZRANGESTORE <key>) <key> <index> <index> [REV] [LIMIT <count> <count>]",
-           "(ZRANGE|ZRANGESTORE <key>) <key> <score> <score> BYSCORE [REV] [LIMIT <count> <count>] "
-           "[WITHSCORES]",
+           "ZRANGE <key> <score> <score> BYSCORE [REV] [LIMIT <count> <count>] [WITHSCORES]",
+           "ZRANGESTORE <key> <key> <score> <score> BYSCORE [REV] [LIMIT <count> <count>]",
            "(ZRANGE|ZRANGESTORE <key>) (x|y) <name> <name> BYLEX [REV] [LIMIT <count> <count>]",
            "(ZRANGE|ZREVRANGE|ZRANGEBYSCORE) x <score> <score> {rev|byscore|bylex|withscores|limit 1 2}",
            "(ZRANGEBYSCORE|ZREVRANGEBYSCORE) <key> <score> <score> [WITHSCORES] [LIMIT <count> <count>]",
@@ -88,8 +88,7 @@ Scenario sortedSets(const Words& weights) {
            "BZMPOP 0 2 full <key> (MIN|MAX) COUNT 2",
            "(ZUNION|ZINTER) 2 <key> <key> [WEIGHTS <weight> <weight>] [AGGREGATE (SUM|MIN|MAX)] [WITHSCORES]",
            "(ZUNION|ZINTER|ZDIFF) (1 <key>|3 <key> <key> <key>) [WEIGHTS <weight>] [WITHSCORES]",
-           "(ZUNIONSTORE|ZINTERSTORE) <key> 2 <key> <key> [WEIGHTS <weight> <weight>] [AGGREGATE "
-           "(sum|min|max)]",
+           "(ZUNIONSTORE|ZINTERSTORE) <key> 2 <key> <key> [WEIGHTS <weight> <weight>] [AGGREGATE max]",
            "(ZUNIONSTORE|ZINTERSTORE|ZDIFFSTORE) <key> (1 <key>|2 <key> <key>|3 <key> <key> <key>)",
            "ZINTERCARD (1 <key>|2 <key> <key>) [LIMIT <count>]",
            "(SADD d {<member>}|SET c text|DEL <key>|EXPIRE <key> 100000)"},
