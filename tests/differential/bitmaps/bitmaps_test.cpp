@@ -12,8 +12,7 @@ Scenario bitmaps() {
                    "BITCOUNT <key> <position> <position> [BYTE|bit]", "BITPOS <key> (0|1) [<position>]",
                    "BITPOS <key> (0|1) <position> <position> [byte|BIT]", "BITOP (AND|or|XOR) <key> {<key>}",
                    "BITOP NOT <key> <key>",
-                   "BITFIELD <key> {GET <type> <place>|SET <type> <place> <number>|"
-                   "incrby <type> <place> <number>|OVERFLOW (WRAP|sat|FAIL)}",
+                   "BITFIELD <key> {GET <type> <place>|(SET|incrby) <type> <place> <number>|OVERFLOW <mode>}",
                    "BITFIELD <key> OVERFLOW (WRAP|SAT|FAIL) {(SET|INCRBY) <type> (0|3|#1) <number>}",
                    "(BITFIELD|BITFIELD_RO) <key> [GET <type> <place>] [OVERFLOW SAT|SET u8 0 1]",
                    "BITFIELD <key> GET (u64|i65|i0|u|I8|U8|x8|u08|i8) (0|#|#-1|-1|#536870912|4294967296)",
@@ -23,6 +22,7 @@ Scenario bitmaps() {
                       {"0", "0", "1", "3", "8", "13", "40", "333", "9000", "-1", "-1", "-2", "-9", "-70",
                        "-9000", "9223372036854775807", "-9223372036854775808"}},
                      {"type", {"i1", "u1", "i5", "u7", "i8", "u8", "u13", "i32", "u33", "i63", "u63", "i64"}},
+                     {"mode", {"WRAP", "sat", "FAIL"}},
                      {"place", {"0", "1", "7", "8", "61", "100", "4500", "#0", "#1", "#9"}},
                      {"number",
                       {"0", "1", "-1", "15", "-16", "127", "128", "-129", "255", "256", "4294967296",
