@@ -16,6 +16,7 @@
 #include "dict/cursor.hpp"
 #include "dict/hash.hpp"
 #include "dict/iterator.hpp"
+#include "dict/prefetch.hpp"
 #include "dict/statistics.hpp"
 #include "dict/system_memory.hpp"
 #include "dict/table_pair.hpp"
@@ -137,7 +138,8 @@ class Dict {
     std::array<std::uint64_t, 32> hashes{};
     for (std::size_t first = 0; first < keys.size(); first += hashes.size()) {
       const std::size_t count = std::min(hashes.size(), keys.size() - first);
-      for (std::size_t i = 0; i < count; ++i) prefetchBucket(hashes[i] = hashOf(keys[first + i]));
+      for (std::size_t i = 0; i < count; ++i) hashes[i] = hashOf(keys[first + i]);
+      for (std::size_t i = 0; i < count; ++i) prefetchBucket(hashes[i]);
       for (std::size_t i = 0; i < count; ++i) prefetchEntry(hashes[i]);
       for (std::size_t i = 0; i < count; ++i) found[first + i] = find(keys[first + i], hashes[i]);
     }
@@ -145,7 +147,7 @@ class Dict {
 
   /// The first stage of a batched look-up: asks the processor for the bucket.
   void prefetchBucket(std::uint64_t hash) const noexcept {
-    if (tables_.source().exists()) __builtin_prefetch(&tables_.home(hash).head(hash));
+    if (tables_.source().exists()) prefetch(&tables_.home(hash).head(hash));
   }
 
   /// The second stage: asks for the entry that probably has the hash, and returns it.
@@ -157,7 +159,7 @@ class Dict {
     const SlotSet matches = Matcher::equal(bucket.tags(), table.tagOf(hash));
     // Either way there is one slot's pointer to ask for, which takes no branch. A stale one does no harm.
     void* pointer = bucket.pointer(matches.firstOr(detail::Bucket::lastSlot));
-    __builtin_prefetch(pointer);
+    prefetch(pointer);
     return matches.empty() ? nullptr : static_cast<Entry*>(pointer);
   }
 
@@ -276,7 +278,7 @@ class Dict {
 
   /// Moves up to `steps` buckets, and passes at most ten empty ones for each.
   /// Returns whether another call would get further: not when done, paused or out of memory.
-  bool rehash(std::size_t steps) noexcept {
+  [[gnu::noinline]] bool rehash(std::size_t steps) noexcept {
     if (!rehashing() || pauses_ > 0) return false;
     ++changes_;
     const bool advanced = tables_.advance(

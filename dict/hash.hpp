@@ -20,7 +20,7 @@ Word load(const char* bytes) noexcept {
 
 /// The bytes of `text` after its last whole 8-byte word, as a little-endian number. Reads nothing outside
 /// `text`.
-inline std::uint64_t lastBytes(std::string_view text) noexcept {
+[[gnu::always_inline]] inline std::uint64_t lastBytes(std::string_view text) noexcept {
   const char* bytes = text.data();
   const std::size_t size = text.size();
   if (size >= 8) return load<std::uint64_t>(bytes + size - 8) >> 8 >> (56 - 8 * (size % 8));
@@ -49,6 +49,16 @@ class SipState {
     v3_ ^= word;
     for (int i = 0; i < CompressionRounds; ++i) round();
     v0_ ^= word;
+  }
+
+  /// For vectors: absorbs only in the lanes that `active` chooses.
+  [[gnu::always_inline]] void absorbWhere(const auto& active, const Word& word) noexcept {
+    SipState next = *this;
+    next.absorb(word);
+    v0_ = active ? next.v0_ : v0_;
+    v1_ = active ? next.v1_ : v1_;
+    v2_ = active ? next.v2_ : v2_;
+    v3_ = active ? next.v3_ : v3_;
   }
 
   [[gnu::always_inline]] void finish(Word& hash) noexcept {

@@ -8,6 +8,7 @@
 #include <random>
 #include <utility>
 
+#include "dict/prefetch.hpp"
 #include "dict/table.hpp"
 
 namespace dictum::detail {
@@ -124,7 +125,7 @@ class TablePair {
     const auto hashAt = [&](Place from) {
       return tagsSuffice ? source_.knownHash(moved_, from.bucket->tag(from.slot)) : hashOf(from.pointer());
     };
-    if (!tagsSuffice) source_.forEachIn(moved_, [](Place from) { __builtin_prefetch(from.pointer()); });
+    if (!tagsSuffice) source_.forEachIn(moved_, [](Place from) { prefetch(from.pointer()); });
 
     // In a shrink all go to one chain, which may be long: each search starts where the last one ended.
     const bool merging = target_.bits() <= source_.bits();
@@ -147,7 +148,7 @@ class TablePair {
 
   void prepareMove() noexcept {
     constexpr std::size_t lookAhead = 4;
-    if (moved_ + lookAhead < source_.bucketCount()) __builtin_prefetch(source_[moved_ + lookAhead].next());
+    if (moved_ + lookAhead < source_.bucketCount()) prefetch(source_[moved_ + lookAhead].next());
     // These are empty already. Writing first spares a fresh page the fault that a read would add.
     if (target_.bits() == source_.bits() + 1) std::uninitialized_value_construct_n(&target_[2 * moved_], 2);
   }

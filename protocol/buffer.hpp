@@ -60,7 +60,7 @@ class Buffer {
   void clear() noexcept { begin_ = end_ = storage_; }
 
  private:
-  void makeRoom(std::size_t bytes);
+  [[gnu::noinline]] void makeRoom(std::size_t bytes);
 
   char* storage_ = nullptr;
   char* begin_ = nullptr;

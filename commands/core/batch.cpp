@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dict/prefetch.hpp"
 #include "store/keyspace/database.hpp"
 
 namespace dictum::commands {
@@ -12,18 +13,17 @@ constexpr std::size_t cacheLine = 64;
 
 void prefetchBytes(std::string_view bytes) {
   // The processor follows a longer run by itself.
-  constexpr std::size_t most = 8 * cacheLine;
+  constexpr std::size_t most = 16 * cacheLine;
   const std::size_t size = std::min(bytes.size(), most);
-  for (std::size_t at = 0; at < size; at += cacheLine) __builtin_prefetch(bytes.data() + at);
-  __builtin_prefetch(bytes.data() + size - 1);
+  for (std::size_t at = 0; at < size; at += cacheLine) prefetch(bytes.data() + at);
+  prefetch(bytes.data() + size - 1);
 }
 
 }  // namespace
 
-std::span<const Batch::Item> Batch::prepare() {
+[[gnu::flatten]] std::span<const Batch::Item> Batch::prepare() {
   resolve();
-  prefetchBuckets();
-  prefetchEntries();
+  prefetchKeys();
   prefetchValues();
   return {items_.data(), size_};
 }
@@ -39,12 +39,25 @@ void Batch::clear() {
   }
 }
 
+const Registered* Batch::commandOf(Words words) {
+  if (words.empty()) return nullptr;
+  if (words[0].size() >= 8) return table_.resolve(words);
+  const std::uint64_t spelling = dictum::detail::lastBytes(words[0]) | std::uint64_t{words[0].size()} << 56;
+  auto& [known, command] = spellings_[spelling * 0x9e3779b97f4a7c15 >> 58];
+  if (known != spelling || (command && !command->subcommands.empty())) [[unlikely]] {
+    known = spelling;
+    command = table_.find(words[0]);
+    return table_.resolve(words);
+  }
+  return command;
+}
+
 void Batch::resolve() {
   hashes_.assign(words_.views.size(), 0);
   std::size_t first = 0;
   for (Item& item : std::span(items_.data(), size_)) {
     const Words words(words_.views.data() + first, item.wordsEnd - first);
-    const Registered* command = words.empty() ? nullptr : table_.resolve(words);
+    const Registered* command = commandOf(words);
     item.request = {command, Names(words, hashes_.data() + first)};
     if (command) {
       const store::Keyspace* keyspace = &item.client->database->keyspace();
@@ -56,40 +69,52 @@ void Batch::resolve() {
   }
 }
 
-void Batch::prefetchBuckets() {
-  for (const KeyLookup& key : keys_) {
-    const std::uint64_t hash = hashes_[key.word] = hasher_(words_.views[key.word]);
-    key.keyspace->keys().prefetchBucket(hash);
-    if (key.item->request.command->has(Write)) key.keyspace->expires().prefetchBucket(hash);
+void Batch::hash(const auto& lookups) {
+  std::array<std::string_view, 32> names;
+  std::array<std::uint64_t, names.size()> hashes;
+  for (std::size_t first = 0; first < lookups.size(); first += names.size()) {
+    const std::size_t count = std::min(names.size(), lookups.size() - first);
+    for (std::size_t i = 0; i < count; ++i) names[i] = words_.views[lookups[first + i].word];
+    hashMany(hasher_, {names.data(), count}, hashes.data(), lanes_);
+    for (std::size_t i = 0; i < count; ++i) hashes_[lookups[first + i].word] = hashes[i];
   }
 }
 
-void Batch::prefetchEntries() {
-  for (const KeyLookup& key : keys_) key.keyspace->keys().prefetchEntry(hashes_[key.word]);
+// Each loop does little else than ask: only as many misses overlap as fit in the processor's window of instructions.
+void Batch::prefetchKeys() {
+  hash(keys_);
+  for (const auto& key : keys_) key.in->keys().prefetchBucket(hashes_[key.word]);
+  for (const auto& key : keys_) key.in->keys().prefetchEntry(hashes_[key.word]);
+  for (const auto& key : keys_)
+    if (key.item->request.command->has(Write)) key.in->prefetchDeadline(hashes_[key.word]);
 }
 
 void Batch::prefetchValues() {
-  for (const KeyLookup& key : keys_) {
-    const store::Entry* entry = key.keyspace->keys().guess(hashes_[key.word]);
-    if (!entry) continue;
-    if (const store::Object* object = entry->object())
-      prefetchMembers(*object, *key.item);
+  std::array<const store::Entry*, maxLookups> entries;
+  // An entry behind a full bucket can be asked for only now.
+  for (std::size_t i = 0; i < keys_.size(); ++i) prefetch(entries[i] = keys_[i].in->keys().guess(hashes_[keys_[i].word]));
+  for (std::size_t i = 0; i < keys_.size(); ++i) {
+    if (!entries[i]) continue;
+    if (const store::Object* object = entries[i]->object())
+      addMembers(*object, *keys_[i].item);
     else
-      prefetchBytes(entry->bytes());
+      prefetchBytes(entries[i]->bytes());
   }
-  for (const MemberLookup& member : members_) member.object->prefetchMember(member.hash);
+  if (members_.empty()) return;
+  hash(members_);
+  for (const auto& member : members_) member.in->prefetchBucket(hashes_[member.word]);
+  for (const auto& member : members_) member.in->prefetchMember(hashes_[member.word]);
 }
 
-void Batch::prefetchMembers(const store::Object& object, const Item& item) {
+void Batch::addMembers(const store::Object& object, const Item& item) {
+  prefetch(&object);
   const KeyPositions& positions = item.request.command->keys;
   if (positions.firstMember == 0) return;
-  const std::size_t step = positions.memberStep > 0 ? positions.memberStep : item.request.words.size();
-  for (std::size_t word = item.wordsEnd - item.request.words.size() + positions.firstMember;
-       word < item.wordsEnd && members_.size() < maxLookups; word += step) {
-    hashes_[word] = hasher_(words_.views[word]);
-    object.prefetchBucket(hashes_[word]);
-    members_.push_back({&object, hashes_[word]});
-  }
+  const std::size_t count = item.request.words.size();
+  const std::size_t step = positions.memberStep > 0 ? positions.memberStep : count;
+  for (std::size_t word = item.wordsEnd - count + positions.firstMember;
+       word < item.wordsEnd && members_.size() < maxLookups; word += step)
+    members_.push_back({&object, &item, word});
 }
 
 }  // namespace dictum::commands

@@ -4,10 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "commands/core/client.hpp"
 #include "commands/core/command_table.hpp"
+#include "dict/hash_many.hpp"
 #include "protocol/request_parser.hpp"
 #include "store/keyspace/keyspace.hpp"
 
@@ -50,32 +52,33 @@ class Batch {
   /// More lines than this would push the first out of the cache before they are used.
   static constexpr std::size_t maxLookups = 1024;
 
-  struct KeyLookup {
-    const store::Keyspace* keyspace;
+  /// A word that is to be looked up `in` a keyspace or a collection.
+  template <class Place>
+  struct Lookup {
+    const Place* in;
     const Item* item;
     std::size_t word;
   };
 
-  struct MemberLookup {
-    const store::Object* object;
-    std::uint64_t hash;
-  };
-
+  const Registered* commandOf(Words words);
   void resolve();
-  void prefetchBuckets();
-  void prefetchEntries();
+  void hash(const auto& lookups);
+  void prefetchKeys();
   void prefetchValues();
-  void prefetchMembers(const store::Object& object, const Item& item);
+  void addMembers(const store::Object& object, const Item& item);
 
   const CommandTable& table_;
   SipHash hasher_;
+  HashLanes lanes_ = widestHashLanes();
   std::array<Item, 32> items_{};
   std::size_t size_ = 0;
   protocol::ParsedWords words_;
   /// One for each word; 0 where it is not computed.
   std::vector<std::uint64_t> hashes_;
-  std::vector<KeyLookup> keys_;
-  std::vector<MemberLookup> members_;
+  std::vector<Lookup<store::Keyspace>> keys_;
+  std::vector<Lookup<store::Object>> members_;
+  /// Short command names as they were spelt lately, each packed into a word.
+  std::array<std::pair<std::uint64_t, const Registered*>, 64> spellings_{};
 };
 
 }  // namespace dictum::commands

@@ -70,7 +70,7 @@ struct SetOptions {
   bool keepTtl = false;
 };
 
-void overwrite(Call& call, Key key, Bytes value) {
+[[gnu::flatten]] void overwrite(Call& call, Key key, Bytes value) {
   auto target = call.db.write(key);
   target->assign(value);
   target.changed(setEvent);
@@ -122,7 +122,7 @@ Status setnx(Call& call) {
   return call.reply.integer(1);
 }
 
-Status get(Call& call) {
+[[gnu::flatten]] Status get(Call& call) {
   const auto string = call.db.read<String>(call.args.read<Key>());
   if (!string) return string.error();
   return string->exists() ? call.reply.bulk(string->text()) : call.reply.null();

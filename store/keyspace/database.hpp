@@ -132,9 +132,9 @@ class Database {
       tellInterested(key);
   }
 
-  void tellInterested(std::string_view key);
+  [[gnu::noinline]] void tellInterested(std::string_view key);
   void wakeBlocked(std::string_view key);
-  void expire(Entry* entry, std::uint64_t hash);
+  [[gnu::noinline]] void expire(Entry* entry, std::uint64_t hash);
   bool holdsLive(std::string_view key) const noexcept;
   void beforeReplacingKeys(const Database* incoming);
 

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "dict/prefetch.hpp"
 #include "store/keyspace/entry.hpp"
 
 namespace dictum::store {
@@ -35,6 +36,12 @@ class DeadlineIndex {
     bound = std::min(bound, deadline);
     shard.earliest = std::min(shard.earliest, deadline);
     earliest_ = std::min(earliest_, deadline);
+  }
+
+  void prefetchBound(std::uint64_t hash) const noexcept {
+    if (shards_.empty()) return;
+    const Shard& shard = shards_[hash >> (64 - shardBits)];
+    prefetch(&shard.ranges[shard.rangeOf(hash)]);
   }
 
   /// The next range in which a key may have expired, or nothing at the end of a round through all of them.

@@ -56,7 +56,7 @@ bool Keyspace::collectExpired(Millis now, std::vector<Entry*>& expired) {
   std::uint64_t hash = range->first;
   do {
     hash = reverseBits(expires_.scan(reverseBits(hash), [&](Entry& entry) {
-      __builtin_prefetch(&entry);
+      prefetch(&entry);
       expired.push_back(&entry);
     }));
   } while (hash != 0 && hash <= range->last);

@@ -41,6 +41,13 @@ class Keyspace {
   Entry* find(std::string_view key, std::uint64_t hash) noexcept { return keys_.find(key, hash); }
   Entry* randomEntry(auto& random) noexcept { return keys_.randomEntry(random); }
 
+  /// Asks the processor for what a change to a key's deadline would need.
+  void prefetchDeadline(std::uint64_t hash) const noexcept {
+    if (expires_.empty()) return;
+    expires_.prefetchBucket(hash);
+    deadlines_.prefetchBound(hash);
+  }
+
   /// Takes over an entry whose key is absent.
   void add(Entry* entry, std::uint64_t hash) noexcept;
   [[nodiscard]] OwnedEntry remove(Entry* entry, std::uint64_t hash) noexcept;
