@@ -26,7 +26,8 @@ inline HashLanes widestHashLanes() noexcept {
 
 namespace detail {
 
-/// Hashes as many texts as `Vector` has lanes. The lanes go in step, and one whose text has ended stands still.
+/// Hashes as many texts as `Vector` has lanes. The lanes go in step, and one whose text has ended stands
+/// still.
 template <class Vector, std::size_t... Lane>
 [[gnu::always_inline]] inline void hashLanes(const SipHash& hasher, const std::string_view* texts,
                                              std::uint64_t* hashes, std::index_sequence<Lane...>) noexcept {
@@ -42,7 +43,8 @@ template <class Vector, std::size_t... Lane>
   const Vector lastWords = Vector{lastBytes(texts[Lane])...} | sizes << 56;
   SipState<Vector, 1, 3> state(hasher.key0, hasher.key1);
   for (std::size_t at = 0; at <= longest; at += 8) {
-    const Vector whole = {(at + 8 <= texts[Lane].size() ? load<std::uint64_t>(texts[Lane].data() + at) : 0)...};
+    const Vector whole = {
+        (at + 8 <= texts[Lane].size() ? load<std::uint64_t>(texts[Lane].data() + at) : 0)...};
     state.absorbWhere(at <= sizes, at + 8 <= sizes ? whole : lastWords);
   }
   Vector result;

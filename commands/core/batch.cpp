@@ -44,12 +44,14 @@ const Registered* Batch::commandOf(Words words) {
   if (words[0].size() >= 8) return table_.resolve(words);
   const std::uint64_t spelling = dictum::detail::lastBytes(words[0]) | std::uint64_t{words[0].size()} << 56;
   auto& [known, command] = spellings_[spelling * 0x9e3779b97f4a7c15 >> 58];
-  if (known != spelling || (command && !command->subcommands.empty())) [[unlikely]] {
+  if (known == spelling) [[likely]]
+    return command;
+  const Registered* resolved = table_.resolve(words);
+  if (resolved && !resolved->isSubcommand() && resolved->subcommands.empty()) {
     known = spelling;
-    command = table_.find(words[0]);
-    return table_.resolve(words);
+    command = resolved;
   }
-  return command;
+  return resolved;
 }
 
 void Batch::resolve() {
@@ -80,7 +82,8 @@ void Batch::hash(const auto& lookups) {
   }
 }
 
-// Each loop does little else than ask: only as many misses overlap as fit in the processor's window of instructions.
+// Each loop does little else than ask: only as many misses overlap as fit in the processor's window of
+// instructions.
 void Batch::prefetchKeys() {
   hash(keys_);
   for (const auto& key : keys_) key.in->keys().prefetchBucket(hashes_[key.word]);
@@ -92,7 +95,8 @@ void Batch::prefetchKeys() {
 void Batch::prefetchValues() {
   std::array<const store::Entry*, maxLookups> entries;
   // An entry behind a full bucket can be asked for only now.
-  for (std::size_t i = 0; i < keys_.size(); ++i) prefetch(entries[i] = keys_[i].in->keys().guess(hashes_[keys_[i].word]));
+  for (std::size_t i = 0; i < keys_.size(); ++i)
+    prefetch(entries[i] = keys_[i].in->keys().guess(hashes_[keys_[i].word]));
   for (std::size_t i = 0; i < keys_.size(); ++i) {
     if (!entries[i]) continue;
     if (const store::Object* object = entries[i]->object())

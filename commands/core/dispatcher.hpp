@@ -33,7 +33,7 @@ class Dispatcher {
   /// blocked clients are served. Returns false if a pause holds it back: send it again when the client is
   /// woken.
   bool execute(Client& client, const Request& request) {
-    const bool plain = request.command && request.command->arity.admits(request.words.size()) &&
+    const bool plain = request.command != nullptr && request.command->arity.admits(request.words.size()) &&
                        client.ordinary() && !pause_.active() && !busy_;
     if (!plain) [[unlikely]]
       return executeWithCare(client, request);

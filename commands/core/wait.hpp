@@ -14,7 +14,7 @@ struct Wait {
   /// The request is also run again when a key is deleted or changes its type.
   bool endsWithKey = false;
   /// The whole request to run again, if not the one that blocked.
-  Words retry = {};
+  Words retry;
 };
 
 /// These read a timeout and return when it ends; none for 0. Seconds may have a fraction.

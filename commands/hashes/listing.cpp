@@ -4,9 +4,9 @@
 #include <cstdlib>
 
 #include "commands/core/call.hpp"
+#include "commands/core/draws.hpp"
 #include "commands/core/scan_options.hpp"
 #include "commands/hashes/rows.hpp"
-#include "commands/sets/draws.hpp"
 #include "store/types/hash/hash.hpp"
 
 namespace dictum::commands::hashes {

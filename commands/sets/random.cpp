@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "commands/core/call.hpp"
-#include "commands/sets/draws.hpp"
+#include "commands/core/draws.hpp"
 #include "commands/sets/rows.hpp"
 #include "store/types/set/set.hpp"
 

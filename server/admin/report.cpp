@@ -6,6 +6,7 @@
 
 #include "commands/core/version.hpp"
 #include "commands/pubsub/pubsub.hpp"
+#include "commands/scripting/scripting.hpp"
 #include "server/system/process.hpp"
 #include "store/memory/heap.hpp"
 
@@ -140,6 +141,10 @@ void Report::memory(InfoFields& fields) {
   fields.add("used_memory_startup", startupMemory_);
   fields.add("used_memory_dataset", used - std::min(used, overhead));
   fields.addBytes("total_system_memory", systemMemoryBytes());
+  fields.addBytes("used_memory_lua", engine_.scripting().memoryUsage());
+  fields.add("number_of_cached_scripts", engine_.scripting().cachedScripts());
+  fields.add("number_of_functions", engine_.scripting().functionCount());
+  fields.add("number_of_libraries", engine_.scripting().libraryCount());
   fields.addBytes("maxmemory", 0);
   fields.add("maxmemory_policy", "noeviction");
   fields.addDecimal("mem_fragmentation_ratio", static_cast<double>(resident) / static_cast<double>(used), 2);

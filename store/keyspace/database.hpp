@@ -15,7 +15,9 @@
 namespace dictum::store {
 
 /// Why a handle is false: the key holds another type.
-struct WrongType {};
+struct WrongType {
+  Type found;
+};
 
 /// A key opened for reading as a `T`. A missing key reads as an empty `T`.
 template <std::derived_from<Value> T>
@@ -24,7 +26,7 @@ class [[nodiscard]] ReadHandle {
   explicit ReadHandle(const T& value) noexcept : value_(value) {}
 
   explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
-  static WrongType error() noexcept { return {}; }
+  WrongType error() const noexcept { return {value_.entry()->type()}; }
 
   const T& operator*() const noexcept { return value_; }
   const T* operator->() const noexcept { return &value_; }
@@ -122,7 +124,7 @@ class Database {
     if (entry && entry->access() != clock && environment_.recordsAccess) entry->setAccess(clock);
   }
 
-  void notify(Event event, std::string_view key) {
+  void notify(Event event, std::string_view key) const {
     if ((environment_.notifiedEvents & static_cast<std::uint16_t>(event.kind)) != 0) [[unlikely]]
       environment_.observer->notify(index_, event, key);
   }
@@ -163,7 +165,7 @@ class [[nodiscard]] WriteHandle {
   }
 
   explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
-  static WrongType error() noexcept { return {}; }
+  WrongType error() const noexcept { return {value_.entry()->type()}; }
 
   T& operator*() noexcept { return value_; }
   T* operator->() noexcept { return &value_; }

@@ -70,7 +70,7 @@ class BlockedKeys {
   /// Returns true if someone waits for the key and it was not ready already.
   bool markReady(std::string_view key) noexcept {
     Line* line = keys_.find(key);
-    return line && !std::exchange(line->ready, true);
+    return line != nullptr && !std::exchange(line->ready, true);
   }
   void markAllReady(std::invocable<std::string_view> auto becameReady) {
     for (auto& [key, line] : keys_.entries())

@@ -55,7 +55,7 @@ class Value {
   /// The bytes of a value that is no object; none for a missing key.
   std::string_view bytes() const noexcept { return entry_ ? entry_->bytes() : std::string_view(); }
   char* mutableBytes() noexcept { return entry_->mutableBytes(); }
-  bool variant() const noexcept { return entry_ && entry_->variant(); }
+  bool variant() const noexcept { return exists() && entry_->variant(); }
   void setVariant(bool variant) noexcept { entry_->setVariant(variant); }
 
   /// Replaces `removed` bytes at `offset` by `added` bytes for the caller to fill, and returns where those

@@ -57,7 +57,7 @@ class RecordTable final : public Object {
       return !due || visit(due);
     };
     for (const char& start : dict_.entries()) {
-      __builtin_prefetch(&start);
+      prefetch(&start);
       if (!pass(Record<Width>(&start))) return false;
     }
     for (std::size_t left = waiting.size(); left > 0; --left)

@@ -60,7 +60,7 @@ void IndexedMembers::prefetchMember(std::uint64_t hash) const noexcept {
   // The member's bytes lie behind the links, which is mostly in the next cache line.
   constexpr std::size_t cacheLine = 64;
   if (const SkipNode* node = nodes_.prefetchEntry(hash))
-    __builtin_prefetch(reinterpret_cast<const char*>(node) + cacheLine);
+    prefetch(reinterpret_cast<const char*>(node) + cacheLine);
 }
 
 }  // namespace dictum::store

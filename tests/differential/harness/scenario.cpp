@@ -98,16 +98,14 @@ class Comparison {
 
 void compareWithRedis(const Scenario& scenario) {
   const Server redisServer({}, Server::Kind::Redis);
-  LocalEngine dictumServer;
-  dictumServer.advance(std::chrono::duration_cast<std::chrono::milliseconds>(
-                           std::chrono::system_clock::now().time_since_epoch()) -
-                       std::chrono::milliseconds(LocalEngine::startTime));
+  const Server dictumServer;
   for (int run = 0; run < 4; ++run) {
-    auto dictum = dictumServer.connect();
-    auto redis = redisServer.connect();
-    if (run == 2) useTinyLimits(dictumServer.limits()), useTinyLimits(redis);
-    for (Endpoint* server : std::initializer_list<Endpoint*>{&dictum, &redis})
+    SocketClient dictum = dictumServer.connect();
+    SocketClient redis = redisServer.connect();
+    for (SocketClient* server : {&dictum, &redis}) {
+      if (run == 2) useTinyLimits(*server);
       if (run % 2 == 1) server->run("HELLO 3");
+    }
 
     Comparison comparison(scenario, dictum, redis, run);
     for (int sent = 0; sent < scenario.requests && !testing::Test::HasFailure(); sent += requestsPerRound)
