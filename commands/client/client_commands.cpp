@@ -119,7 +119,7 @@ Status ClientCommands::unblock(Call& call) {
   if (!id) return errors::notInteger;
 
   Client* waiter = clients_.find(*id);
-  return call.reply.integer(waiter && dispatcher_.blocked().interrupt(*waiter, error));
+  return call.reply.integer(waiter != nullptr && dispatcher_.blocked().interrupt(*waiter, error));
 }
 
 }  // namespace dictum::commands

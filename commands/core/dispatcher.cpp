@@ -24,7 +24,7 @@ std::string unknownCommand(Words words) {
                        "', with args beginning with: ", arguments);
 }
 
-bool isExec(const Request& request) { return request.command && request.command->name == "exec"; }
+bool isExec(const Request& request) { return request.command != nullptr && request.command->name == "exec"; }
 
 void enqueue(Client& client, const Request& request) {
   Transaction& transaction = *client.transaction;
