@@ -7,10 +7,7 @@
 
 namespace dictum::protocol {
 
-Replied Reply::real(double value) {
-  const DoubleText text(value);
-  return resp3() ? line(',', text.view()) : bulk(text.view());
-}
+Replied Reply::real(double value) { return realText(DoubleText(value).view()); }
 
 Replied Reply::verbatim(std::string_view text, std::string_view format) {
   if (!resp3()) return bulk(text);

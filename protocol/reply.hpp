@@ -36,6 +36,8 @@ class Reply {
   /// A `bool` is 0 or 1.
   Replied integer(std::integral auto value) { return number(':', static_cast<std::int64_t>(value)); }
   Replied real(double value);
+  /// A double that the caller has printed.
+  Replied realText(std::string_view digits) { return resp3() ? line(',', digits) : bulk(digits); }
   Replied boolean(bool value) { return resp3() ? raw(value ? "#t\r\n" : "#f\r\n") : integer(value); }
   Replied bigNumber(std::string_view digits) { return resp3() ? line('(', digits) : bulk(digits); }
   Replied null() { return resp3() ? raw("_\r\n") : raw("$-1\r\n"); }

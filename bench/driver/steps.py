@@ -91,7 +91,7 @@ def set_strings(items: Items) -> Load:
 
 
 def get_strings(items: Items) -> Load:
-    """Checks what `set_strings` stored. That also carries a rehash to its end."""
+    """Checks what `set_strings` stored."""
     return sweep(f"GET {KEY}", VALUE, items)
 
 

@@ -8,7 +8,6 @@
 #include "commands/client/errors.hpp"
 #include "commands/client/filter.hpp"
 #include "commands/client/own_connection.hpp"
-#include "commands/connection/subcommand_misuse.hpp"
 #include "commands/core/dispatcher.hpp"
 
 namespace dictum::commands {
@@ -93,7 +92,7 @@ Status ClientCommands::kill(Call& call) {
 }
 
 Status ClientCommands::pause(Call& call) {
-  if (call.args.remaining() > 2) return subcommandMisuse(call);
+  if (call.args.remaining() > 2) return call.misusedSubcommand();
   // A wrong mode is reported before a wrong timeout.
   Arguments timeout(call.args.take(1), 0);
   const auto scope = call.args.accept("write") ? Pause::Scope::Writes : Pause::Scope::All;
@@ -112,7 +111,7 @@ Status ClientCommands::unpause(Call& call) {
 }
 
 Status ClientCommands::unblock(Call& call) {
-  if (call.args.remaining() > 2) return subcommandMisuse(call);
+  if (call.args.remaining() > 2) return call.misusedSubcommand();
   const auto id = store::parseInteger(call.args.read<Bytes>());
   const auto error = call.args.accept("error") ? std::optional(errors::unblockedByClient) : std::nullopt;
   if (!call.args.done() && !call.args.accept("timeout")) return errors::unknownUnblockReason;

@@ -59,6 +59,12 @@ class Call {
     return {context_.error};
   }
   Error wrongArity() const { return error("ERR wrong number of arguments for '", command.name, "' command"); }
+  /// For arguments that a subcommand does not take, where its arity cannot say so.
+  Error misusedSubcommand() const {
+    const Words words = args.request().words();
+    return error("ERR unknown subcommand or wrong number of arguments for '", words[1], "'. Try ",
+                 store::upperCase(words[0]), " HELP.");
+  }
   Error invalidExpireTime() const { return error("ERR invalid expire time in '", command.name, "' command"); }
 
   // A `Write` command that changed anything leaves as an effect just as it came. If running it again might

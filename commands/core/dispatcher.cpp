@@ -26,11 +26,17 @@ std::string unknownCommand(Words words) {
 
 bool isExec(const Request& request) { return request.command != nullptr && request.command->name == "exec"; }
 
-void enqueue(Client& client, const Request& request) {
+/// A web page can make a browser send a request to a local port, with commands in its body.
+bool speaksHttp(const Request& request) {
+  return request.command == nullptr &&
+         (isKeyword(request.words[0].bytes, "post") || isKeyword(request.words[0].bytes, "host:"));
+}
+
+void enqueue(Client& client, const Request& request, std::uint32_t flags) {
   Transaction& transaction = *client.transaction;
   if (!transaction.failed) {
     transaction.queue.emplace_back(*request.command, request.words.words());
-    transaction.flags |= request.command->flags;
+    transaction.flags |= flags;
   }
   client.reply().status("QUEUED");
 }
@@ -82,10 +88,14 @@ void Dispatcher::run(Client& client, const Request& request) {
 }
 
 bool Dispatcher::executeWithCare(Client& client, const Request& request) {
+  if (speaksHttp(request)) {
+    client.state = Client::State::Killed;
+    return true;
+  }
   const Status admitted = admit(client, request);
-  if (!admitted.failed() && !busy_) {
+  if (!admitted.failed() && !busy_ && pause_.active()) {
     const std::uint32_t queuedFlags = isExec(request) && client.transaction ? client.transaction->flags : 0;
-    if (pause_.postpone(client, request.command->flags | queuedFlags)) return false;
+    if (pause_.postpone(client, flagsOf_(request) | queuedFlags)) return false;
   }
   const Client::Replies before = takeReplyMode(client);
   client.lastCommand = request.command;
@@ -95,7 +105,7 @@ bool Dispatcher::executeWithCare(Client& client, const Request& request) {
   if (admitted.failed()) {
     reject(client, request, admitted);
   } else if (client.transaction && !request.command->has(Immediate)) {
-    enqueue(client, request);
+    enqueue(client, request, flagsOf_(request));
   } else {
     runInMode(client, request);
     answered = answered || alwaysAnswered(request) ||
@@ -197,7 +207,7 @@ void Dispatcher::serveBlocked() {
 
 void Dispatcher::keyDropped(int database, std::string_view key) {
   if (!effects_.active()) return;
-  effects_.emit(database, std::array<std::string_view, 2>{"DEL", key}, Audience::All);
+  effects_.emitToAll(database, std::array<std::string_view, 2>{"DEL", key});
   if (context_.depth == 0) effects_.endUnit();
 }
 

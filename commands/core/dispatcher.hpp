@@ -52,7 +52,10 @@ class Dispatcher {
 
   /// While this is set, it is the reply to all commands but those flagged `WhileBusy`.
   void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
-  bool busy() const noexcept { return busy_.has_value(); }
+  std::optional<Error> busy() const noexcept { return busy_; }
+
+  /// For the one family whose flags depend on the arguments: a script may promise not to write.
+  void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
 
   /// Where to write a message that the client has not asked for. If its own command is running, the message
   /// follows that command's reply.
@@ -105,6 +108,9 @@ class Dispatcher {
   Client* current_ = nullptr;
   protocol::Buffer pushes_;
   DispatchCounters counters_;
+  std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
+    return request.command->flags;
+  };
 };
 
 }  // namespace dictum::commands

@@ -15,9 +15,9 @@ void Effects::detach(const EffectSink& sink) {
   std::erase_if(streams_, [&](const Stream& stream) { return stream.sink == &sink; });
 }
 
-void Effects::emit(int database, Words words, Audience audience) {
+void Effects::append(int database, Words words, Audience audience) {
   for (Stream& stream : streams_) {
-    if ((static_cast<unsigned>(stream.audience) & static_cast<unsigned>(audience)) == 0) continue;
+    if ((stream.audience & audience) == Audience::None) continue;
     protocol::Reply encoder(stream.unit, protocol::Version::Resp2);
     if (std::exchange(stream.database, database) != database) {
       encoder.array(2);

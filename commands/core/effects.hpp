@@ -13,6 +13,10 @@ namespace dictum::commands {
 /// Who consumes effects, as bits.
 enum class Audience : std::uint8_t { None = 0, Log = 1, Replicas = 2, All = 3 };
 
+constexpr Audience operator&(Audience left, Audience right) noexcept {
+  return static_cast<Audience>(static_cast<unsigned>(left) & static_cast<unsigned>(right));
+}
+
 class EffectSink {
  public:
   virtual ~EffectSink() = default;
@@ -36,8 +40,12 @@ class Effects {
   /// Keeps commands' effects from all others, until the end of the unit or the next call.
   void restrictTo(Audience audience) noexcept { audience_ = audience; }
 
-  void emit(int database, Words words) { emit(database, words, audience_); }
-  void emit(int database, Words words, Audience audience);
+  /// A command's effect, for as much of `audience` as is not kept from it.
+  void emit(int database, Words words, Audience audience = Audience::All) {
+    append(database, words, audience & audience_);
+  }
+  /// An effect that no script can keep from anyone.
+  void emitToAll(int database, Words words) { append(database, words, Audience::All); }
   void endUnit();
 
  private:
@@ -48,6 +56,8 @@ class Effects {
     std::size_t effects = 0;
     protocol::Buffer unit;
   };
+
+  void append(int database, Words words, Audience audience);
 
   std::vector<Stream> streams_;
   Audience audience_ = Audience::All;

@@ -20,13 +20,7 @@ std::optional<double> metresIn(Bytes unit) {
 }
 
 /// A double, but with 17 decimals where `Reply::real` would give the fewest digits.
-void writeCoordinate(protocol::Reply& reply, double angle) {
-  const std::string text = store::decimalText(angle);
-  if (reply.version() == protocol::Version::Resp3)
-    reply.raw(store::concat(',', text, "\r\n"));
-  else
-    reply.bulk(text);
-}
+void writeCoordinate(protocol::Reply& reply, double angle) { reply.realText(store::decimalText(angle)); }
 
 }  // namespace
 

@@ -4,7 +4,6 @@
 
 #include <optional>
 
-#include "commands/connection/subcommand_misuse.hpp"
 #include "commands/core/dispatcher.hpp"
 #include "commands/pubsub/errors.hpp"
 #include "commands/pubsub/pubsub.hpp"
@@ -63,7 +62,7 @@ Status publish(Call& call) {
 
 template <Kind OfKind>
 Status listChannels(Call& call) {
-  if (call.args.remaining() > 1) return subcommandMisuse(call);
+  if (call.args.remaining() > 1) return call.misusedSubcommand();
   const auto start = call.reply.mark();
   std::size_t found = 0;
   for (const auto& [channel, subscribers] : hub(call).topics(OfKind).entries()) {

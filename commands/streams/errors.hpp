@@ -84,10 +84,4 @@ inline Error xclaimUnknownOption(const Call& call, Bytes option) {
   return call.error("ERR Unrecognized XCLAIM option '", beforeNul(option), '\'');
 }
 
-inline Error streamSubcommandSyntax(const Call& call) {
-  const Words words = call.args.request().words();
-  return call.error("ERR unknown subcommand or wrong number of arguments for '", words[1], "'. Try ",
-                    store::upperCase(words[0]), " HELP.");
-}
-
 }  // namespace dictum::commands::errors

@@ -34,7 +34,7 @@ PositionOptions readPositionOptions(Call& call, bool mayMakeStream) {
       const auto read = args.readInteger(-1, maxInteger, errors::xgroupEntriesRead, errors::notInteger);
       options.entriesRead = read >= 0 ? std::optional(read) : std::nullopt;
     } else {
-      args.fail(errors::streamSubcommandSyntax(call));
+      args.fail(call.misusedSubcommand());
     }
   }
   return options;
@@ -56,7 +56,7 @@ Status createGroup(Call& call) {
   if (!stream) return stream.error();
   const bool existed = stream->exists();
   if (!existed && !options.makesStream) return errors::xgroupNeedsKey;
-  if (options.tooMany) return errors::streamSubcommandSyntax(call);
+  if (options.tooMany) return call.misusedSubcommand();
   const auto id = from == "$" ? stream->history().lastId : parseId(from);
   if (!id) return errors::invalidStreamId;
   if (!stream->addGroup(name, {*id, options.entriesRead})) return errors::xgroupNameTaken;
@@ -76,7 +76,7 @@ Status setGroupId(Call& call) {
 
   auto stream = call.db.write<Stream>(key);
   if (const Status found = requireGroup(call, stream, name); found.failed()) return found;
-  if (options.tooMany) return errors::streamSubcommandSyntax(call);
+  if (options.tooMany) return call.misusedSubcommand();
   const auto id = to == "$" ? stream->history().lastId : parseIdOrExtreme(to);
   if (!id) return errors::invalidStreamId;
 

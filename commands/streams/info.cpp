@@ -106,7 +106,7 @@ Status describeStreamFully(Call& call, const Stream& stream) {
   Arguments& args = call.args;
   const bool counted = args.remaining() == 3;
   if (!args.accept("FULL") || !(counted ? args.accept("COUNT") : args.done()))
-    return errors::streamSubcommandSyntax(call);
+    return call.misusedSubcommand();
   std::int64_t count = counted ? args.read<std::int64_t>() : defaultCount;
   if (args.failed()) return args.error();
   if (count < 0) count = defaultCount;

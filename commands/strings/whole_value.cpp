@@ -81,8 +81,11 @@ Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
   if (call.args.failed()) return call.args.error();
 
   auto string = call.db.write<String>(key);
-  if (options.get && !string) return string.error();
-  if (options.get) call.reply.bulkOrNull(string->textIfExists());
+  if (options.get) {
+    string.countAsRead();
+    if (!string) return string.error();
+    call.reply.bulkOrNull(string->textIfExists());
+  }
   if (string->exists() ? options.onlyIfMissing : options.onlyIfPresent)
     return options.get ? Status() : call.reply.null();
 
@@ -130,6 +133,7 @@ Status setnx(Call& call) {
 
 Status getdel(Call& call) {
   auto string = call.db.write<String>(call.args.read<Key>());
+  string.countAsRead();
   if (!string) return string.error();
   call.reply.bulkOrNull(string->textIfExists());
   if (string->erase()) string.changed(store::events::del);
@@ -149,6 +153,7 @@ Status getex(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   auto string = call.db.write<String>(key);
+  string.countAsRead();
   if (!string) return string.error();
   if (!string->exists()) return call.reply.null();
   const store::Deadline deadline = lifetime.deadline(call);

@@ -63,6 +63,7 @@ Status ServerCommands::shutdown(Call& call) {
     else if (!call.args.accept("now"))
       return errors::syntax;
   }
+  if (dispatcher_.busy() && !noSave) return *dispatcher_.busy();
   if (save && !force) return errors::cannotSaveOnShutdown;
 
   // The rest of this turn must not confirm any more writes.

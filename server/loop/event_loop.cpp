@@ -64,14 +64,15 @@ class EventLoop::Parts {
  private:
   using Clock = std::chrono::steady_clock;
 
-  /// Runs turns for about a millisecond. Returns false if the clients ran out of work before that.
+  /// Runs turns for about a millisecond. Returns false if the clients ran out of work before that, or one has
+  /// arrived.
   bool serveClients() {
     const auto end = Clock::now() + 1ms;
-    do {
-      if (!turn_.run()) return false;
-      turn_.takeOver(turnWhileBusy_);
-    } while (Clock::now() < end && !stopping_);
-    return true;
+    // After a turn the next request tends to be near, and waiting for it here takes half the system calls
+    // that waiting in Asio does. A timer is late by this much at most.
+    for (auto patience = 0ms; turn_.run(patience); patience = cron_.behind() ? 0ms : 1ms)
+      if (Clock::now() >= end || stopping_) return true;
+    return false;
   }
 
   void sleep() {

@@ -15,6 +15,7 @@ struct Connection : commands::Client {
   void unparse() noexcept {
     parsed = 0;
     parser.rewind();
+    awaitsBytes = false;
   }
 
   Descriptor socket;
@@ -23,6 +24,8 @@ struct Connection : commands::Client {
   protocol::RequestParser parser;
   /// The bytes at the front of the input whose requests are in a batch.
   std::size_t parsed = 0;
+  /// All that is left to parse is the start of a request.
+  bool awaitsBytes = false;
   bool inTurn = false;
   /// Its input may hold whole requests that have not had their turn. It is not read from until they have.
   bool behind = false;

@@ -39,9 +39,16 @@ void Connections::adopt(Descriptor socket, commands::Peer peer) {
   log_.verbose("Accepted ", connection.peer.address);
 }
 
-std::span<epoll_event> Connections::poll(std::span<epoll_event> events) const noexcept {
-  return events.first(
-      std::max(::epoll_wait(epoll_.get(), events.data(), static_cast<int>(events.size()), 0), 0));
+std::span<epoll_event> Connections::poll(std::span<epoll_event> events,
+                                         std::chrono::milliseconds patience) const noexcept {
+  const int ready = ::epoll_wait(epoll_.get(), events.data(), static_cast<int>(events.size()),
+                                 static_cast<int>(patience.count()));
+  return events.first(std::max(ready, 0));
+}
+
+void Connections::noticeArrivals(int listener) const {
+  epoll_event event{EPOLLIN | EPOLLET, {nullptr}};
+  orThrow(::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, listener, &event), "epoll_ctl");
 }
 
 void Connections::read(std::span<Connection* const> connections) {
@@ -85,6 +92,9 @@ void Connections::write(std::span<Connection* const> connections) {
     if (result > 0) [[likely]] {
       connection.output.consume(result);
       counters_.bytesWritten += result;
+    } else if (result == -EPIPE || result == -ECONNRESET) {
+      // The client has gone, but what it sent before is still to run. A read will find the end of that.
+      connection.output.clear();
     } else if (!isPassing(result)) {
       fail(connection, result);
     }

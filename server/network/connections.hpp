@@ -2,6 +2,7 @@
 
 #include <sys/epoll.h>
 
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -34,8 +35,11 @@ class Connections {
 
   /// The descriptor that is readable while any socket is ready.
   int readiness() const noexcept { return epoll_.get(); }
-  /// Fills in events whose `data.ptr` is a `Connection`, without waiting, and returns those.
-  std::span<epoll_event> poll(std::span<epoll_event> events) const noexcept;
+  /// Fills in events and returns those. Their `data.ptr` is a `Connection`, or null for a listener.
+  std::span<epoll_event> poll(std::span<epoll_event> events,
+                              std::chrono::milliseconds patience) const noexcept;
+  /// Makes `poll` return when a client arrives at `listener`.
+  void noticeArrivals(int listener) const;
 
   /// Appends what has arrived to each one's input. One that has ended or failed stops running.
   void read(std::span<Connection* const> connections);

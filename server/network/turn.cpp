@@ -21,18 +21,23 @@ Turn::Turn(Connections& connections, commands::Engine& engine, const Settings& s
       settings_(settings),
       batch_(engine.table(), environment_.hasher) {}
 
-bool Turn::run() {
-  gather();
+bool Turn::run(std::chrono::milliseconds patience) {
+  const bool undisturbed = gather(pending() ? std::chrono::milliseconds(0) : patience);
   if (members_.empty() && !clients_.anyWoken()) return false;
   connections_.read(chosen_);
   execute();
   finish();
-  return true;
+  return undisturbed;
 }
 
-void Turn::gather() {
+bool Turn::gather(std::chrono::milliseconds patience) {
+  bool undisturbed = true;
   chosen_.clear();
-  for (const epoll_event& event : connections_.poll(events_)) {
+  for (const epoll_event& event : connections_.poll(events_, patience)) {
+    if (!event.data.ptr) {
+      undisturbed = false;
+      continue;
+    }
     auto& connection = *static_cast<Connection*>(event.data.ptr);
     if (connection.inTurn) continue;
     include(connection);
@@ -41,8 +46,13 @@ void Turn::gather() {
       chosen_.push_back(&connection);
   }
   // Those with a backlog go last, so that a light client does not wait for them.
-  for (Connection* connection : waiting_) include(*connection);
-  waiting_.clear();
+  includeWaiting(*this);
+  return undisturbed;
+}
+
+void Turn::includeWaiting(Turn& turn) {
+  for (Connection* connection : turn.waiting_) include(*connection);
+  turn.waiting_.clear();
 }
 
 void Turn::include(Connection& connection) {
@@ -51,13 +61,13 @@ void Turn::include(Connection& connection) {
 
 void Turn::execute() {
   // NOLINTNEXTLINE(modernize-loop-convert): yielding changes the list
-  for (std::size_t i = 0; i < members_.size() && !yielded_; ++i) takeShare(*members_[i]);
+  for (std::size_t i = 0; i < members_.size() && !yielded(); ++i) takeShare(*members_[i]);
   runBatch();
 }
 
 void Turn::takeShare(Connection& connection) {
   using Outcome = protocol::RequestParser::Outcome;
-  connection.behind = false;
+  connection.behind = connection.awaitsBytes = false;
   if (connection.input.empty()) return;
   if (std::cmp_greater(connection.input.size(), settings_.clientQueryBufferLimit)) [[unlikely]] {
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
@@ -69,7 +79,7 @@ void Turn::takeShare(Connection& connection) {
   for (std::size_t taken = 0; connection.running() && connection.parsed < connection.input.size(); ++taken) {
     if (batch_.full()) {
       runBatch();
-      if (yielded_ || !connection.running()) return;
+      if (yielded() || !connection.running()) return;
       if (!start) start = environment_.now;
       connection.behind = taken >= shareRequests ||
                           (taken > 0 && connection.output.size() >= shareOutputBytes) ||
@@ -79,11 +89,14 @@ void Turn::takeShare(Connection& connection) {
     const auto [outcome, length] =
         connection.parser.parse(connection.input.view().substr(connection.parsed),
                                 environment_.limits.protoMaxBulkLen, batch_.words());
-    if (outcome == Outcome::Incomplete) return;
+    if (outcome == Outcome::Incomplete) {
+      connection.awaitsBytes = true;
+      return;
+    }
     if (outcome == Outcome::Malformed) [[unlikely]] {
       // The requests before it get their replies first. If one of them blocks, it is found again later.
       runBatch();
-      if (!yielded_ && connection.running()) refuse(connection, connection.parser.error());
+      if (!yielded() && connection.running()) refuse(connection, connection.parser.error());
       return;
     }
     batch_.add(connection, length);
@@ -108,20 +121,23 @@ void Turn::runBatch() {
       connection.input.consume(item.length);
       connection.parsed -= item.length;
     }
-    if (!connection.running() || yielded_) [[unlikely]] {
+    if (!connection.running() || yielded()) [[unlikely]] {
       connection.unparse();
-      if (yielded_) break;
+      if (yielded()) break;
     }
   }
   batch_.clear();
 }
 
 void Turn::finish() {
-  if (std::exchange(yielded_, false)) executing_->behind = true;
+  if (Turn* other = std::exchange(yieldedTo_, nullptr)) {
+    executing_->behind = true;
+    includeWaiting(*other);
+  }
   clients_.takeWoken([this](commands::Client& client) {
     auto& connection = static_cast<Connection&>(client);
     include(connection);
-    connection.behind = true;
+    connection.behind = !connection.awaitsBytes;
   });
 
   chosen_.clear();
@@ -140,7 +156,7 @@ void Turn::finish() {
 }
 
 void Turn::yieldTo(Turn& other) {
-  if (std::exchange(yielded_, true)) return;
+  if (std::exchange(yieldedTo_, &other)) return;
   for (Connection* connection : std::exchange(members_, {executing_})) {
     if (connection == executing_) continue;
     connection->unparse();
@@ -148,11 +164,6 @@ void Turn::yieldTo(Turn& other) {
     connection->behind = true;
     other.waiting_.push_back(connection);
   }
-}
-
-void Turn::takeOver(Turn& other) {
-  waiting_.insert(waiting_.end(), other.waiting_.begin(), other.waiting_.end());
-  other.waiting_.clear();
 }
 
 }  // namespace dictum::server

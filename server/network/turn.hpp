@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <vector>
 
 #include "commands/core/batch.hpp"
@@ -16,8 +17,8 @@ class Turn {
  public:
   Turn(Connections& connections, commands::Engine& engine, const Settings& settings);
 
-  /// Returns false if there was nothing to do.
-  bool run();
+  /// Waits that long at most for a client to be ready. Returns false if none was, or if a listener is.
+  bool run(std::chrono::milliseconds patience = {});
 
   /// Whether the next turn has work that no socket will announce.
   bool pending() const noexcept { return !waiting_.empty() || clients_.anyWoken(); }
@@ -25,11 +26,11 @@ class Turn {
   /// Hands all clients but the one whose command is running to `other`, and ends this turn after that
   /// command.
   void yieldTo(Turn& other);
-  /// Takes over the clients that wait for `other`.
-  void takeOver(Turn& other);
 
  private:
-  void gather();
+  bool yielded() const noexcept { return yieldedTo_ != nullptr; }
+  bool gather(std::chrono::milliseconds patience);
+  void includeWaiting(Turn& turn);
   void include(Connection& connection);
   void execute();
   void takeShare(Connection& connection);
@@ -49,7 +50,7 @@ class Turn {
   std::vector<Connection*> chosen_;
   std::vector<Connection*> waiting_;
   Connection* executing_ = nullptr;
-  bool yielded_ = false;
+  Turn* yieldedTo_ = nullptr;
 };
 
 }  // namespace dictum::server

@@ -170,6 +170,9 @@ class [[nodiscard]] WriteHandle {
   T& operator*() noexcept { return value_; }
   T* operator->() noexcept { return &value_; }
 
+  /// For a command that also returns the value: counts the opening as a hit or a miss.
+  void countAsRead() { database_.countLookup(value_.key(), value_.entry()); }
+
   /// Records a change that has been made, and tells subscribers.
   void changed(Event event) {
     changed();

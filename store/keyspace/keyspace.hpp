@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "dict/dict.hpp"
@@ -38,7 +39,15 @@ class Keyspace {
   const Expires& expires() const noexcept { return expires_; }
   std::size_t size() const noexcept { return keys_.size(); }
 
-  Entry* find(std::string_view key, std::uint64_t hash) noexcept { return keys_.find(key, hash); }
+  /// A key has one home during a rehash too, so a look-up gains nothing from moving a bucket, which costs as
+  /// much as several look-ups. Only one in so many does. Every insert and erase moves one.
+  static constexpr std::uint32_t lookupsPerRehashStep = 32;
+
+  Entry* find(std::string_view key, std::uint64_t hash) noexcept {
+    if (keys_.rehashing() && ++lookups_ % lookupsPerRehashStep == 0) [[unlikely]]
+      keys_.rehash(1);
+    return std::as_const(keys_).find(key, hash);
+  }
   Entry* randomEntry(auto& random) noexcept { return keys_.randomEntry(random); }
 
   /// Asks the processor for what a change to a key's deadline would need.
@@ -80,6 +89,7 @@ class Keyspace {
   Expires expires_;
   DeadlineIndex deadlines_;
   Sum deadlineSum_ = 0;
+  std::uint32_t lookups_ = 0;
 };
 
 }  // namespace dictum::store

@@ -1,8 +1,7 @@
-"""GET at depth 64 while the keyspace's table doubles, against the same at rest.
+"""GET and SET at depth 64 while the keyspace's table doubles, against the same at rest.
 
-Both Dictum and Redis start to double when the number of keys passes a power of two, and move about a bucket
-for each request. Dictum's buckets hold 8 keys, so its rehash lasts an eighth as many requests as there are
-keys, and a run has to fit into that. Active rehashing is off, so that only the requests move buckets.
+Both Dictum and Redis start to double when the number of keys passes a power of two. The timed runs are short
+enough to fit into the rehash of either. Active rehashing is off during them, so that only requests move buckets.
 """
 
 import statistics
@@ -19,7 +18,8 @@ from ..workload import Findings
 KEYS = 4_194_304
 TARGET = Level(80)
 
-_KEYS_A_BUCKET = 8
+_REQUESTS = {"GET": (f"GET {KEY}", VALUE), "SET": (f"SET {KEY} {VALUE}", "+OK")}
+_MOST_PASSES = 8
 _PERCENT = Unit("%", more_is_better=True)
 
 
@@ -34,33 +34,39 @@ def run(session: Session) -> Findings:
     keys = 1 << (max(session.settings.scaled(KEYS), 1024).bit_length() - 1)
     contenders = [contender.with_flags("--activerehashing", "no", "--enable-debug-command", "yes")
                   for contender in session.contenders]
-    rates = session.afresh("GET before, during and after a rehash",
+    rates = session.afresh("Before, during and after a rehash",
                            lambda server: _measure(server, keys, session.settings.unscaled()),
                            contenders=contenders)
-    return Findings([
-        Figure("GET at depth 64, at rest", THROUGHPUT, each(rates, lambda r: r.at_rest)),
-        Figure("GET at depth 64, rehashing", THROUGHPUT, each(rates, lambda r: r.rehashing)),
-        Figure("Rehashing over at rest", _PERCENT, each(rates, lambda r: 100 * r.rehashing / r.at_rest),
-               TARGET),
-    ])
+
+    def figures(name: str) -> list[Figure]:
+        return [
+            Figure(f"{name} at depth 64, at rest", THROUGHPUT, each(rates, lambda r: r[name].at_rest)),
+            Figure(f"{name} at depth 64, rehashing", THROUGHPUT, each(rates, lambda r: r[name].rehashing)),
+            Figure(f"{name}, rehashing over at rest", _PERCENT,
+                   each(rates, lambda r: 100 * r[name].rehashing / r[name].at_rest), TARGET),
+        ]
+
+    return Findings([figure for name in _REQUESTS for figure in figures(name)])
 
 
-def _measure(server: Server, keys: int, settings: Settings) -> _Rates:
-    window = Load(f"GET {KEY}", VALUE, Items(keys), depth=64, requests=keys // _KEYS_A_BUCKET * 3 // 4)
-
-    def rate(rehashing: bool) -> float:
-        result = window.run(server, settings)
+def _measure(server: Server, keys: int, settings: Settings) -> dict[str, _Rates]:
+    def rates(rehashing: bool) -> list[float]:
+        results = [Load(request, reply, Items(keys), depth=64, requests=keys // 8).run(server, settings)
+                   for request, reply in _REQUESTS.values()]
         if _is_rehashing(server) != rehashing:
-            raise Failure(f"after {result.requests} requests, a rehash was {'not ' * rehashing}under way")
-        return result.requests_per_s
+            raise Failure(f"after the timed runs, a rehash was {'not ' * rehashing}under way")
+        return [result.requests_per_s for result in results]
 
     set_strings(Items(keys)).run(server, settings)
-    window.run(server, settings)  # The first run after loading also pays for the connections' buffers.
-    before = rate(rehashing=False)
+    rates(rehashing=False)  # The first run after loading also pays for the connections' buffers.
+    before = rates(rehashing=False)
     set_strings(Items(1, first_key=keys)).run(server, settings)
-    during = rate(rehashing=True)
-    get_strings(Items(keys)).run(server, settings)
-    return _Rates(statistics.mean([before, rate(rehashing=False)]), during)
+    during = rates(rehashing=True)
+    for _ in range(_MOST_PASSES):
+        if _is_rehashing(server):
+            get_strings(Items(keys)).run(server, settings)
+    after = rates(rehashing=False)
+    return {name: _Rates(statistics.mean([before[i], after[i]]), during[i]) for i, name in enumerate(_REQUESTS)}
 
 
 def _is_rehashing(server: Server) -> bool:

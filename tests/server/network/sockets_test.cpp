@@ -104,6 +104,43 @@ TEST_P(Sockets, AClientThatHasStoppedSendingGetsAllItsReplies) {
   EXPECT_EQ(replies.size(), 11 + 11 + 10'000'002 + 7000U);
 }
 
+TEST_P(Sockets, APipelineRunsWholeAlthoughItsSenderHasGone) {
+  connect().sendBytes(repeated(encodeRequest({"INCR", "k"}), 750));
+  auto other = connect();
+  EXPECT_TRUE(eventually([&] { return other.run("GET k") == Bulk("750"); }));
+}
+
+TEST_P(Sockets, AnHttpRequestRunsNothing) {
+  auto browser = connect();
+  browser.sendBytes("POST / HTTP/1.1\r\nHost: localhost\r\n\r\nSET k v\r\n");
+  EXPECT_EQ(browser.receiveUntilClosed(), "");
+  EXPECT_EQ(connect().run("GET k"), nil);
+}
+
+TEST_P(Sockets, ASubscriberIsReadFromWhileMessagesKeepComing) {
+  auto subscriber = connect();
+  auto publisher = connect();
+  subscriber.run("SUBSCRIBE news");
+  subscriber.sendBytes("PI");
+  publisher.send("EVAL \"while true do redis.call('publish', 'news', 'x') for i = 1, 1e5 do end end\" 0");
+  ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
+  subscriber.sendBytes("NG\r\n");
+  EXPECT_TRUE(eventually([&] { return subscriber.receive().isError(); }));
+}
+
+TEST_P(Sockets, AClientThatWaitedDuringABusyScriptCanBeKilledRightAfter) {
+  auto subscriber = connect();
+  auto client = connect();
+  subscriber.run("SUBSCRIBE news");
+  subscriber.sendBytes(repeated("PING\r\n", 20'000));
+  client.sendBytes(
+      "MULTI\r\nEVAL \"for i = 1, 5000 do redis.call('publish', 'news', 'x') end\" 0\r\nCLIENT KILL TYPE "
+      "pubsub\r\nEXEC\r\n");
+  for (int reply = 0; reply < 3; ++reply) client.receive();
+  EXPECT_EQ(client.receive(), (Array{nil, Integer(1)}));
+  EXPECT_EQ(client.run("PING"), Simple("PONG"));
+}
+
 TEST_P(Sockets, QuitEndsThePipeline) {
   auto client = connect();
   client.sendBytes("QUIT\r\nSET k v\r\n");
@@ -185,6 +222,7 @@ TEST_P(Sockets, ANewConnectionCanKillAScriptAndThePipelineBehindItGoesOn) {
   auto client = connect();
   client.sendBytes("INCR k\r\nEVAL 'while true do end' 0\r\nINCR k\r\n");
   ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
+  EXPECT_TRUE(connect().run("SHUTDOWN").text.starts_with("BUSY "));
   EXPECT_EQ(connect().run("SCRIPT KILL"), ok);
   EXPECT_EQ(client.receive(), Integer(1));
   EXPECT_TRUE(client.receive().text.starts_with("ERR Script killed"));

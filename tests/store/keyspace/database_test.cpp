@@ -131,6 +131,14 @@ TEST_F(DatabaseTest, ExpiredKeysAreHiddenButKeptWhileRemovalIsOff) {
   EXPECT_EQ(db.keyspace().size(), 1U);
 }
 
+TEST_F(DatabaseTest, LookupsAloneFinishARehash) {
+  for (int i = 0; i <= 8192; ++i) put(std::to_string(i));
+  ASSERT_TRUE(db.keyspace().keys().rehashing());
+  for (std::size_t i = 0; i < std::size_t{1100} * Keyspace::lookupsPerRehashStep; ++i)
+    ASSERT_TRUE(db.read(std::to_string(i % 8192))->exists());
+  EXPECT_FALSE(db.keyspace().keys().rehashing());
+}
+
 TEST_F(DatabaseTest, KnowsTheAverageTimeLeft) {
   put("a", 100);
   put("b", 500);
