@@ -40,7 +40,7 @@ constexpr KeyUses narrowerUses[] = {
      "object|refcount "
      "scard sismember strlen touch type watch xlen zcard",
      RO},
-    {"pfcount", RW | Access},
+    {"pfcount pfdebug", RW | Access},
     {"append hsetnx linsert lpush lpushx pfadd rpush rpushx sadd xgroup|create xgroup|createconsumer",
      RW | Insert},
     {"expire expireat geoadd hmset hset lset persist pexpire pexpireat setrange xack xadd xclaim "
