@@ -1,5 +1,8 @@
 #include "commands/scripting/scripting.hpp"
 
+#include <cstdint>
+#include <string_view>
+
 #include "commands/scripting/eval/script_commands.hpp"
 #include "commands/scripting/functions/function_commands.hpp"
 #include "commands/scripting/functions/libraries.hpp"
@@ -12,7 +15,25 @@ struct Scripting::Parts {
       : runner(table, dispatcher, host),
         scripts(table, runner),
         libraries(runner, dispatcher.store().environment().random),
-        functions(table, runner, libraries) {}
+        functions(table, runner, libraries) {
+    dispatcher.setFlagsOf([this](const Request& request) { return flagsOf(request); });
+  }
+
+  /// A script that promises not to write has no effects, so a pause of writes lets it run.
+  std::uint32_t flagsOf(const Request& request) {
+    const Registered& command = *request.command;
+    const bool runsScript = command.group == Group::Scripting && command.has(MayReplicate);
+    if (runsScript && declaredFlags(command.name, request.words[1].bytes).noWrites())
+      return command.flags & ~MayReplicate;
+    return command.flags;
+  }
+
+  scripting::ScriptFlags declaredFlags(std::string_view command, std::string_view script) {
+    if (command == "eval") return scripting::ScriptCommands::flagsInSource(script);
+    if (command == "evalsha") return scripts.flagsOfKept(script);
+    const scripting::Function* function = libraries.findFunction(script);
+    return function ? function->flags : scripting::ScriptFlags();
+  }
 
   scripting::Runner runner;
   scripting::ScriptCommands scripts;

@@ -10,34 +10,44 @@ namespace dictum::commands::scripting {
 
 namespace {
 
-/// Reads a list with commas between its names.
-Status readFlags(Call& call, std::string_view list, ScriptFlags& flags) {
+/// Reads a list with commas between its names. Returns the error reply, if any.
+std::optional<std::string> readFlags(std::string_view list, ScriptFlags& flags) {
   for (std::size_t start = 0; !list.empty() && start <= list.size();) {
     const std::string_view name = list.substr(start, list.find(',', start) - start);
-    if (!flags.add(name)) return call.error("ERR Unexpected flag in script shebang: ", name);
+    if (!flags.add(name)) return store::concat("ERR Unexpected flag in script shebang: ", name);
     start += name.size() + 1;
   }
-  return {};
+  return std::nullopt;
 }
 
-/// Takes the shebang off the source.
-Status readShebang(Call& call, std::string_view& source, ScriptFlags& flags) {
+/// Takes the shebang off the source. Returns the error reply, if any.
+std::optional<std::string> readShebang(std::string_view& source, ScriptFlags& flags) {
   constexpr std::string_view flagsOption = "flags=";
-  if (source.find('\n') == std::string_view::npos) return errors::scriptShebangInvalid;
+  if (source.find('\n') == std::string_view::npos) return std::string(errors::scriptShebangInvalid.text);
   const auto shebang = Shebang::parse(source);
-  if (!shebang) return errors::scriptShebangUnreadable;
+  if (!shebang) return std::string(errors::scriptShebangUnreadable.text);
   if (shebang->engine != "lua")
-    return call.error("ERR Unexpected engine in script shebang: #!", shebang->engine);
+    return store::concat("ERR Unexpected engine in script shebang: #!", shebang->engine);
   for (const std::string_view option : shebang->options) {
-    if (!option.starts_with(flagsOption)) return call.error("ERR Unknown lua shebang option: ", option);
-    if (const Status read = readFlags(call, option.substr(flagsOption.size()), flags); read.failed())
-      return read;
+    if (!option.starts_with(flagsOption)) return store::concat("ERR Unknown lua shebang option: ", option);
+    if (auto error = readFlags(option.substr(flagsOption.size()), flags)) return error;
   }
   source = shebang->body;
-  return {};
+  return std::nullopt;
 }
 
 }  // namespace
+
+ScriptFlags ScriptCommands::flagsInSource(std::string_view source) {
+  ScriptFlags flags;
+  return Shebang::opens(source) && !readShebang(source, flags) ? flags : ScriptFlags();
+}
+
+ScriptFlags ScriptCommands::flagsOfKept(std::string_view name) {
+  const auto digest = Digest::parse(name);
+  const Script* script = digest ? scripts_.find(digest->view()) : nullptr;
+  return script ? script->flags : ScriptFlags();
+}
 
 Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view source) {
   if (scripts_.contains(digest.view())) return {};
@@ -45,7 +55,7 @@ Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view so
                 .name = std::string(digest.view()),
                 .declaresFlags = Shebang::opens(source)};
   if (script.declaresFlags)
-    if (const Status read = readShebang(call, source, script.flags); read.failed()) return read;
+    if (const auto error = readShebang(source, script.flags)) return call.error(*error);
 
   if (!sandbox_) {
     sandbox_.emplace(call.environment().random);

@@ -80,9 +80,7 @@ Status FunctionCommands::remove(Call& call) {
 }
 
 Status FunctionCommands::flush(Call& call) {
-  if (call.args.remaining() > 1)
-    return call.error("ERR unknown subcommand or wrong number of arguments for '",
-                      call.args.request().words()[1], "'. Try FUNCTION HELP.");
+  if (call.args.remaining() > 1) return call.misusedSubcommand();
   if (!call.args.done() && !call.args.accept("async") && !call.args.accept("sync"))
     return errors::functionFlushOption;
   libraries_.clear();

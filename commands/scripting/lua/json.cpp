@@ -22,45 +22,72 @@ constexpr char jsonDefaults[] = "cjson defaults";
 
 /// cjson keeps sizes in an `int`, and ends the process when it is out of memory. This refuses a value whose
 /// text might be that long. It runs in the frame of `boundedEncode`, whose upvalues tell it the settings.
+/// Asking them costs as much as encoding a small table, so only a deep table or an array with holes does.
 class JsonBudget {
  public:
-  explicit JsonBudget(lua_State* lua) : lua_(lua) {
-    lua_pushvalue(lua, lua_upvalueindex(3));
-    lua_call(lua, 0, 1);
-    deepest_ = lua_tointeger(lua, -1);
-    lua_pushvalue(lua, lua_upvalueindex(4));
-    lua_call(lua, 0, 3);
-    sparseRatio_ = lua_tonumber(lua, -2);
-    neverSparse_ = lua_tonumber(lua, -1);
-    lua_pop(lua, 4);
-  }
+  explicit JsonBudget(lua_State* lua) noexcept : lua_(lua) {}
 
-  void spendOn(int index, int depth) {
-    constexpr double longestScalar = 32;
-    constexpr double longestEscape = 6;
-    const int type = lua_type(lua_, index);
-    spend(longestScalar +
-          (type == LUA_TSTRING ? longestEscape * static_cast<double>(lua_objlen(lua_, index)) : 0));
+  /// For the value on top.
+  void spendOnValue(int depth) {
+    const int type = lua_type(lua_, -1);
+    spendOnToken(-1, type);
     if (type == LUA_TTABLE) spendOnTable(depth + 1);
   }
 
  private:
+  void spendOnToken(int index, int type) {
+    constexpr double longestScalar = 32;
+    constexpr double longestEscape = 6;
+    spend(longestScalar +
+          (type == LUA_TSTRING ? longestEscape * static_cast<double>(lua_objlen(lua_, index)) : 0));
+  }
+
   /// A table that is a key is refused by cjson, so only those that are values, and on top, matter.
   void spendOnTable(int depth) {
-    if (depth > deepest_ || lua_checkstack(lua_, 3) == 0)
-      raiseText(lua_, store::concat("Cannot serialise, excessive nesting (", depth, ')'));
+    checkDepth(depth);
     double items = 0;
     double length = 0;
     bool isArray = true;
     for (lua_pushnil(lua_); lua_next(lua_, -2) != 0; lua_pop(lua_, 1)) {
+      const int keyType = lua_type(lua_, -2);
       ++items;
-      isArray = isArray && lua_type(lua_, -2) == LUA_TNUMBER;
+      isArray = isArray && keyType == LUA_TNUMBER;
       if (isArray) length = std::max(length, lua_tonumber(lua_, -2));
-      if (!lua_istable(lua_, -2)) spendOn(-2, depth);
-      spendOn(-1, depth);
+      spendOnToken(-2, keyType);
+      spendOnValue(depth);
     }
-    const bool fillsHoles = sparseRatio_ == 0 || length <= std::max(items * sparseRatio_, neverSparse_);
-    if (isArray && fillsHoles) spend(length * sizeof "null");
+    if (isArray && length > items && fillsHoles(items, length)) spend(length * sizeof "null");
+  }
+
+  /// Shallow tables fit in the stack that every C function has, and cjson holds them to its limit itself.
+  void checkDepth(int depth) {
+    constexpr int slotsPerTable = 3;
+    if (depth <= LUA_MINSTACK / slotsPerTable) return;
+    if (lua_checkstack(lua_, slotsPerTable) == 0) refuseNesting(depth);
+    if (const lua_Integer limit = deepest(); depth > limit) refuseNesting(limit + 1);
+  }
+
+  [[noreturn]] void refuseNesting(lua_Integer depth) {
+    raiseText(lua_, store::concat("Cannot serialise, excessive nesting (", depth, ')'));
+  }
+
+  lua_Integer deepest() {
+    if (deepest_ == 0) {
+      lua_pushvalue(lua_, lua_upvalueindex(3));
+      lua_call(lua_, 0, 1);
+      deepest_ = lua_tointeger(lua_, -1);
+      lua_pop(lua_, 1);
+    }
+    return deepest_;
+  }
+
+  bool fillsHoles(double items, double length) {
+    lua_pushvalue(lua_, lua_upvalueindex(4));
+    lua_call(lua_, 0, 3);
+    const double sparseRatio = lua_tonumber(lua_, -2);
+    const double neverSparse = lua_tonumber(lua_, -1);
+    lua_pop(lua_, 3);
+    return sparseRatio == 0 || length <= std::max(items * sparseRatio, neverSparse);
   }
 
   void spend(double bytes) {
@@ -69,14 +96,13 @@ class JsonBudget {
   }
 
   lua_State* lua_;
-  lua_Integer deepest_;
-  double sparseRatio_;
-  double neverSparse_;
+  /// 0 until it is asked for.
+  lua_Integer deepest_ = 0;
   double left_ = 1e9;
 };
 
 int boundedEncode(lua_State* lua) {
-  if (lua_gettop(lua) == 1) JsonBudget(lua).spendOn(-1, 0);
+  if (lua_gettop(lua) == 1) JsonBudget(lua).spendOnValue(0);
   return proceed(lua);
 }
 

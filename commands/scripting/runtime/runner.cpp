@@ -154,6 +154,8 @@ bool Runner::callCommand(lua_State* lua) {
   run_->wrote = run_->wrote || command->has(Write);
   client_.output.clear();
   dispatcher_.run(client_, {command, Names(words_)});
+  // The arguments may fill the stack, and the reply needs room there.
+  lua_settop(lua, 0);
   const std::string_view reply = client_.output.view();
   pushReply(lua, reply);
   return !reply.starts_with('-');

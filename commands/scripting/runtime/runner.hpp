@@ -56,7 +56,8 @@ class Runner final : Supervisor {
 
   // The running script asks for these.
 
-  /// Runs the command that the Lua arguments spell, and pushes its reply. Returns false if that is an error.
+  /// Runs the command that the Lua arguments spell, which uses them up, and pushes its reply. Returns false
+  /// if that is an error.
   bool callCommand(lua_State* lua);
   /// Whether the Lua arguments name a command that exists.
   bool namesCommand(lua_State* lua);

@@ -114,4 +114,17 @@ TEST_F(Eval, FlushGivesBackTheMemory) {
   EXPECT_EQ(scripting().memoryUsage(), 0U);
 }
 
+TEST_F(Eval, ArgumentsThatFillTheStackLeaveRoomForTheReply) {
+  for (int count = 7990; count <= 7997; ++count)
+    EXPECT_EQ(eval("local t = {} for i = 1, " + std::to_string(count) +
+                   " do t[i] = i end return #redis.call('MGET', unpack(t))"),
+              Integer(count));
+}
+
+TEST_F(Eval, APublishedMessageLeavesOnlyIfTheScriptLetsIt) {
+  EXPECT_EQ(effectsOf(R"lua(EVAL "redis.call('PUBLISH', 'c', 'm')" 0)lua"), "PUBLISH c m");
+  EXPECT_EQ(effectsOf(R"lua(EVAL "redis.set_repl(redis.REPL_NONE) redis.call('PUBLISH', 'c', 'm')" 0)lua"),
+            "");
+}
+
 }  // namespace dictum::test

@@ -100,4 +100,21 @@ TEST_F(ScriptSandbox, ASmallValueCannotStandForAHugeOne) {
   EXPECT_TRUE(failsWith(eval("unpack({}, -2^31, 2^31 - 1)"), "too many results"));
 }
 
+TEST_F(ScriptSandbox, JsonNestsExactlyAsDeepAsItsSetting) {
+  for (const int limit : {1, 5, 6, 7, 1000}) {
+    const std::string nested = "cjson.encode_max_depth(" + std::to_string(limit) +
+                               ") local t = {} for i = 2, cjson.encode_max_depth() do t = {t} end ";
+    const std::string refusal = "excessive nesting (" + std::to_string(limit + 1) + ')';
+    EXPECT_EQ(eval(nested + "return #cjson.encode(t)"), Integer(2 * limit));
+    EXPECT_TRUE(failsWith(eval(nested + "cjson.encode({t})"), refusal));
+    EXPECT_TRUE(failsWith(eval(nested + "t[1] = t cjson.encode(t)"), refusal));
+  }
+}
+
+TEST_F(ScriptSandbox, HolesInJsonCountOnlyIfTheyAreFilled) {
+  EXPECT_EQ(eval("return cjson.encode({[3] = 1})"), Bulk("[null,null,1]"));
+  EXPECT_EQ(eval("cjson.encode_sparse_array(true) return cjson.encode({[2e9] = 1})"),
+            Bulk(R"({"2000000000":1})"));
+}
+
 }  // namespace dictum::test
