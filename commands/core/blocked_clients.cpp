@@ -14,9 +14,12 @@ void BlockedClients::block(Client& client, const Registered& command, Words requ
   client.state = Client::State::Blocked;
   if (waiters_.contains(client.id)) return;
 
-  Waiter waiter{&client,   {command, wait.retry.empty() ? request : wait.retry},
-                {},        wait.deadline,
-                wait.type, wait.endsWithKey};
+  Waiter waiter{.client = &client,
+                .request = {command, wait.retry.empty() ? request : wait.retry},
+                .deadline = wait.deadline,
+                .type = wait.type,
+                .endsWithKey = wait.endsWithKey,
+                .inVain = wait.inVain};
   for (const std::string_view key : wait.keys.words()) {
     const auto [ticket, added] = waiter.tickets.try_emplace(std::string(key));
     if (added) ticket->second = client.database->blocked().join(key, client.id);
@@ -41,13 +44,16 @@ void BlockedClients::serveKey(const store::ReadyKey& ready,
   const store::BlockedKeys::Queue* queue = database.blocked().beginServing(ready.key);
   if (!queue) return;
 
+  Key key(ready.key);
+  key.hash = key.hashedBy(store_.environment().hasher);
   // Serving a client takes only that client out of the queue, and the queue goes with the last of them.
   auto next = queue->begin();
   for (std::size_t left = queue->size(); left > 0; --left) {
     const Waiter& waiter = waiters_.at(*next++);
-    const store::Entry* entry = database.peek(ready.key)->entry();
+    const store::Entry* entry = database.peek(key)->entry();
     if (!entry && endingWithKey_ == 0) return;
     if (!waiter.endsWithKey && (!entry || entry->type() != waiter.type)) continue;
+    if (waiter.inVain && waiter.inVain(key)) continue;
 
     Client& client = *waiter.client;
     // One whose connection is on its way out would take an element and never deliver it.

@@ -6,6 +6,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -44,6 +45,7 @@ class BlockedClients {
     store::Deadline deadline;
     store::Type type;
     bool endsWithKey;
+    std::function<bool(Key)> inVain;
   };
 
   void serveKey(const store::ReadyKey& ready, const std::function<void(Client&, const Request&)>& retry);
@@ -51,7 +53,7 @@ class BlockedClients {
 
   store::Store& store_;
   Clients& clients_;
-  std::map<ClientId, Waiter> waiters_;
+  std::unordered_map<ClientId, Waiter> waiters_;
   std::set<std::pair<store::Millis, ClientId>> deadlines_;
   /// How many waiters care about a key that is missing.
   std::size_t endingWithKey_ = 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "commands/core/arguments.hpp"
 #include "store/keyspace/entry.hpp"
 
@@ -15,6 +17,8 @@ struct Wait {
   bool endsWithKey = false;
   /// The whole request to run again, if not the one that blocked.
   Words retry;
+  /// If set, a quick test that a key which changed still has nothing for the request, which is then not run.
+  std::function<bool(Key)> inVain;
 };
 
 /// These read a timeout and return when it ends; none for 0. Seconds may have a fraction.

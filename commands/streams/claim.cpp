@@ -82,6 +82,7 @@ Status xclaim(Call& call) {
   Arguments& args = call.args;
   const auto [key, group, consumer] = args.read<Key, Bytes, Bytes>();
   auto stream = call.db.write<store::Stream>(key);
+  stream.countAsRead();
   if (!stream) return stream.error();
   if (!stream->group(group)) return errors::noSuchKeyOrGroup(call, key, group);
 
@@ -145,6 +146,7 @@ Status xautoclaim(Call& call) {
   if (args.failed()) return args.error();
 
   auto stream = call.db.write<store::Stream>(key);
+  stream.countAsRead();
   if (!stream) return stream.error();
   if (!stream->group(group)) return errors::noSuchKeyOrGroup(call, key, group);
   ConsumerVisit visit(call, stream, group, consumer);

@@ -21,6 +21,7 @@ using store::ConsumerGroup;
 Status xack(Call& call) {
   const auto [key, name] = call.args.read<Key, Bytes>();
   auto stream = call.db.write<store::Stream>(key);
+  stream.countAsRead();
   if (!stream) return stream.error();
   ConsumerGroup* group = stream->group(name);
   if (!group) return call.reply.integer(0);

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "commands/core/call.hpp"
@@ -172,6 +173,20 @@ std::size_t deliverAgain(Call& call, ConsumerVisit& visit, StreamId first, std::
   return count;
 }
 
+/// An entry goes to one consumer, so the others that wait in its group are spared running again.
+Status waitInGroup(Call& call, const ReadRequest& request, Bytes groupName) {
+  const auto hasReadAll = [&database = call.db, name = std::string(groupName)](Key key) {
+    const auto stream = database.peek<Stream>(key);
+    const store::ConsumerGroup* group = stream ? stream->group(name) : nullptr;
+    return group != nullptr && group->position.lastDelivered >= stream->history().lastId;
+  };
+  return call.block({.keys = request.keys,
+                     .type = store::Type::Stream,
+                     .deadline = request.deadline,
+                     .endsWithKey = true,
+                     .inVain = hasReadAll});
+}
+
 Status xreadgroup(Call& call) {
   const ReadRequest request = parseRead(call.args, call.now(), true);
   if (call.args.failed()) return call.args.error();
@@ -189,9 +204,7 @@ Status xreadgroup(Call& call) {
     return again || count > 0;
   });
   if (served) return {};
-  if (!request.blocks) return call.reply.nullArray();
-  return call.block(
-      {.keys = request.keys, .type = store::Type::Stream, .deadline = request.deadline, .endsWithKey = true});
+  return request.blocks ? waitInGroup(call, request, *request.group) : call.reply.nullArray();
 }
 
 constexpr Command readCommands[] = {

@@ -2,6 +2,7 @@
 #include <string_view>
 #include <vector>
 
+#include "commands/engine.hpp"
 #include "commands/streams/rows.hpp"
 #include "tests/support/command_test.hpp"
 
@@ -50,6 +51,27 @@ TEST_F(StreamReads, EachEntryGoesToOneWaitingConsumerAndTheRestKeepTheirDeadline
   EXPECT_TRUE(other.silent());
   advance(41ms);
   EXPECT_EQ(other.receive(), nilArray);
+}
+
+TEST_F(StreamReads, ConsumersWithNothingToTakeArePassedOverAndThoseBehindThemServed) {
+  LocalClient outsider = connect();
+  LocalClient follower = connect();
+  run("XGROUP CREATE s g $ MKSTREAM");
+  run("XGROUP CREATE s h $");
+  reader.send("XREADGROUP GROUP g ann BLOCK 0 STREAMS s >");
+  other.send("XREADGROUP GROUP g bob BLOCK 0 STREAMS s >");
+  outsider.send("XREADGROUP GROUP h cat BLOCK 0 STREAMS s >");
+  follower.send("XREAD BLOCK 0 STREAMS s $");
+
+  const auto& hits = engine().store().environment().counters.hits;
+  const auto hitsBefore = hits;
+  run("XADD s 1 f v");
+  EXPECT_EQ(hits - hitsBefore, 3U) << "each request that runs again reads the key";
+  for (LocalClient* served : {&reader, &outsider, &follower})
+    EXPECT_EQ(served->receive(), oneEntry("s", "1-0"));
+  EXPECT_TRUE(other.silent());
+  run("XADD s 2 f v");
+  EXPECT_EQ(other.receive(), oneEntry("s", "2-0"));
 }
 
 TEST_F(StreamReads, AConsumersWaitEndsWithItsKeyOrGroup) {

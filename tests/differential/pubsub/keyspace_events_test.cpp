@@ -25,7 +25,8 @@ Words eventsHeard(Endpoint& listener) {
 
 /// Sends both servers the same requests, drawn from a family's patterns and now and then from `mixIn`, and
 /// expects the same events after each. None is damaged, and none may leave the data to chance.
-void expectSameEvents(const Words& patterns, const std::string& classes = "KAmn") {
+void expectSameEvents(const Words& patterns) {
+  const std::string classes = "KAmn";
   constexpr std::string_view mixIn = "(DEL <key>|DEL <key>|SET <key> 5|PEXPIREAT <key> 4000000000000)";
   const Scenario scenario{.vocabulary = {{"key", {"a", "b", "c"}},
                                          {"member", {"1", "2", "x", "y"}},
@@ -79,11 +80,9 @@ TEST(KeyspaceEventsBesideRedis, Strings) {
                     "(INCRBY|DECRBY|INCRBYFLOAT) <key> <number>", "SADD <key> x"});
 }
 
-// Unlike Redis, these announce no miss.
 TEST(KeyspaceEventsBesideRedis, StringCommandsThatReadAndWrite) {
   expectSameEvents({"SET <key> <member> [NX|XX] GET [EX 9000|KEEPTTL]", "GETSET <key> <member>",
-                    "GETDEL <key>", "GETEX <key> [EX 9000|PXAT <time>|PERSIST]", "SADD <key> x"},
-                   "KAn");
+                    "GETDEL <key>", "GETEX <key> [EX 9000|PXAT <time>|PERSIST]", "SADD <key> x"});
 }
 
 TEST(KeyspaceEventsBesideRedis, Hashes) {
@@ -140,14 +139,15 @@ TEST(KeyspaceEventsBesideRedis, Geo) {
                     "GEORADIUSBYMEMBER <key> <member> 200 km [STORE <key>]"});
 }
 
-// Left out: XACK, which unlike Redis's announces no miss, and XREADGROUP of new entries, which in Redis 7.0
-// creates no consumer when there are none.
+// Left out: XREADGROUP of new entries and claims in a group that exists, which in Redis 7.0 create no
+// consumer when they find nothing.
 TEST(KeyspaceEventsBesideRedis, Streams) {
   expectSameEvents({"XADD <key> [NOMKSTREAM] [MAXLEN <number>] 7-* f v", "XADD <key> 7-* f v",
                     "XTRIM <key> MAXLEN <number>", "XDEL <key> (7-0|7-1|7-2)", "XSETID <key> 7-5000",
                     "XGROUP (CREATE <key> g 0 [MKSTREAM]|CREATE <key> g 0|SETID <key> g 0|DESTROY <key> g)",
                     "XGROUP (CREATECONSUMER|DELCONSUMER) <key> g <member>",
                     "XREADGROUP GROUP g <member> STREAMS <key> 0",
+                    "(XACK <key> g 7-0|XCLAIM <key> none x 0 7-0|XAUTOCLAIM <key> none x 0 0)",
                     "(XLEN <key>|XRANGE <key> - +|XPENDING <key> g|XINFO STREAM <key>)"});
 }
 
