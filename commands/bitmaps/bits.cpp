@@ -10,6 +10,7 @@
 #include "commands/bitmaps/offset.hpp"
 #include "commands/bitmaps/rows.hpp"
 #include "commands/core/call.hpp"
+#include "commands/core/stored_result.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::bitmaps {
@@ -130,13 +131,7 @@ Status bitop(Call& call) {
   if (inverts) bitmap::invert(result.edit());
 
   const std::size_t size = result.size();
-  auto target = call.db.write(destination);
-  if (size > 0) {
-    target->install(result.take());
-    target.changed(bitopEvent);
-  } else if (target->erase()) {
-    target.changed(store::events::del);
-  }
+  storeResult(call.db, destination, size > 0 ? result.take() : nullptr, bitopEvent);
   return call.reply.integer(size);
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "commands/core/call.hpp"
+#include "commands/core/stored_result.hpp"
 #include "commands/geo/measures.hpp"
 #include "commands/geo/query.hpp"
 #include "commands/geo/rows.hpp"
@@ -58,18 +59,11 @@ Status listMatches(Call& call, const Query& query, std::span<const Match> matche
 }
 
 Status storeMatches(Call& call, const Query& query, std::span<const Match> matches, store::Event event) {
-  auto destination = call.db.write(*query.destination);
-  if (matches.empty()) {
-    if (destination->erase()) destination.changed(store::events::del);
-    return call.reply.integer(0);
-  }
-
   store::Draft<SortedSet> result(call.environment());
-  result.reserve(matches.size());
+  if (!matches.empty()) result.reserve(matches.size());
   for (const Match& match : matches)
     result.set(match.member, query.storesDistance ? match.distance / query.unit : match.score);
-  destination->install(result.take());
-  destination.changed(event);
+  storeResult(call.db, *query.destination, result.take(), event);
   return call.reply.integer(matches.size());
 }
 

@@ -1,9 +1,9 @@
 // The commands that name a list's elements by their position.
 
-#include <algorithm>
 #include <optional>
 
 #include "commands/core/call.hpp"
+#include "commands/core/index_range.hpp"
 #include "commands/lists/ends.hpp"
 #include "commands/lists/errors.hpp"
 #include "commands/lists/rows.hpp"
@@ -15,27 +15,9 @@ namespace {
 constexpr store::Event lsetEvent{store::EventClass::List, "lset"};
 constexpr store::Event ltrimEvent{store::EventClass::List, "ltrim"};
 
-/// A negative index counts from the tail. The result may lie outside the list.
-std::int64_t fromHead(std::int64_t index, const List& list) {
-  return index < 0 ? index + static_cast<std::int64_t>(list.size()) : index;
-}
-
 std::optional<std::size_t> positionIn(const List& list, std::int64_t index) {
-  const auto position = static_cast<std::size_t>(fromHead(index, list));
+  const auto position = static_cast<std::size_t>(fromStart(index, list.size()));
   return position < list.size() ? std::optional(position) : std::nullopt;
-}
-
-struct Slice {
-  std::size_t first = 0;
-  std::size_t count = 0;
-};
-
-/// The elements that there are from `start` to `stop`, both included.
-Slice sliceOf(const List& list, std::int64_t start, std::int64_t stop) {
-  const std::int64_t first = std::max<std::int64_t>(fromHead(start, list), 0);
-  const std::int64_t last = std::min(fromHead(stop, list), fromHead(-1, list));
-  if (first > last) return {};
-  return {static_cast<std::size_t>(first), static_cast<std::size_t>(last - first + 1)};
 }
 
 Status llen(Call& call) {
@@ -77,7 +59,7 @@ Status lrange(Call& call) {
   const auto list = call.db.read<List>(key);
   if (!list) return list.error();
 
-  const Slice slice = sliceOf(*list, start, stop);
+  const auto slice = IndexRange::within(list->size(), start, stop);
   call.reply.array(slice.count);
   list->forEach(left, slice.first, slice.count,
                 [reply = call.reply](Bytes element) mutable { reply.bulk(element); });
@@ -91,7 +73,7 @@ Status ltrim(Call& call) {
   if (!list) return list.error();
   if (!list->exists()) return call.reply.ok();
 
-  const Slice kept = sliceOf(*list, start, stop);
+  const auto kept = IndexRange::within(list->size(), start, stop);
   list->drop(left, kept.first);
   list->drop(right, list->size() - kept.count);
   list.changed(ltrimEvent);

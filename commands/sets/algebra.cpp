@@ -3,10 +3,10 @@
 #include "store/types/set/algebra.hpp"
 
 #include <optional>
-#include <utility>
 #include <vector>
 
 #include "commands/core/call.hpp"
+#include "commands/core/stored_result.hpp"
 #include "commands/sets/errors.hpp"
 #include "commands/sets/rows.hpp"
 
@@ -48,15 +48,9 @@ Status combineAndStore(Call& call, SetOperation operation, std::string_view even
   const auto operands = readOperands(call.db, call.args.rest());
   if (!operands) return errors::wrongType;
 
-  store::OwnedEntry result = store::resultOf(operation, *operands, call.environment());
-  auto destination = call.db.write<Set>(key);
-  if (result) {
-    destination->install(std::move(result));
-    destination.changed({store::EventClass::Set, event});
-  } else if (destination->erase()) {
-    destination.changed(store::events::del);
-  }
-  return call.reply.integer(destination->size());
+  storeResult(call.db, key, store::resultOf(operation, *operands, call.environment()),
+              {store::EventClass::Set, event});
+  return call.reply.integer(call.db.peek<Set>(key)->size());
 }
 
 Status sunion(Call& call) { return combine(call, SetOperation::Union); }

@@ -2,6 +2,7 @@
 
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
+#include "commands/core/stored_result.hpp"
 #include "commands/sort/options.hpp"
 #include "commands/sort/selection.hpp"
 #include "store/types/list/list.hpp"
@@ -28,13 +29,7 @@ Status storeAt(Call& call, Key key, const Elements& elements, std::span<Pattern>
       result.push(store::ListEnd::Tail, pattern.lookUp(call.db, element).value_or(""));
 
   const std::size_t size = result.size();
-  auto destination = call.db.write(key);
-  if (size != 0) {
-    destination->install(result.take());
-    destination.changed(sortstoreEvent);
-  } else if (destination->erase()) {
-    destination.changed(store::events::del);
-  }
+  storeResult(call.db, key, result.take(), sortstoreEvent);
   return call.reply.integer(size);
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "commands/core/call.hpp"
+#include "commands/core/draws.hpp"
 #include "commands/core/scan_options.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
@@ -92,19 +93,9 @@ Status drawOne(Call& call, Key key) {
 }
 
 Status drawWithRepeats(Call& call, const SortedSet& set, std::size_t count, bool withScores) {
-  constexpr std::size_t shortestBulk = Bytes("$0\r\n\r\n").size();
-  const auto maxBytes = static_cast<std::size_t>(call.environment().limits.protoMaxBulkLen);
-  if (count > maxBytes / shortestBulk) return errors::replyTooLong;
-
-  const auto start = call.reply.mark();
-  const MemberArray write(call.reply, count, withScores);
-  set.drawWhile([&](ScoredMember drawn) {
-    write(drawn);
-    return --count > 0 && call.reply.bytesSince(start) <= maxBytes;
-  });
-  if (count == 0) return {};
-  call.reply.discardFrom(start);
-  return errors::replyTooLong;
+  const auto announce = [&] { announceMembers(call.reply, count, withScores); };
+  const auto write = [&](ScoredMember drawn) { writeMember(call.reply, drawn, withScores); };
+  return replyWithDraws(call, set, count, announce, write);
 }
 
 Status zrandmember(Call& call) {

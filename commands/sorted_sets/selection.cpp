@@ -1,12 +1,12 @@
 #include "commands/sorted_sets/selection.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "commands/core/index_range.hpp"
 #include "commands/sorted_sets/errors.hpp"
 
 namespace dictum::commands::sorted_sets {
@@ -63,13 +63,9 @@ store::RankRange Selection::ranksIn(const store::SortedSet& set) const noexcept 
   if (const auto* scores = std::get_if<store::ScoreRange>(&range_)) return set.ranksOf(*scores);
   if (const auto* names = std::get_if<store::LexRange>(&range_)) return set.ranksOf(*names);
 
-  auto [first, last, direction] = *std::get_if<Indexes>(&range_);
-  const auto size = static_cast<std::int64_t>(set.size());
-  first = std::max<std::int64_t>(first < 0 ? first + size : first, 0);
-  last = std::min(last < 0 ? last + size : last, size - 1);
-  if (first > last) return {};
-  return {static_cast<std::size_t>(direction == store::Direction::Ascending ? first : size - 1 - last),
-          static_cast<std::size_t>(last - first + 1)};
+  const auto [start, stop, direction] = *std::get_if<Indexes>(&range_);
+  const auto [first, count] = IndexRange::within(set.size(), start, stop);
+  return {direction == store::Direction::Ascending ? first : set.size() - first - count, count};
 }
 
 }  // namespace dictum::commands::sorted_sets

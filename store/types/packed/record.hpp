@@ -2,37 +2,26 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <string_view>
 
-/// An element is a text behind its length, which takes seven bits a byte, the low ones first.
+#include "store/types/packed/varint.hpp"
+
+/// An element is a text behind its length, which is a varint.
 namespace dictum::store::element {
 
-inline constexpr unsigned moreFollows = 0x80;
-
 constexpr std::size_t sizeFor(std::string_view text) noexcept {
-  return (std::bit_width(text.size() | 1U) + 6) / 7 + text.size();
+  return varint::sizeFor(text.size()) + text.size();
 }
 
 inline std::string_view read(const char* at) noexcept {
-  std::size_t size = static_cast<unsigned char>(*at++);
-  if (size < moreFollows) [[likely]]
-    return {at, size};
-  size -= moreFollows;
-  for (unsigned shift = 7;; shift += 7) {
-    const std::size_t byte = static_cast<unsigned char>(*at++);
-    size |= (byte % moreFollows) << shift;
-    if (byte < moreFollows) return {at, size};
-  }
+  const std::size_t size = varint::read(at);
+  return {at, size};
 }
 
 /// Returns the end of what it wrote.
 inline char* write(char* at, std::string_view text) noexcept {
-  std::size_t size = text.size();
-  for (; size >= moreFollows; size >>= 7) *at++ = static_cast<char>(size | moreFollows);
-  *at++ = static_cast<char>(size);
-  return std::ranges::copy(text, at).out;
+  return std::ranges::copy(text, varint::write(at, text.size())).out;
 }
 
 }  // namespace dictum::store::element

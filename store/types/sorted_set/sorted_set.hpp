@@ -4,13 +4,13 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
-#include <random>
 #include <span>
 #include <string_view>
 #include <vector>
 
 #include "dict/cursor.hpp"
 #include "store/keyspace/value.hpp"
+#include "store/types/packed/choice.hpp"
 #include "store/types/sorted_set/indexed_members.hpp"
 #include "store/types/sorted_set/order.hpp"
 #include "store/types/sorted_set/packed_members.hpp"
@@ -79,8 +79,8 @@ class SortedSet : public TypedValue<Type::SortedSet> {
       return;
     }
     const PackedMembers::Index index(packed(), {0, size()});
-    std::uniform_int_distribution<std::size_t> rank(0, size() - 1);
-    while (index[rank(random)].decode(visit)) continue;
+    const std::size_t count = size();
+    while (index[drawIndex(count, random)].decode(visit)) continue;
   }
 
   /// Visits `count` different members, or all if there are no more. Every such choice is equally likely.
@@ -91,11 +91,9 @@ class SortedSet : public TypedValue<Type::SortedSet> {
       for (const SkipNode* node : members->nodes().sample(chosen, random)) visit(node->value());
       return;
     }
-    std::size_t unseen = size();
+    Choice choice(count, size(), random);
     forEach([&](ScoredMember each) {
-      if (std::uniform_int_distribution<std::size_t>(0, --unseen)(random) >= count) return;
-      --count;
-      visit(each);
+      if (choice.takesNext()) visit(each);
     });
   }
 

@@ -7,27 +7,24 @@
 #include <string_view>
 
 #include "store/text/number.hpp"
+#include "store/types/packed/varint.hpp"
 
 /// How a stream's blocks spell numbers and texts.
 ///
-/// A number takes seven bits a byte, lowest first; a byte's top bit says that another follows. A text starts
-/// with a number. If that is even, half of it is the length of the bytes that follow. If it is odd, the text
-/// is the digits of an integer, which is folded into the number or, when too wide, follows in eight bytes.
+/// A number is a varint. A text starts with a number. If that is even, half of it is the length of the bytes
+/// that follow. If it is odd, the text is the digits of an integer, which is folded into the number or, when
+/// too wide, follows in eight bytes.
 namespace dictum::store::stream_packing {
 
 inline constexpr std::uint64_t wideInteger = 1;
 inline constexpr std::int64_t narrowBound = std::int64_t{1} << 54;
 
-/// Puts numbers and texts together from the bytes that `Output::put` takes.
+/// Puts texts together from the numbers and bytes that `Output` takes.
 template <class Output>
 class Packer : public Output {
  public:
+  using Output::number;
   using Output::Output;
-
-  void number(std::uint64_t value) noexcept {
-    for (; value >= 0x80; value >>= 7) this->put(static_cast<char>(value | 0x80));
-    this->put(static_cast<char>(value));
-  }
 
   void text(std::string_view text) noexcept {
     const auto integer = parseInteger(text);
@@ -48,7 +45,7 @@ class ByteCounter {
   std::size_t size() const noexcept { return size_; }
 
  protected:
-  void put(char) noexcept { ++size_; }
+  void number(std::uint64_t value) noexcept { size_ += varint::sizeFor(value); }
   void put(const void*, std::size_t size) noexcept { size_ += size; }
 
  private:
@@ -60,7 +57,7 @@ class ByteWriter {
   explicit ByteWriter(char* out) noexcept : out_(out) {}
 
  protected:
-  void put(char byte) noexcept { *out_++ = byte; }
+  void number(std::uint64_t value) noexcept { out_ = varint::write(out_, value); }
   void put(const void* bytes, std::size_t size) noexcept {
     if (size > 0) std::memcpy(out_, bytes, size);
     out_ += size;
@@ -80,14 +77,7 @@ class Reader {
 
   const char* position() const noexcept { return in_; }
 
-  std::uint64_t number() noexcept {
-    std::uint64_t value = 0;
-    for (int shift = 0;; shift += 7) {
-      const auto byte = static_cast<std::uint8_t>(*in_++);
-      value |= std::uint64_t{byte & 0x7FU} << shift;
-      if (byte < 0x80) return value;
-    }
-  }
+  std::uint64_t number() noexcept { return varint::read(in_); }
 
   /// Returns what `use` makes of the text, which is valid only during that call.
   auto text(std::invocable<std::string_view> auto&& use) {
