@@ -1,7 +1,7 @@
 """GET and SET at depth 64 while the keyspace's table doubles, against the same at rest.
 
-Both Dictum and Redis start to double when the number of keys passes a power of two. The timed runs are short
-enough to fit into the rehash of either. Active rehashing is off during them, so that only requests move buckets.
+Both Dictum and Redis start to double when the number of keys passes a power of two. The timed runs are
+short enough to fit into the rehash of either. Active rehashing is off, so that only requests move buckets.
 """
 
 import statistics
@@ -66,7 +66,8 @@ def _measure(server: Server, keys: int, settings: Settings) -> dict[str, _Rates]
         if _is_rehashing(server):
             get_strings(Items(keys)).run(server, settings)
     after = rates(rehashing=False)
-    return {name: _Rates(statistics.mean([before[i], after[i]]), during[i]) for i, name in enumerate(_REQUESTS)}
+    return {name: _Rates(statistics.mean([before[i], after[i]]), during[i])
+            for i, name in enumerate(_REQUESTS)}
 
 
 def _is_rehashing(server: Server) -> bool:
