@@ -13,22 +13,25 @@ namespace {
 
 Status dbsize(Call& call) { return call.reply.integer(call.db.keyspace().size()); }
 
-void readFlushMode(Arguments& args) {
-  if (!args.accept("sync")) args.accept("async");
+store::Freeing readFlushMode(Arguments& args) {
+  const bool atOnce = args.accept("sync");
+  if (!atOnce) args.accept("async");
   args.expectEnd();
+  return atOnce ? store::Freeing::AtOnce : store::Freeing::InBackground;
 }
 
 Status flushdb(Call& call) {
-  readFlushMode(call.args);
+  const store::Freeing freeing = readFlushMode(call.args);
   if (call.args.failed()) return call.args.error();
-  call.db.flush();
+  call.db.flush(freeing);
   return call.reply.ok();
 }
 
 Status flushall(Call& call) {
-  readFlushMode(call.args);
+  const store::Freeing freeing = readFlushMode(call.args);
   if (call.args.failed()) return call.args.error();
-  for (int index = 0; index < call.store().databaseCount(); ++index) call.store().database(index).flush();
+  for (int index = 0; index < call.store().databaseCount(); ++index)
+    call.store().database(index).flush(freeing);
   return call.reply.ok();
 }
 

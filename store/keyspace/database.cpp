@@ -32,9 +32,10 @@ std::optional<std::string> Database::randomKey() {
   return std::nullopt;
 }
 
-void Database::flush() {
+void Database::flush(Freeing freeing) {
   beforeReplacingKeys(nullptr);
-  keyspace_ = Keyspace(environment_.hasher);
+  Keyspace old = std::exchange(keyspace_, Keyspace(environment_.hasher));
+  if (freeing == Freeing::InBackground) environment_.reclaimer.dispose(std::move(old));
 }
 
 void Database::swapKeys(Database& other) {
@@ -80,12 +81,13 @@ void Database::wakeBlocked(std::string_view key) {
 // Watchers are not touched: they learn of an expiry by finding the key gone, whether it has been removed or
 // not.
 void Database::expire(Entry* entry, std::uint64_t hash) {
-  const OwnedEntry removed = keyspace_.remove(entry, hash);
+  OwnedEntry removed = keyspace_.remove(entry, hash);
   const std::string_view key = removed->key();
   ++environment_.counters.expired;
   if (environment_.observer) environment_.observer->dropped(index_, key);
   notify(events::expired, key);
   wakeBlocked(key);
+  environment_.reclaimer.dispose(std::move(removed));
 }
 
 }  // namespace dictum::store

@@ -14,6 +14,8 @@
 
 namespace dictum::store {
 
+enum class Freeing : std::uint8_t { AtOnce, InBackground };
+
 /// Why a handle is false: the key holds another type.
 struct WrongType {
   Type found;
@@ -85,7 +87,7 @@ class Database {
   /// all keys have expired the chances are uneven, and among millions of expired keys it may be one of those.
   std::optional<std::string> randomKey();
 
-  void flush();
+  void flush(Freeing freeing);
   /// Exchanges the keys. Whoever watches or waits stays with the database's number.
   void swapKeys(Database& other);
 

@@ -50,6 +50,7 @@ class Entry {
   Deadline deadline() const noexcept { return hasDeadline() ? Deadline(load<Millis>(tail())) : std::nullopt; }
   bool expiredAt(Millis now) const noexcept { return hasDeadline() && load<Millis>(tail()) < now; }
 
+  bool embedsValue() const noexcept { return storage() == Storage::Embedded; }
   bool holdsObject() const noexcept { return storage() == Storage::Object; }
   Object* object() const noexcept { return holdsObject() ? load<Object*>(payload()) : nullptr; }
   /// The value of an entry that holds no object.

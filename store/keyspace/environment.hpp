@@ -10,6 +10,7 @@
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/event.hpp"
 #include "store/keyspace/limits.hpp"
+#include "store/keyspace/reclaimer.hpp"
 
 namespace dictum::store {
 
@@ -61,6 +62,7 @@ struct Environment {
   const SipHash hasher;
   Limits limits;
   std::deque<ReadyKey> readyKeys;
+  Reclaimer reclaimer;
   Random random;
 };
 

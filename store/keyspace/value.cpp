@@ -9,7 +9,11 @@ void Value::setDeadline(Deadline deadline) noexcept {
   entry_ = home_ ? home_->setDeadline(entry_, key_.hash, deadline) : entry_->relabel(entry_->key(), deadline);
 }
 
-bool Value::erase() noexcept { return take() != nullptr; }
+bool Value::erase() noexcept {
+  const bool existed = exists();
+  environment_->reclaimer.dispose(take());
+  return existed;
+}
 
 OwnedEntry Value::take() noexcept {
   Entry* entry = std::exchange(entry_, nullptr);
@@ -62,13 +66,14 @@ void Value::create(Entry* entry) noexcept {
 }
 
 void Value::replace(Entry* entry) noexcept {
-  const OwnedEntry old(entry_);
-  if (old) {
-    entry->setAccess(old->access());
-    follow(entry);
-  } else {
+  OwnedEntry old(entry_);
+  if (!old) {
     create(entry);
+    return;
   }
+  entry->setAccess(old->access());
+  follow(entry);
+  environment_->reclaimer.dispose(std::move(old));
 }
 
 void Value::follow(Entry* moved) noexcept {

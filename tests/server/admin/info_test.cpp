@@ -68,7 +68,7 @@ TEST(Info, MemoryFollowsTheData) {
   EXPECT_GT(used(), before + 9'000'000);
   EXPECT_GT(client.run("MEMORY USAGE k SAMPLES 0").integer(), 10'000'000);
   client.run("DEL k");
-  EXPECT_LT(used(), before + 1'000'000);
+  EXPECT_TRUE(eventually([&] { return used() < before + 1'000'000; }));
   EXPECT_EQ(client.run("MEMORY USAGE k"), nil);
 }
 

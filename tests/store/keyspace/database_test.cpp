@@ -93,7 +93,7 @@ TEST_F(DatabaseTest, BehavesAsAMapOfTextsAndDeadlines) {
       ASSERT_EQ(db.keyspace().size(), model.size());
     }
   }
-  db.flush();
+  db.flush(Freeing::AtOnce);
   EXPECT_EQ(heap::used(), memoryBefore);
 }
 

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+#include "store/keyspace/entry.hpp"
+
+namespace dictum::store {
+
+class Keyspace;
+
+/// Frees what nobody can reach any more: at once if that is quick, and otherwise on a thread of its own.
+class Reclaimer {
+ public:
+  Reclaimer();
+  /// Waits until all is freed.
+  ~Reclaimer();
+
+  void dispose(OwnedEntry entry) noexcept {
+    if (entry && !entry->embedsValue()) [[unlikely]]
+      disposeLarge(std::move(entry));
+  }
+  void dispose(Keyspace keyspace) noexcept;
+
+  /// How many values and keyspaces wait for the thread, and how many it has freed.
+  std::size_t pending() const noexcept;
+  std::uint64_t freed() const noexcept;
+
+ private:
+  class Worker;
+
+  void disposeLarge(OwnedEntry entry) noexcept;
+
+  std::unique_ptr<Worker> worker_;
+};
+
+}  // namespace dictum::store
