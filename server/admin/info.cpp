@@ -53,7 +53,8 @@ Status Info::info(Call& call) const {
   std::string text;
   InfoFields fields(text);
   for (const Section& section : sections_) {
-    if (!all && !(defaults && section.shown == Shown::ByDefault) && !asksFor(section.title)) continue;
+    const bool shown = all || (defaults && section.shown == Shown::ByDefault) || asksFor(section.title);
+    if (!shown) continue;
     text += store::concat(text.empty() ? "" : "\r\n", "# ", section.title, "\r\n");
     section.write(fields);
   }

@@ -11,6 +11,11 @@ constexpr std::size_t shareRequests = 256;
 constexpr std::size_t shareOutputBytes = std::size_t{256} << 10;
 constexpr store::Millis shareMillis = 2;
 
+bool hadItsShare(const Connection& connection, std::size_t requests, store::Millis elapsed) {
+  return requests >= shareRequests || (requests > 0 && connection.output.size() >= shareOutputBytes) ||
+         elapsed >= shareMillis;
+}
+
 }  // namespace
 
 Turn::Turn(Connections& connections, commands::Engine& engine, const Settings& settings)
@@ -81,9 +86,7 @@ void Turn::takeShare(Connection& connection) {
       runBatch();
       if (yielded() || !connection.running()) return;
       if (!start) start = environment_.now;
-      connection.behind = taken >= shareRequests ||
-                          (taken > 0 && connection.output.size() >= shareOutputBytes) ||
-                          environment_.now - *start >= shareMillis;
+      connection.behind = hadItsShare(connection, taken, environment_.now - *start);
       if (connection.behind) return;
     }
     const auto [outcome, length] =
@@ -156,7 +159,8 @@ void Turn::finish() {
 }
 
 void Turn::yieldTo(Turn& other) {
-  if (std::exchange(yieldedTo_, &other)) return;
+  if (yielded()) return;
+  yieldedTo_ = &other;
   for (Connection* connection : std::exchange(members_, {executing_})) {
     if (connection == executing_) continue;
     connection->unparse();

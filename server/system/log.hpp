@@ -8,7 +8,7 @@
 #include "store/text/concat.hpp"
 
 namespace spdlog {
-class logger;
+class logger;  // NOLINT(readability-identifier-naming): spdlog names it
 }
 
 namespace dictum::server {

@@ -69,6 +69,7 @@ TEST_P(Sockets, AMalformedRequestClosesOnlyItsConnectionAfterTheEarlierReplies) 
 
 TEST_P(Sockets, PipelinesOfManyClientsKeepTheirOrder) {
   std::vector<SocketClient> clients;
+  clients.reserve(300);
   for (int i = 0; i < 300; ++i) clients.push_back(connect());
   for (std::size_t i = 0; i < clients.size(); ++i)
     clients[i].sendBytes(repeated(encodeRequest({"INCR", std::to_string(i)}), 1 + static_cast<int>(i) * 3));
@@ -230,7 +231,7 @@ TEST_P(Sockets, ANewConnectionCanKillAScriptAndThePipelineBehindItGoesOn) {
 }
 
 TEST_P(Sockets, SigtermStopsAServerThatIsBusyWithAScript) {
-  connect().send("EVAL 'redis.call(\"SET\", \"k\", 1) while true do end' 0");
+  connect().send(R"(EVAL 'redis.call("SET", "k", 1) while true do end' 0)");
   ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
 }
 
