@@ -24,5 +24,6 @@ USER dictum
 WORKDIR /data
 VOLUME /data
 EXPOSE 6379
-HEALTHCHECK --interval=10s --timeout=3s CMD ["sh", "-c", "redis-cli -p \"${DICTUM_PORT:-6379}\" ping | grep -qx PONG"]
+# A server that asks for its password is answering.
+HEALTHCHECK --interval=10s --timeout=3s CMD ["sh", "-c", "redis-cli -p \"${DICTUM_PORT:-6379}\" ping | grep -qE '^(PONG|NOAUTH)'"]
 ENTRYPOINT ["docker-entrypoint"]

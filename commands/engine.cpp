@@ -1,5 +1,6 @@
 #include "commands/engine.hpp"
 
+#include "commands/access/access.hpp"
 #include "commands/bitmaps/bitmaps.hpp"
 #include "commands/client/client_commands.hpp"
 #include "commands/connection/connection.hpp"
@@ -23,12 +24,14 @@ namespace dictum::commands {
 /// The families whose commands need more than a call brings, or keep state of their own.
 struct Engine::Families {
   Families(CommandTable& table, Clients& clients, Dispatcher& dispatcher, store::Environment& environment)
-      : connection(table, clients),
+      : access(table, clients),
+        connection(table, clients, access),
         client(table, clients, dispatcher),
         transactions(table, dispatcher),
         pubSub(table, clients, dispatcher, environment),
         scripting(table, dispatcher) {}
 
+  Access access;
   ConnectionCommands connection;
   ClientCommands client;
   Transactions transactions;
@@ -62,6 +65,8 @@ void Engine::connect(Client& client) {
   client.created = client.lastActive = store_.environment().now;
   clients_.add(client);
 }
+
+Access& Engine::access() noexcept { return families_->access; }
 
 PubSub& Engine::pubSub() noexcept { return families_->pubSub; }
 

@@ -12,6 +12,7 @@
 
 namespace dictum::commands {
 
+class Access;
 class PubSub;
 class Scripting;
 
@@ -29,6 +30,7 @@ class Engine : store::Observer {
   CommandTable& table() noexcept { return table_; }
   Clients& clients() noexcept { return clients_; }
   Dispatcher& dispatcher() noexcept { return dispatcher_; }
+  Access& access() noexcept;
   PubSub& pubSub() noexcept;
   Scripting& scripting() noexcept;
 

@@ -1,9 +1,15 @@
 #include "server/server.hpp"
 
+#include <algorithm>
+#include <limits>
+#include <stdexcept>
 #include <system_error>
 
+#include "commands/access/access.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "commands/scripting/scripting.hpp"
+#include "server/admin/renaming.hpp"
+#include "server/config/exposure.hpp"
 #include "server/system/process.hpp"
 
 namespace dictum::server {
@@ -24,27 +30,47 @@ std::unique_ptr<Transport> chooseTransport(IoBackend wanted, Log& log) {
   return transport;
 }
 
+std::int64_t makeRoomForClients() {
+  // For the listeners, the log, the loop and the files that commands open.
+  constexpr std::int64_t reserved = 32;
+  const auto files = static_cast<std::int64_t>(
+      std::min<std::size_t>(raiseOpenFileLimit(), std::numeric_limits<std::int32_t>::max()));
+  if (files <= reserved)
+    throw std::runtime_error(store::concat("a limit of ", files,
+                                           " open files leaves none for clients; raise "
+                                           "it past ",
+                                           reserved, " with ulimit -n"));
+  return files - reserved;
+}
+
 }  // namespace
 
 Server::Server(Settings settings, commands::Engine& engine, Log& log)
-    : settings_(std::move(settings)),
+    : clientRoom_(makeRoomForClients()),
+      settings_(std::move(settings)),
       log_(log),
       engine_(engine),
-      connections_(engine_, chooseTransport(settings_.ioBackend, log), log),
+      connections_(settings_, engine_, chooseTransport(settings_.ioBackend, log), log),
       cron_(settings_, engine_.dispatcher()),
       loop_(settings_, engine_, connections_, cron_, log),
       info_(engine_.table()),
-      report_(info_, settings_, engine_, connections_, raiseOpenFileLimit()),
+      report_(info_, settings_, engine_, connections_),
       configCommands_(engine_.table(), settings_,
-                      {.apply =
-                           [this](const Settings& wanted) {
-                             apply(wanted);
-                             return std::optional<std::string>();
-                           },
+                      {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
                        .resetStatistics = [this] { report_.resetStatistics(); }}),
       debugCommands_(engine_.table(), settings_, cron_),
       serverCommands_(engine_.table(), engine_.dispatcher(), [this] { loop_.stop(); }) {
+  if (settings_.maxClients > clientRoom_) {
+    log_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
+                 ", as the limit on open files allows no more. Raise it with ulimit -n.");
+    settings_.maxClients = clientRoom_;
+  }
+  if (isOpenToAnyone(settings_))
+    log_.warning("There is no password and protected mode is off: whoever can reach port ", settings_.port,
+                 " can read and change all data. Set requirepass.");
+  renameCommands(engine_.table(), settings_.renamings, log_);
   apply(settings_);
+  cron_.everySecond([this] { connections_.sweep(); });
   cron_.everySecond([this] { report_.sample(); });
   cron_.everySecond([this] { connections_.trimBuffers(); });
 
@@ -61,7 +87,17 @@ void Server::run() {
   log_.notice("Shutting down");
 }
 
+std::optional<std::string> Server::reconfigure(const Settings& wanted) {
+  if (wanted.maxClients > clientRoom_)
+    return store::concat(
+        "The operating system is not able to handle the specified number of clients, try with ", clientRoom_);
+  apply(wanted);
+  return std::nullopt;
+}
+
 void Server::apply(const Settings& settings) {
+  engine_.access().setPassword(settings.password);
+  engine_.clients().setOutputLimits(settings.outputLimits);
   log_.setLevel(settings.logLevel);
   engine_.store().environment().limits = settings.limits;
   engine_.pubSub().setKeyspaceEvents(settings.keyspaceEvents);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 
@@ -27,9 +28,13 @@ class Server {
   void run();
 
  private:
+  /// Applies what CONFIG SET asks for, or returns why it cannot.
+  std::optional<std::string> reconfigure(const Settings& wanted);
   /// Passes on the options that a part keeps a copy of.
   void apply(const Settings& settings);
 
+  /// How many connections the limit on open files has room for.
+  std::int64_t clientRoom_;
   Settings settings_;
   Log& log_;
   commands::Engine& engine_;

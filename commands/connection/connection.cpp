@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "commands/access/access.hpp"
 #include "commands/connection/errors.hpp"
 #include "commands/connection/plain_word.hpp"
 #include "commands/core/clients.hpp"
@@ -46,32 +47,6 @@ Status describeServer(Client& client) {
   return reply.array(0);
 }
 
-Status hello(Call& call) {
-  auto version = call.client.version;
-  if (!call.args.done())
-    version = static_cast<protocol::Version>(
-        call.args.readInteger(2, 3, errors::unsupportedProtocol, errors::protocolNotInteger));
-
-  std::optional<Bytes> name;
-  Bytes user = "default";
-  while (!call.args.done()) {
-    if (call.args.accept("auth", 2)) {
-      user = call.args.take(2)[0].bytes;
-    } else if (call.args.accept("setname", 1)) {
-      name = call.args.read<Bytes>();
-      if (!isPlainWord(*name)) return errors::badClientName;
-    } else {
-      return call.error("ERR Syntax error in HELLO option '", call.args.peek(), '\'');
-    }
-  }
-  if (call.args.failed()) return call.args.error();
-  if (user != "default") return errors::wrongPassword;
-
-  if (name) call.client.name = *name;
-  call.client.version = version;
-  return describeServer(call.client);
-}
-
 constexpr std::uint32_t handshake = NoScript | WhileLoading | WhileStale | Fast | NoAuth | WhileBusy;
 
 constexpr Command connectionCommands[] = {
@@ -80,8 +55,9 @@ constexpr Command connectionCommands[] = {
      "Answers with the message."},
     {"select", selectDatabase, Arity{2}, Fast | WhileLoading | WhileStale, noKeys, "index",
      "Moves the connection to another database."},
-    {"hello", hello, Arity{-1}, handshake, noKeys, "[protover [AUTH username password] [SETNAME clientname]]",
-     "Chooses the protocol version, and describes the server."},
+    {"hello", method<&ConnectionCommands::hello>, Arity{-1}, handshake, noKeys,
+     "[protover [AUTH username password] [SETNAME clientname]]",
+     "Logs in, chooses the protocol version, and describes the server."},
     {"quit", quit, Arity{-1}, handshake | WhileSubscribed | Immediate, noKeys, "",
      "Closes the connection once its replies have left."},
     {"reset", method<&ConnectionCommands::reset>, Arity{1}, handshake | WhileSubscribed | Immediate, noKeys,
@@ -90,13 +66,45 @@ constexpr Command connectionCommands[] = {
 
 }  // namespace
 
-ConnectionCommands::ConnectionCommands(CommandTable& table, Clients& clients) : clients_(clients) {
+ConnectionCommands::ConnectionCommands(CommandTable& table, Clients& clients, const Access& access)
+    : clients_(clients), access_(access) {
   table.add(Group::Connection, connectionCommands, this);
+}
+
+Status ConnectionCommands::hello(Call& call) const {
+  auto version = call.client.version;
+  if (!call.args.done())
+    version = static_cast<protocol::Version>(
+        call.args.readInteger(2, 3, errors::unsupportedProtocol, errors::protocolNotInteger));
+
+  std::optional<Bytes> name;
+  Words credentials;
+  while (!call.args.done()) {
+    if (call.args.accept("auth", 2)) {
+      credentials = call.args.take(2).words();
+    } else if (call.args.accept("setname", 1)) {
+      name = call.args.read<Bytes>();
+      if (!isPlainWord(*name)) return errors::badClientName;
+    } else {
+      return call.error("ERR Syntax error in HELLO option '", call.args.peek(), '\'');
+    }
+  }
+  if (call.args.failed()) return call.args.error();
+  if (!credentials.empty()) {
+    const Status status = access_.logIn(call.client, credentials[0], credentials[1]);
+    if (status.failed()) return status;
+  }
+  if (clients_.mustLogIn(call.client)) return errors::helloBeforeLogin;
+
+  if (name) call.client.name = *name;
+  call.client.version = version;
+  return describeServer(call.client);
 }
 
 Status ConnectionCommands::reset(Call& call) {
   Client& client = call.client;
   clients_.reset(client);
+  clients_.logOut(client);
   client.database = &call.store().database(0);
   client.version = protocol::Version::Resp2;
   client.replies = Client::Replies::On;

@@ -50,11 +50,13 @@ struct Client {
 
   enum class Replies : std::uint8_t { On, Off, SkipNext };
 
+  enum class Login : std::uint8_t { In, NotYet, Out };
+
   protocol::Reply reply() noexcept { return {output, version}; }
   bool running() const noexcept { return state == State::Running; }
   /// Whether its requests just run, with no mode to take into account.
   bool ordinary() const noexcept {
-    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch;
+    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch && login == Login::In;
   }
   void endTransaction() noexcept {
     transaction.reset();
@@ -72,7 +74,10 @@ struct Client {
   State state = State::Running;
   Replies replies = Replies::On;
   bool noTouch = false;
+  Login login = Login::In;
   bool noEvict = false;
+  /// More output has waited for it than its limit allows.
+  bool overflowed = false;
   /// It is on the list that `Clients::takeWoken` returns.
   bool woken = false;
   std::optional<Transaction> transaction;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "commands/core/client.hpp"
+#include "commands/core/output_limits.hpp"
 
 namespace dictum::commands {
 
@@ -15,6 +16,7 @@ class Clients {
   /// Gives the client its id.
   void add(Client& client) {
     client.id = ++lastId_;
+    if (loginRequired_) client.login = Client::Login::NotYet;
     byId_.emplace(client.id, &client);
   }
 
@@ -43,6 +45,23 @@ class Clients {
     wake(client);
   }
 
+  void requireLogin(bool required) noexcept { loginRequired_ = required; }
+  /// Whether the client may run only the commands flagged `NoAuth`.
+  bool mustLogIn(const Client& client) const noexcept {
+    return client.login != Client::Login::In && loginRequired_;
+  }
+  /// Without a password there is nothing to log out of.
+  void logOut(Client& client) const noexcept {
+    if (loginRequired_ && client.login == Client::Login::In) client.login = Client::Login::Out;
+  }
+
+  void setOutputLimits(const OutputLimits& limits) noexcept { outputLimits_ = limits; }
+  OutputLimit outputLimitOf(const Client& client) const noexcept {
+    // Refusals take memory too, and anybody can ask for them.
+    if (client.login == Client::Login::NotYet && loginRequired_) return {.hard = 1 << 20};
+    return client.subscriptions.any() ? outputLimits_.subscriber : outputLimits_.normal;
+  }
+
   /// Asks the server to look at a client that has sent nothing: it has output, may go on, or is to be closed.
   void wake(Client& client) {
     if (!std::exchange(client.woken, true)) woken_.push_back(&client);
@@ -64,6 +83,8 @@ class Clients {
   std::vector<Client*> woken_;
   std::vector<std::function<void(Client&)>> forgetters_;
   ClientId lastId_ = 0;
+  OutputLimits outputLimits_;
+  bool loginRequired_ = false;
 };
 
 }  // namespace dictum::commands

@@ -32,7 +32,7 @@ void CommandTable::add(Group group, std::span<const Command> rows, void* owner) 
     check(found != nullptr, "a subcommand was declared before its container");
     Registered& container = **found;
     if (container.subcommands.empty()) {
-      const std::string& name = helpNames_.emplace_back(store::concat(container.name, "|help"));
+      const std::string& name = madeNames_.emplace_back(store::concat(container.name, "|help"));
       const Command helpRow{
           name, help, Arity{2}, WhileLoading | WhileStale, noKeys, "", "Lists the subcommands."};
       container.subcommands.push_back(&addOne(group, helpRow, &container));
@@ -46,13 +46,28 @@ void CommandTable::add(Group group, std::span<const Command> rows, void* owner) 
 Registered& CommandTable::addOne(Group group, const Command& row, void* owner) {
   const std::uint8_t nameWords = row.name.find('|') == std::string_view::npos ? 1 : 2;
   Registered& added = commands_.emplace_back(Registered{row, group, nameWords, owner});
-  check(byName_.insert(added.name, &added), "a command was declared twice");
+  addName(added.name, added);
   return added;
 }
 
+void CommandTable::addName(std::string_view name, Registered& command) {
+  check(byName_.insert(name, &command), "two commands have one name");
+  longestName_ = std::max(longestName_, name.size());
+}
+
+void CommandTable::rename(std::string_view name, std::string_view newName) {
+  Registered** const found = byName_.find(name);
+  check(found != nullptr && !(*found)->isSubcommand(), "there is no such command to rename");
+  Registered& command = **found;
+  byName_.erase(name);
+  for (const Registered* subcommand : command.subcommands) byName_.erase(subcommand->name);
+  if (!newName.empty()) addName(madeNames_.emplace_back(newName), command);
+  while (byName_.dict().rehash(100)) {
+  }
+}
+
 const Registered* CommandTable::find(std::string_view name) const noexcept {
-  constexpr std::size_t longerThanAnyName = 64;
-  Registered* const* found = name.size() < longerThanAnyName ? byName_.find(name) : nullptr;
+  Registered* const* found = name.size() <= longestName_ ? byName_.find(name) : nullptr;
   return found ? *found : nullptr;
 }
 

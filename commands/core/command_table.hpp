@@ -16,6 +16,12 @@ class CommandTable {
   /// subcommands. `owner` is the object for the rows whose handler is a `method`.
   void add(Group group, std::span<const Command> rows, void* owner = nullptr);
 
+  /// Makes a command answer to `newName` alone, or to nothing if that is empty. `name` must be found and be
+  /// no subcommand, and `newName` must not be found. Call it before the first request.
+  void rename(std::string_view name, std::string_view newName);
+  /// Whether a command answers to the name in its row.
+  bool hasOwnName(const Registered& command) const noexcept { return find(command.name) == &command; }
+
   /// By full name in any letter case, such as `get` or `CLIENT|id`.
   const Registered* find(std::string_view name) const noexcept;
   /// The command or subcommand that a request of at least one word names.
@@ -26,9 +32,12 @@ class CommandTable {
 
  private:
   Registered& addOne(Group group, const Command& row, void* owner);
+  void addName(std::string_view name, Registered& command);
 
   std::deque<Registered> commands_;
-  std::deque<std::string> helpNames_;
+  /// The names that no row holds.
+  std::deque<std::string> madeNames_;
+  std::size_t longestName_ = 0;
   Map<std::string_view, Registered*, CaselessHash, CaselessEqual> byName_;
 };
 

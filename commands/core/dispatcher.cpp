@@ -14,10 +14,15 @@ std::string_view quotable(std::string_view text, std::size_t limit = longestQuot
   return text.substr(0, std::min(limit, text.find('\0')));
 }
 
+/// These are unknown once they have been renamed.
+bool mayCarryPassword(std::string_view name) {
+  return isKeyword(name, "auth") || isKeyword(name, "hello") || isKeyword(name, "config");
+}
+
 std::string unknownCommand(Words words) {
   std::string arguments;
   for (const std::string_view word : words.subspan(1)) {
-    if (arguments.size() >= longestQuote) break;
+    if (arguments.size() >= longestQuote || mayCarryPassword(words[0])) break;
     arguments += store::concat('\'', quotable(word, longestQuote - arguments.size()), "' ");
   }
   return store::concat("ERR unknown command '", quotable(words[0]),
@@ -142,6 +147,7 @@ Status Dispatcher::validate(const Request& request) {
 Status Dispatcher::admit(const Client& client, const Request& request) {
   if (const Status valid = validate(request); valid.failed()) return valid;
   const Registered& command = *request.command;
+  if (clients_.mustLogIn(client) && !command.has(NoAuth)) return errors::notLoggedIn;
   if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
   if (client.subscriptions.any() && client.version == protocol::Version::Resp2 &&
       !command.has(WhileSubscribed)) {
@@ -183,7 +189,17 @@ void Dispatcher::writeError(Client& client, std::string_view error) {
 }
 
 protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
-  if (context_.depth > 0 && &client == current_) return pushes_;
+  const OutputLimit limit = clients_.outputLimitOf(client);
+  if (context_.depth > 0 && &client == current_) {
+    client.overflowed = client.overflowed || limit.reachesHard(client.output.size() + pushes_.size());
+    if (client.overflowed) pushes_.clear();
+    return pushes_;
+  }
+  if (client.overflowed || limit.reachesHard(client.output.size())) [[unlikely]] {
+    client.overflowed = true;
+    client.state = Client::State::Killed;
+    client.output = {};
+  }
   clients_.wake(client);
   return client.output;
 }
@@ -191,6 +207,7 @@ protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
 void Dispatcher::endUnit(Client& client) {
   effects_.endUnit();
   client.output.append(std::exchange(pushes_, {}).view());
+  if (client.overflowed) client.state = Client::State::Killed;
 }
 
 void Dispatcher::serveBlocked() {

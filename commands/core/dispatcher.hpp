@@ -58,7 +58,8 @@ class Dispatcher {
   void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
 
   /// Where to write a message that the client has not asked for. If its own command is running, the message
-  /// follows that command's reply.
+  /// follows that command's reply. A client that has reached its hard limit is cut off, and what is written
+  /// for it is dropped; it stays subscribed until the server closes it.
   protocol::Buffer& pushBuffer(Client& client);
 
   /// Tells the store the time, unless a command is running.

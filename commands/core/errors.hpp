@@ -36,6 +36,7 @@ inline constexpr Error timeoutNotFloat{"ERR timeout is not a float or out of ran
 inline constexpr Error timeoutNotInteger{"ERR timeout is not an integer or out of range"};
 inline constexpr Error timeoutNegative{"ERR timeout is negative"};
 inline constexpr Error timeoutOutOfRange{"ERR timeout is out of range"};
+inline constexpr Error notLoggedIn{"NOAUTH Authentication required."};
 inline constexpr Error notInTransaction{"ERR Command not allowed inside a transaction"};
 }  // namespace errors
 

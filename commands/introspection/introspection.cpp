@@ -30,7 +30,7 @@ const CommandTable& tableOf(const Call& call) {
 Commands topLevelCommands(const CommandTable& table) {
   Commands commands;
   for (const Registered& command : table.all())
-    if (!command.isSubcommand()) commands.push_back(&command);
+    if (!command.isSubcommand() && table.hasOwnName(command)) commands.push_back(&command);
   return commands;
 }
 
@@ -114,10 +114,12 @@ Status list(Call& call) {
   if (!byPattern && !byCategory && !isKeyword(filter, "module")) return errors::syntax;
 
   std::vector<std::string_view> names;
-  for (const Registered& command : tableOf(call).all())
+  for (const Registered& command : tableOf(call).all()) {
+    if (!tableOf(call).hasOwnName(command)) continue;
     if ((byPattern && store::globMatches(operand, command.name, store::LetterCase::Ignored)) ||
         (byCategory && isInCategory(command, operand)))
       names.push_back(command.name);
+  }
   return call.reply.bulks(names);
 }
 

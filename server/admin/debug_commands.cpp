@@ -82,10 +82,8 @@ DebugCommands::DebugCommands(CommandTable& table, const Settings& settings, Cron
 
 template <Handler Guarded>
 Status DebugCommands::ifAllowed(Call& call) const {
-  const Permission permission = settings_.enableDebugCommand;
-  const bool allowed =
-      permission == Permission::Yes || (permission == Permission::Local && call.client.peer.local);
-  return allowed ? Guarded(call) : errors::debugNotAllowed;
+  return permits(settings_.enableDebugCommand, call.client.peer.local) ? Guarded(call)
+                                                                       : errors::debugNotAllowed;
 }
 
 Status DebugCommands::setActiveExpire(Call& call) {

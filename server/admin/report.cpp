@@ -33,12 +33,10 @@ void processorFields(InfoFields& fields) {
 
 }  // namespace
 
-Report::Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections,
-               std::size_t maxClients)
+Report::Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections)
     : settings_(settings),
       engine_(engine),
       connections_(connections),
-      maxClients_(maxClients),
       runId_(randomId(engine.store().environment().random)),
       started_(engine.store().environment().now),
       startupMemory_(store::heap::used()) {
@@ -113,7 +111,7 @@ void Report::server(InfoFields& fields) {
 void Report::clients(InfoFields& fields) {
   fields.add("connected_clients", engine_.clients().all().size());
   fields.add("cluster_connections", 0);
-  fields.add("maxclients", maxClients_);
+  fields.add("maxclients", settings_.maxClients);
   fields.add("blocked_clients", engine_.dispatcher().blocked().size());
   fields.add("tracking_clients", 0);
   fields.add("clients_in_timeout_table", engine_.dispatcher().blocked().withDeadline());
@@ -173,7 +171,7 @@ void Report::stats(InfoFields& fields) {
   fields.add("total_net_output_bytes", network.bytesWritten);
   fields.addDecimal("instantaneous_input_kbps", inputRate_.perSecond / 1024, 2);
   fields.addDecimal("instantaneous_output_kbps", outputRate_.perSecond / 1024, 2);
-  fields.add("rejected_connections", 0);
+  fields.add("rejected_connections", network.rejected);
   fields.add("expired_keys", keys.expired);
   fields.add("evicted_keys", 0);
   fields.add("keyspace_hits", keys.hits);
@@ -184,6 +182,8 @@ void Report::stats(InfoFields& fields) {
   fields.add("total_error_replies", engine_.dispatcher().counters().errors);
   fields.add("total_reads_processed", network.reads);
   fields.add("total_writes_processed", network.writes);
+  fields.add("client_query_buffer_limit_disconnections", network.inputOverflows);
+  fields.add("client_output_buffer_limit_disconnections", network.outputOverflows);
   fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
                return int{db.keyspace().keys().rehashing()} + int{db.keyspace().expires().rehashing()};
              }));

@@ -14,8 +14,7 @@ namespace dictum::server {
 /// The sections of INFO, and the few figures that exist only for them.
 class Report {
  public:
-  Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections,
-         std::size_t maxClients);
+  Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections);
 
   /// Measures rates and the peak of memory. Called about once a second.
   void sample();
@@ -47,7 +46,6 @@ class Report {
   const Settings& settings_;
   commands::Engine& engine_;
   Connections& connections_;
-  const std::size_t maxClients_;
   const std::string runId_;
   const store::Millis started_;
   const std::size_t startupMemory_;

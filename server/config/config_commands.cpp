@@ -35,7 +35,7 @@ struct Assignment {
 };
 
 /// Reads CONFIG SET's pairs. A fault in any name wins over a fault in a value.
-std::vector<Assignment> readAssignments(Call& call) {
+std::vector<Assignment> readAssignments(Call& call, const Settings& settings) {
   std::vector<Assignment> assignments;
   if (call.args.remaining() % 2 != 0) call.args.fail(commands::errors::syntax);
   while (!call.args.done()) {
@@ -43,6 +43,8 @@ std::vector<Assignment> readAssignments(Call& call) {
     const Option* const option = findOption(name);
     if (!option)
       call.args.fail(call.error("ERR Unknown option or number of arguments for CONFIG SET - '", name, '\''));
+    else if (option->backing.isProtected && !permits(settings.enableProtectedConfigs, call.client.peer.local))
+      call.args.fail(setFailed(call, name, "can't set protected config"));
     else if (option->backing.support == Support::AtStartUp)
       call.args.fail(setFailed(call, name, "can't set immutable config"));
     else if (std::ranges::count(assignments, store::lowerCase(name), &Assignment::name) > 0)
@@ -99,7 +101,7 @@ Status ConfigCommands::get(Call& call) const {
 }
 
 Status ConfigCommands::set(Call& call) {
-  const std::vector<Assignment> assignments = readAssignments(call);
+  const std::vector<Assignment> assignments = readAssignments(call, settings_);
   if (call.args.failed()) return call.args.error();
 
   Settings wanted = settings_;

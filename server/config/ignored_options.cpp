@@ -13,7 +13,6 @@ std::span<const Option> ignoredOptions() {
 
   static constexpr Option rows[] = {
       // Network and process
-      {"maxclients", integer(1, int32Max), ignored("10000")},
       {"bind-source-addr", text, ignored()},
       {"socket-mark-id", count, ignored("0")},
       {"io-threads", integer(1, 256), ignored("1")},
@@ -46,7 +45,6 @@ std::span<const Option> ignoredOptions() {
       {"shutdown-timeout", count, ignored("10")},
       {"availability-zone", text, ignored()},
       {"extended-redis-compatibility", yesOrNo, ignored("no")},
-      {"enable-protected-configs", oneOf("no yes local"), ignored("no")},
       {"enable-module-command", oneOf("no yes local"), ignored("no")},
       {"acllog-max-len", count, ignored("128")},
       {"acl-pubsub-default", oneOf("allchannels resetchannels"), ignored("allchannels")},
@@ -92,7 +90,7 @@ std::span<const Option> ignoredOptions() {
       {"latency-tracking-info-percentiles", words, ignored("50 99 99.9")},
 
       // Persistence
-      {"dbfilename", text, ignored("dump.rdb")},
+      {"dbfilename", text, protect(ignored("dump.rdb"))},
       {"stop-writes-on-bgsave-error", yesOrNo, ignored("yes")},
       {"rdbcompression", yesOrNo, ignored("yes")},
       {"rdbchecksum", yesOrNo, ignored("yes")},

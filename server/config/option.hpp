@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "server/config/output_limits_text.hpp"
 #include "server/config/settings.hpp"
 #include "server/config/value_type.hpp"
 
@@ -38,6 +39,8 @@ struct Backing {
   std::string_view fallback;
   /// Whether a value of a refused option, other than the default, is harmless all the same.
   Excuse excused = nullptr;
+  /// CONFIG SET needs the leave of `enable-protected-configs`.
+  bool isProtected = false;
 };
 
 /// The one declaration of an option. The conf file, the flags, CONFIG and the option reference all read it.
@@ -79,6 +82,8 @@ OptionValue loadField(const Settings& settings) {
     return field;
   else if constexpr (std::same_as<Field, std::vector<std::string>>)
     return join(field, " ");
+  else if constexpr (std::same_as<Field, commands::OutputLimits>)
+    return outputLimitsText(field);
   else
     return static_cast<std::int64_t>(field);
 }
@@ -91,6 +96,8 @@ void storeField(Settings& settings, OptionValue value) {
     field = std::get<std::string>(std::move(value));
   else if constexpr (std::same_as<Field, std::vector<std::string>>)
     field = splitAtSpaces(std::get<std::string>(value));
+  else if constexpr (std::same_as<Field, commands::OutputLimits>)
+    readOutputLimits(std::get<std::string>(value), field);
   else
     field = static_cast<Field>(std::get<std::int64_t>(value));
 }
@@ -113,6 +120,10 @@ constexpr Backing always(std::string_view value) {
 }
 constexpr Backing only(std::string_view value, Backing::Excuse excused = nullptr) {
   return {.support = Support::Refused, .fallback = value, .excused = excused};
+}
+constexpr Backing protect(Backing backing) {
+  backing.isProtected = true;
+  return backing;
 }
 
 }  // namespace backings

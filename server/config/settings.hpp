@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "commands/core/output_limits.hpp"
 #include "store/keyspace/limits.hpp"
 
 namespace dictum::server {
@@ -13,6 +14,20 @@ namespace dictum::server {
 enum class IoBackend : std::uint8_t { Auto, Uring, Asio };
 enum class LogLevel : std::uint8_t { Debug, Verbose, Notice, Warning, Nothing };
 enum class Permission : std::uint8_t { No, Yes, Local };
+
+/// `local` is whether the client is on this machine.
+constexpr bool permits(Permission permission, bool local) noexcept {
+  return permission == Permission::Yes || (permission == Permission::Local && local);
+}
+
+/// One `rename-command`.
+struct Renaming {
+  std::string name;
+  /// Empty to take the command away.
+  std::string newName;
+  /// Where it was asked for, such as `dictum.conf:12`.
+  std::string place;
+};
 
 /// The value of every option, starting as its default. The option table says what each means.
 struct Settings {
@@ -23,6 +38,16 @@ struct Settings {
   std::string unixSocket;
   std::int64_t unixSocketPermissions = 0;
   IoBackend ioBackend = IoBackend::Auto;
+
+  std::string password;
+  bool protectedMode = true;
+  Permission enableProtectedConfigs = Permission::No;
+  std::vector<Renaming> renamings;
+
+  std::int64_t maxClients = 10'000;
+  std::int64_t idleTimeout = 0;
+  std::int64_t tcpKeepalive = 300;
+  commands::OutputLimits outputLimits;
 
   bool daemonize = false;
   std::string pidFile;

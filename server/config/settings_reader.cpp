@@ -66,10 +66,14 @@ void SettingsReader::readLines(const std::string& path, const std::vector<std::s
 void SettingsReader::readDirective(const std::vector<std::string>& words, const std::string& place) {
   const std::string& name = words.front();
   const std::vector<std::string> arguments(words.begin() + 1, words.end());
+  if (CaselessEqual()(name, "rename-command")) {
+    rename(arguments, place);
+    return;
+  }
   const Option* const option = findOption(name);
   if (option == nullptr && !CaselessEqual()(name, "include")) failAsUnknown(name, place);
 
-  const bool takesSeveral = option != nullptr && option->type.kind == ValueType::Kind::Words;
+  const bool takesSeveral = option != nullptr && option->type.takesSeveralWords();
   if (arguments.empty()) failAt(place, name, " needs a value; \"\" is the empty one");
   if (arguments.size() > 1 && (!takesSeveral || std::ranges::count(arguments, "#") > 0))
     failAt(place, name, " has too many values; quote one that has spaces, and give a comment its own line");
@@ -88,6 +92,13 @@ void SettingsReader::assign(const Option& option, const std::vector<std::string>
   if (isFirst && !option.works() && option.backing.support != Support::Refused)
     warnings_.push_back(store::concat(place, ": ", option.name(), " has no effect",
                                       option.description.empty() ? "" : ": ", option.description));
+}
+
+// This is no option: its lines add up, and CONFIG GET must not give the new names away.
+void SettingsReader::rename(const std::vector<std::string>& arguments, const std::string& place) {
+  if (arguments.size() != 2)
+    failAt(place, "rename-command needs a command and its new name; \"\" takes the command away");
+  settings_.renamings.push_back({arguments[0], arguments[1], place});
 }
 
 void SettingsReader::include(const std::string& pattern, const std::string& place) {

@@ -30,6 +30,7 @@ class SettingsReader {
 
  private:
   void readLines(const std::string& path, const std::vector<std::string>& lines);
+  void rename(const std::vector<std::string>& arguments, const std::string& place);
   void include(const std::string& pattern, const std::string& place);
   void assign(const Option& option, const std::vector<std::string>& arguments, const std::string& place);
   std::string placeOf(const Option& option) const;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "commands/pubsub/keyspace_events.hpp"
+#include "server/config/output_limits_text.hpp"
 #include "store/text/concat.hpp"
 #include "store/text/number.hpp"
 
@@ -26,15 +27,6 @@ std::optional<std::int64_t> parseDigits(std::string_view text, int base) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base);
   if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return number;
-}
-
-std::optional<std::int64_t> parseMemory(std::string_view text) {
-  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
-  const auto number = parseDigits(digits, 10);
-  for (const auto& [unit, bytes] : memoryUnits)
-    if (number && CaselessEqual()(text.substr(digits.size()), unit))
-      return store::checkedMultiply(*number, bytes);
-  return std::nullopt;
 }
 
 std::optional<std::int64_t> positionAmong(std::string_view choices, std::string_view text) {
@@ -77,6 +69,11 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
     case Kind::KeyspaceEvents:
       return numberInRange(*this, commands::parseKeyspaceEvents(text),
                            "Invalid event class character. Use 'Ag$lshzxeKEtmdn'.");
+    case Kind::OutputLimits: {
+      commands::OutputLimits trial;
+      if (const auto cause = readOutputLimits(text, trial)) return BadValue{std::string(*cause)};
+      break;
+    }
     case Kind::Words: return join(splitAtSpaces(text), " ");
     case Kind::Text: break;
   }
@@ -106,9 +103,19 @@ std::string ValueType::describe() const {
     case Kind::Choice: return join(splitAtSpaces(choices), ", ");
     case Kind::KeyspaceEvents: return "letters";
     case Kind::Words: return "words";
+    case Kind::OutputLimits: return "class hard soft seconds";
     case Kind::Text: break;
   }
   return "text";
+}
+
+std::optional<std::int64_t> parseMemory(std::string_view text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  const auto number = parseDigits(digits, 10);
+  for (const auto& [unit, bytes] : memoryUnits)
+    if (number && CaselessEqual()(text.substr(digits.size()), unit))
+      return store::checkedMultiply(*number, bytes);
+  return std::nullopt;
 }
 
 std::vector<std::string> splitAtSpaces(std::string_view text) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -32,6 +33,8 @@ struct ValueType {
     Text,
     /// Any number of words, with one space between them.
     Words,
+    /// A class of client and its three limits, any number of times.
+    OutputLimits,
   };
 
   Kind kind;
@@ -40,12 +43,17 @@ struct ValueType {
   /// In the order of the field's enumerators, with spaces between them.
   std::string_view choices;
 
+  bool takesSeveralWords() const noexcept { return kind == Kind::Words || kind == Kind::OutputLimits; }
+
   std::variant<OptionValue, BadValue> parse(std::string_view text) const;
   /// The one spelling that CONFIG GET gives. `parse` reads it back.
   std::string print(const OptionValue& value) const;
   /// For people, such as `1 to 500`.
   std::string describe() const;
 };
+
+/// A number of bytes, with or without a unit.
+std::optional<std::int64_t> parseMemory(std::string_view text);
 
 /// The runs of `text` between spaces.
 std::vector<std::string> splitAtSpaces(std::string_view text);
@@ -76,6 +84,7 @@ inline constexpr ValueType memory = memoryFrom(0);
 inline constexpr ValueType eventLetters{ValueType::Kind::KeyspaceEvents};
 inline constexpr ValueType text{ValueType::Kind::Text};
 inline constexpr ValueType words{ValueType::Kind::Words};
+inline constexpr ValueType limitsByClass{ValueType::Kind::OutputLimits};
 
 }  // namespace takes
 

@@ -24,9 +24,29 @@ std::span<const Option> workingOptions() {
        "How sockets are read and written: in batches through io_uring, or one by one. `auto` takes io_uring "
        "where the kernel allows it."},
 
+      {"requirepass", text, live<&Settings::password>,
+       "The password that clients must log in with; empty for none."},
+      {"protected-mode", yesOrNo, live<&Settings::protectedMode>,
+       "Whether clients from other machines are turned away while there is no password."},
+      {"enable-protected-configs", oneOf("no yes local"), atStartUp<&Settings::enableProtectedConfigs>,
+       "Who may name `dbfilename` or `dir` in CONFIG SET: nobody, everybody, or clients on this machine."},
+
+      {"maxclients", integer(1, int32Max), live<&Settings::maxClients>,
+       "The most connections at a time. It is lowered at start-up to what the limit on open files allows."},
+      {"timeout", integer(0, int32Max), live<&Settings::idleTimeout>,
+       "The seconds after which an idle client is disconnected, unless it is blocked or subscribed; 0 for "
+       "never."},
+      {"tcp-keepalive", integer(0, int32Max), live<&Settings::tcpKeepalive>,
+       "The seconds of silence after which a connection is probed; 0 for never. A change applies to new "
+       "connections."},
+      {"client-output-buffer-limit", limitsByClass, live<&Settings::outputLimits>,
+       "How much output may wait for a client of the class `normal`, `replica` or `pubsub`. It is "
+       "disconnected at the hard limit, or after that many seconds at the soft one; 0 lifts a limit. Classes "
+       "that are not named keep theirs."},
+
       {"daemonize", yesOrNo, atStartUp<&Settings::daemonize>, "Whether to run in the background."},
       {"pidfile", text, atStartUp<&Settings::pidFile>, "A file that holds the process id while it runs."},
-      {"dir", text, atStartUp<&Settings::dir>, "The working directory, where relative paths begin."},
+      {"dir", text, protect(atStartUp<&Settings::dir>), "The working directory, where relative paths begin."},
       {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
        "The least important messages that are logged."},
       {"logfile", text, atStartUp<&Settings::logFile>, "Where the log goes; empty for standard output."},

@@ -4,12 +4,13 @@
 #include <asio/ip/v6_only.hpp>
 #include <asio/local/stream_protocol.hpp>
 #include <netdb.h>
-#include <netinet/tcp.h>
 #include <sys/stat.h>
 
 #include <array>
 #include <cstring>
 #include <stdexcept>
+
+#include "server/system/tcp.hpp"
 
 namespace dictum::server {
 
@@ -32,18 +33,6 @@ commands::Peer tcpPeer(int socket) {
   const asio::ip::tcp::endpoint remote = endOf(socket, ::getpeername);
   return {textOf(remote), textOf(endOf(socket, ::getsockname)), socket, false,
           remote.address().is_loopback()};
-}
-
-/// Sends replies at once, and finds out in about ten minutes when a silent peer has gone.
-void tuneTcp(int socket) {
-  const auto set = [socket](int level, int option, int value) {
-    ::setsockopt(socket, level, option, &value, sizeof value);
-  };
-  set(IPPROTO_TCP, TCP_NODELAY, 1);
-  set(SOL_SOCKET, SO_KEEPALIVE, 1);
-  set(IPPROTO_TCP, TCP_KEEPIDLE, 300);
-  set(IPPROTO_TCP, TCP_KEEPINTVL, 100);
-  set(IPPROTO_TCP, TCP_KEEPCNT, 3);
 }
 
 /// The machine has no such address, or no such family of them.
@@ -149,7 +138,7 @@ void Listeners::acceptWaiting(Listener& listener) {
       const std::string path = settings_.unixSocket + ":0";
       connections_.adopt(Descriptor(socket), {path, path, socket, true, true});
     } else {
-      tuneTcp(socket);
+      tuneTcp(socket, settings_.tcpKeepalive);
       connections_.adopt(Descriptor(socket), tcpPeer(socket));
     }
   }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "commands/core/client.hpp"
 #include "protocol/request_parser.hpp"
@@ -31,6 +32,8 @@ struct Connection : commands::Client {
   bool behind = false;
   /// The socket took no more, and has not been reported writable since.
   bool congested = false;
+  /// Since when its output has been at its soft limit or past it.
+  std::optional<store::Millis> overSoftLimitSince;
 };
 
 }  // namespace dictum::server

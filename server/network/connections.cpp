@@ -1,5 +1,7 @@
 #include "server/network/connections.hpp"
 
+#include <sys/socket.h>
+
 #include <cerrno>
 #include <cstring>
 
@@ -9,12 +11,21 @@ namespace {
 
 using State = commands::Client::State;
 
+constexpr std::string_view tooManyClients = "-ERR max number of clients reached\r\n";
+constexpr std::string_view deniedByProtectedMode =
+    "-DENIED Dictum is running in protected mode and has no password, so it accepts connections only from "
+    "its own machine. Set a password with requirepass, or, if every host that can reach it is trusted, set "
+    "protected-mode to no.\r\n";
+
 bool isPassing(std::ptrdiff_t result) { return result == -EAGAIN || result == -EINTR; }
 
 }  // namespace
 
-Connections::Connections(commands::Engine& engine, std::unique_ptr<Transport> transport, Log& log)
-    : engine_(engine),
+Connections::Connections(const Settings& settings, commands::Engine& engine,
+                         std::unique_ptr<Transport> transport, Log& log)
+    : settings_(settings),
+      engine_(engine),
+      environment_(engine.store().environment()),
       transport_(std::move(transport)),
       log_(log),
       epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")) {}
@@ -25,6 +36,13 @@ Connections::~Connections() {
 
 void Connections::adopt(Descriptor socket, commands::Peer peer) {
   const int number = socket.get();
+  if (const auto refusal = refusalOf(peer)) {
+    // A new socket has room for this, and nothing is lost if the peer has gone.
+    ::send(number, refusal->data(), refusal->size(), MSG_NOSIGNAL);
+    ++counters_.rejected;
+    log_.verbose("Turned away ", peer.address);
+    return;
+  }
   Connection& connection = bySocket_[number];
   connection.socket = std::move(socket);
   connection.peer = std::move(peer);
@@ -37,6 +55,12 @@ void Connections::adopt(Descriptor socket, commands::Peer peer) {
   engine_.connect(connection);
   ++counters_.accepted;
   log_.verbose("Accepted ", connection.peer.address);
+}
+
+std::optional<std::string_view> Connections::refusalOf(const commands::Peer& peer) const noexcept {
+  if (std::cmp_greater_equal(bySocket_.size(), settings_.maxClients)) return tooManyClients;
+  if (!peer.local && settings_.protectedMode && settings_.password.empty()) return deniedByProtectedMode;
+  return std::nullopt;
 }
 
 std::span<epoll_event> Connections::poll(std::span<epoll_event> events,
@@ -67,6 +91,7 @@ void Connections::read(std::span<Connection* const> connections) {
     const std::ptrdiff_t result = transfers_[i].result;
     if (result > 0) [[likely]] {
       connection.input.commit(transfers_[i].data + result);
+      connection.lastActive = environment_.now;
       counters_.bytesRead += result;
     } else if (result == 0) {
       hangUp(connection);
@@ -91,6 +116,7 @@ void Connections::write(std::span<Connection* const> connections) {
     const std::ptrdiff_t result = transfers_[i].result;
     if (result > 0) [[likely]] {
       connection.output.consume(result);
+      connection.lastActive = environment_.now;
       counters_.bytesWritten += result;
     } else if (result == -EPIPE || result == -ECONNRESET) {
       // The client has gone, but what it sent before is still to run. A read will find the end of that.
@@ -114,6 +140,9 @@ void Connections::fail(Connection& connection, std::ptrdiff_t result) {
 }
 
 bool Connections::settle(Connection& connection) {
+  if (!connection.output.empty() || connection.overSoftLimitSince) [[unlikely]] {
+    if (overflows(connection)) connection.state = State::Killed;
+  }
   const bool ending = connection.state == State::Closing || connection.state == State::Killed;
   if (ending) [[unlikely]] {
     hangUp(connection);
@@ -126,9 +155,47 @@ bool Connections::settle(Connection& connection) {
   const std::uint32_t interest = (ending ? 0U : EPOLLIN) | (connection.output.empty() ? 0U : EPOLLOUT);
   if (interest == connection.interest || (interest != 0 && watch(connection, interest))) [[likely]]
     return true;
+  if (connection.overflowed) {
+    ++counters_.outputOverflows;
+    log_.warning("Closed client ", connection.id, " at ", connection.peer.address,
+                 ": more output than client-output-buffer-limit");
+  }
   hangUp(connection);
   bySocket_.erase(connection.socket.get());
   return false;
+}
+
+/// Holds a connection's output against its limits, and keeps the time that it has been past the soft one.
+bool Connections::overflows(Connection& connection) noexcept {
+  const commands::OutputLimit limit = engine_.clients().outputLimitOf(connection);
+  std::optional<store::Millis>& since = connection.overSoftLimitSince;
+  if (limit.reachesSoft(connection.output.size())) {
+    since = since.value_or(environment_.now);
+    softLimitReached_ = true;
+  } else {
+    since.reset();
+  }
+  if (limit.reachesHard(connection.output.size()) ||
+      (since && environment_.now - *since > limit.softSeconds * 1000))
+    connection.overflowed = true;
+  return connection.overflowed;
+}
+
+bool Connections::timedOut(const Connection& connection) const noexcept {
+  const bool waits = connection.state == State::Blocked || connection.state == State::Postponed ||
+                     connection.subscriptions.any() || connection.woken || connection.behind;
+  return settings_.idleTimeout != 0 && !waits &&
+         environment_.now - connection.lastActive > settings_.idleTimeout * 1000;
+}
+
+void Connections::sweep() {
+  if (!std::exchange(softLimitReached_, false) && settings_.idleTimeout == 0) return;
+  engine_.dispatcher().readClock();
+  for (auto& [socket, connection] : bySocket_.entries()) {
+    const bool idle = timedOut(connection);
+    if (idle) log_.verbose("Closing idle client ", connection.peer.address);
+    if (idle || overflows(connection)) engine_.clients().kill(connection);
+  }
 }
 
 void Connections::trimBuffers() {

@@ -5,10 +5,13 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string_view>
 
 #include "commands/engine.hpp"
 #include "dict/map.hpp"
+#include "server/config/settings.hpp"
 #include "server/network/buffer_pool.hpp"
 #include "server/network/connection.hpp"
 #include "server/network/transport.hpp"
@@ -18,6 +21,9 @@ namespace dictum::server {
 
 struct NetworkCounters {
   std::uint64_t accepted = 0;
+  std::uint64_t rejected = 0;
+  std::uint64_t inputOverflows = 0;
+  std::uint64_t outputOverflows = 0;
   std::uint64_t bytesRead = 0;
   std::uint64_t bytesWritten = 0;
   std::uint64_t reads = 0;
@@ -28,9 +34,11 @@ struct NetworkCounters {
 /// whole.
 class Connections {
  public:
-  Connections(commands::Engine& engine, std::unique_ptr<Transport> transport, Log& log);
+  Connections(const Settings& settings, commands::Engine& engine, std::unique_ptr<Transport> transport,
+              Log& log);
   ~Connections();
 
+  /// Tells the peer why, and closes the socket, if `maxclients` or protected mode keeps it out.
   void adopt(Descriptor socket, commands::Peer peer);
 
   /// The descriptor that is readable while any socket is ready.
@@ -54,16 +62,23 @@ class Connections {
   /// Returns whether it is still there.
   bool settle(Connection& connection);
 
+  /// Disconnects those that have been idle, or past their soft limit, for too long.
+  void sweep();
   void trimBuffers();
 
   const Transport& transport() const noexcept { return *transport_; }
   NetworkCounters& counters() noexcept { return counters_; }
 
  private:
+  std::optional<std::string_view> refusalOf(const commands::Peer& peer) const noexcept;
+  bool overflows(Connection& connection) noexcept;
+  bool timedOut(const Connection& connection) const noexcept;
   bool watch(Connection& connection, std::uint32_t interest) const noexcept;
   void fail(Connection& connection, std::ptrdiff_t result);
 
+  const Settings& settings_;
   commands::Engine& engine_;
+  const store::Environment& environment_;
   std::unique_ptr<Transport> transport_;
   Log& log_;
   Descriptor epoll_;
@@ -72,6 +87,8 @@ class Connections {
   BufferPool outputs_;
   std::vector<Transfer> transfers_;
   NetworkCounters counters_;
+  /// Some connection may be past its soft limit.
+  bool softLimitReached_ = false;
 };
 
 }  // namespace dictum::server

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "server/network/before_login.hpp"
+
 namespace dictum::server {
 
 namespace {
@@ -70,15 +72,37 @@ void Turn::execute() {
   runBatch();
 }
 
-void Turn::takeShare(Connection& connection) {
+/// Adds the client's next request to the batch. Returns false if there is no whole and valid one.
+[[gnu::always_inline]] inline bool Turn::parseNext(Connection& connection) {
   using Outcome = protocol::RequestParser::Outcome;
+  const auto [outcome, length] = connection.parser.parse(connection.input.view().substr(connection.parsed),
+                                                         environment_.limits.protoMaxBulkLen, batch_.words());
+  if (outcome == Outcome::Incomplete) {
+    connection.awaitsBytes = true;
+    return false;
+  }
+  if (outcome == Outcome::Malformed) [[unlikely]] {
+    // The requests before it get their replies first. If one of them blocks, it is found again later.
+    runBatch();
+    if (!yielded() && connection.running()) refuse(connection, connection.parser.error());
+    return false;
+  }
+  batch_.add(connection, length);
+  connection.parsed += length;
+  return true;
+}
+
+void Turn::takeShare(Connection& connection) {
   connection.behind = connection.awaitsBytes = false;
   if (connection.input.empty()) return;
   if (std::cmp_greater(connection.input.size(), settings_.clientQueryBufferLimit)) [[unlikely]] {
+    ++connections_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
     return;
   }
   connections_.prepareOutput(connection);
+  if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
+    return;
 
   std::optional<store::Millis> start;
   for (std::size_t taken = 0; connection.running() && connection.parsed < connection.input.size(); ++taken) {
@@ -89,21 +113,27 @@ void Turn::takeShare(Connection& connection) {
       connection.behind = hadItsShare(connection, taken, environment_.now - *start);
       if (connection.behind) return;
     }
-    const auto [outcome, length] =
-        connection.parser.parse(connection.input.view().substr(connection.parsed),
-                                environment_.limits.protoMaxBulkLen, batch_.words());
-    if (outcome == Outcome::Incomplete) {
-      connection.awaitsBytes = true;
-      return;
+    if (!parseNext(connection)) return;
+  }
+}
+
+/// Runs a client's requests one at a time, as each decides how large the next may be. Returns whether it has
+/// logged in and may go on with its share.
+bool Turn::serveUntilLoggedIn(Connection& connection) {
+  for (std::size_t taken = 0;; ++taken) {
+    runBatch();
+    if (yielded()) return false;
+    if (!clients_.mustLogIn(connection)) return true;
+    if (connection.state == Connection::State::Postponed && connection.input.size() > maxInputBeforeLogin)
+      refuse(connection, "ERR Protocol error: too much input before logging in");
+    if (!connection.running() || connection.input.empty()) return false;
+    connection.behind = taken >= shareRequests;
+    if (connection.behind) return false;
+    if (const auto error = tooLargeBeforeLogin(connection.input.view())) {
+      refuse(connection, *error);
+      return false;
     }
-    if (outcome == Outcome::Malformed) [[unlikely]] {
-      // The requests before it get their replies first. If one of them blocks, it is found again later.
-      runBatch();
-      if (!yielded() && connection.running()) refuse(connection, connection.parser.error());
-      return;
-    }
-    batch_.add(connection, length);
-    connection.parsed += length;
+    if (!parseNext(connection)) return false;
   }
 }
 

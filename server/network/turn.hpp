@@ -34,6 +34,8 @@ class Turn {
   void include(Connection& connection);
   void execute();
   void takeShare(Connection& connection);
+  bool serveUntilLoggedIn(Connection& connection);
+  bool parseNext(Connection& connection);
   void refuse(Connection& connection, std::string_view error);
   void runBatch();
   void finish();

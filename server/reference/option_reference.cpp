@@ -33,6 +33,8 @@ start-up with file, line and cause.
 - Bytes take a unit: `k`, `m` and `g` are powers of 1000, and `kb`, `mb` and `gb` of 1024.
 - `include path` reads other files in its place, and the path may have wildcards. A relative one is looked for in
   `dir`, and then beside the file that includes it.
+- `rename-command name new-name` gives a command another name, or with `""` takes it away. Its lines add up, and
+  `CONFIG` does not know it. See [operations.md](operations.md).
 - The file may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and with any line ends.
 )";
 
@@ -85,7 +87,8 @@ std::string optionReference() {
       "refuses it.\nA flag can mend a file: `--save \"\"`.\n\n",
       reasonsTable(Support::Refused, "Accepted"),
       "\n## Options that have no effect\n\n"
-      "Each of these is accepted, and gives one warning at start-up. For the first few, `CONFIG GET` goes on "
+      "Each of these is accepted, and gives one warning at start-up. For those in the first table, `CONFIG "
+      "GET` goes on "
       "reporting\nwhat really holds.\n\n",
       reasonsTable(Support::Overruled, "Reported"),
       "\nFor the rest, `CONFIG GET` gives back what was set.\n\n", ignoredTable());

@@ -94,6 +94,8 @@ TEST_F(ConfFile, AFaultHasFileLineAndCause) {
             "a.conf:1: bind has too many values; quote one that has spaces, and give a comment its own line");
   EXPECT_EQ(failure("requirepass=secret"),
             "a.conf:1: write a space between requirepass and its value, and nothing else");
+  EXPECT_EQ(failure("requirepass top secret").find("secret"), std::string::npos);
+  EXPECT_TRUE(failure("rename-command FLUSHALL").starts_with("a.conf:1: rename-command needs a command and"));
   EXPECT_EQ(failure("maxmemory_polcy x"),
             "a.conf:1: unknown directive \"maxmemory_polcy\"; did you mean maxmemory-policy?");
   EXPECT_EQ(failure("\"x\\nylophone\" 1"), "a.conf:1: unknown directive \"x\\nylophone\"");
@@ -101,27 +103,28 @@ TEST_F(ConfFile, AFaultHasFileLineAndCause) {
 }
 
 TEST_F(ConfFile, AHarmlessDirectiveGivesOneWarning) {
-  const auto [settings, warnings] = start("slave-priority 1\nreplica-priority 2\ntimeout 9\nappendonly no\n");
+  const auto [settings, warnings] =
+      start("slave-priority 1\nreplica-priority 2\nmaxmemory-clients 9\nappendonly no\n");
   ASSERT_EQ(warnings.size(), 2);
   EXPECT_EQ(relative(warnings[0]), "a.conf:1: replica-priority has no effect");
-  EXPECT_EQ(relative(warnings[1]),
-            "a.conf:3: timeout has no effect: Dictum does not disconnect idle clients");
+  EXPECT_EQ(
+      relative(warnings[1]),
+      "a.conf:3: maxmemory-clients has no effect: Dictum does not limit the memory of all clients together");
   EXPECT_EQ(server::findOption("slave-priority")->get(settings), "2");
-  EXPECT_EQ(server::findOption("timeout")->get(settings), "0");
+  EXPECT_EQ(server::findOption("maxmemory-clients")->get(settings), "0");
 }
 
 TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {
   for (const std::string line :
-       {"save 900 1", "appendonly YES", "requirepass secret", "maxmemory 1gb", "replicaof 127.0.0.1 1",
-        "rename-command FLUSHALL \"\"", "user default on >secret", "aclfile a", "tls-port 1",
-        "cluster-enabled yes", "min-replicas-to-write 1", "loadmodule a.so", "shutdown-on-sigterm SAVE now",
-        "protected-mode yes\nbind 127.0.0.1 *", "protected-mode yes\nbind 127.example"}) {
+       {"save 900 1", "appendonly YES", "maxmemory 1gb", "replicaof 127.0.0.1 1", "user default on >secret",
+        "aclfile a", "tls-port 1", "cluster-enabled yes", "min-replicas-to-write 1", "loadmodule a.so",
+        "shutdown-on-sigterm SAVE now"}) {
     const std::string message = failure("hz 1\n" + line);
     EXPECT_TRUE(message.starts_with("a.conf:2: " + line.substr(0, line.find(' ')) + " cannot be honoured: "))
         << message;
     EXPECT_EQ(message.find("secret"), std::string::npos);
   }
-  EXPECT_EQ(failure("save 1 1\nsave \"\"\nmaxmemory 0kb\nslaveof NO ONE\nprotected-mode yes\n"
+  EXPECT_EQ(failure("save 1 1\nsave \"\"\nmaxmemory 0kb\nslaveof NO ONE\n"
                     "shutdown-on-sigint nosave"),
             "no failure");
 }

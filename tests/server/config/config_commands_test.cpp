@@ -42,9 +42,11 @@ TEST_F(Config, GetTakesPatternsAndReportsEachNameOnce) {
 }
 
 TEST_F(Config, GetAdmitsWhatTheServerLacks) {
-  EXPECT_EQ(run("CONFIG SET timeout 5 list-compress-depth 2"), ok);
-  EXPECT_EQ(run("CONFIG GET appendonly list-compress-depth maxmemory maxmemory-policy timeout").texts(),
-            wordsOf("appendonly no list-compress-depth 2 maxmemory 0 maxmemory-policy noeviction timeout 0"));
+  EXPECT_EQ(run("CONFIG SET maxmemory-clients 5 list-compress-depth 2"), ok);
+  EXPECT_EQ(
+      run("CONFIG GET appendonly list-compress-depth maxmemory maxmemory-policy maxmemory-clients").texts(),
+      wordsOf("appendonly no list-compress-depth 2 maxmemory 0 maxmemory-clients 0 "
+              "maxmemory-policy noeviction"));
 }
 
 TEST_F(Config, SetAppliesOnceAndStores) {
@@ -63,6 +65,24 @@ TEST_F(Config, SetIsAllOrNothing) {
   applyFailure = "not now";
   EXPECT_EQ(run("CONFIG SET hz 20"), setFailure("hz", "not now"));
   EXPECT_EQ(allValues(settings), allValues({}));
+}
+
+TEST_F(Config, AProtectedOptionMayBeOpenedToLocalClients) {
+  settings.enableProtectedConfigs = server::Permission::Local;
+  EXPECT_EQ(run("CONFIG SET dbfilename x"), ok);
+  client.client().peer.local = false;
+  EXPECT_EQ(run("CONFIG SET dbfilename y"), setFailure("dbfilename", "can't set protected config"));
+}
+
+TEST_F(Config, RewriteKeepsRenamingsAndEveryClassOfOutputLimit) {
+  load(
+      "rename-command KEYS \"\"\nclient-output-buffer-limit normal 1 2 3\nclient-output-buffer-limit slave 4 "
+      "5 6");
+  EXPECT_EQ(run("CONFIG SET client-output-buffer-limit 'pubsub 7 8 9'"), ok);
+  EXPECT_EQ(run("CONFIG REWRITE"), ok);
+  settings = startWith({file}).settings;
+  EXPECT_EQ(run("CONFIG GET client-output-buffer-limit")[1], Bulk("normal 1 2 3 slave 4 5 6 pubsub 7 8 9"));
+  EXPECT_EQ(settings.renamings.size(), 1);
 }
 
 TEST_F(Config, AnswersAsRedisDoes) {
@@ -95,6 +115,16 @@ TEST_F(Config, AnswersAsRedisDoes) {
         "SET notify-keyspace-events ?",
         "SET notify-keyspace-events KEA",
         "GET notify*",
+        "GET timeout requirepass protected-mode enable-protected-configs client-output-* rename-command",
+        "SET client-output-buffer-limit 'PubSub 1mb 1k 5 replica 1 2 3'",
+        "SET client-output-buffer-limit 'normal 1 1'",
+        "SET client-output-buffer-limit 'normal 1 1 1 master 1 1 1'",
+        "SET client-output-buffer-limit 'normal 1 x 1'",
+        "SET client-output-buffer-limit 'normal 1 1 -1'",
+        "GET client-output-*",
+        "SET dbfilename x",
+        "SET dir .",
+        "SET enable-protected-configs yes",
         "REWRITE",
         "RESETSTAT"}) {
     const Resp ours = run("CONFIG " + line);

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "commands/access/password.hpp"
+#include "commands/core/call.hpp"
+
+namespace dictum::commands {
+
+class Clients;
+class CommandTable;
+
+/// The one user, `default`, with its password, and the commands about it.
+class Access {
+ public:
+  Access(CommandTable& table, Clients& clients);
+
+  /// The empty one is none. Clients that are logged in stay so.
+  void setPassword(std::string_view password);
+  /// An attempt that fails leaves the client as it was.
+  Status logIn(Client& client, std::string_view user, std::string_view password) const;
+
+  Status auth(Call& call) const;
+
+ private:
+  Clients& clients_;
+  std::optional<Password> password_;
+};
+
+}  // namespace dictum::commands
