@@ -15,7 +15,7 @@ void renameCommands(commands::CommandTable& table, std::span<const Renaming> ren
 
   for (const auto& [name, newName, place] : renamings) {
     const commands::Registered* const command = table.find(name);
-    if (!command && commands::introspection::isAmong(store::lowerCase(name), onlyInRedis)) {
+    if (command == nullptr && commands::introspection::isAmong(store::lowerCase(name), onlyInRedis)) {
       log.warning(place, ": rename-command has no effect: Dictum has no ", store::upperCase(name));
       continue;
     }

@@ -38,8 +38,8 @@ TEST(Access, AnswersAsRedisDoesBeforeALogin) {
            "*2\r\n$4\r\nAUTH\r\n$16385\r\n",
            "AUTH wrong\r\n*1\r\n$16385\r\n",
            encodeRequest({"AUTH", std::string(16384, 'x')}) + encodeRequest(Words(10, "DEL")) + "QUIT\r\n",
-           "NONSENSE\r\nGET\r\nMULTI\r\nEXEC\r\nAUTH a b c\r\nHELLO 4\r\nAUTH secret\r\nACL "
-           "WHOAMI\r\nQUIT\r\n",
+           "NONSENSE\r\nGET\r\nMULTI\r\nEXEC\r\nQUIT\r\n",
+           "AUTH a b c\r\nHELLO 4\r\nAUTH secret\r\nACL WHOAMI\r\nQUIT\r\n",
        })
     EXPECT_EQ(answer(dictum, bytes), answer(redis, bytes)) << bytes.substr(0, 40);
 }
