@@ -1,7 +1,8 @@
 #include "store/types/stream/block.hpp"
 
 #include <algorithm>
-#include <utility>
+#include <cstring>
+#include <new>
 
 #include "dict/check.hpp"
 #include "store/memory/heap.hpp"
@@ -19,18 +20,21 @@ std::size_t packedSize(const auto& pack) noexcept {
 
 }  // namespace
 
-StreamBlock::StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes) : base_(id) {
+StreamBlock::StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes) {
   const auto packNames = [fields](auto& out) {
     out.number(fields.size() / 2);
     for (std::size_t at = 0; at < fields.size(); at += 2) out.text(fields[at]);
   };
-  begin_ = static_cast<std::uint32_t>(packedSize(packNames));
-  setCapacity(std::max<std::size_t>(begin_, expectedBytes));
-  bytes_.resize(begin_);
-  stream_packing::Writer out(bytes_.data());
+  const auto namesSize = static_cast<std::uint32_t>(packedSize(packNames));
+  head_ = allocate({id}, "", std::max<std::size_t>(namesSize, expectedBytes));
+  head_->begin = head_->end = namesSize;
+  stream_packing::Writer out(data());
   packNames(out);
-  check(append(id, fields, bytes_.max_size()), "a new block refused its first entry");
+  check(append(id, fields, UINT32_MAX), "a new block refused its first entry");
 }
+
+StreamBlock::StreamBlock(const StreamBlock& other)
+    : lastAppended_(other.lastAppended_), head_(allocate(*other.head_, other.data(), other.bytes())) {}
 
 bool StreamBlock::append(StreamId id, StreamFields fields, std::size_t maxBytes) {
   const bool ownNames = !sharesNames(fields);
@@ -43,22 +47,22 @@ bool StreamBlock::append(StreamId id, StreamFields fields, std::size_t maxBytes)
   };
   const std::size_t bodySize = packedSize(packBody);
   const auto packHead = [&](auto& out) {
-    out.number(id.millis - base_.millis);
-    out.number(id.sequence - (id.millis == base_.millis ? base_.sequence : 0));
+    out.number(id.millis - head_->base.millis);
+    out.number(id.sequence - (id.millis == head_->base.millis ? head_->base.sequence : 0));
     out.number(bodySize * 2 + (ownNames ? 1 : 0));
   };
 
   const std::size_t offset = end();
   const std::size_t grown = offset + packedSize(packHead) + bodySize;
-  if (grown > maxBytes) return false;
-  if (grown > bytes_.capacity()) setCapacity(grown);
-  bytes_.resize(grown);
-  stream_packing::Writer out(bytes_.data() + offset);
+  if (sizeof(Head) + grown > maxBytes) return false;
+  if (grown > head_->capacity) setCapacity(grown);
+  head_->end = static_cast<std::uint32_t>(grown);
+  stream_packing::Writer out(data() + offset);
   packHead(out);
   packBody(out);
   lastAppended_ = id;
-  ++size_;
-  ++appended_;
+  ++head_->size;
+  ++head_->appended;
   return true;
 }
 
@@ -74,10 +78,10 @@ std::size_t StreamBlock::erase(IdRange range, std::size_t limit) {
     else
       ++erased;
   }
-  bytes_.erase(bytes_.begin() + static_cast<std::ptrdiff_t>(from),
-               bytes_.begin() + static_cast<std::ptrdiff_t>(to));
-  size_ = static_cast<std::uint16_t>(size_ - erased);
-  if (erased > 0 && bytes_.size() * 2 < bytes_.capacity()) shrink();
+  std::memmove(data() + from, data() + to, end() - to);
+  head_->end -= static_cast<std::uint32_t>(to - from);
+  head_->size = static_cast<std::uint16_t>(size() - erased);
+  if (erased > 0 && bytes() * 2 < head_->capacity) shrink();
   return erased;
 }
 
@@ -88,22 +92,29 @@ void StreamBlock::sealBefore(StreamId id) {
 }
 
 void StreamBlock::shrink() {
-  if (heap::goodSize(bytes_.size()) < bytes_.capacity()) setCapacity(bytes_.size());
+  if (heap::goodSize(sizeof(Head) + bytes()) < memoryUsage()) setCapacity(bytes());
 }
 
 bool StreamBlock::sharesNames(StreamFields fields) const noexcept {
-  stream_packing::Reader names(bytes_.data());
+  stream_packing::Reader names(data());
   if (names.number() != fields.size() / 2) return false;
   for (std::size_t at = 0; at < fields.size(); at += 2)
     if (!names.text([&](std::string_view name) { return name == fields[at]; })) return false;
   return true;
 }
 
-void StreamBlock::setCapacity(std::size_t bytes) {
-  std::vector<char> moved;
-  moved.reserve(heap::goodSize(bytes));
-  moved.assign(bytes_.begin(), bytes_.end());
-  bytes_ = std::move(moved);
+void StreamBlock::setCapacity(std::size_t bytes) { head_ = allocate(*head_, data(), bytes); }
+
+StreamBlock::Allocation StreamBlock::allocate(const Head& head, const char* content, std::size_t bytes) {
+  const std::size_t whole = heap::goodSize(sizeof(Head) + bytes);
+  Allocation copy(new (heap::allocate(whole)) Head(head));
+  copy->capacity = static_cast<std::uint32_t>(whole - sizeof(Head));
+  std::copy_n(content, head.end, reinterpret_cast<char*>(copy.get() + 1));
+  return copy;
+}
+
+void StreamBlock::Release::operator()(Head* head) const noexcept {
+  heap::release(head, sizeof(Head) + head->capacity);
 }
 
 }  // namespace dictum::store

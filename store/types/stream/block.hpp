@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "store/types/stream/id.hpp"
 #include "store/types/stream/packing.hpp"
@@ -61,25 +61,29 @@ class StreamBlock {
   /// Opens a block with its first entry, and with room for `expectedBytes`.
   StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes);
 
-  std::size_t size() const noexcept { return size_; }
-  std::size_t bytes() const noexcept { return bytes_.size(); }
-  std::size_t memoryUsage() const noexcept { return bytes_.capacity(); }
+  StreamBlock(const StreamBlock& other);
+  StreamBlock(StreamBlock&&) = default;
+  StreamBlock& operator=(StreamBlock&&) = default;
+
+  std::size_t size() const noexcept { return head_->size; }
+  std::size_t bytes() const noexcept { return head_->end; }
+  std::size_t memoryUsage() const noexcept { return sizeof(Head) + head_->capacity; }
   /// These two count erased entries too.
-  std::size_t appended() const noexcept { return appended_; }
+  std::size_t appended() const noexcept { return head_->appended; }
   StreamId lastAppended() const noexcept { return lastAppended_; }
 
   /// The offsets of the first entry and past the last.
-  std::size_t begin() const noexcept { return begin_; }
-  std::size_t end() const noexcept { return bytes_.size(); }
+  std::size_t begin() const noexcept { return head_->begin; }
+  std::size_t end() const noexcept { return head_->end; }
 
   /// The entry at `offset`, which is moved on to the next.
   StreamEntry read(std::size_t& offset) const noexcept {
-    stream_packing::Reader in(bytes_.data() + offset);
+    stream_packing::Reader in(data() + offset);
     const std::uint64_t later = in.number();
-    const StreamId id{base_.millis + later, in.number() + (later == 0 ? base_.sequence : 0)};
+    const StreamId id{head_->base.millis + later, in.number() + (later == 0 ? head_->base.sequence : 0)};
     const std::uint64_t shape = in.number();
-    offset = in.position() - bytes_.data() + shape / 2;
-    return {id, shape % 2 == 1 ? nullptr : bytes_.data(), in.position()};
+    offset = in.position() - data() + shape / 2;
+    return {id, shape % 2 == 1 ? nullptr : data(), in.position()};
   }
 
   /// Adds an entry with a greater ID than all that are there, unless the block would outgrow `maxBytes`.
@@ -90,16 +94,31 @@ class StreamBlock {
   void sealBefore(StreamId id);
 
  private:
+  /// The front of the allocation. It lies there, and not in the index, because a large block has slack to
+  /// spare.
+  struct Head {
+    StreamId base;
+    std::uint32_t capacity = 0;
+    std::uint32_t begin = 0;
+    std::uint32_t end = 0;
+    std::uint16_t size = 0;
+    std::uint16_t appended = 0;
+  };
+  struct Release {
+    void operator()(Head* head) const noexcept;
+  };
+  using Allocation = std::unique_ptr<Head, Release>;
+
+  /// A copy of `head` and its `content`, with room for `bytes` in all.
+  static Allocation allocate(const Head& head, const char* content, std::size_t bytes);
+
   void shrink();
   bool sharesNames(StreamFields fields) const noexcept;
   void setCapacity(std::size_t bytes);
+  char* data() const noexcept { return reinterpret_cast<char*>(head_.get() + 1); }
 
-  StreamId base_;
   StreamId lastAppended_;
-  std::vector<char> bytes_;
-  std::uint32_t begin_ = 0;
-  std::uint16_t size_ = 0;
-  std::uint16_t appended_ = 0;
+  Allocation head_;
 };
 
 }  // namespace dictum::store
