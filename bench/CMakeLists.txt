@@ -1,4 +1,2 @@
 add_subdirectory(load)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/dict/CMakeLists.txt)
-  add_subdirectory(dict)
-endif()
+add_subdirectory(dict)

@@ -11,7 +11,7 @@ namespace dictum {
 /// Where a dict gets the memory for its buckets. `allocate` and `map` return null when there is none.
 ///
 /// - `allocate` gives 64-byte aligned memory with any content; `deallocate` takes it back whole.
-/// - `map` gives page-aligned zeros without touching them; `unmap` takes back any multiple of 256 KiB of it.
+/// - `map` gives page-aligned zeros without touching them; `unmap` takes back any multiple of 64 KiB of it.
 template <class Memory>
 concept DictMemory = requires(Memory memory, void* address, std::size_t bytes) {
   { memory.allocate(bytes) } -> std::same_as<void*>;

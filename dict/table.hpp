@@ -17,13 +17,15 @@ namespace dictum::detail {
 template <class Matcher>
 class Table {
  public:
-  /// Tables of this size and more are mapped, and given back in pieces of this size.
-  static constexpr std::size_t pieceBuckets = 4096;
+  /// Tables of this size and more are mapped. Mapping smaller ones too could use up the process's mappings.
+  static constexpr std::size_t mappedBuckets = 4096;
+  /// They are given back in pieces of this size, the smallest that is whole pages everywhere.
+  static constexpr std::size_t pieceBuckets = 1024;
 
   /// Gives a table that has none 2^bits empty buckets. Returns false if there is no memory for them.
   bool allocate(auto& memory, unsigned bits) noexcept {
     const std::size_t count = std::size_t{1} << bits;
-    const bool mapped = count >= pieceBuckets;
+    const bool mapped = count >= mappedBuckets;
     buckets_ = static_cast<Bucket*>(mapped ? memory.map(count * sizeof(Bucket))
                                            : memory.allocate(count * sizeof(Bucket)));
     if (!buckets_) return false;
@@ -36,7 +38,7 @@ class Table {
   /// Gives back the whole pieces before bucket `end`, which nobody will look at again.
   void releaseBefore(auto& memory, std::size_t end) noexcept {
     end -= end % pieceBuckets;
-    if (end <= released_) return;
+    if (end <= released_ || bucketCount() < mappedBuckets) return;
     memory.unmap(buckets_ + released_, (end - released_) * sizeof(Bucket));
     released_ = end;
   }
@@ -47,7 +49,7 @@ class Table {
   void release(auto& memory) noexcept {
     while (releaseOverflowChunk(memory)) {
     }
-    if (bucketCount() >= pieceBuckets)
+    if (bucketCount() >= mappedBuckets)
       releaseBefore(memory, bucketCount());
     else if (exists())
       memory.deallocate(buckets_, bucketCount() * sizeof(Bucket));

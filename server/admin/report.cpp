@@ -149,6 +149,9 @@ void Report::memory(InfoFields& fields) {
   fields.add("mem_fragmentation_bytes", static_cast<std::int64_t>(resident - used));
   fields.add("mem_clients_normal", buffers);
   fields.add("mem_allocator", store::heap::allocatorName());
+  const store::Reclaimer& reclaimer = engine_.store().environment().reclaimer;
+  fields.add("lazyfree_pending_objects", reclaimer.pending());
+  fields.add("lazyfreed_objects", reclaimer.freed());
 }
 
 void Report::persistence(InfoFields& fields) {

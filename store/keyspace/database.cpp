@@ -55,7 +55,7 @@ void Database::beforeReplacingKeys(const Database* incoming) {
 
 bool Database::holdsLive(std::string_view key) const noexcept {
   const Entry* entry = keyspace_.keys().find(key);
-  return entry && !entry->expiredAt(environment_.now);
+  return entry != nullptr && !entry->expiredAt(environment_.now);
 }
 
 bool Database::expireDue(std::size_t effort) {

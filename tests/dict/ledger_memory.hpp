@@ -48,7 +48,7 @@ struct Ledger {
 
 /// System memory that goes through a ledger, and is as unhelpful as `DictMemory` allows.
 struct LedgerMemory {
-  static constexpr std::size_t pieceBytes = 256 * 1024;
+  static constexpr std::size_t pieceBytes = 64 * 1024;
 
   void* allocate(std::size_t bytes) const {
     if (!ledger->grant()) return nullptr;

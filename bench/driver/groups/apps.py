@@ -26,10 +26,14 @@ COSTS = (
             before=(FLUSH, sweep(_ADD, ANY_BULK, Items(fields=ENTRIES)),
                     Command(("XGROUP", "CREATE", "jobs", "workers", "0")))),
 )
-FOOTPRINT = Footprint("Memory a stream entry, of 2M", sweep(_ADD, ANY_BULK, Items(fields=2_000_000)))
+FOOTPRINTS = (
+    Footprint("Memory a stream entry, of 2M", sweep(_ADD, ANY_BULK, Items(fields=2_000_000))),
+    Footprint("Memory a stream entry of 1 KB, of 300,000",
+              sweep("XADD jobs * payload {value:1024}", ANY_BULK, Items(fields=300_000))),
+)
 
 
 def run(session: Session) -> Findings:
     with session.fleet() as fleet:
         costs = [cost.measure(session, fleet) for cost in COSTS]
-    return Findings([*costs, FOOTPRINT.measure(session)])
+    return Findings([*costs, *(footprint.measure(session) for footprint in FOOTPRINTS)])
