@@ -69,8 +69,8 @@ void Listeners::listenOnAddress(std::string address) {
   const bool resolved = !error;
   if (resolved) {
     // A name such as localhost may stand for both families. Clients that ask for neither try IPv4.
-    const auto v4 = std::ranges::find_if(found,
-                                 [](const auto& one) { return one.endpoint().address().is_v4(); });
+    const auto v4 =
+        std::ranges::find_if(found, [](const auto& one) { return one.endpoint().address().is_v4(); });
     const asio::ip::tcp::endpoint endpoint = (v4 == found.end() ? found.begin() : v4)->endpoint();
     error = listen(endpoint);
     if (!error) log_.notice("Listening on ", textOf(endpoint));
