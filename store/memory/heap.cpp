@@ -86,6 +86,11 @@ void publish() noexcept { published.fetch_add(std::exchange(unpublished, 0), std
 
 void purgeInBackground() noexcept {
 #ifdef DICTUM_HAS_JEMALLOC
+  // jemalloc keeps free pages for ten seconds, which after a rehash are all of the old table's overflow
+  // buckets.
+  ssize_t decayMillis = 1000;
+  for (const char* arenas : {"arena.0.dirty_decay_ms", "arenas.dirty_decay_ms"})
+    mallctl(arenas, nullptr, nullptr, &decayMillis, sizeof decayMillis);
   bool on = true;
   mallctl("background_thread", nullptr, nullptr, &on, sizeof on);
 #endif

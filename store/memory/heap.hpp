@@ -35,7 +35,8 @@ std::size_t used() noexcept;
 /// Adds what this thread has allocated and released to the count that others see.
 void publish() noexcept;
 
-/// Lets a thread of the allocator give free pages back to the system, so that no request waits for that.
+/// Lets a thread of the allocator give free pages back to the system within a second or so. No request waits
+/// for that.
 void purgeInBackground() noexcept;
 
 /// Such as `jemalloc-5.3.0` or `libc`.
