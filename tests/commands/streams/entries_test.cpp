@@ -49,7 +49,8 @@ TEST_F(StreamCommands, AnApproximateTrimTakesWholeBlocksUpToItsLimit) {
 }
 
 TEST_F(StreamCommands, ABlockEndsAtItsLimitInBytes) {
-  limits().streamNodeMaxBytes = 100;
+  // Room for the header of 32 bytes and two entries.
+  limits().streamNodeMaxBytes = 132;
   for (int i = 0; i < 6; ++i) run("XADD s * f " + std::string(40, 'v'));
   EXPECT_EQ(run("XINFO STREAM s").field("radix-tree-keys"), Integer(3));
 }
