@@ -59,7 +59,7 @@ void SocketClient::sendWords(const Words& words) { sendBytes(encodeRequest(words
 
 void SocketClient::sendBytes(std::string_view bytes) const {
   while (!bytes.empty()) {
-    const ssize_t sent = ::send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    const ssize_t sent = TEMP_FAILURE_RETRY(::send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL));
     if (sent < 0) throw std::system_error(errno, std::generic_category(), "send");
     bytes.remove_prefix(sent);
   }
@@ -87,7 +87,8 @@ void SocketClient::endSending() const { ::shutdown(socket_, SHUT_WR); }
 bool SocketClient::readMore() {
   input_.erase(0, std::exchange(consumed_, 0));
   std::array<char, 65536> chunk;
-  const ssize_t got = ::recv(socket_, chunk.data(), chunk.size(), 0);
+  // Closing an io_uring in this process interrupts a wait, as a signal does.
+  const ssize_t got = TEMP_FAILURE_RETRY(::recv(socket_, chunk.data(), chunk.size(), 0));
   if (got < 0 && errno != ECONNRESET) throw std::system_error(errno, std::generic_category(), "recv");
   if (got > 0) input_.append(chunk.data(), got);
   return got > 0;

@@ -105,7 +105,7 @@ TEST_F(ScriptSandbox, JsonNestsExactlyAsDeepAsItsSetting) {
     const std::string nested = "cjson.encode_max_depth(" + std::to_string(limit) +
                                ") local t = {} for i = 2, cjson.encode_max_depth() do t = {t} end ";
     const std::string refusal = "excessive nesting (" + std::to_string(limit + 1) + ')';
-    EXPECT_EQ(eval(nested + "return #cjson.encode(t)"), Integer(2 * limit));
+    EXPECT_EQ(eval(nested + "return #cjson.encode(t)"), Integer(std::int64_t{2} * limit));
     EXPECT_TRUE(failsWith(eval(nested + "cjson.encode({t})"), refusal));
     EXPECT_TRUE(failsWith(eval(nested + "t[1] = t cjson.encode(t)"), refusal));
   }
