@@ -10,5 +10,6 @@ from ..workload import Findings
 def run(session: Session) -> Findings:
     """dict-bench prints its table on standard output, and its progress goes straight to the user."""
     session.progress.clear()
-    done = subprocess.run([BUILD / "dict-bench"], stdout=subprocess.PIPE, encoding="utf-8", check=True)
+    done = subprocess.run([BUILD / "dict-bench", "--markdown"], stdout=subprocess.PIPE, encoding="utf-8",
+                          check=True)
     return Findings(table=done.stdout.strip())
