@@ -17,7 +17,7 @@ enum class HashLanes : std::uint8_t { One = 1, Avx2 = 4, Avx512 = 8 };
 
 /// The most that this processor offers.
 inline HashLanes widestHashLanes() noexcept {
-#if defined(__x86_64__)
+#ifdef __x86_64__
   if (__builtin_cpu_supports("avx512f")) return HashLanes::Avx512;
   if (__builtin_cpu_supports("avx2")) return HashLanes::Avx2;
 #endif
@@ -52,7 +52,7 @@ template <class Vector, std::size_t... Lane>
   std::memcpy(hashes, &result, sizeof result);
 }
 
-#if defined(__x86_64__)
+#ifdef __x86_64__
 
 [[gnu::target("avx2")]] inline void hashFour(const SipHash& hasher, const std::string_view* texts,
                                              std::uint64_t* hashes) noexcept {
@@ -74,7 +74,7 @@ template <class Vector, std::size_t... Lane>
 inline void hashMany(const SipHash& hasher, std::span<const std::string_view> texts, std::uint64_t* hashes,
                      [[maybe_unused]] HashLanes lanes = widestHashLanes()) noexcept {
   std::size_t done = 0;
-#if defined(__x86_64__)
+#ifdef __x86_64__
   for (; lanes == HashLanes::Avx512 && done + 8 <= texts.size(); done += 8)
     detail::hashEight(hasher, &texts[done], hashes + done);
   for (; lanes >= HashLanes::Avx2 && done + 4 <= texts.size(); done += 4)

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstdint>
 
-#if defined(__SSE2__)
+#ifdef __SSE2__
 #include <emmintrin.h>
 #elif defined(__ARM_NEON)
 #include <arm_neon.h>
@@ -54,7 +54,7 @@ struct PortableMatcher {
   }
 };
 
-#if defined(__SSE2__)
+#ifdef __SSE2__
 
 /// Searches all of a bucket's tags with one vector instruction.
 class VectorMatcher {

@@ -80,7 +80,7 @@ bool cannotCompare(const Words& request) {
   // A damaged request may ask for so little idleness that it passes on Redis's clock alone.
   const std::size_t minIdle = name == "XPENDING" ? indexOf(request, "IDLE") + 1 : 4;
   return (name == "XPENDING" || name.ends_with("CLAIM")) && minIdle < request.size() &&
-         request[minIdle].size() < 3 && std::atoi(request[minIdle].c_str()) > 0;
+         request[minIdle].size() < 3 && std::strtol(request[minIdle].c_str(), nullptr, 10) > 0;
 }
 
 Scenario streamBasics() {
