@@ -11,6 +11,10 @@ bool Hash::set(Name field, std::string_view value) noexcept {
   return put(field, {field.bytes, value}, packingLimits());
 }
 
+bool Hash::addNew(std::span<const std::string_view> texts, std::size_t expected) {
+  return putNew(texts, expected, packingLimits());
+}
+
 void Hash::reserve(std::size_t count) noexcept {
   if (count > packingLimits().records && table() == nullptr) unpack(count);
 }

@@ -1,7 +1,9 @@
 #include "store/types/list/list.hpp"
 
+#include <array>
 #include <memory>
 #include <string>
+#include <utility>
 
 namespace dictum::store {
 
@@ -34,6 +36,33 @@ std::optional<std::size_t> List::find(std::string_view text) const noexcept {
 }
 
 void List::push(ListEnd end, std::string_view text) { insert(end == ListEnd::Head ? 0 : size(), text); }
+
+void List::append(std::span<const std::string_view> texts) {
+  const ListBlockLimit most = limit();
+  std::array<char, ListBlockLimit::largestBytes> packed;
+  ListRun run;
+  for (const std::string_view text : texts) {
+    const ListElement element(text);
+    if (!most.admits(run, element)) appendRun(std::exchange(run, {}));
+    if (most.admits(run, element)) {
+      element.pack(packed.data() + run.bytes.size());
+      run = {{packed.data(), run.bytes.size() + element.packedSize()}, run.size + 1};
+    } else {
+      push(ListEnd::Tail, text);
+    }
+  }
+  appendRun(run);
+}
+
+void List::appendRun(const ListRun& run) {
+  if (run.size == 0) return;
+  if (!chain() && !limit().admits(block().elements(), run))
+    become(std::make_unique<ListChain>(block().elements()));
+  if (ListChain* large = chain())
+    large->append(run, limit());
+  else
+    block().append(run);
+}
 
 void List::drop(ListEnd end, std::size_t count) noexcept {
   if (count == 0) return;

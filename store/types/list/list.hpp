@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "store/keyspace/value.hpp"
@@ -56,6 +57,8 @@ class List : public TypedValue<Type::List> {
   std::optional<std::size_t> find(std::string_view text) const noexcept;
 
   void push(ListEnd end, std::string_view text);
+  /// Adds many at the tail, which is quicker than pushing each.
+  void append(std::span<const std::string_view> texts);
   /// Removes `count` elements at one end; there must be that many.
   void drop(ListEnd end, std::size_t count) noexcept;
   /// Puts `text` before the element at `index`, which may be `size()`.
@@ -80,6 +83,7 @@ class List : public TypedValue<Type::List> {
 
   /// The chain, made now if the one block has no room for `added`; null if it has.
   ListChain* chainFor(const ListElement& added);
+  void appendRun(const ListRun& run);
   void packIfSmall() noexcept;
 };
 

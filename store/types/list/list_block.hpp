@@ -50,6 +50,9 @@ class ListBlockLimit {
   bool admits(const ListRun& run, const ListElement& added) const noexcept {
     return admits(run.bytes.size() + added.packedSize(), run.size + 1);
   }
+  bool admits(const ListRun& run, const ListRun& added) const noexcept {
+    return admits(run.bytes.size() + added.bytes.size(), run.size + added.size);
+  }
   /// Whether the run is within half the limit, in whichever sense the option has.
   bool admitsTwice(const ListRun& run) const noexcept {
     if (elements_ != uncounted) return admits(run.bytes.size(), 2 * run.size);

@@ -57,6 +57,11 @@ void ListChain::push(ListEnd end, const ListElement& element, ListBlockLimit lim
   edit(outermost(end), [&](Block& block) { block.insert(atHead ? 0 : block.size(), element); });
 }
 
+void ListChain::append(const ListRun& elements, ListBlockLimit limit) {
+  if (blocks_.empty() || !limit.admits(blocks_.back().elements(), elements)) addBlock(blocks_.end(), {});
+  edit(outermost(ListEnd::Tail), [&](Block& block) { block.append(elements); });
+}
+
 void ListChain::drop(ListEnd end, std::size_t count) noexcept {
   while (count > 0) {
     const auto outer = outermost(end);

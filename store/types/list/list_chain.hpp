@@ -17,6 +17,8 @@ namespace dictum::store {
 /// A large list: a chain of blocks, none of them empty. Indexes must be in range.
 class ListChain final : public Object {
  public:
+  class Runs;
+
   /// Starts with a copy of `elements` as one block.
   explicit ListChain(const ListRun& elements = {});
 
@@ -41,6 +43,8 @@ class ListChain final : public Object {
   }
 
   void push(ListEnd end, const ListElement& element, ListBlockLimit limit);
+  /// Adds at the tail a run that is within the limit, or is one element.
+  void append(const ListRun& elements, ListBlockLimit limit);
   void drop(ListEnd end, std::size_t count) noexcept;
 
   // These leave no two blocks that they have touched side by side if one would do.
@@ -105,6 +109,23 @@ class ListChain final : public Object {
   std::list<Block> blocks_;
   std::size_t size_ = 0;
   std::size_t blockMemory_ = 0;
+};
+
+/// Reads a chain that does not change, a block at a time from its head.
+class ListChain::Runs {
+ public:
+  explicit Runs(const ListChain& chain) noexcept
+      : block_(chain.blocks_.begin()), left_(chain.blocks_.size()) {}
+
+  std::size_t left() const noexcept { return left_; }
+  ListRun next() noexcept {
+    --left_;
+    return block_++->elements();
+  }
+
+ private:
+  std::list<Block>::const_iterator block_;
+  std::size_t left_;
 };
 
 }  // namespace dictum::store

@@ -62,6 +62,9 @@ class ListElement {
       use(text_);
   }
 
+  /// Calls `use` with the integer, if the element is one, and else with the text.
+  void withTextOrInteger(auto&& use) const { isInteger_ ? use(integer_) : use(text_); }
+
   bool operator==(const ListElement&) const noexcept = default;
 
  private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <string_view>
 #include <tuple>
 #include <utility>
@@ -11,6 +12,7 @@
 #include "dict/cursor.hpp"
 #include "store/keyspace/value.hpp"
 #include "store/types/packed/choice.hpp"
+#include "store/types/packed/names.hpp"
 #include "store/types/packed/packed_records.hpp"
 #include "store/types/packed/record_table.hpp"
 
@@ -58,6 +60,18 @@ class RecordCollection : public TypedValue<OwnType> {
     if (table()) return table()->scan(cursor, withTexts(visit));
     forEach(visit);
     return 0;
+  }
+
+  /// One step of a pass over a collection that does not change, though it may rehash: fills an empty `batch`
+  /// with some records, to be taken from its back. Each comes exactly once. 0 starts and ends a pass.
+  Cursor collect(Cursor cursor, std::vector<Record<Width>>& batch) const {
+    if (table()) return table()->collect(cursor, batch);
+    constexpr std::size_t enough = 1024;
+    const std::string_view all = this->bytes();
+    std::size_t offset = std::max(cursor, Packed::headerSize);
+    while (offset < all.size() && batch.size() < enough) offset += batch.emplace_back(&all[offset]).size();
+    std::ranges::reverse(batch);
+    return offset < all.size() ? offset : 0;
   }
 
   /// Visits any record, each with the same chance. There must be one.
@@ -123,6 +137,23 @@ class RecordCollection : public TypedValue<OwnType> {
     return !old;
   }
 
+  /// Adds the records whose texts follow one another in `texts`, on the way to `expected` records in all.
+  /// Returns false at a name that is there already, and the collection is then only fit to be deleted.
+  bool putNew(std::span<const std::string_view> texts, std::size_t expected, PackingLimits limits) {
+    const std::size_t count = texts.size() / Width;
+    const auto nameAt = [texts](std::size_t index) { return texts[index * Width]; };
+    const SipHash& hasher = this->environment().hasher;
+    if (!this->exists() && count >= expected && pack(texts, limits))
+      return names::allDifferent(hasher, count, nameAt);
+
+    if (!table() && expected > limits.records) unpack(expected);
+    return names::forEachHashed(hasher, table(), count, nameAt, [&](std::size_t index, Name name) {
+      Texts record;
+      std::ranges::copy(texts.subspan(index * Width, Width), record.begin());
+      return put(name, record, limits);
+    });
+  }
+
   /// Replaces the value by an empty packed one.
   void becomePacked() noexcept { Packed::writeHeader(this->becomeBytes(Packed::headerSize), 0); }
 
@@ -150,6 +181,21 @@ class RecordCollection : public TypedValue<OwnType> {
     const auto isShort = [&](std::string_view text) { return text.size() <= limits.textSize; };
     return count <= limits.records && std::ranges::all_of(texts, isShort) &&
            this->bytes().size() + Record<Width>::sizeFor(texts) <= maxPackedBytes;
+  }
+
+  /// Makes the value those records, if they may be packed.
+  bool pack(std::span<const std::string_view> texts, PackingLimits limits) noexcept {
+    std::size_t bytes = Packed::headerSize;
+    for (const std::string_view text : texts) {
+      if (text.size() > limits.textSize) return false;
+      bytes += element::sizeFor(text);
+    }
+    if (texts.size() / Width > limits.records || bytes > maxPackedBytes) return false;
+    char* out = this->becomeBytes(bytes);
+    Packed::writeHeader(out, texts.size() / Width);
+    out += Packed::headerSize;
+    for (const std::string_view text : texts) out = element::write(out, text);
+    return true;
   }
 
   char* append(std::size_t bytes) noexcept {

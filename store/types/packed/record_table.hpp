@@ -69,6 +69,9 @@ class RecordTable final : public Object {
     return dict_.scan(cursor, [&](const char& start) { visit(Record<Width>(&start)); });
   }
 
+  /// As `RecordCollection::collect`.
+  Cursor collect(Cursor cursor, std::vector<Record<Width>>& batch) const;
+
   /// Any record, each with the same chance. There must be one.
   Record<Width> draw(Random& random) noexcept;
   /// `count` different records, or all if there are fewer. Every choice has the same chance.

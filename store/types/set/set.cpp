@@ -1,5 +1,6 @@
 #include "store/types/set/set.hpp"
 
+#include <algorithm>
 #include <string>
 
 namespace dictum::store {
@@ -26,6 +27,21 @@ bool Set::remove(Name member) noexcept {
   const std::size_t width = integers().width();
   if (found) splice(PackedIntegers::offsetOf(index, width), width, 0);
   return found;
+}
+
+bool Set::addNew(std::span<const std::string_view> members, std::size_t expected) {
+  if (!exists() && !members.empty() && std::max(expected, members.size()) <= maxIntegers()) {
+    std::vector<std::int64_t> values;
+    for (const std::string_view member : members) {
+      const auto value = parseInteger(member);
+      if (!value) break;
+      if (values.empty()) values.reserve(members.size());
+      values.push_back(*value);
+    }
+    if (values.size() == members.size()) return becomeIntegers(values);
+  }
+  if (!holdsIntegers()) return putNew(members, expected, packingLimits());
+  return std::ranges::all_of(members, [this](std::string_view member) { return add(member); });
 }
 
 void Set::reserve(std::size_t count, std::string_view first) noexcept {
@@ -62,6 +78,19 @@ bool Set::addInteger(std::int64_t value) noexcept {
   PackedIntegers::write(splice(PackedIntegers::offsetOf(index, width), 0, width), value, width);
   if (size() > maxIntegers()) becomeTable(*this, size());
   return true;
+}
+
+/// Returns whether they are all different.
+bool Set::becomeIntegers(std::vector<std::int64_t>& values) {
+  if (!std::ranges::is_sorted(values)) std::ranges::sort(values);
+  const std::size_t width =
+      std::max(PackedIntegers::widthFor(values.front()), PackedIntegers::widthFor(values.back()));
+  char* out = becomeBytes(PackedIntegers::offsetOf(values.size(), width));
+  setVariant(true);
+  PackedIntegers::writeHeader(out, width);
+  for (std::size_t index = 0; index < values.size(); ++index)
+    PackedIntegers::write(out + PackedIntegers::offsetOf(index, width), values[index], width);
+  return std::ranges::adjacent_find(values) == values.end();
 }
 
 void Set::widenIntegers(std::size_t width) noexcept {

@@ -3,8 +3,10 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "store/text/number.hpp"
 #include "store/types/packed/record_collection.hpp"
@@ -24,6 +26,10 @@ class Set : public RecordCollection<Type::Set, 1> {
   /// Returns whether the member is new.
   bool add(Name member) noexcept;
   bool remove(Name member) noexcept;
+
+  /// Adds members on the way to `expected` in all. Returns false at one that is there already, and the set is
+  /// then only fit to be deleted.
+  [[nodiscard]] bool addNew(std::span<const std::string_view> members, std::size_t expected);
 
   /// Announces `count` members to be added, starting with `first`, so that the set takes its form at once.
   void reserve(std::size_t count, std::string_view first) noexcept;
@@ -98,6 +104,7 @@ class Set : public RecordCollection<Type::Set, 1> {
   PackingLimits packingLimits() const noexcept;
 
   bool addInteger(std::int64_t value) noexcept;
+  bool becomeIntegers(std::vector<std::int64_t>& values);
   void widenIntegers(std::size_t width) noexcept;
   void turnIntegersToText() noexcept;
 };

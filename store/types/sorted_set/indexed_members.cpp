@@ -31,6 +31,11 @@ bool IndexedMembers::remove(Name member) noexcept {
   return true;
 }
 
+void IndexedMembers::reserve(std::size_t count) noexcept {
+  check(nodes_.reserve(count), "out of memory");
+  nodes_.rehash(SIZE_MAX);
+}
+
 void IndexedMembers::remove(RankRange range) noexcept {
   SkipNode* node = order_.unlink(range);
   for (std::size_t left = range.count; left > 0; --left) {

@@ -39,6 +39,8 @@ class IndexedMembers final : public Object {
   /// Returns the score that the member had.
   std::optional<double> set(Name member, double score) noexcept;
   bool remove(Name member) noexcept;
+  /// It finishes the rehash at once, so it is for a set that is being built.
+  void reserve(std::size_t count) noexcept;
   /// These two need a range that is not empty.
   void remove(RankRange range) noexcept;
   void forEach(RankRange range, Direction direction, std::invocable<ScoredMember> auto visit) const {

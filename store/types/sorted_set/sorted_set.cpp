@@ -5,6 +5,8 @@
 #include <memory>
 #include <utility>
 
+#include "store/types/packed/names.hpp"
+
 namespace dictum::store {
 
 namespace {
@@ -87,6 +89,21 @@ void SortedSet::fill(std::span<const ScoredMember> members) {
   for (const ScoredMember& each : members) append(each);
 }
 
+bool SortedSet::addNew(std::span<ScoredMember> members, std::size_t expected) {
+  const auto nameAt = [members](std::size_t index) { return members[index].member; };
+  std::size_t longest = 0;
+  for (const ScoredMember& each : members) longest = std::max(longest, each.member.size());
+  reserve(std::max(expected, members.size()), longest);
+  if (!exists()) {
+    if (!std::is_sorted(members.begin(), members.end())) std::sort(members.begin(), members.end());
+    becomePairs(members);
+    return names::allDifferent(environment().hasher, members.size(), nameAt);
+  }
+  if (IndexedMembers* large = indexed()) large->reserve(expected);
+  return names::forEachHashed(environment().hasher, indexed(), members.size(), nameAt,
+                              [&](std::size_t index, Name name) { return !set(name, members[index].score); });
+}
+
 bool SortedSet::remove(Name member) noexcept {
   if (IndexedMembers* members = indexed()) return members->remove(member);
   const auto [at, rank] = packed().find(member.bytes);
@@ -121,6 +138,17 @@ char* SortedSet::splicePairs(std::string_view old, std::size_t added, std::size_
                              : becomeBytes(sizeof header + added) + sizeof header;
   std::memcpy(mutableBytes(), &header, sizeof header);
   return gap;
+}
+
+void SortedSet::becomePairs(std::span<const ScoredMember> members) {
+  const std::vector<packed_pair::Encoded> pairs(members.begin(), members.end());
+  std::size_t bytes = 0;
+  for (const packed_pair::Encoded& pair : pairs) bytes += pair.size();
+  char* out = splicePairs({}, bytes, pairs.size());
+  for (const packed_pair::Encoded& pair : pairs) {
+    pair.write(out);
+    out += pair.size();
+  }
 }
 
 void SortedSet::insertPair(const char* at, ScoredMember value) noexcept {

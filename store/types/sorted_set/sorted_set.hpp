@@ -62,6 +62,18 @@ class SortedSet : public TypedValue<Type::SortedSet> {
     }
   }
 
+  /// Goes down from the member below rank `end` until `visit` returns false.
+  void forEachBelowWhile(std::size_t end, std::predicate<ScoredMember> auto visit) const {
+    if (end == 0) return;
+    if (const IndexedMembers* members = indexed()) {
+      const SkipNode* node = &members->order().at(end - 1);
+      while (node && visit(node->value())) node = node->neighbour(Direction::Descending);
+    } else {
+      const PackedMembers::Index index(packed(), {0, end});
+      while (end > 0 && index[--end].decode(visit)) continue;
+    }
+  }
+
   /// One step of a pass, with the guarantees of a dict's scan. A small set is reported whole.
   Cursor scan(Cursor cursor, std::invocable<ScoredMember> auto visit) const {
     if (IndexedMembers* members = indexed())
@@ -103,6 +115,9 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void append(ScoredMember value);
   /// Fills a new set with different members that are in order.
   void fill(std::span<const ScoredMember> members);
+  /// Adds members on the way to `expected` in all, and may reorder the span. Returns false at one that is
+  /// there already, and the set is then only fit to be deleted.
+  [[nodiscard]] bool addNew(std::span<ScoredMember> members, std::size_t expected);
   /// Takes the form that suits that many members, of up to that many bytes.
   void reserve(std::size_t count, std::size_t longestMember = 0) {
     if (!indexed() && !packs(count, longestMember)) buildIndex();
@@ -124,6 +139,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   /// Replaces the pairs in `old`, a part of the bytes, by `added` bytes for the caller to fill. The set then
   /// has `count` members.
   char* splicePairs(std::string_view old, std::size_t added, std::size_t count) noexcept;
+  void becomePairs(std::span<const ScoredMember> members);
   void insertPair(const char* at, ScoredMember value) noexcept;
   void rescorePair(const PackedMembers::Pair& old, ScoredMember value) noexcept;
   const char* placeFor(ScoredMember value) const noexcept;

@@ -27,6 +27,8 @@ struct StreamTrim {
 /// The entries of a stream, in order.
 class StreamEntries {
  public:
+  using Blocks = IdIndex<StreamBlock, &StreamBlock::lastAppended>;
+
   /// The most that the names and values of one entry may add up to.
   static constexpr std::size_t largestEntry = std::size_t{1} << 30;
 
@@ -36,6 +38,7 @@ class StreamEntries {
 
   std::size_t size() const noexcept { return size_; }
   bool empty() const noexcept { return size_ == 0; }
+  const Blocks& blocks() const noexcept { return blocks_; }
   std::size_t blockCount() const noexcept { return blocks_.size(); }
   std::size_t indexNodeCount() const noexcept { return 1 + blocks_.runCount(); }
   std::size_t memoryUsage() const noexcept { return blockBytes_ + blocks_.memoryUsage(); }
@@ -92,7 +95,7 @@ class StreamEntries {
   void drop(const StreamBlock& block);
 
   /// None is empty.
-  IdIndex<StreamBlock, &StreamBlock::lastAppended> blocks_;
+  Blocks blocks_;
   std::size_t size_ = 0;
   std::size_t blockBytes_ = 0;
 };

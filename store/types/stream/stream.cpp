@@ -84,7 +84,6 @@ bool Stream::hasGapFrom(StreamId id) const noexcept {
   return deleted != StreamId::min() && deleted >= id && !entries().empty() && deleted >= firstId();
 }
 
-/// Without counting, this is known only at the stream's end and, if it has no gap, at its start.
 std::optional<std::int64_t> Stream::entriesAddedUpTo(StreamId id) const noexcept {
   const StreamHistory& past = history();
   if (id > past.lastId) return std::nullopt;

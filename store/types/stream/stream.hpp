@@ -36,6 +36,11 @@ class Stream : public TypedValue<Type::Stream> {
   using TypedValue::TypedValue;
   using Groups = std::map<std::string, ConsumerGroup, std::less<>>;
 
+  /// The entry must hold a stream.
+  static std::size_t groupCountOf(const Entry& entry) noexcept {
+    return static_cast<const Body*>(entry.object())->contents.groups.size();
+  }
+
   const StreamEntries& entries() const noexcept { return contents().entries; }
   const StreamHistory& history() const noexcept { return contents().history; }
   const Groups& groups() const noexcept { return contents().groups; }
@@ -63,6 +68,9 @@ class Stream : public TypedValue<Type::Stream> {
   void advance(ReadPosition& position, StreamId id) const noexcept;
   /// How many entries were added behind a position; nothing if deletions hide that.
   std::optional<std::int64_t> lag(const ReadPosition& position) const noexcept;
+  /// How many of all the entries ever added lie up to `id`. Without counting, this is known only at the
+  /// stream's end and, if it has no gap, at its start.
+  std::optional<std::int64_t> entriesAddedUpTo(StreamId id) const noexcept;
 
  private:
   struct Contents {
@@ -90,7 +98,6 @@ class Stream : public TypedValue<Type::Stream> {
   Contents& ownContents();
 
   bool hasGapFrom(StreamId id) const noexcept;
-  std::optional<std::int64_t> entriesAddedUpTo(StreamId id) const noexcept;
 };
 
 }  // namespace dictum::store

@@ -1,0 +1,74 @@
+#include "store/rdb/encoder.hpp"
+
+#include <lzf.h>
+
+#include <climits>
+#include <utility>
+
+#include "store/text/number.hpp"
+
+namespace dictum::store::rdb {
+
+void Encoder::wideLength(std::uint64_t number) {
+  if (number < 1 << 14) {
+    bytes().appendByte(tag::length14 | number >> 8);
+    bytes().appendByte(number);
+  } else if (number <= UINT32_MAX) {
+    bytes().appendByte(tag::length32);
+    bytes().appendLittleEndian(__builtin_bswap32(static_cast<std::uint32_t>(number)));
+  } else {
+    bytes().appendByte(tag::length64);
+    bytes().appendLittleEndian(__builtin_bswap64(number));
+  }
+}
+
+void Encoder::raw(std::string_view text) {
+  if (borrows(text))
+    output_.borrow(text);
+  else
+    bytes().append(text);
+}
+
+void Encoder::anyString(std::string_view text) {
+  if (borrows(text)) {
+    length(text.size());
+    output_.borrow(text);
+  } else if (!integerString(text) && !compressedString(text)) {
+    plainString(text);
+  }
+}
+
+void Encoder::string(const Rope& text) {
+  if (text.ownsAll() && compressedString(text.own().view())) return;
+  length(text.size());
+  text.forEachPiece(
+      [this](std::string_view piece, bool borrowed) { borrowed ? raw(piece) : bytes().append(piece); });
+}
+
+bool Encoder::integerString(std::string_view text) {
+  const auto integer = text.size() <= longestInteger ? parseInteger(text) : std::nullopt;
+  if (!integer || !std::in_range<std::int32_t>(*integer)) return false;
+  const unsigned doublings =
+      (std::in_range<std::int8_t>(*integer) ? 0 : 1) + (std::in_range<std::int16_t>(*integer) ? 0 : 1);
+  bytes().appendByte(tag::integer8 + doublings);
+  bytes().appendLittleEndian(*integer, std::size_t{1} << doublings);
+  return true;
+}
+
+bool Encoder::compressedString(std::string_view text) {
+  if (!compresses_ || text.size() < shortestCompressed || text.size() > UINT_MAX) return false;
+  // It must at least pay for its tag and second length.
+  const auto size = static_cast<unsigned>(text.size());
+  const unsigned worthwhile = size - 4;
+  char* const room = compressed_.room(size);
+  const unsigned compressedSize = lzf_compress(text.data(), size, room, worthwhile);
+  if (compressedSize == 0) return false;
+  bytes().appendByte(tag::compressed);
+  length(compressedSize);
+  length(size);
+  bytes().append({room, compressedSize});
+  saved_ += size - compressedSize;
+  return true;
+}
+
+}  // namespace dictum::store::rdb

@@ -1,0 +1,170 @@
+#include "store/rdb/stream_writer.hpp"
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace dictum::store::rdb {
+
+namespace {
+
+void writeRawId(Encoder& out, StreamId id) {
+  out.bytes().appendLittleEndian(__builtin_bswap64(id.millis));
+  out.bytes().appendLittleEndian(__builtin_bswap64(id.sequence));
+}
+
+void writeIdAsLengths(Encoder& out, StreamId id) {
+  out.length(id.millis);
+  out.length(id.sequence);
+}
+
+/// The field names that a listpack's entries may share. None, if they would be slow to copy.
+std::vector<std::string> sharedNamesOf(const StreamEntry& entry) {
+  std::vector<std::string> names;
+  std::size_t index = 0;
+  std::size_t bytes = 0;
+  entry.forEachText([&](std::string_view text) {
+    if (index++ % 2 == 0 && (bytes += text.size()) < Rope::longText) names.emplace_back(text);
+  });
+  if (bytes >= Rope::longText) names.clear();
+  return names;
+}
+
+bool hasNames(const StreamEntry& entry, const std::vector<std::string>& names) {
+  if (entry.fieldCount() != names.size()) return false;
+  std::size_t index = 0;
+  bool same = true;
+  entry.forEachText([&](std::string_view text) {
+    same = same && (index % 2 == 1 || text == names[index / 2]);
+    ++index;
+  });
+  return same;
+}
+
+/// Flags, the ID less that of the listpack, the fields, and how many elements all those were.
+void addStreamEntry(ListpackBuilder& listpack, const StreamEntry& entry, StreamId base, bool sharesNames) {
+  const auto fields = static_cast<std::int64_t>(entry.fieldCount());
+  listpack.add(sharesNames ? entry_flag::sharesNames : 0);
+  listpack.add(static_cast<std::int64_t>(entry.id().millis - base.millis));
+  listpack.add(static_cast<std::int64_t>(entry.id().sequence - base.sequence));
+  if (!sharesNames) listpack.add(fields);
+  std::size_t index = 0;
+  entry.forEachText([&](std::string_view text) {
+    if (!sharesNames || index++ % 2 == 1) listpack.add(text);
+  });
+  listpack.add(sharesNames ? 3 + fields : 4 + 2 * fields);
+}
+
+/// An ID, and a listpack that opens with the counts of live and deleted entries, the shared names, and a 0.
+void writeStreamBlock(Encoder& out, const StreamBlock& block) {
+  std::size_t offset = block.begin();
+  const StreamEntry first = block.read(offset);
+  const std::vector<std::string> names = sharedNamesOf(first);
+
+  ListpackBuilder& listpack = out.startListpack();
+  listpack.add(static_cast<std::int64_t>(block.size()));
+  listpack.add(std::int64_t{0});
+  listpack.add(static_cast<std::int64_t>(names.size()));
+  for (const std::string& name : names) listpack.add(name);
+  listpack.add(std::int64_t{0});
+  for (offset = block.begin(); offset < block.end();) {
+    const StreamEntry entry = block.read(offset);
+    addStreamEntry(listpack, entry, first.id(), hasNames(entry, names));
+  }
+
+  out.length(sizeof(StreamId));
+  writeRawId(out, first.id());
+  out.string(listpack.finish());
+}
+
+}  // namespace
+
+StreamWriter::StreamWriter(Encoder& out, const Stream& stream)
+    : stream_(stream), group_(stream.groups().begin()) {
+  out.length(stream.entries().blockCount());
+}
+
+bool StreamWriter::operator()(Encoder& out) {
+  while (stage_ != Stage::Done && !out.full()) {
+    switch (stage_) {
+      case Stage::Blocks: stage_ = writeBlocks(out); break;
+      case Stage::Group: stage_ = writeGroup(out); break;
+      case Stage::Pending: stage_ = writePending(out); break;
+      case Stage::Consumer: stage_ = writeConsumer(out); break;
+      case Stage::ConsumerPending: stage_ = writeConsumerPending(out); break;
+      case Stage::Done: break;
+    }
+  }
+  return stage_ == Stage::Done;
+}
+
+template <class Item, auto IdOf>
+bool StreamWriter::writeItems(Encoder& out, const IdIndex<Item, IdOf>& index, auto write) {
+  bool finished = true;
+  index.forEachFrom(resumeAt_, [&](const Item& item) {
+    finished = !out.full();
+    if (finished)
+      write(out, item);
+    else
+      resumeAt_ = std::invoke(IdOf, item);
+    return finished;
+  });
+  if (finished) resumeAt_ = StreamId::min();
+  return finished;
+}
+
+StreamWriter::Stage StreamWriter::writeBlocks(Encoder& out) {
+  if (!writeItems(out, stream_.entries().blocks(), writeStreamBlock)) return Stage::Blocks;
+  const StreamHistory& history = stream_.history();
+  out.length(stream_.entries().size());
+  writeIdAsLengths(out, history.lastId);
+  writeIdAsLengths(out, stream_.firstId());
+  writeIdAsLengths(out, history.maxDeletedId);
+  out.length(history.entriesAdded);
+  out.length(stream_.groups().size());
+  return Stage::Group;
+}
+
+StreamWriter::Stage StreamWriter::writeGroup(Encoder& out) {
+  if (group_ == stream_.groups().end()) return Stage::Done;
+  const auto& [name, group] = *group_;
+  out.string(name);
+  writeIdAsLengths(out, group.position.lastDelivered);
+  out.length(group.position.entriesRead.value_or(-1));
+  out.length(group.pending().size());
+  return Stage::Pending;
+}
+
+StreamWriter::Stage StreamWriter::writePending(Encoder& out) {
+  const auto write = [](Encoder& to, const PendingEntry& entry) {
+    writeRawId(to, entry.id);
+    to.millis(entry.deliveredAt);
+    to.length(entry.deliveries);
+  };
+  const ConsumerGroup& group = group_->second;
+  if (!writeItems(out, group.pending(), write)) return Stage::Pending;
+  out.length(group.consumers().size());
+  consumer_ = group.consumers().begin();
+  return Stage::Consumer;
+}
+
+StreamWriter::Stage StreamWriter::writeConsumer(Encoder& out) {
+  if (consumer_ == group_->second.consumers().end()) {
+    ++group_;
+    return Stage::Group;
+  }
+  out.string(consumer_->name());
+  out.millis(consumer_->seenAt);
+  out.length(consumer_->pending().size());
+  return Stage::ConsumerPending;
+}
+
+StreamWriter::Stage StreamWriter::writeConsumerPending(Encoder& out) {
+  if (!writeItems(out, consumer_->pending(), writeRawId)) return Stage::ConsumerPending;
+  ++consumer_;
+  return Stage::Consumer;
+}
+
+}  // namespace dictum::store::rdb
