@@ -46,6 +46,16 @@ Scripting::Scripting(CommandTable& table, Dispatcher& dispatcher)
 
 Scripting::~Scripting() = default;
 
+std::vector<std::string> Scripting::librarySources() const {
+  std::vector<std::string> sources;
+  for (const auto& [name, library] : parts_->libraries.all()) sources.push_back(library.code);
+  return sources;
+}
+
+std::optional<std::string> Scripting::replaceLibraries(std::span<const std::string> sources) {
+  return parts_->libraries.addAll(sources, scripting::Libraries::Policy::Flush);
+}
+
 std::size_t Scripting::cachedScripts() const noexcept { return parts_->scripts.size(); }
 
 std::size_t Scripting::libraryCount() const noexcept { return parts_->libraries.all().size(); }

@@ -2,6 +2,10 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "commands/scripting/runtime/host.hpp"
 
@@ -17,6 +21,12 @@ class Scripting {
   ~Scripting();
 
   ScriptHost& host() noexcept { return host_; }
+
+  /// The code of each library of functions.
+  std::vector<std::string> librarySources() const;
+  /// Makes these the only libraries, which counts as no change. If one is refused, the old ones stay and the
+  /// result is the error's text. No script may be running.
+  [[nodiscard]] std::optional<std::string> replaceLibraries(std::span<const std::string> sources);
 
   std::size_t cachedScripts() const noexcept;
   std::size_t libraryCount() const noexcept;

@@ -1,6 +1,7 @@
 #include "commands/scripting/functions/libraries.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "commands/scripting/runtime/errors.hpp"
@@ -32,39 +33,76 @@ Libraries::Outcome readLibraryName(const Shebang& shebang) {
 }  // namespace
 
 Libraries::Outcome Libraries::add(std::string_view code, bool replace) {
+  ByName staged;
+  Outcome outcome = stage(code, staged, replace ? staged : libraries_);
+  if (outcome.added)
+    if (auto conflict = findConflict(staged, Policy::Replace)) outcome = {false, std::move(*conflict)};
+  outcome.added ? commit(staged) : discard(staged);
+  return outcome;
+}
+
+std::optional<std::string> Libraries::addAll(std::span<const std::string> sources, Policy policy) {
+  ByName staged;
+  std::optional<std::string> error;
+  for (const std::string& code : sources) {
+    if (Outcome outcome = stage(code, staged, staged); !outcome.added) {
+      error = std::move(outcome.text);
+      break;
+    }
+  }
+  if (!error) error = findConflict(staged, policy);
+  if (error) {
+    discard(staged);
+    return error;
+  }
+  while (policy == Policy::Flush && !libraries_.empty()) remove(libraries_.begin()->first);
+  commit(staged);
+  return std::nullopt;
+}
+
+Libraries::Outcome Libraries::stage(std::string_view code, ByName& staged, const ByName& taken) {
   if (!Shebang::opens(code)) return refused(errors::libraryMetadataMissing);
   const auto shebang = Shebang::parse(code);
   if (!shebang) return refused(errors::libraryMetadataInvalid);
   Outcome named = readLibraryName(*shebang);
   if (!named.added) return named;
   const std::string& name = named.text;
-  if (!replace && libraries_.contains(name))
-    return {false, store::concat("ERR Library '", name, "' already exists")};
+  if (taken.contains(name)) return {false, store::concat("ERR Library '", name, "' already exists")};
 
   if (!loader_) loader_.emplace(runner_, seeds_);
-  Library library{std::string(code)};
-  auto error = loader_->load(shebang->body, library);
-  if (!error) error = checkFunctions(name, library);
-  if (error) {
-    loader_->unload(library);
-    return {false, std::move(*error)};
-  }
-
-  remove(name);
-  const Library& added = libraries_[name] = std::move(library);
-  for (const auto& [key, function] : added.functions) functions_.insert(key, &function);
-  return named;
+  Library& library = staged[name] = Library{std::string(code)};
+  if (auto error = loader_->load(shebang->body, library)) return {false, std::move(*error)};
+  return library.functions.empty() ? refused(errors::libraryEmpty) : named;
 }
 
-std::optional<std::string> Libraries::checkFunctions(const std::string& name, const Library& library) const {
-  if (library.functions.empty()) return std::string(errors::libraryEmpty.text);
-  const auto replaced = libraries_.find(name);
-  for (const auto& [key, function] : library.functions) {
-    const bool leaving = replaced != libraries_.end() && replaced->second.functions.contains(key);
-    if (functions_.contains(key) && !leaving)
-      return store::concat("ERR Function ", function.name, " already exists");
+std::optional<std::string> Libraries::findConflict(const ByName& staged, Policy policy) const {
+  std::set<std::string_view> leaving;
+  for (const auto& [name, library] : staged) {
+    const auto replaced = libraries_.find(name);
+    if (replaced == libraries_.end()) continue;
+    if (policy == Policy::Append) return store::concat("ERR Library ", name, " already exists");
+    for (const auto& [key, function] : replaced->second.functions) leaving.insert(key);
+  }
+  std::set<std::string_view> coming;
+  for (const auto& [name, library] : staged) {
+    for (const auto& [key, function] : library.functions) {
+      const bool staying = policy != Policy::Flush && functions_.contains(key) && !leaving.contains(key);
+      if (staying || !coming.insert(key).second)
+        return store::concat("ERR Function ", function.name, " already exists");
+    }
   }
   return std::nullopt;
+}
+
+void Libraries::commit(ByName& staged) {
+  for (const auto& [name, library] : staged) remove(name);
+  for (const auto& [name, library] : staged)
+    for (const auto& [key, function] : library.functions) functions_.insert(key, &function);
+  libraries_.merge(staged);
+}
+
+void Libraries::discard(const ByName& staged) {
+  for (const auto& [name, library] : staged) loader_->unload(library);
 }
 
 bool Libraries::remove(std::string_view name) {

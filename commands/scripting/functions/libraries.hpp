@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -24,10 +26,15 @@ class Libraries {
     std::string text;
   };
 
+  /// What becomes of the libraries that are there when others come.
+  enum class Policy : std::uint8_t { Append, Replace, Flush };
+
   Libraries(Runner& runner, store::Random& seeds) noexcept : runner_(runner), seeds_(seeds) {}
 
   /// Loads code that starts with `#!lua name=...`. If that fails, nothing has changed.
   [[nodiscard]] Outcome add(std::string_view code, bool replace);
+  /// Loads all or none. Returns the error reply if it is none.
+  [[nodiscard]] std::optional<std::string> addAll(std::span<const std::string> sources, Policy policy);
   /// Returns false if there is no such library.
   bool remove(std::string_view name);
   void clear();
@@ -42,8 +49,13 @@ class Libraries {
   std::size_t memoryUsage() const noexcept { return loader_ ? loader_->memoryUsage() : 0; }
 
  private:
-  /// The error reply, unless the library's functions may join those of all libraries with other names.
-  std::optional<std::string> checkFunctions(const std::string& name, const Library& library) const;
+  /// Runs the code and puts its library among the `staged`, which the caller must commit or discard. No
+  /// library of those that are `taken` may have its name.
+  Outcome stage(std::string_view code, ByName& staged, const ByName& taken);
+  /// The error reply, unless the staged libraries get along with each other and with those that are to stay.
+  std::optional<std::string> findConflict(const ByName& staged, Policy policy) const;
+  void commit(ByName& staged);
+  void discard(const ByName& staged);
 
   Runner& runner_;
   store::Random& seeds_;
