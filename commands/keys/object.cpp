@@ -21,7 +21,7 @@ Status aboutEntry(Call& call) {
 Status encoding(Call& call, const store::Entry& entry) { return call.reply.bulk(store::encodingOf(entry)); }
 
 Status idletime(Call& call, const store::Entry& entry) {
-  return call.reply.integer((call.environment().accessClock() - entry.access()) & store::Entry::accessMask);
+  return call.reply.integer(store::Usage::idleSeconds(entry.access(), call.now()));
 }
 
 Status frequency(Call&, const store::Entry&) { return errors::frequencyNotTracked; }

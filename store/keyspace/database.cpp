@@ -35,7 +35,10 @@ std::optional<std::string> Database::randomKey() {
 void Database::flush(Freeing freeing) {
   beforeReplacingKeys(nullptr);
   Keyspace old = std::exchange(keyspace_, Keyspace(environment_.hasher));
-  if (freeing == Freeing::InBackground) environment_.reclaimer.dispose(std::move(old));
+  if (old.origin())
+    environment_.saver->adopt(std::move(old));
+  else if (freeing == Freeing::InBackground)
+    environment_.reclaimer.dispose(std::move(old));
 }
 
 void Database::swapKeys(Database& other) {
@@ -62,7 +65,7 @@ bool Database::expireDue(std::size_t effort) {
   constexpr std::size_t effortOfARange = 8;
   std::vector<Entry*> expired;
   for (std::size_t spent = 0; spent < effort; spent += effortOfARange + expired.size()) {
-    if (!environment_.removesExpired || !keyspace_.collectExpired(environment_.now, expired)) return false;
+    if (!environment_.removesKeys() || !keyspace_.collectExpired(environment_.now, expired)) return false;
     for (Entry* entry : expired) expire(entry, environment_.hasher(entry->key()));
   }
   return true;
@@ -81,13 +84,26 @@ void Database::wakeBlocked(std::string_view key) {
 // Watchers are not touched: they learn of an expiry by finding the key gone, whether it has been removed or
 // not.
 void Database::expire(Entry* entry, std::uint64_t hash) {
+  ++environment_.counters.expired;
+  drop(entry, hash, events::expired);
+}
+
+void Database::evict(Entry* entry) {
+  ++environment_.counters.evicted;
+  watched_.touch(entry->key());
+  drop(entry, environment_.hasher(entry->key()), events::evicted);
+}
+
+void Database::drop(Entry* entry, std::uint64_t hash, Event event) {
   OwnedEntry removed = keyspace_.remove(entry, hash);
   const std::string_view key = removed->key();
-  ++environment_.counters.expired;
   if (environment_.observer) environment_.observer->dropped(index_, key);
-  notify(events::expired, key);
+  notify(event, key);
   wakeBlocked(key);
-  environment_.reclaimer.dispose(std::move(removed));
+  if (environment_.owes(*removed))
+    environment_.saver->adopt(keyspace_, std::move(removed));
+  else
+    environment_.reclaimer.dispose(std::move(removed));
 }
 
 }  // namespace dictum::store

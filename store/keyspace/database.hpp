@@ -54,7 +54,7 @@ class Database {
   /// Opens a key to read it. That counts as an access to it, and as a hit or a miss.
   template <std::derived_from<Value> T = Value>
   ReadHandle<T> read(Key key) {
-    Entry* entry = findLive(key, environment_.removesExpired);
+    Entry* entry = findLive(key, environment_.removesKeys());
     countLookup(key, entry);
     recordAccess(entry);
     return ReadHandle<T>(T(environment_, &keyspace_, key, entry));
@@ -71,7 +71,7 @@ class Database {
   /// Opens a key without counting anything.
   template <std::derived_from<Value> T = Value>
   ReadHandle<T> peek(Key key) {
-    Entry* entry = findLive(key, environment_.removesExpired);
+    Entry* entry = findLive(key, environment_.removesKeys());
     return ReadHandle<T>(T(environment_, &keyspace_, key, entry));
   }
 
@@ -79,8 +79,16 @@ class Database {
   template <std::derived_from<Value> T = Value>
   WriteHandle<T> write(Key key) {
     Entry* entry = findLive(key, true);
+    if (entry && environment_.owes(*entry)) [[unlikely]]
+      environment_.saver->save(keyspace_, *entry);
     recordAccess(entry);
     return WriteHandle<T>(*this, T(environment_, &keyspace_, key, entry));
+  }
+
+  /// Whether a command that may change the key had better wait for the running snapshot to write it out.
+  bool snapshotDefers(Key key) {
+    Entry* entry = keyspace_.keys().find(key.bytes, key.hashedBy(environment_.hasher));
+    return entry != nullptr && environment_.owes(*entry) && environment_.saver->defers(keyspace_, *entry);
   }
 
   /// A live key, each with the same chance; nothing if there is none. The work is bounded, so where nearly
@@ -93,6 +101,10 @@ class Database {
 
   /// Removes expired keys until it has looked at about `effort` of them. Returns whether more may be due.
   bool expireDue(std::size_t effort);
+  /// Removes one of this database's entries to make room.
+  void evict(Entry* entry);
+
+  void reserve(std::size_t keys, std::size_t withDeadline) noexcept { keyspace_.reserve(keys, withDeadline); }
   void resizeTables() { keyspace_.resizeTables(); }
   bool rehashSlice() noexcept { return keyspace_.rehashSlice(); }
 
@@ -104,6 +116,7 @@ class Database {
  private:
   template <std::derived_from<Value>>
   friend class WriteHandle;
+  friend class Snapshot;
 
   /// Also fills in the key's hash.
   Entry* findLive(Key& key, bool removeExpired) {
@@ -111,6 +124,7 @@ class Database {
     Entry* entry = keyspace_.find(key.bytes, key.hash);
     if (!entry || !entry->expiredAt(environment_.now)) [[likely]]
       return entry;
+    if (environment_.replaying) return entry;
     if (removeExpired) expire(entry, key.hash);
     return nullptr;
   }
@@ -121,9 +135,11 @@ class Database {
   }
 
   void recordAccess(Entry* entry) const noexcept {
+    if (!entry || !environment_.recordsAccess) return;
     // Writing only a new value keeps the line clean when a key is read often.
-    const std::uint32_t clock = environment_.accessClock();
-    if (entry && entry->access() != clock && environment_.recordsAccess) entry->setAccess(clock);
+    const std::uint32_t access =
+        environment_.usage.afterUse(entry->access(), environment_.now, environment_.random);
+    if (entry->access() != access) entry->setAccess(access);
   }
 
   void notify(Event event, std::string_view key) const {
@@ -139,6 +155,7 @@ class Database {
   [[gnu::noinline]] void tellInterested(std::string_view key);
   void wakeBlocked(std::string_view key);
   [[gnu::noinline]] void expire(Entry* entry, std::uint64_t hash);
+  void drop(Entry* entry, std::uint64_t hash, Event event);
   bool holdsLive(std::string_view key) const noexcept;
   void beforeReplacingKeys(const Database* incoming);
 

@@ -112,6 +112,7 @@ std::size_t Entry::allocationSize() const noexcept {
 
 void Entry::inheritFrom(const Entry& other) noexcept {
   variant_ = other.variant_;
+  mark_ = other.mark_;
   access_ = other.access_;
 }
 

@@ -69,6 +69,10 @@ class Entry {
   std::uint32_t access() const noexcept { return access_; }
   void setAccess(std::uint32_t access) noexcept { access_ = access & accessMask; }
 
+  /// Differs from `Environment::mark` while a snapshot has yet to write the entry.
+  bool mark() const noexcept { return mark_ != 0; }
+  void setMark(bool mark) noexcept { mark_ = mark ? 1 : 0; }
+
   /// The bytes of the entry and of all that hangs off it.
   std::size_t memoryUsage() const noexcept;
 
@@ -114,7 +118,7 @@ class Entry {
   std::uint32_t storage_ : 2 = 0;
   std::uint32_t hasDeadline_ : 1 = 0;
   std::uint32_t variant_ : 1 = 0;
-  std::uint32_t : 1;
+  std::uint32_t mark_ : 1 = 0;
   std::uint32_t access_ : 24 = 0;
   /// The key's length; for an embedded value, the key's in the low half and the value's in the high half.
   std::uint32_t lengths_ = 0;

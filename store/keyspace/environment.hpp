@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <deque>
-#include <random>
 #include <string>
 #include <string_view>
 
@@ -11,10 +10,10 @@
 #include "store/keyspace/event.hpp"
 #include "store/keyspace/limits.hpp"
 #include "store/keyspace/reclaimer.hpp"
+#include "store/keyspace/saver.hpp"
+#include "store/keyspace/usage.hpp"
 
 namespace dictum::store {
-
-using Random = std::mt19937_64;
 
 /// Hears what happens to keys. It must not touch the store.
 class Observer {
@@ -32,7 +31,11 @@ struct Counters {
   std::uint64_t hits = 0;
   std::uint64_t misses = 0;
   std::uint64_t expired = 0;
+  std::uint64_t evicted = 0;
 };
+
+/// A reason for the store to remove no key of its own accord.
+enum class Hold : std::uint8_t { Pause = 1, Loading = 2, Replica = 4 };
 
 /// A key that changed while someone waited for it.
 struct ReadyKey {
@@ -44,20 +47,32 @@ struct ReadyKey {
 struct Environment {
   Environment(SipHash keyedHash, std::uint64_t seed) : hasher(keyedHash), random(seed) {}
 
-  /// The seconds of `now`, as an entry stores them when it is used.
-  std::uint32_t accessClock() const noexcept {
-    return static_cast<std::uint32_t>(now / 1000) & Entry::accessMask;
+  void hold(Hold reason, bool held) noexcept {
+    const auto bit = static_cast<std::uint8_t>(reason);
+    holds = held ? holds | bit : holds & ~bit;
   }
+  bool heldBy(Hold reason) const noexcept { return (holds & static_cast<std::uint8_t>(reason)) != 0; }
+  /// While false, nothing is evicted, and an expired key is hidden from reads but stays.
+  bool removesKeys() const noexcept { return holds == 0; }
+
+  /// Whether the running snapshot has yet to write the entry.
+  bool owes(const Entry& entry) const noexcept { return entry.mark() != mark; }
 
   /// The store reads no clock: its owner sets this, and never in the middle of a command.
   Millis now = 0;
-  /// While false, an expired key is hidden from reads but stays.
-  bool removesExpired = true;
+  /// `Hold` bits.
+  std::uint8_t holds = 0;
+  /// The command comes from a log or a primary, whose clock has decided already: no key counts as expired.
+  bool replaying = false;
+  /// The mark of every entry that no snapshot waits for. A snapshot begins by flipping it.
+  bool mark = false;
   /// While false, using a key does not count as an access to it.
   bool recordsAccess = true;
   /// `EventClass` bits.
   std::uint16_t notifiedEvents = 0;
   Observer* observer = nullptr;
+  Saver* saver = nullptr;
+  Usage usage;
   Counters counters;
   const SipHash hasher;
   Limits limits;

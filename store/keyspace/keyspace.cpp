@@ -1,6 +1,7 @@
 #include "store/keyspace/keyspace.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace dictum::store {
 
@@ -69,6 +70,12 @@ bool Keyspace::collectExpired(Millis now, std::vector<Entry*>& expired) {
   });
   deadlines_.note(range->first, earliest);
   return true;
+}
+
+void Keyspace::reserve(std::size_t keys, std::size_t withDeadline) noexcept {
+  // Without the memory, the dicts grow as they fill.
+  std::ignore = keys_.reserve(keys);
+  std::ignore = expires_.reserve(withDeadline);
 }
 
 void Keyspace::resizeTables() {

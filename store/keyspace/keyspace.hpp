@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -69,6 +70,8 @@ class Keyspace {
   /// must remove. Returns false at the end of a round through all ranges.
   bool collectExpired(Millis now, std::vector<Entry*>& expired);
 
+  /// Makes room for that many keys in all, and that many deadlines.
+  void reserve(std::size_t keys, std::size_t withDeadline) noexcept;
   /// Starts a shrink where a dict is sparse, and fits the deadline index to its keys.
   void resizeTables();
   /// Spends about a millisecond on the first dict that is rehashing. Returns false if neither is.
@@ -78,6 +81,10 @@ class Keyspace {
   Millis averageTtl(Millis now) const noexcept;
   /// The bytes that the dicts' buckets and the deadline index take.
   std::size_t tableBytes() const noexcept;
+
+  /// While a snapshot has yet to go through this keyspace, the number that its database had at the start.
+  std::optional<int> origin() const noexcept { return origin_; }
+  void setOrigin(std::optional<int> database) noexcept { origin_ = database; }
 
  private:
   __extension__ using Sum = __int128;
@@ -90,6 +97,7 @@ class Keyspace {
   DeadlineIndex deadlines_;
   Sum deadlineSum_ = 0;
   std::uint32_t lookups_ = 0;
+  std::optional<int> origin_;
 };
 
 }  // namespace dictum::store

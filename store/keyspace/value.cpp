@@ -25,6 +25,7 @@ void Value::install(OwnedEntry entry) noexcept {
   if (!entry) return;
   const Deadline deadline = entry->deadline();
   entry_ = entry.release()->relabel(key_.bytes, deadline);
+  entry_->setMark(environment_->mark);
   if (home_) home_->add(entry_, key_.hash);
 }
 
@@ -60,7 +61,8 @@ void Value::become(Type type, std::unique_ptr<Object> object) noexcept {
 }
 
 void Value::create(Entry* entry) noexcept {
-  entry->setAccess(environment_->accessClock());
+  entry->setAccess(environment_->usage.ofNewKey(environment_->now));
+  entry->setMark(environment_->mark);
   entry_ = entry;
   if (home_) home_->add(entry, key_.hash);
 }
@@ -72,6 +74,7 @@ void Value::replace(Entry* entry) noexcept {
     return;
   }
   entry->setAccess(old->access());
+  entry->setMark(environment_->mark);
   follow(entry);
   environment_->reclaimer.dispose(std::move(old));
 }

@@ -124,7 +124,7 @@ TEST_F(DatabaseTest, AFloodOfDueKeysGoesInSlices) {
 TEST_F(DatabaseTest, ExpiredKeysAreHiddenButKeptWhileRemovalIsOff) {
   put("k", 10);
   now = 11;
-  store.environment().removesExpired = false;
+  store.environment().hold(Hold::Pause, true);
   EXPECT_FALSE(db.read("k")->exists());
   EXPECT_FALSE(db.expireDue(100));
   EXPECT_EQ(db.randomKey(), std::nullopt);

@@ -1,0 +1,63 @@
+#include "store/snapshot/output.hpp"
+
+namespace dictum::store {
+
+namespace {
+
+constexpr std::size_t chunkBytes = std::size_t{64} << 10;
+
+}  // namespace
+
+SnapshotOutput::SnapshotOutput(Store& store, SnapshotSink& sink, const SnapshotPreamble& preamble)
+    : sink_(&sink),
+      writer_(store.environment(), preamble.compresses),
+      largeWriter_(store.environment(), preamble.compresses) {
+  writer_.header();
+  for (const auto& [key, value] : preamble.auxiliary) writer_.auxiliary(key, value);
+  for (const std::string& source : preamble.libraries) writer_.library(source);
+  for (int index = 0; index < store.databaseCount(); ++index) {
+    const Keyspace& keyspace = store.database(index).keyspace();
+    if (keyspace.size() == 0) continue;
+    writer_.selectDatabase(index);
+    writer_.sizeHint(keyspace.size(), keyspace.expires().size());
+  }
+  pass();
+}
+
+void SnapshotOutput::write(int database, const Entry& entry) {
+  if (std::exchange(selected_, database) != database) writer_.selectDatabase(database);
+  writer_.entry(entry);
+  if (writer_.size() >= chunkBytes) pass();
+}
+
+void SnapshotOutput::pass() {
+  selected_.reset();
+  if (!large_) {
+    sink_->write(writer_.take());
+    return;
+  }
+  asideBytes_ += writer_.size();
+  aside_.push_back(writer_.take());
+}
+
+void SnapshotOutput::beginLarge(int database, const Entry& entry) {
+  largeWriter_.selectDatabase(database);
+  large_.emplace(entry);
+}
+
+bool SnapshotOutput::continueLarge() {
+  const bool whole = large_->writeSome(largeWriter_, chunkBytes);
+  sink_->write(largeWriter_.take());
+  if (!whole) return false;
+  large_.reset();
+  for (rdb::Chunk& chunk : std::exchange(aside_, {})) sink_->write(std::move(chunk));
+  asideBytes_ = 0;
+  return true;
+}
+
+void SnapshotOutput::finish() {
+  writer_.end();
+  pass();
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "store/keyspace/store.hpp"
+#include "store/rdb/writer.hpp"
+#include "store/snapshot/sink.hpp"
+
+namespace dictum::store {
+
+/// What a snapshot holds besides the keys.
+struct SnapshotPreamble {
+  using Fields = std::vector<std::pair<std::string, std::string>>;
+
+  Fields auxiliary;
+  std::vector<std::string> libraries;
+  bool compresses = true;
+};
+
+/// Makes one RDB stream of entries that come in any order, from any database, even while a large one is
+/// halfway out. Those that come meanwhile are set aside until it is whole.
+class SnapshotOutput {
+ public:
+  SnapshotOutput(Store& store, SnapshotSink& sink, const SnapshotPreamble& preamble);
+
+  void write(int database, const Entry& entry);
+
+  void beginLarge(int database, const Entry& entry);
+  bool inLarge() const noexcept { return large_.has_value(); }
+  /// Writes one more slice. Returns true once the entry is whole.
+  bool continueLarge();
+
+  /// Ends the stream. No large entry may be halfway out.
+  void finish();
+
+  SnapshotSink& sink() const noexcept { return *sink_; }
+  /// The bytes that are held here, and have not reached the sink.
+  std::size_t heldBytes() const noexcept { return asideBytes_ + writer_.size(); }
+
+ private:
+  void pass();
+
+  SnapshotSink* sink_;
+  /// For whole entries. Each chunk that it gives names its own database.
+  rdb::Writer writer_;
+  std::optional<int> selected_;
+  rdb::Writer largeWriter_;
+  std::optional<rdb::SlicedEntry> large_;
+  std::vector<rdb::Chunk> aside_;
+  std::size_t asideBytes_ = 0;
+};
+
+}  // namespace dictum::store
