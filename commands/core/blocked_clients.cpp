@@ -19,7 +19,8 @@ void BlockedClients::block(Client& client, const Registered& command, Words requ
                 .deadline = wait.deadline,
                 .type = wait.type,
                 .endsWithKey = wait.endsWithKey,
-                .inVain = wait.inVain};
+                .inVain = wait.inVain,
+                .lastReply = wait.lastReply};
   for (const std::string_view key : wait.keys.words()) {
     const auto [ticket, added] = waiter.tickets.try_emplace(std::string(key));
     if (added) ticket->second = client.database->blocked().join(key, client.id);
@@ -71,6 +72,8 @@ bool BlockedClients::interrupt(Client& client, std::optional<Error> error) {
   if (client.replies == Client::Replies::On) {
     if (error)
       client.reply().error(error->text);
+    else if (const auto& lastReply = waiters_.at(client.id).lastReply)
+      lastReply(client.reply());
     else
       client.reply().nullArray();
   }

@@ -46,6 +46,7 @@ class BlockedClients {
     store::Type type;
     bool endsWithKey;
     std::function<bool(Key)> inVain;
+    std::function<void(protocol::Reply)> lastReply;
   };
 
   void serveKey(const store::ReadyKey& ready, const std::function<void(Client&, const Request&)>& retry);

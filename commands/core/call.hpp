@@ -22,6 +22,11 @@ class BlockedClients;
 
 /// What the dispatcher lends to every call.
 struct CallContext {
+  Error wrongArity(const Command& command) {
+    error = store::concat("ERR wrong number of arguments for '", command.name, "' command");
+    return {error};
+  }
+
   store::Store& store;
   Effects& effects;
   BlockedClients& blocked;
@@ -58,7 +63,7 @@ class Call {
     context_.error = store::concat(parts...);
     return {context_.error};
   }
-  Error wrongArity() const { return error("ERR wrong number of arguments for '", command.name, "' command"); }
+  Error wrongArity() const { return context_.wrongArity(command); }
   /// For arguments that a subcommand does not take, where its arity cannot say so.
   Error misusedSubcommand() const {
     const Words words = args.request().words();
@@ -83,8 +88,8 @@ class Call {
   }
   bool replicated() const noexcept { return replicated_; }
 
-  /// False inside a transaction or script.
-  bool mayBlock() const noexcept { return context_.depth == 1; }
+  /// False inside a transaction, script or replay.
+  bool mayBlock() const noexcept { return context_.depth == 1 && !environment().replaying; }
   /// Makes the client wait and then run the request again. A timeout, or a call that may not block, replies
   /// with a null array.
   Status block(const Wait& wait);

@@ -38,9 +38,9 @@ struct Peer {
 struct Client {
   enum class State : std::uint8_t {
     Running,
-    /// Waits for a key.
+    /// Waits for a key, or for its writes to be acknowledged.
     Blocked,
-    /// Its next request waits for a pause to end.
+    /// Its next request waits for a pause to end, or for a snapshot.
     Postponed,
     /// Is to be disconnected once its output has left.
     Closing,
@@ -51,6 +51,15 @@ struct Client {
   enum class Replies : std::uint8_t { On, Off, SkipNext };
 
   enum class Login : std::uint8_t { In, NotYet, Out };
+
+  enum class Role : std::uint8_t {
+    Normal,
+    Monitor,
+    /// Receives this server's effects.
+    Replica,
+    /// Sends effects: a primary, or the log that is being loaded.
+    Primary,
+  };
 
   protocol::Reply reply() noexcept { return {output, version}; }
   bool running() const noexcept { return state == State::Running; }
@@ -75,12 +84,17 @@ struct Client {
   Replies replies = Replies::On;
   bool noTouch = false;
   Login login = Login::In;
+  Role role = Role::Normal;
   bool noEvict = false;
   /// More output has waited for it than its limit allows.
   bool overflowed = false;
   /// It is on the list that `Clients::takeWoken` returns.
   bool woken = false;
   std::optional<Transaction> transaction;
+
+  /// Where its latest effects end, in the log and in the stream to the replicas.
+  std::uint64_t logOffset = 0;
+  std::uint64_t replicationOffset = 0;
 
   Watches watches;
   ClientId id = 0;

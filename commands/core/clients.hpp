@@ -59,7 +59,22 @@ class Clients {
   OutputLimit outputLimitOf(const Client& client) const noexcept {
     // Refusals take memory too, and anybody can ask for them.
     if (client.login == Client::Login::NotYet && loginRequired_) return {.hard = 1 << 20};
+    if (client.role == Client::Role::Replica) return outputLimits_.replica;
     return client.subscriptions.any() ? outputLimits_.subscriber : outputLimits_.normal;
+  }
+
+  /// Holds the client's next request back until `resumePostponed`, when it is tried again.
+  void postpone(Client& client) {
+    client.state = Client::State::Postponed;
+    postponed_.push_back(client.id);
+  }
+  void resumePostponed() {
+    for (const ClientId id : std::exchange(postponed_, {})) {
+      Client* client = find(id);
+      if (!client || client->state != Client::State::Postponed) continue;
+      client->state = Client::State::Running;
+      wake(*client);
+    }
   }
 
   /// Asks the server to look at a client that has sent nothing: it has output, may go on, or is to be closed.
@@ -81,6 +96,7 @@ class Clients {
  private:
   std::map<ClientId, Client*> byId_;
   std::vector<Client*> woken_;
+  std::vector<ClientId> postponed_;
   std::vector<std::function<void(Client&)>> forgetters_;
   ClientId lastId_ = 0;
   OutputLimits outputLimits_;

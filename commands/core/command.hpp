@@ -53,7 +53,12 @@ enum Flag : std::uint32_t {
   Immediate = 1U << 19,
   /// Is in the ACL category of that name without being `Admin`.
   Dangerous = 1U << 20,
+  /// Is what health checks send, and so fails while the disk does.
+  Probe = 1U << 21,
 };
+
+/// The flags that a group of commands has only if all of them have.
+inline constexpr std::uint32_t permissions = WhileLoading | WhileStale;
 
 /// The one declaration of a command. Dispatch, prefetch, COMMAND, HELP and the command reference all read it.
 struct Command {

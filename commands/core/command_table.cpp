@@ -22,6 +22,14 @@ Status help(Call& call) {
   return {};
 }
 
+const Registered* withSubcommand(const Registered& command, Words words) noexcept {
+  if (command.subcommands.empty() || words.size() == 1) return &command;
+  const auto named = std::ranges::find_if(command.subcommands, [&](const Registered* subcommand) {
+    return isKeyword(words[1], subcommand->ownName());
+  });
+  return named == command.subcommands.end() ? nullptr : *named;
+}
+
 }  // namespace
 
 void CommandTable::add(Group group, std::span<const Command> rows, void* owner) {
@@ -60,6 +68,7 @@ void CommandTable::rename(std::string_view name, std::string_view newName) {
   check(found != nullptr && !(*found)->isSubcommand(), "there is no such command to rename");
   Registered& command = **found;
   byName_.erase(name);
+  renamed_.push_back(&command);
   for (const Registered* subcommand : command.subcommands) byName_.erase(subcommand->name);
   if (!newName.empty()) addName(madeNames_.emplace_back(newName), command);
   while (byName_.dict().rehash(100)) {
@@ -73,12 +82,13 @@ const Registered* CommandTable::find(std::string_view name) const noexcept {
 
 const Registered* CommandTable::resolve(Words words) const noexcept {
   const Registered* command = find(words[0]);
-  if (!command || command->isSubcommand()) return nullptr;
-  if (command->subcommands.empty() || words.size() == 1) return command;
-  const auto named = std::ranges::find_if(command->subcommands, [&](const Registered* subcommand) {
-    return isKeyword(words[1], subcommand->ownName());
-  });
-  return named == command->subcommands.end() ? nullptr : *named;
+  return !command || command->isSubcommand() ? nullptr : withSubcommand(*command, words);
+}
+
+const Registered* CommandTable::resolveHidden(Words words) const noexcept {
+  for (const Registered* command : renamed_)
+    if (isKeyword(words[0], command->name)) return withSubcommand(*command, words);
+  return nullptr;
 }
 
 }  // namespace dictum::commands

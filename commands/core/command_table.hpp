@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "commands/core/command.hpp"
 #include "dict/map.hpp"
@@ -27,6 +28,9 @@ class CommandTable {
   /// The command or subcommand that a request of at least one word names.
   const Registered* resolve(Words words) const noexcept;
 
+  /// The same for a command that has been renamed, by the name in its row.
+  const Registered* resolveHidden(Words words) const noexcept;
+
   /// Subcommands too, in the order that they were added.
   const std::deque<Registered>& all() const noexcept { return commands_; }
 
@@ -38,6 +42,7 @@ class CommandTable {
   /// The names that no row holds.
   std::deque<std::string> madeNames_;
   std::size_t longestName_ = 0;
+  std::vector<const Registered*> renamed_;
   Map<std::string_view, Registered*, CaselessHash, CaselessEqual> byName_;
 };
 

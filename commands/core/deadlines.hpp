@@ -31,7 +31,7 @@ inline constexpr TimeForm atMilli{1, true};
 /// Gives an existing key a deadline, or deletes it if that time has come. The effect names the time itself.
 template <class T>
 void expireAt(Call& call, store::WriteHandle<T>& value, store::Millis deadline) {
-  if (deadline <= call.now()) {
+  if (deadline <= call.now() && !call.environment().replaying) {
     value->erase();
     value.changed(store::events::del);
     call.replicateAs("DEL", value->key());

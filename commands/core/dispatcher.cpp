@@ -38,11 +38,7 @@ bool speaksHttp(const Request& request) {
 }
 
 void enqueue(Client& client, const Request& request, std::uint32_t flags) {
-  Transaction& transaction = *client.transaction;
-  if (!transaction.failed) {
-    transaction.queue.emplace_back(*request.command, request.words.words());
-    transaction.flags |= flags;
-  }
+  if (!client.transaction->failed) client.transaction->add(request, flags);
   client.reply().status("QUEUED");
 }
 
@@ -77,7 +73,10 @@ void Dispatcher::run(Client& client, const Request& request) {
   const Registered& command = *request.command;
   const std::uint64_t changesBefore = environment_.counters.changes;
   Call call(context_, client, request);
-  if (context_.depth++ == 0) current_ = &client;
+  if (context_.depth++ == 0) {
+    current_ = &client;
+    replyStart_ = client.output.size();
+  }
   const Status status = command.handler(call);
   --context_.depth;
   ++command.counters.calls;
@@ -98,9 +97,9 @@ bool Dispatcher::executeWithCare(Client& client, const Request& request) {
     return true;
   }
   const Status admitted = admit(client, request);
-  if (!admitted.failed() && !busy_ && pause_.active()) {
-    const std::uint32_t queuedFlags = isExec(request) && client.transaction ? client.transaction->flags : 0;
-    if (pause_.postpone(client, flagsOf_(request) | queuedFlags)) return false;
+  if (!admitted.failed() && !busy_ && mustWait(client, request)) {
+    clients_.postpone(client);
+    return false;
   }
   const Client::Replies before = takeReplyMode(client);
   client.lastCommand = request.command;
@@ -134,9 +133,8 @@ void Dispatcher::runInMode(Client& client, const Request& request) {
 Status Dispatcher::validate(const Request& request) {
   const Words words = request.words.words();
   if (request.command && request.command->arity.admits(words.size())) return {};
-  if (request.command)
-    context_.error = store::concat("ERR wrong number of arguments for '", request.command->name, "' command");
-  else if (const Registered* container = table_.find(words[0]); container && !container->subcommands.empty())
+  if (request.command) return context_.wrongArity(*request.command);
+  if (const Registered* container = table_.find(words[0]); container && !container->subcommands.empty())
     context_.error = store::concat("ERR unknown subcommand '", quotable(words[1]), "'. Try ",
                                    store::upperCase(container->name), " HELP.");
   else
@@ -149,6 +147,11 @@ Status Dispatcher::admit(const Client& client, const Request& request) {
   const Registered& command = *request.command;
   if (clients_.mustLogIn(client) && !command.has(NoAuth)) return errors::notLoggedIn;
   if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
+  if (!busy_) checkMemory();
+  // Whatever is queued takes memory.
+  const std::uint32_t queuing = client.transaction && !command.has(Immediate) ? Grows : NoFlags;
+  if (const Status clear = obstacles_.check(flagsToRun(client, request) | queuing); clear.failed())
+    return clear;
   if (client.subscriptions.any() && client.version == protocol::Version::Resp2 &&
       !command.has(WhileSubscribed)) {
     context_.error =
@@ -159,6 +162,41 @@ Status Dispatcher::admit(const Client& client, const Request& request) {
   }
   if (busy_ && !command.has(WhileBusy)) return *busy_;
   return {};
+}
+
+/// EXEC stands for what is queued.
+std::uint32_t Dispatcher::flagsToRun(const Client& client, const Request& request) const {
+  return isExec(request) && client.transaction ? client.transaction->flags : flagsOf_(request);
+}
+
+void Dispatcher::checkMemory() {
+  const bool full = store::heap::used() > memoryCeiling_ && !makeRoom_();
+  if (full != obstacles_.stands(Obstacle::OutOfMemory))
+    obstacles_.set(Obstacle::OutOfMemory, full, errors::outOfMemory);
+}
+
+bool Dispatcher::mustWait(const Client& client, const Request& request) {
+  // A replica must go on acknowledging, as a failover waits for that.
+  if (pause_.active() && client.role != Client::Role::Replica &&
+      pause_.holdsBack(flagsToRun(client, request)))
+    return true;
+  if (!client.transaction) return snapshotDefers(client, request);
+  return isExec(request) && snapshotDefers(client, *client.transaction);
+}
+
+bool Dispatcher::snapshotDefers(const Client& client, const Transaction& transaction) {
+  return std::ranges::any_of(transaction.queue, [&](const SavedRequest& queued) {
+    return snapshotDefers(client, queued.request());
+  });
+}
+
+bool Dispatcher::changesDeferredKey(const Client& client, const Request& request) {
+  if (!request.command->has(Write | MayReplicate)) return false;
+  bool deferred = false;
+  request.command->keys.forEach(request.words.words(), [&](std::size_t position) {
+    deferred = client.database->snapshotDefers(request.words[position]) || deferred;
+  });
+  return deferred;
 }
 
 void Dispatcher::reject(Client& client, const Request& request, Status status) {
@@ -205,12 +243,13 @@ protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
 }
 
 void Dispatcher::endUnit(Client& client) {
-  effects_.endUnit();
+  effects_.endUnit(&client, replyStart_);
   client.output.append(std::exchange(pushes_, {}).view());
   if (client.overflowed) client.state = Client::State::Killed;
 }
 
 void Dispatcher::serveBlocked() {
+  if (context_.depth > 0) return;
   blocked_.serve([this](Client& client, const Request& request) {
     const auto start = client.reply().mark();
     // It was counted when it blocked.

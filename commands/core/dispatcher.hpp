@@ -12,8 +12,10 @@
 #include "commands/core/clock.hpp"
 #include "commands/core/command_table.hpp"
 #include "commands/core/effects.hpp"
+#include "commands/core/obstacles.hpp"
 #include "commands/core/pause.hpp"
 #include "store/keyspace/store.hpp"
+#include "store/memory/heap.hpp"
 
 namespace dictum::commands {
 
@@ -30,11 +32,13 @@ class Dispatcher {
   Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock);
 
   /// Runs a request from a client that is running, with all that follows from it: its effects leave, and
-  /// blocked clients are served. Returns false if a pause holds it back: send it again when the client is
-  /// woken.
+  /// blocked clients are served. Returns false if a pause or a snapshot holds it back: send it again when the
+  /// client is woken.
   bool execute(Client& client, const Request& request) {
     const bool plain = request.command != nullptr && request.command->arity.admits(request.words.size()) &&
-                       client.ordinary() && !pause_.active() && !busy_;
+                       client.ordinary() && !pause_.active() && !busy_ &&
+                       !obstacles_.concern(request.command->flags) && store::heap::used() <= memoryCeiling_ &&
+                       !snapshotDefers(client, request);
     if (!plain) [[unlikely]]
       return executeWithCare(client, request);
     client.lastCommand = request.command;
@@ -49,6 +53,20 @@ class Dispatcher {
   /// Runs a valid request as part of the command that is running, and writes its reply or error to the
   /// client.
   void run(Client& client, const Request& request);
+
+  /// Ends the unit of effects of what `run` has run, where no `execute` does.
+  void endUnit(Client& client);
+
+  /// Whether a valid request, or any of a transaction's, had better wait for the snapshot that is running.
+  bool snapshotDefers(const Client& client, const Request& request) {
+    return environment_.saver != nullptr && changesDeferredKey(client, request);
+  }
+  bool snapshotDefers(const Client& client, const Transaction& transaction);
+
+  /// A request that finds more than `ceiling` bytes in use first calls `makeRoom`. If that returns false,
+  /// commands that take memory are refused.
+  void onMemoryCeiling(std::function<bool()> makeRoom) { makeRoom_ = std::move(makeRoom); }
+  void setMemoryCeiling(std::size_t ceiling) noexcept { memoryCeiling_ = ceiling; }
 
   /// While this is set, it is the reply to all commands but those flagged `WhileBusy`.
   void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
@@ -70,7 +88,7 @@ class Dispatcher {
 
   /// The store is removing a key of its own accord.
   void keyDropped(int database, std::string_view key);
-  /// Serves the clients whose keys changed outside any command.
+  /// Serves the clients whose keys have changed, unless a command is running.
   void serveBlocked();
 
   store::Store& store() const noexcept { return context_.store; }
@@ -78,12 +96,17 @@ class Dispatcher {
   Effects& effects() noexcept { return effects_; }
   BlockedClients& blocked() noexcept { return blocked_; }
   Pause& pause() noexcept { return pause_; }
+  Obstacles& obstacles() noexcept { return obstacles_; }
   DispatchCounters& counters() noexcept { return counters_; }
 
  private:
   bool executeWithCare(Client& client, const Request& request);
   void runInMode(Client& client, const Request& request);
   Status admit(const Client& client, const Request& request);
+  std::uint32_t flagsToRun(const Client& client, const Request& request) const;
+  void checkMemory();
+  bool mustWait(const Client& client, const Request& request);
+  bool changesDeferredKey(const Client& client, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
 
@@ -94,7 +117,6 @@ class Dispatcher {
       serveBlocked();
     if (!command.has(Fast | Brief)) readClock();
   }
-  void endUnit(Client& client);
 
   store::Environment& environment_;
   const CommandTable& table_;
@@ -103,10 +125,15 @@ class Dispatcher {
   Effects effects_;
   BlockedClients blocked_;
   Pause pause_;
+  Obstacles obstacles_;
   CallContext context_;
+  std::size_t memoryCeiling_ = SIZE_MAX;
+  std::function<bool()> makeRoom_ = [] { return false; };
   std::optional<Error> busy_;
-  /// The client whose request is running, and the messages that wait for its reply to be whole.
+  /// The client whose request is running, where its reply starts, and the messages that wait for that to be
+  /// whole.
   Client* current_ = nullptr;
+  std::size_t replyStart_ = 0;
   protocol::Buffer pushes_;
   DispatchCounters counters_;
   std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {

@@ -6,6 +6,13 @@
 
 namespace dictum::commands {
 
+namespace {
+
+constexpr std::string_view multiRequest = "*1\r\n$5\r\nMULTI\r\n";
+constexpr std::string_view execRequest = "*1\r\n$4\r\nEXEC\r\n";
+
+}  // namespace
+
 void Effects::attach(EffectSink& sink, Audience audience) {
   streams_.push_back({&sink, audience});
   audience_ = Audience::All;
@@ -15,9 +22,15 @@ void Effects::detach(const EffectSink& sink) {
   std::erase_if(streams_, [&](const Stream& stream) { return stream.sink == &sink; });
 }
 
+void Effects::restart(const EffectSink& sink) noexcept {
+  for (Stream& stream : streams_)
+    if (stream.sink == &sink) stream.database = -1;
+}
+
 void Effects::append(int database, Words words, Audience audience) {
   for (Stream& stream : streams_) {
     if ((stream.audience & audience) == Audience::None) continue;
+    if (stream.unit.empty()) stream.unit.append(multiRequest);
     protocol::Reply encoder(stream.unit, protocol::Version::Resp2);
     if (std::exchange(stream.database, database) != database) {
       encoder.array(2);
@@ -29,16 +42,16 @@ void Effects::append(int database, Words words, Audience audience) {
   }
 }
 
-void Effects::endUnit() {
+void Effects::endUnit(Client* author, std::size_t replyStart) {
   constexpr std::size_t largestKeptBuffer = std::size_t{64} << 10;
   audience_ = Audience::All;
   for (Stream& stream : streams_) {
     const std::size_t effects = std::exchange(stream.effects, 0);
     if (effects == 0) continue;
-    if (effects > 1) stream.sink->write("*1\r\n$5\r\nMULTI\r\n");
-    stream.sink->write(stream.unit.view());
-    if (effects > 1) stream.sink->write("*1\r\n$4\r\nEXEC\r\n");
-    stream.unit.clear();
+    if (effects > 1) stream.unit.append(execRequest);
+    stream.sink->write(
+        {stream.unit.view().substr(effects > 1 ? 0 : multiRequest.size()), author, replyStart});
+    stream.unit.truncate(multiRequest.size());
     if (stream.unit.capacity() > largestKeptBuffer) stream.unit = {};
   }
 }

@@ -17,22 +17,33 @@ constexpr Audience operator&(Audience left, Audience right) noexcept {
   return static_cast<Audience>(static_cast<unsigned>(left) & static_cast<unsigned>(right));
 }
 
+struct Client;
+
+/// What one request of a client causes, or the removal of one key by the server itself.
+struct Unit {
+  /// In RESP. Several effects are wrapped in MULTI and EXEC.
+  std::string_view requests;
+  /// Null for the server itself.
+  Client* author;
+  /// The author's reply to the request lies from here to the end of its output.
+  std::size_t replyStart;
+};
+
 class EffectSink {
  public:
   virtual ~EffectSink() = default;
 
-  /// More of the stream, in RESP.
-  virtual void write(std::string_view requests) = 0;
+  virtual void write(const Unit& unit) = 0;
 };
 
 /// The one way that writes leave the server: as requests that give the same data whenever and wherever they
 /// are run.
-///
-/// What one request of a client causes is a unit. A unit of several effects is wrapped in MULTI and EXEC.
 class Effects {
  public:
   void attach(EffectSink& sink, Audience audience);
   void detach(const EffectSink& sink);
+  /// Lets the sink's next unit name its database, for a reader that starts there.
+  void restart(const EffectSink& sink) noexcept;
 
   /// Whether anyone listens. If not, there is no need to work out an effect.
   bool active() const noexcept { return !streams_.empty(); }
@@ -46,7 +57,7 @@ class Effects {
   }
   /// An effect that no script can keep from anyone.
   void emitToAll(int database, Words words) { append(database, words, Audience::All); }
-  void endUnit();
+  void endUnit(Client* author = nullptr, std::size_t replyStart = 0);
 
  private:
   struct Stream {
@@ -54,6 +65,7 @@ class Effects {
     Audience audience;
     int database = -1;
     std::size_t effects = 0;
+    /// Starts with a MULTI, which a single effect goes without.
     protocol::Buffer unit;
   };
 

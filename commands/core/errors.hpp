@@ -37,6 +37,7 @@ inline constexpr Error timeoutNotInteger{"ERR timeout is not an integer or out o
 inline constexpr Error timeoutNegative{"ERR timeout is negative"};
 inline constexpr Error timeoutOutOfRange{"ERR timeout is out of range"};
 inline constexpr Error notLoggedIn{"NOAUTH Authentication required."};
+inline constexpr Error outOfMemory{"OOM command not allowed when used memory > 'maxmemory'."};
 inline constexpr Error notInTransaction{"ERR Command not allowed inside a transaction"};
 }  // namespace errors
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <utility>
-#include <vector>
 
 #include "commands/core/client.hpp"
 #include "commands/core/clients.hpp"
@@ -27,27 +25,18 @@ class Pause {
   void begin(Scope scope, store::Millis end) noexcept {
     end_ = active() ? std::max(end_, end) : end;
     scope_ = std::max(scope_, scope);
-    environment_.removesExpired = false;
+    environment_.hold(store::Hold::Pause, true);
   }
 
   void lift() {
     scope_ = Scope::None;
-    environment_.removesExpired = true;
-    for (const ClientId id : std::exchange(postponed_, {})) {
-      Client* client = clients_.find(id);
-      if (!client || client->state != Client::State::Postponed) continue;
-      client->state = Client::State::Running;
-      clients_.wake(*client);
-    }
+    environment_.hold(store::Hold::Pause, false);
+    clients_.resumePostponed();
   }
 
-  /// Postpones the client if a command with these flags must wait. Returns whether it did.
-  bool postpone(Client& client, std::uint32_t flags) {
-    if (scope_ != Scope::All && (scope_ != Scope::Writes || (flags & (Write | MayReplicate)) == 0))
-      return false;
-    client.state = Client::State::Postponed;
-    postponed_.push_back(client.id);
-    return true;
+  /// Whether a command with these flags must wait.
+  bool holdsBack(std::uint32_t flags) const noexcept {
+    return scope_ == Scope::All || (scope_ == Scope::Writes && (flags & (Write | MayReplicate)) != 0);
   }
 
  private:
@@ -55,7 +44,6 @@ class Pause {
   Clients& clients_;
   Scope scope_ = Scope::None;
   store::Millis end_ = 0;
-  std::vector<ClientId> postponed_;
 };
 
 }  // namespace dictum::commands

@@ -6,6 +6,12 @@
 
 namespace dictum::commands {
 
+void Transaction::add(const Request& request, std::uint32_t requestFlags) {
+  queue.emplace_back(*request.command, request.words.words());
+  for (const std::string_view word : request.words.words()) bytes += word.size() + sizeof(std::string);
+  flags = (flags & requestFlags & permissions) | ((flags | requestFlags) & ~permissions);
+}
+
 void Watches::add(store::Database& database, Key key) {
   const auto [place, added] = seen_.try_emplace({&database, std::string(key.bytes)});
   if (added) place->second = {database.watched().watch(key.bytes), database.peek(key)->exists()};

@@ -33,9 +33,13 @@ class SavedRequest {
 
 /// What has come since MULTI.
 struct Transaction {
+  void add(const Request& request, std::uint32_t requestFlags);
+
   std::vector<SavedRequest> queue;
+  /// About what the queue takes.
+  std::size_t bytes = 0;
   /// The flags of all the queued commands together.
-  std::uint32_t flags = 0;
+  std::uint32_t flags = permissions;
   /// A command was refused, so EXEC will be.
   bool failed = false;
 };

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "commands/core/arguments.hpp"
+#include "protocol/reply.hpp"
 #include "store/keyspace/entry.hpp"
 
 namespace dictum::commands {
@@ -19,6 +20,8 @@ struct Wait {
   Words retry;
   /// If set, a quick test that a key which changed still has nothing for the request, which is then not run.
   std::function<bool(Key)> inVain;
+  /// If set, writes the reply of a wait that times out or is interrupted, in place of a null array.
+  std::function<void(protocol::Reply)> lastReply;
 };
 
 /// These read a timeout and return when it ends; none for 0. Seconds may have a fraction.

@@ -95,7 +95,8 @@ void Turn::execute() {
 void Turn::takeShare(Connection& connection) {
   connection.behind = connection.awaitsBytes = false;
   if (connection.input.empty()) return;
-  if (std::cmp_greater(connection.input.size(), settings_.clientQueryBufferLimit)) [[unlikely]] {
+  const std::size_t queued = connection.transaction ? connection.transaction->bytes : 0;
+  if (std::cmp_greater(connection.input.size() + queued, settings_.clientQueryBufferLimit)) [[unlikely]] {
     ++connections_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
     return;
@@ -167,6 +168,7 @@ void Turn::finish() {
     executing_->behind = true;
     includeWaiting(*other);
   }
+  connections_.prepareReplies();
   clients_.takeWoken([this](commands::Client& client) {
     auto& connection = static_cast<Connection&>(client);
     include(connection);

@@ -51,7 +51,7 @@ struct LocalEngine::Parts final : commands::Clock, commands::EffectSink {
   }
 
   std::chrono::microseconds now() const noexcept override { return time; }
-  void write(std::string_view requests) override { effects += requests; }
+  void write(const commands::Unit& unit) override { effects += unit.requests; }
 
   std::chrono::milliseconds time{startTime};
   std::string effects;

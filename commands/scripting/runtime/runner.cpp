@@ -36,6 +36,14 @@ int passInputs(lua_State* lua, Script::Kind kind, const Inputs& inputs) {
   return 0;
 }
 
+/// A script with a shebang is refused at its start, like a command of these flags, or else not at all.
+std::uint32_t commandFlagsOf(const Script& script) {
+  std::uint32_t flags = WhileLoading;
+  if (!script.declaresFlags) return flags;
+  if (!script.flags.noWrites()) flags |= script.flags.allowOom() ? Write : Write | Grows;
+  return script.flags.allowStale() ? flags | WhileStale : flags;
+}
+
 Error busyError(Script::Kind kind) {
   return kind == Script::Kind::Eval ? errors::scriptBusy : errors::functionBusy;
 }
@@ -52,6 +60,7 @@ Inputs readInputs(Arguments& args, std::int64_t keyCount) {
 Status Runner::run(Call& call, Sandbox& sandbox, const Script& script, const Inputs& inputs, Access access) {
   const bool readOnly = access == Access::ReadOnly;
   if (readOnly && script.declaresFlags && !script.flags.noWrites()) return errors::scriptMayWrite;
+  if (const Status clear = obstacleTo(commandFlagsOf(script)); clear.failed()) return clear;
   run_.emplace(script, call.args.request().words(), call.now(), readOnly || script.flags.noWrites());
   client_.database = &call.db;
   client_.version = protocol::Version::Resp2;
@@ -81,6 +90,7 @@ store::Millis Runner::readClock() const noexcept {
 }
 
 std::optional<std::string_view> Runner::interruption() {
+  if (dispatcher_.store().environment().replaying) return std::nullopt;
   if (!dispatcher_.busy()) {
     if (host_.busyThresholdMillis == 0 || elapsed() < host_.busyThresholdMillis) return std::nullopt;
     becomeBusy();
@@ -137,7 +147,13 @@ Status Runner::admit(const Registered* command) const {
   if (!command->arity.admits(words_.size())) return errors::scriptCallArity;
   if (command->has(NoScript)) return errors::scriptCallForbidden;
   if (run_->readOnly && command->has(Write | MayReplicate)) return errors::scriptCallWrites;
-  return {};
+  // Lack of memory does not stop a script halfway.
+  const bool underWay = run_->wrote || run_->script.declaresFlags;
+  return obstacleTo(command->flags & ~(underWay ? Grows | Probe : Probe));
+}
+
+Status Runner::obstacleTo(std::uint32_t flags) const {
+  return dispatcher_.store().environment().replaying ? Status() : dispatcher_.obstacles().check(flags);
 }
 
 bool Runner::callCommand(lua_State* lua) {

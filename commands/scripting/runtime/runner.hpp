@@ -70,6 +70,7 @@ class Runner final : Supervisor {
   void finishRun();
   Status readWords(lua_State* lua);
   Status admit(const Registered* command) const;
+  Status obstacleTo(std::uint32_t flags) const;
 
   const CommandTable& table_;
   Dispatcher& dispatcher_;

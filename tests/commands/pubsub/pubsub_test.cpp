@@ -14,7 +14,7 @@ Resp confirmation(const std::string& command, const std::string& topic, int coun
 }
 
 struct CountingSink final : commands::EffectSink {
-  void write(std::string_view requests) override { bytes += requests.size(); }
+  void write(const commands::Unit& unit) override { bytes += unit.requests.size(); }
   std::size_t bytes = 0;
 };
 

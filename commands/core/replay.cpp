@@ -1,0 +1,136 @@
+#include "commands/core/replay.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace dictum::commands {
+
+Replay::Replay(Dispatcher& dispatcher, const CommandTable& table, Client& client, Options options)
+    : dispatcher_(dispatcher),
+      table_(table),
+      client_(client),
+      options_(options),
+      batch_(table, dispatcher.store().environment().hasher) {}
+
+Replay::Progress Replay::apply(std::string_view input) {
+  store::Environment& environment = dispatcher_.store().environment();
+  dispatcher_.readClock();
+  environment.replaying = true;
+  const std::int64_t longestString =
+      std::exchange(environment.limits.protoMaxBulkLen, options_.longestString);
+  client_.output.swap(replies_);
+
+  Progress progress;
+  for (bool more = true; more && progress.outcome == Outcome::NeedsMore;) {
+    const std::size_t before = position_;
+    fillBatch(input, progress);
+    runBatch(progress);
+    more = position_ != before;
+  }
+  position_ -= progress.applied;
+
+  client_.output.swap(replies_);
+  environment.limits.protoMaxBulkLen = longestString;
+  environment.replaying = false;
+  dispatcher_.serveBlocked();
+  return progress;
+}
+
+/// Anything but a request is dealt with only at the front of a batch, when all before it has been taken.
+void Replay::fillBatch(std::string_view input, Progress& progress) {
+  using Parsed = protocol::RequestParser::Outcome;
+  for (input.remove_prefix(position_); !input.empty() && !batch_.full();) {
+    if (input.front() != '*') {
+      if (!batch_.empty()) return;
+      // A log may have annotations between its requests.
+      const std::size_t lineEnd = input.substr(0, protocol::RequestParser::maxLineBytes).find('\n');
+      if (input.front() != '#' ||
+          (lineEnd == std::string_view::npos && input.size() >= protocol::RequestParser::maxLineBytes))
+        fail(progress, "no request starts here");
+      else if (lineEnd != std::string_view::npos)
+        position_ += lineEnd + 1;
+      if (!transaction_) progress.applied = position_;
+      return;
+    }
+    const auto [outcome, length] = parser_.parse(input, options_.longestString, batch_.words());
+    if (outcome == Parsed::Malformed && batch_.empty()) fail(progress, parser_.error());
+    if (outcome != Parsed::Complete) return;
+    batch_.add(client_, length);
+    input.remove_prefix(length);
+  }
+}
+
+void Replay::runBatch(Progress& progress) {
+  for (const Batch::Item& item : batch_.prepare()) {
+    take(item.request, progress);
+    if (progress.outcome != Outcome::NeedsMore) {
+      parser_.rewind();
+      break;
+    }
+    position_ += item.length;
+    if (!transaction_) progress.applied = position_;
+  }
+  batch_.clear();
+}
+
+void Replay::take(const Request& request, Progress& progress) {
+  const Words words = request.words.words();
+  if (words.empty()) return fail(progress, "a request is empty");
+  // `rename-command` hides a command from clients, and effects name it all the same.
+  const Request known{request.command ? request.command : table_.resolveHidden(words), request.words};
+  if (!known.command || !known.command->arity.admits(words.size()))
+    return fail(progress, dispatcher_.validate(known).error());
+
+  const std::string_view name = known.command->has(Immediate) ? known.command->name : "";
+  if (name == "multi" && !transaction_) {
+    transaction_.emplace();
+  } else if (name == "exec" && transaction_) {
+    runTransaction(progress);
+  } else if (!name.empty()) {
+    fail(progress, store::concat(store::upperCase(name), " is out of place"));
+  } else if (transaction_) {
+    transaction_->add(known, known.command->flags);
+  } else if (dispatcher_.snapshotDefers(client_, known)) {
+    progress.outcome = Outcome::Waits;
+  } else {
+    run(known, progress);
+    dispatcher_.endUnit(client_);
+  }
+}
+
+void Replay::runTransaction(Progress& progress) {
+  if (dispatcher_.snapshotDefers(client_, *transaction_)) {
+    progress.outcome = Outcome::Waits;
+    return;
+  }
+  for (const SavedRequest& queued : transaction_->queue)
+    if (progress.outcome != Outcome::Failed) run(queued.request(), progress);
+  transaction_.reset();
+  dispatcher_.endUnit(client_);
+}
+
+void Replay::run(const Request& request, Progress& progress) {
+  const Registered& command = *request.command;
+  // An effect writes, or is one of the few commands that steer a stream or pass through it.
+  const bool fits = command.has(Write | MayReplicate) || command.group == Group::Scripting ||
+                    command.name == "select" || command.name == "ping" || command.name == "replconf";
+  if (!fits) return fail(progress, store::concat('\'', command.name, "' is no write"));
+
+  dispatcher_.effects().restrictTo(options_.audience);
+  client_.lastCommand = &command;
+  dispatcher_.run(client_, request);
+  const std::string_view reply = client_.output.view();
+  // Before version 7, Redis passed on a script that wrote and then failed.
+  if (reply.starts_with('-') && (command.has(Write) || command.group != Group::Scripting))
+    fail(progress, store::concat('\'', command.name, "' failed: ", reply.substr(1, reply.find('\r') - 1)));
+  client_.output.clear();
+}
+
+void Replay::fail(Progress& progress, std::string_view fault) const {
+  progress.outcome = Outcome::Failed;
+  progress.faultAt = position_;
+  progress.fault = fault;
+  std::ranges::replace_if(progress.fault, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+}
+
+}  // namespace dictum::commands

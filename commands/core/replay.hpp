@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "commands/core/batch.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "protocol/request_parser.hpp"
+
+namespace dictum::commands {
+
+/// Runs a stream of effects: an append-only log, or what a primary sends.
+///
+/// Nothing is refused that its author could do, no key counts as expired, and there are no replies. A
+/// transaction runs only when all of it has come and all its commands are known.
+class Replay {
+ public:
+  enum class Outcome : std::uint8_t {
+    /// What is left of the input, if anything, is the start of a request or transaction.
+    NeedsMore,
+    /// A snapshot is writing out a key that the next request would change. Try again after its next slice.
+    Waits,
+    /// The request at `faultAt` is damaged, unknown or has failed. Nothing more can be run.
+    Failed,
+  };
+
+  struct Progress {
+    Outcome outcome = Outcome::NeedsMore;
+    /// The bytes at the front of the input that have been run.
+    std::size_t applied = 0;
+    std::size_t faultAt = 0;
+    /// One line of printable text.
+    std::string fault;
+  };
+
+  struct Options {
+    /// Who is to hear of the effects in turn.
+    Audience audience = Audience::All;
+    /// The author's `proto-max-bulk-len` may have been larger than ours.
+    std::int64_t longestString = std::int64_t{4} << 30;
+  };
+
+  /// The requests run as `client`, whose role must be `Primary`. Its input and output are left as they are.
+  Replay(Dispatcher& dispatcher, const CommandTable& table, Client& client, Options options);
+
+  /// Pass what was not applied again, with more behind it. The cost is linear however it arrives.
+  Progress apply(std::string_view input);
+
+ private:
+  void fillBatch(std::string_view input, Progress& progress);
+  void runBatch(Progress& progress);
+  void take(const Request& request, Progress& progress);
+  void runTransaction(Progress& progress);
+  void run(const Request& request, Progress& progress);
+  void fail(Progress& progress, std::string_view fault) const;
+
+  Dispatcher& dispatcher_;
+  const CommandTable& table_;
+  Client& client_;
+  Options options_;
+  protocol::RequestParser parser_;
+  Batch batch_;
+  /// Where in the input the next request to take starts.
+  std::size_t position_ = 0;
+  std::optional<Transaction> transaction_;
+  protocol::Buffer replies_;
+};
+
+}  // namespace dictum::commands
