@@ -57,9 +57,16 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
       report_(info_, settings_, engine_, connections_),
       configCommands_(engine_.table(), settings_,
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
-                       .resetStatistics = [this] { report_.resetStatistics(); }}),
+                       .resetStatistics = [this] { info_.reset(); }}),
       debugCommands_(engine_.table(), settings_, cron_),
-      serverCommands_(engine_.table(), engine_.dispatcher(), [this] { loop_.stop(); }) {
+      serverCommands_(engine_.table(), engine_.dispatcher(), [this] { loop_.stop(); }),
+      diagnostics_(settings_, engine_, cron_, info_, log),
+      snapshots_(settings_, engine_, cron_),
+      persistence_(settings_, engine_, cron_, info_, log, connections_, snapshots_),
+      replication_(settings_, engine_, cron_, info_, log, connections_, snapshots_, persistence_),
+      memory_(settings_, engine_, cron_, info_, log, [this] {
+        return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes();
+      }) {
   if (settings_.maxClients > clientRoom_) {
     log_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
                  ", as the limit on open files allows no more. Raise it with ulimit -n.");
@@ -102,6 +109,10 @@ void Server::apply(const Settings& settings) {
   engine_.store().environment().limits = settings.limits;
   engine_.pubSub().setKeyspaceEvents(settings.keyspaceEvents);
   engine_.scripting().host().busyThresholdMillis = settings.busyReplyThreshold;
+  diagnostics_.apply(settings);
+  persistence_.apply(settings);
+  replication_.apply(settings);
+  memory_.apply(settings);
 }
 
 }  // namespace dictum::server

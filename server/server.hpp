@@ -12,8 +12,13 @@
 #include "server/config/config_commands.hpp"
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
+#include "server/diagnostics/diagnostics.hpp"
 #include "server/loop/event_loop.hpp"
+#include "server/memory/memory.hpp"
 #include "server/network/connections.hpp"
+#include "server/persistence/persistence.hpp"
+#include "server/replication/replication.hpp"
+#include "server/snapshots/snapshots.hpp"
 #include "server/system/log.hpp"
 
 namespace dictum::server {
@@ -46,6 +51,11 @@ class Server {
   ConfigCommands configCommands_;
   DebugCommands debugCommands_;
   ServerCommands serverCommands_;
+  Diagnostics diagnostics_;
+  Snapshots snapshots_;
+  Persistence persistence_;
+  Replication replication_;
+  Memory memory_;
 };
 
 }  // namespace dictum::server

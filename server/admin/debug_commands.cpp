@@ -58,8 +58,6 @@ Status sleepFor(Call& call) {
 template <Handler Guarded>
 constexpr Handler guarded = method<&DebugCommands::ifAllowed<Guarded>>;
 
-constexpr std::uint32_t debugFlags = Admin | NoScript | WhileLoading | WhileStale;
-
 constexpr Command debugCommands[] = {
     {"debug", nullptr, Arity{-2}, debugFlags, noKeys, "",
      "Looks inside the server, if enable-debug-command allows it."},
@@ -75,6 +73,10 @@ constexpr Command debugCommands[] = {
 
 }  // namespace
 
+Status checkDebugAllowed(const Settings& settings, const Client& client) {
+  return permits(settings.enableDebugCommand, client.peer.local) ? Status() : errors::debugNotAllowed;
+}
+
 DebugCommands::DebugCommands(CommandTable& table, const Settings& settings, Cron& cron)
     : settings_(settings), cron_(cron) {
   table.add(Group::Server, debugCommands, this);
@@ -82,8 +84,8 @@ DebugCommands::DebugCommands(CommandTable& table, const Settings& settings, Cron
 
 template <Handler Guarded>
 Status DebugCommands::ifAllowed(Call& call) const {
-  return permits(settings_.enableDebugCommand, call.client.peer.local) ? Guarded(call)
-                                                                       : errors::debugNotAllowed;
+  const Status allowed = checkDebugAllowed(settings_, call.client);
+  return allowed.failed() ? allowed : Guarded(call);
 }
 
 Status DebugCommands::setActiveExpire(Call& call) {

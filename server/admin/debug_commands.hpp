@@ -7,6 +7,12 @@
 
 namespace dictum::server {
 
+inline constexpr std::uint32_t debugFlags =
+    commands::Admin | commands::NoScript | commands::WhileLoading | commands::WhileStale;
+
+/// Every subcommand of DEBUG starts with this.
+commands::Status checkDebugAllowed(const Settings& settings, const commands::Client& client);
+
 /// DEBUG, for the clients that `enable-debug-command` lets in.
 class DebugCommands {
  public:

@@ -16,6 +16,10 @@ std::string withDecimals(double value, int decimals) {
           std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
 }
 
+constexpr std::string_view sectionTitles[] = {
+    "Server",  "Clients",      "Memory",     "Persistence",  "Stats",   "Replication", "CPU",
+    "Modules", "Commandstats", "Errorstats", "Latencystats", "Cluster", "Keyspace"};
+
 constexpr Command infoCommands[] = {
     {"info", method<&Info::info>, Arity{-1}, WhileLoading | WhileStale | Dangerous, noKeys,
      "[section [section ...]]", "Reports on the server, in Redis's sections and field names."},
@@ -52,11 +56,13 @@ Status Info::info(Call& call) const {
 
   std::string text;
   InfoFields fields(text);
-  for (const Section& section : sections_) {
-    const bool shown = all || (defaults && section.shown == Shown::ByDefault) || asksFor(section.title);
+  for (std::size_t index = 0; index < std::size(sectionTitles); ++index) {
+    const auto section = static_cast<Section>(index);
+    const bool byDefault = section != Section::Commandstats && section != Section::Latencystats;
+    const bool shown = all || (defaults && byDefault) || asksFor(sectionTitles[index]);
     if (!shown) continue;
-    text += store::concat(text.empty() ? "" : "\r\n", "# ", section.title, "\r\n");
-    section.write(fields);
+    text += store::concat(text.empty() ? "" : "\r\n", "# ", sectionTitles[index], "\r\n");
+    for (auto [writer, end] = writers_.equal_range(section); writer != end; ++writer) writer->second(fields);
   }
   return call.reply.verbatim(text);
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,28 +29,44 @@ class InfoFields {
   std::string& text_;
 };
 
-/// INFO, which shows the sections that others have added.
+/// INFO, which shows the fields that others count.
 class Info {
  public:
-  enum class Shown : std::uint8_t { ByDefault, OnRequest };
+  /// In the order that they are shown.
+  enum class Section : std::uint8_t {
+    Server,
+    Clients,
+    Memory,
+    Persistence,
+    Stats,
+    Replication,
+    Cpu,
+    Modules,
+    Commandstats,
+    Errorstats,
+    Latencystats,
+    Cluster,
+    Keyspace,
+  };
 
   explicit Info(commands::CommandTable& table);
 
-  void addSection(std::string_view title, std::function<void(InfoFields&)> write,
-                  Shown shown = Shown::ByDefault) {
-    sections_.push_back({title, std::move(write), shown});
+  /// Adds to a section, behind what is there.
+  void add(Section section, std::function<void(InfoFields&)> write) {
+    writers_.emplace(section, std::move(write));
+  }
+
+  /// Whoever counts something says here how to start again, for CONFIG RESETSTAT.
+  void onReset(std::function<void()> reset) { resets_.push_back(std::move(reset)); }
+  void reset() const {
+    for (const auto& reset : resets_) reset();
   }
 
   commands::Status info(commands::Call& call) const;
 
  private:
-  struct Section {
-    std::string_view title;
-    std::function<void(InfoFields&)> write;
-    Shown shown;
-  };
-
-  std::vector<Section> sections_;
+  std::multimap<Section, std::function<void(InfoFields&)>> writers_;
+  std::vector<std::function<void()>> resets_;
 };
 
 }  // namespace dictum::server

@@ -6,9 +6,7 @@
 
 #include "commands/core/version.hpp"
 #include "commands/pubsub/pubsub.hpp"
-#include "commands/scripting/scripting.hpp"
 #include "server/system/process.hpp"
-#include "store/memory/heap.hpp"
 
 namespace dictum::server {
 
@@ -38,21 +36,18 @@ Report::Report(Info& info, const Settings& settings, commands::Engine& engine, C
       engine_(engine),
       connections_(connections),
       runId_(randomId(engine.store().environment().random)),
-      started_(engine.store().environment().now),
-      startupMemory_(store::heap::used()) {
+      started_(engine.store().environment().now) {
   const auto by = [this](void (Report::*section)(InfoFields&)) { return std::bind_front(section, this); };
-  info.addSection("Server", by(&Report::server));
-  info.addSection("Clients", by(&Report::clients));
-  info.addSection("Memory", by(&Report::memory));
-  info.addSection("Persistence", by(&Report::persistence));
-  info.addSection("Stats", by(&Report::stats));
-  info.addSection("Replication", by(&Report::replication));
-  info.addSection("CPU", processorFields);
-  info.addSection("Modules", [](InfoFields&) {});
-  info.addSection("Commandstats", by(&Report::commandstats), Info::Shown::OnRequest);
-  info.addSection("Errorstats", by(&Report::errorstats));
-  info.addSection("Cluster", [](InfoFields& fields) { fields.add("cluster_enabled", 0); });
-  info.addSection("Keyspace", by(&Report::keyspace));
+  using Section = Info::Section;
+  info.add(Section::Server, by(&Report::server));
+  info.add(Section::Clients, by(&Report::clients));
+  info.add(Section::Stats, by(&Report::stats));
+  info.add(Section::Cpu, processorFields);
+  info.add(Section::Commandstats, by(&Report::commandstats));
+  info.add(Section::Errorstats, by(&Report::errorstats));
+  info.add(Section::Cluster, [](InfoFields& fields) { fields.add("cluster_enabled", 0); });
+  info.add(Section::Keyspace, by(&Report::keyspace));
+  info.onReset([this] { resetStatistics(); });
 }
 
 void Report::sample() {
@@ -61,7 +56,6 @@ void Report::sample() {
   commandRate_.update(engine_.dispatcher().counters().commands, seconds);
   inputRate_.update(connections_.counters().bytesRead, seconds);
   outputRate_.update(connections_.counters().bytesWritten, seconds);
-  peakMemory_ = std::max(peakMemory_, store::heap::used());
 }
 
 void Report::resetStatistics() {
@@ -71,7 +65,6 @@ void Report::resetStatistics() {
   connections_.counters() = {};
   for (const commands::Registered& command : engine_.table().all()) command.counters = {};
   commandRate_ = inputRate_ = outputRate_ = {};
-  peakMemory_ = 0;
 }
 
 std::size_t Report::sumOverDatabases(auto count) const {
@@ -102,7 +95,7 @@ void Report::server(InfoFields& fields) {
   fields.add("uptime_in_days", uptime / 86400);
   fields.add("hz", settings_.hz);
   fields.add("configured_hz", settings_.hz);
-  fields.add("lru_clock", environment.accessClock());
+  fields.add("lru_clock", store::Usage::secondsClock(environment.now));
   fields.add("executable", executablePath());
   fields.add("config_file", settings_.file);
   fields.add("io_threads_active", 0);
@@ -121,49 +114,6 @@ void Report::clients(InfoFields& fields) {
              sumOverDatabases([](const store::Database& db) { return db.watched().size(); }));
 }
 
-void Report::memory(InfoFields& fields) {
-  const std::size_t used = store::heap::used();
-  const std::size_t resident = residentBytes();
-  peakMemory_ = std::max(peakMemory_, used);
-  std::size_t buffers = 0;
-  for (const auto& [id, client] : engine_.clients().all())
-    buffers += client->input.capacity() + client->output.capacity();
-  const std::size_t overhead = startupMemory_ + buffers + sumOverDatabases([](const store::Database& db) {
-                                 return db.keyspace().tableBytes();
-                               });
-
-  fields.addBytes("used_memory", used);
-  fields.addBytes("used_memory_rss", resident);
-  fields.addBytes("used_memory_peak", peakMemory_);
-  fields.add("used_memory_overhead", overhead);
-  fields.add("used_memory_startup", startupMemory_);
-  fields.add("used_memory_dataset", used - std::min(used, overhead));
-  fields.addBytes("total_system_memory", systemMemoryBytes());
-  fields.addBytes("used_memory_lua", engine_.scripting().memoryUsage());
-  fields.add("number_of_cached_scripts", engine_.scripting().cachedScripts());
-  fields.add("number_of_functions", engine_.scripting().functionCount());
-  fields.add("number_of_libraries", engine_.scripting().libraryCount());
-  fields.addBytes("maxmemory", 0);
-  fields.add("maxmemory_policy", "noeviction");
-  fields.addDecimal("mem_fragmentation_ratio", static_cast<double>(resident) / static_cast<double>(used), 2);
-  fields.add("mem_fragmentation_bytes", static_cast<std::int64_t>(resident - used));
-  fields.add("mem_clients_normal", buffers);
-  fields.add("mem_allocator", store::heap::allocatorName());
-  const store::Reclaimer& reclaimer = engine_.store().environment().reclaimer;
-  fields.add("lazyfree_pending_objects", reclaimer.pending());
-  fields.add("lazyfreed_objects", reclaimer.freed());
-}
-
-void Report::persistence(InfoFields& fields) {
-  fields.add("loading", 0);
-  fields.add("async_loading", 0);
-  fields.add("rdb_changes_since_last_save", engine_.store().environment().counters.changes);
-  fields.add("rdb_bgsave_in_progress", 0);
-  fields.add("rdb_last_save_time", started_ / 1000);
-  fields.add("aof_enabled", 0);
-  fields.add("aof_rewrite_in_progress", 0);
-}
-
 void Report::stats(InfoFields& fields) {
   const NetworkCounters& network = connections_.counters();
   const store::Counters& keys = engine_.store().environment().counters;
@@ -176,7 +126,7 @@ void Report::stats(InfoFields& fields) {
   fields.addDecimal("instantaneous_output_kbps", outputRate_.perSecond / 1024, 2);
   fields.add("rejected_connections", network.rejected);
   fields.add("expired_keys", keys.expired);
-  fields.add("evicted_keys", 0);
+  fields.add("evicted_keys", keys.evicted);
   fields.add("keyspace_hits", keys.hits);
   fields.add("keyspace_misses", keys.misses);
   fields.add("pubsub_channels", engine_.pubSub().channelCount());
@@ -190,13 +140,6 @@ void Report::stats(InfoFields& fields) {
   fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
                return int{db.keyspace().keys().rehashing()} + int{db.keyspace().expires().rehashing()};
              }));
-}
-
-void Report::replication(InfoFields& fields) {
-  fields.add("role", "master");
-  fields.add("connected_slaves", 0);
-  fields.add("master_replid", runId_);
-  fields.add("master_repl_offset", 0);
 }
 
 void Report::commandstats(InfoFields& fields) {

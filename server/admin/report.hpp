@@ -11,14 +11,13 @@
 
 namespace dictum::server {
 
-/// The sections of INFO, and the few figures that exist only for them.
+/// The general sections of INFO, and the few figures that exist only for them.
 class Report {
  public:
   Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections);
 
-  /// Measures rates and the peak of memory. Called about once a second.
+  /// Measures rates. Called about once a second.
   void sample();
-  void resetStatistics();
 
  private:
   /// How fast a counter rose between the last two samples.
@@ -31,12 +30,10 @@ class Report {
     double perSecond = 0;
   };
 
+  void resetStatistics();
   void server(InfoFields& fields);
   void clients(InfoFields& fields);
-  void memory(InfoFields& fields);
-  void persistence(InfoFields& fields);
   void stats(InfoFields& fields);
-  void replication(InfoFields& fields);
   void commandstats(InfoFields& fields);
   void errorstats(InfoFields& fields);
   void keyspace(InfoFields& fields);
@@ -48,8 +45,6 @@ class Report {
   Connections& connections_;
   const std::string runId_;
   const store::Millis started_;
-  const std::size_t startupMemory_;
-  std::size_t peakMemory_ = 0;
   std::chrono::steady_clock::time_point sampled_ = std::chrono::steady_clock::now();
   Rate commandRate_;
   Rate inputRate_;

@@ -8,26 +8,9 @@ using namespace commands;
 
 namespace {
 
-Status memoryUsage(Call& call) {
-  const auto key = call.args.read<Key>();
-  // Every value knows its size, so there is no need for samples.
-  while (call.args.accept("samples", 1))
-    call.args.readInteger(0, maxInteger, errors::syntax, errors::notInteger);
-  call.args.expectEnd();
-  if (call.args.failed()) return call.args.error();
-
-  const store::Entry* entry = call.db.peek(key)->entry();
-  if (!entry) return call.reply.null();
-  const std::size_t slots = entry->hasDeadline() ? 2 : 1;
-  return call.reply.integer(entry->memoryUsage() + slots * sizeof(void*));
-}
-
 constexpr Command serverCommands[] = {
     {"time", method<&ServerCommands::time>, Arity{1}, Fast | WhileLoading | WhileStale, noKeys, "",
      "Returns the server's Unix time, as seconds and microseconds."},
-    {"memory", nullptr, Arity{-2}, NoFlags, noKeys, "", "Tells where memory goes."},
-    {"memory|usage", memoryUsage, Arity{-3}, ReadOnly, secondKey, "key [SAMPLES count]",
-     "Returns the bytes that a key and its value take."},
     {"shutdown", method<&ServerCommands::shutdown>, Arity{-1},
      Admin | NoScript | WhileLoading | WhileStale | NoMulti | WhileBusy, noKeys,
      "[NOSAVE|SAVE] [NOW] [FORCE] [ABORT]", "Stops the server."},

@@ -8,7 +8,7 @@
 
 namespace dictum::server {
 
-/// TIME, MEMORY and SHUTDOWN.
+/// TIME and SHUTDOWN.
 class ServerCommands {
  public:
   ServerCommands(commands::CommandTable& table, commands::Dispatcher& dispatcher, std::function<void()> stop);

@@ -7,9 +7,6 @@ namespace dictum::server {
 std::span<const Option> ignoredOptions() {
   using namespace takes;
   using namespace backings;
-  constexpr ValueType evictionPolicy = oneOf(
-      "volatile-lru volatile-lfu volatile-random volatile-ttl allkeys-lru allkeys-lfu allkeys-random "
-      "noeviction");
 
   static constexpr Option rows[] = {
       // Network and process
@@ -27,8 +24,6 @@ std::span<const Option> ignoredOptions() {
       {"log-format", text, ignored("legacy")},
       {"log-timestamp-format", text, ignored("legacy")},
       {"hide-user-data-from-log", yesOrNo, ignored("no")},
-      {"crash-log-enabled", yesOrNo, ignored("no")},
-      {"crash-memcheck-enabled", yesOrNo, ignored("no")},
       {"always-show-logo", yesOrNo, ignored("no")},
       {"set-proc-title", yesOrNo, ignored("no")},
       {"proc-title-template", text, ignored("{title} {listen-addr} {server-mode}")},
@@ -50,90 +45,6 @@ std::span<const Option> ignoredOptions() {
       {"acl-pubsub-default", oneOf("allchannels resetchannels"), ignored("allchannels")},
       {"tracking-table-max-keys", count, ignored("1000000")},
       {"lua-replicate-commands", yesOrNo, ignored("yes")},
-
-      // Memory
-      {"maxmemory-policy", evictionPolicy, ignored("noeviction")},
-      {"maxmemory-samples", integer(1, int32Max), ignored("5")},
-      {"maxmemory-eviction-tenacity", integer(0, 100), ignored("10")},
-      {"lfu-log-factor", count, ignored("10")},
-      {"lfu-decay-time", count, ignored("1")},
-      {"active-expire-effort", integer(1, 10), ignored("1")},
-      {"lazyfree-lazy-eviction", yesOrNo, ignored("no")},
-      {"lazyfree-lazy-expire", yesOrNo, ignored("no")},
-      {"lazyfree-lazy-server-del", yesOrNo, ignored("no")},
-      {"lazyfree-lazy-user-del", yesOrNo, ignored("no")},
-      {"lazyfree-lazy-user-flush", yesOrNo, ignored("no")},
-      {"activedefrag", yesOrNo, ignored("no")},
-      {"active-defrag-ignore-bytes", memory, ignored("104857600")},
-      {"active-defrag-threshold-lower", count, ignored("10")},
-      {"active-defrag-threshold-upper", count, ignored("100")},
-      {"active-defrag-cycle-min", count, ignored("1")},
-      {"active-defrag-cycle-max", count, ignored("25")},
-      {"active-defrag-cycle-us", count, ignored("500")},
-      {"active-defrag-max-scan-fields", count, ignored("1000")},
-      {"jemalloc-bg-thread", yesOrNo, ignored("no")},
-      {"list-compress-depth", integer(0, int32Max), ignored("0")},
-      {"list-max-ziplist-entries", count, ignored("512")},
-      {"list-max-ziplist-value", memory, ignored("64")},
-
-      // Monitoring
-      {"slowlog-log-slower-than", integer(-1), ignored("-1")},
-      {"slowlog-max-len", count, ignored("128")},
-      {"commandlog-execution-slower-than", integer(-1), ignored("-1")},
-      {"commandlog-slow-execution-max-len", count, ignored("128")},
-      {"commandlog-request-larger-than", integer(-1), ignored("-1")},
-      {"commandlog-large-request-max-len", count, ignored("128")},
-      {"commandlog-reply-larger-than", integer(-1), ignored("-1")},
-      {"commandlog-large-reply-max-len", count, ignored("128")},
-      {"latency-monitor-threshold", count, ignored("0")},
-      {"latency-tracking", yesOrNo, ignored("no")},
-      {"latency-tracking-info-percentiles", words, ignored("50 99 99.9")},
-
-      // Persistence
-      {"dbfilename", text, protect(ignored("dump.rdb"))},
-      {"stop-writes-on-bgsave-error", yesOrNo, ignored("yes")},
-      {"rdbcompression", yesOrNo, ignored("yes")},
-      {"rdbchecksum", yesOrNo, ignored("yes")},
-      {"rdb-del-sync-files", yesOrNo, ignored("no")},
-      {"rdb-save-incremental-fsync", yesOrNo, ignored("yes")},
-      {"rdb-version-check", oneOf("strict relaxed"), ignored("strict")},
-      {"sanitize-dump-payload", oneOf("no yes clients"), ignored("no")},
-      {"appendfilename", text, ignored("appendonly.aof")},
-      {"appenddirname", text, ignored("appendonlydir")},
-      {"appendfsync", oneOf("everysec always no"), ignored("everysec")},
-      {"no-appendfsync-on-rewrite", yesOrNo, ignored("no")},
-      {"auto-aof-rewrite-percentage", count, ignored("100")},
-      {"auto-aof-rewrite-min-size", memory, ignored("67108864")},
-      {"aof-load-truncated", yesOrNo, ignored("yes")},
-      {"aof-use-rdb-preamble", yesOrNo, ignored("yes")},
-      {"aof-timestamp-enabled", yesOrNo, ignored("no")},
-      {"aof-rewrite-incremental-fsync", yesOrNo, ignored("yes")},
-      {"aof-disable-auto-gc", yesOrNo, ignored("no")},
-
-      // Replication
-      {"masterauth primaryauth", text, ignored()},
-      {"masteruser primaryuser", text, ignored()},
-      {"replica-serve-stale-data slave-serve-stale-data", yesOrNo, ignored("yes")},
-      {"replica-read-only slave-read-only", yesOrNo, ignored("yes")},
-      {"replica-priority slave-priority", count, ignored("100")},
-      {"replica-lazy-flush slave-lazy-flush", yesOrNo, ignored("no")},
-      {"replica-ignore-maxmemory slave-ignore-maxmemory", yesOrNo, ignored("yes")},
-      {"replica-ignore-disk-write-errors", yesOrNo, ignored("no")},
-      {"replica-announced", yesOrNo, ignored("yes")},
-      {"replica-announce-ip slave-announce-ip", text, ignored()},
-      {"replica-announce-port slave-announce-port", portNumber, ignored("0")},
-      {"repl-diskless-sync", yesOrNo, ignored("yes")},
-      {"repl-diskless-sync-delay", count, ignored("5")},
-      {"repl-diskless-sync-max-replicas", count, ignored("0")},
-      {"repl-diskless-load", text, ignored("disabled")},
-      {"repl-ping-replica-period repl-ping-slave-period", count, ignored("10")},
-      {"repl-timeout", count, ignored("60")},
-      {"repl-disable-tcp-nodelay", yesOrNo, ignored("no")},
-      {"repl-backlog-size", memory, ignored("1048576")},
-      {"repl-backlog-ttl", count, ignored("3600")},
-      {"dual-channel-replication-enabled", yesOrNo, ignored("no")},
-      {"min-replicas-max-lag min-slaves-max-lag", count, ignored("10")},
-      {"propagation-error-behavior", oneOf("ignore panic panic-on-replicas"), ignored("ignore")},
 
       // Cluster
       {"cluster-config-file", text, ignored("nodes.conf")},

@@ -64,8 +64,9 @@ struct Option {
 
 namespace detail {
 
-template <class T>
-auto& fieldOf(auto& settings, T Settings::* member) {
+template <class T, class Part>
+  requires std::derived_from<Settings, Part>
+auto& fieldOf(auto& settings, T Part::* member) {
   return settings.*member;
 }
 

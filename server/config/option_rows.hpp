@@ -9,6 +9,11 @@ namespace dictum::server {
 // The parts of the option table. A row's backing alone decides how it is treated, whichever part it is in.
 
 std::span<const Option> workingOptions();
+std::span<const Option> memoryOptions();
+std::span<const Option> diagnosticsOptions();
+std::span<const Option> snapshotOptions();
+std::span<const Option> logOptions();
+std::span<const Option> replicationOptions();
 std::span<const Option> unmetOptions();
 std::span<const Option> ignoredOptions();
 

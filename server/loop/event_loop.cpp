@@ -2,6 +2,7 @@
 
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
+#include <asio/post.hpp>
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
 
@@ -28,6 +29,7 @@ class EventLoop::Parts {
         sockets_(context_, orThrow(::dup(connections.readiness()), "dup")),
         turn_(connections, engine, settings),
         turnWhileBusy_(connections, engine, settings) {
+    cron_.onWake([this] { asio::post(context_, [] {}); });
     signals_.async_wait([this, &log](std::error_code error, int number) {
       if (error) return;
       log.notice("Received ", number == SIGINT ? "SIGINT" : "SIGTERM");
@@ -41,9 +43,8 @@ class EventLoop::Parts {
       if (std::exchange(cronDue_, false)) {
         cron_.tick();
         scheduleCron();
-      } else if (cron_.behind()) {
-        cron_.catchUp();
       }
+      cron_.doChores();
       watchDeadlines();
       if (clientsBusy || turn_.pending() || cron_.behind() || stopping_)
         context_.poll();

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -54,6 +55,12 @@ class Connections {
   /// Sends as much of each one's output as its socket takes.
   void write(std::span<Connection* const> connections);
 
+  /// Adds to what is done in every turn between running the requests and sending the replies.
+  void beforeReplies(std::function<void()> step) { beforeReplies_.push_back(std::move(step)); }
+  void prepareReplies() const {
+    for (const auto& step : beforeReplies_) step();
+  }
+
   /// Gives a connection an output buffer for the turn.
   void prepareOutput(Connection& connection) { outputs_.lendTo(connection.output); }
   /// Takes a client out of the engine, and closes its connection at `settle` once its output has left.
@@ -86,6 +93,7 @@ class Connections {
   BufferPool inputs_;
   BufferPool outputs_;
   std::vector<Transfer> transfers_;
+  std::vector<std::function<void()>> beforeReplies_;
   NetworkCounters counters_;
   /// Some connection may be past its soft limit.
   bool softLimitReached_ = false;

@@ -20,7 +20,8 @@ class CronTest : public CommandTest {
 
   void tickAndCatchUp() {
     cron.tick();
-    while (cron.behind()) cron.catchUp();
+    do cron.doChores();
+    while (cron.behind());
   }
 
   server::Settings settings;

@@ -1,0 +1,58 @@
+#include "server/snapshots/snapshots.hpp"
+
+#include <string>
+#include <utility>
+
+#include "commands/core/version.hpp"
+#include "commands/scripting/scripting.hpp"
+#include "store/memory/heap.hpp"
+
+namespace dictum::server {
+
+Snapshots::Snapshots(const Settings& settings, commands::Engine& engine, Cron& cron)
+    : settings_(settings), engine_(engine), cron_(cron) {
+  cron.addChore("snapshot-cycle", [this](const Slice& slice) { return advance(&slice); });
+}
+
+void Snapshots::start(store::SnapshotSink& sink, store::SnapshotPreamble::Fields auxiliary) {
+  auxiliary.insert(auxiliary.begin(), {{"redis-ver", std::string(commands::redisVersion)},
+                                       {"dictum-ver", std::string(commands::dictumVersion)},
+                                       {"redis-bits", "64"},
+                                       {"ctime", std::to_string(engine_.store().environment().now / 1000)},
+                                       {"used-mem", std::to_string(store::heap::used())}});
+  snapshot_.emplace(engine_.store(), sink,
+                    store::SnapshotPreamble{std::move(auxiliary), engine_.scripting().librarySources(),
+                                            settings_.rdbCompression});
+  cron_.wake();
+}
+
+void Snapshots::abandon(const store::SnapshotSink& sink) {
+  if (!writesTo(sink)) return;
+  snapshot_->abandon();
+  cron_.wake();
+}
+
+void Snapshots::hurry() { advance(nullptr); }
+
+void Snapshots::clear() {
+  if (busy()) snapshot_->abandon();
+  hurry();
+}
+
+bool Snapshots::advance(const Slice* slice) {
+  if (!busy()) return false;
+  bool more = true;
+  while (more && !(slice && slice->over())) more = snapshot_->step();
+  if (snapshot_->takeRelief()) engine_.clients().resumePostponed();
+  if (!snapshot_->done()) return more;
+  snapshot_.reset();
+  // Another may be waiting for its turn.
+  return true;
+}
+
+std::size_t Snapshots::bufferBytes() const noexcept {
+  if (!busy()) return 0;
+  return snapshot_->heldBytes() + (snapshot_->sink() ? snapshot_->sink()->backlog() : 0);
+}
+
+}  // namespace dictum::server
