@@ -67,8 +67,20 @@ void Writer::writeFront(Encoder& out, const Entry& entry) const {
     out.code(Opcode::DeadlineMillis);
     out.millis(*deadline);
   }
+  if (includesUsage_) writeUsage(out, entry);
   out.code(typeCodeOf(entry));
   out.string(entry.key());
+}
+
+void Writer::writeUsage(Encoder& out, const Entry& entry) const {
+  const Usage& usage = environment_->usage;
+  if (usage.measure == Usage::Measure::Recency) {
+    out.code(Opcode::IdleSeconds);
+    out.length(Usage::idleSeconds(entry.access(), environment_->now));
+  } else {
+    out.code(Opcode::Frequency);
+    out.bytes().appendByte(usage.frequency(entry.access(), environment_->now));
+  }
 }
 
 /// A slice is encoded apart from the writer, with long texts borrowed, and those are then copied bit by bit.

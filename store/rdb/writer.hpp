@@ -18,6 +18,9 @@ class Writer {
   Writer(Environment& environment, bool compresses) noexcept
       : environment_(&environment), out_(compresses, LongTexts::Copied) {}
 
+  /// Whether each entry has its idle time or its frequency, whichever the store measures. At first none has.
+  void includeUsage(bool included) noexcept { includesUsage_ = included; }
+
   /// The bytes written since the last `take`.
   std::size_t size() const noexcept { return out_.bytes().size(); }
   [[nodiscard]] Chunk take();
@@ -43,9 +46,11 @@ class Writer {
 
   /// All of an entry that comes before its value.
   void writeFront(Encoder& out, const Entry& entry) const;
+  void writeUsage(Encoder& out, const Entry& entry) const;
 
   Environment* environment_;
   Encoder out_;
+  bool includesUsage_ = false;
 };
 
 /// Writes one large entry in slices. Nothing else may go to the writer between them.

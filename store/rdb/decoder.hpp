@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "store/rdb/chunk.hpp"
+#include "store/rdb/format.hpp"
+#include "store/rdb/input.hpp"
+#include "store/text/number.hpp"
+
+namespace dictum::store::rdb {
+
+/// Reads the format's numbers and strings.
+class Decoder : public Input {
+ public:
+  using Input::Input;
+
+  std::uint64_t length() { return lengthFrom(byte()); }
+
+  /// The text is valid until the next read.
+  std::string_view string() {
+    const std::uint8_t first = byte();
+    return first < tag::integer8 ? take(lengthFrom(first)) : encodedString(first);
+  }
+
+ private:
+  std::uint64_t lengthFrom(std::uint8_t first) { return first < tag::length14 ? first : wideLength(first); }
+  std::uint64_t wideLength(std::uint8_t first);
+  std::string_view encodedString(std::uint8_t first);
+  std::string_view compressedString();
+
+  IntegerText integer_{0};
+  Chunk expanded_;
+};
+
+}  // namespace dictum::store::rdb

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "store/keyspace/entry.hpp"
+#include "store/keyspace/environment.hpp"
+#include "store/rdb/chunk.hpp"
+
+/// What DUMP and FUNCTION DUMP give out: a body, two bytes of the format's version, and a checksum.
+namespace dictum::store::rdb {
+
+/// The payload of a value. It has neither the key nor the deadline.
+Chunk dump(const Entry& entry, Environment& environment);
+Chunk dumpLibraries(std::span<const std::string> sources);
+
+/// Nothing if the checksum is wrong, or the version too new.
+std::optional<std::string_view> bodyOf(std::string_view payload) noexcept;
+
+/// An entry that is in no database; null unless the body is exactly one value that the store can hold.
+OwnedEntry restore(std::string_view body, Environment& environment, std::string_view key, Deadline deadline);
+
+struct RestoredLibraries {
+  enum class Fault : std::uint8_t { NoLibrary, Prerelease, Damaged };
+
+  std::vector<std::string> sources;
+  std::optional<Fault> fault;
+};
+
+RestoredLibraries restoreLibraries(std::string_view body);
+
+}  // namespace dictum::store::rdb

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "store/keyspace/environment.hpp"
+
+namespace dictum::store::rdb {
+
+/// How a key was used where it comes from. Only the measure that the store keeps counts.
+struct RecordedUse {
+  /// What to pass to `Entry::setAccess`.
+  std::uint32_t accessIn(const Environment& environment) const noexcept {
+    const bool recency = environment.usage.measure == Usage::Measure::Recency;
+    if (recency && idleSeconds) return Usage::ofIdleSeconds(*idleSeconds, environment.now);
+    if (!recency && frequency) return Usage::ofFrequency(*frequency, environment.now);
+    return environment.usage.ofNewKey(environment.now);
+  }
+
+  std::optional<std::int64_t> idleSeconds;
+  std::optional<std::uint8_t> frequency;
+};
+
+}  // namespace dictum::store::rdb

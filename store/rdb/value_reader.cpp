@@ -1,0 +1,182 @@
+#include "store/rdb/value_reader.hpp"
+
+#include <bit>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "store/rdb/refusal.hpp"
+#include "store/rdb/stream_reader.hpp"
+#include "store/types/hash/hash.hpp"
+#include "store/types/list/list.hpp"
+#include "store/types/set/set.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
+
+namespace dictum::store::rdb {
+
+namespace {
+
+using TextSpan = std::span<const std::string_view>;
+
+constexpr const char* badScore = "a sorted set has a score that is not a number";
+
+void addElements(List& list, TextSpan elements, std::size_t) {
+  for (const std::string_view element : elements)
+    require(element.size() <= UINT32_MAX, "a list has an element of more than 4 GiB");
+  list.append(elements);
+}
+
+void addElements(Set& set, TextSpan members, std::size_t expected) {
+  require(set.addNew(members, expected), "a set has the same member twice");
+}
+
+void addElements(Hash& hash, TextSpan texts, std::size_t expected) {
+  require(hash.addNew(texts, expected), "a hash has the same field twice");
+}
+
+void addElements(SortedSet& set, std::span<ScoredMember> members, std::size_t expected) {
+  require(set.addNew(members, expected), "a sorted set has the same member twice");
+}
+
+double scoreFrom(std::string_view text) {
+  double score = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), score);
+  require(error == std::errc() && end == text.data() + text.size() && !std::isnan(score), badScore);
+  return score;
+}
+
+}  // namespace
+
+TypeCode ValueReader::typeFrom(std::uint8_t code) {
+  constexpr std::uint8_t unassigned = 8;
+  const auto type = static_cast<TypeCode>(code);
+  if (code == unassigned || type > TypeCode::HashListpackWithDeadlines)
+    refuse("a record has the unknown type ", code);
+  require(type != TypeCode::Module && type != TypeCode::PrereleaseModule,
+          "a key has a module's type, and Dictum has no modules");
+  require(type < TypeCode::PrereleaseHashWithDeadlines,
+          "a hash has deadlines on its fields, which Dictum cannot hold");
+  return type;
+}
+
+OwnedEntry ValueReader::read(TypeCode type, std::string_view key, Deadline deadline) {
+  if (type == TypeCode::String) [[likely]] {
+    const std::string_view text = in_.string();
+    OwnedEntry entry(Entry::create(key, deadline, Type::String, text.size()));
+    text.copy(entry->mutableBytes(), text.size());
+    return entry;
+  }
+  OwnedEntry entry = readCollection(type);
+  return OwnedEntry(entry ? entry.release()->relabel(key, deadline) : nullptr);
+}
+
+OwnedEntry ValueReader::readCollection(TypeCode type) {
+  switch (type) {
+    case TypeCode::List: return readElements<List>(1);
+    case TypeCode::ListZiplist: return readCompact<List>(unpackZiplist, 1);
+    case TypeCode::ListOfZiplists:
+    case TypeCode::ListOfListpacks: return readListNodes(type);
+    case TypeCode::Set: return readElements<Set>(1);
+    case TypeCode::SetIntset: return readCompact<Set>(unpackIntset, 1);
+    case TypeCode::SetListpack: return readCompact<Set>(unpackListpack, 1);
+    case TypeCode::Hash: return readElements<Hash>(2);
+    case TypeCode::HashZipmap: return readCompact<Hash>(unpackZipmap, 2);
+    case TypeCode::HashZiplist: return readCompact<Hash>(unpackZiplist, 2);
+    case TypeCode::HashListpack: return readCompact<Hash>(unpackListpack, 2);
+    case TypeCode::SortedSet:
+    case TypeCode::SortedSetWithTextScores: return readScoredMembers(type);
+    case TypeCode::SortedSetZiplist: return readCompactSortedSet(unpackZiplist);
+    case TypeCode::SortedSetListpack: return readCompactSortedSet(unpackListpack);
+    default: return readStream(in_, type, environment_, texts_);
+  }
+}
+
+bool ValueReader::batchFull() const noexcept {
+  return texts_.all().size() >= 1024 || texts_.copiedBytes() >= 64 << 10;
+}
+
+template <class Collection>
+OwnedEntry ValueReader::readElements(std::size_t width) {
+  std::uint64_t left = in_.length();
+  const std::size_t expected = in_.plausibleCount(left, 2);
+  Draft<Collection> draft(environment_);
+  while (left > 0) {
+    for (texts_.clear(); left > 0 && !batchFull(); --left)
+      for (std::size_t index = 0; index < width; ++index) texts_.copy(in_.string());
+    addElements(draft, texts_.all(), expected);
+  }
+  return draft.take();
+}
+
+OwnedEntry ValueReader::readScoredMembers(TypeCode type) {
+  std::uint64_t left = in_.length();
+  require(left < UINT32_MAX, "a sorted set has more members than Dictum can hold");
+  const std::size_t expected = in_.plausibleCount(left, 3);
+  Draft<SortedSet> draft(environment_);
+  while (left > 0) {
+    scored_.clear();
+    for (texts_.clear(); left > 0 && !batchFull(); --left) {
+      texts_.copy(in_.string());
+      scored_.push_back({texts_.all().back(), readScore(type)});
+    }
+    addElements(draft, scored_, expected);
+  }
+  return draft.take();
+}
+
+double ValueReader::readScore(TypeCode type) {
+  if (type == TypeCode::SortedSet) {
+    const auto score = std::bit_cast<double>(in_.littleEndian<std::uint64_t>());
+    require(!std::isnan(score), badScore);
+    return score;
+  }
+  switch (const std::uint8_t size = in_.byte()) {
+    case 253: refuse(badScore);
+    case 254: return std::numeric_limits<double>::infinity();
+    case 255: return -std::numeric_limits<double>::infinity();
+    default: return scoreFrom(in_.take(size));
+  }
+}
+
+OwnedEntry ValueReader::readListNodes(TypeCode type) {
+  Draft<List> draft(environment_);
+  for (std::uint64_t left = in_.length(); left > 0; --left) {
+    if (type == TypeCode::ListOfZiplists) {
+      addElements(draft, unpackString(unpackZiplist, 1), 0);
+    } else if (const std::uint64_t node = in_.length(); node == static_cast<unsigned>(ListNode::Listpack)) {
+      addElements(draft, unpackString(unpackListpack, 1), 0);
+    } else {
+      require(node == static_cast<unsigned>(ListNode::OneElement), "a list has a node of an unknown kind");
+      const std::string_view element = in_.string();
+      addElements(draft, {&element, 1}, 0);
+    }
+  }
+  return draft.take();
+}
+
+template <class Collection>
+OwnedEntry ValueReader::readCompact(Unpack unpack, std::size_t width) {
+  const TextSpan texts = unpackString(unpack, width);
+  Draft<Collection> draft(environment_);
+  if (!texts.empty()) addElements(draft, texts, texts.size() / width);
+  return draft.take();
+}
+
+OwnedEntry ValueReader::readCompactSortedSet(Unpack unpack) {
+  const TextSpan texts = unpackString(unpack, 2);
+  scored_.clear();
+  for (std::size_t at = 0; at < texts.size(); at += 2)
+    scored_.push_back({texts[at], scoreFrom(texts[at + 1])});
+  Draft<SortedSet> draft(environment_);
+  if (!scored_.empty()) addElements(draft, scored_, scored_.size());
+  return draft.take();
+}
+
+TextSpan ValueReader::unpackString(Unpack unpack, std::size_t width) {
+  texts_.clear();
+  unpack(in_.string(), texts_);
+  require(texts_.all().size() % width == 0, "a field lacks its value, or a member its score");
+  return texts_.all();
+}
+
+}  // namespace dictum::store::rdb

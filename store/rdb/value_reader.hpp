@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "store/keyspace/entry.hpp"
+#include "store/keyspace/environment.hpp"
+#include "store/rdb/compact_forms.hpp"
+#include "store/rdb/decoder.hpp"
+#include "store/rdb/format.hpp"
+#include "store/rdb/texts.hpp"
+#include "store/types/sorted_set/order.hpp"
+
+namespace dictum::store::rdb {
+
+/// Builds values from any of the ways that they have been spelt. Each takes the form that the limits give it.
+class ValueReader {
+ public:
+  ValueReader(Decoder& in, Environment& environment) noexcept : in_(in), environment_(environment) {}
+
+  /// Refuses a code that is unknown, or that stands for something that the store cannot hold.
+  static TypeCode typeFrom(std::uint8_t code);
+
+  /// An entry that is in no database; null for a collection without elements. The key must not lie in the
+  /// decoder's memory.
+  OwnedEntry read(TypeCode type, std::string_view key, Deadline deadline);
+
+ private:
+  OwnedEntry readCollection(TypeCode type);
+
+  /// These read a count and that many elements, of `width` strings each.
+  template <class Collection>
+  OwnedEntry readElements(std::size_t width);
+  OwnedEntry readScoredMembers(TypeCode type);
+  OwnedEntry readListNodes(TypeCode type);
+
+  /// These read one string.
+  template <class Collection>
+  OwnedEntry readCompact(Unpack unpack, std::size_t width);
+  OwnedEntry readCompactSortedSet(Unpack unpack);
+  std::span<const std::string_view> unpackString(Unpack unpack, std::size_t width);
+
+  double readScore(TypeCode type);
+  bool batchFull() const noexcept;
+
+  Decoder& in_;
+  Environment& environment_;
+  Texts texts_;
+  std::vector<ScoredMember> scored_;
+};
+
+}  // namespace dictum::store::rdb
