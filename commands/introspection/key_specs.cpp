@@ -53,7 +53,7 @@ constexpr KeyUses narrowerUses[] = {
     {"blmpop blpop brpop bzmpop bzpopmax bzpopmin getdel lmpop lpop rpop spop zmpop zpopmax zpopmin",
      RW | Access | Delete},
     {"msetnx setnx", OW | Insert},
-    {"mset psetex setex", OW | Update},
+    {"mset psetex restore setex", OW | Update},
     {"del unlink", RM | Delete},
     {"copy georadius georadiusbymember sort", RO | Access, OW | Update},
     {"bitop geosearchstore sdiffstore sunionstore zdiffstore zinterstore zrangestore zunionstore",

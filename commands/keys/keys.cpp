@@ -7,7 +7,8 @@ namespace dictum::commands {
 
 void addKeyCommands(CommandTable& table) {
   using namespace keys;
-  for (const auto rows : {singleKeyRows(), transferRows(), expiryRows(), searchRows(), objectRows()})
+  for (const auto rows :
+       {singleKeyRows(), transferRows(), dumpRows(), expiryRows(), searchRows(), objectRows()})
     table.add(Group::Generic, rows);
   table.add(Group::Server, databaseRows());
 }

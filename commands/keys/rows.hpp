@@ -8,6 +8,7 @@ namespace dictum::commands::keys {
 
 std::span<const Command> singleKeyRows();
 std::span<const Command> transferRows();
+std::span<const Command> dumpRows();
 std::span<const Command> expiryRows();
 std::span<const Command> searchRows();
 std::span<const Command> databaseRows();

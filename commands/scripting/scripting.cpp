@@ -46,11 +46,7 @@ Scripting::Scripting(CommandTable& table, Dispatcher& dispatcher)
 
 Scripting::~Scripting() = default;
 
-std::vector<std::string> Scripting::librarySources() const {
-  std::vector<std::string> sources;
-  for (const auto& [name, library] : parts_->libraries.all()) sources.push_back(library.code);
-  return sources;
-}
+std::vector<std::string> Scripting::librarySources() const { return parts_->libraries.sources(); }
 
 std::optional<std::string> Scripting::replaceLibraries(std::span<const std::string> sources) {
   return parts_->libraries.addAll(sources, scripting::Libraries::Policy::Flush);

@@ -2,7 +2,9 @@
 
 #include <optional>
 
+#include "commands/scripting/functions/errors.hpp"
 #include "commands/scripting/runtime/errors.hpp"
+#include "store/rdb/payload.hpp"
 #include "store/text/glob.hpp"
 
 namespace dictum::commands::scripting {
@@ -50,6 +52,19 @@ void describeRun(protocol::Reply& reply, const Runner::Run& run, store::Millis e
   reply.integer(elapsed);
 }
 
+Libraries::Policy readPolicy(Arguments& args) {
+  if (args.accept("flush")) return Libraries::Policy::Flush;
+  if (args.accept("replace")) return Libraries::Policy::Replace;
+  if (!args.done() && !args.accept("append")) args.fail(errors::restorePolicyUnknown);
+  return Libraries::Policy::Append;
+}
+
+Error errorFor(store::rdb::RestoredLibraries::Fault fault) {
+  using enum store::rdb::RestoredLibraries::Fault;
+  if (fault == NoLibrary) return errors::librariesOfOtherType;
+  return fault == Prerelease ? errors::librariesPrerelease : errors::librariesDamaged;
+}
+
 }  // namespace
 
 template <Access Allowed>
@@ -84,6 +99,25 @@ Status FunctionCommands::flush(Call& call) {
   if (!call.args.done() && !call.args.accept("async") && !call.args.accept("sync"))
     return errors::functionFlushOption;
   libraries_.clear();
+  countChange(call);
+  return call.reply.ok();
+}
+
+Status FunctionCommands::dump(Call& call) const {
+  return call.reply.bulk(store::rdb::dumpLibraries(libraries_.sources()).view());
+}
+
+Status FunctionCommands::restore(Call& call) {
+  if (call.args.remaining() > 2) return call.misusedSubcommand();
+  const auto payload = call.args.read<Bytes>();
+  const Libraries::Policy policy = readPolicy(call.args);
+  if (call.args.failed()) return call.args.error();
+
+  const auto body = store::rdb::bodyOf(payload);
+  if (!body) return errors::librariesUnsealed;
+  const auto [sources, fault] = store::rdb::restoreLibraries(*body);
+  if (fault) return errorFor(*fault);
+  if (const auto error = libraries_.addAll(sources, policy)) return call.error(*error);
   countChange(call);
   return call.reply.ok();
 }
@@ -151,6 +185,8 @@ FunctionCommands::FunctionCommands(CommandTable& table, Runner& runner, Librarie
       {"function", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages libraries of Lua functions."},
       {"function|delete", method<&FunctionCommands::remove>, Arity{3}, Write | NoScript, noKeys,
        "library-name", "Removes a library with its functions."},
+      {"function|dump", method<&FunctionCommands::dump>, Arity{2}, NoScript, noKeys, "",
+       "Returns all libraries as a payload for FUNCTION RESTORE."},
       {"function|flush", method<&FunctionCommands::flush>, Arity{-2}, Write | NoScript, noKeys,
        "[ASYNC|SYNC]", "Removes all libraries."},
       {"function|kill", method<&FunctionCommands::kill>, Arity{2}, NoScript | WhileBusy, noKeys, "",
@@ -159,6 +195,8 @@ FunctionCommands::FunctionCommands(CommandTable& table, Runner& runner, Librarie
        "[LIBRARYNAME pattern] [WITHCODE]", "Describes the libraries and their functions."},
       {"function|load", method<&FunctionCommands::load>, Arity{-3}, Write | Grows | NoScript, noKeys,
        "[REPLACE] function-code", "Adds a library, and returns its name."},
+      {"function|restore", method<&FunctionCommands::restore>, Arity{-3}, Write | Grows | NoScript, noKeys,
+       "serialized-value [FLUSH|APPEND|REPLACE]", "Adds all the libraries of a payload, or none."},
       {"function|stats", method<&FunctionCommands::stats>, Arity{2}, NoScript | WhileBusy, noKeys, "",
        "Describes the function that is running, and counts libraries and functions."},
   };

@@ -15,6 +15,8 @@ class FunctionCommands {
   Status load(Call& call);
   Status remove(Call& call);
   Status flush(Call& call);
+  Status dump(Call& call) const;
+  Status restore(Call& call);
   Status list(Call& call) const;
   Status stats(Call& call) const;
   Status kill(Call& call);

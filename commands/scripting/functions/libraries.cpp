@@ -120,6 +120,13 @@ void Libraries::clear() {
   loader_.reset();
 }
 
+std::vector<std::string> Libraries::sources() const {
+  std::vector<std::string> sources;
+  sources.reserve(libraries_.size());
+  for (const auto& [name, library] : libraries_) sources.push_back(library.code);
+  return sources;
+}
+
 const Function* Libraries::findFunction(std::string_view name) {
   lowered_ = name;
   std::ranges::transform(lowered_, lowered_.begin(), lowerAscii);

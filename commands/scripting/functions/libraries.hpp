@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "commands/scripting/functions/library.hpp"
 #include "commands/scripting/functions/loader.hpp"
@@ -40,6 +41,7 @@ class Libraries {
   void clear();
 
   const ByName& all() const noexcept { return libraries_; }
+  std::vector<std::string> sources() const;
   /// By name in any letter case.
   const Function* findFunction(std::string_view name);
   std::size_t functionCount() const noexcept { return functions_.size(); }

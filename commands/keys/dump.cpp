@@ -1,0 +1,106 @@
+// The commands that turn a value into a payload, and back.
+
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "commands/core/call.hpp"
+#include "commands/core/deadlines.hpp"
+#include "commands/keys/errors.hpp"
+#include "commands/keys/rows.hpp"
+#include "store/rdb/payload.hpp"
+#include "store/rdb/recorded_use.hpp"
+
+namespace dictum::commands::keys {
+
+namespace {
+
+constexpr store::Event restoreEvent{store::EventClass::Generic, "restore"};
+
+struct RestoreOptions {
+  bool replace = false;
+  TimeForm timeForm = inMillis;
+  store::rdb::RecordedUse use;
+};
+
+Status dumpKey(Call& call) {
+  const auto value = call.db.read(call.args.read<Key>());
+  if (!value->exists()) return call.reply.null();
+  return call.reply.bulk(store::rdb::dump(*value->entry(), call.environment()).view());
+}
+
+RestoreOptions readRestoreOptions(Arguments& args) {
+  RestoreOptions options;
+  auto& [idleSeconds, frequency] = options.use;
+  while (!args.done()) {
+    if (args.accept("replace"))
+      options.replace = true;
+    else if (args.accept("absttl"))
+      options.timeForm = atMilli;
+    else if (!frequency && args.accept("idletime", 1))
+      idleSeconds = args.readInteger(0, maxInteger, errors::idleTimeNegative, errors::notInteger);
+    else if (!idleSeconds && args.accept("freq", 1))
+      frequency = static_cast<std::uint8_t>(
+          args.readInteger(0, UINT8_MAX, errors::frequencyOutOfRange, errors::notInteger));
+    else
+      args.fail(errors::syntax);
+  }
+  return options;
+}
+
+void replicateWithDeadline(Call& call, store::Millis deadline) {
+  if (!call.replicating()) return;
+  const Words request = call.args.request().words();
+  const store::IntegerText time(deadline);
+  std::vector<Bytes> effect(request.begin(), request.end());
+  effect[2] = time.view();
+  effect.emplace_back("ABSTTL");
+  call.replicate(effect);
+}
+
+Status restoreKey(Call& call) {
+  const auto [key, ttlText, payload] = call.args.read<Key, Bytes, Bytes>();
+  const RestoreOptions options = readRestoreOptions(call.args);
+  if (call.args.failed()) return call.args.error();
+
+  auto target = call.db.write(key);
+  const bool replaces = target->exists();
+  if (replaces && !options.replace) return errors::busyKey;
+
+  const auto ttl = store::parseInteger(ttlText);
+  if (!ttl) return errors::notInteger;
+  if (*ttl < 0) return errors::ttlNegative;
+  const store::Deadline deadline = *ttl == 0 ? std::nullopt : options.timeForm.deadline(*ttl, call.now());
+  if (*ttl != 0 && !deadline) return call.invalidExpireTime();
+
+  const auto body = store::rdb::bodyOf(payload);
+  if (!body) return errors::payloadUnsealed;
+  store::OwnedEntry entry = store::rdb::restore(*body, call.environment(), key.bytes, deadline);
+  if (!entry) return errors::payloadDamaged;
+
+  if (deadline && *deadline <= call.now() && !call.environment().replaying) {
+    if (replaces) expireAt(call, target, *deadline);
+    return call.reply.ok();
+  }
+  entry->setAccess(options.use.accessIn(call.environment()));
+  target->install(std::move(entry));
+  target.changed();
+  if (replaces) target.announce(store::events::created);
+  target.announce(restoreEvent);
+  if (deadline && !options.timeForm.absolute) replicateWithDeadline(call, *deadline);
+  return call.reply.ok();
+}
+
+constexpr Command dumpCommands[] = {
+    {"dump", dumpKey, Arity{2}, ReadOnly, firstKey, "key", "Returns a value as a payload for RESTORE."},
+    {"restore", restoreKey, Arity{-4}, Write | Grows | Dangerous, firstKey,
+     "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]",
+     "Makes a key from a payload that DUMP has given."},
+};
+
+}  // namespace
+
+std::span<const Command> dumpRows() { return dumpCommands; }
+
+}  // namespace dictum::commands::keys
