@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace dictum::server {
+
+/// Brings data from files into the store, a little at a time.
+class Load {
+ public:
+  enum class Progress : std::uint8_t { More, Done, Failed };
+
+  virtual ~Load() = default;
+
+  /// Does about a millisecond's work at most. It is not called again once it is done or has failed.
+  [[nodiscard]] virtual Progress step() = 0;
+  /// After `Progress::Failed`: a sentence that names the file, the offset and the cause.
+  virtual std::string failure() const = 0;
+
+  virtual std::uint64_t bytesLoaded() const noexcept = 0;
+  virtual std::uint64_t bytesInAll() const noexcept = 0;
+  /// Of the keys in a snapshot, for INFO: those that were loaded, and those left out as expired.
+  virtual std::uint64_t keysLoaded() const noexcept { return 0; }
+  virtual std::uint64_t keysExpired() const noexcept { return 0; }
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "commands/engine.hpp"
+#include "server/disk/file_source.hpp"
+#include "server/disk/files.hpp"
+#include "server/loading/load.hpp"
+#include "store/rdb/loader.hpp"
+
+namespace dictum::server {
+
+/// Loads the RDB data with which a file begins. Its keys are added to the store, and at the end its libraries
+/// replace those that there are.
+class SnapshotLoad final : public Load {
+ public:
+  using Options = store::rdb::Loader::Options;
+
+  /// Opens the file; if it cannot, the first step fails. It finds `options.sourceSize` itself.
+  SnapshotLoad(Files& files, std::string path, commands::Engine& engine, Options options = {});
+
+  Progress step() override;
+  std::string failure() const override { return failure_; }
+  /// Once it is done, this is the offset at which the RDB data ended.
+  std::uint64_t bytesLoaded() const noexcept override { return loader_ ? loader_->offset() : 0; }
+  std::uint64_t bytesInAll() const noexcept override { return size_; }
+  std::uint64_t keysLoaded() const noexcept override { return loader_ ? loader_->keysLoaded() : 0; }
+  std::uint64_t keysExpired() const noexcept override { return loader_ ? loader_->keysExpired() : 0; }
+
+  /// An auxiliary field that has been read, such as `repl-id`.
+  std::optional<std::string> auxiliary(std::string_view name) const;
+
+ private:
+  Progress fail(std::uint64_t offset, std::string_view cause);
+
+  std::string path_;
+  commands::Engine& engine_;
+  bool checksOnly_;
+  std::uint64_t size_ = 0;
+  std::optional<FileSource> source_;
+  std::optional<store::rdb::Loader> loader_;
+  std::string failure_;
+};
+
+}  // namespace dictum::server
