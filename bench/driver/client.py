@@ -33,6 +33,10 @@ class Client:
     def call(self, *words: str | int) -> Reply:
         return self.pipeline([encode(*words)])[0]
 
+    def send(self, *words: str | int) -> None:
+        """Does not wait for the reply."""
+        self._socket.sendall(encode(*words))
+
     def expect(self, reply: Reply, *words: str | int) -> None:
         if (actual := self.call(*words)) != reply:
             raise Failure(f"wrong reply to {words[0]}: got {actual!r:.100}, expected {reply!r:.100}")

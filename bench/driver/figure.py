@@ -21,6 +21,10 @@ class Unit:
 THROUGHPUT = Unit("k/s", more_is_better=True, divisor=1000)
 NANOSECONDS = Unit(" ns")
 MICROSECONDS = Unit(" µs")
+MILLISECONDS = Unit(" ms", divisor=1000, decimals=2)
+"""Of samples in microseconds."""
+SECONDS = Unit(" s", decimals=2)
+TIMES = Unit("×", decimals=2)
 BYTES = Unit(" B", decimals=1)
 
 

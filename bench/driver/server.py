@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from .failure import Failure
 REDIS = "Redis"
 DICTUM = "Dictum"
 
-_START_SECONDS = 20
+_START_SECONDS = 60
 _STOP_SECONDS = 10
 
 
@@ -43,6 +43,8 @@ class Server:
 
     port: int
     pid: int
+    contender: Contender
+    folder: str
 
     def connect(self) -> Client:
         return Client(self.port)
@@ -62,16 +64,38 @@ class Server:
             return client.call(*words)
 
     def info(self) -> dict[str, str]:
-        lines = str(self.call("INFO")).splitlines()
-        return dict(line.split(":", 1) for line in lines if ":" in line)
+        return info_fields(str(self.call("INFO")))
 
     def resident_bytes(self) -> int:
         pages = Path(f"/proc/{self.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
+    def reset_peak(self) -> None:
+        Path(f"/proc/{self.pid}/clear_refs").write_text("5")
+
+    def peak_resident_bytes(self) -> int:
+        return _bytes_in(Path(f"/proc/{self.pid}/status"), "VmHWM")
+
+    def childrens_own_bytes(self) -> int:
+        """What forked children no longer share with it."""
+        own = 0
+        for process in Path("/proc").glob("[0-9]*"):
+            with suppress(ProcessLookupError, FileNotFoundError):
+                if int(info_fields((process / "status").read_text())["PPid"]) == self.pid:
+                    own += _bytes_in(process / "smaps_rollup", "Private_Dirty")
+        return own
+
     def cpu_ns(self) -> int:
         """The CPU time of all its threads. Python has no clock_getcpuclockid; this is Linux's formula."""
         return time.clock_gettime_ns(~self.pid << 3 | 2)
+
+
+def info_fields(text: str) -> dict[str, str]:
+    return dict(line.split(":", 1) for line in text.splitlines() if ":" in line)
+
+
+def _bytes_in(file: Path, name: str) -> int:
+    return 1024 * int(info_fields(file.read_text()).get(name, "0 kB").split()[0])
 
 
 @contextmanager
@@ -85,7 +109,7 @@ def running(contender: Contender, core: int) -> Iterator[Server]:
             process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output,
                                        stderr=output)
         try:
-            server = Server(port, process.pid)
+            server = Server(port, process.pid, contender, folder)
             if not _comes_up(server, process):
                 last_words = " ".join(log.read_text(errors="replace").split())[-300:]
                 raise Failure(f"the server did not start: {last_words}")
@@ -103,9 +127,11 @@ def _comes_up(server: Server, process: "subprocess.Popen[bytes]") -> bool:
     deadline = time.monotonic() + _START_SECONDS
     while process.poll() is None and time.monotonic() < deadline:
         try:
-            return server.call("PING") == "PONG"
+            if server.info().get("loading", "0") == "0":
+                return True
         except ConnectionError:
-            time.sleep(0.01)
+            pass
+        time.sleep(0.01)
     return False
 
 

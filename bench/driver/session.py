@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from typing import TypeAlias, TypeVar
 
@@ -26,6 +26,11 @@ def each(samples: Samples[T], convert: Callable[[T], U]) -> Samples[U]:
     return {name: s if isinstance(s, Absent) else [convert(one) for one in s] for name, s in samples.items()}
 
 
+def best(samples: Samples[float]) -> Samples[float]:
+    """For the longest pauses, to which the machine adds its own now and then."""
+    return {name: s if isinstance(s, Absent) else [min(s)] for name, s in samples.items()}
+
+
 class Session:
     """Takes measurements. One that fails leaves a gap for that server, and the others go on."""
 
@@ -36,8 +41,8 @@ class Session:
         self.failures = 0
         # The load generators inherit this process's core.
         cores = sorted(os.sched_getaffinity(0))[:2]
-        self._server_core = cores[0]
-        os.sched_setaffinity(0, {cores[-1]})
+        self._server_core, self._load_core = cores[0], cores[-1]
+        os.sched_setaffinity(0, {self._load_core})
         if len(cores) < 2:
             self.progress.warn("There is one core for both server and load, so the figures will mean little.")
 
@@ -46,16 +51,21 @@ class Session:
         return next(contender for contender in self.contenders if contender.name == DICTUM)
 
     @contextmanager
-    def fleet(self, *more: Contender) -> Iterator[Fleet]:
+    def fleet(self, *more: Contender, flags: Sequence[str] = ()) -> Iterator[Fleet]:
         """Starts every contender, empty."""
         def start(contender: Contender) -> Server:
-            return stack.enter_context(running(contender, self._server_core))
+            return stack.enter_context(running(contender.with_flags(*flags), self._server_core))
 
         with ExitStack() as stack:
             yield {
                 contender.name: self._attempt("starting", contender.name, partial(start, contender))
                 for contender in (*self.contenders, *more)
             }
+
+    def beside(self, server: Server, *flags: str, same_core: bool = False) -> AbstractContextManager[Server]:
+        """Starts a second server of the same kind, on the load's core unless told otherwise."""
+        core = self._server_core if same_core else self._load_core
+        return running(server.contender.with_flags(*flags), core)
 
     def prepare(self, task: str, fleet: Fleet, *steps: Step, settings: Settings | None = None) -> None:
         """Runs the steps on each server. One that fails is absent from the fleet from then on."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from ..session import Session
 from ..workload import Findings
-from . import apps, collections, dict_alone, expiry, growth, memory, rehash, scale, shapes, speed
+from . import (apps, collections, dict_alone, expiry, growth, memory, persistence, pressure, rehash,
+               replication, scale, shapes, speed, stock)
 
 
 @dataclass(frozen=True)
@@ -29,5 +30,9 @@ GROUPS = (
     Group("expiry", expiry.run, "Prompt expiry and fair sampling"),
     Group("collections", collections.run, "Lists, sorted sets and PUBLISH"),
     Group("apps", apps.run, "Scripts and streams"),
+    Group("stock", stock.run, "Server CPU under redis-benchmark's own tests"),
+    Group("pressure", pressure.run, "Deleting, expiring and evicting in bulk"),
+    Group("persistence", persistence.run, "Snapshots, loading and the log"),
+    Group("replication", replication.run, "A primary with one replica"),
     Group("dict", dict_alone.run, "The dict beside other hash tables", programs=("dict-bench",)),
 )

@@ -10,7 +10,7 @@ from ..failure import Absent
 from ..figure import Figure, Lead, Level, Unit
 from ..plot import Panel, Plot
 from ..server import DICTUM, REDIS
-from ..session import Samples, Session
+from ..session import Samples, Session, best, each
 from ..steps import Items, Result, set_strings
 from ..workload import Findings
 
@@ -42,10 +42,7 @@ def run(session: Session) -> Findings:
 
 
 def _best(label: str, results: Samples[Result], statistic: str) -> Figure:
-    return Figure(label, _MILLISECONDS, {
-        name: runs if isinstance(runs, Absent) else [min(result.latency_us[statistic] for result in runs)]
-        for name, runs in results.items()
-    })
+    return Figure(label, _MILLISECONDS, best(each(results, lambda result: result.latency_us[statistic])))
 
 
 def _longest_target(redis: float | None, control: float | None) -> Lead | Level:
@@ -59,8 +56,8 @@ def _plot(results: Samples[Result], keys: int) -> Plot:
     def line(runs: list[Result] | Absent) -> list[tuple[float, float]]:
         if isinstance(runs, Absent):
             return []
-        best = min(runs, key=lambda result: result.latency_us["max"])
-        return [(seconds, micros / 1000) for seconds, micros in best.series_s_us]
+        calmest = min(runs, key=lambda result: result.latency_us["max"])
+        return [(seconds, micros / 1000) for seconds, micros in calmest.series_s_us]
 
     panel = Panel(f"Growing to {keys:,} keys, 32 SETs at a time; a line ends when its server is done",
                   {name: line(runs) for name, runs in results.items()})
