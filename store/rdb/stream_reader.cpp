@@ -56,12 +56,18 @@ class StreamReader {
   }
 
  private:
+  /// The store may keep long shared names once for each entry, so a small block could ask for any amount of
+  /// memory. With Redis's default of 100 entries to a block, no real one comes near this.
+  static constexpr std::size_t maxExpansion = 256;
+
   void readBlock() {
     Input rawId(in_.string());
     require(rawId.unread().size() == sizeof(StreamId), "a stream's block has no ID");
     const StreamId base = readRawId(rawId);
     texts_.clear();
-    unpackListpack(in_.string(), texts_);
+    const std::string_view listpack = in_.string();
+    unpackListpack(listpack, texts_);
+    allowance_ = maxExpansion * listpack.size();
 
     BlockElements elements(texts_.all());
     const std::uint64_t live = elements.number();
@@ -90,6 +96,8 @@ class StreamReader {
     for (const std::string_view text : fields) bytes += text.size();
     require(!fields.empty(), "a stream's entry has no fields");
     require(bytes <= StreamEntries::largestEntry, "a stream's entry has more than 1 GiB");
+    require(bytes <= allowance_, "a stream's block shares very long field names among too many entries");
+    allowance_ -= bytes;
     require(id > stream_.history().lastId, "a stream's entries are out of order");
     stream_.append(id, fields);
   }
@@ -179,6 +187,8 @@ class StreamReader {
   Texts& texts_;
   Draft<Stream> stream_;
   std::vector<std::string_view> fields_;
+  /// How many more bytes the block's entries may add up to.
+  std::size_t allowance_ = 0;
 };
 
 }  // namespace

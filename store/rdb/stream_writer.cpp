@@ -26,7 +26,9 @@ std::vector<std::string> sharedNamesOf(const StreamEntry& entry) {
   std::size_t index = 0;
   std::size_t bytes = 0;
   entry.forEachText([&](std::string_view text) {
-    if (index++ % 2 == 0 && (bytes += text.size()) < Rope::longText) names.emplace_back(text);
+    if (index++ % 2 == 1) return;
+    bytes += text.size();
+    if (bytes < Rope::longText) names.emplace_back(text);
   });
   if (bytes >= Rope::longText) names.clear();
   return names;

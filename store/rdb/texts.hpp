@@ -21,7 +21,7 @@ class Texts {
   std::span<const std::string_view> all() const noexcept { return texts_; }
   std::size_t copiedBytes() const noexcept { return copiedBytes_; }
 
-  void refer(std::string_view text) { texts_.push_back(text); }
+  void refer(std::string_view text) { texts_.emplace_back(text.data(), text.size()); }
   void copy(std::string_view text) {
     auto* const copied = static_cast<char*>(copies_.allocate(text.size(), 1));
     refer({copied, text.copy(copied, text.size())});

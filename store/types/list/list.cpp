@@ -56,7 +56,7 @@ void List::append(std::span<const std::string_view> texts) {
 
 void List::appendRun(const ListRun& run) {
   if (run.size == 0) return;
-  if (!chain() && !limit().admits(block().elements(), run))
+  if (chain() == nullptr && !limit().admits(block().elements(), run))
     become(std::make_unique<ListChain>(block().elements()));
   if (ListChain* large = chain())
     large->append(run, limit());

@@ -1,6 +1,7 @@
 #include "store/types/sorted_set/sorted_set.hpp"
 
 #include <cstring>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <utility>
@@ -95,7 +96,7 @@ bool SortedSet::addNew(std::span<ScoredMember> members, std::size_t expected) {
   for (const ScoredMember& each : members) longest = std::max(longest, each.member.size());
   reserve(std::max(expected, members.size()), longest);
   if (!exists()) {
-    if (!std::is_sorted(members.begin(), members.end())) std::sort(members.begin(), members.end());
+    if (!std::ranges::is_sorted(members, std::less())) std::ranges::sort(members, std::less());
     becomePairs(members);
     return names::allDifferent(environment().hasher, members.size(), nameAt);
   }

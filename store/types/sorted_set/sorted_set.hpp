@@ -70,7 +70,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
       while (node && visit(node->value())) node = node->neighbour(Direction::Descending);
     } else {
       const PackedMembers::Index index(packed(), {0, end});
-      while (end > 0 && index[--end].decode(visit)) continue;
+      while (end > 0 && index[end - 1].decode(visit)) --end;
     }
   }
 
