@@ -17,6 +17,7 @@ include(cmake/Targets.cmake)
 foreach(layer protocol store commands server)
   add_subdirectory(${layer})
 endforeach()
+add_subdirectory(packaging)
 
 if(DICTUM_TESTS)
   enable_testing()

@@ -1,1 +1,9 @@
 dictum_tests(dict-tests Dictum::dict)
+
+if(NOT DICTUM_SANITIZE)
+  foreach(way installed fetched)
+    add_test(NAME DictExample.BuildsWhen/${way}
+             COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DWORK=${CMAKE_CURRENT_BINARY_DIR}/${way} -DWAY=${way}
+                     -P ${CMAKE_CURRENT_SOURCE_DIR}/example.cmake)
+  endforeach()
+endif()

@@ -1,0 +1,26 @@
+# What `cmake --install` and the Debian package carry of the server.
+
+include(GNUInstallDirs)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME server)
+
+install(TARGETS dictum-server)
+install(FILES dictum-server.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES dictum.sysusers DESTINATION lib/sysusers.d RENAME dictum.conf)
+install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/dictum RENAME copyright)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/dictum)
+configure_file(install_service.cmake.in install_service.cmake @ONLY)
+install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install_service.cmake)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME dictum)
+set(CPACK_PACKAGE_CONTACT "The Dictum project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "in-memory key-value server that speaks Redis's protocol")
+set(CPACK_PACKAGE_DESCRIPTION "Dictum takes the place of redis-server, with the same clients, conf file and data files.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION database)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS passwd)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS redis-tools)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA debian/*)
+include(CPack)

@@ -1,0 +1,33 @@
+# Builds and runs examples/word_count against the dict alone. WAY is `installed` or `fetched`.
+cmake_minimum_required(VERSION 3.25)
+
+function(run)
+  execute_process(COMMAND ${ARGN} OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
+  set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+# Asking for any of the server's dependencies is then an error.
+set(configure ${CMAKE_COMMAND} -G Ninja --no-warn-unused-cli -DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON)
+
+file(REMOVE_RECURSE ${WORK})
+if(WAY STREQUAL installed)
+  run(${configure} -S ${ROOT} -B ${WORK}/dictum -DDICTUM_SERVER=OFF)
+  run(${CMAKE_COMMAND} --install ${WORK}/dictum --prefix ${WORK}/prefix)
+  set(where -DCMAKE_PREFIX_PATH=${WORK}/prefix)
+else()
+  # A repository of the files as they are now, which need not be committed, or in a clone at all.
+  file(COPY ${ROOT}/CMakeLists.txt ${ROOT}/dict DESTINATION ${WORK}/dictum)
+  set(git git -C ${WORK}/dictum -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false)
+  run(${git} init --initial-branch=main)
+  run(${git} add .)
+  run(${git} commit --message dict)
+  set(where -DDICTUM_REPOSITORY=file://${WORK}/dictum)
+endif()
+
+run(${configure} -S ${ROOT}/examples/word_count -B ${WORK}/example ${where})
+run(${CMAKE_COMMAND} --build ${WORK}/example)
+run(${WORK}/example/word-count to be or not to be)
+if(NOT output STREQUAL "to 2\nbe 2\nor 1\nnot 1\n")
+  message(FATAL_ERROR "The example printed: ${output}")
+endif()
+file(REMOVE_RECURSE ${WORK})
