@@ -13,6 +13,7 @@
 namespace dictum::commands {
 
 class Access;
+class Diagnostics;
 class PubSub;
 class Scripting;
 
@@ -31,6 +32,7 @@ class Engine : store::Observer {
   Clients& clients() noexcept { return clients_; }
   Dispatcher& dispatcher() noexcept { return dispatcher_; }
   Access& access() noexcept;
+  Diagnostics& diagnostics() noexcept;
   PubSub& pubSub() noexcept;
   Scripting& scripting() noexcept;
 

@@ -39,28 +39,13 @@ void Batch::clear() {
   }
 }
 
-const Registered* Batch::commandOf(Words words) {
-  if (words.empty()) return nullptr;
-  if (words[0].size() >= 8) return table_.resolve(words);
-  const std::uint64_t spelling = dictum::detail::lastBytes(words[0]) | std::uint64_t{words[0].size()} << 56;
-  auto& [known, command] = spellings_[spelling * 0x9e3779b97f4a7c15 >> 58];
-  if (known == spelling) [[likely]]
-    return command;
-  const Registered* resolved = table_.resolve(words);
-  if (resolved && !resolved->isSubcommand() && resolved->subcommands.empty()) {
-    known = spelling;
-    command = resolved;
-  }
-  return resolved;
-}
-
 void Batch::resolve() {
   hashes_.assign(words_.views.size(), 0);
   std::size_t first = 0;
   for (Item& item : std::span(items_.data(), size_)) {
     const Words words(words_.views.data() + first, item.wordsEnd - first);
-    const Registered* command = commandOf(words);
-    item.request = {command, Names(words, hashes_.data() + first)};
+    const Registered* command = words.empty() ? nullptr : table_.resolve(words);
+    item.request = {command, Names(words, hashes_.data() + first), item.length};
     if (command) {
       const store::Keyspace* keyspace = &item.client->database->keyspace();
       command->keys.forEach(words, [&](std::size_t position) {

@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "commands/core/client.hpp"
@@ -60,7 +59,6 @@ class Batch {
     std::size_t word;
   };
 
-  const Registered* commandOf(Words words);
   void resolve();
   void hash(const auto& lookups);
   void prefetchKeys();
@@ -77,8 +75,6 @@ class Batch {
   std::vector<std::uint64_t> hashes_;
   std::vector<Lookup<store::Keyspace>> keys_;
   std::vector<Lookup<store::Object>> members_;
-  /// Short command names as they were spelt lately, each packed into a word.
-  std::array<std::pair<std::uint64_t, const Registered*>, 64> spellings_{};
 };
 
 }  // namespace dictum::commands

@@ -98,6 +98,8 @@ enum class Group : std::uint8_t {
 
 struct CommandCounters {
   std::uint64_t calls = 0;
+  /// How many more calls may run without a look at the clock. The `Meter` grants them.
+  std::int64_t untimed = 0;
   std::uint64_t rejected = 0;
   std::uint64_t failed = 0;
 };
@@ -110,6 +112,8 @@ struct Registered : Command {
 
   Group group;
   std::uint8_t nameWords;
+  /// Its place in `CommandTable::all`.
+  std::uint16_t index;
   /// The object whose `method` the handler is, if any.
   void* owner;
   std::vector<const Registered*> subcommands;
@@ -120,6 +124,8 @@ struct Registered : Command {
 struct Request {
   const Registered* command = nullptr;
   Names words;
+  /// The bytes that it took as input, or 0 if that is not known.
+  std::size_t length = 0;
 };
 
 }  // namespace dictum::commands

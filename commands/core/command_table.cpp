@@ -53,7 +53,9 @@ void CommandTable::add(Group group, std::span<const Command> rows, void* owner) 
 
 Registered& CommandTable::addOne(Group group, const Command& row, void* owner) {
   const std::uint8_t nameWords = row.name.find('|') == std::string_view::npos ? 1 : 2;
-  Registered& added = commands_.emplace_back(Registered{row, group, nameWords, owner});
+  const auto index = static_cast<std::uint16_t>(commands_.size());
+  Registered& added = commands_.emplace_back(Registered{row, group, nameWords, index, owner});
+  spellings_ = {};
   addName(added.name, added);
   return added;
 }
@@ -68,6 +70,7 @@ void CommandTable::rename(std::string_view name, std::string_view newName) {
   check(found != nullptr && !(*found)->isSubcommand(), "there is no such command to rename");
   Registered& command = **found;
   byName_.erase(name);
+  spellings_ = {};
   renamed_.push_back(&command);
   for (const Registered* subcommand : command.subcommands) byName_.erase(subcommand->name);
   if (!newName.empty()) addName(madeNames_.emplace_back(newName), command);
@@ -80,9 +83,12 @@ const Registered* CommandTable::find(std::string_view name) const noexcept {
   return found ? *found : nullptr;
 }
 
-const Registered* CommandTable::resolve(Words words) const noexcept {
+const Registered* CommandTable::resolveAnew(Words words, std::uint64_t spelling) const noexcept {
   const Registered* command = find(words[0]);
-  return !command || command->isSubcommand() ? nullptr : withSubcommand(*command, words);
+  if (!command || command->isSubcommand()) return nullptr;
+  if (spelling != unpackable && command->subcommands.empty())
+    spellings_[slotOf(spelling)] = {spelling, command};
+  return withSubcommand(*command, words);
 }
 
 const Registered* CommandTable::resolveHidden(Words words) const noexcept {

@@ -56,6 +56,37 @@ bool alwaysAnswered(const Request& request) {
   return command.has(Messaging) && command.has(WhileSubscribed);
 }
 
+/// Below these sizes a quick command stays well under a millisecond.
+constexpr std::size_t bulkyRequestBytes = std::size_t{16} << 10;
+constexpr std::size_t bulkyResultBytes = std::size_t{32} << 10;
+
+/// Stands for the start of a call that is not timed.
+constexpr std::chrono::nanoseconds notTimed{0};
+
+bool isBulky(const Request& request) {
+  constexpr std::size_t framing = 6;
+  std::size_t length = request.length;
+  if (length == 0) [[unlikely]]
+    for (const std::string_view word : request.words.words()) length += word.size() + framing;
+  return length >= bulkyRequestBytes;
+}
+
+/// Shows, more cheaply than a clock, that a call has done much: it has replied at length, or taken or freed a
+/// lot of memory.
+class Footprint {
+ public:
+  explicit Footprint(const Client& client) noexcept : output_(client.output.size()) {}
+
+  bool movedFar(const Client& client) const noexcept {
+    return client.output.size() - output_ >= bulkyResultBytes ||
+           store::heap::used() - memory_ + bulkyResultBytes >= 2 * bulkyResultBytes;
+  }
+
+ private:
+  std::size_t output_;
+  std::size_t memory_ = store::heap::used();
+};
+
 }  // namespace
 
 Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock)
@@ -72,15 +103,23 @@ Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& 
 void Dispatcher::run(Client& client, const Request& request) {
   const Registered& command = *request.command;
   const std::uint64_t changesBefore = environment_.counters.changes;
-  Call call(context_, client, request);
   if (context_.depth++ == 0) {
     current_ = &client;
     replyStart_ = client.output.size();
   }
+  std::chrono::nanoseconds start = notTimed;
+  if (--command.counters.untimed < 0 || isBulky(request)) [[unlikely]]
+    start = startTiming(client, request);
+  const Footprint footprint(client);
+
+  Call call(context_, client, request);
   const Status status = command.handler(call);
-  --context_.depth;
   ++command.counters.calls;
   ++counters_.commands;
+
+  if (const bool bulky = footprint.movedFar(client); bulky || start != notTimed) [[unlikely]]
+    endTiming(client, request, start, bulky);
+  --context_.depth;
 
   if (status.failed()) [[unlikely]] {
     ++command.counters.failed;
@@ -89,6 +128,33 @@ void Dispatcher::run(Client& client, const Request& request) {
   if (effects_.active() && command.has(Write) && environment_.counters.changes != changesBefore &&
       !call.replicated())
     call.replicate(request.words.words());
+}
+
+std::chrono::nanoseconds Dispatcher::startTiming(const Client& client, const Request& request) {
+  if (meter_) meter_->starting(client, request);
+  return lastReading_ = clock_.exactly();
+}
+
+void Dispatcher::endTiming(const Client& client, const Request& request, std::chrono::nanoseconds start,
+                           bool bulky) {
+  if (start == notTimed && &client != current_) {
+    // A script may have done anything since the clock was read. It is timed as a whole.
+    request.command->counters.untimed = 0;
+    return;
+  }
+  if (start == notTimed) start = lastReading_;
+  lastReading_ = clock_.exactly();
+  if (!meter_) return;
+
+  Measurement measurement{.kind = Measurement::Kind::Regular,
+                          // The clock may have been set back.
+                          .duration = std::max(lastReading_, start) - start,
+                          .end = lastReading_};
+  if (resuming_)
+    measurement.kind = Measurement::Kind::Resumed;
+  else if (bulky || isBulky(request))
+    measurement.kind = Measurement::Kind::Bulky;
+  meter_->finished(client, request, measurement);
 }
 
 bool Dispatcher::executeWithCare(Client& client, const Request& request) {
@@ -255,7 +321,9 @@ void Dispatcher::serveBlocked() {
     // It was counted when it blocked.
     --request.command->counters.calls;
     --counters_.commands;
+    resuming_ = true;
     runInMode(client, request);
+    resuming_ = false;
     if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
     endUnit(client);
   });
@@ -268,8 +336,9 @@ void Dispatcher::keyDropped(int database, std::string_view key) {
 }
 
 void Dispatcher::readClock() noexcept {
-  if (context_.depth == 0)
-    environment_.now = std::chrono::duration_cast<std::chrono::milliseconds>(clock_.now()).count();
+  if (context_.depth > 0) return;
+  lastReading_ = clock_.exactly();
+  passOnTime();
 }
 
 void Dispatcher::fireDeadlines() {

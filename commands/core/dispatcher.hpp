@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -12,6 +13,7 @@
 #include "commands/core/clock.hpp"
 #include "commands/core/command_table.hpp"
 #include "commands/core/effects.hpp"
+#include "commands/core/meter.hpp"
 #include "commands/core/obstacles.hpp"
 #include "commands/core/pause.hpp"
 #include "store/keyspace/store.hpp"
@@ -75,6 +77,8 @@ class Dispatcher {
   /// For the one family whose flags depend on the arguments: a script may promise not to write.
   void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
 
+  void setMeter(Meter& meter) noexcept { meter_ = &meter; }
+
   /// Where to write a message that the client has not asked for. If its own command is running, the message
   /// follows that command's reply. A client that has reached its hard limit is cut off, and what is written
   /// for it is dropped; it stays subscribed until the server closes it.
@@ -109,13 +113,20 @@ class Dispatcher {
   bool changesDeferredKey(const Client& client, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
+  [[gnu::noinline]] std::chrono::nanoseconds startTiming(const Client& client, const Request& request);
+  [[gnu::noinline]] void endTiming(const Client& client, const Request& request,
+                                   std::chrono::nanoseconds start, bool bulky);
+  void passOnTime() noexcept {
+    environment_.now = std::chrono::duration_cast<std::chrono::milliseconds>(lastReading_).count();
+  }
 
   void finish(Client& client, const Command& command) {
     if (effects_.active() || !pushes_.empty()) [[unlikely]]
       endUnit(client);
     if (!environment_.readyKeys.empty()) [[unlikely]]
       serveBlocked();
-    if (!command.has(Fast | Brief)) readClock();
+    // Such a command has just been timed.
+    if (!command.has(Fast | Brief) && context_.depth == 0) passOnTime();
   }
 
   store::Environment& environment_;
@@ -136,6 +147,10 @@ class Dispatcher {
   std::size_t replyStart_ = 0;
   protocol::Buffer pushes_;
   DispatchCounters counters_;
+  Meter* meter_ = nullptr;
+  std::chrono::nanoseconds lastReading_{};
+  /// A blocked client's request is being run again.
+  bool resuming_ = false;
   std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
     return request.command->flags;
   };
