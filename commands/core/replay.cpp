@@ -5,6 +5,16 @@
 
 namespace dictum::commands {
 
+namespace {
+
+/// An effect writes, or is one of the few commands that steer a stream or pass through it.
+bool mayBeAnEffect(const Registered& command) {
+  return command.has(Write | MayReplicate) || command.group == Group::Scripting || command.name == "select" ||
+         command.name == "ping" || command.name == "replconf";
+}
+
+}  // namespace
+
 Replay::Replay(Dispatcher& dispatcher, const CommandTable& table, Client& client, Options options)
     : dispatcher_(dispatcher),
       table_(table),
@@ -88,6 +98,8 @@ void Replay::take(const Request& request, Progress& progress) {
     runTransaction(progress);
   } else if (!name.empty()) {
     fail(progress, store::concat(store::upperCase(name), " is out of place"));
+  } else if (!mayBeAnEffect(*known.command)) {
+    fail(progress, store::concat('\'', known.command->name, "' is no write"));
   } else if (transaction_) {
     transaction_->add(known, known.command->flags);
   } else if (dispatcher_.snapshotDefers(client_, known)) {
@@ -111,11 +123,6 @@ void Replay::runTransaction(Progress& progress) {
 
 void Replay::run(const Request& request, Progress& progress) {
   const Registered& command = *request.command;
-  // An effect writes, or is one of the few commands that steer a stream or pass through it.
-  const bool fits = command.has(Write | MayReplicate) || command.group == Group::Scripting ||
-                    command.name == "select" || command.name == "ping" || command.name == "replconf";
-  if (!fits) return fail(progress, store::concat('\'', command.name, "' is no write"));
-
   dispatcher_.effects().restrictTo(options_.audience);
   client_.lastCommand = &command;
   dispatcher_.run(client_, request);
