@@ -9,6 +9,12 @@ namespace dictum::commands::keys {
 
 namespace {
 
+using Measure = store::Usage::Measure;
+
+constexpr Error idleTimeNotTracked{
+    "ERR An LFU maxmemory policy is selected, idle time not tracked. Please note that when "
+    "switching between policies at runtime LRU and LFU data will take some time to adjust."};
+
 template <Status (*Describe)(Call&, const store::Entry&)>
 Status aboutEntry(Call& call) {
   // This counts as a hit or a miss, but subscribers hear of no miss.
@@ -21,10 +27,15 @@ Status aboutEntry(Call& call) {
 Status encoding(Call& call, const store::Entry& entry) { return call.reply.bulk(store::encodingOf(entry)); }
 
 Status idletime(Call& call, const store::Entry& entry) {
+  if (call.environment().usage.measure != Measure::Recency) return idleTimeNotTracked;
   return call.reply.integer(store::Usage::idleSeconds(entry.access(), call.now()));
 }
 
-Status frequency(Call&, const store::Entry&) { return errors::frequencyNotTracked; }
+Status frequency(Call& call, const store::Entry& entry) {
+  const store::Usage& usage = call.environment().usage;
+  if (usage.measure != Measure::Frequency) return errors::frequencyNotTracked;
+  return call.reply.integer(usage.frequency(entry.access(), call.now()));
+}
 
 Status refcount(Call& call, const store::Entry&) { return call.reply.integer(1); }
 
@@ -35,7 +46,7 @@ constexpr Command objectCommands[] = {
     {"object|freq", aboutEntry<frequency>, Arity{3}, ReadOnly, secondKey, "key",
      "Returns how often a key is used, which only an LFU policy tracks."},
     {"object|idletime", aboutEntry<idletime>, Arity{3}, ReadOnly, secondKey, "key",
-     "Returns the seconds since a key was last used."},
+     "Returns the seconds since a key was last used, unless the policy is LFU."},
     {"object|refcount", aboutEntry<refcount>, Arity{3}, ReadOnly, secondKey, "key",
      "Returns 1, as no value is shared."},
 };

@@ -35,9 +35,11 @@ std::optional<std::string> Database::randomKey() {
 void Database::flush(Freeing freeing) {
   beforeReplacingKeys(nullptr);
   Keyspace old = std::exchange(keyspace_, Keyspace(environment_.hasher));
+  if (!old.origin() && freeing == Freeing::AtOnce) return;
+  environment_.reclaimer.writeOff(old);
   if (old.origin())
     environment_.saver->adopt(std::move(old));
-  else if (freeing == Freeing::InBackground)
+  else
     environment_.reclaimer.dispose(std::move(old));
 }
 
@@ -92,6 +94,13 @@ void Database::evict(Entry* entry) {
   ++environment_.counters.evicted;
   watched_.touch(entry->key());
   drop(entry, environment_.hasher(entry->key()), events::evicted);
+}
+
+Entry* Database::relocate(Entry* entry, Relocator& relocator) noexcept {
+  if (environment_.owes(*entry)) return entry;
+  Entry* moved = entry->relocate(relocator);
+  if (moved != entry) keyspace_.moved(entry, moved, environment_.hasher(moved->key()));
+  return moved;
 }
 
 void Database::drop(Entry* entry, std::uint64_t hash, Event event) {

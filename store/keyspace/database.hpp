@@ -103,10 +103,15 @@ class Database {
   bool expireDue(std::size_t effort);
   /// Removes one of this database's entries to make room.
   void evict(Entry* entry);
+  /// Offers one of this database's entries to `relocator`, unless a snapshot waits for it. Returns where it
+  /// is then. Allowed during a scan.
+  Entry* relocate(Entry* entry, Relocator& relocator) noexcept;
 
   void reserve(std::size_t keys, std::size_t withDeadline) noexcept { keyspace_.reserve(keys, withDeadline); }
   void resizeTables() { keyspace_.resizeTables(); }
   bool rehashSlice() noexcept { return keyspace_.rehashSlice(); }
+  void limitGrowth(std::size_t room) noexcept { keyspace_.limitGrowth(room); }
+  void tightenTables() noexcept { keyspace_.tightenTables(); }
 
   WatchedKeys& watched() noexcept { return watched_; }
   const WatchedKeys& watched() const noexcept { return watched_; }

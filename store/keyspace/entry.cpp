@@ -6,6 +6,7 @@
 #include "dict/check.hpp"
 #include "store/keyspace/object.hpp"
 #include "store/memory/heap.hpp"
+#include "store/memory/relocator.hpp"
 
 namespace dictum::store {
 
@@ -17,14 +18,13 @@ void Entry::store(const char* at, const auto& value) noexcept {
 
 Entry* Entry::allocate(std::string_view key, Deadline deadline, Type type, Storage storage,
                        std::size_t payloadSize) noexcept {
-  check(key.size() <= UINT32_MAX, "a key is longer than 4 GiB");
+  check(key.size() <= INT32_MAX, "a key is 2 GiB long or more");
   const std::size_t size = sizeof(Entry) + (deadline ? sizeof(Millis) : 0) + key.size() + payloadSize;
   auto* entry = new (heap::allocate(size)) Entry;
   entry->type_ = static_cast<unsigned>(type) & 7U;
   entry->storage_ = static_cast<unsigned>(storage) & 3U;
   entry->hasDeadline_ = deadline ? 1 : 0;
-  entry->lengths_ =
-      static_cast<std::uint32_t>(key.size() | (storage == Storage::Embedded ? payloadSize << 16 : 0));
+  entry->lengths_ = (key.size() | (storage == Storage::Embedded ? payloadSize << 16 : 0)) & INT32_MAX;
   if (deadline) entry->store(entry->tail(), *deadline);
   key.copy(const_cast<char*>(entry->keyData()), key.size());
   return entry;
@@ -85,7 +85,7 @@ Entry* Entry::resize(std::size_t size) noexcept {
   }
   if (embedded && embeds(keySize(), size) &&
       heap::goodSize(allocationSize() - old.size() + size) == heap::goodSize(allocationSize())) {
-    lengths_ = static_cast<std::uint32_t>(keySize() | size << 16);
+    lengths_ = (keySize() | size << 16) & INT32_MAX;
     return this;
   }
   Entry* entry = create(key(), deadline(), type(), size);
@@ -95,6 +95,14 @@ Entry* Entry::resize(std::size_t size) noexcept {
   return entry;
 }
 
+Entry* Entry::relocate(Relocator& relocator) noexcept {
+  if (storage() == Storage::External) {
+    const std::size_t size = bytes().size();
+    store(payload(), External{relocator.offer(mutableBytes(), size), size});
+  }
+  return relocator.offer(this, allocationSize());
+}
+
 std::size_t Entry::memoryUsage() const noexcept {
   const std::size_t own = heap::goodSize(allocationSize());
   if (holdsObject()) return own + object()->memoryUsage();
@@ -102,7 +110,7 @@ std::size_t Entry::memoryUsage() const noexcept {
 }
 
 std::size_t Entry::payloadSize() const noexcept {
-  if (storage() == Storage::Embedded) return lengths_ >> 16;
+  if (storage() == Storage::Embedded) return lengths() >> 16;
   return holdsObject() ? sizeof(void*) : sizeof(External);
 }
 

@@ -10,6 +10,7 @@
 namespace dictum::store {
 
 class Object;
+class Relocator;
 
 /// Milliseconds since the Unix epoch.
 using Millis = std::int64_t;
@@ -27,7 +28,7 @@ class Entry {
  public:
   /// Beyond this, copying the value whenever the key or deadline changes costs more than a pointer does.
   static constexpr std::size_t maxEmbeddedBytes = 512;
-  static constexpr std::uint32_t accessMask = (1U << 24) - 1;
+  static constexpr std::uint32_t accessMask = (1U << 25) - 1;
 
   /// An entry with `size` bytes for the caller to fill.
   [[nodiscard]] static Entry* create(std::string_view key, Deadline deadline, Type type,
@@ -42,6 +43,8 @@ class Entry {
   [[nodiscard]] Entry* relabel(std::string_view key, Deadline deadline) noexcept;
   /// Makes a value of bytes `size` long, keeping its front.
   [[nodiscard]] Entry* resize(std::size_t size) noexcept;
+  /// Offers the entry and its bytes, but not its object, to `relocator`.
+  [[nodiscard]] Entry* relocate(Relocator& relocator) noexcept;
 
   Type type() const noexcept { return static_cast<Type>(type_); }
   std::string_view key() const noexcept { return {keyData(), keySize()}; }
@@ -55,7 +58,7 @@ class Entry {
   Object* object() const noexcept { return holdsObject() ? load<Object*>(payload()) : nullptr; }
   /// The value of an entry that holds no object.
   std::string_view bytes() const noexcept {
-    if (storage() == Storage::Embedded) return {payload(), lengths_ >> 16};
+    if (storage() == Storage::Embedded) return {payload(), lengths() >> 16};
     const auto external = load<External>(payload());
     return {external.data, external.size};
   }
@@ -105,8 +108,9 @@ class Entry {
   Storage storage() const noexcept { return static_cast<Storage>(storage_); }
   const char* tail() const noexcept { return reinterpret_cast<const char*>(this) + sizeof(Entry); }
   const char* keyData() const noexcept { return tail() + hasDeadline_ * sizeof(Millis); }
+  std::size_t lengths() const noexcept { return lengths_; }
   std::size_t keySize() const noexcept {
-    return storage() == Storage::Embedded ? lengths_ & UINT16_MAX : lengths_;
+    return storage() == Storage::Embedded ? lengths() & UINT16_MAX : lengths();
   }
   const char* payload() const noexcept { return keyData() + keySize(); }
   std::size_t payloadSize() const noexcept;
@@ -114,14 +118,14 @@ class Entry {
   void store(const char* at, const auto& value) noexcept;
   void inheritFrom(const Entry& other) noexcept;
 
-  std::uint32_t type_ : 3 = 0;
-  std::uint32_t storage_ : 2 = 0;
-  std::uint32_t hasDeadline_ : 1 = 0;
-  std::uint32_t variant_ : 1 = 0;
-  std::uint32_t mark_ : 1 = 0;
-  std::uint32_t access_ : 24 = 0;
-  /// The key's length; for an embedded value, the key's in the low half and the value's in the high half.
-  std::uint32_t lengths_ = 0;
+  std::uint64_t type_ : 3 = 0;
+  std::uint64_t storage_ : 2 = 0;
+  std::uint64_t hasDeadline_ : 1 = 0;
+  std::uint64_t variant_ : 1 = 0;
+  std::uint64_t mark_ : 1 = 0;
+  std::uint64_t access_ : 25 = 0;
+  /// The key's length; for an embedded value, the key's in the low 16 bits and the value's above them.
+  std::uint64_t lengths_ : 31 = 0;
 };
 
 static_assert(sizeof(Entry) == 8);

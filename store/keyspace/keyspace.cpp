@@ -5,6 +5,12 @@
 
 namespace dictum::store {
 
+namespace {
+
+constexpr std::size_t bytesOfASlot = 8;
+
+}  // namespace
+
 void Keyspace::add(Entry* entry, std::uint64_t hash) noexcept {
   check(keys_.insertNew(entry, hash) == Insertion::Added, "out of memory");
   if (entry->hasDeadline()) addDeadline(entry, hash);
@@ -92,6 +98,31 @@ bool Keyspace::rehashSlice() noexcept {
   else
     return false;
   return true;
+}
+
+void Keyspace::limitGrowth(std::size_t room) noexcept {
+  // At one and a half times full, the overflow buckets take nearly as much as the larger table would.
+  const auto limit = [room](auto& dict) {
+    dict.allowGrowth(2 * dict.capacity() * bytesOfASlot <= room || 2 * dict.size() >= 3 * dict.capacity());
+  };
+  limit(keys_);
+  limit(expires_);
+}
+
+void Keyspace::tightenTables() noexcept {
+  // That leaves it three quarters full at most, and so far from growing again.
+  const auto tighten = [](auto& dict) {
+    if (8 * dict.size() < 3 * dict.capacity()) dict.shrinkToFit();
+  };
+  tighten(keys_);
+  tighten(expires_);
+}
+
+std::size_t Keyspace::outgoingTableBytes() const noexcept {
+  const auto outgoing = [](const auto& dict) {
+    return dict.rehashing() ? dict.tableBytes() - dict.capacity() * bytesOfASlot : 0;
+  };
+  return outgoing(keys_) + outgoing(expires_);
 }
 
 Millis Keyspace::averageTtl(Millis now) const noexcept {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -77,6 +78,16 @@ class Keyspace {
   /// Spends about a millisecond on the first dict that is rehashing. Returns false if neither is.
   bool rehashSlice() noexcept;
 
+  /// Lets a full dict double only if that takes at most `room` bytes, or once it takes next to nothing.
+  void limitGrowth(std::size_t room) noexcept;
+  /// For when memory is short: starts a shrink wherever a smaller table would do.
+  void tightenTables() noexcept;
+  /// The part of `tableBytes` that goes when the rehashes under way are over.
+  std::size_t outgoingTableBytes() const noexcept;
+
+  /// Keeps `token` until the keyspace is destroyed, and all its entries are freed.
+  void attach(std::shared_ptr<void> token) noexcept { token_ = std::move(token); }
+
   /// The mean time that the keys with a deadline have left; 0 if there are none.
   Millis averageTtl(Millis now) const noexcept;
   /// The bytes that the dicts' buckets and the deadline index take.
@@ -92,6 +103,8 @@ class Keyspace {
   void addDeadline(Entry* entry, std::uint64_t hash) noexcept;
   void removeDeadline(const Entry* entry, std::uint64_t hash) noexcept;
 
+  /// Declared first, so as to go last.
+  std::shared_ptr<void> token_;
   Keys keys_;
   Expires expires_;
   DeadlineIndex deadlines_;

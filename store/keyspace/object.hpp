@@ -6,9 +6,12 @@
 #include <optional>
 #include <string_view>
 
+#include "dict/cursor.hpp"
 #include "dict/statistics.hpp"
 
 namespace dictum::store {
+
+class Relocator;
 
 /// A value that is more than a run of bytes, such as a large collection. An entry owns it.
 class Object {
@@ -25,6 +28,9 @@ class Object {
   virtual std::unique_ptr<Object> clone() const = 0;
   /// The name of the encoding that Redis would have for it.
   virtual std::string_view encoding() const noexcept = 0;
+  /// Offers a few of its members to a relocator, and returns where to go on; 0 starts and ends a pass. The
+  /// object may change between calls. By default its members stay where they are.
+  virtual Cursor relocateSome(Cursor, Relocator&) noexcept { return 0; }
 
   // For an object that keeps its members in a dict.
 

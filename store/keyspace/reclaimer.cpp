@@ -13,6 +13,41 @@
 
 namespace dictum::store {
 
+namespace {
+
+// Below these, freeing takes about as long as waking the thread does.
+constexpr std::size_t fewElements = 512;
+constexpr std::size_t fewBytes = std::size_t{1} << 20;
+
+}  // namespace
+
+/// The bytes that are still to be freed. Each sum stands until its token goes, on whichever thread.
+class Reclaimer::Ledger {
+ public:
+  using Token = std::shared_ptr<void>;
+
+  Token add(std::size_t bytes) { return raise(measured_, bytes); }
+  Token addUnmeasured() {
+    usedAtLastUnmeasured_ = heap::used();
+    return raise(unmeasured_, 1);
+  }
+
+  std::size_t bytes() const noexcept { return measured_ + (unmeasured_ > 0 ? usedAtLastUnmeasured_ : 0); }
+
+ private:
+  static Token raise(std::atomic<std::size_t>& count, std::size_t amount) {
+    count += amount;
+    return {nullptr, [&count, amount](void*) {
+              heap::publish();
+              count -= amount;
+            }};
+  }
+
+  std::atomic<std::size_t> measured_ = 0;
+  std::atomic<std::size_t> unmeasured_ = 0;
+  std::size_t usedAtLastUnmeasured_ = 0;
+};
+
 class Reclaimer::Worker {
  public:
   /// Anything, to be destroyed.
@@ -55,21 +90,34 @@ class Reclaimer::Worker {
   std::jthread thread_;
 };
 
-Reclaimer::Reclaimer() : worker_(std::make_unique<Worker>()) {}
+Reclaimer::Reclaimer() : ledger_(std::make_unique<Ledger>()), worker_(std::make_unique<Worker>()) {}
 
 Reclaimer::~Reclaimer() = default;
 
 void Reclaimer::disposeLarge(OwnedEntry entry) noexcept {
-  // Below these, freeing takes about as long as waking the thread does.
-  constexpr std::size_t fewElements = 512;
-  constexpr std::size_t fewBytes = std::size_t{1} << 20;
   const bool many = entry->holdsObject() && entry->object()->size() > fewElements;
-  if (many || entry->memoryUsage() > fewBytes) worker_->add(std::move(entry));
+  const std::size_t bytes = entry->memoryUsage();
+  // The second of a pair is destroyed first.
+  if (many || bytes > fewBytes)
+    worker_->add(
+        std::make_shared<std::pair<Ledger::Token, OwnedEntry>>(ledger_->add(bytes), std::move(entry)));
 }
 
 void Reclaimer::dispose(Keyspace keyspace) noexcept {
   if (keyspace.size() > 0) worker_->add(std::make_shared<Keyspace>(std::move(keyspace)));
 }
+
+void Reclaimer::writeOff(Keyspace& keyspace) noexcept {
+  if (keyspace.size() > fewElements) {
+    keyspace.attach(ledger_->addUnmeasured());
+  } else if (keyspace.size() > 0) {
+    std::size_t bytes = keyspace.tableBytes();
+    for (const Entry& entry : keyspace.keys().entries()) bytes += entry.memoryUsage();
+    keyspace.attach(ledger_->add(bytes));
+  }
+}
+
+std::size_t Reclaimer::pendingBytes() const noexcept { return ledger_->bytes(); }
 
 std::size_t Reclaimer::pending() const noexcept { return worker_->added() - freed(); }
 

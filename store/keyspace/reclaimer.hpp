@@ -22,16 +22,24 @@ class Reclaimer {
       disposeLarge(std::move(entry));
   }
   void dispose(Keyspace keyspace) noexcept;
+  /// Counts a keyspace in `pendingBytes` until it is destroyed, whoever holds it meanwhile.
+  void writeOff(Keyspace& keyspace) noexcept;
 
   /// How many values and keyspaces wait for the thread, and how many it has freed.
   std::size_t pending() const noexcept;
   std::uint64_t freed() const noexcept;
+  /// At least the bytes that are still to be freed. A large keyspace would take too long to measure, and
+  /// stands for all that was in use when it was written off. Ask this before `heap::used`, or bytes may be in
+  /// neither.
+  std::size_t pendingBytes() const noexcept;
 
  private:
+  class Ledger;
   class Worker;
 
   void disposeLarge(OwnedEntry entry) noexcept;
 
+  std::unique_ptr<Ledger> ledger_;
   std::unique_ptr<Worker> worker_;
 };
 

@@ -8,22 +8,31 @@ namespace {
 
 std::uint16_t minutesClock(Millis now) noexcept { return static_cast<std::uint16_t>(now / 60'000); }
 
+std::uint16_t idleMinutes(std::uint32_t bits, Millis now) noexcept {
+  return static_cast<std::uint16_t>(minutesClock(now) - (bits >> 8));
+}
+
 }  // namespace
 
 std::uint32_t Usage::ofIdleSeconds(std::int64_t seconds, Millis now) noexcept {
-  const auto idle = static_cast<std::uint32_t>(std::clamp<std::int64_t>(seconds, 0, Entry::accessMask / 2));
-  return (secondsClock(now) - idle) & Entry::accessMask;
+  const auto idle = static_cast<std::uint32_t>(std::clamp<std::int64_t>(seconds, 0, clockMask / 2));
+  return (secondsClock(now) - idle) & clockMask;
 }
 
 std::uint8_t Usage::frequency(std::uint32_t bits, Millis now) const noexcept {
   const auto counter = static_cast<std::uint8_t>(bits);
-  const auto idleMinutes = static_cast<std::uint16_t>(minutesClock(now) - (bits >> 8));
-  if (idleMinutes == 0 || decayMinutes == 0) return counter;
-  return static_cast<std::uint8_t>(std::max<std::int64_t>(counter - idleMinutes / decayMinutes, 0));
+  const std::uint16_t idle = idleMinutes(bits, now);
+  if (idle == 0 || decayMinutes == 0) return counter;
+  return static_cast<std::uint8_t>(std::max<std::int64_t>(counter - idle / decayMinutes, 0));
 }
 
 std::uint32_t Usage::ofFrequency(std::uint8_t frequency, Millis now) noexcept {
   return std::uint32_t{minutesClock(now)} << 8 | frequency;
+}
+
+std::uint64_t Usage::coldness(std::uint32_t bits, Millis now) const noexcept {
+  if (measure == Measure::Recency) return 2 * idleSeconds(bits, now) + ((bits & usedAgain) == 0 ? 1 : 0);
+  return static_cast<std::uint64_t>(UINT8_MAX - frequency(bits, now)) << 16 | idleMinutes(bits, now);
 }
 
 std::uint32_t Usage::countUse(std::uint32_t bits, Millis now, Random& random) const noexcept {

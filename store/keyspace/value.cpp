@@ -21,6 +21,9 @@ OwnedEntry Value::take() noexcept {
 }
 
 void Value::install(OwnedEntry entry) noexcept {
+  // A value that has just been made has no record of use, and takes over the key's.
+  if (entry && entry_ && entry->access() == environment_->usage.ofNewKey(environment_->now))
+    entry->setAccess(entry_->access());
   erase();
   if (!entry) return;
   const Deadline deadline = entry->deadline();

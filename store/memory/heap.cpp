@@ -46,9 +46,17 @@ void* counted(void* block, std::size_t size) noexcept {
 void* allocate(std::size_t bytes) noexcept { return counted(std::malloc(goodSize(bytes)), goodSize(bytes)); }
 
 void* reallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept {
-  if (goodSize(bytes) == goodSize(newBytes)) return block;
-  unpublished -= footprint(block, goodSize(bytes));
-  return counted(std::realloc(block, goodSize(newBytes)), goodSize(newBytes));
+  void* moved = tryReallocate(block, bytes, newBytes);
+  check(moved != nullptr, "out of memory");
+  return moved;
+}
+
+void* tryReallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept {
+  if (block && goodSize(bytes) == goodSize(newBytes)) return block;
+  const std::size_t before = block ? footprint(block, goodSize(bytes)) : 0;
+  void* moved = block ? std::realloc(block, goodSize(newBytes)) : std::malloc(goodSize(newBytes));
+  if (moved) unpublished += footprint(moved, goodSize(newBytes)) - before;
+  return moved;
 }
 
 void release(void* block, std::size_t bytes) noexcept {

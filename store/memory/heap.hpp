@@ -19,6 +19,8 @@ constexpr std::size_t goodSize(std::size_t bytes) noexcept {
 void* allocate(std::size_t bytes) noexcept;
 void* reallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept;
 void release(void* block, std::size_t bytes) noexcept;
+/// As `reallocate`, of which a null block is a new one, but returns null when there is no memory.
+void* tryReallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept;
 /// For a block whose size the caller has not kept. Slower.
 void release(void* block) noexcept;
 

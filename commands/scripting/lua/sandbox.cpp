@@ -1,11 +1,12 @@
 #include "commands/scripting/lua/sandbox.hpp"
 
-#include <cstdlib>
+#include <algorithm>
 #include <utility>
 
 #include "commands/scripting/lua/libraries.hpp"
 #include "commands/scripting/lua/read_only.hpp"
 #include "dict/check.hpp"
+#include "store/memory/heap.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::commands::scripting {
@@ -18,7 +19,9 @@ constexpr int instructionsPerCheck = 50'000;
 constexpr std::size_t mostGrowth = std::size_t{2} << 30;
 /// An instruction that takes this much memory is slow, so the supervisor is asked right after it.
 constexpr std::size_t largeBlock = std::size_t{1} << 20;
-/// A call that leaves more than this behind has it collected at once.
+/// Garbage counts against `maxmemory`, so a call that leaves more behind than it found has it collected at
+/// once. These bound how much that is.
+constexpr std::size_t trifle = std::size_t{1} << 20;
 constexpr std::size_t mostGarbage = std::size_t{64} << 20;
 
 /// Strings go on finding their methods in the real table, while `getmetatable('')` shows a view.
@@ -75,13 +78,13 @@ void* Sandbox::allocate(void* sandbox, void* block, std::size_t size, std::size_
   auto& self = *static_cast<Sandbox*>(sandbox);
   if (newSize == 0) {
     self.used_ -= size;
-    std::free(block);
+    if (block) store::heap::release(block, size);
     return nullptr;
   }
   if (newSize > size && newSize - size > self.limit_ - self.used_) return nullptr;
   if (newSize > size + largeBlock) [[unlikely]]
     superviseEvery(self.state(), 1);
-  void* moved = block ? std::realloc(block, newSize) : std::malloc(newSize);
+  void* moved = store::heap::tryReallocate(block, size, newSize);
   if (moved) self.used_ += newSize - size;
   return moved;
 }
@@ -128,7 +131,7 @@ void Sandbox::cleanUp(std::size_t usedBefore) {
     restoreJsonSettings(state());
   }
   // Each collection only halves Lua's buffer for joining strings.
-  while (used_ > usedBefore + mostGarbage) {
+  while (used_ > usedBefore + std::clamp(usedBefore, trifle, mostGarbage)) {
     const std::size_t uncollected = used_;
     lua_gc(state(), LUA_GCCOLLECT, 0);
     if (used_ + largeBlock > uncollected) break;
