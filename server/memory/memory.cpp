@@ -1,0 +1,37 @@
+#include "server/memory/memory.hpp"
+
+#include <utility>
+
+#include "server/memory/compaction.hpp"
+#include "server/memory/eviction.hpp"
+#include "server/memory/memory_commands.hpp"
+#include "server/memory/memory_report.hpp"
+
+namespace dictum::server {
+
+struct Memory::Parts {
+  Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+        std::function<std::size_t()> uncounted)
+      : eviction(engine.dispatcher(), cron, info, log, std::move(uncounted)),
+        report(settings, engine, eviction.limit(), cron, info),
+        compaction(engine.store(), cron, info),
+        commands(engine.table(), report) {}
+
+  Eviction eviction;
+  MemoryReport report;
+  Compaction compaction;
+  MemoryCommands commands;
+};
+
+Memory::Memory(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+               std::function<std::size_t()> uncounted)
+    : parts_(std::make_unique<Parts>(settings, engine, cron, info, log, std::move(uncounted))) {}
+
+Memory::~Memory() = default;
+
+void Memory::apply(const Settings& settings) {
+  parts_->eviction.apply(settings);
+  parts_->compaction.apply(settings);
+}
+
+}  // namespace dictum::server

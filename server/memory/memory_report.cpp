@@ -1,0 +1,91 @@
+#include "server/memory/memory_report.hpp"
+
+#include <string_view>
+
+#include "commands/scripting/scripting.hpp"
+#include "server/config/option_table.hpp"
+#include "server/system/process.hpp"
+#include "store/memory/heap.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+void addPercent(InfoFields& fields, std::string_view name, SizeComparison sizes) {
+  const auto hundredths = static_cast<std::size_t>(sizes.ratio() * 10'000);
+  fields.add(name, hundredths / 100, '.', hundredths / 10 % 10, hundredths % 10, '%');
+}
+
+void addComparison(InfoFields& fields, std::string_view name, SizeComparison sizes) {
+  fields.addDecimal(store::concat(name, "_ratio"), sizes.ratio(), 2);
+  fields.add(store::concat(name, "_bytes"), sizes.difference());
+}
+
+}  // namespace
+
+MemoryReport::MemoryReport(const Settings& settings, commands::Engine& engine,
+                           const store::MemoryLimit& limit, Cron& cron, Info& info)
+    : settings_(settings),
+      engine_(engine),
+      limit_(limit),
+      startup_(store::heap::used() - engine.scripting().memoryUsage()) {
+  cron.everyTick([this] { notePeak(); });
+  info.add(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
+}
+
+void MemoryReport::notePeak() noexcept { peak_ = std::max(peak_, store::heap::used()); }
+
+MemoryCensus MemoryReport::census() {
+  notePeak();
+  MemoryCensus census{.used = store::heap::used(),
+                      .peak = peak_,
+                      .resident = residentBytes(),
+                      .startup = startup_,
+                      .lua = engine_.scripting().memoryUsage(),
+                      .allocator = store::pages::statistics().value_or(store::pages::Statistics())};
+  for (const auto& [id, client] : engine_.clients().all())
+    (client->role == commands::Client::Role::Replica ? census.replicas : census.clients) +=
+        client->input.capacity() + client->output.capacity();
+  for (int index = 0; index < engine_.store().databaseCount(); ++index) {
+    const store::Keyspace& keyspace = engine_.store().database(index).keyspace();
+    census.tables += keyspace.tableBytes();
+    census.keys += keyspace.size();
+  }
+  return census;
+}
+
+void MemoryReport::write(InfoFields& fields) {
+  const MemoryCensus now = census();
+  fields.addBytes("used_memory", now.used);
+  fields.addBytes("used_memory_rss", now.resident);
+  fields.addBytes("used_memory_peak", now.peak);
+  addPercent(fields, "used_memory_peak_perc", {now.used, now.peak});
+  fields.add("used_memory_overhead", now.overhead());
+  fields.add("used_memory_startup", now.startup);
+  fields.add("used_memory_dataset", now.dataset());
+  addPercent(fields, "used_memory_dataset_perc", {now.dataset(), now.sinceStartup()});
+  fields.add("allocator_allocated", now.allocator.allocated);
+  fields.add("allocator_active", now.allocator.active);
+  fields.add("allocator_resident", now.allocator.resident);
+  fields.addBytes("total_system_memory", systemMemoryBytes());
+  fields.addBytes("used_memory_lua", now.lua);
+  fields.addBytes("used_memory_vm_total", now.lua);
+  fields.add("number_of_cached_scripts", engine_.scripting().cachedScripts());
+  fields.add("number_of_functions", engine_.scripting().functionCount());
+  fields.add("number_of_libraries", engine_.scripting().libraryCount());
+  fields.addBytes("maxmemory", settings_.maxMemory);
+  fields.add("maxmemory_policy", findOption("maxmemory-policy")->get(settings_));
+  addComparison(fields, "allocator_frag", {now.allocator.active, now.allocator.allocated});
+  addComparison(fields, "allocator_rss", {now.allocator.resident, now.allocator.active});
+  addComparison(fields, "rss_overhead", {now.resident, now.allocator.resident});
+  addComparison(fields, "mem_fragmentation", {now.resident, now.used});
+  fields.add("mem_not_counted_for_evict", std::min(limit_.uncounted(), now.used));
+  fields.add("mem_clients_slaves", now.replicas);
+  fields.add("mem_clients_normal", now.clients);
+  fields.add("mem_allocator", store::heap::allocatorName());
+  const store::Reclaimer& reclaimer = engine_.store().environment().reclaimer;
+  fields.add("lazyfree_pending_objects", reclaimer.pending());
+  fields.add("lazyfreed_objects", reclaimer.freed());
+}
+
+}  // namespace dictum::server

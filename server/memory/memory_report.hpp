@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "commands/engine.hpp"
+#include "server/admin/info.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+#include "store/eviction/memory_limit.hpp"
+#include "store/memory/pages.hpp"
+
+namespace dictum::server {
+
+/// Where the memory is at one moment, in bytes.
+struct MemoryCensus {
+  std::size_t used = 0;
+  std::size_t peak = 0;
+  std::size_t resident = 0;
+  /// In use at start-up, without Lua's.
+  std::size_t startup = 0;
+  std::size_t clients = 0;
+  std::size_t replicas = 0;
+  std::size_t lua = 0;
+  std::size_t tables = 0;
+  std::size_t keys = 0;
+  /// All zero if the allocator does not tell.
+  store::pages::Statistics allocator;
+
+  std::size_t overhead() const noexcept {
+    return std::min(used, startup + clients + replicas + lua + tables);
+  }
+  std::size_t dataset() const noexcept { return used - overhead(); }
+  std::size_t sinceStartup() const noexcept { return used - std::min(used, startup); }
+};
+
+/// One size beside another.
+struct SizeComparison {
+  std::size_t size;
+  std::size_t base;
+
+  double ratio() const noexcept {
+    return base == 0 ? 0 : static_cast<double>(size) / static_cast<double>(base);
+  }
+  std::ptrdiff_t difference() const noexcept {
+    return base == 0 ? 0 : static_cast<std::ptrdiff_t>(size - base);
+  }
+};
+
+/// Counts memory, and writes INFO's section on it.
+class MemoryReport {
+ public:
+  MemoryReport(const Settings& settings, commands::Engine& engine, const store::MemoryLimit& limit,
+               Cron& cron, Info& info);
+
+  MemoryCensus census();
+
+ private:
+  void notePeak() noexcept;
+  void write(InfoFields& fields);
+
+  const Settings& settings_;
+  commands::Engine& engine_;
+  const store::MemoryLimit& limit_;
+  std::size_t startup_;
+  std::size_t peak_ = 0;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,46 @@
+#include "store/compaction/compactor.hpp"
+
+#include "dict/prefetch.hpp"
+#include "store/keyspace/object.hpp"
+
+namespace dictum::store {
+
+bool Compactor::step() {
+  Database& database = store_.database(database_);
+  if (!unfinished_.empty()) {
+    offerMembers(database);
+  } else if (!scanned_) {
+    offerEntries(database);
+  } else {
+    scanned_ = false;
+    database_ = (database_ + 1) % store_.databaseCount();
+    return database_ != 0;
+  }
+  return true;
+}
+
+void Compactor::offerEntries(Database& database) {
+  constexpr int bucketsToAStep = 8;
+  found_.clear();
+  for (int bucket = 0; bucket < bucketsToAStep && !scanned_; ++bucket) {
+    cursor_ = database.keyspace().keys().scan(cursor_, [this](Entry& entry) {
+      prefetch(&entry);
+      found_.push_back(&entry);
+    });
+    scanned_ = cursor_ == 0;
+  }
+  for (Entry* found : found_) {
+    const Entry* entry = database.relocate(found, relocator_);
+    if (entry->holdsObject()) unfinished_.push_back({std::string(entry->key()), 0});
+  }
+}
+
+void Compactor::offerMembers(const Database& database) {
+  auto& [key, cursor] = unfinished_.back();
+  const Entry* entry = database.keyspace().keys().find(key);
+  const bool movable = entry != nullptr && entry->holdsObject() && !store_.environment().owes(*entry);
+  cursor = movable ? entry->object()->relocateSome(cursor, relocator_) : 0;
+  if (cursor == 0) unfinished_.pop_back();
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "dict/cursor.hpp"
+#include "store/eviction/policy.hpp"
+#include "store/keyspace/store.hpp"
+
+namespace dictum::store {
+
+/// Chooses keys by a policy, and evicts them.
+///
+/// A hand goes round each database's table, at a pace in proportion to its keys. The keys that the hands pass
+/// are ranked in batches, and the coldest of each batch form the pool of candidates. Unlike random draws,
+/// that overlooks no key, reads the buckets in order, and lets the cache misses of a whole batch overlap.
+class Evictor {
+ public:
+  explicit Evictor(Store& store) : store_(store), hands_(store.databaseCount()) {}
+
+  /// `samples` is how many keys to look at for each that goes. Also has the store track what the policy
+  /// needs.
+  void setPolicy(EvictionPolicy policy, std::size_t samples) noexcept;
+
+  /// Returns the bytes that the key took; nothing if the policy leaves no key to evict.
+  std::optional<std::size_t> evictOne();
+
+ private:
+  struct Hand {
+    Cursor cursor = 0;
+    /// How many keys it is behind its pace.
+    double due = 0;
+  };
+
+  struct Candidate {
+    /// May be gone since. It is read only once it has been found in its bucket again.
+    Entry* entry;
+    Cursor bucket;
+    std::uint64_t rank;
+    int database;
+  };
+
+  bool refill();
+  void sample(int database);
+  bool stillStands(const Candidate& candidate) const;
+  /// The higher, the sooner the key goes.
+  std::uint64_t rankOf(const Entry& entry) const noexcept;
+  /// These two are about the keys of a database that the policy may take.
+  std::size_t population(int database) const noexcept;
+  Cursor scan(int database, Cursor cursor, auto visit) const;
+
+  Store& store_;
+  EvictionPolicy policy_ = EvictionPolicy::None;
+  std::size_t samples_ = 1;
+  std::vector<Hand> hands_;
+  /// The best is at the back.
+  std::vector<Candidate> pool_;
+  Millis rankedAt_ = 0;
+};
+
+}  // namespace dictum::store
