@@ -15,11 +15,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   # GCC 12 reports an overlap inside std::string's own operator+ (GCC bug 105329).
   add_compile_options(-Wno-restrict)
 endif()
-if(DICTUM_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_compile_definitions(_GLIBCXX_ASSERTIONS)
-  add_link_options(-fsanitize=address,undefined)
-endif()
+
+include(${CMAKE_CURRENT_LIST_DIR}/Sanitizers.cmake)
+dictum_precompile(dictum_product_headers)
 
 # Gives `target` every source below the named folders, or below the current one.
 # In a unity build each folder is one translation unit.
@@ -39,4 +37,5 @@ function(dictum_sources target)
   target_sources(${target} PRIVATE ${sources})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  dictum_reuse_precompiled(${target})
 endfunction()

@@ -1,6 +1,12 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+if(DICTUM_SANITIZE)
+  # Optimising a test takes longer than running it.
+  add_compile_options(-O0 -fno-sanitize=fuzzer-no-link)
+endif()
+dictum_precompile(dictum_test_headers HEADERS <gtest/gtest.h> LIBRARIES GTest::gtest)
+
 # Builds the tests below the current folder into one program, linked with the other arguments.
 function(dictum_tests name)
   add_executable(${name})
@@ -10,7 +16,7 @@ function(dictum_tests name)
                        PROPERTIES TIMEOUT 300)
 endfunction()
 
-foreach(folder support dict protocol store commands server differential)
+foreach(folder support dict protocol store commands server differential threads fuzz)
   add_subdirectory(${folder})
 endforeach()
 
