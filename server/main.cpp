@@ -42,7 +42,7 @@ void serve(const Startup& startup) {
   heap::purgeInBackground();
 
   Log log(settings.logFile, settings.logLevel);
-  log.notice("Dictum ", commands::dictumVersion, " is starting. It keeps its data in memory only.");
+  log.notice("Dictum ", commands::dictumVersion, " is starting");
   for (const std::string& warning : startup.warnings) log.warning(warning);
 
   const commands::SystemClock clock;
@@ -55,8 +55,15 @@ void serve(const Startup& startup) {
   } catch (const std::system_error& failure) {
     log.warning(failure.what());
   }
-  if (daemon) daemon->detach();
-  server.run();
+  try {
+    server.load();
+    if (daemon) daemon->detach();
+    server.run();
+  } catch (const std::exception& failure) {
+    // A daemon has no terminal to tell.
+    if (!settings.logFile.empty()) log.warning("Exiting: ", failure.what());
+    throw;
+  }
 #ifndef __SANITIZE_ADDRESS__
   // Freeing millions of keys takes seconds, and the process is about to end.
   std::ignore = engine.release();

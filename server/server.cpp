@@ -1,6 +1,7 @@
 #include "server/server.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <limits>
 #include <stdexcept>
 #include <system_error>
@@ -57,16 +58,23 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
       report_(info_, settings_, engine_, connections_),
       configCommands_(engine_.table(), settings_,
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
-                       .resetStatistics = [this] { info_.reset(); }}),
+                       .resetStatistics =
+                           [this] {
+                             persistence_.beforeResettingStatistics();
+                             info_.reset();
+                           }}),
       debugCommands_(engine_.table(), settings_, cron_),
-      serverCommands_(engine_.table(), engine_.dispatcher(), [this] { loop_.stop(); }),
+      serverCommands_(engine_.table(), engine_.dispatcher().clock()),
       diagnostics_(settings_, engine_, cron_, info_, log),
       snapshots_(settings_, engine_, cron_),
-      persistence_(settings_, engine_, cron_, info_, log, connections_, snapshots_),
+      persistence_(settings_, engine_, cron_, info_, log, connections_, snapshots_, files_,
+                   [this] { loop_.stop(); }),
       replication_(settings_, engine_, cron_, info_, log, connections_, snapshots_, persistence_),
-      memory_(settings_, engine_, cron_, info_, log, [this] {
-        return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes();
-      }) {
+      memory_(settings_, engine_, cron_, info_, log,
+              [this] {
+                return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes();
+              }),
+      migration_(engine_.table(), cron_, info_) {
   if (settings_.maxClients > clientRoom_) {
     log_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
                  ", as the limit on open files allows no more. Raise it with ulimit -n.");
@@ -77,6 +85,7 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
                  " can read and change all data. Set requirepass.");
   renameCommands(engine_.table(), settings_.renamings, log_);
   apply(settings_);
+  loop_.onSignal([this](int number) { persistence_.shutdown().onSignal(number); });
   cron_.everySecond([this] { connections_.sweep(); });
   cron_.everySecond([this] { report_.sample(); });
   cron_.everySecond([this] { connections_.trimBuffers(); });
@@ -88,8 +97,13 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
   };
 }
 
+void Server::load() {
+  persistence_.start([this] { log_.notice("Ready to accept connections"); });
+  // A client that comes meanwhile waits, which serves it better than a LOADING that is over at once.
+  persistence_.loading().hurry(std::chrono::milliseconds(250));
+}
+
 void Server::run() {
-  log_.notice("Ready to accept connections");
   loop_.run();
   log_.notice("Shutting down");
 }
@@ -98,6 +112,7 @@ std::optional<std::string> Server::reconfigure(const Settings& wanted) {
   if (wanted.maxClients > clientRoom_)
     return store::concat(
         "The operating system is not able to handle the specified number of clients, try with ", clientRoom_);
+  if (auto refusal = persistence_.changeFolder(wanted.dir)) return refusal;
   apply(wanted);
   return std::nullopt;
 }

@@ -13,8 +13,10 @@
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
 #include "server/diagnostics/diagnostics.hpp"
+#include "server/disk/system_files.hpp"
 #include "server/loop/event_loop.hpp"
 #include "server/memory/memory.hpp"
+#include "server/migrate/migration.hpp"
 #include "server/network/connections.hpp"
 #include "server/persistence/persistence.hpp"
 #include "server/replication/replication.hpp"
@@ -29,7 +31,9 @@ class Server {
   /// Starts to listen, or throws.
   Server(Settings settings, commands::Engine& engine, Log& log);
 
-  /// Until SHUTDOWN, SIGTERM or SIGINT.
+  /// Begins to load the data, and is done with that if there is little. Throws if it cannot be loaded.
+  void load();
+  /// Serves clients, and loads the rest, until SHUTDOWN, SIGTERM or SIGINT. Throws like `load`.
   void run();
 
  private:
@@ -53,9 +57,11 @@ class Server {
   ServerCommands serverCommands_;
   Diagnostics diagnostics_;
   Snapshots snapshots_;
+  SystemFiles files_;
   Persistence persistence_;
   Replication replication_;
   Memory memory_;
+  Migration migration_;
 };
 
 }  // namespace dictum::server

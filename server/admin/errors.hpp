@@ -12,7 +12,5 @@ inline constexpr Error debugNotAllowed{
 inline constexpr Error debugNoSuchDatabase{"ERR Out of range database"};
 inline constexpr Error notAHashTable{
     "ERR The value stored at the specified key is not represented using an hash table"};
-inline constexpr Error noShutdownToAbort{"ERR No shutdown in progress."};
-inline constexpr Error cannotSaveOnShutdown{"ERR Errors trying to SHUTDOWN. Dictum cannot save its data."};
 
 }  // namespace dictum::commands::errors

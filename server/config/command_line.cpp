@@ -35,6 +35,9 @@ struct SortedArguments {
         directives.push_back(
             {std::string(argument.substr(2, equals - 2)), std::string(argument.substr(equals + 1))});
     }
+    // Scripts that start Redis pass a bare `--save` for `--save ""`.
+    for (std::vector<std::string>& words : directives)
+      if (words.size() == 1 && words.front() == "save") words.emplace_back();
   }
 
   std::vector<const char*> own;

@@ -37,7 +37,6 @@ std::span<const Option> ignoredOptions() {
       {"aof-rewrite-cpulist aof_rewrite_cpulist", text, ignored()},
       {"bgsave-cpulist bgsave_cpulist", text, ignored()},
       {"ignore-warnings", words, ignored()},
-      {"shutdown-timeout", count, ignored("10")},
       {"availability-zone", text, ignored()},
       {"extended-redis-compatibility", yesOrNo, ignored("no")},
       {"enable-module-command", oneOf("no yes local"), ignored("no")},

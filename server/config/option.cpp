@@ -1,5 +1,7 @@
 #include "server/config/option.hpp"
 
+#include "store/text/concat.hpp"
+
 namespace dictum::server {
 
 std::string Option::get(const Settings& settings) const {
@@ -10,7 +12,8 @@ std::string Option::get(const Settings& settings) const {
 
 std::optional<std::string> Option::set(Settings& settings, std::string_view text) const {
   auto parsed = type.parse(text);
-  if (auto* bad = std::get_if<BadValue>(&parsed)) return std::move(bad->cause);
+  if (auto* bad = std::get_if<BadValue>(&parsed))
+    return bad->cause == notAFileName ? store::concat(name(), ' ', bad->cause) : std::move(bad->cause);
   auto& value = std::get<OptionValue>(parsed);
   if (works())
     backing.store(settings, std::move(value));

@@ -11,6 +11,7 @@
 
 #include "server/config/output_limits_text.hpp"
 #include "server/config/settings.hpp"
+#include "server/config/snapshot_text.hpp"
 #include "server/config/value_type.hpp"
 
 namespace dictum::server {
@@ -85,6 +86,8 @@ OptionValue loadField(const Settings& settings) {
     return join(field, " ");
   else if constexpr (std::same_as<Field, commands::OutputLimits>)
     return outputLimitsText(field);
+  else if constexpr (std::same_as<Field, std::vector<SaveRule>>)
+    return saveRulesText(field);
   else
     return static_cast<std::int64_t>(field);
 }
@@ -99,6 +102,8 @@ void storeField(Settings& settings, OptionValue value) {
     field = splitAtSpaces(std::get<std::string>(value));
   else if constexpr (std::same_as<Field, commands::OutputLimits>)
     readOutputLimits(std::get<std::string>(value), field);
+  else if constexpr (std::same_as<Field, std::vector<SaveRule>>)
+    field = readSaveRules(std::get<std::string>(value)).value_or(Field());
   else
     field = static_cast<Field>(std::get<std::int64_t>(value));
 }

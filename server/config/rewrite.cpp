@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <optional>
 #include <system_error>
 #include <utility>
 
@@ -40,6 +41,15 @@ std::string directiveNameOf(std::string_view line) {
   return words && !words->empty() ? words->front() : "";
 }
 
+/// The line that empties an option whose lines add up, so that those in included files no longer count.
+std::optional<std::string> resetLine(const Option& option, const std::vector<std::string>& lines) {
+  const auto includes = [](const std::string& line) {
+    return CaselessEqual()(directiveNameOf(line), "include");
+  };
+  if (!option.type.addsUp() || std::ranges::none_of(lines, includes)) return std::nullopt;
+  return store::concat(option.name(), " \"\"");
+}
+
 /// Gives each of `changed` one line. It takes the place of the option's last one, unless an `include` follows
 /// that, which might override it.
 std::vector<std::string> withChanges(const std::vector<std::string>& lines,
@@ -51,16 +61,21 @@ std::vector<std::string> withChanges(const std::vector<std::string>& lines,
     const std::string name = directiveNameOf(lines[index]);
     includeFollows = includeFollows || CaselessEqual()(name, "include");
     const Option* const option = findOption(name);
-    if (std::ranges::count(changed, option) == 0)
+    if (std::ranges::count(changed, option) == 0) {
       edited.push_back(lines[index]);
-    else if (!includeFollows && std::erase(unplaced, option) > 0)
+    } else if (!includeFollows && std::erase(unplaced, option) > 0) {
       edited.push_back(directiveLine(*option, settings));
+      if (const auto reset = resetLine(*option, lines)) edited.push_back(*reset);
+    }
   }
   std::ranges::reverse(edited);
 
   if (!unplaced.empty() && std::ranges::count(edited, rewriteHeading) == 0)
     edited.emplace_back(rewriteHeading);
-  for (const Option* option : unplaced) edited.push_back(directiveLine(*option, settings));
+  for (const Option* option : unplaced) {
+    if (const auto reset = resetLine(*option, lines)) edited.push_back(*reset);
+    edited.push_back(directiveLine(*option, settings));
+  }
   return edited;
 }
 

@@ -86,9 +86,10 @@ void SettingsReader::readDirective(const std::vector<std::string>& words, const 
 
 void SettingsReader::assign(const Option& option, const std::vector<std::string>& arguments,
                             const std::string& place) {
-  if (const auto cause = option.set(settings_, join(arguments, " ")))
-    failAt(place, option.name(), ": ", *cause);
   const bool isFirst = places_.insert_or_assign(&option, place).second;
+  std::string value = join(arguments, " ");
+  if (option.type.addsUp() && !isFirst && !value.empty()) value = option.get(settings_) + ' ' + value;
+  if (const auto cause = option.set(settings_, value)) failAt(place, option.name(), ": ", *cause);
   if (isFirst && !option.works() && option.backing.support != Support::Refused)
     warnings_.push_back(store::concat(place, ": ", option.name(), " has no effect",
                                       option.description.empty() ? "" : ": ", option.description));

@@ -9,7 +9,7 @@
 
 namespace dictum::server {
 
-/// Gathers directives from files and flags, of which the last for each option counts.
+/// Gathers directives from files and flags, of which the last for each option counts, unless they add up.
 /// Whatever is wrong is thrown as a `std::runtime_error` that gives the place and the cause, and never a
 /// value, which might be a password.
 class SettingsReader {

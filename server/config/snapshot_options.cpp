@@ -1,32 +1,30 @@
-#include <algorithm>
-
 #include "server/config/option_rows.hpp"
-#include "store/text/concat.hpp"
 
 namespace dictum::server {
-
-namespace {
-
-bool asksForNoSave(std::string_view value, const Settings&) {
-  return std::ranges::count(splitAtSpaces(store::lowerCase(value)), "save") == 0;
-}
-
-}  // namespace
 
 std::span<const Option> snapshotOptions() {
   using namespace takes;
   using namespace backings;
-  constexpr std::string_view noPersistence = "Dictum keeps its data in memory only, and writes none to disk";
 
   static constexpr Option rows[] = {
-      {"save", words, only(""), noPersistence},
-      {"shutdown-on-sigint", words, only("default", asksForNoSave), noPersistence},
-      {"shutdown-on-sigterm", words, only("default", asksForNoSave), noPersistence},
-      {"dbfilename", text, protect(ignored("dump.rdb"))},
-      {"stop-writes-on-bgsave-error", yesOrNo, ignored("yes")},
+      {"save", saveRules, live<&Settings::saveRules>,
+       "When to take a snapshot: once the last is that many seconds old and there have been that many "
+       "changes, for any of the pairs. Lines add up, and `\"\"` drops those before it. With any pair, the "
+       "server also saves when it shuts down and after FLUSHALL."},
+      {"dbfilename", fileName, protect(live<&Settings::dbFileName>), "The snapshot's file in `dir`."},
+      {"stop-writes-on-bgsave-error", yesOrNo, live<&Settings::stopWritesOnSaveError>,
+       "Whether writes are refused while there are `save` rules and the last background save has failed."},
       {"rdbcompression", yesOrNo, live<&Settings::rdbCompression>,
        "Whether long strings in a snapshot are compressed."},
-      {"rdbchecksum", yesOrNo, ignored("yes")},
+      {"rdbchecksum", yesOrNo, atStartUp<&Settings::rdbChecksum>,
+       "Whether the snapshot's checksum is written, and checked when it is loaded."},
+      {"shutdown-on-sigint", shutdownFlags, live<&Settings::shutdownOnSigint>,
+       "The arguments of the SHUTDOWN that SIGINT stands for."},
+      {"shutdown-on-sigterm", shutdownFlags, live<&Settings::shutdownOnSigterm>,
+       "The arguments of the SHUTDOWN that SIGTERM stands for."},
+      {"shutdown-timeout", integer(0, int32Max), live<&Settings::shutdownTimeout>,
+       "The most seconds that a shutdown waits for replicas that lag."},
+
       {"rdb-del-sync-files", yesOrNo, ignored("no")},
       {"rdb-save-incremental-fsync", yesOrNo, ignored("yes")},
       {"rdb-version-check", oneOf("strict relaxed"), ignored("strict")},

@@ -8,6 +8,7 @@
 
 #include "commands/pubsub/keyspace_events.hpp"
 #include "server/config/output_limits_text.hpp"
+#include "server/config/snapshot_text.hpp"
 #include "store/text/concat.hpp"
 #include "store/text/number.hpp"
 
@@ -51,6 +52,26 @@ Parsed numberInRange(const ValueType& type, std::optional<std::int64_t> number, 
                                 numberText(type, type.max), " inclusive")};
 }
 
+Parsed parseFileName(std::string_view text) {
+  if (text.find_first_of(std::string_view("/\\\0", 3)) != std::string_view::npos || text.empty() ||
+      text == "." || text == "..")
+    return BadValue{std::string(notAFileName)};
+  return std::string(text);
+}
+
+Parsed parseShutdownFlags(const ValueType& type, std::string_view text) {
+  const std::vector<std::string> words = splitAtSpaces(text);
+  const auto isKnown = [](const std::string& word) {
+    return shutdownFlagNamed(word) != 0 || CaselessEqual()(word, "default");
+  };
+  if (words.empty() || !std::ranges::all_of(words, isKnown))
+    return BadValue{"argument(s) must be one of the following: " + type.describe()};
+  std::uint8_t flags = 0;
+  for (const std::string& word : words) flags |= shutdownFlagNamed(word);
+  if (contradictory(flags)) return BadValue{"shutdown options SAVE and NOSAVE can't be used simultaneously"};
+  return std::int64_t{flags};
+}
+
 }  // namespace
 
 std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) const {
@@ -74,6 +95,11 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
       if (const auto cause = readOutputLimits(text, trial)) return BadValue{std::string(*cause)};
       break;
     }
+    case Kind::FileName: return parseFileName(text);
+    case Kind::SaveRules:
+      if (!readSaveRules(text)) return BadValue{"Invalid save parameters"};
+      break;
+    case Kind::ShutdownFlags: return parseShutdownFlags(*this, text);
     case Kind::Words: return join(splitAtSpaces(text), " ");
     case Kind::Text: break;
   }
@@ -87,6 +113,7 @@ std::string ValueType::print(const OptionValue& value) const {
     case Kind::Boolean: return number == 0 ? "no" : "yes";
     case Kind::Choice: return splitAtSpaces(choices).at(number);
     case Kind::KeyspaceEvents: return commands::keyspaceEventsText(static_cast<std::uint32_t>(number));
+    case Kind::ShutdownFlags: return shutdownFlagsText(static_cast<std::uint8_t>(number));
     default: return numberText(*this, number);
   }
 }
@@ -104,6 +131,9 @@ std::string ValueType::describe() const {
     case Kind::KeyspaceEvents: return "letters";
     case Kind::Words: return "words";
     case Kind::OutputLimits: return "class hard soft seconds";
+    case Kind::FileName: return "file name";
+    case Kind::SaveRules: return "seconds changes ...";
+    case Kind::ShutdownFlags: return "default, save, nosave, now, force";
     case Kind::Text: break;
   }
   return "text";

@@ -18,6 +18,9 @@ struct BadValue {
   std::string cause;
 };
 
+/// An option puts its name before this cause.
+inline constexpr std::string_view notAFileName = "can't be a path, just a filename";
+
 /// Which values an option takes, and how they are spelt.
 struct ValueType {
   enum class Kind : std::uint8_t {
@@ -35,6 +38,10 @@ struct ValueType {
     Words,
     /// A class of client and its three limits, any number of times.
     OutputLimits,
+    /// A text that is no path.
+    FileName,
+    SaveRules,
+    ShutdownFlags,
   };
 
   Kind kind;
@@ -43,7 +50,12 @@ struct ValueType {
   /// In the order of the field's enumerators, with spaces between them.
   std::string_view choices;
 
-  bool takesSeveralWords() const noexcept { return kind == Kind::Words || kind == Kind::OutputLimits; }
+  bool takesSeveralWords() const noexcept {
+    return kind == Kind::Words || kind == Kind::OutputLimits || kind == Kind::SaveRules ||
+           kind == Kind::ShutdownFlags;
+  }
+  /// Whether a directive adds to those before it, unless it is empty.
+  bool addsUp() const noexcept { return kind == Kind::SaveRules; }
 
   std::variant<OptionValue, BadValue> parse(std::string_view text) const;
   /// The one spelling that CONFIG GET gives. `parse` reads it back.
@@ -85,6 +97,9 @@ inline constexpr ValueType eventLetters{ValueType::Kind::KeyspaceEvents};
 inline constexpr ValueType text{ValueType::Kind::Text};
 inline constexpr ValueType words{ValueType::Kind::Words};
 inline constexpr ValueType limitsByClass{ValueType::Kind::OutputLimits};
+inline constexpr ValueType fileName{ValueType::Kind::FileName};
+inline constexpr ValueType saveRules{ValueType::Kind::SaveRules};
+inline constexpr ValueType shutdownFlags{ValueType::Kind::ShutdownFlags};
 
 }  // namespace takes
 

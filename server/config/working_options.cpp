@@ -46,7 +46,9 @@ std::span<const Option> workingOptions() {
 
       {"daemonize", yesOrNo, atStartUp<&Settings::daemonize>, "Whether to run in the background."},
       {"pidfile", text, atStartUp<&Settings::pidFile>, "A file that holds the process id while it runs."},
-      {"dir", text, protect(atStartUp<&Settings::dir>), "The working directory, where relative paths begin."},
+      {"dir", text, protect(live<&Settings::dir>),
+       "The working directory, where the data is kept and relative paths begin. CONFIG SET takes an absolute "
+       "path, and only while nothing else depends on the old one."},
       {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
        "The least important messages that are logged."},
       {"logfile", text, atStartUp<&Settings::logFile>, "Where the log goes; empty for standard output."},

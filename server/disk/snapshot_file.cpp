@@ -63,6 +63,7 @@ std::optional<SnapshotFile::Outcome> SnapshotFile::outcome() const {
 }
 
 void SnapshotFile::awaitRoom() {
+  if (backlog() <= smallBacklog) return;
   std::unique_lock lock(mutex_);
   progressed_.wait(lock, [this] { return backlog_ <= smallBacklog; });
 }

@@ -22,6 +22,8 @@ class Load {
   /// Of the keys in a snapshot, for INFO: those that were loaded, and those left out as expired.
   virtual std::uint64_t keysLoaded() const noexcept { return 0; }
   virtual std::uint64_t keysExpired() const noexcept { return 0; }
+  /// The bytes that the server which wrote the data had in use; 0 if that is not known.
+  virtual std::int64_t memoryOfWriter() const { return 0; }
 };
 
 }  // namespace dictum::server

@@ -9,8 +9,6 @@ namespace dictum::server {
 
 namespace {
 
-constexpr commands::Error stillLoading{"LOADING Redis is loading the dataset in memory"};
-
 /// Longer than other slices: the clients can do little meanwhile, and must not take the load's time by
 /// asking.
 constexpr std::chrono::milliseconds sliceOfLoading{10};
@@ -90,7 +88,7 @@ void Loading::report(InfoFields& fields) const {
     const double seconds = static_cast<double>(now() - started_) / 1000;
     fields.add("loading_start_time", started_ / 1000);
     fields.add("loading_total_bytes", load_->bytesInAll());
-    fields.add("loading_rdb_used_mem", 0);
+    fields.add("loading_rdb_used_mem", load_->memoryOfWriter());
     fields.add("loading_loaded_bytes", load_->bytesLoaded());
     fields.addDecimal("loading_loaded_perc", 100 * share, 2);
     fields.addDecimal("loading_eta_seconds", share > 0 ? seconds * (1 - share) / share : 1, 0);

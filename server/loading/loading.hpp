@@ -15,6 +15,8 @@
 
 namespace dictum::server {
 
+inline constexpr commands::Error stillLoading{"LOADING Redis is loading the dataset in memory"};
+
 /// Runs one load at a time as a chore. Meanwhile commands on data get LOADING, and the store removes no key
 /// of its own accord.
 class Loading {

@@ -4,6 +4,7 @@
 
 #include "commands/scripting/scripting.hpp"
 #include "store/text/concat.hpp"
+#include "store/text/number.hpp"
 
 namespace dictum::server {
 
@@ -36,6 +37,10 @@ std::optional<std::string> SnapshotLoad::auxiliary(std::string_view name) const 
   if (!loader_) return std::nullopt;
   const auto field = loader_->auxiliary().find(name);
   return field == loader_->auxiliary().end() ? std::nullopt : std::optional(field->second);
+}
+
+std::int64_t SnapshotLoad::memoryOfWriter() const {
+  return store::parseInteger(auxiliary("used-mem").value_or("")).value_or(0);
 }
 
 Load::Progress SnapshotLoad::fail(std::uint64_t offset, std::string_view cause) {

@@ -29,6 +29,7 @@ class SnapshotLoad final : public Load {
   std::uint64_t bytesInAll() const noexcept override { return size_; }
   std::uint64_t keysLoaded() const noexcept override { return loader_ ? loader_->keysLoaded() : 0; }
   std::uint64_t keysExpired() const noexcept override { return loader_ ? loader_->keysExpired() : 0; }
+  std::int64_t memoryOfWriter() const override;
 
   /// An auxiliary field that has been read, such as `repl-id`.
   std::optional<std::string> auxiliary(std::string_view name) const;

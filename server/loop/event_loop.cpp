@@ -8,6 +8,7 @@
 
 #include <chrono>
 #include <csignal>
+#include <utility>
 
 #include "server/loop/listeners.hpp"
 #include "server/network/turn.hpp"
@@ -30,16 +31,14 @@ class EventLoop::Parts {
         turn_(connections, engine, settings),
         turnWhileBusy_(connections, engine, settings) {
     cron_.onWake([this] { asio::post(context_, [] {}); });
-    signals_.async_wait([this, &log](std::error_code error, int number) {
-      if (error) return;
-      log.notice("Received ", number == SIGINT ? "SIGINT" : "SIGTERM");
-      stop();
-    });
+    awaitSignal();
   }
 
   void run() {
     while (!stopping_) {
       const bool clientsBusy = serveClients();
+      passOnSignal();
+      if (stopping_) return;
       if (std::exchange(cronDue_, false)) {
         cron_.tick();
         scheduleCron();
@@ -54,11 +53,13 @@ class EventLoop::Parts {
   }
 
   void stop() noexcept { stopping_ = true; }
+  void onSignal(std::function<void(int)> handler) { signalHandler_ = std::move(handler); }
 
   bool serveOthers() {
     turn_.yieldTo(turnWhileBusy_);
     context_.poll();
     turnWhileBusy_.run();
+    passOnSignal();
     return !stopping_;
   }
 
@@ -81,6 +82,18 @@ class EventLoop::Parts {
       sockets_.async_wait(asio::posix::descriptor_base::wait_read,
                           [this](std::error_code) { awaitingSockets_ = false; });
     context_.run_one();
+  }
+
+  void awaitSignal() {
+    signals_.async_wait([this](std::error_code error, int number) {
+      if (!error) signal_ = number;
+    });
+  }
+
+  void passOnSignal() {
+    if (signal_ == 0 || stopping_) return;
+    signalHandler_(std::exchange(signal_, 0));
+    awaitSignal();
   }
 
   void scheduleCron() {
@@ -116,6 +129,8 @@ class EventLoop::Parts {
   Turn turn_;
   Turn turnWhileBusy_;
 
+  std::function<void(int)> signalHandler_ = [this](int) { stop(); };
+  int signal_ = 0;
   store::Deadline alarm_;
   bool awaitingSockets_ = false;
   bool cronDue_ = true;
@@ -131,6 +146,8 @@ EventLoop::~EventLoop() = default;
 void EventLoop::run() { parts_->run(); }
 
 void EventLoop::stop() noexcept { parts_->stop(); }
+
+void EventLoop::onSignal(std::function<void(int)> handler) { parts_->onSignal(std::move(handler)); }
 
 bool EventLoop::serveOthers() { return parts_->serveOthers(); }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "commands/engine.hpp"
@@ -18,9 +19,12 @@ class EventLoop {
             Log& log);
   ~EventLoop();
 
-  /// Until `stop`, SIGTERM or SIGINT.
+  /// Until `stop`, after which no chore runs.
   void run();
   void stop() noexcept;
+
+  /// Passes on SIGTERM and SIGINT, between turns or from `serveOthers`.
+  void onSignal(std::function<void(int)> handler);
 
   /// For a command that takes very long: gives all other clients one turn. Returns false if the loop is
   /// stopping.

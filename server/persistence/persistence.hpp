@@ -2,17 +2,23 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "commands/engine.hpp"
 #include "server/admin/info.hpp"
+#include "server/aof/append_log.hpp"
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
-#include "server/disk/system_files.hpp"
+#include "server/disk/files.hpp"
 #include "server/loading/loading.hpp"
+#include "server/loading/snapshot_load.hpp"
 #include "server/network/connections.hpp"
+#include "server/persistence/flush_watch.hpp"
+#include "server/persistence/saving.hpp"
+#include "server/persistence/shutdown.hpp"
 #include "server/snapshots/snapshots.hpp"
 #include "server/system/log.hpp"
 
@@ -21,29 +27,56 @@ namespace dictum::server {
 /// The snapshot file, the append-only log, and loading them.
 class Persistence {
  public:
-  Persistence(Settings&, commands::Engine& engine, Cron& cron, Info& info, Log& log, Connections&, Snapshots&)
-      : loading_(engine, cron, info, log) {}
+  /// `stop` ends the loop, once a shutdown has made the data safe.
+  Persistence(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+              Connections& connections, Snapshots& snapshots, Files& files, std::function<void()> stop);
 
   Files& files() noexcept { return files_; }
   /// It is `active` from the start of the loop until the data of start-up is in.
   Loading& loading() noexcept { return loading_; }
+  AppendLog& log() noexcept { return appendLog_; }
+  Shutdown& shutdown() noexcept { return shutdown_; }
 
-  /// A replica calls these before it empties the store for a full sync, and when the new data is in.
-  void beginReplacingData() {}
-  void dataReplaced() {}
-
-  /// A shutdown waits, with writes paused, until this says yes or `shutdown-timeout` is over.
-  void setReplicasCaughtUp(std::function<bool()> caughtUp) { replicasCaughtUp_ = std::move(caughtUp); }
+  /// Begins to load the log, or else the snapshot file, and calls `ready` when the data is in. If it cannot
+  /// be loaded, this or a step of `loading` throws, so that no client sees a part of it.
+  void start(std::function<void()> ready);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
-  void apply(const Settings&) {}
+  void apply(const Settings& wanted);
+  /// Makes `dir` the working directory, or returns why it cannot.
+  [[nodiscard]] std::optional<std::string> changeFolder(const std::string& dir);
+  void beforeResettingStatistics() noexcept { flushes_.beforeResettingStatistics(); }
+
+  /// A replica calls these before it empties the store for a full sync, and when the new data is in.
+  void beginReplacingData();
+  void dataReplaced();
+
+  /// A shutdown waits, with writes paused, until this says yes or `shutdown-timeout` is over.
+  void setReplicasCaughtUp(std::function<bool()> caughtUp) {
+    shutdown_.setReplicasCaughtUp(std::move(caughtUp));
+  }
+
   /// The bytes of its buffers, which do not count against `maxmemory`.
-  std::size_t bufferBytes() const noexcept { return 0; }
+  std::size_t bufferBytes() const { return appendLog_.bufferBytes(); }
+
+  commands::Status debugReload(commands::Call& call);
+  commands::Status debugLoadLog(commands::Call& call);
 
  private:
-  SystemFiles files_;
+  std::unique_ptr<Load> loadOfSnapshot(SnapshotLoad::Options options);
+  std::optional<std::string> loadNow(std::unique_ptr<Load> load);
+  commands::Status checkMayReload(const commands::Call& call) const;
+  void emptyStore();
+  void saveAfterFlush();
+
+  const Settings& settings_;
+  commands::Engine& engine_;
+  Files& files_;
   Loading loading_;
-  std::function<bool()> replicasCaughtUp_;
+  Saving saving_;
+  AppendLog appendLog_;
+  Shutdown shutdown_;
+  FlushWatch flushes_;
 };
 
 }  // namespace dictum::server

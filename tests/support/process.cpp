@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <csignal>
 #include <filesystem>
@@ -109,8 +110,8 @@ Server::Server(const Words& arguments, Kind kind) : kind_(kind) {
     port_ = freePort();
     Words command = {kind == Kind::Dictum ? dictumServerPath() : "redis-server"};
     command.insert(command.end(), arguments.begin(), arguments.end());
-    command.insert(command.end(),
-                   {"--port", std::to_string(port_), "--bind", "127.0.0.1", "--save", "", "--logfile", ""});
+    command.insert(command.end(), {"--port", std::to_string(port_), "--bind", "127.0.0.1", "--logfile", ""});
+    if (std::ranges::count(arguments, "--save") == 0) command.insert(command.end(), {"--save", ""});
     process_.emplace(command);
     const auto settled = [this] {
       return !process_->running() ||
@@ -122,9 +123,15 @@ Server::Server(const Words& arguments, Kind kind) : kind_(kind) {
 }
 
 Server::~Server() {
-  if (kind_ != Kind::Dictum) return;
+  if (kind_ != Kind::Dictum || crashed_) return;
   process_->signal(SIGTERM);
   EXPECT_EQ(process_->wait(), 0) << process_->output();
+}
+
+void Server::crash() {
+  crashed_ = true;
+  process_->signal(SIGKILL);
+  process_->wait();
 }
 
 }  // namespace dictum::test

@@ -67,18 +67,22 @@ class Server {
  public:
   enum class Kind : std::uint8_t { Dictum, Redis };
 
-  /// `arguments` come first, so they may start with a conf file.
+  /// `arguments` come first, so they may start with a conf file. It keeps its files in a folder of its own
+  /// unless they have `--dir`, and has no `save` rules unless they have `--save`.
   explicit Server(const Words& arguments = {}, Kind kind = Kind::Dictum);
   ~Server();
 
   std::uint16_t port() const noexcept { return port_; }
   SocketClient connect() const { return SocketClient(port_); }
   Process& process() noexcept { return *process_; }
+  /// Ends it with SIGKILL.
+  void crash();
 
  private:
   Kind kind_;
   std::uint16_t port_ = 0;
   std::optional<Process> process_;
+  bool crashed_ = false;
 };
 
 }  // namespace dictum::test

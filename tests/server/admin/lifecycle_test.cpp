@@ -28,7 +28,6 @@ TEST(Lifecycle, ShutdownSendsTheEarlierRepliesAndConfirmsNothingLater) {
   auto client = server.connect();
   EXPECT_EQ(client.run("SHUTDOWN ABORT"), Error("ERR No shutdown in progress."));
   EXPECT_EQ(client.run("SHUTDOWN SAVE NOSAVE"), syntaxError);
-  EXPECT_TRUE(client.run("SHUTDOWN SAVE").isError());
   client.sendBytes("PING\r\nSHUTDOWN NOSAVE NOW\r\nSET k v\r\n");
   EXPECT_EQ(client.receiveUntilClosed(), "+PONG\r\n");
   EXPECT_EQ(server.process().wait(), 0);

@@ -26,8 +26,20 @@ TEST_F(CommandLine, ValuesMayLookLikeFlagsOrBeEmpty) {
 }
 
 TEST_F(CommandLine, AFlagMendsWhatTheFileMayNotAsk) {
-  EXPECT_EQ(failure("save 900 1\nsave 300 10\ndir /no/such\n", {"--save", "", "--dir", folder.path()}),
-            "no failure");
+  EXPECT_EQ(failure("tls-port 1\ndir /no/such\n", {"--tls-port", "0", "--dir", folder.path()}), "no failure");
+}
+
+TEST_F(CommandLine, SaveRulesAddUpUntilAnEmptyOne) {
+  const auto rules = [this](const std::string& content, const Words& flags = {}) {
+    return server::findOption("save")->get(start(content, flags).settings);
+  };
+  EXPECT_EQ(rules(""), "3600 1 300 100 60 10000");
+  EXPECT_EQ(rules("save 900 1\nsave 300 10 60 100"), "900 1 300 10 60 100");
+  EXPECT_EQ(rules("save 900 1\nsave \"\"\nsave \"5 6\""), "5 6");
+  EXPECT_EQ(rules("save 900 1", {"--save", "5", "6"}), "900 1 5 6");
+  EXPECT_EQ(rules("save 900 1", {"--save", ""}), "");
+  EXPECT_EQ(rules("save 900 1", {"--save", "--hz", "5"}), "");
+  EXPECT_EQ(failure("save 900 1\nsave 300"), "a.conf:2: save: Invalid save parameters");
 }
 
 TEST_F(CommandLine, FaultsAreNamed) {

@@ -104,29 +104,25 @@ TEST_F(ConfFile, AFaultHasFileLineAndCause) {
 
 TEST_F(ConfFile, AHarmlessDirectiveGivesOneWarning) {
   const auto [settings, warnings] =
-      start("slave-priority 1\nreplica-priority 2\nmaxmemory-clients 9\nappendonly no\n");
+      start("bio_cpulist 1\nbio-cpulist 2\nmaxmemory-clients 9\nappendonly no\n");
   ASSERT_EQ(warnings.size(), 2);
-  EXPECT_EQ(relative(warnings[0]), "a.conf:1: replica-priority has no effect");
+  EXPECT_EQ(relative(warnings[0]), "a.conf:1: bio-cpulist has no effect");
   EXPECT_EQ(
       relative(warnings[1]),
       "a.conf:3: maxmemory-clients has no effect: Dictum does not limit the memory of all clients together");
-  EXPECT_EQ(server::findOption("slave-priority")->get(settings), "2");
+  EXPECT_EQ(server::findOption("bio_cpulist")->get(settings), "2");
   EXPECT_EQ(server::findOption("maxmemory-clients")->get(settings), "0");
 }
 
 TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {
   for (const std::string line :
-       {"save 900 1", "appendonly YES", "maxmemory 1gb", "replicaof 127.0.0.1 1", "user default on >secret",
-        "aclfile a", "tls-port 1", "cluster-enabled yes", "min-replicas-to-write 1", "loadmodule a.so",
-        "shutdown-on-sigterm SAVE now"}) {
+       {"user default on >secret", "aclfile a", "tls-port 1", "cluster-enabled yes", "loadmodule a.so"}) {
     const std::string message = failure("hz 1\n" + line);
     EXPECT_TRUE(message.starts_with("a.conf:2: " + line.substr(0, line.find(' ')) + " cannot be honoured: "))
         << message;
     EXPECT_EQ(message.find("secret"), std::string::npos);
   }
-  EXPECT_EQ(failure("save 1 1\nsave \"\"\nmaxmemory 0kb\nslaveof NO ONE\n"
-                    "shutdown-on-sigint nosave"),
-            "no failure");
+  EXPECT_EQ(failure("tls-port 1\ntls-port 0\ncluster-enabled NO"), "no failure");
 }
 
 TEST_F(ConfFile, IncludesAreReadInPlaceAndInOrder) {

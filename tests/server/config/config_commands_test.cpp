@@ -38,7 +38,7 @@ TEST_F(Config, GetTakesPatternsAndReportsEachNameOnce) {
   EXPECT_EQ(run("CONFIG GET HASH-max-*-value hz h? nope"),
             (Bulks{"hash-max-listpack-value", "64", "hash-max-ziplist-value", "64", "hz", "10"}));
   run("HELLO 3");
-  EXPECT_EQ(run("CONFIG GET Save"), (test::Map{Bulk("Save"), Bulk("")}));
+  EXPECT_EQ(run("CONFIG GET Save"), (test::Map{Bulk("Save"), Bulk("3600 1 300 100 60 10000")}));
 }
 
 TEST_F(Config, GetAdmitsWhatTheServerLacks) {
@@ -70,6 +70,9 @@ TEST_F(Config, SetIsAllOrNothing) {
 TEST_F(Config, AProtectedOptionMayBeOpenedToLocalClients) {
   settings.enableProtectedConfigs = server::Permission::Local;
   EXPECT_EQ(run("CONFIG SET dbfilename x"), ok);
+  for (const std::string path : {"../x", "/x", "..", "''"})
+    EXPECT_EQ(run("CONFIG SET dbfilename " + path),
+              setFailure("dbfilename", "dbfilename can't be a path, just a filename"));
   client.client().peer.local = false;
   EXPECT_EQ(run("CONFIG SET dbfilename y"), setFailure("dbfilename", "can't set protected config"));
 }
@@ -91,7 +94,19 @@ TEST_F(Config, AnswersAsRedisDoes) {
   for (const std::string line :
        {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-* hll-* proto-* client-query-*",
         "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel",
+        "SET save '900 1 60 0'",
         "GET save appendonly maxmemory",
+        "SET save 1",
+        "SET save '0 1'",
+        "SET save '1 x'",
+        "SET save ''",
+        "GET save shutdown-* dbfilename rdbc* stop-writes-*",
+        "SET rdbchecksum no",
+        "SET shutdown-on-sigint 'NOW force save'",
+        "SET shutdown-on-sigint 'save nosave'",
+        "SET shutdown-on-sigint x",
+        "SET shutdown-on-sigterm 'default now'",
+        "GET shutdown-on-*",
         "SET hz",
         "SET hz 1 x",
         "SET nope 1",
@@ -165,6 +180,19 @@ TEST_F(Config, RewriteOutranksAnInclude) {
   EXPECT_EQ(run("CONFIG REWRITE"), ok);
   EXPECT_EQ(allValues(startWith({file}).settings), allValues(settings));
   EXPECT_EQ(readFile(folder / "b.conf"), "hz 2\nloglevel debug\n");
+}
+
+TEST_F(Config, RewriteReplacesSaveRulesWhereverTheyStand) {
+  writeFile(folder / "b.conf", "save 7 8\n");
+  for (const std::string content :
+       {"", "save 1 2\nsave 3 4", "include b.conf\nsave 1 2", "save 1 2\ninclude b.conf"}) {
+    load(content);
+    for (const std::string rules : {"5 6 9 10", "", "1 2"}) {
+      EXPECT_EQ(client.runWords({"CONFIG", "SET", "save", rules}), ok);
+      EXPECT_EQ(run("CONFIG REWRITE"), ok);
+      EXPECT_EQ(allValues(startWith({file}).settings), allValues(settings)) << readFile(file);
+    }
+  }
 }
 
 TEST_F(Config, NoValueForgesADirective) {

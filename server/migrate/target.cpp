@@ -1,0 +1,90 @@
+#include "server/migrate/target.hpp"
+
+#include <netdb.h>
+#include <poll.h>
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <memory>
+
+#include "server/migrate/errors.hpp"
+#include "server/system/tcp.hpp"
+#include "store/text/number.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+bool worthRetrying() noexcept { return errno == EAGAIN || errno == EINTR; }
+
+int pendingError(int socket) noexcept {
+  int error = 0;
+  socklen_t size = sizeof error;
+  return ::getsockopt(socket, SOL_SOCKET, SO_ERROR, &error, &size) == 0 ? error : errno;
+}
+
+}  // namespace
+
+commands::Status Target::connect(const std::string& host, const std::string& port, Patience patience) {
+  // The resolver would cut the name at a zero, and wrap the number round.
+  const std::int64_t number = store::parseInteger(port).value_or(0);
+  const addrinfo wanted{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
+  addrinfo* first = nullptr;
+  if (number < 1 || number > 65535 || host.find('\0') != std::string::npos ||
+      ::getaddrinfo(host.c_str(), port.c_str(), &wanted, &first) != 0)
+    return commands::errors::migrateCannotConnect;
+  const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> addresses(first, &::freeaddrinfo);
+
+  for (const addrinfo* address = first; address; address = address->ai_next) {
+    socket_ = Descriptor(::socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    if (::connect(socket_.get(), address->ai_addr, address->ai_addrlen) != 0 && errno != EINPROGRESS)
+      continue;
+    if (!ready(POLLOUT, patience)) return commands::errors::migrateCannotConnect;
+    if (pendingError(socket_.get()) != 0) continue;
+    tuneTcp(socket_.get(), 0);
+    return {};
+  }
+  return commands::errors::migrateCannotWrite;
+}
+
+bool Target::send(std::string_view bytes, Patience patience) {
+  while (!bytes.empty()) {
+    const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    if (sent >= 0)
+      bytes.remove_prefix(sent);
+    else if (!worthRetrying() || !ready(POLLOUT, patience))
+      return false;
+  }
+  return true;
+}
+
+std::optional<std::string> Target::receiveLine(Patience patience) {
+  constexpr std::size_t longestLine = 4096;
+  std::size_t end = input_.find("\r\n");
+  while (end == std::string::npos) {
+    if (input_.size() > longestLine || !ready(POLLIN, patience)) return std::nullopt;
+    std::array<char, longestLine> bytes{};
+    const ssize_t count = ::recv(socket_.get(), bytes.data(), bytes.size(), 0);
+    if (count == 0 || (count < 0 && !worthRetrying())) return std::nullopt;
+    if (count > 0) input_.append(bytes.data(), count);
+    end = input_.find("\r\n");
+  }
+  std::string line = input_.substr(0, end);
+  input_.erase(0, end + 2);
+  return line;
+}
+
+bool Target::idle() const noexcept { return input_.empty() && !ready(POLLIN, Patience(0)); }
+
+bool Target::ready(short events, Patience patience) const noexcept {
+  pollfd watched{socket_.get(), events, 0};
+  const auto millis = static_cast<int>(std::min<Patience::rep>(patience.count(), INT_MAX));
+  int count = ::poll(&watched, 1, millis);
+  while (count < 0 && errno == EINTR) count = ::poll(&watched, 1, millis);
+  return count > 0;
+}
+
+}  // namespace dictum::server

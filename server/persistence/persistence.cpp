@@ -1,0 +1,181 @@
+#include "server/persistence/persistence.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <stdexcept>
+#include <system_error>
+#include <tuple>
+
+#include "commands/scripting/scripting.hpp"
+#include "server/admin/debug_commands.hpp"
+#include "server/persistence/errors.hpp"
+
+namespace dictum::server {
+
+using namespace commands;
+
+namespace {
+
+constexpr Command reloadCommands[] = {
+    {"debug|reload", method<&Persistence::debugReload>, Arity{-2}, debugFlags, noKeys, "[NOSAVE] [NOFLUSH]",
+     "Saves the snapshot file, empties the databases and loads it again."},
+    {"debug|loadaof", method<&Persistence::debugLoadLog>, Arity{2}, debugFlags | NoMulti, noKeys, "",
+     "Empties the databases and loads the append-only log again."},
+};
+
+}  // namespace
+
+Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& info, Log& log,
+                         Connections& connections, Snapshots& snapshots, Files& files,
+                         std::function<void()> stop)
+    : settings_(settings),
+      engine_(engine),
+      files_(files),
+      loading_(engine, cron, info, log),
+      saving_(settings, engine, cron, info, log, snapshots, files),
+      appendLog_(settings, engine, cron, info, log, connections, snapshots, files),
+      shutdown_(settings, engine, cron, log, loading_, saving_, appendLog_, std::move(stop)),
+      flushes_(engine.table()) {
+  engine.table().add(Group::Server, reloadCommands, this);
+  connections.beforeReplies([this] { saveAfterFlush(); });
+  // A primary's FLUSHALL has no reply.
+  cron.everyTick([this] { saveAfterFlush(); });
+}
+
+void Persistence::start(std::function<void()> ready) {
+  auto ending = [this, ready = std::move(ready)](const std::optional<std::string>& failure) {
+    if (failure) throw std::runtime_error(*failure);
+    flushes_.take();
+    saving_.setUnsavedChanges(0);
+    saving_.removeStaleFiles();
+    appendLog_.start();
+    ready();
+  };
+
+  std::unique_ptr<Load> load = appendLog_.load();
+  if (!load) {
+    const auto [exists, error] = files_.exists(settings_.dbFileName);
+    if (error) throw std::system_error(error, "Cannot open " + settings_.dbFileName);
+    if (exists) load = loadOfSnapshot({});
+  }
+  if (load)
+    loading_.start(std::move(load), std::move(ending));
+  else
+    ending(std::nullopt);
+}
+
+void Persistence::apply(const Settings& wanted) {
+  saving_.apply(wanted);
+  appendLog_.apply(wanted);
+}
+
+std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
+  const auto isRelative = [](const std::string& path) { return !path.empty() && !path.starts_with('/'); };
+  if (dir == settings_.dir) return std::nullopt;
+  if (!dir.starts_with('/')) return "dir must be an absolute path";
+  if (isRelative(settings_.pidFile) || isRelative(settings_.unixSocket))
+    return "dir cannot change, as pidfile or unixsocket is relative to it";
+  if (settings_.appendOnly || appendLog_.rewriting() || saving_.active() || loading_.active() ||
+      engine_.store().environment().heldBy(store::Hold::Replica))
+    return "dir cannot change during a save or a load, with appendonly, or on a replica";
+  if (::chdir(dir.c_str()) != 0) return std::generic_category().message(errno);
+  return std::nullopt;
+}
+
+void Persistence::beginReplacingData() {
+  saving_.abandon();
+  appendLog_.beginReplacingData();
+}
+
+void Persistence::dataReplaced() {
+  std::uint64_t changes = saving_.unsavedChanges();
+  for (int index = 0; index < engine_.store().databaseCount(); ++index)
+    changes += engine_.store().database(index).keyspace().size();
+  saving_.setUnsavedChanges(changes);
+  appendLog_.dataReplaced();
+}
+
+Status Persistence::debugReload(Call& call) {
+  if (const Status allowed = checkMayReload(call); allowed.failed()) return allowed;
+  bool saves = true;
+  bool flushes = true;
+  bool merges = false;
+  while (!call.args.done()) {
+    if (call.args.accept("nosave"))
+      saves = false;
+    else if (call.args.accept("noflush"))
+      flushes = false;
+    else if (call.args.accept("merge"))
+      merges = true;
+    else
+      return errors::reloadOptions;
+  }
+  if (merges && !flushes) return errors::reloadCannotMerge;
+
+  // The data in memory is given up only for a file that is known to load.
+  auto failure = saves ? saving_.saveNow() : loadNow(loadOfSnapshot({.checksOnly = true}));
+  if (failure) return call.error("ERR ", *failure);
+  const std::uint64_t unsaved = saving_.unsavedChanges();
+  if (flushes) emptyStore();
+  // A key that the log or a replica has must expire where they hear of it.
+  failure = loadNow(loadOfSnapshot({.dropsExpired = !engine_.dispatcher().effects().active()}));
+  if (failure) return call.error("ERR Error trying to load the RDB dump: ", *failure);
+  saving_.setUnsavedChanges(unsaved);
+  return call.reply.ok();
+}
+
+Status Persistence::debugLoadLog(Call& call) {
+  if (const Status allowed = checkMayReload(call); allowed.failed()) return allowed;
+  if (const auto failure = appendLog_.syncNow()) return call.error("ERR ", *failure);
+  std::unique_ptr<Load> load;
+  try {
+    load = appendLog_.load();
+  } catch (const std::runtime_error& failure) {
+    return call.error("ERR ", failure.what());
+  }
+  if (!load) return errors::noLogToLoad;
+
+  saveAfterFlush();
+  const std::uint64_t unsaved = saving_.unsavedChanges();
+  emptyStore();
+  std::ignore = engine_.scripting().replaceLibraries({});
+  const auto failure = loadNow(std::move(load));
+  flushes_.take();
+  saving_.setUnsavedChanges(unsaved);
+  if (failure) return call.error("ERR ", *failure);
+  return call.reply.ok();
+}
+
+std::unique_ptr<Load> Persistence::loadOfSnapshot(SnapshotLoad::Options options) {
+  options.dropsExpired = options.dropsExpired && engine_.store().environment().removesKeys();
+  options.verifiesChecksum = settings_.rdbChecksum;
+  return std::make_unique<SnapshotLoad>(files_, settings_.dbFileName, engine_, options);
+}
+
+std::optional<std::string> Persistence::loadNow(std::unique_ptr<Load> load) {
+  std::optional<std::string> result;
+  loading_.start(std::move(load), [&](const std::optional<std::string>& failure) { result = failure; });
+  loading_.finishNow();
+  return result;
+}
+
+Status Persistence::checkMayReload(const Call& call) const {
+  const Status allowed = checkDebugAllowed(settings_, call.client);
+  return !allowed.failed() && loading_.active() ? stillLoading : allowed;
+}
+
+void Persistence::emptyStore() {
+  for (int index = 0; index < engine_.store().databaseCount(); ++index)
+    engine_.store().database(index).flush(store::Freeing::AtOnce);
+}
+
+/// Flushed data must not come back with a restart. This comes before FLUSHALL's reply, but after the
+/// transaction or script that it is part of.
+void Persistence::saveAfterFlush() {
+  if (engine_.dispatcher().busy() || !flushes_.take()) return;
+  if (!settings_.saveRules.empty() && !loading_.active() && !shutdown_.final())
+    std::ignore = saving_.saveNow();
+}
+
+}  // namespace dictum::server

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "commands/engine.hpp"
+#include "server/admin/info.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+#include "server/disk/snapshot_file.hpp"
+#include "server/snapshots/snapshots.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+/// Writes the snapshot file: for SAVE and BGSAVE, and by the `save` rules. It starts no save by itself while
+/// data is being loaded.
+class Saving {
+ public:
+  Saving(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+         Snapshots& snapshots, Files& files);
+  Saving(const Saving&) = delete;
+  ~Saving();
+
+  void apply(const Settings& wanted);
+
+  /// Whether a background save is under way.
+  bool active() const noexcept { return file_.has_value(); }
+  /// Gives up the background save, if any. It does not wait for the disk.
+  void abandon();
+  /// Saves without letting the clients in between, after it has abandoned the background save. Returns
+  /// the cause if it fails.
+  [[nodiscard]] std::optional<std::string> saveNow();
+
+  std::uint64_t unsavedChanges() const noexcept { return environment_.counters.changes - changesSaved_; }
+  /// For whoever has loaded data, which the store's count of changes knows nothing of.
+  void setUnsavedChanges(std::uint64_t count) noexcept {
+    changesSaved_ = environment_.counters.changes - count;
+  }
+
+  /// Removes what the saves of servers that no longer run have left.
+  void removeStaleFiles();
+
+  commands::Status save(commands::Call& call);
+  commands::Status bgsave(commands::Call& call);
+  commands::Status lastsave(commands::Call& call) const;
+
+ private:
+  SnapshotFile& open();
+  SnapshotFile::Outcome close();
+  void startInBackground();
+  void endInBackground();
+  bool advance();
+  bool due() const noexcept;
+  bool othersTurn() const noexcept;
+  void setFailing(bool failing);
+  void report(InfoFields& fields) const;
+
+  const Settings& settings_;
+  commands::Engine& engine_;
+  const store::Environment& environment_;
+  Cron& cron_;
+  Log& log_;
+  Snapshots& snapshots_;
+  Files& files_;
+
+  std::optional<SnapshotFile> file_;
+  bool scheduled_ = false;
+  /// The last background save has failed, and no save has succeeded since.
+  bool failing_ = false;
+  bool failureStopsWrites_ = false;
+  /// The store's count of changes at the instant of the last good snapshot, and of the running one.
+  std::uint64_t changesSaved_;
+  std::uint64_t changesBeingSaved_ = 0;
+  store::Millis lastSave_;
+  store::Millis backgroundStart_ = 0;
+  store::Millis backgroundEnd_ = 0;
+  std::int64_t lastBackgroundSeconds_ = -1;
+  std::uint64_t saves_ = 0;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,138 @@
+#include "server/persistence/shutdown.hpp"
+
+#include <csignal>
+
+#include "server/config/snapshot_text.hpp"
+#include "server/persistence/errors.hpp"
+
+namespace dictum::server {
+
+using namespace commands;
+
+namespace {
+
+constexpr Command shutdownCommands[] = {
+    {"shutdown", method<&Shutdown::shutdown>, Arity{-1},
+     Admin | NoScript | WhileLoading | WhileStale | NoMulti | WhileBusy, noKeys,
+     "[NOSAVE|SAVE] [NOW] [FORCE] [ABORT]",
+     "Saves the data, if there are rules for that, and stops the server."},
+};
+
+}  // namespace
+
+Shutdown::Shutdown(const Settings& settings, Engine& engine, Cron& cron, Log& log, Loading& loading,
+                   Saving& saving, AppendLog& appendLog, std::function<void()> stop)
+    : settings_(settings),
+      dispatcher_(engine.dispatcher()),
+      clients_(engine.clients()),
+      environment_(engine.store().environment()),
+      log_(log),
+      loading_(loading),
+      saving_(saving),
+      appendLog_(appendLog),
+      stop_(std::move(stop)) {
+  engine.table().add(Group::Server, shutdownCommands, this);
+  cron.addChore("shutdown", [this](const Slice&) {
+    advance();
+    return false;
+  });
+}
+
+void Shutdown::onSignal(int number) {
+  log_.notice("Received ", number == SIGINT ? "SIGINT" : "SIGTERM");
+  std::uint8_t flags = number == SIGINT ? settings_.shutdownOnSigint : settings_.shutdownOnSigterm;
+  // Whoever presses Ctrl-C again does not want to wait.
+  if (number == SIGINT && waiting_) flags |= ShutdownNow | ShutdownForce;
+  dispatcher_.readClock();
+  request(flags);
+}
+
+Status Shutdown::shutdown(Call& call) {
+  std::uint8_t flags = 0;
+  bool aborts = false;
+  for (const Bytes word : call.args.rest().words()) {
+    flags |= shutdownFlagNamed(word);
+    if (isKeyword(word, "abort"))
+      aborts = true;
+    else if (shutdownFlagNamed(word) == 0)
+      return errors::syntax;
+  }
+  if (contradictory(flags) || (aborts && flags != 0)) return errors::syntax;
+
+  if (aborts) {
+    if (!waiting_) return errors::noShutdownToAbort;
+    callOff();
+    return call.reply.ok();
+  }
+  if (const auto busy = dispatcher_.busy(); busy && (flags & ShutdownNoSave) == 0) return *busy;
+
+  request(flags);
+  if (waiting_) {
+    waiting_->clients.push_back(call.client.id);
+    return call.block({});
+  }
+  if (!final_) return errors::shutdownFailed;
+  call.client.state = Client::State::Closing;
+  return {};
+}
+
+void Shutdown::request(std::uint8_t flags) {
+  if (!waiting_) {
+    const Pause& pause = dispatcher_.pause();
+    waiting_ = {flags,
+                environment_.now + 1000 * settings_.shutdownTimeout,
+                pause.holdsBack(NoFlags) ? Pause::Scope::All : Pause::Scope::Writes,
+                pause.end(),
+                {}};
+  }
+  waiting_->flags = flags;
+  dispatcher_.pause().begin(Pause::Scope::Writes, maxInteger);
+  advance();
+  if (waiting_)
+    log_.notice("The shutdown waits for ", dispatcher_.busy() ? "a script to end" : "the replicas");
+}
+
+void Shutdown::advance() {
+  if (!waiting_ || mustWait(*waiting_)) return;
+  if (!secureData(waiting_->flags) && (waiting_->flags & ShutdownForce) == 0) {
+    callOff();
+    return;
+  }
+  waiting_.reset();
+  final_ = true;
+  // The rest of this turn must not confirm any more writes.
+  dispatcher_.pause().begin(Pause::Scope::All, maxInteger);
+  // Nor may the effects of a script that is cut off reach the log or a replica.
+  if (dispatcher_.busy()) dispatcher_.effects() = {};
+  stop_();
+}
+
+bool Shutdown::mustWait(const Waiting& waiting) const {
+  if (dispatcher_.busy()) return saves(waiting.flags) && (waiting.flags & ShutdownForce) == 0;
+  return (waiting.flags & ShutdownNow) == 0 && !loading_.active() && environment_.now < waiting.deadline &&
+         !replicasCaughtUp_();
+}
+
+bool Shutdown::saves(std::uint8_t flags) const noexcept {
+  return (flags & ShutdownSave) != 0 || ((flags & ShutdownNoSave) == 0 && !settings_.saveRules.empty());
+}
+
+bool Shutdown::secureData(std::uint8_t flags) {
+  // The files have more than the store has yet.
+  if (loading_.active()) return true;
+  const auto unsynced = appendLog_.syncNow();
+  if (unsynced) log_.warning("The append only file cannot be synced: ", *unsynced);
+  const bool saved = !saves(flags) || (!dispatcher_.busy() && !saving_.saveNow());
+  return saved && !unsynced;
+}
+
+void Shutdown::callOff() {
+  log_.warning("The shutdown is called off, and the server goes on");
+  const Waiting waiting = *std::exchange(waiting_, std::nullopt);
+  dispatcher_.pause().lift();
+  if (waiting.pauseEnd) dispatcher_.pause().begin(waiting.pauseScope, *waiting.pauseEnd);
+  for (const ClientId id : waiting.clients)
+    if (Client* client = clients_.find(id)) dispatcher_.blocked().interrupt(*client, errors::shutdownFailed);
+}
+
+}  // namespace dictum::server

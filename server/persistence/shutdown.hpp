@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "commands/engine.hpp"
+#include "server/aof/append_log.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+#include "server/loading/loading.hpp"
+#include "server/persistence/saving.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+/// SHUTDOWN, SIGTERM and SIGINT: waits for the replicas, syncs the log, saves, and only then stops the
+/// server.
+class Shutdown {
+ public:
+  Shutdown(const Settings& settings, commands::Engine& engine, Cron& cron, Log& log, Loading& loading,
+           Saving& saving, AppendLog& appendLog, std::function<void()> stop);
+
+  void setReplicasCaughtUp(std::function<bool()> caughtUp) { replicasCaughtUp_ = std::move(caughtUp); }
+  /// Whether the server is stopping. The data may be half of a script's or a load's, and must not be saved.
+  bool final() const noexcept { return final_; }
+
+  void onSignal(int number);
+  commands::Status shutdown(commands::Call& call);
+
+ private:
+  /// A shutdown that waits for a script to end, or for the replicas.
+  struct Waiting {
+    std::uint8_t flags;
+    store::Millis deadline;
+    /// The pause that there was before.
+    commands::Pause::Scope pauseScope;
+    store::Deadline pauseEnd;
+    /// Those whose SHUTDOWN is answered only if it fails.
+    std::vector<commands::ClientId> clients;
+  };
+
+  void request(std::uint8_t flags);
+  void advance();
+  bool mustWait(const Waiting& waiting) const;
+  bool saves(std::uint8_t flags) const noexcept;
+  bool secureData(std::uint8_t flags);
+  void callOff();
+
+  const Settings& settings_;
+  commands::Dispatcher& dispatcher_;
+  commands::Clients& clients_;
+  const store::Environment& environment_;
+  Log& log_;
+  Loading& loading_;
+  Saving& saving_;
+  AppendLog& appendLog_;
+  std::function<void()> stop_;
+  std::function<bool()> replicasCaughtUp_ = [] { return true; };
+  std::optional<Waiting> waiting_;
+  bool final_ = false;
+};
+
+}  // namespace dictum::server
