@@ -4,6 +4,7 @@
 #include "commands/bitmaps/bitmaps.hpp"
 #include "commands/client/client_commands.hpp"
 #include "commands/connection/connection.hpp"
+#include "commands/diagnostics/diagnostics.hpp"
 #include "commands/geo/geo.hpp"
 #include "commands/hashes/hashes.hpp"
 #include "commands/hyperloglog/hyperloglog.hpp"
@@ -29,7 +30,8 @@ struct Engine::Families {
         client(table, clients, dispatcher),
         transactions(table, dispatcher),
         pubSub(table, clients, dispatcher, environment),
-        scripting(table, dispatcher) {}
+        scripting(table, dispatcher),
+        diagnostics(table, clients, dispatcher) {}
 
   Access access;
   ConnectionCommands connection;
@@ -37,6 +39,7 @@ struct Engine::Families {
   Transactions transactions;
   PubSub pubSub;
   Scripting scripting;
+  Diagnostics diagnostics;
 };
 
 Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t seed)
@@ -67,6 +70,8 @@ void Engine::connect(Client& client) {
 }
 
 Access& Engine::access() noexcept { return families_->access; }
+
+Diagnostics& Engine::diagnostics() noexcept { return families_->diagnostics; }
 
 PubSub& Engine::pubSub() noexcept { return families_->pubSub; }
 

@@ -15,5 +15,15 @@ if(DICTUM_URING AND liburing_FOUND)
   target_compile_definitions(dictum_server PRIVATE DICTUM_HAS_URING)
 endif()
 
+# GCC comes with a reader of symbol tables and a demangler that are safe in a signal handler.
+execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=include/backtrace.h
+                OUTPUT_VARIABLE backtrace_header OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND IS_ABSOLUTE "${backtrace_header}")
+  # By its path, as the rest of that folder is of no use to clang-tidy.
+  target_compile_definitions(dictum_server PRIVATE DICTUM_BACKTRACE_HEADER="${backtrace_header}")
+  # The shared runtime comes first, so that only the demangler, which it hides, is taken from the static one.
+  target_link_libraries(dictum_server PRIVATE backtrace -lstdc++ -lsupc++)
+endif()
+
 add_executable(dictum-server main.cpp)
 target_link_libraries(dictum-server PRIVATE dictum_server)

@@ -1,5 +1,7 @@
 #include "server/admin/debug_commands.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <thread>
 
@@ -55,6 +57,12 @@ Status sleepFor(Call& call) {
   return call.reply.ok();
 }
 
+Status segfault(Call& call) {
+  void* forbidden = ::mmap(nullptr, 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  *static_cast<volatile char*>(forbidden) = 0;
+  return call.reply.ok();
+}
+
 template <Handler Guarded>
 constexpr Handler guarded = method<&DebugCommands::ifAllowed<Guarded>>;
 
@@ -65,6 +73,7 @@ constexpr Command debugCommands[] = {
      "Describes the tables of a database's two dicts."},
     {"debug|htstats-key", guarded<htstatsKey>, Arity{-3}, debugFlags, noKeys, "key [FULL]",
      "Describes the tables of a large collection's dict."},
+    {"debug|segfault", guarded<segfault>, Arity{2}, debugFlags, noKeys, "", "Crashes the server."},
     {"debug|sleep", guarded<sleepFor>, Arity{3}, debugFlags, noKeys, "seconds",
      "Stops the whole server for a while."},
     {"debug|set-active-expire", guarded<method<&DebugCommands::setActiveExpire>>, Arity{3}, debugFlags,

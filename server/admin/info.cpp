@@ -10,12 +10,6 @@ using namespace commands;
 
 namespace {
 
-std::string withDecimals(double value, int decimals) {
-  std::array<char, 64> text{};
-  return {text.data(),
-          std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
-}
-
 constexpr std::string_view sectionTitles[] = {
     "Server",  "Clients",      "Memory",     "Persistence",  "Stats",   "Replication", "CPU",
     "Modules", "Commandstats", "Errorstats", "Latencystats", "Cluster", "Keyspace"};
@@ -26,6 +20,12 @@ constexpr Command infoCommands[] = {
 };
 
 }  // namespace
+
+std::string withDecimals(double value, int decimals) {
+  std::array<char, 64> text{};
+  return {text.data(),
+          std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
+}
 
 void InfoFields::addBytes(std::string_view name, std::size_t bytes) {
   constexpr std::string_view units = "BKMGTPE";

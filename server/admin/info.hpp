@@ -12,6 +12,8 @@
 
 namespace dictum::server {
 
+std::string withDecimals(double value, int decimals);
+
 /// The lines of one section of INFO.
 class InfoFields {
  public:

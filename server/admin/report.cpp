@@ -12,6 +12,19 @@ namespace dictum::server {
 
 namespace {
 
+/// Dashboards ask for these counts of what Dictum does not do.
+constexpr std::string_view neverHappen[] = {"acl_access_denied_cmd",
+                                            "acl_access_denied_key",
+                                            "acl_access_denied_channel",
+                                            "evicted_clients",
+                                            "latest_fork_usec",
+                                            "total_forks",
+                                            "tracking_total_keys",
+                                            "tracking_total_items",
+                                            "tracking_total_prefixes",
+                                            "io_threaded_reads_processed",
+                                            "io_threaded_writes_processed"};
+
 std::string randomId(store::Random& random) {
   std::string id(40, '0');
   for (char& digit : id) digit = "0123456789abcdef"[random() % 16];
@@ -43,7 +56,6 @@ Report::Report(Info& info, const Settings& settings, commands::Engine& engine, C
   info.add(Section::Clients, by(&Report::clients));
   info.add(Section::Stats, by(&Report::stats));
   info.add(Section::Cpu, processorFields);
-  info.add(Section::Commandstats, by(&Report::commandstats));
   info.add(Section::Errorstats, by(&Report::errorstats));
   info.add(Section::Cluster, [](InfoFields& fields) { fields.add("cluster_enabled", 0); });
   info.add(Section::Keyspace, by(&Report::keyspace));
@@ -56,6 +68,15 @@ void Report::sample() {
   commandRate_.update(engine_.dispatcher().counters().commands, seconds);
   inputRate_.update(connections_.counters().bytesRead, seconds);
   outputRate_.update(connections_.counters().bytesWritten, seconds);
+  std::shift_right(recentBuffers_.begin(), recentBuffers_.end(), 1);
+  recentBuffers_.front() = largestBuffers();
+}
+
+Report::Buffers Report::largestBuffers() const {
+  Buffers largest;
+  for (const auto& [id, client] : engine_.clients().all())
+    largest.include({client->input.size(), client->output.size()});
+  return largest;
 }
 
 void Report::resetStatistics() {
@@ -63,7 +84,6 @@ void Report::resetStatistics() {
   counters = {.changes = counters.changes};
   engine_.dispatcher().counters() = {};
   connections_.counters() = {};
-  for (const commands::Registered& command : engine_.table().all()) command.counters = {};
   commandRate_ = inputRate_ = outputRate_ = {};
 }
 
@@ -86,6 +106,7 @@ void Report::server(InfoFields& fields) {
   fields.add("arch_bits", 64);
   fields.add("multiplexing_api", "epoll");
   fields.add("io_backend", connections_.transport().name());
+  fields.add("gcc_version", __GNUC__, '.', __GNUC_MINOR__, '.', __GNUC_PATCHLEVEL__);
   fields.add("process_id", ::getpid());
   fields.add("process_supervised", "no");
   fields.add("run_id", runId_);
@@ -102,9 +123,17 @@ void Report::server(InfoFields& fields) {
 }
 
 void Report::clients(InfoFields& fields) {
-  fields.add("connected_clients", engine_.clients().all().size());
+  const auto isNoReplica = [](const auto& one) {
+    return one.second->role != commands::Client::Role::Replica;
+  };
+  Buffers largest = largestBuffers();
+  for (const Buffers& earlier : recentBuffers_) largest.include(earlier);
+
+  fields.add("connected_clients", std::ranges::count_if(engine_.clients().all(), isNoReplica));
   fields.add("cluster_connections", 0);
   fields.add("maxclients", settings_.maxClients);
+  fields.add("client_recent_max_input_buffer", largest.input);
+  fields.add("client_recent_max_output_buffer", largest.output);
   fields.add("blocked_clients", engine_.dispatcher().blocked().size());
   fields.add("tracking_clients", 0);
   fields.add("clients_in_timeout_table", engine_.dispatcher().blocked().withDeadline());
@@ -137,18 +166,12 @@ void Report::stats(InfoFields& fields) {
   fields.add("total_writes_processed", network.writes);
   fields.add("client_query_buffer_limit_disconnections", network.inputOverflows);
   fields.add("client_output_buffer_limit_disconnections", network.outputOverflows);
+  const auto& errors = engine_.dispatcher().counters().errorsByCode;
+  fields.add("acl_access_denied_auth", errors.contains("WRONGPASS") ? errors.at("WRONGPASS") : 0);
+  for (const std::string_view name : neverHappen) fields.add(name, 0);
   fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
                return int{db.keyspace().keys().rehashing()} + int{db.keyspace().expires().rehashing()};
              }));
-}
-
-void Report::commandstats(InfoFields& fields) {
-  for (const commands::Registered& command : engine_.table().all()) {
-    const commands::CommandCounters& counters = command.counters;
-    if (counters.calls + counters.rejected == 0) continue;
-    fields.add(store::concat("cmdstat_", command.name), "calls=", counters.calls,
-               ",rejected_calls=", counters.rejected, ",failed_calls=", counters.failed);
-  }
 }
 
 void Report::errorstats(InfoFields& fields) {

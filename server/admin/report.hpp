@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <string>
@@ -16,7 +18,7 @@ class Report {
  public:
   Report(Info& info, const Settings& settings, commands::Engine& engine, Connections& connections);
 
-  /// Measures rates. Called about once a second.
+  /// Measures rates and buffers. Called about once a second.
   void sample();
 
  private:
@@ -30,11 +32,22 @@ class Report {
     double perSecond = 0;
   };
 
+  /// The most input, and the most output, that any one client has waiting.
+  struct Buffers {
+    void include(Buffers other) noexcept {
+      input = std::max(input, other.input);
+      output = std::max(output, other.output);
+    }
+
+    std::size_t input = 0;
+    std::size_t output = 0;
+  };
+
+  Buffers largestBuffers() const;
   void resetStatistics();
   void server(InfoFields& fields);
   void clients(InfoFields& fields);
   void stats(InfoFields& fields);
-  void commandstats(InfoFields& fields);
   void errorstats(InfoFields& fields);
   void keyspace(InfoFields& fields);
 
@@ -49,6 +62,8 @@ class Report {
   Rate commandRate_;
   Rate inputRate_;
   Rate outputRate_;
+  /// At the latest samples, the newest first.
+  std::array<Buffers, 8> recentBuffers_;
 };
 
 }  // namespace dictum::server

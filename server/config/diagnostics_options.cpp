@@ -7,18 +7,25 @@ std::span<const Option> diagnosticsOptions() {
   using namespace backings;
 
   static constexpr Option rows[] = {
-      {"slowlog-log-slower-than", integer(-1), ignored("-1")},
-      {"slowlog-max-len", count, ignored("128")},
-      {"commandlog-execution-slower-than", integer(-1), ignored("-1")},
-      {"commandlog-slow-execution-max-len", count, ignored("128")},
+      {"slowlog-log-slower-than commandlog-execution-slower-than", integer(-1),
+       live<&Settings::slowLogMicros>,
+       "The microseconds from which a request goes into SLOWLOG; -1 for never. Below 1000 every call is "
+       "timed, which slows the quickest commands."},
+      {"slowlog-max-len commandlog-slow-execution-max-len", count, live<&Settings::slowLogLength>,
+       "How many entries SLOWLOG keeps."},
       {"commandlog-request-larger-than", integer(-1), ignored("-1")},
       {"commandlog-large-request-max-len", count, ignored("128")},
       {"commandlog-reply-larger-than", integer(-1), ignored("-1")},
       {"commandlog-large-reply-max-len", count, ignored("128")},
-      {"latency-monitor-threshold", count, ignored("0")},
-      {"latency-tracking", yesOrNo, ignored("no")},
-      {"latency-tracking-info-percentiles", words, ignored("50 99 99.9")},
-      {"crash-log-enabled", yesOrNo, ignored("no")},
+      {"latency-monitor-threshold", count, live<&Settings::latencyThresholdMillis>,
+       "The milliseconds from which a command or a slice of background work is a spike for LATENCY; 0 for "
+       "never."},
+      {"latency-tracking", yesOrNo, live<&Settings::latencyTracking>,
+       "Whether each command has a histogram, for LATENCY HISTOGRAM and INFO latencystats."},
+      {"latency-tracking-info-percentiles", words, live<&Settings::latencyPercentiles>,
+       "The percentiles, from 0 to 100, that INFO latencystats shows."},
+      {"crash-log-enabled", yesOrNo, live<&Settings::crashLogEnabled>,
+       "Whether a crash writes a stack trace to the log."},
       {"crash-memcheck-enabled", yesOrNo, ignored("no")},
   };
   return rows;

@@ -1,25 +1,35 @@
 #pragma once
 
-#include <cstddef>
-#include <functional>
-#include <optional>
-#include <string>
+#include <chrono>
+#include <vector>
 
 #include "commands/engine.hpp"
 #include "server/admin/info.hpp"
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
+#include "server/diagnostics/crash_log.hpp"
 #include "server/system/log.hpp"
 
 namespace dictum::server {
 
-/// SLOWLOG, MONITOR and LATENCY.
+/// Connects the engine's diagnostics to the options, to INFO and to cron, and logs a crash.
 class Diagnostics {
  public:
-  Diagnostics(const Settings&, commands::Engine&, Cron&, Info&, Log&) {}
+  Diagnostics(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
-  void apply(const Settings&) {}
+  void apply(const Settings& settings);
+
+ private:
+  void commandstats(InfoFields& fields);
+  void latencystats(InfoFields& fields);
+
+  const commands::CommandTable& table_;
+  commands::Diagnostics& diagnostics_;
+  Log& log_;
+  CrashLog crashLog_;
+  std::vector<double> percentiles_;
+  std::chrono::microseconds expiryTime_{};
 };
 
 }  // namespace dictum::server

@@ -37,6 +37,7 @@ CHECKS = {
     "node-redis-resp2": ["node", HERE / "node_redis_test.js", "2"],
     "node-redis-resp3": ["node", HERE / "node_redis_test.js", "3"],
     "bullmq": ["node", HERE / "bullmq_test.js"],
+    "redis-exporter": [sys.executable, HERE / "redis_exporter_test.py"],
 }
 
 

@@ -1,0 +1,69 @@
+#include "commands/diagnostics/diagnostics.hpp"
+
+#include "commands/core/dispatcher.hpp"
+
+namespace dictum::commands {
+
+namespace {
+
+/// A call that is not timed is neither slow by nature nor bulky, and takes no longer than this. It is less
+/// than the lowest threshold that LATENCY can have.
+constexpr std::chrono::microseconds longestUntimedCall{999};
+
+/// EVAL, FCALL and their variants.
+bool runsScript(const Registered& command) {
+  return command.group == Group::Scripting && !command.isSubcommand();
+}
+
+/// The client through which a script calls commands is the one that never connects and sends no effects.
+bool isScript(const Client& client) { return client.id == 0 && client.role == Client::Role::Normal; }
+
+}  // namespace
+
+Diagnostics::Diagnostics(CommandTable& table, Clients& clients, Dispatcher& dispatcher)
+    : environment_(dispatcher.store().environment()),
+      times_(table),
+      slowLog_(table),
+      latency_(table, dispatcher.clock(), times_),
+      monitors_(table, clients, dispatcher, [this] { chooseSampling(); }) {
+  dispatcher.setMeter(*this);
+}
+
+void Diagnostics::setSlowLogLimits(std::int64_t thresholdMicros, std::size_t length) {
+  slowLog_.setLimits(thresholdMicros, length);
+  chooseSampling();
+}
+
+void Diagnostics::chooseSampling() {
+  times_.timeEveryCall(monitors_.any() || slowLog_.wants(longestUntimedCall));
+}
+
+// A script is shown before the commands that it calls; anything else, EXEC too, once it has run.
+void Diagnostics::starting(const Client& client, const Request& request) {
+  if (!runsScript(*request.command)) return;
+  scriptCaller_ = &client;
+  if (!isLoading(client)) monitors_.show(client, request, false);
+}
+
+void Diagnostics::finished(const Client& client, const Request& request, const Measurement& measurement) {
+  const Registered& command = *request.command;
+  times_.record(command, measurement);
+  if (runsScript(command)) scriptCaller_ = nullptr;
+  const bool fromScript = scriptCaller_ != nullptr && isScript(client);
+  const Client& sender = fromScript ? *scriptCaller_ : client;
+  if (isLoading(sender)) return;
+
+  latency_.observe(command.has(Fast) ? "fast-command" : "command", measurement.duration);
+  // A transaction's commands are logged one by one, and a request that blocks when it is served.
+  if (slowLog_.wants(measurement.duration) && command.name != "exec" &&
+      client.state != Client::State::Blocked)
+    slowLog_.add(sender, request, measurement);
+  if (!runsScript(command) && measurement.kind != Measurement::Kind::Resumed)
+    monitors_.show(client, request, fromScript);
+}
+
+bool Diagnostics::isLoading(const Client& client) const noexcept {
+  return client.role == Client::Role::Primary && environment_.heldBy(store::Hold::Loading);
+}
+
+}  // namespace dictum::commands
