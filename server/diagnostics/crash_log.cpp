@@ -76,12 +76,12 @@ void reportCrash(int number, siginfo_t* cause, void*) noexcept {
   dieBy(number);
 }
 
-bool sanitized() noexcept { return &__sanitizer_print_stack_trace != nullptr; }
-
 }  // namespace
 
+bool CrashLog::works() noexcept { return &__sanitizer_print_stack_trace == nullptr; }
+
 CrashLog::CrashLog(const std::string& file) {
-  if (sanitized()) return;
+  if (!works()) return;
   if (!file.empty())
     file_ = Descriptor(orThrow(::open(file.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), "cannot open " + file));
   CrashState& state = crashState();
@@ -91,7 +91,7 @@ CrashLog::CrashLog(const std::string& file) {
 }
 
 void CrashLog::enable(bool enabled) noexcept {
-  if (sanitized() || std::exchange(enabled_, enabled) == enabled) return;
+  if (!works() || std::exchange(enabled_, enabled) == enabled) return;
   struct sigaction action{};
   if (enabled) {
     action.sa_sigaction = reportCrash;

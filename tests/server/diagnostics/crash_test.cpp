@@ -15,9 +15,7 @@ namespace {
 class Crash : public testing::Test {
  protected:
   void SetUp() override {
-#ifdef __SANITIZE_ADDRESS__
-    GTEST_SKIP() << "The sanitizer reports crashes.";
-#endif
+    if (!server::CrashLog::works()) GTEST_SKIP() << "The sanitizer reports crashes.";
     const rlimit noCore{};
     ::setrlimit(RLIMIT_CORE, &noCore);
   }
@@ -83,7 +81,8 @@ TEST_F(Crash, AnOverflowOfTheStackIsLoggedToo) {
     ::setrlimit(RLIMIT_STACK, &smallStack);
     server::CrashLog log(logFile);
     log.enable(true);
-    descendForEver(0);
+    const int top = 0;
+    descendForEver(top);
   };
   EXPECT_EXIT(overflow(), testing::KilledBySignal(SIGSEGV), "");
   EXPECT_NE(readFile(logFile).find("descendForEver"), std::string::npos);

@@ -91,6 +91,19 @@ TEST(RunningDiagnostics, TheCliMeasuresLatency) {
   EXPECT_GE(std::stoll(figures[3]), 1);
 }
 
+TEST(RunningDiagnostics, TheCliFindsTheHottestKey) {
+  const Server server({"--maxmemory-policy", "allkeys-lfu", "--lfu-log-factor", "0"});
+  auto client = server.connect();
+  client.run("MSET cold 1 hot 2 cool 3");
+  for (int i = 0; i < 50; ++i) client.run("GET hot");
+  Process cli({"redis-cli", "-h", "127.0.0.1", "-p", std::to_string(server.port()), "--hotkeys"});
+  EXPECT_EQ(cli.wait(), 0);
+  const std::string output = cli.output();
+  const std::size_t first = output.find("keyname: ");
+  ASSERT_NE(first, std::string::npos) << output;
+  EXPECT_NE(output.substr(first, output.find('\n', first) - first).find("hot"), std::string::npos) << output;
+}
+
 }  // namespace
 
 }  // namespace dictum::test
