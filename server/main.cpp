@@ -35,6 +35,8 @@ void serve(const Startup& startup) {
   const Settings& settings = startup.settings;
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGHUP, SIG_IGN);
+  // A file that reaches `ulimit -f` is a failed write, and no reason to lose the data.
+  std::signal(SIGXFSZ, SIG_IGN);
   orThrow(::chdir(settings.dir.c_str()), "cannot use dir " + settings.dir);
 
   std::optional<Daemon> daemon;

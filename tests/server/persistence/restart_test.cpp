@@ -1,4 +1,5 @@
 #include <gtest/gtest.h>
+#include <sys/resource.h>
 
 #include <csignal>
 #include <filesystem>
@@ -13,7 +14,7 @@ namespace {
 void writeEveryKind(Endpoint& client) {
   for (
       const char* line : {
-          "MSET text hello number -12345 \"bin\\x00ary\" \"\\xff\\x00\"",
+          R"(MSET text hello number -12345 "bin\x00ary" "\xff\x00")",
           "SETRANGE long 2000 end",
           "SET lasting v PXAT 32503680000123",
           "PFADD visitors a b c",
@@ -164,6 +165,16 @@ TEST_F(Restart, WithNothingToSaveASignalDoesNotWaitForAScript) {
   runHalfAScript(scripter, other);
   server.process().signal(SIGTERM);
   EXPECT_EQ(server.process().wait(), 0);
+}
+
+TEST_F(Restart, ALimitOnTheSizeOfFilesFailsOnlyTheSave) {
+  Server server({"--dir", dir.path(), "--rdbcompression", "no"});
+  const rlimit limit{50'000, 50'000};
+  ASSERT_EQ(::prlimit(server.process().id(), RLIMIT_FSIZE, &limit, nullptr), 0);
+  SocketClient client = server.connect();
+  client.run("SETRANGE k 9000000 x");
+  EXPECT_TRUE(client.run("SAVE").text.ends_with("File too large"));
+  EXPECT_TRUE(std::filesystem::is_empty(dir.path()));
 }
 
 TEST_F(Restart, AnotherFolderRescuesTheData) {
