@@ -14,6 +14,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports an overlap inside std::string's own operator+ (GCC bug 105329).
   add_compile_options(-Wno-restrict)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # Clang reports a deprecated call inside libstdc++ 12's own std::stable_sort. The builds with GCC keep this warning.
+  add_compile_options(-Wno-deprecated-declarations)
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/Sanitizers.cmake)
