@@ -68,7 +68,7 @@ void Report::sample() {
   commandRate_.update(engine_.dispatcher().counters().commands, seconds);
   inputRate_.update(connections_.counters().bytesRead, seconds);
   outputRate_.update(connections_.counters().bytesWritten, seconds);
-  std::shift_right(recentBuffers_.begin(), recentBuffers_.end(), 1);
+  std::ranges::rotate(recentBuffers_, recentBuffers_.end() - 1);
   recentBuffers_.front() = largestBuffers();
 }
 

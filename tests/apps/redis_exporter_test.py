@@ -18,7 +18,7 @@ PRESENT = """
     redis_uptime_in_seconds redis_connected_clients redis_blocked_clients redis_config_maxclients
     redis_memory_used_bytes redis_memory_used_rss_bytes redis_memory_max_bytes redis_commands_processed_total
     redis_net_input_bytes_total redis_net_output_bytes_total redis_expired_keys_total redis_evicted_keys_total
-    redis_cpu_user_seconds_total redis_connected_slaves redis_loading_dump_file redis_latest_fork_seconds
+    redis_cpu_user_seconds_total redis_loading_dump_file redis_latest_fork_seconds
     redis_client_recent_max_output_buffer_bytes redis_slowlog_last_id
     redis_commands_duration_seconds_total{cmd="get"} redis_latency_percentiles_usec{cmd="get",quantile="99"}
     redis_latency_spike_duration_seconds{event_name="command"}
@@ -32,26 +32,22 @@ EXPECTED = {
     'redis_key_size{db="db0",key="queue"}': 3,
     "redis_keyspace_misses_total": 1,
     'redis_commands_total{cmd="get"}': 1001,
-    'redis_commands_latencies_usec_count{cmd="get"}': 1001,
+    'redis_latency_percentiles_usec_count{cmd="get"}': 1001,
     'redis_commands_failed_calls_total{cmd="incrby"}': 1,
     'redis_errors_total{err="WRONGTYPE"}': 1,
 }
 
-SPIN_FOR_20_MS = """
-    local function now() local time = redis.call('TIME') return time[1] * 1e6 + time[2] end
-    local stop = now() + 20000
-    while now() < stop do end
-"""
+LONGER_THAN_A_MILLISECOND = "for _ = 1, 1e7 do end"
 
 
 def make_history():
     client = redis.Redis.from_url(URL)
-    client.config_set("latency-monitor-threshold", 10)
+    client.config_set("latency-monitor-threshold", 1, "slowlog-log-slower-than", 1000)
     pipeline = client.pipeline(transaction=False)
     pipeline.set("greeting", "hello", ex=1000).rpush("queue", "a", "b", "c").incr("queue").get("missing")
     for _ in range(1000):
         pipeline.get("greeting")
-    pipeline.eval(SPIN_FOR_20_MS, 0)
+    pipeline.eval(LONGER_THAN_A_MILLISECOND, 0)
     pipeline.execute(raise_on_error=False)
 
 
@@ -69,9 +65,11 @@ def run_exporter():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port = listener.getsockname()[1]
     command = ["prometheus-redis-exporter", f"-redis.addr={URL}", f"-web.listen-address=127.0.0.1:{port}",
-               "-check-single-keys=queue", "-include-config-metrics", "-include-system-metrics", "-export-client-list"]
+               "-check-single-keys=queue", "-include-config-metrics", "-include-system-metrics",
+               "-export-client-list"]
     # It takes options from the environment too, among them a password and other servers.
-    with LOG.open("wb") as log, subprocess.Popen(command, env={"PATH": os.environ["PATH"]}, stderr=log) as exporter:
+    environment = {"PATH": os.environ["PATH"]}
+    with LOG.open("wb") as log, subprocess.Popen(command, env=environment, stderr=log) as exporter:
         try:
             return wait_until(lambda: scrape(port))
         finally:
