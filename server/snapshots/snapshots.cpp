@@ -9,6 +9,15 @@
 
 namespace dictum::server {
 
+namespace {
+
+bool goesByUse(store::EvictionPolicy policy) {
+  using enum store::EvictionPolicy;
+  return policy == VolatileLru || policy == AllKeysLru || goesByFrequency(policy);
+}
+
+}  // namespace
+
 Snapshots::Snapshots(const Settings& settings, commands::Engine& engine, Cron& cron)
     : settings_(settings), engine_(engine), cron_(cron) {
   cron.addChore("snapshot-cycle", [this](const Slice& slice) { return advance(&slice); });
@@ -22,7 +31,7 @@ void Snapshots::start(store::SnapshotSink& sink, store::SnapshotPreamble::Fields
                                        {"used-mem", std::to_string(store::heap::used())}});
   snapshot_.emplace(engine_.store(), sink,
                     store::SnapshotPreamble{std::move(auxiliary), engine_.scripting().librarySources(),
-                                            settings_.rdbCompression});
+                                            settings_.rdbCompression, goesByUse(settings_.evictionPolicy)});
   cron_.wake();
 }
 

@@ -12,6 +12,8 @@ SnapshotOutput::SnapshotOutput(Store& store, SnapshotSink& sink, const SnapshotP
     : sink_(&sink),
       writer_(store.environment(), preamble.compresses),
       largeWriter_(store.environment(), preamble.compresses) {
+  writer_.includeUsage(preamble.includesUsage);
+  largeWriter_.includeUsage(preamble.includesUsage);
   writer_.header();
   for (const auto& [key, value] : preamble.auxiliary) writer_.auxiliary(key, value);
   for (const std::string& source : preamble.libraries) writer_.library(source);

@@ -19,6 +19,8 @@ struct SnapshotPreamble {
   Fields auxiliary;
   std::vector<std::string> libraries;
   bool compresses = true;
+  /// Whether each key has its idle time or frequency, for eviction to go by after loading.
+  bool includesUsage = false;
 };
 
 /// Makes one RDB stream of entries that come in any order, from any database, even while a large one is

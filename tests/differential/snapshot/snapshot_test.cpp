@@ -1,11 +1,13 @@
 #include "store/snapshot/snapshot.hpp"
 
+#include <cstring>
 #include <list>
 #include <optional>
 #include <random>
 #include <string>
 
 #include "commands/engine.hpp"
+#include "store/compaction/compactor.hpp"
 #include "store/rdb/loader.hpp"
 #include "tests/differential/harness/contents.hpp"
 #include "tests/support/command_test.hpp"
@@ -150,6 +152,14 @@ TEST_F(SnapshotTest, AbandoningItReleasesWhoeverWaits) {
   EXPECT_EQ(client.receive(), Integer(600'001));
 }
 
+class MovesEverything final : public store::Relocator {
+  void* relocate(void* block, std::size_t bytes) noexcept override {
+    void* moved = std::memcpy(store::heap::allocate(bytes), block, bytes);
+    store::heap::release(std::memset(block, 0xff, bytes), bytes);
+    return moved;
+  }
+};
+
 /// Does all that can happen to a key or a database between the steps of one snapshot after another.
 class SnapshotModel : public SnapshotTest, public testing::WithParamInterface<int> {
  protected:
@@ -201,6 +211,8 @@ class SnapshotModel : public SnapshotTest, public testing::WithParamInterface<in
         database.evict(const_cast<store::Entry*>(entry));
     } else if (draw == 2) {
       database.resizeTables();
+    } else if (draw <= 4) {
+      for (int i = 0; i < 8; ++i) compactor.step();
     } else {
       LocalClient& actor = *std::next(clients.begin(), below(4));
       while (!actor.silent()) actor.receive();
@@ -211,6 +223,8 @@ class SnapshotModel : public SnapshotTest, public testing::WithParamInterface<in
 
   std::mt19937_64 random{static_cast<std::uint64_t>(GetParam())};
   std::list<LocalClient> clients;
+  MovesEverything relocator;
+  store::Compactor compactor{engine().store(), relocator};
 };
 
 TEST_P(SnapshotModel, HoldsTheDataOfItsFirstInstant) {
