@@ -58,11 +58,7 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
       report_(info_, settings_, engine_, connections_),
       configCommands_(engine_.table(), settings_,
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
-                       .resetStatistics =
-                           [this] {
-                             persistence_.beforeResettingStatistics();
-                             info_.reset();
-                           }}),
+                       .resetStatistics = [this] { info_.reset(); }}),
       debugCommands_(engine_.table(), settings_, cron_),
       serverCommands_(engine_.table(), engine_.dispatcher().clock()),
       diagnostics_(settings_, engine_, cron_, info_, log),

@@ -16,7 +16,8 @@ std::string_view quotable(std::string_view text, std::size_t limit = longestQuot
 
 /// These are unknown once they have been renamed.
 bool mayCarryPassword(std::string_view name) {
-  return isKeyword(name, "auth") || isKeyword(name, "hello") || isKeyword(name, "config");
+  return isKeyword(name, "auth") || isKeyword(name, "hello") || isKeyword(name, "config") ||
+         isKeyword(name, "migrate");
 }
 
 std::string unknownCommand(Words words) {

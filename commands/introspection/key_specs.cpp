@@ -50,7 +50,7 @@ constexpr KeyUses narrowerUses[] = {
     {"hdel lrem ltrim srem xautoclaim xdel xgroup|delconsumer xgroup|destroy xtrim zrem zremrangebylex "
      "zremrangebyrank zremrangebyscore",
      RW | Delete},
-    {"blmpop blpop brpop bzmpop bzpopmax bzpopmin getdel lmpop lpop rpop spop zmpop zpopmax zpopmin",
+    {"blmpop blpop brpop bzmpop bzpopmax bzpopmin getdel lmpop lpop migrate rpop spop zmpop zpopmax zpopmin",
      RW | Access | Delete},
     {"msetnx setnx", OW | Insert},
     {"mset psetex restore setex", OW | Update},

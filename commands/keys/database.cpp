@@ -30,8 +30,7 @@ Status flushdb(Call& call) {
 Status flushall(Call& call) {
   const store::Freeing freeing = readFlushMode(call.args);
   if (call.args.failed()) return call.args.error();
-  for (int index = 0; index < call.store().databaseCount(); ++index)
-    call.store().database(index).flush(freeing);
+  call.store().flushAll(freeing);
   return call.reply.ok();
 }
 

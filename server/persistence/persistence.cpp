@@ -35,8 +35,7 @@ Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& i
       loading_(engine, cron, info, log),
       saving_(settings, engine, cron, info, log, snapshots, files),
       appendLog_(settings, engine, cron, info, log, connections, snapshots, files),
-      shutdown_(settings, engine, cron, log, loading_, saving_, appendLog_, std::move(stop)),
-      flushes_(engine.table()) {
+      shutdown_(settings, engine, cron, log, loading_, saving_, appendLog_, std::move(stop)) {
   engine.table().add(Group::Server, reloadCommands, this);
   connections.beforeReplies([this] { saveAfterFlush(); });
   // A primary's FLUSHALL has no reply.
@@ -46,7 +45,7 @@ Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& i
 void Persistence::start(std::function<void()> ready) {
   auto ending = [this, ready = std::move(ready)](const std::optional<std::string>& failure) {
     if (failure) throw std::runtime_error(*failure);
-    flushes_.take();
+    engine_.store().takeFlushed();
     saving_.setUnsavedChanges(0);
     saving_.removeStaleFiles();
     appendLog_.start();
@@ -141,7 +140,7 @@ Status Persistence::debugLoadLog(Call& call) {
   emptyStore();
   std::ignore = engine_.scripting().replaceLibraries({});
   const auto failure = loadNow(std::move(load));
-  flushes_.take();
+  engine_.store().takeFlushed();
   saving_.setUnsavedChanges(unsaved);
   if (failure) return call.error("ERR ", *failure);
   return call.reply.ok();
@@ -173,7 +172,7 @@ void Persistence::emptyStore() {
 /// Flushed data must not come back with a restart. This comes before FLUSHALL's reply, but after the
 /// transaction or script that it is part of.
 void Persistence::saveAfterFlush() {
-  if (engine_.dispatcher().busy() || !flushes_.take()) return;
+  if (engine_.dispatcher().busy() || !engine_.store().takeFlushed()) return;
   if (!settings_.saveRules.empty() && !loading_.active() && !shutdown_.final())
     std::ignore = saving_.saveNow();
 }

@@ -16,7 +16,6 @@
 #include "server/loading/loading.hpp"
 #include "server/loading/snapshot_load.hpp"
 #include "server/network/connections.hpp"
-#include "server/persistence/flush_watch.hpp"
 #include "server/persistence/saving.hpp"
 #include "server/persistence/shutdown.hpp"
 #include "server/snapshots/snapshots.hpp"
@@ -45,7 +44,6 @@ class Persistence {
   void apply(const Settings& wanted);
   /// Makes `dir` the working directory, or returns why it cannot.
   [[nodiscard]] std::optional<std::string> changeFolder(const std::string& dir);
-  void beforeResettingStatistics() noexcept { flushes_.beforeResettingStatistics(); }
 
   /// A replica calls these before it empties the store for a full sync, and when the new data is in.
   void beginReplacingData();
@@ -76,7 +74,6 @@ class Persistence {
   Saving saving_;
   AppendLog appendLog_;
   Shutdown shutdown_;
-  FlushWatch flushes_;
 };
 
 }  // namespace dictum::server

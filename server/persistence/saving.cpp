@@ -85,7 +85,7 @@ void Saving::abandon() {
 std::optional<std::string> Saving::saveNow() {
   abandon();
   if (active()) endInBackground();
-  writeWholeSnapshot(engine_, open(), settings_.rdbCompression);
+  writeWholeSnapshot(engine_.store(), snapshots_.preamble(), open());
   SnapshotFile::Outcome outcome = close();
   if (outcome.kind == SnapshotFile::Outcome::Kind::Saved) return std::nullopt;
   return std::move(outcome.failure);

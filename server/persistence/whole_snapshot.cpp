@@ -1,13 +1,8 @@
 #include "server/persistence/whole_snapshot.hpp"
 
-#include <string>
 #include <vector>
 
-#include "commands/core/version.hpp"
-#include "commands/scripting/scripting.hpp"
 #include "dict/prefetch.hpp"
-#include "store/memory/heap.hpp"
-#include "store/snapshot/output.hpp"
 
 namespace dictum::server {
 
@@ -41,16 +36,8 @@ void writeDatabase(store::SnapshotOutput& output, SnapshotFile& file, const stor
 
 }  // namespace
 
-void writeWholeSnapshot(commands::Engine& engine, SnapshotFile& file, bool compresses) {
-  store::Store& store = engine.store();
-  store::SnapshotOutput output(store, file,
-                               {{{"redis-ver", std::string(commands::redisVersion)},
-                                 {"dictum-ver", std::string(commands::dictumVersion)},
-                                 {"redis-bits", "64"},
-                                 {"ctime", std::to_string(store.environment().now / 1000)},
-                                 {"used-mem", std::to_string(store::heap::used())}},
-                                engine.scripting().librarySources(),
-                                compresses});
+void writeWholeSnapshot(store::Store& store, const store::SnapshotPreamble& preamble, SnapshotFile& file) {
+  store::SnapshotOutput output(store, file, preamble);
   for (int index = 0; index < store.databaseCount(); ++index)
     writeDatabase(output, file, store.database(index));
   output.finish();

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "commands/engine.hpp"
 #include "server/disk/snapshot_file.hpp"
+#include "store/snapshot/output.hpp"
 
 namespace dictum::server {
 
 /// Writes all data in one go, at the pace of the disk, and closes the file. Nothing changes meanwhile, so it
 /// needs no marks, and a snapshot that is running for the log or a replica is not disturbed.
-void writeWholeSnapshot(commands::Engine& engine, SnapshotFile& file, bool compresses);
+void writeWholeSnapshot(store::Store& store, const store::SnapshotPreamble& preamble, SnapshotFile& file);
 
 }  // namespace dictum::server

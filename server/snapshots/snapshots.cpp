@@ -23,15 +23,21 @@ Snapshots::Snapshots(const Settings& settings, commands::Engine& engine, Cron& c
   cron.addChore("snapshot-cycle", [this](const Slice& slice) { return advance(&slice); });
 }
 
-void Snapshots::start(store::SnapshotSink& sink, store::SnapshotPreamble::Fields auxiliary) {
-  auxiliary.insert(auxiliary.begin(), {{"redis-ver", std::string(commands::redisVersion)},
-                                       {"dictum-ver", std::string(commands::dictumVersion)},
-                                       {"redis-bits", "64"},
-                                       {"ctime", std::to_string(engine_.store().environment().now / 1000)},
-                                       {"used-mem", std::to_string(store::heap::used())}});
-  snapshot_.emplace(engine_.store(), sink,
-                    store::SnapshotPreamble{std::move(auxiliary), engine_.scripting().librarySources(),
-                                            settings_.rdbCompression, goesByUse(settings_.evictionPolicy)});
+store::SnapshotPreamble Snapshots::preamble() const {
+  return {.auxiliary = {{"redis-ver", std::string(commands::redisVersion)},
+                        {"dictum-ver", std::string(commands::dictumVersion)},
+                        {"redis-bits", "64"},
+                        {"ctime", std::to_string(engine_.store().environment().now / 1000)},
+                        {"used-mem", std::to_string(store::heap::used())}},
+          .libraries = engine_.scripting().librarySources(),
+          .compresses = settings_.rdbCompression,
+          .includesUsage = goesByUse(settings_.evictionPolicy)};
+}
+
+void Snapshots::start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary) {
+  store::SnapshotPreamble front = preamble();
+  front.auxiliary.insert(front.auxiliary.end(), auxiliary.begin(), auxiliary.end());
+  snapshot_.emplace(engine_.store(), sink, front);
   cron_.wake();
 }
 

@@ -22,9 +22,12 @@ class Snapshots {
     return busy() && snapshot_->sink() == &sink;
   }
 
+  /// What a snapshot of this instant starts with.
+  store::SnapshotPreamble preamble() const;
+
   /// Sends the data of this instant to `sink`, which must live until it is closed, and must wake cron when
   /// its backlog has fallen. Call it when not `busy`, and not between the effects of one unit.
-  void start(store::SnapshotSink& sink, store::SnapshotPreamble::Fields auxiliary = {});
+  void start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary = {});
   /// Does nothing unless it `writesTo` the sink.
   void abandon(const store::SnapshotSink& sink);
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "store/keyspace/database.hpp"
@@ -27,9 +28,17 @@ class Store {
   Database& database(int index) noexcept { return *databases_[index]; }
   const Database& database(int index) const noexcept { return *databases_[index]; }
 
+  void flushAll(Freeing freeing) {
+    for (const auto& database : databases_) database->flush(freeing);
+    flushed_ = true;
+  }
+  /// Whether `flushAll` has been called since this last was.
+  bool takeFlushed() noexcept { return std::exchange(flushed_, false); }
+
  private:
   Environment environment_;
   std::vector<std::unique_ptr<Database>> databases_;
+  bool flushed_ = false;
 };
 
 }  // namespace dictum::store
