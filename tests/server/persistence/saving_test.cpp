@@ -167,7 +167,6 @@ TEST_F(Saves, FlushedDataDoesNotComeBack) {
   run("SAVE");
   EXPECT_EQ(run("BGSAVE"), started);
   machine->client.run("FLUSHALL");
-  machine->engine.table().find("flushall")->counters = {};
   machine->connections.prepareReplies();
   restart();
   EXPECT_EQ(run("DBSIZE"), Integer(0));
