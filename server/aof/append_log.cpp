@@ -384,6 +384,11 @@ void AppendLog::Parts::beginRewrite() {
 
 void AppendLog::Parts::endRewrite() {
   const std::unique_ptr<Rewrite> rewrite = std::move(rewrite_);
+  if (rewrite->displaced()) {
+    rewriteAsked_ = true;
+    if (needsBase()) stream_.interrupt(stream_.failure());
+    return wake_();
+  }
   record_.ended(now(), !rewrite->failure());
   if (rewrite->failure()) {
     log_.warning("The rewrite of the append-only log has failed: ", *rewrite->failure());
@@ -404,9 +409,12 @@ std::optional<std::string> AppendLog::Parts::writeBaseNow() {
   if (sealed_ || dispatcher_.busy()) return std::string(scriptHalfRun);
   if (!dataIsSettled()) return "the data is being loaded";
   dropRewriteIfStale();
-  if (!rewriting()) beginRewrite();
-  rewrite_->finishNow();
-  endRewrite();
+  for (bool again = true; again;) {
+    if (!rewriting()) beginRewrite();
+    rewrite_->finishNow();
+    again = rewrite_->displaced();
+    endRewrite();
+  }
   return stream_.failure();
 }
 

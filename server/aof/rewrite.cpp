@@ -73,7 +73,8 @@ void Rewrite::commit() {
   using Kind = SnapshotFile::Outcome::Kind;
   const SnapshotFile::Outcome outcome = base_->awaitOutcome();
   if (outcome.kind == Kind::Failed) return end(outcome.failure);
-  if (outcome.kind == Kind::Abandoned) return end("its snapshot had to make way for another");
+  displaced_ = outcome.kind == Kind::Abandoned;
+  if (displaced_) return end(std::nullopt);
   baseSize_ = outcome.bytes;
   errand_ = std::make_unique<Errand>([this] { folder_.commitRewrite(plan_.next); }, options_.wake);
   stage_ = Stage::Committing;

@@ -38,6 +38,8 @@ class Rewrite {
 
   bool ended() const noexcept { return stage_ == Stage::Ended; }
   const std::optional<std::string>& failure() const noexcept { return failure_; }
+  /// It has ended, with no fault of its own, as its snapshot had to make way for another.
+  bool displaced() const noexcept { return displaced_; }
   std::uint64_t baseSize() const noexcept { return baseSize_; }
 
  private:
@@ -60,6 +62,7 @@ class Rewrite {
   std::unique_ptr<Errand> errand_;
   std::optional<std::string> failure_;
   std::uint64_t baseSize_ = 0;
+  bool displaced_ = false;
 };
 
 }  // namespace dictum::server
