@@ -83,7 +83,7 @@ class AppendLog::Parts final : commands::EffectSink {
   LogSettings options_;
 
   const LogFolder folder_;
-  LogStream stream_{wake_};
+  LogStream stream_;
   Promises promises_{dispatcher_};
   std::unique_ptr<Rewrite> rewrite_;
   std::uint64_t interruptionsAtRewrite_ = 0;
@@ -119,7 +119,8 @@ AppendLog::Parts::Parts(const Settings& settings, commands::Engine& engine, Cron
       log_(log),
       snapshots_(snapshots),
       wake_([&cron] { cron.wake(); }),
-      folder_(files, settings.appendFolderName, settings.appendFileName) {
+      folder_(files, settings.appendFolderName, settings.appendFileName),
+      stream_(wake_, settings.largeLogBacklog) {
   using namespace commands;
   static constexpr Command rows[] = {
       {"bgrewriteaof", method<&Parts::rewriteInBackground>, Arity{1}, Admin | NoScript, noKeys, "",
@@ -318,7 +319,7 @@ void AppendLog::Parts::holdWritesIfNeeded() {
   constexpr store::Millis forBacklog = 10;
   if (!on() || stream_.failure() || environment_.heldBy(store::Hold::Replica)) return;
   const bool awaitsBase = needsBase() && options_.appendSync == SyncPolicy::Always;
-  if (awaitsBase || stream_.backlog() > LogStream::largeBacklog)
+  if (awaitsBase || stream_.congested())
     dispatcher_.pause().begin(commands::Pause::Scope::Writes, now() + (awaitsBase ? forBase : forBacklog));
 }
 

@@ -4,14 +4,6 @@
 
 namespace dictum::server {
 
-namespace {
-
-/// Only a primary's effects and expiry get this far. The loop waits for a disk that works; for one that does
-/// not, the backlog is dropped and a new base takes its place.
-constexpr std::uint64_t largestBacklog = 4 * LogStream::largeBacklog;
-
-}  // namespace
-
 void LogStream::continueIn(std::unique_ptr<File> file, std::uint64_t size) {
   if (!writer_) {
     writer_ = std::make_unique<LogWriter>(std::move(file), size, appended_, wake_);
@@ -47,6 +39,9 @@ void LogStream::pass(void (LogWriter::*step)()) {
 
 void LogStream::review() {
   if (!writer_) return;
+  // Only a primary's effects and expiry get this far. The loop waits for a disk that works; for one that does
+  // not, the backlog is dropped and a new base takes its place.
+  const std::uint64_t largestBacklog = 4 * largeBacklog_;
   status_ = writer_->status();
   if (status_.backlog > largestBacklog && !status_.error) {
     writer_->writeNow();

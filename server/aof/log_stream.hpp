@@ -20,10 +20,9 @@ namespace dictum::server {
 /// snapshot begins, effects are only counted, and until it is committed, none counts as synced.
 class LogStream {
  public:
-  /// The backlog at which clients' writes should wait for the disk.
-  static constexpr std::uint64_t largeBacklog = std::uint64_t{64} << 20;
-
-  explicit LogStream(std::function<void()> wake) : wake_(std::move(wake)) {}
+  /// Past `largeBacklog` bytes it is `congested`.
+  LogStream(std::function<void()> wake, std::uint64_t largeBacklog)
+      : wake_(std::move(wake)), largeBacklog_(largeBacklog) {}
 
   void append(std::string_view unit) {
     appended_ += unit.size();
@@ -55,6 +54,8 @@ class LogStream {
   bool retries() const noexcept { return bool(status_.error); }
   bool syncing() const noexcept { return status_.syncing; }
   std::uint64_t backlog() const noexcept { return status_.backlog + turn_.size(); }
+  /// Clients' writes should wait for the disk.
+  bool congested() const noexcept { return backlog() > largeBacklog_; }
   std::size_t bufferBytes() const { return turn_.capacity() + (writer_ ? writer_->bufferBytes() : 0); }
   std::uint64_t appended() const noexcept { return appended_; }
   std::uint64_t synced() const noexcept { return synced_; }
@@ -63,6 +64,7 @@ class LogStream {
   void pass(void (LogWriter::*step)());
 
   std::function<void()> wake_;
+  std::uint64_t largeBacklog_;
   std::unique_ptr<LogWriter> writer_;
   LogWriter::Status status_;
   store::rdb::Chunk turn_;

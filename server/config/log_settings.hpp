@@ -17,6 +17,8 @@ struct LogSettings {
   std::string appendFolderName = "appendonlydir";
   std::int64_t rewritePercentage = 100;
   std::int64_t rewriteMinSize = std::int64_t{64} << 20;
+  /// How many bytes may wait for the disk before writes wait too. No option sets it.
+  std::uint64_t largeLogBacklog = std::uint64_t{64} << 20;
 };
 
 }  // namespace dictum::server

@@ -184,9 +184,10 @@ void LogWriter::work() {
     if (stopping_) return;
     threadAsked_ = false;
     const Status before = status_;
-    drain(lock, std::exchange(syncAsked_, false));
+    const bool sync = std::exchange(syncAsked_, false);
+    drain(lock, sync);
     status_.syncing = syncAsked_;
-    const bool news = status_.synced != before.synced || status_.error != before.error;
+    const bool news = sync || status_.synced != before.synced || status_.error != before.error;
 
     lock.unlock();
     changed_.notify_all();

@@ -78,7 +78,7 @@ TEST_F(AppendingToTheLog, ASlowDiskHoldsUpOnlyWritesAndOnlyPastTheBound) {
   EXPECT_EQ(server.info("aof_delayed_fsync"), "1");
 
   LocalClient writer = server.connect();
-  writer.runWords({"SET", "large", std::string(std::size_t{64} << 20, 'x')});
+  writer.runWords({"SET", "large", std::string(LoggedEngine::largeBacklog, 'x')});
   server.endTurn();
   writer.send("SET a 3");
   server.passSecond();
@@ -104,6 +104,18 @@ TEST_F(AppendingToTheLog, AFullDiskRefusesWritesServesReadsAndRecovers) {
   EXPECT_EQ(server.run("SET d 4"), ok);
   EXPECT_EQ(server.log().syncNow(), std::nullopt);
   EXPECT_EQ(disk.contents(firstIncrement), logOf("SELECT 0;SET a 1;SET b 2;SET d 4"));
+}
+
+TEST_F(AppendingToTheLog, ABacklogThatCannotBeWrittenGivesWayToANewBase) {
+  start("");
+  disk.failFrom(1);
+  client.runWords({"SET", "large", std::string(5 * LoggedEngine::largeBacklog, 'x')});
+  server.endTurn();
+  EXPECT_EQ(server.log().bufferBytes(), 0);
+  EXPECT_EQ(server.run("SET a 1"), diskFull);
+  disk.heal();
+  server.recover();
+  EXPECT_EQ(fromTheFiles("EXISTS large"), Integer(1));
 }
 
 TEST_F(AppendingToTheLog, AfterAFailedSyncTheFileIsNotTrusted) {

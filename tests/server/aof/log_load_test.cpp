@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 
+#include <filesystem>
 #include <map>
 #include <stdexcept>
 
 #include "tests/server/aof/logged_engine.hpp"
+#include "tests/support/process.hpp"
 
 namespace dictum::test {
 namespace {
@@ -155,6 +157,23 @@ TEST_F(LoadingTheLog, AScriptInAnOldLogIsRunAndNotLoggedAgain) {
   EXPECT_TRUE(server.load());
   EXPECT_EQ(server.run("INCR n"), Integer(5));
   EXPECT_EQ(disk.contents("appendonlydir/f1"), logOf("SELECT 0;INCR n"));
+}
+
+TEST_F(LoadingTheLog, OneThatAnEarlierVersionWroteOpens) {
+  for (const auto& file : std::filesystem::directory_iterator(sourcePath("tests/fixtures/log")))
+    disk.put("appendonlydir/" + file.path().filename().string(), readFile(file.path()));
+  LoggedEngine server(disk, "");
+  server.start();
+  EXPECT_EQ(server.run("MGET string count"), Bulks({"base and increment", "2"}));
+  EXPECT_EQ(server.run("PEXPIRETIME string"), Integer(4'102'444'800'000));
+  EXPECT_EQ(server.run("LRANGE list 0 -1"), Bulks({"b", "c"}));
+  EXPECT_EQ(server.run("HGETALL hash"), Bulks({"f", "1.5"}));
+  EXPECT_EQ(server.run("SMEMBERS set"), Bulks({"1", "2"}));
+  EXPECT_EQ(server.run("ZRANGE zset 0 -1 WITHSCORES"), Bulks({"m", "3"}));
+  EXPECT_EQ(server.run("XPENDING stream group")[0], Integer(1));
+  EXPECT_EQ(server.run("FCALL answer 0"), Integer(42));
+  server.run("SELECT 3");
+  EXPECT_EQ(server.run("GET other"), Bulk("database"));
 }
 
 }  // namespace

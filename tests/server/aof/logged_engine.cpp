@@ -21,7 +21,12 @@ std::string logOf(std::string_view lines) {
 }
 
 LoggedEngine::LoggedEngine(FakeFiles& disk, std::string_view options)
-    : connections_(settings_, engine(), std::make_unique<server::PlainTransport>(), messages_),
+    : settings_([] {
+        server::Settings settings;
+        settings.largeLogBacklog = largeBacklog;
+        return settings;
+      }()),
+      connections_(settings_, engine(), std::make_unique<server::PlainTransport>(), messages_),
       cron_(settings_, engine().dispatcher()),
       info_(engine().table()),
       snapshots_(settings_, engine(), cron_),

@@ -23,6 +23,8 @@ std::string logOf(std::string_view lines);
 /// An engine with its log on a fake disk. The test takes the place of the loop.
 class LoggedEngine : public LocalEngine {
  public:
+  static constexpr std::size_t largeBacklog = 100'000;
+
   /// `options` are pairs of a name and a value. The log is on unless they say otherwise.
   LoggedEngine(FakeFiles& disk, std::string_view options);
 
