@@ -81,6 +81,7 @@ class AppendLog::Parts final : commands::EffectSink {
   Snapshots& snapshots_;
   const std::function<void()> wake_;
   LogSettings options_;
+  bool checksums_ = true;
 
   const LogFolder folder_;
   LogStream stream_;
@@ -157,6 +158,7 @@ AppendLog::Parts::~Parts() {
 void AppendLog::Parts::apply(const Settings& wanted) {
   if (on() && !wanted.appendOnly) rewriteAsked_ = false;
   options_ = static_cast<const LogSettings&>(wanted);
+  checksums_ = wanted.rdbChecksum;
   if (started_ && on() && !logging_) {
     switchOn();
     if (rewriteIsDue()) beginRewrite();
@@ -172,7 +174,7 @@ std::unique_ptr<Load> AppendLog::Parts::load() {
   if (parts.empty()) return nullptr;
   loadedLog_ = true;
   return std::make_unique<LogLoad>(folder_.files(), std::move(parts), engine_, replayer_, log_,
-                                   LogLoad::Options{options_.loadTruncated, true});
+                                   LogLoad::Options{options_.loadTruncated, checksums_});
 }
 
 void AppendLog::Parts::start() {
@@ -376,7 +378,8 @@ void AppendLog::Parts::beginRewrite() {
     dispatcher_.effects().restart(*this);
     split_ = stream_.appended();
   };
-  rewrite_ = std::make_unique<Rewrite>(folder_, snapshots_, Rewrite::Options{sequel, true, split, wake_});
+  rewrite_ =
+      std::make_unique<Rewrite>(folder_, snapshots_, Rewrite::Options{sequel, checksums_, split, wake_});
   interruptionsAtRewrite_ = stream_.interruptions();
   rewriteAsked_ = false;
   record_.began(now());

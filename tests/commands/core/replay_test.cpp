@@ -17,7 +17,8 @@ class Replaying : public CommandTest {
 
   static std::string streamOf(const Words& lines) {
     std::string bytes;
-    for (const std::string& line : lines) bytes += line.starts_with('#') ? line : encodeRequest(wordsOf(line));
+    for (const std::string& line : lines)
+      bytes += line.starts_with('#') ? line : encodeRequest(wordsOf(line));
     return bytes;
   }
 
@@ -30,7 +31,8 @@ class Replaying : public CommandTest {
 };
 
 TEST_F(Replaying, GivesTheSameHoweverTheBytesArrive) {
-  Words lines = {"#TS:1\r\n", "MULTI", "RPUSH l a", "#TS:2\r\n", "SELECT 1", "INCR n", "SELECT 0", "EXEC", "PING"};
+  Words lines = {"#TS:1\r\n", "MULTI",    "RPUSH l a", "#TS:2\r\n", "SELECT 1",
+                 "INCR n",    "SELECT 0", "EXEC",      "PING"};
   lines.insert(lines.end(), 70, "INCR n");
   const std::string stream = streamOf(lines);
   for (const std::size_t piece : {1, 2, 7, 100, 10'000}) {
@@ -61,8 +63,9 @@ TEST_F(Replaying, ATransactionRunsWholeOrNotAtAll) {
 
 TEST_F(Replaying, StopsAtAFaultWithAllBeforeItApplied) {
   const std::string good = streamOf({"INCR n", "INCR n"});
-  for (const std::string& bad : {std::string("SET a 1\r\n"), std::string("*0\r\n"), std::string("*1\r\n+a\r\n"),
-                                 streamOf({"EXEC"}), streamOf({"LPUSH n x"}), streamOf({"\"\\n\\xff\""})}) {
+  for (const std::string& bad :
+       {std::string("SET a 1\r\n"), std::string("*0\r\n"), std::string("*1\r\n+a\r\n"), streamOf({"EXEC"}),
+        streamOf({"LPUSH n x"}), streamOf({"\"\\n\\xff\""})}) {
     run("DEL n");
     const Replay::Progress progress = newReplay().apply(good + bad + good);
     EXPECT_EQ(progress.outcome, Replay::Outcome::Failed) << bad;

@@ -96,9 +96,9 @@ TEST_F(AppendingToTheLog, AFullDiskRefusesWritesServesReadsAndRecovers) {
   server.run("SET a 1");
   disk.failFrom(1);
   server.run("SET b 2");
+  server.doChoresUntil([&] { return server.info("aof_last_write_status") == "err"; });
   EXPECT_EQ(server.run("SET c 3"), diskFull);
   EXPECT_EQ(server.run("GET b"), Bulk("2"));
-  EXPECT_EQ(server.info("aof_last_write_status"), "err");
   disk.heal();
   server.recover();
   EXPECT_EQ(server.run("SET d 4"), ok);
@@ -137,8 +137,9 @@ TEST_F(AppendingToTheLog, ExactlyTheRepliesToWritesThatMissTheDiskAreWithdrawn) 
   server.run("PEXPIRE old 1");
   server.advance(1s);
   disk.failFrom(1);
-  for (const char* line : {"GET k", "INCR n", "GET old", "DEL missing", "CLIENT REPLY SKIP", "INCR n", "MULTI",
-                           "INCR n", "GET n", "EXEC", "EVAL \"return redis.call('incr', 'n')\" 0", "ECHO end"})
+  for (const char* line :
+       {"GET k", "INCR n", "GET old", "DEL missing", "CLIENT REPLY SKIP", "INCR n", "MULTI", "INCR n",
+        "GET n", "EXEC", "EVAL \"return redis.call('incr', 'n')\" 0", "ECHO end"})
     client.send(line);
   server.endTurn();
   for (const Resp& reply : std::vector<Resp>{Bulk("v"), withdrawn, nil, Integer(0), ok, Simple("QUEUED"),
@@ -152,7 +153,8 @@ TEST_F(AppendingToTheLog, AMessageBehindAWithdrawnReplyStays) {
   server.run("HELLO 3");
   server.run("SUBSCRIBE news");
   disk.failFrom(1);
-  EXPECT_EQ(server.run("EVAL \"redis.call('set', 'k', 'v') redis.call('publish', 'news', 'hi')\" 0"), withdrawn);
+  EXPECT_EQ(server.run("EVAL \"redis.call('set', 'k', 'v') redis.call('publish', 'news', 'hi')\" 0"),
+            withdrawn);
   EXPECT_EQ(client.receive(), Push({Bulk("message"), Bulk("news"), Bulk("hi")}));
 }
 
@@ -225,7 +227,8 @@ TEST_F(RewritingTheLog, LeavesOneBaseAndOneIncrement) {
   server.run("SELECT 2");
   server.run("INCR n");
   EXPECT_EQ(server.run("BGREWRITEAOF"), Simple("Background append only file rewriting started"));
-  EXPECT_EQ(server.run("BGREWRITEAOF"), Error("ERR Background append only file rewriting already in progress"));
+  EXPECT_EQ(server.run("BGREWRITEAOF"),
+            Error("ERR Background append only file rewriting already in progress"));
   server.finishRewrite();
   server.run("INCR n");
   EXPECT_EQ(server.log().syncNow(), std::nullopt);

@@ -1,5 +1,5 @@
-// Each story is told again and again, with a fault at the first operation on the disk, then at the second, and
-// so on to its end. Every write adds the next number to one list, so that a gap or a repeat shows.
+// Each story is told again and again, with a fault at the first operation on the disk, then at the second,
+// and so on to its end. Every write adds the next number to one list, so that a gap or a repeat shows.
 
 #include <gtest/gtest.h>
 
@@ -23,10 +23,9 @@ class Witness {
   void write() {
     const std::string next = std::to_string(length());
     const bool inScript = length() % 3 == 0;
-    const Resp reply = server_.run(
-        inScript ? "EVAL \"redis.call('incr', 'pairs') redis.call('rpush', 'l', " + next +
-                       ") redis.call('decr', 'pairs')\" 0"
-                 : "RPUSH l " + next);
+    const Resp reply = server_.run(inScript ? "EVAL \"redis.call('incr', 'pairs') redis.call('rpush', 'l', " +
+                                                  next + ") redis.call('decr', 'pairs')\" 0"
+                                            : "RPUSH l " + next);
     if (always_ && !reply.isError() && server_.log().on()) promised_ = length();
     offsets_.resize(length(), server_.client().client().logOffset);
     look();

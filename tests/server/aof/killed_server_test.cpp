@@ -13,7 +13,7 @@
 namespace dictum::test {
 namespace {
 
-unsigned numberFromEnvironment(const char* name, unsigned fallback) {
+std::size_t numberFromEnvironment(const char* name, std::size_t fallback) {
   const char* text = std::getenv(name);
   return text ? std::stoul(text) : fallback;
 }
@@ -41,8 +41,17 @@ class DoomedServer {
  private:
   void launch() {
     port_ = freePort();
-    Words command = {dictumServerPath(), "--port", std::to_string(port_), "--bind", "127.0.0.1", "--save", "",
-                     "--dir", folder_.path(), "--appendonly", "yes"};
+    Words command = {dictumServerPath(),
+                     "--port",
+                     std::to_string(port_),
+                     "--bind",
+                     "127.0.0.1",
+                     "--save",
+                     "",
+                     "--dir",
+                     folder_.path(),
+                     "--appendonly",
+                     "yes"};
     command.insert(command.end(), options_.begin(), options_.end());
     process_.emplace(command);
   }
@@ -102,9 +111,9 @@ class KillingTheServer : public testing::Test {
 
 TEST_F(KillingTheServer, AtRandomMomentsLosesNoAcknowledgedWrite) {
   const Words options = {"--appendfsync", "always", "--auto-aof-rewrite-min-size", "8kb"};
-  const unsigned rounds = numberFromEnvironment("DICTUM_ROUNDS", 5);
+  const std::size_t rounds = numberFromEnvironment("DICTUM_ROUNDS", 5);
   std::minstd_rand random(numberFromEnvironment("DICTUM_SEED", 1));
-  for (unsigned round = 0; round <= rounds && !HasFailure(); ++round) {
+  for (std::size_t round = 0; round <= rounds && !HasFailure(); ++round) {
     SCOPED_TRACE(round);
     if (random() % 2 == 0) {
       const DoomedServer starting(folder, options);

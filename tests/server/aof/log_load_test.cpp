@@ -98,9 +98,9 @@ TEST_F(LoadingTheLog, OnlyTheEndOfTheLogMayBeTorn) {
 }
 
 TEST_F(LoadingTheLog, DamageInTheMiddleSaysWhere) {
-  for (const std::string& damage :
-       {std::string("garbage\r\n"), std::string("*2\r\n$3\r\nDELk\r\n"), logOf("NOSUCH k"), logOf("LPUSH k x"),
-        logOf("EXEC"), logOf("SELECT 16"), std::string("*2\r\n$3\r\nDEL\r\n$9999\r\nk\r\n")}) {
+  for (const std::string& damage : {std::string("garbage\r\n"), std::string("*2\r\n$3\r\nDELk\r\n"),
+                                    logOf("NOSUCH k"), logOf("LPUSH k x"), logOf("EXEC"), logOf("SELECT 16"),
+                                    std::string("*2\r\n$3\r\nDEL\r\n$9999\r\nk\r\n")}) {
     putLog({"", logOf("SET k v") + damage + logOf("SET k w")});
     EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f1 at offset 27: ")) << damage;
   }

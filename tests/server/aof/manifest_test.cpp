@@ -8,9 +8,11 @@ namespace {
 using server::Manifest;
 
 TEST(LogManifest, ReadsCommentsHistoryQuotesAndKeysInAnyOrder) {
-  const auto manifest = std::get<Manifest>(Manifest::parse(
-      "# note\nfile \"a b.2.base.aof\" seq 2 type b\ntype h seq 1 file old\nfile i seq 7 type i startoffset 9\n"));
-  EXPECT_EQ(manifest.text(), "file \"a b.2.base.aof\" seq 2 type b\nfile old seq 1 type h\nfile i seq 7 type i\n");
+  const auto manifest =
+      std::get<Manifest>(Manifest::parse("# note\nfile \"a b.2.base.aof\" seq 2 type b\ntype h seq 1 file "
+                                         "old\nfile i seq 7 type i startoffset 9\n"));
+  EXPECT_EQ(manifest.text(),
+            "file \"a b.2.base.aof\" seq 2 type b\nfile old seq 1 type h\nfile i seq 7 type i\n");
 }
 
 TEST(LogManifest, AnyNameStaysOneName) {
@@ -22,9 +24,9 @@ TEST(LogManifest, AnyNameStaysOneName) {
 TEST(LogManifest, AFaultNamesItsLine) {
   for (const std::string line :
        {"\n", "file b seq 2\n", "file b seq 2 type\n", "file b seq 0 type i\n", "file b seq x type i\n",
-        "file b seq 1 type i\n", "file b seq 2 type x\n", "file ../b seq 2 type i\n", "file .. seq 2 type h\n",
-        "file a seq 2 type h\n", "file b seq 2 type b\n", "file \"b seq 2 type i\n", "file b seq 2 type i",
-        "file b seq 9223372036854775807 type i\n"}) {
+        "file b seq 1 type i\n", "file b seq 2 type x\n", "file ../b seq 2 type i\n",
+        "file .. seq 2 type h\n", "file a seq 2 type h\n", "file b seq 2 type b\n", "file \"b seq 2 type i\n",
+        "file b seq 2 type i", "file b seq 9223372036854775807 type i\n"}) {
     const auto parsed = Manifest::parse("file base seq 1 type b\nfile a seq 1 type i\n" + line);
     ASSERT_TRUE(std::holds_alternative<Manifest::Fault>(parsed)) << line;
     EXPECT_EQ(std::get<Manifest::Fault>(parsed).line, 3) << line;
