@@ -57,10 +57,8 @@ bool Evictor::refill() {
 
   const double share = std::min(static_cast<double>(poolSize * samples_) / static_cast<double>(keys), 1.0);
   while (pool_.empty())
-    for (int index = 0; index < store_.databaseCount(); ++index) {
-      hands_[index].due += share * static_cast<double>(population(index));
-      sample(index);
-    }
+    for (int index = 0; index < store_.databaseCount(); ++index)
+      if (population(index) > 0) sample(index, share);
 
   for (Candidate& candidate : pool_) candidate.rank = rankOf(*candidate.entry);
   rankedAt_ = store_.environment().now;
@@ -72,15 +70,17 @@ bool Evictor::refill() {
   return true;
 }
 
-void Evictor::sample(int database) {
+void Evictor::sample(int database, double share) {
   Hand& hand = hands_[database];
-  while (hand.due > 0 && population(database) > 0) {
+  for (hand.due += share; hand.due > 0;) {
     const Cursor bucket = hand.cursor;
     hand.cursor = scan(database, bucket, [&](Entry& entry) {
       prefetch(&entry);
       pool_.push_back({.entry = &entry, .bucket = bucket, .rank = 0, .database = database});
-      --hand.due;
     });
+    // A table of one bucket goes all the way round in one step, which wraps to 0.
+    const std::uint64_t hashes = reverseBits(hand.cursor) - reverseBits(bucket);
+    hand.due -= hashes == 0 ? 1 : static_cast<double>(hashes) * 0x1p-64;
   }
 }
 

@@ -13,7 +13,7 @@ namespace dictum::store {
 
 /// Chooses keys by a policy, and evicts them.
 ///
-/// A hand goes round each database's table, at a pace in proportion to its keys. The keys that the hands pass
+/// A hand goes round each database's table, all of them at one pace. The keys that the hands pass
 /// are ranked in batches, and the coldest of each batch form the pool of candidates. Unlike random draws,
 /// that overlooks no key, reads the buckets in order, and lets the cache misses of a whole batch overlap.
 class Evictor {
@@ -30,7 +30,7 @@ class Evictor {
  private:
   struct Hand {
     Cursor cursor = 0;
-    /// How many keys it is behind its pace.
+    /// The part of a round that it is behind.
     double due = 0;
   };
 
@@ -43,7 +43,8 @@ class Evictor {
   };
 
   bool refill();
-  void sample(int database);
+  /// Moves a hand by that part of a round, and adds the keys that it passes to the pool.
+  void sample(int database, double share);
   bool stillStands(const Candidate& candidate) const;
   /// The higher, the sooner the key goes.
   std::uint64_t rankOf(const Entry& entry) const noexcept;
