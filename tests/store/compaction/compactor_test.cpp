@@ -1,0 +1,105 @@
+#include "store/compaction/compactor.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cstring>
+#include <string>
+
+#include "store/compaction/compaction_gate.hpp"
+#include "store/memory/heap.hpp"
+#include "store/memory/pages.hpp"
+
+namespace dictum::store {
+
+namespace {
+
+class MovesEverything final : public Relocator {
+  void* relocate(void* block, std::size_t bytes) noexcept override {
+    void* moved = std::memcpy(heap::allocate(bytes), block, bytes);
+    std::memset(block, '?', bytes);
+    heap::release(block, bytes);
+    return moved;
+  }
+};
+
+class CompactorTest : public testing::Test {
+ protected:
+  static std::string valueOf(int number, std::size_t size) {
+    return std::string(size, 'v') + std::to_string(number);
+  }
+
+  void fill(int count, std::size_t size, Deadline deadline = std::nullopt) {
+    for (int i = 0; i < count; ++i) db.write(std::to_string(i))->assign(valueOf(i, size), deadline);
+  }
+
+  /// Returns how many blocks moved.
+  std::size_t pass(Relocator& relocator) {
+    const std::size_t before = relocator.moves();
+    Compactor compactor(store, relocator);
+    while (compactor.step()) {
+    }
+    return relocator.moves() - before;
+  }
+
+  Store store{3, SipHash{1, 2}, 3};
+  Database& db = store.database(2);
+  MovesEverything mover;
+};
+
+TEST_F(CompactorTest, MovedKeysKeepTheirValuesAndDeadlines) {
+  for (const std::size_t size : {10, 1000}) {
+    fill(1000, size, 50);
+    EXPECT_EQ(pass(mover), size > Entry::maxEmbeddedBytes ? 2000U : 1000U);
+    for (int i = 0; i < 1000; ++i) EXPECT_EQ(db.peek(std::to_string(i))->entry()->bytes(), valueOf(i, size));
+  }
+  store.environment().now = 51;
+  while (db.expireDue(1000)) {
+  }
+  EXPECT_EQ(db.keyspace().size(), 0U);
+}
+
+TEST_F(CompactorTest, WhatASnapshotWaitsForStays) {
+  fill(100, 1000);
+  store.environment().mark = true;
+  EXPECT_EQ(pass(mover), 0U);
+}
+
+TEST_F(CompactorTest, PackingFreesSparsePagesAndComesToRest) {
+  const auto packer = pages::makePacker();
+  if (!packer) GTEST_SKIP() << "built without jemalloc";
+  const auto waste = [] { return pages::statistics().value_or(pages::Statistics()).waste(); };
+  fill(50'000, 200);
+  for (int i = 0; i < 50'000; ++i)
+    if (i % 5 != 0) db.write(std::to_string(i))->erase();
+  const std::size_t before = waste();
+  const std::size_t used = heap::used();
+  pass(*packer);
+  EXPECT_LT(waste(), before / 5);
+  EXPECT_EQ(heap::used(), used);
+  pass(*packer);
+  EXPECT_LT(pass(*packer), 100U);
+}
+
+TEST(CompactionGate, OpensPastBothThresholds) {
+  CompactionGate gate;
+  gate.setThresholds(100, 10);
+  EXPECT_FALSE(gate.opensFor({.allocated = 100, .active = 200}));
+  EXPECT_FALSE(gate.opensFor({.allocated = 10'000, .active = 11'000}));
+  EXPECT_TRUE(gate.opensFor({.allocated = 10'000, .active = 11'001}));
+}
+
+TEST(CompactionGate, AfterAFruitlessPassOnlyNewWasteCounts) {
+  CompactionGate gate;
+  gate.setThresholds(100, 0);
+  EXPECT_TRUE(gate.opensFor({.active = 5000}));
+  gate.passEnded(1000);
+  EXPECT_TRUE(gate.opensFor({.active = 4000}));
+  gate.passEnded(10);
+  EXPECT_FALSE(gate.opensFor({.active = 4050}));
+  EXPECT_FALSE(gate.opensFor({.active = 1000}));
+  EXPECT_TRUE(gate.opensFor({.active = 1200}));
+}
+
+}  // namespace
+
+}  // namespace dictum::store
