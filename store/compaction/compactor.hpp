@@ -16,7 +16,7 @@ class Compactor {
  public:
   Compactor(Store& store, Relocator& relocator) noexcept : store_(store), relocator_(relocator) {}
 
-  /// Offers a few dozen blocks. Returns false at the end of a pass; the next call starts another.
+  /// Offers a few dozen blocks at most. Returns false at the end of a pass; the next call starts another.
   bool step();
 
  private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dict/check.hpp"
+#include "store/memory/relocator.hpp"
 
 namespace dictum::store {
 
@@ -22,6 +23,15 @@ std::unique_ptr<Object> RecordTable<Width>::clone() const {
   auto copy = std::make_unique<RecordTable>(dict_.traits().hasher, size());
   forEachWhile([&](Record<Width> record) { return copy->put(record.name(), record.texts()); });
   return copy;
+}
+
+template <std::size_t Width>
+Cursor RecordTable<Width>::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
+  return dict_.scan(cursor, [&](char& start) {
+    const char* from = &start;
+    char* to = relocator.offer(&start, Record<Width>(from).size());
+    if (to != from) dict_.repoint(from, to, dict_.hashOf(Traits::key(*to)));
+  });
 }
 
 template <std::size_t Width>

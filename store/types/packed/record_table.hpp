@@ -33,6 +33,7 @@ class RecordTable final : public Object {
   std::size_t memoryUsage() const noexcept override;
   std::unique_ptr<Object> clone() const override;
   std::string_view encoding() const noexcept override { return "hashtable"; }
+  Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
   std::optional<DictStatistics> dictStatistics() const override;
   void prefetchBucket(std::uint64_t hash) const noexcept override;
   void prefetchMember(std::uint64_t hash) const noexcept override;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "dict/check.hpp"
+#include "store/memory/relocator.hpp"
 
 namespace dictum::store {
 
@@ -59,6 +60,16 @@ std::unique_ptr<Object> IndexedMembers::clone() const {
     forEach({0, size()}, Direction::Ascending,
             [&](ScoredMember each) { copy->set(each.member, each.score); });
   return copy;
+}
+
+Cursor IndexedMembers::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
+  return nodes_.scan(cursor, [&](SkipNode& node) {
+    const SkipNode* from = &node;
+    SkipNode* to = relocator.offer(&node, node.memoryUsage());
+    if (to == from) return;
+    nodes_.repoint(from, to, hashOf(to->member()));
+    order_.moved(from, *to);
+  });
 }
 
 void IndexedMembers::prefetchMember(std::uint64_t hash) const noexcept {

@@ -53,6 +53,7 @@ class IndexedMembers final : public Object {
   std::size_t memoryUsage() const noexcept override;
   std::unique_ptr<Object> clone() const override;
   std::string_view encoding() const noexcept override { return "skiplist"; }
+  Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
   std::optional<DictStatistics> dictStatistics() const override { return nodes_.statistics(); }
   void prefetchBucket(std::uint64_t hash) const noexcept override { nodes_.prefetchBucket(hash); }
   void prefetchMember(std::uint64_t hash) const noexcept override;

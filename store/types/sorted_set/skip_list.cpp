@@ -61,9 +61,9 @@ SkipList::Path SkipList::descend(auto follows) const noexcept {
   return path;
 }
 
-SkipList::Path SkipList::pathTo(const SkipNode& node) const noexcept {
-  return descend([&node, hint = hintOf(node.score_)](const SkipLink& link, std::size_t) {
-    return link.hint != hint ? link.hint < hint : link.next != &node && link.next->value() < node.value();
+SkipList::Path SkipList::pathTo(const SkipNode& node, const SkipNode* address) const noexcept {
+  return descend([&node, address, hint = hintOf(node.score_)](const SkipLink& link, std::size_t) {
+    return link.hint != hint ? link.hint < hint : link.next != address && link.next->value() < node.value();
   });
 }
 
@@ -133,6 +133,12 @@ void SkipList::rescore(SkipNode& node, double score) noexcept {
   unlink(node);
   node.score_ = score;
   link(node);
+}
+
+void SkipList::moved(const SkipNode* from, SkipNode& to) noexcept {
+  const Path path = pathTo(to, from);
+  for (unsigned level = 0; level < to.height_; ++level) path.links[level]->next = &to;
+  if (SkipNode* next = to.links()->next) next->previous_ = &to;
 }
 
 }  // namespace dictum::store

@@ -70,6 +70,8 @@ class SkipList {
   void link(SkipNode& node) noexcept;
   void unlink(SkipNode& node) noexcept;
   void rescore(SkipNode& node, double score) noexcept;
+  /// Follows a node that has moved in memory. It does not read `from`.
+  void moved(const SkipNode* from, SkipNode& to) noexcept;
   /// Takes out a run of nodes, which must not be empty, and returns the first. They stay linked in ascending
   /// order.
   SkipNode* unlink(RankRange range) noexcept;
@@ -85,7 +87,9 @@ class SkipList {
 
   /// Goes down from the top, along each link that `follows(link, rank)` approves.
   Path descend(auto follows) const noexcept;
-  Path pathTo(const SkipNode& node) const noexcept;
+  Path pathTo(const SkipNode& node) const noexcept { return pathTo(node, &node); }
+  /// The links know the node by `address`.
+  Path pathTo(const SkipNode& node, const SkipNode* address) const noexcept;
   Path pathTo(std::size_t rank) const noexcept;
   void unlinkAt(const Path& path) noexcept;
 

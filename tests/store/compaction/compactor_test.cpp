@@ -8,6 +8,8 @@
 #include "store/compaction/compaction_gate.hpp"
 #include "store/memory/heap.hpp"
 #include "store/memory/pages.hpp"
+#include "store/types/hash/hash.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
 
 namespace dictum::store {
 
@@ -56,6 +58,38 @@ TEST_F(CompactorTest, MovedKeysKeepTheirValuesAndDeadlines) {
   while (db.expireDue(1000)) {
   }
   EXPECT_EQ(db.keyspace().size(), 0U);
+}
+
+TEST_F(CompactorTest, TheFieldsOfALargeHashMove) {
+  for (int i = 0; i < 2000; ++i) db.write<Hash>("h")->set(std::to_string(i), valueOf(i, 10));
+  EXPECT_EQ(pass(mover), 2001U);
+  for (int i = 0; i < 2000; ++i) EXPECT_EQ(db.read<Hash>("h")->get(std::to_string(i)), valueOf(i, 10));
+}
+
+TEST_F(CompactorTest, ALargeSortedSetKeepsItsOrderBothWays) {
+  // Ten members share each score, and sort as their numbers do.
+  const auto memberOf = [](std::size_t rank) { return std::to_string(10'000 + rank); };
+  for (std::size_t rank = 0; rank < 2000; ++rank)
+    db.write<SortedSet>("z")->set(memberOf(rank), static_cast<double>(rank - rank % 10));
+  EXPECT_EQ(pass(mover), 2001U);
+
+  const auto set = db.read<SortedSet>("z");
+  std::size_t rank = 2000;
+  set->forEach({0, 2000}, Direction::Descending, [&](ScoredMember each) {
+    EXPECT_EQ(each.member, memberOf(--rank));
+    EXPECT_EQ(set->standing(each.member).value_or(SortedSet::Standing()).rank, rank);
+  });
+  EXPECT_EQ(rank, 0U);
+}
+
+TEST_F(CompactorTest, ACollectionMayGoInTheMiddleOfItsTurn) {
+  for (int i = 0; i < 2000; ++i) db.write<Hash>("h")->set(std::to_string(i), "v");
+  Compactor compactor(store, mover);
+  while (mover.moves() < 100) ASSERT_TRUE(compactor.step());
+  db.write("h")->assign("string");
+  while (compactor.step()) {
+  }
+  EXPECT_LT(mover.moves(), 200U);
 }
 
 TEST_F(CompactorTest, WhatASnapshotWaitsForStays) {
