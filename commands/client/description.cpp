@@ -14,6 +14,9 @@ namespace {
 std::string flagLetters(const Client& client) {
   using State = Client::State;
   std::string letters;
+  if (client.role == Client::Role::Monitor) letters += 'O';
+  if (client.role == Client::Role::Replica) letters += 'S';
+  if (client.role == Client::Role::Primary) letters += 'M';
   if (client.subscriptions.any()) letters += 'P';
   if (client.transaction) letters += 'x';
   if (client.state == State::Blocked || client.state == State::Postponed) letters += 'b';

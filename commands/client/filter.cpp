@@ -4,6 +4,16 @@
 
 namespace dictum::commands {
 
+namespace {
+
+ClientType typeOf(const Client& client) noexcept {
+  if (client.role == Client::Role::Primary) return ClientType::Primary;
+  if (client.role == Client::Role::Replica) return ClientType::Replica;
+  return client.subscriptions.any() ? ClientType::Subscriber : ClientType::Normal;
+}
+
+}  // namespace
+
 ClientType readClientType(Call& call) {
   Arguments& args = call.args;
   if (args.accept("pubsub")) return ClientType::Subscriber;
@@ -40,12 +50,11 @@ ClientFilter ClientFilter::read(Call& call) {
 }
 
 bool ClientFilter::matches(const Client& client) const noexcept {
-  const ClientType ownType = client.subscriptions.any() ? ClientType::Subscriber : ClientType::Normal;
   // An internal client has no address, rather than an empty one.
   const auto isAt = [](std::optional<Bytes> wanted, Bytes own) {
     return !wanted || (!own.empty() && own == *wanted);
   };
-  return &client != spared && (!id || id == client.id) && (!type || type == ownType) &&
+  return &client != spared && (!id || id == client.id) && (!type || type == typeOf(client)) &&
          isAt(address, client.peer.address) && isAt(localAddress, client.peer.localAddress);
 }
 

@@ -43,7 +43,8 @@ Status describeServer(Client& client) {
   reply.integer(static_cast<int>(client.version));
   reply.bulk("id");
   reply.integer(client.id);
-  for (const Bytes text : {"mode", "standalone", "role", "master", "modules"}) reply.bulk(text);
+  const char* role = client.database->environment().heldBy(store::Hold::Replica) ? "replica" : "master";
+  for (const Bytes text : {"mode", "standalone", "role", role, "modules"}) reply.bulk(text);
   return reply.array(0);
 }
 

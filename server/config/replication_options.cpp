@@ -2,42 +2,54 @@
 
 namespace dictum::server {
 
-namespace {
-
-bool namesNoPrimary(std::string_view value, const Settings&) { return CaselessEqual()(value, "no one"); }
-
-}  // namespace
-
 std::span<const Option> replicationOptions() {
   using namespace takes;
   using namespace backings;
-  constexpr std::string_view noReplication = "Dictum has no replication";
+  constexpr ValueType fromZero = integer(0, int32Max);
+  constexpr ValueType fromOne = integer(1, int32Max);
 
   static constexpr Option rows[] = {
-      {"replicaof slaveof", words, only("", namesNoPrimary), noReplication},
-      {"min-replicas-to-write min-slaves-to-write", count, only("0"), noReplication},
-      {"masterauth primaryauth", text, ignored()},
-      {"masteruser primaryuser", text, ignored()},
-      {"replica-serve-stale-data slave-serve-stale-data", yesOrNo, ignored("yes")},
-      {"replica-read-only slave-read-only", yesOrNo, ignored("yes")},
-      {"replica-priority slave-priority", count, ignored("100")},
+      {"replicaof slaveof", words, atStartUp<&Settings::replicaOf>,
+       "The host and port of the primary to follow. The command REPLICAOF changes it."},
+      {"masterauth primaryauth", text, live<&Settings::primaryPassword>,
+       "The password with which a replica logs in to its primary."},
+      {"masteruser primaryuser", text, live<&Settings::primaryUser>,
+       "The user as whom a replica logs in to its primary, if not the default one."},
+      {"replica-read-only slave-read-only", yesOrNo, live<&Settings::replicaReadOnly>,
+       "Whether a replica refuses its clients' writes. Those that it takes stay its own."},
+      {"replica-serve-stale-data slave-serve-stale-data", yesOrNo, live<&Settings::replicaServesStaleData>,
+       "Whether a replica serves its data while its link is down."},
+      {"replica-priority slave-priority", fromZero, live<&Settings::replicaPriority>,
+       "Sentinel promotes the replica with the lowest number, and none with 0."},
+      {"replica-announced", yesOrNo, live<&Settings::replicaAnnounced>,
+       "Whether Sentinel tells its clients of this replica."},
+      {"replica-announce-ip slave-announce-ip", text, live<&Settings::replicaAnnounceIp>,
+       "The address that a replica gives its primary, if not the one that it connects from."},
+      {"replica-announce-port slave-announce-port", portNumber, live<&Settings::replicaAnnouncePort>,
+       "The port that a replica gives its primary, if not `port`."},
+      {"repl-backlog-size", memoryFrom(1), live<&Settings::backlogSize>,
+       "How much of the latest writes is kept, so that a replica can resume a broken link."},
+      {"repl-backlog-ttl", fromZero, live<&Settings::backlogTtl>,
+       "The seconds without replicas after which a primary frees its backlog; 0 for never."},
+      {"repl-timeout", fromOne, live<&Settings::replicationTimeout>,
+       "The seconds of silence after which either side drops a link."},
+      {"repl-ping-replica-period repl-ping-slave-period", fromOne, live<&Settings::replicaPingPeriod>,
+       "The seconds between a primary's signs of life. Keep it below the replicas' `repl-timeout`."},
+      {"repl-diskless-sync-delay", fromZero, live<&Settings::fullSyncDelay>,
+       "The seconds that a full sync waits for more replicas to share it."},
+      {"repl-diskless-sync-max-replicas", fromZero, live<&Settings::fullSyncMaxReplicas>,
+       "A full sync waits no longer once this many replicas do; 0 for no such number."},
+      {"min-replicas-to-write min-slaves-to-write", fromZero, live<&Settings::minReplicasToWrite>,
+       "A primary refuses writes while fewer replicas than this are within `min-replicas-max-lag`."},
+      {"min-replicas-max-lag min-slaves-max-lag", fromZero, live<&Settings::minReplicasMaxLag>,
+       "The seconds since its last acknowledgement for which a replica counts; 0 turns the rule off."},
       {"replica-lazy-flush slave-lazy-flush", yesOrNo, ignored("no")},
       {"replica-ignore-maxmemory slave-ignore-maxmemory", yesOrNo, ignored("yes")},
       {"replica-ignore-disk-write-errors", yesOrNo, ignored("no")},
-      {"replica-announced", yesOrNo, ignored("yes")},
-      {"replica-announce-ip slave-announce-ip", text, ignored()},
-      {"replica-announce-port slave-announce-port", portNumber, ignored("0")},
       {"repl-diskless-sync", yesOrNo, ignored("yes")},
-      {"repl-diskless-sync-delay", count, ignored("5")},
-      {"repl-diskless-sync-max-replicas", count, ignored("0")},
       {"repl-diskless-load", text, ignored("disabled")},
-      {"repl-ping-replica-period repl-ping-slave-period", count, ignored("10")},
-      {"repl-timeout", count, ignored("60")},
       {"repl-disable-tcp-nodelay", yesOrNo, ignored("no")},
-      {"repl-backlog-size", memory, ignored("1048576")},
-      {"repl-backlog-ttl", count, ignored("3600")},
       {"dual-channel-replication-enabled", yesOrNo, ignored("no")},
-      {"min-replicas-max-lag min-slaves-max-lag", count, ignored("10")},
       {"propagation-error-behavior", oneOf("ignore panic panic-on-replicas"), ignored("ignore")},
   };
   return rows;

@@ -25,8 +25,7 @@ asio::ip::tcp::endpoint endOf(int socket, auto query) {
 }
 
 std::string textOf(const asio::ip::tcp::endpoint& endpoint) {
-  const std::string address = endpoint.address().to_string();
-  return store::concat(endpoint.address().is_v6() ? '[' + address + ']' : address, ':', endpoint.port());
+  return endpointText(endpoint.address().to_string(), endpoint.port());
 }
 
 commands::Peer tcpPeer(int socket) {

@@ -10,8 +10,20 @@
 
 namespace dictum::server {
 
+struct Connection;
+
+/// Takes the input of a connection that speaks something other than requests and replies.
+class InputReader {
+ public:
+  virtual ~InputReader() = default;
+
+  /// Consumes what it can. Returns whether it wants another turn before more is read.
+  virtual bool read(Connection& connection) = 0;
+};
+
 /// A client with a socket.
 struct Connection : commands::Client {
+  bool takesRequests() const noexcept { return running() && reader == nullptr; }
   /// Forgets the requests that are parsed but have not run. They are still in the input.
   void unparse() noexcept {
     parsed = 0;
@@ -23,6 +35,8 @@ struct Connection : commands::Client {
   /// The epoll events that are asked for.
   std::uint32_t interest = 0;
   protocol::RequestParser parser;
+  /// If set, it stands in for the parser. A command that sets it must wake the client.
+  InputReader* reader = nullptr;
   /// The bytes at the front of the input whose requests are in a batch.
   std::size_t parsed = 0;
   /// All that is left to parse is the start of a request.
@@ -32,6 +46,8 @@ struct Connection : commands::Client {
   bool behind = false;
   /// The socket took no more, and has not been reported writable since.
   bool congested = false;
+  /// The `errno` that ended it, if any.
+  int failure = 0;
   /// Since when its output has been at its soft limit or past it.
   std::optional<store::Millis> overSoftLimitSince;
 };

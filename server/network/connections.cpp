@@ -2,6 +2,8 @@
 
 #include <sys/socket.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 
@@ -9,7 +11,11 @@ namespace dictum::server {
 
 namespace {
 
+using Role = commands::Client::Role;
 using State = commands::Client::State;
+
+/// How much is read from a primary at a time. Its link keeps a buffer of about this size to itself.
+constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 
 constexpr std::string_view tooManyClients = "-ERR max number of clients reached\r\n";
 constexpr std::string_view deniedByProtectedMode =
@@ -28,9 +34,14 @@ Connections::Connections(const Settings& settings, commands::Engine& engine,
       environment_(engine.store().environment()),
       transport_(std::move(transport)),
       log_(log),
-      epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")) {}
+      epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")) {
+  engine.clients().onReset([this](commands::Client& client) {
+    for (const auto& forget : forgetters_) forget(client);
+  });
+}
 
 Connections::~Connections() {
+  forgetters_.clear();
   for (auto& [socket, connection] : bySocket_.entries()) engine_.clients().remove(connection);
 }
 
@@ -43,18 +54,38 @@ void Connections::adopt(Descriptor socket, commands::Peer peer) {
     log_.verbose("Turned away ", peer.address);
     return;
   }
+  if (const Connection* connection = add(std::move(socket), std::move(peer))) {
+    ++counters_.accepted;
+    log_.verbose("Accepted ", connection->peer.address);
+  }
+}
+
+Connection* Connections::adoptLink(Descriptor socket, commands::Peer peer, InputReader& reader) {
+  Connection* const connection = add(std::move(socket), std::move(peer));
+  if (!connection) return nullptr;
+  connection->role = Role::Primary;
+  connection->login = Connection::Login::In;
+  connection->reader = &reader;
+  return connection;
+}
+
+Connection* Connections::add(Descriptor socket, commands::Peer peer) {
+  const int number = socket.get();
   Connection& connection = bySocket_[number];
   connection.socket = std::move(socket);
   connection.peer = std::move(peer);
   if (!watch(connection, EPOLLIN)) {
     log_.warning("Cannot watch a new connection: ", std::strerror(errno));
     bySocket_.erase(number);
-    return;
+    return nullptr;
   }
   engine_.dispatcher().readClock();
   engine_.connect(connection);
-  ++counters_.accepted;
-  log_.verbose("Accepted ", connection.peer.address);
+  return &connection;
+}
+
+Connection* Connections::of(const commands::Client& client) noexcept {
+  return bySocket_.find(client.peer.descriptor);
 }
 
 std::optional<std::string_view> Connections::refusalOf(const commands::Peer& peer) const noexcept {
@@ -79,8 +110,9 @@ void Connections::read(std::span<Connection* const> connections) {
   if (connections.empty()) return;
   transfers_.clear();
   for (Connection* connection : connections) {
-    inputs_.lendTo(connection->input);
-    char* const space = connection->input.prepare(BufferPool::smallest / 2);
+    const bool isLink = connection->role == Role::Primary;
+    if (!isLink) inputs_.lendTo(connection->input);
+    char* const space = connection->input.prepare(isLink ? linkReadBytes : BufferPool::smallest / 2);
     transfers_.push_back({connection->socket.get(), space, connection->input.room()});
   }
   transport_->receive(transfers_);
@@ -128,6 +160,44 @@ void Connections::write(std::span<Connection* const> connections) {
   }
 }
 
+std::size_t Connections::stream(Connection& connection, std::span<const std::string_view> pieces) {
+  if (connection.congested) return 0;
+  std::array<iovec, maxPieces + 1> vectors;
+  msghdr message{.msg_iov = vectors.data()};
+  const auto gather = [&](std::string_view bytes) {
+    vectors.at(message.msg_iovlen++) = {const_cast<char*>(bytes.data()), bytes.size()};
+  };
+  if (!connection.output.empty()) gather(connection.output.view());
+  for (const std::string_view piece : pieces) gather(piece);
+
+  const std::ptrdiff_t result = ::sendmsg(connection.socket.get(), &message, MSG_NOSIGNAL);
+  if (const int error = errno; result < 0 && !isPassing(-error)) {
+    engine_.clients().wake(connection);
+    fail(connection, -error);
+    return 0;
+  }
+  const std::size_t sent = std::max<std::ptrdiff_t>(result, 0);
+  ++counters_.writes;
+  counters_.bytesWritten += sent;
+  if (sent > 0) connection.lastActive = environment_.now;
+  const std::size_t ofOutput = std::min(sent, connection.output.size());
+  connection.output.consume(ofOutput);
+
+  std::size_t taken = sent - ofOutput;
+  std::size_t into = taken;
+  for (; !pieces.empty() && into >= pieces.front().size(); pieces = pieces.subspan(1))
+    into -= pieces.front().size();
+  if (pieces.empty()) return taken;
+  // Only a socket that has output is watched for room.
+  if (connection.output.empty()) {
+    connection.output.append(pieces.front().substr(into, 1));
+    ++taken;
+  }
+  connection.congested = true;
+  engine_.clients().wake(connection);
+  return taken;
+}
+
 void Connections::hangUp(Connection& connection) {
   engine_.clients().remove(connection);
   if (connection.state != State::Killed) connection.state = State::Closing;
@@ -135,6 +205,7 @@ void Connections::hangUp(Connection& connection) {
 
 void Connections::fail(Connection& connection, std::ptrdiff_t result) {
   log_.verbose("Lost ", connection.peer.address, ": ", std::strerror(static_cast<int>(-result)));
+  connection.failure = static_cast<int>(-result);
   connection.state = State::Killed;
   hangUp(connection);
 }
@@ -143,13 +214,16 @@ bool Connections::settle(Connection& connection) {
   if (!connection.output.empty() || connection.overSoftLimitSince) [[unlikely]] {
     if (overflows(connection)) connection.state = State::Killed;
   }
+  if (connection.state == State::Postponed) [[unlikely]]
+    maybePostponed_ = true;
   const bool ending = connection.state == State::Closing || connection.state == State::Killed;
   if (ending) [[unlikely]] {
     hangUp(connection);
     connection.input.clear();
     if (connection.state == State::Killed) connection.output.clear();
   }
-  inputs_.takeBackFrom(connection.input);
+  if (connection.role != Role::Primary || connection.input.capacity() > 4 * linkReadBytes) [[likely]]
+    inputs_.takeBackFrom(connection.input);
   outputs_.takeBackFrom(connection.output);
 
   const std::uint32_t interest = (ending ? 0U : EPOLLIN) | (connection.output.empty() ? 0U : EPOLLOUT);
@@ -184,7 +258,7 @@ bool Connections::overflows(Connection& connection) noexcept {
 bool Connections::timedOut(const Connection& connection) const noexcept {
   const bool waits = connection.state == State::Blocked || connection.state == State::Postponed ||
                      connection.subscriptions.any() || connection.woken || connection.behind;
-  return settings_.idleTimeout != 0 && !waits &&
+  return settings_.idleTimeout != 0 && connection.role == Role::Normal && !waits &&
          environment_.now - connection.lastActive > settings_.idleTimeout * 1000;
 }
 
@@ -196,6 +270,11 @@ void Connections::sweep() {
     if (idle) log_.verbose("Closing idle client ", connection.peer.address);
     if (idle || overflows(connection)) engine_.clients().kill(connection);
   }
+}
+
+bool Connections::anyPostponed() noexcept {
+  const auto isPostponed = [](const auto& entry) { return entry.second->state == State::Postponed; };
+  return maybePostponed_ = maybePostponed_ && std::ranges::any_of(engine_.clients().all(), isPostponed);
 }
 
 void Connections::trimBuffers() {

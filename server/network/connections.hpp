@@ -42,6 +42,13 @@ class Connections {
   /// Tells the peer why, and closes the socket, if `maxclients` or protected mode keeps it out.
   void adopt(Descriptor socket, commands::Peer peer);
 
+  /// Takes a socket with which this server is connecting to a primary. Null if it cannot be watched.
+  Connection* adoptLink(Descriptor socket, commands::Peer peer, InputReader& reader);
+  /// Null for an internal client.
+  Connection* of(const commands::Client& client) noexcept;
+  /// As `Clients::onReset`, for a part that is destroyed before the connections are.
+  void onReset(std::function<void(commands::Client&)> forget) { forgetters_.push_back(std::move(forget)); }
+
   /// The descriptor that is readable while any socket is ready.
   int readiness() const noexcept { return epoll_.get(); }
   /// Fills in events and returns those. Their `data.ptr` is a `Connection`, or null for a listener.
@@ -54,6 +61,11 @@ class Connections {
   void read(std::span<Connection* const> connections);
   /// Sends as much of each one's output as its socket takes.
   void write(std::span<Connection* const> connections);
+
+  static constexpr std::size_t maxPieces = 64;
+  /// Sends the connection's output and then `pieces` at once, straight from where they lie. Returns how many
+  /// of their bytes it has taken. If that is not all, it has a turn when its socket takes more, or is killed.
+  std::size_t stream(Connection& connection, std::span<const std::string_view> pieces);
 
   /// Adds to what is done in every turn between running the requests and sending the replies.
   void beforeReplies(std::function<void()> step) { beforeReplies_.push_back(std::move(step)); }
@@ -73,10 +85,14 @@ class Connections {
   void sweep();
   void trimBuffers();
 
+  /// Whether a request waits for a pause to end, or for a snapshot. It takes no time if none has of late.
+  bool anyPostponed() noexcept;
+
   const Transport& transport() const noexcept { return *transport_; }
   NetworkCounters& counters() noexcept { return counters_; }
 
  private:
+  Connection* add(Descriptor socket, commands::Peer peer);
   std::optional<std::string_view> refusalOf(const commands::Peer& peer) const noexcept;
   bool overflows(Connection& connection) noexcept;
   bool timedOut(const Connection& connection) const noexcept;
@@ -94,9 +110,11 @@ class Connections {
   BufferPool outputs_;
   std::vector<Transfer> transfers_;
   std::vector<std::function<void()>> beforeReplies_;
+  std::vector<std::function<void(commands::Client&)>> forgetters_;
   NetworkCounters counters_;
   /// Some connection may be past its soft limit.
   bool softLimitReached_ = false;
+  bool maybePostponed_ = false;
 };
 
 }  // namespace dictum::server

@@ -84,7 +84,7 @@ void Turn::execute() {
   if (outcome == Outcome::Malformed) [[unlikely]] {
     // The requests before it get their replies first. If one of them blocks, it is found again later.
     runBatch();
-    if (!yielded() && connection.running()) refuse(connection, connection.parser.error());
+    if (!yielded() && connection.takesRequests()) refuse(connection, connection.parser.error());
     return false;
   }
   batch_.add(connection, length);
@@ -95,6 +95,10 @@ void Turn::execute() {
 void Turn::takeShare(Connection& connection) {
   connection.behind = connection.awaitsBytes = false;
   if (connection.input.empty()) return;
+  if (connection.reader) [[unlikely]] {
+    connection.behind = connection.running() && connection.reader->read(connection);
+    return;
+  }
   const std::size_t queued = connection.transaction ? connection.transaction->bytes : 0;
   if (std::cmp_greater(connection.input.size() + queued, settings_.clientQueryBufferLimit)) [[unlikely]] {
     ++connections_.counters().inputOverflows;
@@ -109,7 +113,7 @@ void Turn::takeShare(Connection& connection) {
   for (std::size_t taken = 0; connection.running() && connection.parsed < connection.input.size(); ++taken) {
     if (batch_.full()) {
       runBatch();
-      if (yielded() || !connection.running()) return;
+      if (yielded() || !connection.takesRequests()) return;
       if (!start) start = environment_.now;
       connection.behind = hadItsShare(connection, taken, environment_.now - *start);
       if (connection.behind) return;
@@ -150,12 +154,12 @@ void Turn::runBatch() {
     auto& connection = static_cast<Connection&>(*item.client);
     executing_ = &connection;
     connection.lastActive = environment_.now;
-    if (connection.running() && (item.request.words.empty() || dispatcher_.execute(connection, item.request)))
-        [[likely]] {
+    if (connection.takesRequests() &&
+        (item.request.words.empty() || dispatcher_.execute(connection, item.request))) [[likely]] {
       connection.input.consume(item.length);
       connection.parsed -= item.length;
     }
-    if (!connection.running() || yielded()) [[unlikely]] {
+    if (!connection.takesRequests() || yielded()) [[unlikely]] {
       connection.unparse();
       if (yielded()) break;
     }

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <optional>
-#include <string>
 
 #include "commands/engine.hpp"
 #include "server/admin/info.hpp"
@@ -11,20 +9,55 @@
 #include "server/cron/cron.hpp"
 #include "server/network/connections.hpp"
 #include "server/persistence/persistence.hpp"
+#include "server/replication/history/history.hpp"
+#include "server/replication/primary/admission.hpp"
+#include "server/replication/primary/confirmations.hpp"
+#include "server/replication/primary/replicas.hpp"
+#include "server/replication/primary/source.hpp"
+#include "server/replication/replica/primary_link.hpp"
+#include "server/replication/replication_report.hpp"
 #include "server/snapshots/snapshots.hpp"
 #include "server/system/log.hpp"
 
 namespace dictum::server {
 
-/// This server as a primary and as a replica.
+/// This server as a primary and as a replica. There is one `History`: on a primary the `Source` writes it, on
+/// a replica the `PrimaryLink` does, and either way the `Replicas` read it.
 class Replication {
  public:
-  Replication(Settings&, commands::Engine&, Cron&, Info&, Log&, Connections&, Snapshots&, Persistence&) {}
+  /// Throws if the option `replicaof` names no primary.
+  Replication(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+              Connections& connections, Snapshots& snapshots, Persistence& persistence);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
-  void apply(const Settings&) {}
+  void apply(const Settings& wanted) { setObstacles(wanted); }
   /// The bytes of its buffers, which do not count against `maxmemory`.
-  std::size_t bufferBytes() const noexcept { return 0; }
+  std::size_t bufferBytes() const noexcept {
+    return history_.backlog().memoryUsage() + replicas_.bufferBytes();
+  }
+
+  commands::Status replicaOf(commands::Call& call);
+
+ private:
+  void follow(Address primary);
+  void promote();
+  void dismissBlockedClients();
+  bool advance(const Slice& slice);
+  bool flush();
+  bool replicasCaughtUp();
+  bool linkIsDown() const noexcept { return link_.primary() && link_.state() != PrimaryLink::State::Up; }
+  void setObstacles(const Settings& settings);
+
+  Settings& settings_;
+  commands::Engine& engine_;
+  Log& log_;
+  History history_;
+  Source source_;
+  Replicas replicas_;
+  PrimaryLink link_;
+  Admission admission_;
+  Confirmations confirmations_;
+  ReplicationReport report_;
 };
 
 }  // namespace dictum::server

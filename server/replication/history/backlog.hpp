@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <span>
+#include <string_view>
+
+namespace dictum::server {
+
+/// A place in a stream: the number of bytes before it.
+using Offset = std::uint64_t;
+
+/// The latest bytes of a stream, which any number of readers take from their own offsets.
+class Backlog {
+ public:
+  static constexpr std::size_t blockBytes = std::size_t{64} << 10;
+
+  explicit Backlog(Offset start = 0) noexcept : begin_(start), end_(start) {}
+
+  Offset begin() const noexcept { return begin_; }
+  Offset end() const noexcept { return end_; }
+  std::size_t size() const noexcept { return end_ - begin_; }
+  std::size_t memoryUsage() const noexcept { return (blocks_.size() + (spare_ ? 1 : 0)) * blockBytes; }
+
+  void append(std::string_view bytes) {
+    if (bytes.size() >= room_.size()) [[unlikely]] {
+      appendAcrossBlocks(bytes);
+      return;
+    }
+    fill(bytes);
+  }
+
+  /// Fills `pieces` with views of the bytes from `offset` on, which is at least `begin`, and returns those
+  /// that it has filled.
+  std::span<const std::string_view> read(Offset offset, std::span<std::string_view> pieces) const noexcept;
+  /// Frees the blocks that end at or before `offset`.
+  void dropBefore(Offset offset) noexcept;
+
+ private:
+  using Block = std::array<char, blockBytes>;
+
+  void fill(std::string_view bytes) noexcept {
+    room_ = room_.subspan(bytes.copy(room_.data(), bytes.size()));
+    end_ += bytes.size();
+  }
+  void appendAcrossBlocks(std::string_view bytes);
+
+  /// The first starts at `begin_`, and all but the last are full.
+  std::deque<std::unique_ptr<Block>> blocks_;
+  std::span<char> room_;
+  /// A stream that is read as fast as it is written allocates nothing.
+  std::unique_ptr<Block> spare_;
+  Offset begin_;
+  Offset end_;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <unordered_map>
+
+#include "commands/engine.hpp"
+#include "server/network/connections.hpp"
+#include "server/replication/history/history.hpp"
+#include "server/replication/primary/replicas.hpp"
+#include "server/replication/primary/source.hpp"
+
+namespace dictum::server {
+
+struct SyncCounters {
+  std::uint64_t full = 0;
+  std::uint64_t resumed = 0;
+  std::uint64_t notResumed = 0;
+};
+
+/// REPLCONF, SYNC and PSYNC: how a client becomes a replica.
+class Admission {
+ public:
+  /// What it needs of this server's link to a primary of its own.
+  struct Upstream {
+    std::function<bool()> down;
+    std::function<void()> acknowledge;
+  };
+
+  Admission(commands::Engine& engine, Connections& connections, History& history, Source& source,
+            Replicas& replicas, Upstream upstream);
+
+  commands::Status replconf(commands::Call& call);
+  commands::Status sync(commands::Call& call);
+  commands::Status psync(commands::Call& call);
+
+  SyncCounters& counters() noexcept { return counters_; }
+
+ private:
+  Introduction introductionOf(const commands::Client& client) const;
+  commands::Status admitInFull(commands::Call& call, Introduction introduction);
+  void sendWithoutKeys(commands::Call& call, const Introduction& introduction);
+
+  commands::Engine& engine_;
+  Connections& connections_;
+  History& history_;
+  Source& source_;
+  Replicas& replicas_;
+  Upstream upstream_;
+  std::unordered_map<commands::ClientId, Introduction> introductions_;
+  SyncCounters counters_;
+};
+
+}  // namespace dictum::server

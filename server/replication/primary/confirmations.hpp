@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "commands/engine.hpp"
+#include "server/aof/append_log.hpp"
+#include "server/replication/primary/replicas.hpp"
+#include "server/replication/primary/source.hpp"
+
+namespace dictum::server {
+
+/// WAIT and WAITAOF: clients that wait until their writes have reached replicas or disks.
+class Confirmations {
+ public:
+  Confirmations(commands::Engine& engine, const AppendLog& log, Source& source, const Replicas& replicas);
+
+  commands::Status wait(commands::Call& call);
+  commands::Status waitForLog(commands::Call& call);
+
+  /// Asks the replicas on behalf of those that have begun to wait, and ends the waits that are over.
+  void advance();
+
+ private:
+  struct Demand {
+    commands::Client* client;
+    std::int64_t replicas;
+    /// Only for WAITAOF: whether this server's own log must have the writes.
+    std::optional<bool> ownLog;
+  };
+
+  commands::Status await(commands::Call& call, const Demand& demand, store::Deadline deadline);
+  std::int64_t replicasFor(const Demand& demand) const noexcept;
+  bool inOwnLog(const Demand& demand) const noexcept;
+  bool met(const Demand& demand) const noexcept;
+  void reply(protocol::Reply reply, const Demand& demand) const;
+
+  commands::Dispatcher& dispatcher_;
+  const AppendLog& log_;
+  Source& source_;
+  const Replicas& replicas_;
+  /// A demand lives as long as its client is blocked, however that ends.
+  std::vector<std::weak_ptr<const Demand>> demands_;
+  bool mustAsk_ = false;
+  /// The acknowledgements and the log's offset with which the demands were last compared.
+  std::pair<std::uint64_t, std::uint64_t> compared_;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "server/network/connection.hpp"
+#include "server/replication/history/backlog.hpp"
+
+namespace dictum::server {
+
+class FullSync;
+
+/// What a client has said of itself before it asks for the stream.
+struct Introduction {
+  /// Where it listens.
+  std::string host;
+  std::int64_t port = 0;
+  bool takesEndMarks = false;
+  /// It understands a new id in the answer to PSYNC.
+  bool takesNewIds = false;
+  /// It wants a backup: no stream, and perhaps no keys or no functions.
+  bool wantsStream = true;
+  bool wantsKeys = true;
+  bool wantsFunctions = true;
+  /// It has asked with PSYNC. One that asks with SYNC knows no offsets, and need not acknowledge.
+  bool knowsOffsets = false;
+};
+
+/// A replica as its primary sees it.
+struct Replica : Introduction {
+  enum class Stage : std::uint8_t {
+    /// For a snapshot to start.
+    Waiting,
+    Receiving,
+    /// It has been sent an end mark, which it finds only if nothing follows until it has acknowledged.
+    Loading,
+    Online,
+  };
+
+  Connection* connection = nullptr;
+  Stage stage = Stage::Waiting;
+  /// Set while it is receiving.
+  std::shared_ptr<FullSync> sync;
+  /// How far it has been sent its full sync, and the stream.
+  Offset syncSent = 0;
+  Offset sent = 0;
+  /// How much of the stream it has applied, and how much is on its disk.
+  std::optional<Offset> acknowledged;
+  std::optional<Offset> durable;
+  /// When it was last heard from, or else came.
+  store::Millis heardAt = 0;
+  std::optional<store::Millis> overSoftLimitSince;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <list>
+#include <span>
+#include <string_view>
+
+#include "commands/engine.hpp"
+#include "server/config/settings.hpp"
+#include "server/disk/files.hpp"
+#include "server/network/connections.hpp"
+#include "server/replication/history/history.hpp"
+#include "server/replication/primary/replica.hpp"
+#include "server/replication/primary/source.hpp"
+#include "server/snapshots/snapshots.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+/// This server's replicas. Each is only an offset into bytes that all share, which go to its socket from
+/// where they lie. One that falls too far behind is cut off, so none ever holds the server up.
+class Replicas final : InputReader {
+ public:
+  Replicas(const Settings& settings, commands::Engine& engine, Connections& connections, Snapshots& snapshots,
+           Files& files, Log& log, History& history, Source& source);
+
+  const std::list<Replica>& all() const noexcept { return replicas_; }
+
+  /// Makes a client a replica that goes on from `resume`, or else waits for a full sync.
+  void add(Connection& connection, Introduction introduction, std::optional<Offset> resume);
+  void dropAll(std::string_view cause);
+
+  /// Starts a snapshot for those that wait, if it is time. Not during a command.
+  void startFullSync();
+  /// A write to a large value waits until the snapshot has it, which must not wait for a replica then.
+  /// Returns whether that is so.
+  bool hurryForClients();
+  /// Sends each what its socket takes. Returns whether there is more that no socket will announce.
+  bool feed();
+  /// Sends signs of life, and drops those that have been silent for too long.
+  void everySecond();
+
+  /// How many have applied the stream up to `offset`, and how many have that much on disk.
+  std::size_t countAcknowledged(Offset offset) const noexcept;
+  std::size_t countDurable(Offset offset) const noexcept;
+  /// How many have been heard from in the last `maxLag` seconds, and follow the stream.
+  std::size_t countGood(std::int64_t maxLag) const noexcept;
+  /// Whether all that are online have acknowledged `offset`.
+  bool caughtUpWith(Offset offset) const noexcept;
+  /// Rises with each acknowledgement.
+  std::uint64_t acknowledgements() const noexcept { return acknowledgements_; }
+
+  std::size_t bufferBytes() const noexcept;
+  std::uint64_t& bytesSent() noexcept { return bytesSent_; }
+
+ private:
+  bool read(Connection& connection) override;
+  bool take(Replica& replica, std::span<const std::string_view> words);
+  void acknowledge(Replica& replica, Offset offset, std::optional<Offset> durable);
+
+  std::shared_ptr<FullSync> startSnapshot(bool endMarked);
+  bool feed(Replica& replica);
+  bool sendFullSync(Replica& replica);
+  void endFullSync(Replica& replica);
+  bool send(Connection& connection, const Backlog& bytes, Offset& sent);
+  void release();
+  bool exceedsLimit(Replica& replica) const noexcept;
+  bool timedOut(const Replica& replica) const noexcept;
+  void drop(const Replica& replica, std::string_view cause);
+  void forget(const commands::Client& client);
+
+  const Settings& settings_;
+  commands::Clients& clients_;
+  store::Environment& environment_;
+  Connections& connections_;
+  Snapshots& snapshots_;
+  Files& files_;
+  Log& log_;
+  History& history_;
+  Source& source_;
+  /// In the order that they came. One leaves as soon as its client leaves the engine.
+  std::list<Replica> replicas_;
+  protocol::ParsedWords words_;
+  std::uint64_t acknowledgements_ = 0;
+  std::uint64_t bytesSent_ = 0;
+};
+
+}  // namespace dictum::server

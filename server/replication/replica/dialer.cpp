@@ -1,0 +1,34 @@
+#include "server/replication/replica/dialer.hpp"
+
+#include <chrono>
+#include <stdexcept>
+#include <thread>
+#include <utility>
+
+#include "server/system/tcp.hpp"
+
+namespace dictum::server {
+
+std::optional<Dialer::Line> Dialer::dial() {
+  if (isNumericHost(address_.host)) return connectTo(address_.host);
+  if (!lookUp_.valid()) {
+    std::packaged_task<std::vector<std::string>(const std::string&)> task(lookUpHost);
+    auto result = task.get_future();
+    // A look-up cannot be cancelled, so nobody must ever have to wait for its thread.
+    std::thread(std::move(task), address_.host).detach();
+    lookUp_ = std::move(result);
+  }
+  if (lookUp_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return std::nullopt;
+  const std::vector<std::string> found = lookUp_.get();
+  if (found.empty()) throw std::runtime_error("its name is unknown");
+  return connectTo(found[unanswered_ % found.size()]);
+}
+
+Dialer::Line Dialer::connectTo(const std::string& numericHost) const {
+  Descriptor socket = startConnecting(numericHost, address_.port);
+  const int number = socket.get();
+  return {std::move(socket),
+          {endpointText(numericHost, address_.port), localEndpointOf(number), number, false, false}};
+}
+
+}  // namespace dictum::server

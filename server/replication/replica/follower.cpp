@@ -1,0 +1,73 @@
+#include "server/replication/replica/follower.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace dictum::server {
+
+Follower::Follower(commands::Engine& engine, commands::Client& link, History& history, const AppendLog& log)
+    : clients_(engine.clients()),
+      dispatcher_(engine.dispatcher()),
+      link_(link),
+      history_(history),
+      log_(log),
+      replay_(dispatcher_, engine.table(), link, {.audience = commands::Audience::Log}) {
+  link.database = &engine.store().database(history.database());
+}
+
+bool Follower::apply() {
+  using Outcome = commands::Replay::Outcome;
+  constexpr std::size_t bytesToATurn = std::size_t{256} << 10;
+  if (dispatcher_.pause().active()) {
+    clients_.postpone(link_);
+    return false;
+  }
+  offered_ = std::min(link_.input.size(), offered_ + bytesToATurn);
+  const std::string_view input = link_.input.view().substr(0, offered_);
+  const commands::Replay::Progress progress = replay_.apply(input);
+  if (progress.outcome == Outcome::Failed)
+    fault_ = store::concat("at offset ", history_.offset() + progress.faultAt, ": ", progress.fault);
+  if (progress.outcome == Outcome::Waits) clients_.postpone(link_);
+
+  history_.append(input.substr(0, progress.applied));
+  history_.select(link_.database->index());
+  link_.input.consume(progress.applied);
+  offered_ -= progress.applied;
+  return progress.outcome == Outcome::NeedsMore && offered_ < link_.input.size();
+}
+
+void Follower::acknowledge() {
+  constexpr std::size_t mostUnsent = 4096;
+  const bool moreOnDisk = passMilestones();
+  if ((!std::exchange(wanted_, false) && !moreOnDisk) || link_.output.size() > mostUnsent) return;
+
+  protocol::Reply request = link_.reply();
+  request.array(durable_ ? 5 : 3);
+  request.bulk("REPLCONF");
+  request.bulk("ACK");
+  request.bulkNumber(history_.offset());
+  if (durable_) {
+    request.bulk("FACK");
+    request.bulkNumber(*durable_);
+  }
+  clients_.wake(link_);
+}
+
+/// Sets one where an acknowledgement is wanted. Returns whether the log has passed any.
+bool Follower::passMilestones() {
+  constexpr std::size_t most = 1024;
+  if (!log_.on()) {
+    milestones_.clear();
+    durable_.reset();
+    return false;
+  }
+  if (wanted_ && milestones_.size() == most) milestones_.pop_back();
+  if (wanted_) milestones_.push_back({history_.offset(), log_.appendedOffset()});
+
+  const std::optional<Offset> before = durable_;
+  for (; !milestones_.empty() && milestones_.front().log <= log_.syncedOffset(); milestones_.pop_front())
+    durable_ = milestones_.front().stream;
+  return durable_ != before;
+}
+
+}  // namespace dictum::server

@@ -1,0 +1,219 @@
+#include "server/replication/replica/primary_link.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <stdexcept>
+#include <utility>
+
+#include "server/system/tcp.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+// Each delay doubles from the first of its pair to the second. A full sync costs the primary much.
+constexpr store::Millis shortestRetry = 10;
+constexpr store::Millis longestRetry = 1000;
+constexpr store::Millis shortestBackOff = 1000;
+constexpr store::Millis longestBackOff = 60'000;
+
+}  // namespace
+
+PrimaryLink::PrimaryLink(const Settings& settings, commands::Engine& engine, Connections& connections,
+                         Persistence& persistence, Log& log, History& history,
+                         std::function<void(std::string_view)> dropReplicas)
+    : settings_(settings),
+      engine_(engine),
+      environment_(engine.store().environment()),
+      connections_(connections),
+      persistence_(persistence),
+      log_(log),
+      history_(history),
+      dropReplicas_(std::move(dropReplicas)) {
+  connections.onReset([this](const commands::Client& client) { forget(client); });
+}
+
+void PrimaryLink::follow(std::optional<Address> primary) {
+  follower_.reset();
+  handshake_.reset();
+  replacement_.reset();
+  if (connection_) engine_.clients().kill(*std::exchange(connection_, nullptr));
+  dialer_.reset();
+  if (primary) dialer_.emplace(std::move(*primary));
+  retryAt_ = retryDelay_ = backOffDelay_ = 0;
+  record_.downSince.reset();
+  record_.failure.clear();
+}
+
+PrimaryLink::State PrimaryLink::state() const noexcept {
+  if (follower_) return State::Up;
+  if (replacement_) return State::Syncing;
+  if (handshake_) return handshake_->answered() ? State::Handshake : State::Connecting;
+  return State::Down;
+}
+
+bool PrimaryLink::advance(const Slice& slice) {
+  if (replacement_) return advanceReplacement(slice);
+  if (!dialer_ || persistence_.loading().active()) return false;
+  // A clock that is set back must not put the next attempt off.
+  if (!connection_ && (environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff))
+    connect();
+  if (connection_ && std::exchange(interrupted_, false)) engine_.clients().wake(*connection_);
+  acknowledge();
+  return false;
+}
+
+void PrimaryLink::connect() {
+  try {
+    std::optional<Dialer::Line> line = dialer_->dial();
+    if (!line) return;
+    tuneTcp(line->socket.get(), settings_.tcpKeepalive);
+    connection_ = connections_.adoptLink(std::move(line->socket), std::move(line->peer), *this);
+    if (!connection_) throw std::runtime_error("its socket cannot be watched");
+  } catch (const std::runtime_error& failure) {
+    dialer_->tryAnother();
+    noteFailure(failure.what());
+    return;
+  }
+  std::optional<Position> resume;
+  if (history_.kept()) resume = {history_.id(), history_.offset()};
+  handshake_.emplace(settings_, std::move(resume), connection_->output);
+  engine_.clients().wake(*connection_);
+  record_.heardAt = environment_.now;
+  inputSeen_ = 0;
+}
+
+bool PrimaryLink::read(Connection& connection) {
+  engine_.dispatcher().readClock();
+  noteArrivals();
+  // A script that takes long is halfway through its reads.
+  interrupted_ = engine_.dispatcher().busy() || persistence_.loading().active();
+  if (interrupted_) return false;
+
+  if (handshake_) shakeHands();
+  if (replacement_ && replacement_->stage() == Replacement::Stage::Receiving)
+    replacement_->receive(connection.input);
+  const bool more = follower_ && applyStream();
+  inputSeen_ = connection.input.size();
+  return more;
+}
+
+void PrimaryLink::noteArrivals() noexcept {
+  const std::size_t arrived =
+      connection_->input.size() - std::exchange(inputSeen_, connection_->input.size());
+  bytesReceived_ += arrived;
+  if (arrived > 0) record_.heardAt = environment_.now;
+}
+
+void PrimaryLink::shakeHands() {
+  using Kind = Handshake::Outcome::Kind;
+  Handshake::Outcome outcome = handshake_->read(connection_->input);
+  if (outcome.kind == Kind::Pending) return;
+  if (outcome.kind == Kind::Failed) return drop(outcome.fault);
+  handshake_.reset();
+
+  if (outcome.kind == Kind::FullSync) {
+    log_.notice("Receiving a snapshot from the primary");
+    replacement_.emplace(engine_, persistence_, std::move(outcome.position), [this] {
+      dropReplicas_("this server's data is being replaced");
+      history_.forget(0);
+    });
+    return;
+  }
+  if (outcome.position.id != history_.id()) {
+    dropReplicas_("the primary has changed");
+    history_.branch(std::move(outcome.position.id));
+  }
+  startFollowing();
+}
+
+bool PrimaryLink::advanceReplacement(const Slice& slice) {
+  const bool more = replacement_->advance(slice);
+  if (replacement_->stage() == Replacement::Stage::Failed) {
+    const std::string failure = replacement_->failure();
+    replacement_.reset();
+    drop(failure);
+    backOff();
+  } else if (replacement_->stage() == Replacement::Stage::Done) {
+    history_.adopt(replacement_->position(), replacement_->database());
+    replacement_.reset();
+    if (connection_) startFollowing();
+    return interrupted_ = true;
+  }
+  return more;
+}
+
+void PrimaryLink::startFollowing() {
+  log_.notice("Following the primary from offset ", history_.offset());
+  follower_.emplace(engine_, *connection_, history_, persistence_.log());
+  record_.heardAt = environment_.now;
+  record_.failure.clear();
+  retryDelay_ = 0;
+}
+
+bool PrimaryLink::applyStream() {
+  const bool more = follower_->apply();
+  if (follower_->fault().empty()) return more;
+  ++record_.faults;
+  record_.lastFault = follower_->fault();
+  drop("its stream cannot be applied " + record_.lastFault);
+  // Part of a transaction may have run, so only a full sync makes the data right again.
+  dropReplicas_("this server's data is no longer its primary's");
+  history_.forget(history_.offset());
+  backOff();
+  return false;
+}
+
+void PrimaryLink::wantAcknowledgement() noexcept {
+  if (follower_) follower_->wantAcknowledgement();
+}
+
+void PrimaryLink::acknowledge() {
+  if (follower_) follower_->acknowledge();
+}
+
+void PrimaryLink::everySecond() {
+  if (!connection_) return;
+  noteArrivals();
+  if (follower_) backOffDelay_ = std::max<store::Millis>(backOffDelay_ - 1000, 0);
+  wantAcknowledgement();
+  if (replacement_ && replacement_->stage() != Replacement::Stage::Receiving) {
+    // The primary waits for this server now, and needs a sign of life.
+    connection_->output.append("\n");
+    engine_.clients().wake(*connection_);
+  } else if (environment_.now - record_.heardAt > settings_.replicationTimeout * 1000) {
+    drop("it has been silent for longer than repl-timeout");
+  }
+}
+
+/// Also clears up after a connection that has ended by itself.
+void PrimaryLink::drop(std::string_view cause) {
+  if (follower_) record_.downSince = environment_.now;
+  if (state() == State::Connecting) dialer_->tryAnother();
+  follower_.reset();
+  handshake_.reset();
+  if (replacement_ && replacement_->stage() == Replacement::Stage::Receiving) replacement_.reset();
+  if (connection_) engine_.clients().kill(*std::exchange(connection_, nullptr));
+  noteFailure(cause);
+}
+
+void PrimaryLink::forget(const commands::Client& client) {
+  if (&client != connection_) return;
+  drop(connection_->failure != 0 ? std::strerror(connection_->failure) : "the connection was closed");
+}
+
+void PrimaryLink::noteFailure(std::string_view cause) {
+  // A primary that is away gives the same cause every second.
+  log_.write(cause == record_.failure ? LogLevel::Verbose : LogLevel::Warning, "No link to the primary ",
+             endpointText(primary()->host, primary()->port), ": ", cause);
+  record_.failure = cause;
+  retryDelay_ = std::clamp(2 * retryDelay_, shortestRetry, longestRetry);
+  retryAt_ = environment_.now + retryDelay_;
+}
+
+void PrimaryLink::backOff() {
+  backOffDelay_ = std::clamp(2 * backOffDelay_, shortestBackOff, longestBackOff);
+  retryAt_ = environment_.now + backOffDelay_;
+}
+
+}  // namespace dictum::server

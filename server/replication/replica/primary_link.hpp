@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "commands/engine.hpp"
+#include "server/config/settings.hpp"
+#include "server/cron/cron.hpp"
+#include "server/network/connections.hpp"
+#include "server/persistence/persistence.hpp"
+#include "server/replication/history/history.hpp"
+#include "server/replication/replica/dialer.hpp"
+#include "server/replication/replica/follower.hpp"
+#include "server/replication/replica/handshake.hpp"
+#include "server/replication/replica/replacement.hpp"
+#include "server/system/log.hpp"
+
+namespace dictum::server {
+
+/// A replica's link to its primary, which it opens again whenever it breaks.
+///
+/// A connection goes through a `Handshake`, perhaps a `Replacement`, and then has a `Follower`. A replacement
+/// that has all of its snapshot outlives the connection, and the next one resumes from there.
+class PrimaryLink final : InputReader {
+ public:
+  enum class State : std::uint8_t { Down, Connecting, Handshake, Syncing, Up };
+
+  /// What INFO shows beside the state.
+  struct Record {
+    store::Millis heardAt = 0;
+    /// None if it has never been up.
+    std::optional<store::Millis> downSince;
+    /// Why it is not up; empty if nothing has gone wrong yet.
+    std::string failure;
+    /// How often, and why last, something in the stream could not be applied.
+    std::uint64_t faults = 0;
+    std::string lastFault;
+  };
+
+  /// `dropReplicas` is called before the history takes another id, which they must learn.
+  PrimaryLink(const Settings& settings, commands::Engine& engine, Connections& connections,
+              Persistence& persistence, Log& log, History& history,
+              std::function<void(std::string_view cause)> dropReplicas);
+
+  /// Drops the link that there is, if any. It connects from `advance`.
+  void follow(std::optional<Address> primary);
+  /// Null on a primary.
+  const Address* primary() const noexcept { return dialer_ ? &dialer_->address() : nullptr; }
+
+  State state() const noexcept;
+  const Record& record() const noexcept { return record_; }
+  /// Null unless it is syncing.
+  const Download* download() const noexcept { return replacement_ ? &replacement_->download() : nullptr; }
+  /// The bytes that have come and have not been applied.
+  std::size_t pendingBytes() const noexcept { return follower_ ? connection_->input.size() : 0; }
+  std::uint64_t& bytesReceived() noexcept { return bytesReceived_; }
+
+  /// Its chore.
+  bool advance(const Slice& slice);
+  void everySecond();
+  void wantAcknowledgement() noexcept;
+  /// Sends an acknowledgement if one is due.
+  void acknowledge();
+
+ private:
+  bool read(Connection& connection) override;
+  void noteArrivals() noexcept;
+  void connect();
+  void shakeHands();
+  bool advanceReplacement(const Slice& slice);
+  void startFollowing();
+  bool applyStream();
+
+  void drop(std::string_view cause);
+  void forget(const commands::Client& client);
+  void noteFailure(std::string_view cause);
+  void backOff();
+
+  const Settings& settings_;
+  commands::Engine& engine_;
+  const store::Environment& environment_;
+  Connections& connections_;
+  Persistence& persistence_;
+  Log& log_;
+  History& history_;
+  std::function<void(std::string_view)> dropReplicas_;
+
+  std::optional<Dialer> dialer_;
+  Connection* connection_ = nullptr;
+  std::optional<Handshake> handshake_;
+  std::optional<Replacement> replacement_;
+  std::optional<Follower> follower_;
+  /// Input waits for something that will not wake the connection.
+  bool interrupted_ = false;
+
+  /// When it connects next; and how long it waits after a broken link, and after data that it cannot take.
+  store::Millis retryAt_ = 0;
+  store::Millis retryDelay_ = 0;
+  store::Millis backOffDelay_ = 0;
+
+  /// The size of the input when it was last looked at.
+  std::size_t inputSeen_ = 0;
+  std::uint64_t bytesReceived_ = 0;
+  Record record_;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,99 @@
+#include "server/replication/replica/replacement.hpp"
+
+#include <tuple>
+#include <utility>
+
+#include "commands/scripting/scripting.hpp"
+
+namespace dictum::server {
+
+Replacement::Replacement(commands::Engine& engine, Persistence& persistence, Position position,
+                         std::function<void()> beforeEmptying)
+    : engine_(engine),
+      persistence_(persistence),
+      position_(std::move(position)),
+      beforeEmptying_(std::move(beforeEmptying)),
+      file_(persistence.files()) {}
+
+Replacement::~Replacement() {
+  if (stage_ == Stage::Loading) persistence_.loading().cancel();
+}
+
+void Replacement::receive(protocol::Buffer& input) {
+  const auto state = download_.read(input, [this](std::string_view bytes) { file_.append(bytes); });
+  if (!file_.failure().empty()) {
+    fail(file_.failure());
+  } else if (state == Download::State::Malformed) {
+    fail("it has sent no snapshot");
+  } else if (state == Download::State::Whole) {
+    stage_ = Stage::Checking;
+    if (anyData()) check_ = open(true);
+  }
+}
+
+bool Replacement::anyData() const {
+  for (int index = 0; index < engine_.store().databaseCount(); ++index)
+    if (engine_.store().database(index).keyspace().size() > 0) return true;
+  return engine_.scripting().libraryCount() > 0;
+}
+
+std::unique_ptr<SnapshotLoad> Replacement::open(bool checksOnly) const {
+  // The stream may yet write to a key that has expired by this server's clock.
+  return std::make_unique<SnapshotLoad>(
+      persistence_.files(), file_.path(), engine_,
+      SnapshotLoad::Options{.dropsExpired = false, .checksOnly = checksOnly});
+}
+
+bool Replacement::advance(const Slice& slice) {
+  if (stage_ != Stage::Checking) return false;
+  while (check_ && !slice.over()) {
+    const Load::Progress progress = check_->step();
+    if (progress == Load::Progress::Failed) fail(check_->failure());
+    if (progress != Load::Progress::More) check_.reset();
+  }
+  if (check_ || stage_ == Stage::Failed) return true;
+  // A pause promises that the data stays as it is.
+  if (persistence_.loading().active() || engine_.dispatcher().pause().active()) return false;
+  startLoad();
+  return true;
+}
+
+void Replacement::startLoad() {
+  stage_ = Stage::Loading;
+  beforeEmptying_();
+  persistence_.beginReplacingData();
+  empty();
+  std::unique_ptr<SnapshotLoad> load = open(false);
+  auto ending = [this, &started = *load](const std::optional<std::string>& failure) {
+    endLoad(started, failure);
+  };
+  persistence_.loading().start(std::move(load), ending);
+}
+
+void Replacement::endLoad(const SnapshotLoad& load, const std::optional<std::string>& failure) {
+  const auto database = store::parseInteger(load.auxiliary("repl-stream-db").value_or("0"));
+  stage_ = Stage::Done;
+  if (failure)
+    fail(*failure);
+  else if (!database || *database < 0 || *database >= engine_.store().databaseCount())
+    fail("its stream goes on in a database that this server does not have");
+  else
+    database_ = static_cast<int>(*database);
+
+  // Half of the data must be neither served nor saved.
+  if (stage_ == Stage::Failed) empty();
+  persistence_.dataReplaced();
+}
+
+void Replacement::empty() {
+  for (int index = 0; index < engine_.store().databaseCount(); ++index)
+    engine_.store().database(index).flush(store::Freeing::InBackground);
+  std::ignore = engine_.scripting().replaceLibraries({});
+}
+
+void Replacement::fail(std::string failure) {
+  stage_ = Stage::Failed;
+  failure_ = std::move(failure);
+}
+
+}  // namespace dictum::server

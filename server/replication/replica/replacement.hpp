@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "commands/engine.hpp"
+#include "server/cron/cron.hpp"
+#include "server/loading/snapshot_load.hpp"
+#include "server/persistence/persistence.hpp"
+#include "server/replication/history/history.hpp"
+#include "server/replication/replica/download.hpp"
+#include "server/replication/scratch/scratch_file.hpp"
+
+namespace dictum::server {
+
+/// Replaces a replica's data with its primary's snapshot. The old data stays, and is served, until all of the
+/// snapshot is in a file and has been found good.
+class Replacement {
+ public:
+  enum class Stage : std::uint8_t { Receiving, Checking, Loading, Done, Failed };
+
+  /// `position` is that of the snapshot. `beforeEmptying` is called as the old data is about to go.
+  Replacement(commands::Engine& engine, Persistence& persistence, Position position,
+              std::function<void()> beforeEmptying);
+  Replacement(const Replacement&) = delete;
+  ~Replacement();
+
+  Stage stage() const noexcept { return stage_; }
+  const Position& position() const noexcept { return position_; }
+  const Download& download() const noexcept { return download_; }
+  /// Once it is done: the database that is selected where the stream starts.
+  int database() const noexcept { return database_; }
+  const std::string& failure() const noexcept { return failure_; }
+
+  void receive(protocol::Buffer& input);
+  /// Does a slice of the check, or starts the load. Returns whether it wants another.
+  bool advance(const Slice& slice);
+
+ private:
+  bool anyData() const;
+  std::unique_ptr<SnapshotLoad> open(bool checksOnly) const;
+  void startLoad();
+  void endLoad(const SnapshotLoad& load, const std::optional<std::string>& failure);
+  void empty();
+  void fail(std::string failure);
+
+  commands::Engine& engine_;
+  Persistence& persistence_;
+  Position position_;
+  std::function<void()> beforeEmptying_;
+  Stage stage_ = Stage::Receiving;
+  Download download_;
+  ScratchFile file_;
+  /// Null if there is nothing to lose, or the check is over.
+  std::unique_ptr<SnapshotLoad> check_;
+  int database_ = 0;
+  std::string failure_;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,172 @@
+#include "server/replication/replication.hpp"
+
+#include <span>
+#include <stdexcept>
+#include <utility>
+
+#include "server/config/value_type.hpp"
+#include "server/system/tcp.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+using commands::Error;
+
+constexpr Error badPrimaryPort{"ERR Invalid master port"};
+constexpr Error badPrimaryHost{"ERR Invalid master host"};
+constexpr Error readOnlyReplica{"READONLY You can't write against a read only replica."};
+constexpr Error staleReplica{
+    "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'."};
+constexpr Error tooFewReplicas{"NOREPLICAS Not enough good replicas to write."};
+constexpr Error unblockedByDemotion{
+    "UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)"};
+
+/// Reads the words of REPLICAOF, as a command or as an option. None for `NO ONE`.
+std::optional<Address> readPrimary(commands::Arguments& args) {
+  const auto host = args.read<commands::Bytes>();
+  if (commands::isKeyword(host, "no") && args.accept("one")) return std::nullopt;
+  const std::int64_t port = args.readInteger(0, 65535, badPrimaryPort);
+  if (!mayBeHost(host)) args.fail(badPrimaryHost);
+  return Address{std::string(host), port};
+}
+
+std::optional<Address> primaryIn(const Settings& settings) {
+  if (settings.replicaOf.empty()) return std::nullopt;
+  const std::vector<std::string> texts = splitAtSpaces(settings.replicaOf);
+  const std::vector<std::string_view> words(texts.begin(), texts.end());
+  commands::Arguments args(commands::Names(words), 0);
+  std::optional<Address> primary = readPrimary(args);
+  args.expectEnd();
+  if (args.failed()) throw std::runtime_error("replicaof needs a host and a port, or \"no one\"");
+  return primary;
+}
+
+std::span<const commands::Command> roleRows() {
+  using namespace commands;
+  constexpr std::uint32_t flags = Admin | NoScript | WhileStale;
+  static constexpr Command rows[] = {
+      {"replicaof", method<&Replication::replicaOf>, Arity{3}, flags, noKeys, "<host port|NO ONE>",
+       "Makes the server a replica of another, or a primary again."},
+      {"slaveof", method<&Replication::replicaOf>, Arity{3}, flags, noKeys, "<host port|NO ONE>",
+       "An older name of REPLICAOF."},
+  };
+  return rows;
+}
+
+}  // namespace
+
+Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+                         Connections& connections, Snapshots& snapshots, Persistence& persistence)
+    : settings_(settings),
+      engine_(engine),
+      log_(log),
+      source_(settings, engine.dispatcher(), history_),
+      replicas_(settings, engine, connections, snapshots, persistence.files(), log, history_, source_),
+      link_(settings, engine, connections, persistence, log, history_,
+            [this](std::string_view cause) { replicas_.dropAll(cause); }),
+      admission_(
+          engine, connections, history_, source_, replicas_,
+          {.down = [this] { return linkIsDown(); }, .acknowledge = [this] { link_.wantAcknowledgement(); }}),
+      confirmations_(engine, persistence.log(), source_, replicas_),
+      report_(settings, engine, info, history_, replicas_, link_, admission_.counters()) {
+  engine.table().add(commands::Group::Server, roleRows(), this);
+  connections.beforeReplies([this] { flush(); });
+  cron.addChore("replication", [this](const Slice& slice) { return advance(slice); });
+  cron.everySecond([this] {
+    link_.everySecond();
+    replicas_.everySecond();
+    if (!link_.primary()) source_.everySecond(!replicas_.all().empty());
+    report_.sample();
+  });
+  persistence.setReplicasCaughtUp([this] { return replicasCaughtUp(); });
+
+  if (std::optional<Address> primary = primaryIn(settings))
+    follow(std::move(*primary));
+  else
+    settings.replicaOf.clear();
+}
+
+commands::Status Replication::replicaOf(commands::Call& call) {
+  std::optional<Address> wanted = readPrimary(call.args);
+  if (call.args.failed()) return call.args.error();
+  const Address* const present = link_.primary();
+  if (wanted && present && wanted->port == present->port && commands::isKeyword(wanted->host, present->host))
+    return call.reply.status("OK Already connected to specified master");
+
+  if (wanted)
+    follow(std::move(*wanted));
+  else if (present)
+    promote();
+  setObstacles(settings_);
+  return call.reply.ok();
+}
+
+void Replication::follow(Address primary) {
+  log_.notice("Becoming a replica of ", endpointText(primary.host, primary.port));
+  settings_.replicaOf = store::concat(primary.host, ' ', primary.port);
+  engine_.store().environment().hold(store::Hold::Replica, true);
+  dismissBlockedClients();
+  link_.follow(std::move(primary));
+}
+
+void Replication::promote() {
+  log_.notice("Becoming a primary at offset ", history_.offset());
+  settings_.replicaOf.clear();
+  engine_.store().environment().hold(store::Hold::Replica, false);
+  link_.follow(std::nullopt);
+  replicas_.dropAll("this server has become a primary");
+  if (history_.kept()) history_.branch(randomReplicationId());
+  source_.attach();
+}
+
+/// Serving one would be a write of this server's own. They are disconnected, so that they look for the
+/// primary.
+void Replication::dismissBlockedClients() {
+  for (const auto& [id, client] : engine_.clients().all())
+    if (engine_.dispatcher().blocked().interrupt(*client, unblockedByDemotion))
+      client->state = commands::Client::State::Closing;
+}
+
+bool Replication::advance(const Slice& slice) {
+  // REPLICAOF cannot do this itself: its transaction may have writes, which belong to the history.
+  if (link_.primary()) source_.detach();
+  const bool linkBehind = link_.advance(slice);
+  replicas_.startFullSync();
+  const bool urgent = replicas_.hurryForClients();
+  return flush() || linkBehind || urgent;
+}
+
+/// Sends what has come about since the last call. In a turn this is before the clients get their replies.
+bool Replication::flush() {
+  link_.acknowledge();
+  confirmations_.advance();
+  const bool more = replicas_.feed();
+  setObstacles(settings_);
+  return more;
+}
+
+bool Replication::replicasCaughtUp() {
+  if (replicas_.caughtUpWith(source_.endOfWrites())) return true;
+  source_.askForAcknowledgements();
+  replicas_.feed();
+  return false;
+}
+
+void Replication::setObstacles(const Settings& settings) {
+  using commands::Obstacle;
+  const auto set = [&obstacles = engine_.dispatcher().obstacles()](Obstacle obstacle, bool stands,
+                                                                   Error error) {
+    if (stands != obstacles.stands(obstacle)) obstacles.set(obstacle, stands, error);
+  };
+  const bool isReplica = link_.primary() != nullptr;
+  const bool needsReplicas = !isReplica && settings.minReplicasToWrite > 0 && settings.minReplicasMaxLag > 0;
+  set(Obstacle::ReadOnlyReplica, isReplica && settings.replicaReadOnly, readOnlyReplica);
+  set(Obstacle::Stale, linkIsDown() && !settings.replicaServesStaleData, staleReplica);
+  set(Obstacle::TooFewReplicas,
+      needsReplicas &&
+          std::cmp_less(replicas_.countGood(settings.minReplicasMaxLag), settings.minReplicasToWrite),
+      tooFewReplicas);
+}
+
+}  // namespace dictum::server

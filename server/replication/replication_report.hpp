@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+
+#include "commands/engine.hpp"
+#include "server/admin/info.hpp"
+#include "server/config/settings.hpp"
+#include "server/replication/history/history.hpp"
+#include "server/replication/primary/admission.hpp"
+#include "server/replication/primary/replicas.hpp"
+#include "server/replication/replica/primary_link.hpp"
+
+namespace dictum::server {
+
+/// ROLE, and what INFO says of replication. Sentinel reads both.
+class ReplicationReport {
+ public:
+  ReplicationReport(const Settings& settings, commands::Engine& engine, Info& info, const History& history,
+                    Replicas& replicas, PrimaryLink& link, SyncCounters& syncs);
+
+  commands::Status role(commands::Call& call) const;
+  /// Call it every second.
+  void sample() noexcept;
+
+ private:
+  struct Traffic {
+    std::uint64_t in = 0;
+    std::uint64_t out = 0;
+  };
+
+  void describeLink(InfoFields& fields) const;
+  void describeDownload(InfoFields& fields, const Download& download) const;
+  void describeReplicas(InfoFields& fields) const;
+  void describeHistory(InfoFields& fields) const;
+  void describeTraffic(InfoFields& fields) const;
+  std::int64_t secondsSince(store::Millis then) const noexcept;
+
+  const Settings& settings_;
+  const store::Environment& environment_;
+  const History& history_;
+  Replicas& replicas_;
+  PrimaryLink& link_;
+  SyncCounters& syncs_;
+  Traffic sampled_;
+  Traffic lastSecond_;
+};
+
+}  // namespace dictum::server
