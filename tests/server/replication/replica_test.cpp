@@ -1,0 +1,166 @@
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <string>
+
+#include "tests/support/node.hpp"
+#include "tests/support/wire.hpp"
+
+namespace dictum::test {
+
+namespace {
+
+/// The test plays the primary.
+class Replica : public testing::Test {
+ protected:
+  Replica() {
+    replica.run("SET old 1");
+    replica.follow(listener.port());
+  }
+
+  /// A file with the key `k`, and without a checksum.
+  static std::string snapshot(const std::string& before = "") {
+    return "REDIS0010" + before + std::string("\x00\x01k\x01v\xff", 6) + std::string(8, '\0');
+  }
+
+  static std::string stream(std::initializer_list<std::string_view> lines) {
+    std::string bytes;
+    for (const std::string_view line : lines) bytes += encodeRequest(wordsOf(line));
+    return bytes;
+  }
+
+  /// Returns when the replica has sent PSYNC.
+  Wire accept() {
+    Wire wire = listener.accept();
+    while ((psync = wire.receive().texts()).at(0) != "PSYNC") wire.sendBytes("+OK\r\n");
+    return wire;
+  }
+
+  Wire sendSnapshot(const std::string& file, const std::string& behind = "") {
+    Wire wire = accept();
+    wire.sendBytes("+FULLRESYNC " + id + " 1000\r\n$" + std::to_string(file.size()) + "\r\n" + file + behind);
+    return wire;
+  }
+
+  static void awaitAcknowledgement(Wire& wire, std::size_t streamBytes) {
+    while (wire.receive()[2].text != std::to_string(1000 + streamBytes)) {
+    }
+  }
+
+  const std::string id = std::string(40, 'a');
+  const std::string getAck = stream({"REPLCONF GETACK *"});
+  WireListener listener;
+  Node replica;
+  Words psync;
+};
+
+TEST_F(Replica, LoadsASnapshotAndAppliesWhatFollowsIt) {
+  const std::string writes = stream({"SET a 1", "PING"}) + getAck;
+  Wire wire = sendSnapshot(snapshot(), writes);
+  EXPECT_EQ(psync, (Words{"PSYNC", "?", "-1"}));
+  awaitAcknowledgement(wire, writes.size());
+  EXPECT_EQ(replica.run("MGET old k a"), (Array{nil, Bulk("v"), Bulk("1")}));
+  EXPECT_EQ(replica.run("ROLE"), (Array{Bulk("slave"), Bulk("127.0.0.1"), Integer(listener.port()),
+                                        Bulk("connected"), Integer(1000 + std::ssize(writes))}));
+  EXPECT_EQ(replica.run("SET a 2"), Error("READONLY You can't write against a read only replica."));
+  EXPECT_TRUE(replica.run("WAIT 0 0").isError());
+  EXPECT_EQ(replica.run("HELLO").field("role"), Bulk("replica"));
+  EXPECT_NE(replica.run("CLIENT LIST TYPE master").text.find("flags=M"), std::string::npos);
+}
+
+TEST_F(Replica, KeepsItsDataWhenATransferBreaksOrIsDamaged) {
+  accept().sendBytes("+FULLRESYNC " + id + " 0\r\n$EOF:" + id + "\r\n" + snapshot());
+  std::string damaged = snapshot();
+  damaged.back() = 'x';
+  sendSnapshot(damaged).receiveUntilClosed();
+  EXPECT_NE(replica.info("master_link_error").find("checksum"), std::string::npos);
+  EXPECT_EQ(replica.run("MGET old k"), (Array{Bulk("1"), nil}));
+  for (const auto& file : std::filesystem::directory_iterator(replica.server().process().folder().path()))
+    EXPECT_NE(file.path().extension(), ".rdb");
+}
+
+TEST_F(Replica, HoldsNoHalfOfASnapshotThatItCannotLoad) {
+  replica.run("CONFIG SET replica-read-only no");
+  replica.run("FLUSHALL");
+  sendSnapshot(snapshot().substr(0, 14) + "\x63").receiveUntilClosed();
+  EXPECT_EQ(replica.run("DBSIZE"), Integer(0));
+  EXPECT_EQ(replica.info("master_repl_offset"), "0");
+}
+
+TEST_F(Replica, ResumesBeforeAHalfTransactionAndInItsDatabase) {
+  const std::string whole = stream({"SELECT 2", "SET a 1"}) + getAck;
+  const std::string half = stream({"MULTI", "INCR a", "SELECT 3"});
+  Wire first = sendSnapshot(snapshot(), whole + half);
+  awaitAcknowledgement(first, whole.size());
+  replica.run("SELECT 2");
+  EXPECT_EQ(replica.run("GET a"), Bulk("1"));
+  EXPECT_EQ(replica.run("CLIENT KILL TYPE master"), Integer(1));
+
+  Wire second = accept();
+  EXPECT_EQ(psync, (Words{"PSYNC", id, std::to_string(1001 + whole.size())}));
+  const std::string rest = half + stream({"EXEC"}) + getAck;
+  second.sendBytes("+CONTINUE\r\n" + rest);
+  awaitAcknowledgement(second, whole.size() + rest.size());
+  EXPECT_EQ(replica.run("GET a"), Bulk("2"));
+}
+
+TEST_F(Replica, SaysWhatItCannotApplyAndAsksForAFullSync) {
+  sendSnapshot(snapshot(), stream({"SET a 1", "JSON.SET doc $ 1", "SET b 1"})).receiveUntilClosed();
+  EXPECT_EQ(replica.run("MGET a b"), (Array{Bulk("1"), nil}));
+  EXPECT_EQ(replica.info("master_link_status"), "down");
+  EXPECT_NE(replica.server().process().output().find("JSON.SET"), std::string::npos);
+
+  Wire wire = sendSnapshot(snapshot());
+  EXPECT_EQ(psync, (Words{"PSYNC", "?", "-1"}));
+  awaitAcknowledgement(wire, 0);
+  EXPECT_EQ(replica.info("master_stream_errors"), "1");
+  EXPECT_NE(replica.info("master_stream_last_error").find("JSON.SET"), std::string::npos);
+}
+
+TEST_F(Replica, HidesAnExpiredKeyAndLeavesItToThePrimary) {
+  Wire wire = sendSnapshot(snapshot("\xfc\x01" + std::string(7, '\0')));
+  awaitAcknowledgement(wire, 0);
+  EXPECT_EQ(replica.run("GET k"), nil);
+  EXPECT_EQ(replica.run("DBSIZE"), Integer(1));
+  const std::string writes = stream({"APPEND k w", "PERSIST k"}) + getAck;
+  wire.sendBytes(writes);
+  awaitAcknowledgement(wire, writes.size());
+  EXPECT_EQ(replica.run("GET k"), Bulk("vw"));
+}
+
+TEST_F(Replica, AppliesNothingDuringAPauseOrALongScript) {
+  Wire wire = sendSnapshot(snapshot());
+  awaitAcknowledgement(wire, 0);
+  replica.run("CLIENT PAUSE 100000 WRITE");
+  const std::string write = stream({"INCR n"}) + getAck;
+  wire.sendBytes(write);
+  ASSERT_TRUE(replica.comesToShow("slave_read_repl_offset", std::to_string(1000 + write.size())));
+  EXPECT_EQ(replica.run("GET n"), nil);
+  replica.run("CLIENT UNPAUSE");
+  awaitAcknowledgement(wire, write.size());
+
+  replica.run("CONFIG SET busy-reply-threshold 1");
+  SocketClient looping = replica.server().connect();
+  looping.send("EVAL_RO \"while redis.call('GET', 'n') == '1' do end\" 0");
+  ASSERT_TRUE(eventually([&] { return replica.run("PING").isError(); }));
+  wire.sendBytes(write);
+  EXPECT_TRUE(replica.run("PING").isError());
+  EXPECT_EQ(replica.run("SCRIPT KILL"), ok);
+  awaitAcknowledgement(wire, 2 * write.size());
+}
+
+TEST_F(Replica, DropsASilentPrimaryAndMayRefuseStaleReads) {
+  replica.run("CONFIG SET repl-timeout 1 replica-serve-stale-data no");
+  const Error stale("MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
+  EXPECT_EQ(replica.run("GET old"), stale);
+  EXPECT_EQ(replica.info("master_link_down_since_seconds"), "-1");
+  sendSnapshot(snapshot()).receiveUntilClosed();
+  EXPECT_EQ(replica.run("GET k"), stale);
+  EXPECT_NE(replica.info("master_link_down_since_seconds"), "-1");
+  replica.run("CONFIG SET replica-serve-stale-data yes");
+  EXPECT_EQ(replica.run("SYNC"), Error("NOMASTERLINK Can't SYNC while not connected with my master"));
+}
+
+}  // namespace
+
+}  // namespace dictum::test

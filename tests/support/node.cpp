@@ -1,0 +1,44 @@
+#include "tests/support/node.hpp"
+
+#include <gtest/gtest.h>
+
+namespace dictum::test {
+
+namespace {
+
+Words withQuickReplication(Words arguments) {
+  // Without pings, the stream has only what a test puts there.
+  arguments.insert(arguments.end(),
+                   {"--repl-diskless-sync-delay", "0", "--repl-ping-replica-period", "3600", "--hz", "100"});
+  return arguments;
+}
+
+}  // namespace
+
+Node::Node(const Words& arguments, Server::Kind kind)
+    : server_(withQuickReplication(arguments), kind), client_(server_.connect()) {}
+
+std::string Node::info(std::string_view field) {
+  const std::string text = run("INFO").text;
+  const std::size_t line = text.find('\n' + std::string(field) + ':');
+  if (line == std::string::npos) return "";
+  const std::size_t value = line + field.size() + 2;
+  return text.substr(value, text.find('\r', value) - value);
+}
+
+bool Node::comesToShow(std::string_view field, std::string_view value) {
+  return eventually([&] { return info(field) == value; });
+}
+
+void Node::follow(std::uint16_t primaryPort) {
+  EXPECT_EQ(runWords({"REPLICAOF", "127.0.0.1", std::to_string(primaryPort)}), ok);
+}
+
+bool Node::catchesUpWith(Node& primary) {
+  return eventually([&] {
+    return info("master_replid") == primary.info("master_replid") && info("master_link_status") == "up" &&
+           info("master_repl_offset") == primary.info("master_repl_offset");
+  });
+}
+
+}  // namespace dictum::test
