@@ -243,7 +243,12 @@ void AppendLog::Parts::watchForHalfRunScript() {
 
 void AppendLog::Parts::write(const commands::Unit& unit) {
   // A script in an old log chooses its own audience.
-  if (unit.author == &replayer_) return dispatcher_.effects().restart(*this);
+  if (unit.author == &replayer_) {
+    dispatcher_.effects().restart(*this);
+    return;
+  }
+  // A load that was called off has no end of its own, and what is written after it must not go unlogged.
+  if (replacingData_ && unit.author && !environment_.heldBy(store::Hold::Loading)) replacingData_ = false;
   if (!sealed_) stream_.append(unit.requests);
   if (unit.author) unit.author->logOffset = stream_.appended();
   if (sealed_ || (options_.appendSync == SyncPolicy::Always && on())) promises_.add(unit);
@@ -372,7 +377,8 @@ void AppendLog::Parts::dropRewriteIfStale() {
 
 void AppendLog::Parts::beginRewrite() {
   using Sequel = LogFolder::Sequel;
-  const Sequel sequel = !logging_ ? Sequel::None : stream_.whole() ? Sequel::Listed : Sequel::Unlisted;
+  Sequel sequel = Sequel::None;
+  if (logging_) sequel = stream_.whole() ? Sequel::Listed : Sequel::Unlisted;
   const auto split = [this](std::unique_ptr<File> increment) {
     stream_.continueIn(std::move(increment), 0);
     dispatcher_.effects().restart(*this);
@@ -391,7 +397,8 @@ void AppendLog::Parts::endRewrite() {
   if (rewrite->displaced()) {
     rewriteAsked_ = true;
     if (needsBase()) stream_.interrupt(stream_.failure());
-    return wake_();
+    wake_();
+    return;
   }
   record_.ended(now(), !rewrite->failure());
   if (rewrite->failure()) {

@@ -51,7 +51,7 @@ class LogStream {
   /// Why effects cannot reach the disk. It holds until a write or a new base succeeds.
   const std::optional<std::string>& failure() const noexcept { return failure_; }
   /// The file itself is sound, and the next write or sync tries again.
-  bool retries() const noexcept { return bool(status_.error); }
+  bool retries() const noexcept { return static_cast<bool>(status_.error); }
   bool syncing() const noexcept { return status_.syncing; }
   std::uint64_t backlog() const noexcept { return status_.backlog + turn_.size(); }
   /// Clients' writes should wait for the disk.

@@ -1,8 +1,6 @@
 #include "server/aof/promises.hpp"
 
-#include <algorithm>
-#include <functional>
-#include <span>
+#include <map>
 #include <utility>
 
 namespace dictum::server {
@@ -29,13 +27,10 @@ void Promises::withdraw(std::string_view error) {
 
 void Promises::withdrawOverdue() {
   if (broken_.empty()) return;
-  std::vector<Reply> replies = std::exchange(broken_, {});
-  std::ranges::stable_sort(replies, std::less(), &Reply::client);
-  for (auto first = replies.begin(); first != replies.end();) {
-    Client& client = *first->client;
-    const auto last =
-        std::find_if(first, replies.end(), [&](const Reply& reply) { return reply.client != &client; });
-    const std::span own(std::exchange(first, last), last);
+  std::map<Client*, std::vector<Reply>> byClient;
+  for (const Reply& reply : std::exchange(broken_, {})) byClient[reply.client].push_back(reply);
+  for (const auto& [address, own] : byClient) {
+    Client& client = *address;
     if (isRunningCommandOf(client)) {
       broken_.insert(broken_.end(), own.begin(), own.end());
       continue;

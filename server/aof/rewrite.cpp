@@ -58,7 +58,8 @@ void Rewrite::takeSnapshot() {
   try {
     if (plan_.increment) options_.split(std::move(plan_.increment));
   } catch (const std::system_error& failure) {
-    return end(std::string("cannot start a thread: ") + failure.what());
+    end(std::string("cannot start a thread: ") + failure.what());
+    return;
   }
   base_ =
       std::make_unique<SnapshotFile>(folder_.files(),
@@ -72,9 +73,11 @@ void Rewrite::takeSnapshot() {
 void Rewrite::commit() {
   using Kind = SnapshotFile::Outcome::Kind;
   const SnapshotFile::Outcome outcome = base_->awaitOutcome();
-  if (outcome.kind == Kind::Failed) return end(outcome.failure);
   displaced_ = outcome.kind == Kind::Abandoned;
-  if (displaced_) return end(std::nullopt);
+  if (outcome.kind != Kind::Saved) {
+    end(displaced_ ? std::nullopt : std::optional(outcome.failure));
+    return;
+  }
   baseSize_ = outcome.bytes;
   errand_ = std::make_unique<Errand>([this] { folder_.commitRewrite(plan_.next); }, options_.wake);
   stage_ = Stage::Committing;

@@ -3,6 +3,8 @@
 //
 // An input is a manifest if it starts with `file`, and else the one file of a log.
 
+#include <algorithm>
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -48,15 +50,11 @@ std::string loadLog(test::FakeFiles& disk, bool cutsTornTail) {
 /// A log is trusted to hold what a server once ran, so no limit stops these from taking all time or memory.
 bool mayRunAway(std::string_view file) {
   const std::string text = store::lowerCase(file);
-  for (const std::string_view name : {"eval", "fcall", "setrange", "setbit", "bitfield"})
-    if (text.find(name) != std::string::npos) return true;
-  return false;
+  return std::ranges::any_of(std::array{"eval", "fcall", "setrange", "setbit", "bitfield"},
+                             [&](const char* name) { return text.find(name) != std::string::npos; });
 }
 
-}  // namespace
-
-void tryInput(std::string_view input) {
-  if (input.starts_with("file")) return tryManifest(input);
+void tryLog(std::string_view input) {
   if (mayRunAway(input)) return;
   test::FakeFiles disk;
   disk.put("log", std::string(input));
@@ -64,6 +62,15 @@ void tryInput(std::string_view input) {
   const std::string left = disk.contents("log").value_or("");
   check(loads ? input.starts_with(left) : left == input, "a load has changed the file");
   check(!loads || loadLog(disk, false).empty(), "what a cut has left is refused");
+}
+
+}  // namespace
+
+void tryInput(std::string_view input) {
+  if (input.starts_with("file"))
+    tryManifest(input);
+  else
+    tryLog(input);
 }
 
 }  // namespace dictum::fuzz

@@ -65,9 +65,9 @@ TEST_F(Replaying, StopsAtAFaultWithAllBeforeItApplied) {
   const std::string good = streamOf({"INCR n", "INCR n"});
   for (const std::string& bad :
        {std::string("SET a 1\r\n"), std::string("*0\r\n"), std::string("*1\r\n+a\r\n"), streamOf({"EXEC"}),
-        streamOf({"LPUSH n x"}), streamOf({"\"\\n\\xff\""})}) {
+        streamOf({"LPUSH n x"}), streamOf({R"("\n\xff")"})}) {
     run("DEL n");
-    const Replay::Progress progress = newReplay().apply(good + bad + good);
+    const Replay::Progress progress = newReplay().apply(store::concat(good, bad, good));
     EXPECT_EQ(progress.outcome, Replay::Outcome::Failed) << bad;
     EXPECT_EQ(progress.applied, good.size()) << bad;
     EXPECT_EQ(progress.faultAt, good.size()) << bad;

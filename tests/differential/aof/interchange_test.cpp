@@ -25,7 +25,7 @@ class LogInterchange : public testing::Test {
           "SETEX t@ 9000 v",
           "GETEX t@ PERSIST",
           "INCRBYFLOAT f 0.1",
-          "APPEND a \"\\x00\\r\\n\"",
+          R"(APPEND a "\x00\r\n")",
           "SETBIT b 1@ 1",
           "PFADD p x@ y",
           "RPUSH l a b c@",

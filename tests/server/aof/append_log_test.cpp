@@ -352,14 +352,23 @@ TEST_F(SwitchingTheLog, TheOldLogStaysWholeWhileTheDataIsReplaced) {
   server.run("SET old 1");
   server.run("BGREWRITEAOF");
   server.log().beginReplacingData();
+  server.engine().store().environment().hold(store::Hold::Loading, true);
   server.run("FLUSHALL");
   server.run("SET new 1");
   server.passSecond();
   EXPECT_FALSE(server.log().rewriting());
   EXPECT_EQ(fromTheFiles("KEYS *"), Bulks({"old"}));
+  server.engine().store().environment().hold(store::Hold::Loading, false);
   server.log().dataReplaced();
   server.finishRewrite();
   EXPECT_EQ(fromTheFiles("KEYS *"), Bulks({"new"}));
+}
+
+TEST_F(SwitchingTheLog, AWriteAfterAReplacementThatWasCalledOffIsLogged) {
+  start("appendfsync always");
+  server.log().beginReplacingData();
+  EXPECT_EQ(server.run("SET k v"), ok);
+  EXPECT_EQ(fromTheFiles("GET k"), Bulk("v"));
 }
 
 }  // namespace

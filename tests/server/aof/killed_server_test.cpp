@@ -7,6 +7,7 @@
 #include <random>
 #include <stdexcept>
 #include <thread>
+#include <utility>
 
 #include "tests/support/process.hpp"
 
@@ -21,7 +22,7 @@ std::size_t numberFromEnvironment(const char* name, std::size_t fallback) {
 /// A server that is never asked to stop.
 class DoomedServer {
  public:
-  DoomedServer(const TemporaryFolder& folder, const Words& options) : folder_(folder), options_(options) {
+  DoomedServer(const TemporaryFolder& folder, Words options) : folder_(folder), options_(std::move(options)) {
     launch();
   }
 
@@ -77,14 +78,15 @@ class KillingTheServer : public testing::Test {
     }
   }
 
-  void sendWrite(SocketClient& client, std::size_t writer, std::size_t number, bool inScript) const {
+  static void sendWrite(SocketClient& client, std::size_t writer, std::size_t number, bool inScript) {
     const std::string list = "list" + std::to_string(writer);
     const std::string count = "count" + std::to_string(writer);
     if (inScript)
-      return client.sendWords(
+      client.sendWords(
           {"EVAL", "return {redis.call('rpush', KEYS[1], redis.call('incr', KEYS[2]))}", "2", list, count});
-    client.sendBytes(encodeRequest({"MULTI"}) + encodeRequest({"RPUSH", list, std::to_string(number)}) +
-                     encodeRequest({"INCR", count}) + encodeRequest({"EXEC"}));
+    else
+      client.sendBytes(encodeRequest({"MULTI"}) + encodeRequest({"RPUSH", list, std::to_string(number)}) +
+                       encodeRequest({"INCR", count}) + encodeRequest({"EXEC"}));
   }
 
   /// Throws when the server has gone.
