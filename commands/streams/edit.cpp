@@ -43,12 +43,16 @@ class TrimOptions {
     return true;
   }
 
-  /// The trim that the options add up to, if any. Reports to `args` if they do not go together.
-  std::optional<StreamTrim> finish(Arguments& args, const store::Limits& limits, bool required) {
+  /// The trim that the options add up to, if any. Reports to the arguments if they do not go together.
+  std::optional<StreamTrim> finish(Call& call, bool required) {
+    Arguments& args = call.args;
     if (!trim_ && limit_.value_or(0) > 0) args.fail(errors::trimLimitAlone);
     if (!trim_ && required) args.fail(errors::trimNoStrategy);
+    // Redis passes `~` on as the exact trim that it came to, and leaves in a LIMIT that has done its work.
+    if (call.environment().replaying) return trim_;
     if (trim_ && trim_->approximate)
-      trim_->limit = limit_ == 0 ? store::allEntries : limit_.value_or(defaultLimit(limits));
+      trim_->limit =
+          limit_ == 0 ? store::allEntries : limit_.value_or(defaultLimit(call.environment().limits));
     else if (limit_)
       args.fail(errors::trimLimitExact);
     return trim_;
@@ -111,7 +115,7 @@ Status xadd(Call& call) {
   }
   const auto requested =
       args.done() ? RequestedId() : args.readWith(parseRequestedId, errors::invalidStreamId);
-  const auto trim = options.finish(args, call.environment().limits, false);
+  const auto trim = options.finish(call, false);
   const Words fields = args.rest().words();
   if (args.failed()) return args.error();
   if (fields.empty() || fields.size() % 2 != 0) return call.wrongArity();
@@ -140,7 +144,7 @@ Status xtrim(Call& call) {
   TrimOptions options;
   while (!call.args.done())
     if (!options.accept(call.args)) call.args.fail(errors::syntax);
-  const auto trim = options.finish(call.args, call.environment().limits, true);
+  const auto trim = options.finish(call, true);
   if (call.args.failed()) return call.args.error();
 
   auto stream = call.db.write<Stream>(key);
@@ -173,12 +177,14 @@ Status xsetid(Call& call) {
   const StreamId lastId = readId(args);
   std::optional<std::size_t> added;
   StreamId maxDeleted;
+  // Redis 7.0 lets the last ID go below a deleted one, so its logs have such streams.
+  const bool mayBeBelowDeleted = call.environment().replaying;
   while (!args.done()) {
     if (args.accept("ENTRIESADDED", 1)) {
       added = readAmount(args, errors::xsetidCountNegative);
     } else if (args.accept("MAXDELETEDID", 1)) {
       maxDeleted = readId(args);
-      if (lastId < maxDeleted) args.fail(errors::xsetidBelowGivenDeleted);
+      if (lastId < maxDeleted && !mayBeBelowDeleted) args.fail(errors::xsetidBelowGivenDeleted);
     } else {
       args.fail(errors::syntax);
     }
@@ -189,7 +195,7 @@ Status xsetid(Call& call) {
   if (!stream) return stream.error();
   if (!stream->exists()) return errors::noSuchKey;
   store::StreamHistory history = stream->history();
-  if (lastId < history.maxDeletedId) return errors::xsetidBelowDeleted;
+  if (lastId < history.maxDeletedId && !mayBeBelowDeleted) return errors::xsetidBelowDeleted;
   if (const auto top = stream->entries().last(); top && lastId < top->id()) return errors::xsetidBelowTop;
   if (added && *added < stream->entries().size()) return errors::xsetidCountTooSmall;
 
