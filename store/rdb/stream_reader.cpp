@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "store/rdb/compact_forms.hpp"
@@ -43,6 +44,27 @@ class BlockElements {
 
 StreamId readRawId(Input& in) { return {in.bigEndian64(), in.bigEndian64()}; }
 
+/// Redis counts on where the store's counters stop.
+std::int64_t asCounter(std::uint64_t count) noexcept {
+  return static_cast<std::int64_t>(std::min<std::uint64_t>(count, INT64_MAX));
+}
+
+std::size_t totalSize(StreamFields texts) noexcept {
+  std::size_t bytes = 0;
+  for (const std::string_view text : texts) bytes += text.size();
+  return bytes;
+}
+
+/// Whether the rest of a listpack should go to a further block. That repeats the shared names, so the
+/// entries must first have outgrown them: memory then stays in proportion to the file.
+bool isComplete(const StreamBlock& block) noexcept {
+  // Many more bytes of entries might not fit into a listpack again.
+  constexpr std::size_t ampleBytes = std::size_t{128} << 20;
+  const bool full =
+      block.size() >= StreamEntries::maxBlockEntries || block.bytes() >= StreamEntries::maxBlockBytes;
+  return full && block.end() - block.begin() >= std::min(block.begin(), ampleBytes);
+}
+
 class StreamReader {
  public:
   StreamReader(Decoder& in, TypeCode type, Environment& environment, Texts& scratch) noexcept
@@ -56,10 +78,16 @@ class StreamReader {
   }
 
  private:
-  /// The store may keep long shared names once for each entry, so a small block could ask for any amount of
-  /// memory. With Redis's default of 100 entries to a block, no real one comes near this.
-  static constexpr std::size_t maxExpansion = 256;
+  /// What the entries of a listpack have in common.
+  struct Shared {
+    StreamId base;
+    StreamFields names;
+    std::size_t nameBytes;
+    /// How much room a block for them starts with.
+    std::size_t expectedBytes;
+  };
 
+  /// A listpack stays one block, whatever the options say of new ones, unless it is very large.
   void readBlock() {
     Input rawId(in_.string());
     require(rawId.unread().size() == sizeof(StreamId), "a stream's block has no ID");
@@ -67,48 +95,51 @@ class StreamReader {
     texts_.clear();
     const std::string_view listpack = in_.string();
     unpackListpack(listpack, texts_);
-    allowance_ = maxExpansion * listpack.size();
 
     BlockElements elements(texts_.all());
     const std::uint64_t live = elements.number();
     const std::uint64_t deleted = elements.number();
     const StreamFields sharedNames = elements.take(elements.number());
     require(elements.number() == 0, "a stream's block has a damaged head");
+    const Shared shared{base, sharedNames, totalSize(sharedNames),
+                        std::min(listpack.size(), StreamEntries::maxBlockBytes)};
+    require(shared.nameBytes <= StreamEntries::largestEntry, "a stream's entry has more than 1 GiB");
     const std::size_t before = stream_.entries().size();
     std::uint64_t found = 0;
-    for (; elements.left() > 0; ++found) readEntry(elements, base, sharedNames);
+    for (; elements.left() > 0; ++found) readEntry(elements, shared);
+    closeBlock();
     require(stream_.entries().size() - before == live && found - live == deleted,
             "a stream's block has the wrong count");
   }
 
-  void readEntry(BlockElements& elements, StreamId base, StreamFields sharedNames) {
+  void readEntry(BlockElements& elements, const Shared& shared) {
     const std::size_t before = elements.left();
     const std::uint64_t flags = elements.number();
-    const StreamId id{base.millis + elements.number(), base.sequence + elements.number()};
-    const StreamFields fields = (flags & entry_flag::sharesNames) != 0
-                                    ? interleave(sharedNames, elements.take(sharedNames.size()))
-                                    : elements.take(2 * std::min<std::uint64_t>(elements.number(), before));
+    const StreamId id{shared.base.millis + elements.number(), shared.base.sequence + elements.number()};
+    const bool sharesNames = (flags & entry_flag::sharesNames) != 0;
+    const StreamFields texts = elements.take(
+        sharesNames ? shared.names.size() : 2 * std::min<std::uint64_t>(elements.number(), before));
     const std::size_t used = before - elements.left();
     require(elements.number() == used, "a stream's entry has the wrong count");
     if ((flags & entry_flag::deleted) != 0) return;
 
-    std::size_t bytes = 0;
-    for (const std::string_view text : fields) bytes += text.size();
-    require(!fields.empty(), "a stream's entry has no fields");
-    require(bytes <= StreamEntries::largestEntry, "a stream's entry has more than 1 GiB");
-    require(bytes <= allowance_, "a stream's block shares very long field names among too many entries");
-    allowance_ -= bytes;
-    require(id > stream_.history().lastId, "a stream's entries are out of order");
-    stream_.append(id, fields);
+    require(!texts.empty(), "a stream's entry has no fields");
+    require(totalSize(texts) + (sharesNames ? shared.nameBytes : 0) <= StreamEntries::largestEntry,
+            "a stream's entry has more than 1 GiB");
+    require(id > top_, "a stream's entries are out of order");
+    top_ = id;
+
+    if (!block_) block_ = StreamBlock::sharing(shared.names, id, shared.expectedBytes);
+    if (sharesNames)
+      block_->appendValues(id, texts);
+    else
+      block_->appendFields(id, texts);
+    if (isComplete(*block_)) closeBlock();
   }
 
-  StreamFields interleave(StreamFields names, StreamFields values) {
-    fields_.clear();
-    for (std::size_t index = 0; index < names.size(); ++index) {
-      fields_.push_back(names[index]);
-      fields_.push_back(values[index]);
-    }
-    return fields_;
+  void closeBlock() {
+    if (block_) stream_.append(std::move(*block_));
+    block_.reset();
   }
 
   void readHistory() {
@@ -120,9 +151,9 @@ class StreamReader {
     if (type_ != TypeCode::Stream) {
       readId();  // The first ID, which the entries tell.
       history.maxDeletedId = readId();
-      history.entriesAdded = static_cast<std::int64_t>(in_.length());
+      history.entriesAdded = asCounter(in_.length());
     }
-    require(history.lastId >= stream_.history().lastId, "a stream has an entry behind its last ID");
+    require(history.lastId >= top_, "a stream has an entry behind its last ID");
     require(history.entriesAdded >= size, "a stream has more entries than were ever added");
     stream_.setHistory(history);
   }
@@ -136,7 +167,7 @@ class StreamReader {
 
     std::vector<PendingEntry> pending;
     for (std::uint64_t left = in_.length(); left > 0; --left) {
-      const PendingEntry entry{readRawId(in_), nullptr, readTime(0), readDeliveries()};
+      const PendingEntry entry{readRawId(in_), nullptr, readTime(0), asCounter(in_.length())};
       require(pending.empty() || pending.back().id < entry.id, "a group's pending entries are out of order");
       pending.push_back(entry);
     }
@@ -166,14 +197,8 @@ class StreamReader {
   StreamId readId() { return {in_.length(), in_.length()}; }
 
   std::optional<std::int64_t> readEntriesRead() {
-    const auto count = static_cast<std::int64_t>(in_.length());
-    require(count >= -1, "a group has read a negative number of entries");
-    return count == -1 ? std::nullopt : std::optional(count);
-  }
-
-  /// Redis counts on where the store's counter stops.
-  std::int64_t readDeliveries() {
-    return static_cast<std::int64_t>(std::min<std::uint64_t>(in_.length(), INT64_MAX));
+    const std::uint64_t count = in_.length();
+    return count == UINT64_MAX ? std::nullopt : std::optional(asCounter(count));
   }
 
   Millis readTime(Millis earliest) {
@@ -186,9 +211,10 @@ class StreamReader {
   TypeCode type_;
   Texts& texts_;
   Draft<Stream> stream_;
-  std::vector<std::string_view> fields_;
-  /// How many more bytes the block's entries may add up to.
-  std::size_t allowance_ = 0;
+  /// The block that is being filled, if it has an entry yet.
+  std::optional<StreamBlock> block_;
+  /// The ID of the last entry so far.
+  StreamId top_;
 };
 
 }  // namespace

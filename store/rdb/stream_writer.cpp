@@ -2,9 +2,7 @@
 
 #include <cstddef>
 #include <functional>
-#include <string>
 #include <string_view>
-#include <vector>
 
 namespace dictum::store::rdb {
 
@@ -20,42 +18,15 @@ void writeIdAsLengths(Encoder& out, StreamId id) {
   out.length(id.sequence);
 }
 
-/// The field names that a listpack's entries may share. None, if they would be slow to copy.
-std::vector<std::string> sharedNamesOf(const StreamEntry& entry) {
-  std::vector<std::string> names;
-  std::size_t index = 0;
-  std::size_t bytes = 0;
-  entry.forEachText([&](std::string_view text) {
-    if (index++ % 2 == 1) return;
-    bytes += text.size();
-    if (bytes < Rope::longText) names.emplace_back(text);
-  });
-  if (bytes >= Rope::longText) names.clear();
-  return names;
-}
-
-bool hasNames(const StreamEntry& entry, const std::vector<std::string>& names) {
-  if (entry.fieldCount() != names.size()) return false;
-  std::size_t index = 0;
-  bool same = true;
-  entry.forEachText([&](std::string_view text) {
-    same = same && (index % 2 == 1 || text == names[index / 2]);
-    ++index;
-  });
-  return same;
-}
-
 /// Flags, the ID less that of the listpack, the fields, and how many elements all those were.
-void addStreamEntry(ListpackBuilder& listpack, const StreamEntry& entry, StreamId base, bool sharesNames) {
+void addStreamEntry(ListpackBuilder& listpack, const StreamEntry& entry, StreamId base) {
+  const bool sharesNames = entry.sharesNames();
   const auto fields = static_cast<std::int64_t>(entry.fieldCount());
   listpack.add(sharesNames ? entry_flag::sharesNames : 0);
   listpack.add(static_cast<std::int64_t>(entry.id().millis - base.millis));
   listpack.add(static_cast<std::int64_t>(entry.id().sequence - base.sequence));
   if (!sharesNames) listpack.add(fields);
-  std::size_t index = 0;
-  entry.forEachText([&](std::string_view text) {
-    if (!sharesNames || index++ % 2 == 1) listpack.add(text);
-  });
+  entry.forEachOwnText([&](std::string_view text) { listpack.add(text); });
   listpack.add(sharesNames ? 3 + fields : 4 + 2 * fields);
 }
 
@@ -63,18 +34,15 @@ void addStreamEntry(ListpackBuilder& listpack, const StreamEntry& entry, StreamI
 void writeStreamBlock(Encoder& out, const StreamBlock& block) {
   std::size_t offset = block.begin();
   const StreamEntry first = block.read(offset);
-  const std::vector<std::string> names = sharedNamesOf(first);
 
   ListpackBuilder& listpack = out.startListpack();
   listpack.add(static_cast<std::int64_t>(block.size()));
   listpack.add(std::int64_t{0});
-  listpack.add(static_cast<std::int64_t>(names.size()));
-  for (const std::string& name : names) listpack.add(name);
+  listpack.add(static_cast<std::int64_t>(block.sharedNameCount()));
+  block.forEachSharedName([&](std::string_view name) { listpack.add(name); });
   listpack.add(std::int64_t{0});
-  for (offset = block.begin(); offset < block.end();) {
-    const StreamEntry entry = block.read(offset);
-    addStreamEntry(listpack, entry, first.id(), hasNames(entry, names));
-  }
+  for (offset = block.begin(); offset < block.end();)
+    addStreamEntry(listpack, block.read(offset), first.id());
 
   out.length(sizeof(StreamId));
   writeRawId(out, first.id());

@@ -20,31 +20,19 @@ std::size_t packedSize(const auto& pack) noexcept {
 
 }  // namespace
 
-StreamBlock::StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes) {
-  const auto packNames = [fields](auto& out) {
-    out.number(fields.size() / 2);
-    for (std::size_t at = 0; at < fields.size(); at += 2) out.text(fields[at]);
-  };
-  const auto namesSize = static_cast<std::uint32_t>(packedSize(packNames));
-  head_ = allocate({id}, "", std::max<std::size_t>(namesSize, expectedBytes));
-  head_->begin = head_->end = namesSize;
-  stream_packing::Writer out(data());
-  packNames(out);
-  check(append(id, fields, UINT32_MAX), "a new block refused its first entry");
+StreamBlock::StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes)
+    : head_(open(id, fields, 2, expectedBytes)) {
+  appendFields(id, fields);
+}
+
+StreamBlock StreamBlock::sharing(StreamFields names, StreamId id, std::size_t expectedBytes) {
+  return StreamBlock(open(id, names, 1, expectedBytes));
 }
 
 StreamBlock::StreamBlock(const StreamBlock& other)
     : lastAppended_(other.lastAppended_), head_(allocate(*other.head_, other.data(), other.bytes())) {}
 
-bool StreamBlock::append(StreamId id, StreamFields fields, std::size_t maxBytes) {
-  const bool ownNames = !sharesNames(fields);
-  const auto packBody = [&](auto& out) {
-    if (ownNames) out.number(fields.size() / 2);
-    for (std::size_t at = 0; at < fields.size(); at += 2) {
-      if (ownNames) out.text(fields[at]);
-      out.text(fields[at + 1]);
-    }
-  };
+bool StreamBlock::appendPacked(StreamId id, bool ownNames, const auto& packBody, std::size_t maxBytes) {
   const std::size_t bodySize = packedSize(packBody);
   const auto packHead = [&](auto& out) {
     out.number(id.millis - head_->base.millis);
@@ -62,8 +50,30 @@ bool StreamBlock::append(StreamId id, StreamFields fields, std::size_t maxBytes)
   packBody(out);
   lastAppended_ = id;
   ++head_->size;
-  ++head_->appended;
   return true;
+}
+
+bool StreamBlock::append(StreamId id, StreamFields fields, std::size_t maxBytes) {
+  const bool ownNames = !sharesNames(fields);
+  const auto packBody = [&](auto& out) {
+    if (ownNames) out.number(fields.size() / 2);
+    for (std::size_t at = 0; at < fields.size(); at += 2) {
+      if (ownNames) out.text(fields[at]);
+      out.text(fields[at + 1]);
+    }
+  };
+  return appendPacked(id, ownNames, packBody, maxBytes);
+}
+
+void StreamBlock::appendFields(StreamId id, StreamFields fields) {
+  check(append(id, fields, UINT32_MAX), "a stream's block is longer than 4 GiB");
+}
+
+void StreamBlock::appendValues(StreamId id, StreamFields values) {
+  const auto packBody = [values](auto& out) {
+    for (const std::string_view value : values) out.text(value);
+  };
+  check(appendPacked(id, false, packBody, UINT32_MAX), "a stream's block is longer than 4 GiB");
 }
 
 std::size_t StreamBlock::erase(IdRange range, std::size_t limit) {
@@ -80,7 +90,7 @@ std::size_t StreamBlock::erase(IdRange range, std::size_t limit) {
   }
   std::memmove(data() + from, data() + to, end() - to);
   head_->end -= static_cast<std::uint32_t>(to - from);
-  head_->size = static_cast<std::uint16_t>(size() - erased);
+  head_->size = static_cast<std::uint32_t>(size() - erased);
   if (erased > 0 && bytes() * 2 < head_->capacity) shrink();
   return erased;
 }
@@ -104,6 +114,20 @@ bool StreamBlock::sharesNames(StreamFields fields) const noexcept {
 }
 
 void StreamBlock::setCapacity(std::size_t bytes) { head_ = allocate(*head_, data(), bytes); }
+
+StreamBlock::Allocation StreamBlock::open(StreamId base, StreamFields texts, std::size_t stride,
+                                          std::size_t expectedBytes) {
+  const auto packNames = [texts, stride](auto& out) {
+    out.number(texts.size() / stride);
+    for (std::size_t at = 0; at < texts.size(); at += stride) out.text(texts[at]);
+  };
+  const auto namesSize = static_cast<std::uint32_t>(packedSize(packNames));
+  Allocation head = allocate({base}, "", std::max<std::size_t>(namesSize, expectedBytes));
+  head->begin = head->end = namesSize;
+  stream_packing::Writer out(reinterpret_cast<char*>(head.get() + 1));
+  packNames(out);
+  return head;
+}
 
 StreamBlock::Allocation StreamBlock::allocate(const Head& head, const char* content, std::size_t bytes) {
   const std::size_t whole = heap::goodSize(sizeof(Head) + bytes);

@@ -8,9 +8,6 @@ namespace dictum::store {
 
 namespace {
 
-/// Whatever the options say, so that no search or erasure within a block takes long.
-constexpr std::size_t largestSharedBlock = std::size_t{1} << 20;
-
 /// An option of 0 sets no limit of its own.
 std::size_t limitOf(std::int64_t option, std::size_t ceiling) noexcept {
   return option > 0 ? std::min(static_cast<std::size_t>(option), ceiling) : ceiling;
@@ -18,7 +15,8 @@ std::size_t limitOf(std::int64_t option, std::size_t ceiling) noexcept {
 
 }  // namespace
 
-StreamEntries::StreamEntries(const StreamEntries& other) : blocks_(other.blocks_), size_(other.size_) {
+StreamEntries::StreamEntries(const StreamEntries& other)
+    : blocks_(other.blocks_), size_(other.size_), appendedToTail_(other.appendedToTail_) {
   blocks_.forEachFrom(StreamId::min(), [this](const StreamBlock& block) {
     blockBytes_ += block.memoryUsage();
     return true;
@@ -45,16 +43,17 @@ std::optional<StreamEntry> StreamEntries::find(StreamId id) const noexcept {
 }
 
 void StreamEntries::append(StreamId id, StreamFields fields, const Limits& limits) {
-  const std::size_t maxBytes = limitOf(limits.streamNodeMaxBytes, largestSharedBlock);
-  const std::size_t maxEntries = limitOf(limits.streamNodeMaxEntries, StreamBlock::maxEntries);
+  const std::size_t maxBytes = limitOf(limits.streamNodeMaxBytes, maxBlockBytes);
+  const std::size_t maxEntries = limitOf(limits.streamNodeMaxEntries, maxBlockEntries);
   ++size_;
+  ++appendedToTail_;
 
   // A stream that has filled one block is likely to fill the next alike.
   std::size_t expectedBytes = 0;
   if (!blocks_.empty()) {
     StreamBlock& tail = blocks_.back();
     blockBytes_ -= tail.memoryUsage();
-    const bool appended = tail.appended() < maxEntries && tail.append(id, fields, maxBytes);
+    const bool appended = appendedToTail_ <= maxEntries && tail.append(id, fields, maxBytes);
     if (!appended) tail.sealBefore(id);
     blockBytes_ += tail.memoryUsage();
     if (appended) return;
@@ -62,6 +61,15 @@ void StreamEntries::append(StreamId id, StreamFields fields, const Limits& limit
   }
   blocks_.insert(StreamBlock(id, fields, expectedBytes));
   blockBytes_ += blocks_.back().memoryUsage();
+  appendedToTail_ = 1;
+}
+
+void StreamEntries::append(StreamBlock block) {
+  block.shrink();
+  size_ += block.size();
+  appendedToTail_ = block.size();
+  blockBytes_ += block.memoryUsage();
+  blocks_.insert(std::move(block));
 }
 
 bool StreamEntries::erase(StreamId id) {
@@ -100,6 +108,8 @@ std::size_t StreamEntries::eraseFrom(StreamBlock& block, IdRange range, std::siz
 }
 
 void StreamEntries::drop(const StreamBlock& block) {
+  // The block before the last was full, and stays so.
+  if (&block == &blocks_.back()) appendedToTail_ = maxBlockEntries;
   size_ -= block.size();
   blockBytes_ -= block.memoryUsage();
   blocks_.erase(block.lastAppended());

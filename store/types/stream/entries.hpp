@@ -31,6 +31,9 @@ class StreamEntries {
 
   /// The most that the names and values of one entry may add up to.
   static constexpr std::size_t largestEntry = std::size_t{1} << 30;
+  /// Where a block ends whatever the options say, so that no search or erasure within it takes long.
+  static constexpr std::size_t maxBlockBytes = std::size_t{1} << 20;
+  static constexpr std::size_t maxBlockEntries = 65'535;
 
   StreamEntries() = default;
   StreamEntries(const StreamEntries& other);
@@ -84,6 +87,8 @@ class StreamEntries {
 
   /// `id` must be greater than any that is there.
   void append(StreamId id, StreamFields fields, const Limits& limits);
+  /// Takes over a block as it is. It must have entries, all behind those that were ever appended.
+  void append(StreamBlock block);
   /// Returns whether the entry was there.
   bool erase(StreamId id);
   /// Returns how many entries it removed.
@@ -98,6 +103,8 @@ class StreamEntries {
   Blocks blocks_;
   std::size_t size_ = 0;
   std::size_t blockBytes_ = 0;
+  /// How many entries the last block has taken, erased ones too.
+  std::size_t appendedToTail_ = 0;
 };
 
 }  // namespace dictum::store

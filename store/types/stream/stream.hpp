@@ -9,6 +9,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "store/keyspace/value.hpp"
 #include "store/types/stream/consumer_group.hpp"
@@ -49,6 +50,9 @@ class Stream : public TypedValue<Type::Stream> {
 
   /// `id` must be greater than the last ID.
   void append(StreamId id, StreamFields fields);
+  /// Takes over the entries of a block, which must all be behind the last ID. For loading: `setHistory` must
+  /// follow.
+  void append(StreamBlock block) { ownContents().entries.append(std::move(block)); }
   /// Returns whether the entry was there.
   bool remove(StreamId id);
   /// Returns how many entries it removed.

@@ -55,6 +55,18 @@ TEST_F(StreamCommands, ABlockEndsAtItsLimitInBytes) {
   EXPECT_EQ(run("XINFO STREAM s").field("radix-tree-keys"), Integer(3));
 }
 
+TEST_F(StreamCommands, DeletedEntriesCountTowardsTheEndOfABlock) {
+  limits().streamNodeMaxEntries = 2;
+  addEntries(3);
+  run("XDEL s 2 3");
+  run("XADD s 4 f v");
+  run("XADD s 5 f v");
+  EXPECT_EQ(run("XINFO STREAM s").field("radix-tree-keys"), Integer(2));
+  run("XDEL s 5");
+  run("XADD s 6 f v");
+  EXPECT_EQ(run("XINFO STREAM s").field("radix-tree-keys"), Integer(3));
+}
+
 TEST_F(StreamCommands, TheLastIdCannotBeSetBelowADeletedOne) {
   addEntries(3);
   run("XDEL s 3");

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <string>
 
-#include "store/rdb/encoder.hpp"
 #include "store/text/concat.hpp"
 #include "tests/store/rdb/samples.hpp"
 #include "tests/store/rdb/spelling.hpp"
@@ -118,19 +117,6 @@ TEST(RdbRefusals, AHugeLengthTakesNoMemory) {
   SampleStore store;
   EXPECT_EQ(load(store, file(bytes({251}) + huge + huge + key(0, string("v")))), "");
   EXPECT_LT(store.database(0).keyspace().tableBytes(), 100'000);
-}
-
-TEST(RdbRefusals, ASmallStreamThatWouldTakeHugeMemory) {
-  store::rdb::Encoder out(false, store::rdb::LongTexts::Copied);
-  store::rdb::ListpackBuilder& block = out.startListpack();
-  for (const std::int64_t number : {1000, 0, 1}) block.add(number);
-  block.add(std::string(10'000, 'n'));
-  block.add(std::int64_t{0});
-  for (int entry = 0; entry < 1000; ++entry)
-    for (const std::int64_t number : {2, entry, 0, 7, 4}) block.add(number);
-  out.string(block.finish());
-  EXPECT_EQ(causeOf(15, bytes({1}) + string(rawId(5, 0)) + std::string(out.bytes().view())),
-            "a stream's block shares very long field names among too many entries");
 }
 
 TEST(RdbRefusals, EveryCutOfAFile) {
