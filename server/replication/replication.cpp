@@ -73,6 +73,7 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
   engine.table().add(commands::Group::Server, roleRows(), this);
   connections.beforeReplies([this] { flush(); });
   cron.addChore("replication", [this](const Slice& slice) { return advance(slice); });
+  cron.everyTick([this] { link_.everyTick(); });
   cron.everySecond([this] {
     link_.everySecond();
     replicas_.everySecond();

@@ -45,7 +45,9 @@ class Replication {
   bool advance(const Slice& slice);
   bool flush();
   bool replicasCaughtUp();
-  bool linkIsDown() const noexcept { return link_.primary() && link_.state() != PrimaryLink::State::Up; }
+  bool linkIsDown() const noexcept {
+    return link_.primary() != nullptr && link_.state() != PrimaryLink::State::Up;
+  }
   void setObstacles(const Settings& settings);
 
   Settings& settings_;

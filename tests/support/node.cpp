@@ -19,7 +19,8 @@ Node::Node(const Words& arguments, Server::Kind kind)
     : server_(withQuickReplication(arguments), kind), client_(server_.connect()) {}
 
 std::string Node::info(std::string_view field) {
-  const std::string text = run("INFO").text;
+  // These are polled, and the other sections take far longer.
+  const std::string text = run(field.starts_with("master_") ? "INFO replication" : "INFO").text;
   const std::size_t line = text.find('\n' + std::string(field) + ':');
   if (line == std::string::npos) return "";
   const std::size_t value = line + field.size() + 2;

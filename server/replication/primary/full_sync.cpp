@@ -10,15 +10,15 @@
 
 namespace dictum::server {
 
-FullSync::FullSync(Snapshots& snapshots, store::SnapshotPreamble::Fields auxiliary)
+FullSync::FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary)
     : snapshots_(snapshots), mark_(randomReplicationId()) {
   bytes_.append(store::concat("$EOF:", mark_, "\r\n"));
-  snapshots.start(*this, std::move(auxiliary));
+  snapshots.start(*this, auxiliary);
 }
 
-FullSync::FullSync(Snapshots& snapshots, store::SnapshotPreamble::Fields auxiliary, Files& files)
+FullSync::FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary, Files& files)
     : snapshots_(snapshots), file_(std::in_place, files) {
-  snapshots.start(*this, std::move(auxiliary));
+  snapshots.start(*this, auxiliary);
 }
 
 std::string_view FullSync::failure() const noexcept {

@@ -17,9 +17,9 @@ namespace dictum::server {
 class FullSync final : store::SnapshotSink {
  public:
   /// Starts a snapshot, which goes out as it is made, between two copies of a mark.
-  FullSync(Snapshots& snapshots, store::SnapshotPreamble::Fields auxiliary);
+  FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary);
   /// The same for replicas that must know the length first. It goes through a file.
-  FullSync(Snapshots& snapshots, store::SnapshotPreamble::Fields auxiliary, Files& files);
+  FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary, Files& files);
   FullSync(const FullSync&) = delete;
   ~FullSync() override { snapshots_.abandon(*this); }
 

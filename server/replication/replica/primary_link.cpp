@@ -58,7 +58,7 @@ bool PrimaryLink::advance(const Slice& slice) {
   // A clock that is set back must not put the next attempt off.
   if (!connection_ && (environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff))
     connect();
-  if (connection_ && std::exchange(interrupted_, false)) engine_.clients().wake(*connection_);
+  if (connection_ != nullptr && std::exchange(interrupted_, false)) engine_.clients().wake(*connection_);
   acknowledge();
   return false;
 }
@@ -106,13 +106,16 @@ void PrimaryLink::noteArrivals() noexcept {
 }
 
 void PrimaryLink::shakeHands() {
-  using Kind = Handshake::Outcome::Kind;
+  using enum Handshake::Outcome::Kind;
   Handshake::Outcome outcome = handshake_->read(connection_->input);
-  if (outcome.kind == Kind::Pending) return;
-  if (outcome.kind == Kind::Failed) return drop(outcome.fault);
+  if (outcome.kind == Pending) return;
+  if (outcome.kind == Failed) {
+    drop(outcome.fault);
+    return;
+  }
   handshake_.reset();
 
-  if (outcome.kind == Kind::FullSync) {
+  if (outcome.kind == FullSync) {
     log_.notice("Receiving a snapshot from the primary");
     replacement_.emplace(engine_, persistence_, std::move(outcome.position), [this] {
       dropReplicas_("this server's data is being replaced");
@@ -146,7 +149,7 @@ bool PrimaryLink::advanceReplacement(const Slice& slice) {
 void PrimaryLink::startFollowing() {
   log_.notice("Following the primary from offset ", history_.offset());
   follower_.emplace(engine_, *connection_, history_, persistence_.log());
-  record_.heardAt = environment_.now;
+  record_.heardAt = upSince_ = environment_.now;
   record_.failure.clear();
   retryDelay_ = 0;
 }
@@ -170,6 +173,11 @@ void PrimaryLink::wantAcknowledgement() noexcept {
 
 void PrimaryLink::acknowledge() {
   if (follower_) follower_->acknowledge();
+}
+
+void PrimaryLink::everyTick() noexcept {
+  // Redis starts its stream at an acknowledgement, but not at one that comes before its child has exited.
+  if (environment_.now - upSince_ < 1000) wantAcknowledgement();
 }
 
 void PrimaryLink::everySecond() {

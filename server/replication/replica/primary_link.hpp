@@ -61,6 +61,7 @@ class PrimaryLink final : InputReader {
 
   /// Its chore.
   bool advance(const Slice& slice);
+  void everyTick() noexcept;
   void everySecond();
   void wantAcknowledgement() noexcept;
   /// Sends an acknowledgement if one is due.
@@ -96,6 +97,7 @@ class PrimaryLink final : InputReader {
   std::optional<Follower> follower_;
   /// Input waits for something that will not wake the connection.
   bool interrupted_ = false;
+  store::Millis upSince_ = 0;
 
   /// When it connects next; and how long it waits after a broken link, and after data that it cannot take.
   store::Millis retryAt_ = 0;

@@ -98,8 +98,9 @@ Downloaded download(std::string_view bytes, std::size_t step) {
 
 TEST(Download, FindsTheSnapshotHoweverItIsCutUp) {
   const std::string snapshot = "\n\r\n" + std::string(39, 'a') + "x" + std::string(17, '\0');
+  const std::string betweenMarks = "\n\n$EOF:" + someId + "\r\n" + snapshot + someId;
   for (std::size_t step = 1; step < 200; ++step) {
-    const Downloaded marked = download("\n\n$EOF:" + someId + "\r\n" + snapshot + someId, step);
+    const Downloaded marked = download(betweenMarks, step);
     ASSERT_EQ(marked.state, Download::State::Whole);
     ASSERT_EQ(marked.snapshot, snapshot);
     ASSERT_EQ(marked.rest, "");

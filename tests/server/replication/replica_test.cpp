@@ -82,7 +82,7 @@ TEST_F(Replica, KeepsItsDataWhenATransferBreaksOrIsDamaged) {
 TEST_F(Replica, HoldsNoHalfOfASnapshotThatItCannotLoad) {
   replica.run("CONFIG SET replica-read-only no");
   replica.run("FLUSHALL");
-  sendSnapshot(snapshot().substr(0, 14) + "\x63").receiveUntilClosed();
+  sendSnapshot(snapshot().substr(0, 14) + "junk").receiveUntilClosed();
   EXPECT_EQ(replica.run("DBSIZE"), Integer(0));
   EXPECT_EQ(replica.info("master_repl_offset"), "0");
 }
