@@ -40,5 +40,6 @@ Scenario bitmaps() {
 
 TEST(Differential, Bitmaps) { compareWithRedis(bitmaps()); }
 TEST(Effects, Bitmaps) { checkEffects(bitmaps()); }
+TEST(Replication, Bitmaps) { checkReplication(bitmaps()); }
 
 }  // namespace dictum::test

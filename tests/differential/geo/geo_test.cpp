@@ -138,5 +138,6 @@ TEST(Differential, GeoSearches) { compareWithRedis(searches()); }
 TEST(Differential, UnsortedGeoSearches) { compareWithRedis(unsortedSearches()); }
 TEST(Differential, GeoAtTheEdgesOfTheMap) { compareWithRedis(edgesOfTheMap()); }
 TEST(Effects, Geo) { checkEffects(searches()); }
+TEST(Replication, Geo) { checkReplication(searches()); }
 
 }  // namespace dictum::test

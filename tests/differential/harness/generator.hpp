@@ -15,9 +15,9 @@ class Generator {
 
   Words next();
   Words expand(std::string_view pattern);
+  std::size_t below(std::size_t limit) { return random_() % limit; }
 
  private:
-  std::size_t below(std::size_t limit) { return random_() % limit; }
   const std::string& pick(const Words& words) { return words[below(words.size())]; }
   void expandInto(std::string_view pattern, Words& words);
   void expandGroup(char opener, std::string_view inside, Words& words);

@@ -67,4 +67,8 @@ void compareWithRedis(const Scenario& scenario);
 /// its clock, hash key and random numbers differ.
 void checkEffects(const Scenario& scenario);
 
+/// Runs them on a primary while its replica's link is cut and restored, and compares all data on both sides:
+/// Dictum to Dictum, Redis to Dictum and Dictum to Redis.
+void checkReplication(const Scenario& scenario);
+
 }  // namespace dictum::test

@@ -29,5 +29,6 @@ Scenario hashes() {
 
 TEST(Differential, Hashes) { compareWithRedis(hashes()); }
 TEST(Effects, Hashes) { checkEffects(hashes()); }
+TEST(Replication, Hashes) { checkReplication(hashes()); }
 
 }  // namespace dictum::test

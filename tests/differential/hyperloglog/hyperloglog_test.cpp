@@ -38,6 +38,7 @@ Scenario hyperLogLogs() {
 }  // namespace
 
 TEST(Differential, HyperLogLogs) { compareWithRedis(hyperLogLogs()); }
+TEST(Replication, HyperLogLogs) { checkReplication(hyperLogLogs()); }
 
 TEST(Effects, HyperLogLogs) {
   // The form depends on a limit that the two engines do not share. Six elements stay below both of theirs.

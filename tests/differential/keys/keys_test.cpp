@@ -56,5 +56,6 @@ Scenario keys() {
 
 TEST(Differential, Keys) { compareWithRedis(keys()); }
 TEST(Effects, Keys) { checkEffects(keys()); }
+TEST(Replication, Keys) { checkReplication(keys()); }
 
 }  // namespace dictum::test

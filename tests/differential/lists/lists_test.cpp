@@ -64,7 +64,9 @@ Scenario blockingForms() {
 
 TEST(Differential, Lists) { compareWithRedis(lists()); }
 TEST(Effects, Lists) { checkEffects(lists()); }
+TEST(Replication, Lists) { checkReplication(lists()); }
 TEST(Differential, BlockingListCommands) { compareWithRedis(blockingForms()); }
 TEST(Effects, BlockingListCommands) { checkEffects(blockingForms()); }
+TEST(Replication, BlockingListCommands) { checkReplication(blockingForms()); }
 
 }  // namespace dictum::test

@@ -65,6 +65,7 @@ Scenario scripts() {
 
 TEST(Differential, Scripts) { compareWithRedis(scripts()); }
 TEST(Effects, Scripts) { checkEffects(scripts()); }
+TEST(Replication, Scripts) { checkReplication(scripts()); }
 
 TEST(Differential, LibraryMetadata) {
   std::vector<Words> requests;

@@ -46,5 +46,6 @@ Scenario sets() {
 
 TEST(Differential, Sets) { compareWithRedis(sets()); }
 TEST(Effects, Sets) { checkEffects(sets()); }
+TEST(Replication, Sets) { checkReplication(sets()); }
 
 }  // namespace dictum::test

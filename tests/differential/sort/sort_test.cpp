@@ -48,5 +48,6 @@ Scenario sorting() {
 
 TEST(Differential, Sort) { compareWithRedis(sorting()); }
 TEST(Effects, Sort) { checkEffects(sorting()); }
+TEST(Replication, Sort) { checkReplication(sorting()); }
 
 }  // namespace dictum::test

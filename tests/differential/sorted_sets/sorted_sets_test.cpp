@@ -113,6 +113,7 @@ Scenario sortedSets(const Words& weights) {
 }  // namespace
 
 TEST(Differential, SortedSets) { compareWithRedis(sortedSets({"1", "2", "0.1", "-1", "0", "inf"})); }
+TEST(Replication, SortedSets) { checkReplication(sortedSets({"1", "2", "0.1", "inf"})); }
 
 TEST(Effects, SortedSets) {
   // Other weights make a score of -0, which keeps its sign only where the limits give a large form.

@@ -196,6 +196,7 @@ TEST(Differential, StreamEntries) { compareWithRedis(streamEntries()); }
 TEST(Differential, StreamTrims) { compareWithRedis(approximateTrims()); }
 TEST(Differential, StreamGroups) { compareWithRedis(streamGroups()); }
 TEST(Effects, Streams) { checkEffects(allStreamWrites()); }
+TEST(Replication, Streams) { checkReplication(allStreamWrites()); }
 
 TEST(Effects, StreamsGiveRedisTheSameData) {
   const Scenario scenario = allStreamWrites();

@@ -40,5 +40,6 @@ Scenario strings() {
 
 TEST(Differential, Strings) { compareWithRedis(strings()); }
 TEST(Effects, Strings) { checkEffects(strings()); }
+TEST(Replication, Strings) { checkReplication(strings()); }
 
 }  // namespace dictum::test

@@ -25,5 +25,6 @@ Scenario transactions() {
 
 TEST(Differential, Transactions) { compareWithRedis(transactions()); }
 TEST(Effects, Transactions) { checkEffects(transactions()); }
+TEST(Replication, Transactions) { checkReplication(transactions()); }
 
 }  // namespace dictum::test
