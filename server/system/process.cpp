@@ -17,12 +17,12 @@ Daemon::Daemon() {
   std::array<int, 2> ends{};
   orThrow(::pipe2(ends.data(), O_CLOEXEC), "cannot daemonize");
   const Descriptor fromChild(ends[0]);
-  toParent_ = Descriptor(ends[1]);
+  toParent_ = ends[1];
   if (orThrow(::fork(), "cannot daemonize") == 0) {
     ::setsid();
     return;
   }
-  toParent_ = Descriptor();
+  ::close(toParent_);
   char started = 0;
   std::_Exit(::read(fromChild.get(), &started, 1) == 1 ? EXIT_SUCCESS : EXIT_FAILURE);
 }
@@ -31,8 +31,8 @@ void Daemon::detach() {
   const Descriptor nothing(orThrow(::open("/dev/null", O_RDWR | O_CLOEXEC), "cannot open /dev/null"));
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) ::dup2(nothing.get(), stream);
   // If the parent has gone, nobody needs to know.
-  [[maybe_unused]] const auto written = ::write(toParent_.get(), "", 1);
-  toParent_ = Descriptor();
+  [[maybe_unused]] const auto written = ::write(toParent_, "", 1);
+  ::close(toParent_);
 }
 
 PidFile::PidFile(std::string path) : path_(std::move(path)) {

@@ -18,7 +18,8 @@ class Daemon {
   void detach();
 
  private:
-  Descriptor toParent_;
+  /// Without `detach` it stays open until the process ends, so the old one outlasts the report of a fault.
+  int toParent_ = -1;
 };
 
 /// A file that holds this process's id for as long as this lives.
