@@ -22,7 +22,7 @@ std::span<const Option> diagnosticsOptions() {
        "never."},
       {"latency-tracking", yesOrNo, live<&Settings::latencyTracking>,
        "Whether each command has a histogram, for LATENCY HISTOGRAM and INFO latencystats."},
-      {"latency-tracking-info-percentiles", words, live<&Settings::latencyPercentiles>,
+      {"latency-tracking-info-percentiles", percentiles, live<&Settings::latencyPercentiles>,
        "The percentiles, from 0 to 100, that INFO latencystats shows."},
       {"crash-log-enabled", yesOrNo, live<&Settings::crashLogEnabled>,
        "Whether a crash writes a stack trace to the log."},

@@ -52,6 +52,17 @@ Parsed numberInRange(const ValueType& type, std::optional<std::int64_t> number, 
                                 numberText(type, type.max), " inclusive")};
 }
 
+Parsed parsePercentiles(std::string_view text) {
+  const std::vector<std::string> words = splitAtSpaces(text);
+  for (const std::string& word : words) {
+    const auto percent = store::parseDouble(word);
+    if (!percent) return BadValue{"Invalid latency-tracking-info-percentiles parameters"};
+    if (*percent < 0 || *percent > 100)
+      return BadValue{"latency-tracking-info-percentiles parameters should sit between [0.0,100.0]"};
+  }
+  return join(words, " ");
+}
+
 Parsed parseFileName(std::string_view text) {
   if (text.find_first_of(std::string_view("/\\\0", 3)) != std::string_view::npos || text.empty() ||
       text == "." || text == "..")
@@ -99,6 +110,7 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
     case Kind::SaveRules:
       if (!readSaveRules(text)) return BadValue{"Invalid save parameters"};
       break;
+    case Kind::Percentiles: return parsePercentiles(text);
     case Kind::ShutdownFlags: return parseShutdownFlags(*this, text);
     case Kind::Words: return join(splitAtSpaces(text), " ");
     case Kind::Text: break;
@@ -133,6 +145,7 @@ std::string ValueType::describe() const {
     case Kind::OutputLimits: return "class hard soft seconds";
     case Kind::FileName: return "file name";
     case Kind::SaveRules: return "seconds changes ...";
+    case Kind::Percentiles: return "0 to 100 ...";
     case Kind::ShutdownFlags: return "default, save, nosave, now, force";
     case Kind::Text: break;
   }

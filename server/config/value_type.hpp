@@ -52,7 +52,7 @@ struct ValueType {
 
   bool takesSeveralWords() const noexcept {
     return kind == Kind::Words || kind == Kind::OutputLimits || kind == Kind::SaveRules ||
-           kind == Kind::ShutdownFlags;
+           kind == Kind::Percentiles || kind == Kind::ShutdownFlags;
   }
   /// Whether a directive adds to those before it, unless it is empty.
   bool addsUp() const noexcept { return kind == Kind::SaveRules; }
@@ -98,6 +98,7 @@ inline constexpr ValueType text{ValueType::Kind::Text};
 inline constexpr ValueType words{ValueType::Kind::Words};
 inline constexpr ValueType limitsByClass{ValueType::Kind::OutputLimits};
 inline constexpr ValueType fileName{ValueType::Kind::FileName};
+inline constexpr ValueType percentiles{ValueType::Kind::Percentiles};
 inline constexpr ValueType saveRules{ValueType::Kind::SaveRules};
 inline constexpr ValueType shutdownFlags{ValueType::Kind::ShutdownFlags};
 

@@ -23,8 +23,8 @@ std::string percentileName(double percent) {
 
 }  // namespace
 
-Diagnostics::Diagnostics(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log)
-    : table_(engine.table()), diagnostics_(engine.diagnostics()), log_(log), crashLog_(settings.logFile) {
+Diagnostics::Diagnostics(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info)
+    : table_(engine.table()), diagnostics_(engine.diagnostics()), crashLog_(settings.logFile) {
   cron.timeChores([this](std::string_view chore, std::chrono::microseconds time) {
     diagnostics_.latency().observe(chore, time);
     if (chore == "expire-cycle") expiryTime_ += time;
@@ -48,14 +48,8 @@ void Diagnostics::apply(const Settings& settings) {
   diagnostics_.times().keepHistograms(settings.latencyTracking);
   crashLog_.enable(settings.crashLogEnabled);
   percentiles_.clear();
-  for (const std::string& text : settings.latencyPercentiles) {
-    const auto percent = store::parseDouble(text);
-    if (percent && *percent >= 0 && *percent <= 100)
-      percentiles_.push_back(*percent);
-    else
-      log_.warning("latency-tracking-info-percentiles: '", text,
-                   "' is left out, as it is no number from 0 to 100.");
-  }
+  for (const std::string& text : settings.latencyPercentiles)
+    percentiles_.push_back(*store::parseDouble(text));
 }
 
 void Diagnostics::commandstats(InfoFields& fields) {

@@ -8,14 +8,13 @@
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
 #include "server/diagnostics/crash_log.hpp"
-#include "server/system/log.hpp"
 
 namespace dictum::server {
 
 /// Connects the engine's diagnostics to the options, to INFO and to cron, and logs a crash.
 class Diagnostics {
  public:
-  Diagnostics(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log);
+  Diagnostics(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
   void apply(const Settings& settings);
@@ -26,7 +25,6 @@ class Diagnostics {
 
   const commands::CommandTable& table_;
   commands::Diagnostics& diagnostics_;
-  Log& log_;
   CrashLog crashLog_;
   std::vector<double> percentiles_;
   std::chrono::microseconds expiryTime_{};

@@ -95,6 +95,8 @@ def _with_log(session: Session) -> Figure:
     with session.fleet(flags=("--auto-aof-rewrite-percentage", "0")) as fleet:
         session.prepare("loading", fleet, set_strings(KEYS), Command(("CONFIG", "SET", "appendonly", "yes")))
         session.paired("the log's base", fleet, lambda server: until(lambda: _logging(server.info())), 1)
+        # After a fork, the first write to each page is a fault.
+        session.prepare("warming up", fleet, set_strings(KEYS))
         logged = Throughput("SET at depth 16 with `everysec`", COMMANDS["SET"], Lead(2.5))
         return logged.measure(session, fleet)
 

@@ -44,7 +44,8 @@ def _measure(session: Session, primary: Server) -> _Pair:
     with session.beside(primary) as replica:
         replica.call("REPLICAOF", "127.0.0.1", primary.port)
         sync_seconds = until(lambda: replica.info()["master_link_status"] == "up")
-        primary.call("WAIT", 1, 0)
+        # After a fork, the first write to each page is a fault.
+        set_strings(KEYS).run(primary, session.settings)
         until(caught_up)
 
         before = primary.cpu_ns(), replica.cpu_ns()

@@ -47,6 +47,7 @@ TEST(RunningDiagnostics, TheOptionsChooseThePercentiles) {
   client.run("ECHO a");
   EXPECT_NE(infoAfter(client, "latency_percentiles_usec_echo:p50=").find(",p99.9="), std::string::npos);
   client.run("CONFIG SET latency-tracking-info-percentiles \"0 100.0\"");
+  EXPECT_TRUE(client.run("CONFIG SET latency-tracking-info-percentiles \"50 101\"").isError());
   EXPECT_NE(infoAfter(client, "latency_percentiles_usec_echo:p0=").find(",p100="), std::string::npos);
   client.run("CONFIG SET latency-tracking no");
   EXPECT_EQ(infoAfter(client, "latency_percentiles"), "missing");
