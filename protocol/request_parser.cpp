@@ -104,7 +104,9 @@ class RequestParser::Reader {
 RequestParser::Result RequestParser::parse(std::string_view input, std::size_t maxBulkBytes,
                                            ParsedWords& words) {
   if (input.empty()) return {Outcome::Incomplete};
-  return input.front() == '*' ? parseArray(input, maxBulkBytes, words) : parseInline(input, words);
+  if (input.front() != '*') return parseInline(input, words);
+  // Any argument may become a key, whose length has 31 bits.
+  return parseArray(input, std::min<std::size_t>(maxBulkBytes, INT32_MAX), words);
 }
 
 RequestParser::Result RequestParser::parseArray(std::string_view input, std::size_t maxBulkBytes,

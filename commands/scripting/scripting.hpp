@@ -31,7 +31,7 @@ class Scripting {
   std::size_t cachedScripts() const noexcept;
   std::size_t libraryCount() const noexcept;
   std::size_t functionCount() const noexcept;
-  /// The bytes that Lua holds. They are not among those that the store's heap counts.
+  /// The bytes that Lua holds.
   std::size_t memoryUsage() const noexcept;
 
  private:

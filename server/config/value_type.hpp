@@ -41,6 +41,8 @@ struct ValueType {
     /// A text that is no path.
     FileName,
     SaveRules,
+    /// Any count of numbers from 0 to 100.
+    Percentiles,
     ShutdownFlags,
   };
 

@@ -115,7 +115,7 @@ class Loader::Records {
     const Labels labels = std::exchange(labels_, {});
     key_.clear();
     key_.append(in_.string());
-    require(key_.size() <= UINT32_MAX, "a key has more than 4 GiB");
+    require(key_.size() <= INT32_MAX, "a key has 2 GiB or more");
 
     OwnedEntry entry = values_.read(type, key_.view(), labels.deadline);
     if (!entry) {
