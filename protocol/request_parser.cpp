@@ -1,5 +1,6 @@
 #include "protocol/request_parser.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cstring>
 #include <limits>

@@ -43,6 +43,12 @@ Parsed parseAll(std::string_view input, std::size_t step = SIZE_MAX) {
 
 }  // namespace
 
+TEST(RequestParser, RefusesAnArgumentTooLongForAKeyWhateverTheLimit) {
+  ParsedWords words;
+  EXPECT_EQ(RequestParser().parse("*1\r\n$2147483647\r\n", SIZE_MAX, words).outcome, Outcome::Incomplete);
+  EXPECT_EQ(RequestParser().parse("*1\r\n$2147483648\r\n", SIZE_MAX, words).outcome, Outcome::Malformed);
+}
+
 TEST(RequestParser, ReadsArraysAndInlineRequestsSplitAnywhere) {
   const std::string input = "*3\r\n$3\r\nSET\r\n$0\r\n\r\n$4\r\n\r\n\0\xff\r\n"s + "*0\r\n*-1\r\n\r\n\n" +
                             "GET 'a b' \"\\x41\\n\"\nPING\r\n*1\r\n$120\r\n" + std::string(120, 'x') + "\r\n";
