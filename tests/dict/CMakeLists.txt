@@ -7,3 +7,7 @@ if(NOT DICTUM_SANITIZE)
                      -P ${CMAKE_CURRENT_SOURCE_DIR}/example.cmake)
   endforeach()
 endif()
+
+# So that clang-tidy reads it.
+add_library(word_count OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/word_count/main.cpp)
+target_link_libraries(word_count PRIVATE Dictum::dict)
