@@ -68,7 +68,8 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
       replication_(settings_, engine_, cron_, info_, log, connections_, snapshots_, persistence_),
       memory_(settings_, engine_, cron_, info_, log,
               [this] {
-                return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes();
+                return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes() +
+                       connections_.spareBytes();
               }),
       migration_(engine_.table(), cron_, info_) {
   if (settings_.maxClients > clientRoom_) {

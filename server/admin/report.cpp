@@ -16,7 +16,6 @@ namespace {
 constexpr std::string_view neverHappen[] = {"acl_access_denied_cmd",
                                             "acl_access_denied_key",
                                             "acl_access_denied_channel",
-                                            "evicted_clients",
                                             "latest_fork_usec",
                                             "total_forks",
                                             "tracking_total_keys",
@@ -156,6 +155,7 @@ void Report::stats(InfoFields& fields) {
   fields.add("rejected_connections", network.rejected);
   fields.add("expired_keys", keys.expired);
   fields.add("evicted_keys", keys.evicted);
+  fields.add("evicted_clients", network.evicted);
   fields.add("keyspace_hits", keys.hits);
   fields.add("keyspace_misses", keys.misses);
   fields.add("pubsub_channels", engine_.pubSub().channelCount());

@@ -12,7 +12,9 @@ std::span<const Option> memoryOptions() {
   static constexpr Option rows[] = {
       {"maxmemory", memory, live<&Settings::maxMemory>,
        "The memory in use past which keys are evicted or writes refused; 0 for no limit."},
-      {"maxmemory-clients", text, always("0"), "Dictum does not limit the memory of all clients together"},
+      {"maxmemory-clients", memoryOrPercent, live<&Settings::maxClientMemory>,
+       "How much may wait in the buffers of all clients together before the one with most is disconnected: a "
+       "size, or a percentage of `maxmemory`; 0 for no limit."},
       {"maxmemory-policy", evictionPolicy, live<&Settings::evictionPolicy>, "Which keys are evicted first."},
       {"maxmemory-samples", integer(1, int32Max), live<&Settings::evictionSamples>,
        "How many keys are looked at for each that is evicted. It is taken as 2 at least and 64 at most."},

@@ -52,6 +52,15 @@ Parsed numberInRange(const ValueType& type, std::optional<std::int64_t> number, 
                                 numberText(type, type.max), " inclusive")};
 }
 
+Parsed parseMemoryOrPercent(const ValueType& type, std::string_view text) {
+  constexpr std::string_view malformed = "argument must be a memory or percent value";
+  if (!text.ends_with('%')) return numberInRange(type, parseMemory(text), malformed);
+  const auto percent = store::parseInteger(text.substr(0, text.size() - 1));
+  if (!percent || *percent < 0) return BadValue{std::string(malformed)};
+  if (*percent > 100) return BadValue{"percentage argument must be less or equal to 100"};
+  return -*percent;
+}
+
 Parsed parsePercentiles(std::string_view text) {
   const std::vector<std::string> words = splitAtSpaces(text);
   for (const std::string& word : words) {
@@ -95,6 +104,7 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
     case Kind::Octal:
       return numberInRange(*this, parseDigits(text, 8), "argument couldn't be parsed as an octal number");
     case Kind::Memory: return numberInRange(*this, parseMemory(text), "argument must be a memory value");
+    case Kind::MemoryOrPercent: return parseMemoryOrPercent(*this, text);
     case Kind::Choice:
       return numberInRange(*this, positionAmong(choices, text),
                            "argument(s) must be one of the following: " + describe());
@@ -123,6 +133,7 @@ std::string ValueType::print(const OptionValue& value) const {
   const auto number = std::get<std::int64_t>(value);
   switch (kind) {
     case Kind::Boolean: return number == 0 ? "no" : "yes";
+    case Kind::MemoryOrPercent: return number < 0 ? store::concat(-number, '%') : numberText(*this, number);
     case Kind::Choice: return splitAtSpaces(choices).at(number);
     case Kind::KeyspaceEvents: return commands::keyspaceEventsText(static_cast<std::uint32_t>(number));
     case Kind::ShutdownFlags: return shutdownFlagsText(static_cast<std::uint8_t>(number));
@@ -139,6 +150,7 @@ std::string ValueType::describe() const {
     case Kind::Clamped: return range;
     case Kind::Octal: return "octal, " + range;
     case Kind::Memory: return min == 0 ? "bytes" : "bytes, " + range;
+    case Kind::MemoryOrPercent: return "bytes, or a percentage";
     case Kind::Choice: return join(splitAtSpaces(choices), ", ");
     case Kind::KeyspaceEvents: return "letters";
     case Kind::Words: return "words";

@@ -31,6 +31,8 @@ struct ValueType {
     Octal,
     /// Bytes, with or without a unit.
     Memory,
+    /// The same, or a percentage, which is kept as a negative number.
+    MemoryOrPercent,
     Choice,
     KeyspaceEvents,
     Text,
@@ -95,6 +97,7 @@ inline constexpr ValueType yesOrNo{ValueType::Kind::Boolean};
 inline constexpr ValueType count = integer(0);
 inline constexpr ValueType portNumber = integer(0, 65535);
 inline constexpr ValueType memory = memoryFrom(0);
+inline constexpr ValueType memoryOrPercent{ValueType::Kind::MemoryOrPercent};
 inline constexpr ValueType eventLetters{ValueType::Kind::KeyspaceEvents};
 inline constexpr ValueType text{ValueType::Kind::Text};
 inline constexpr ValueType words{ValueType::Kind::Words};

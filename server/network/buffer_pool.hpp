@@ -35,7 +35,8 @@ class BufferPool {
     protocol::Buffer block;
     block.append(buffer.view());
     buffer.swap(block);
-    if (block.capacity() < smallest || bytes_ + block.capacity() > maxBytes) return;
+    if (block.capacity() < smallest || block.capacity() > largest || bytes_ + block.capacity() > maxBytes)
+      return;
     block.clear();
     bytes_ += block.capacity();
     spare_.push_back(std::move(block));
@@ -49,9 +50,13 @@ class BufferPool {
     unused_ = spare_.size();
   }
 
+  std::size_t spareBytes() const noexcept { return bytes_; }
+
   static constexpr std::size_t smallest = std::size_t{32} << 10;
 
  private:
+  /// Every small request would borrow a larger block in turn, and so keep it from being trimmed.
+  static constexpr std::size_t largest = std::size_t{512} << 10;
   static constexpr std::size_t maxBytes = std::size_t{32} << 20;
 
   std::vector<protocol::Buffer> spare_;

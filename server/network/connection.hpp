@@ -10,6 +10,11 @@
 
 namespace dictum::server {
 
+struct BufferUse {
+  std::size_t capacity = 0;
+  std::size_t filled = 0;
+};
+
 struct Connection;
 
 /// Takes the input of a connection that speaks something other than requests and replies.
@@ -23,7 +28,7 @@ class InputReader {
 
 /// A client with a socket.
 struct Connection : commands::Client {
-  bool takesRequests() const noexcept { return running() && reader == nullptr; }
+  bool takesRequests() const noexcept { return running() && !behind && reader == nullptr; }
   /// Forgets the requests that are parsed but have not run. They are still in the input.
   void unparse() noexcept {
     parsed = 0;
@@ -39,6 +44,10 @@ struct Connection : commands::Client {
   InputReader* reader = nullptr;
   /// The bytes at the front of the input whose requests are in a batch.
   std::size_t parsed = 0;
+  /// The size of its output at which its share of this turn ends.
+  std::size_t shareEnd = 0;
+  /// What its buffers were last counted as.
+  BufferUse counted;
   /// All that is left to parse is the start of a request.
   bool awaitsBytes = false;
   bool inTurn = false;

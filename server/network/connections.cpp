@@ -125,6 +125,7 @@ void Connections::read(std::span<Connection* const> connections) {
       connection.input.commit(transfers_[i].data + result);
       connection.lastActive = environment_.now;
       counters_.bytesRead += result;
+      if (connection.input.capacity() > BufferPool::smallest) recount(connection);
     } else if (result == 0) {
       hangUp(connection);
     } else if (!isPassing(result)) {
@@ -225,6 +226,7 @@ bool Connections::settle(Connection& connection) {
   if (connection.role != Role::Primary || connection.input.capacity() > 4 * linkReadBytes) [[likely]]
     inputs_.takeBackFrom(connection.input);
   outputs_.takeBackFrom(connection.output);
+  recount(connection);
 
   const std::uint32_t interest = (ending ? 0U : EPOLLIN) | (connection.output.empty() ? 0U : EPOLLOUT);
   if (interest == connection.interest || (interest != 0 && watch(connection, interest))) [[likely]]
@@ -235,6 +237,9 @@ bool Connections::settle(Connection& connection) {
                  ": more output than client-output-buffer-limit");
   }
   hangUp(connection);
+  connection.input = {};
+  connection.output = {};
+  recount(connection);
   bySocket_.erase(connection.socket.get());
   return false;
 }
@@ -275,6 +280,39 @@ void Connections::sweep() {
 bool Connections::anyPostponed() noexcept {
   const auto isPostponed = [](const auto& entry) { return entry.second->state == State::Postponed; };
   return maybePostponed_ = maybePostponed_ && std::ranges::any_of(engine_.clients().all(), isPostponed);
+}
+
+void Connections::recount(Connection& connection) noexcept {
+  const std::size_t queued = connection.transaction ? connection.transaction->bytes : 0;
+  const BufferUse now{connection.input.capacity() + connection.output.capacity() + queued,
+                      connection.input.size() + connection.output.size() + queued};
+  const BufferUse before = std::exchange(connection.counted, now);
+  buffers_.capacity += now.capacity - before.capacity;
+  buffers_.filled += now.filled - before.filled;
+}
+
+void Connections::evictClients() {
+  const std::size_t limit = settings_.clientMemoryLimit();
+  if (limit == 0 || buffers_.filled <= limit) [[likely]]
+    return;
+  std::vector<Connection*> candidates;
+  std::size_t filled = 0;
+  for (auto& [socket, connection] : bySocket_.entries()) {
+    const bool spared =
+        connection.noEvict || connection.role == Role::Replica || connection.role == Role::Primary;
+    if (spared || connection.state == State::Killed || connection.counted.filled == 0) continue;
+    candidates.push_back(&connection);
+    filled += connection.counted.filled;
+  }
+  std::ranges::sort(candidates, std::greater(), [](const Connection* one) { return one->counted.filled; });
+  for (auto next = candidates.begin(); filled > limit; ++next) {
+    Connection& connection = **next;
+    filled -= connection.counted.filled;
+    ++counters_.evicted;
+    log_.warning("Closed client ", connection.id, " at ", connection.peer.address,
+                 ": it holds most of maxmemory-clients");
+    engine_.clients().kill(connection);
+  }
 }
 
 void Connections::trimBuffers() {

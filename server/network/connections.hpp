@@ -25,6 +25,7 @@ struct NetworkCounters {
   std::uint64_t rejected = 0;
   std::uint64_t inputOverflows = 0;
   std::uint64_t outputOverflows = 0;
+  std::uint64_t evicted = 0;
   std::uint64_t bytesRead = 0;
   std::uint64_t bytesWritten = 0;
   std::uint64_t reads = 0;
@@ -85,6 +86,15 @@ class Connections {
   void sweep();
   void trimBuffers();
 
+  /// Notes what a connection's buffers hold now. `settle` does so too.
+  void recount(Connection& connection) noexcept;
+  /// The room in buffers that holds nothing. It is not worth evicting a key for.
+  std::size_t spareBytes() const noexcept {
+    return buffers_.capacity - buffers_.filled + inputs_.spareBytes() + outputs_.spareBytes();
+  }
+  /// While the buffers hold more than `maxmemory-clients`, disconnects the client that has most in them.
+  void evictClients();
+
   /// Whether a request waits for a pause to end, or for a snapshot. It takes no time if none has of late.
   bool anyPostponed() noexcept;
 
@@ -106,6 +116,7 @@ class Connections {
   Log& log_;
   Descriptor epoll_;
   Map<int, Connection> bySocket_;
+  BufferUse buffers_;
   BufferPool inputs_;
   BufferPool outputs_;
   std::vector<Transfer> transfers_;

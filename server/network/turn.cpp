@@ -106,6 +106,7 @@ void Turn::takeShare(Connection& connection) {
     return;
   }
   connections_.prepareOutput(connection);
+  connection.shareEnd = connection.output.size() + shareOutputBytes;
   if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
     return;
 
@@ -128,10 +129,10 @@ bool Turn::serveUntilLoggedIn(Connection& connection) {
   for (std::size_t taken = 0;; ++taken) {
     runBatch();
     if (yielded()) return false;
-    if (!clients_.mustLogIn(connection)) return true;
+    if (!clients_.mustLogIn(connection)) return !connection.behind;
     if (connection.state == Connection::State::Postponed && connection.input.size() > maxInputBeforeLogin)
       refuse(connection, "ERR Protocol error: too much input before logging in");
-    if (!connection.running() || connection.input.empty()) return false;
+    if (!connection.takesRequests() || connection.input.empty()) return false;
     connection.behind = taken >= shareRequests;
     if (connection.behind) return false;
     if (const auto error = tooLargeBeforeLogin(connection.input.view())) {
@@ -158,6 +159,10 @@ void Turn::runBatch() {
         (item.request.words.empty() || dispatcher_.execute(connection, item.request))) [[likely]] {
       connection.input.consume(item.length);
       connection.parsed -= item.length;
+    }
+    if (connection.output.size() >= connection.shareEnd) [[unlikely]] {
+      connection.behind = true;
+      connections_.recount(connection);
     }
     if (!connection.takesRequests() || yielded()) [[unlikely]] {
       connection.unparse();
@@ -192,6 +197,7 @@ void Turn::finish() {
     if (connections_.settle(*connection) && connection->behind) waiting_.push_back(connection);
   }
   members_.clear();
+  if (!dispatcher_.busy()) connections_.evictClients();
 }
 
 void Turn::yieldTo(Turn& other) {

@@ -68,8 +68,8 @@ class Reclaimer::Worker {
 
  private:
   void work(const std::stop_token& stop) {
-    // The garbage goes with the vector, before the body runs.
-    while (const std::size_t count = takeAll(stop).size()) {
+    for (std::vector<Garbage> garbage = takeAll(stop); !garbage.empty(); garbage = takeAll(stop)) {
+      const std::size_t count = std::exchange(garbage, {}).size();
       heap::publish();
       freed_.fetch_add(count, std::memory_order_release);
     }
@@ -97,10 +97,13 @@ Reclaimer::~Reclaimer() = default;
 void Reclaimer::disposeLarge(OwnedEntry entry) noexcept {
   const bool many = entry->holdsObject() && entry->object()->size() > fewElements;
   const std::size_t bytes = entry->memoryUsage();
-  // The second of a pair is destroyed first.
+  // The token outlives the entry.
+  struct Charged {
+    Ledger::Token token;
+    OwnedEntry entry;
+  };
   if (many || bytes > fewBytes)
-    worker_->add(
-        std::make_shared<std::pair<Ledger::Token, OwnedEntry>>(ledger_->add(bytes), std::move(entry)));
+    worker_->add(std::make_shared<Charged>(ledger_->add(bytes), std::move(entry)));
 }
 
 void Reclaimer::dispose(Keyspace keyspace) noexcept {

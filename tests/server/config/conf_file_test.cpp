@@ -104,14 +104,14 @@ TEST_F(ConfFile, AFaultHasFileLineAndCause) {
 
 TEST_F(ConfFile, AHarmlessDirectiveGivesOneWarning) {
   const auto [settings, warnings] =
-      start("bio_cpulist 1\nbio-cpulist 2\nmaxmemory-clients 9\nappendonly no\n");
+      start("bio_cpulist 1\nbio-cpulist 2\naof-timestamp-enabled yes\nappendonly no\n");
   ASSERT_EQ(warnings.size(), 2);
   EXPECT_EQ(relative(warnings[0]), "a.conf:1: bio-cpulist has no effect");
   EXPECT_EQ(
       relative(warnings[1]),
-      "a.conf:3: maxmemory-clients has no effect: Dictum does not limit the memory of all clients together");
+      "a.conf:3: aof-timestamp-enabled has no effect: Timestamps are skipped in a log, and never written");
   EXPECT_EQ(server::findOption("bio_cpulist")->get(settings), "2");
-  EXPECT_EQ(server::findOption("maxmemory-clients")->get(settings), "0");
+  EXPECT_EQ(server::findOption("aof-timestamp-enabled")->get(settings), "no");
 }
 
 TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {

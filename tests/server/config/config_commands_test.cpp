@@ -42,11 +42,9 @@ TEST_F(Config, GetTakesPatternsAndReportsEachNameOnce) {
 }
 
 TEST_F(Config, GetAdmitsWhatTheServerLacks) {
-  EXPECT_EQ(run("CONFIG SET maxmemory-clients 5 list-compress-depth 2"), ok);
-  EXPECT_EQ(
-      run("CONFIG GET appendonly list-compress-depth maxmemory maxmemory-policy maxmemory-clients").texts(),
-      wordsOf("appendonly no list-compress-depth 2 maxmemory 0 maxmemory-clients 0 "
-              "maxmemory-policy noeviction"));
+  EXPECT_EQ(run("CONFIG SET aof-timestamp-enabled yes list-compress-depth 2"), ok);
+  EXPECT_EQ(run("CONFIG GET aof-timestamp-enabled list-compress-depth").texts(),
+            wordsOf("aof-timestamp-enabled no list-compress-depth 2"));
 }
 
 TEST_F(Config, SetAppliesOnceAndStores) {

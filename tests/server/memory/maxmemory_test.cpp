@@ -36,6 +36,40 @@ class MemoryTest : public testing::Test {
   SocketClient client = server.connect();
 };
 
+TEST_F(MemoryTest, ALargeRequestLeavesNoBufferBehind) {
+  limitTo(figure("used_memory") + (8 << 20));
+  EXPECT_EQ(client.runWords({"SET", "large", std::string(17 << 20, 'v')}), outOfMemory);
+  fill(1000);
+}
+
+TEST_F(MemoryTest, TheEmptyHalfOfAGrownBufferEvictsNothing) {
+  fill(1000);
+  run("CONFIG SET maxmemory-policy allkeys-lru");
+  limitTo(figure("used_memory") + (24 << 20));
+  EXPECT_EQ(client.runWords({"EXISTS", std::string(17 << 20, 'k')}), Integer(0));
+  EXPECT_EQ(figure("evicted_keys"), 0);
+}
+
+TEST_F(MemoryTest, AClientThatDoesNotReadIsClosedBeforeItEvictsKeys) {
+  fill(1000);
+  client.runWords({"SET", "large", std::string(1 << 20, 'v')});
+  run("CONFIG SET maxmemory-policy allkeys-lru");
+  limitTo(figure("used_memory") + (16 << 20));
+  std::string requests;
+  for (int i = 0; i < 100; ++i) requests += "GET large\n";
+
+  for (const auto& [option, counter] : {std::pair{"maxmemory-clients 20%", "evicted_clients"},
+                                        {"maxmemory-clients 0 client-output-buffer-limit \"normal 4mb 0 0\"",
+                                         "client_output_buffer_limit_disconnections"}}) {
+    EXPECT_EQ(run(std::string("CONFIG SET ") + option), ok);
+    SocketClient hoarder = server.connect();
+    hoarder.sendBytes(requests);
+    const std::string name = counter;
+    EXPECT_TRUE(eventually([&] { return figure(name) == 1; })) << name;
+    EXPECT_EQ(figure("evicted_keys"), 0) << name;
+  }
+}
+
 TEST_F(MemoryTest, WithoutEvictionOnlyWhatTakesMemoryIsRefused) {
   run("MSET a 1 b 2");
   limitTo(1);
