@@ -101,12 +101,12 @@ Status ClientCommands::pause(Call& call) {
   if (timeout.failed()) return timeout.error();
 
   // A timeout of 0 starts no pause, but may widen one.
-  if (end || dispatcher_.pause().active()) dispatcher_.pause().begin(scope, end.value_or(call.now()));
+  if (end || dispatcher_.pause().end()) dispatcher_.pause().beginForClient(scope, end.value_or(call.now()));
   return call.reply.ok();
 }
 
 Status ClientCommands::unpause(Call& call) {
-  dispatcher_.pause().lift();
+  dispatcher_.pause().set(Pause::Purpose::Client, Pause::Scope::None);
   return call.reply.ok();
 }
 

@@ -83,7 +83,10 @@ class Call {
       replicate(std::array{effectWord(words).view()...});
   }
   void replicate(Words words) {
-    context_.effects.emit(db.index(), words);
+    if (command.renamed && words[0].data() == args.request().words()[0].data()) [[unlikely]]
+      emitUnderOwnName(words);
+    else
+      context_.effects.emit(db.index(), words);
     replicated_ = true;
   }
   bool replicated() const noexcept { return replicated_; }
@@ -95,6 +98,9 @@ class Call {
   Status block(const Wait& wait);
 
  private:
+  /// Whoever reads the effect need not know the same aliases.
+  void emitUnderOwnName(Words words);
+
   struct Text {
     std::string_view text;
     std::string_view view() const noexcept { return text; }

@@ -117,6 +117,8 @@ struct Registered : Command {
   /// The object whose `method` the handler is, if any.
   void* owner;
   std::vector<const Registered*> subcommands;
+  /// Clients know it, or its container, by another name.
+  mutable bool renamed = false;
   mutable CommandCounters counters;
 };
 

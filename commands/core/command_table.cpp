@@ -72,7 +72,11 @@ void CommandTable::rename(std::string_view name, std::string_view newName) {
   byName_.erase(name);
   spellings_ = {};
   renamed_.push_back(&command);
-  for (const Registered* subcommand : command.subcommands) byName_.erase(subcommand->name);
+  command.renamed = true;
+  for (const Registered* subcommand : command.subcommands) {
+    byName_.erase(subcommand->name);
+    subcommand->renamed = true;
+  }
   if (!newName.empty()) addName(madeNames_.emplace_back(newName), command);
   while (byName_.dict().rehash(100)) {
   }

@@ -23,8 +23,6 @@ class CommandTable {
   /// Makes a command answer to `newName` alone, or to nothing if that is empty. `name` must be found and be
   /// no subcommand, and `newName` must not be found. Call it before the first request.
   void rename(std::string_view name, std::string_view newName);
-  /// Whether a command answers to the name in its row.
-  bool hasOwnName(const Registered& command) const noexcept { return find(command.name) == &command; }
 
   /// By full name in any letter case, such as `get` or `CLIENT|id`.
   const Registered* find(std::string_view name) const noexcept;

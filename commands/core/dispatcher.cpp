@@ -252,16 +252,24 @@ bool Dispatcher::mustWait(const Client& client, const Request& request) {
 }
 
 bool Dispatcher::snapshotDefers(const Client& client, const Transaction& transaction) {
-  return std::ranges::any_of(transaction.queue, [&](const SavedRequest& queued) {
-    return snapshotDefers(client, queued.request());
-  });
+  if (!environment_.saver) return false;
+  store::Database* database = client.database;
+  for (const SavedRequest& queued : transaction.queue) {
+    const Request request = queued.request();
+    if (changesDeferredKey(*database, request)) return true;
+    const auto index =
+        request.command->name == "select" ? store::parseInteger(request.words[1].bytes) : std::nullopt;
+    if (index && *index >= 0 && *index < store().databaseCount())
+      database = &store().database(static_cast<int>(*index));
+  }
+  return false;
 }
 
-bool Dispatcher::changesDeferredKey(const Client& client, const Request& request) {
+bool Dispatcher::changesDeferredKey(store::Database& database, const Request& request) {
   if (!request.command->has(Write | MayReplicate)) return false;
   bool deferred = false;
   request.command->keys.forEach(request.words.words(), [&](std::size_t position) {
-    deferred = client.database->snapshotDefers(request.words[position]) || deferred;
+    deferred = database.snapshotDefers(request.words[position]) || deferred;
   });
   return deferred;
 }
@@ -346,7 +354,8 @@ void Dispatcher::fireDeadlines() {
   if (busy_) return;
   readClock();
   blocked_.timeOut(environment_.now);
-  if (pause_.active() && *pause_.end() <= environment_.now) pause_.lift();
+  if (pause_.end() && *pause_.end() <= environment_.now)
+    pause_.set(Pause::Purpose::Client, Pause::Scope::None);
 }
 
 store::Deadline Dispatcher::nextDeadline() const noexcept {

@@ -61,7 +61,7 @@ class Dispatcher {
 
   /// Whether a valid request, or any of a transaction's, had better wait for the snapshot that is running.
   bool snapshotDefers(const Client& client, const Request& request) {
-    return environment_.saver != nullptr && changesDeferredKey(client, request);
+    return environment_.saver != nullptr && changesDeferredKey(*client.database, request);
   }
   bool snapshotDefers(const Client& client, const Transaction& transaction);
 
@@ -110,7 +110,7 @@ class Dispatcher {
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;
   void checkMemory();
   bool mustWait(const Client& client, const Request& request);
-  bool changesDeferredKey(const Client& client, const Request& request);
+  static bool changesDeferredKey(store::Database& database, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
   [[gnu::noinline]] std::chrono::nanoseconds startTiming(const Client& client, const Request& request);

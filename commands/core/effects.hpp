@@ -45,6 +45,13 @@ class Effects {
   /// Lets the sink's next unit name its database, for a reader that starts there.
   void restart(const EffectSink& sink) noexcept;
 
+  /// Drops the unit under way and all that follow: the server is stopping with half of a script in its data.
+  void seal() noexcept {
+    streams_.clear();
+    sealed_ = true;
+  }
+  bool sealed() const noexcept { return sealed_; }
+
   /// Whether anyone listens. If not, there is no need to work out an effect.
   bool active() const noexcept { return !streams_.empty(); }
 
@@ -73,6 +80,7 @@ class Effects {
 
   std::vector<Stream> streams_;
   Audience audience_ = Audience::All;
+  bool sealed_ = false;
 };
 
 }  // namespace dictum::commands

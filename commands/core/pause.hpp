@@ -1,48 +1,46 @@
 #pragma once
 
-#include <algorithm>
+#include <array>
+#include <cstddef>
 #include <cstdint>
 
-#include "commands/core/client.hpp"
 #include "commands/core/clients.hpp"
 #include "store/keyspace/environment.hpp"
 
 namespace dictum::commands {
 
-/// Holds clients' requests back for a time. Meanwhile the data stays as it is, so expired keys are only
-/// hidden.
+/// Holds clients' requests back. Meanwhile the data stays as it is, so expired keys are only hidden.
 class Pause {
  public:
   enum class Scope : std::uint8_t { None, Writes, All };
+  /// Each has a pause of its own, which no other widens, lengthens or lifts.
+  enum class Purpose : std::uint8_t { Client, Log, Shutdown };
 
   Pause(store::Environment& environment, Clients& clients) noexcept
       : environment_(environment), clients_(clients) {}
 
-  bool active() const noexcept { return scope_ != Scope::None; }
-  store::Deadline end() const noexcept { return active() ? store::Deadline(end_) : std::nullopt; }
-
-  /// A pause within a pause takes the wider scope and the later end.
-  void begin(Scope scope, store::Millis end) noexcept {
-    end_ = active() ? std::max(end_, end) : end;
-    scope_ = std::max(scope_, scope);
-    environment_.hold(store::Hold::Pause, true);
-  }
-
-  void lift() {
-    scope_ = Scope::None;
-    environment_.hold(store::Hold::Pause, false);
-    clients_.resumePostponed();
-  }
-
+  bool active() const noexcept { return widest_ != Scope::None; }
   /// Whether a command with these flags must wait.
   bool holdsBack(std::uint32_t flags) const noexcept {
-    return scope_ == Scope::All || (scope_ == Scope::Writes && (flags & (Write | MayReplicate)) != 0);
+    return widest_ == Scope::All || (widest_ == Scope::Writes && (flags & (Write | MayReplicate)) != 0);
+  }
+
+  /// `None` lifts it.
+  void set(Purpose purpose, Scope scope);
+
+  /// The clients' pause alone has an end. Within one, another takes the wider scope and the later end.
+  void beginForClient(Scope scope, store::Millis end);
+  store::Deadline end() const noexcept {
+    return scopes_[index(Purpose::Client)] != Scope::None ? store::Deadline(end_) : std::nullopt;
   }
 
  private:
+  static constexpr std::size_t index(Purpose purpose) noexcept { return static_cast<std::size_t>(purpose); }
+
   store::Environment& environment_;
   Clients& clients_;
-  Scope scope_ = Scope::None;
+  std::array<Scope, 3> scopes_{};
+  Scope widest_ = Scope::None;
   store::Millis end_ = 0;
 };
 

@@ -13,13 +13,17 @@ bool mayBeAnEffect(const Registered& command) {
          command.name == "ping" || command.name == "replconf";
 }
 
+bool dependsOnData(std::string_view error) {
+  return error == errors::noSuchKey.text || error == errors::wrongType.text || error.starts_with("NOGROUP ");
+}
+
 }  // namespace
 
 Replay::Replay(Dispatcher& dispatcher, const CommandTable& table, Client& client, Options options)
     : dispatcher_(dispatcher),
       table_(table),
       client_(client),
-      options_(options),
+      options_(std::move(options)),
       batch_(table, dispatcher.store().environment().hasher) {}
 
 Replay::Progress Replay::apply(std::string_view input) {
@@ -87,7 +91,8 @@ void Replay::take(const Request& request, Progress& progress) {
   const Words words = request.words.words();
   if (words.empty()) return fail(progress, "a request is empty");
   // `rename-command` hides a command from clients, and effects name it all the same.
-  const Request known{request.command ? request.command : table_.resolveHidden(words), request.words};
+  const Registered* const hidden = table_.resolveHidden(words);
+  const Request known{hidden ? hidden : request.command, request.words};
   if (!known.command || !known.command->arity.admits(words.size()))
     return fail(progress, dispatcher_.validate(known).error());
 
@@ -128,8 +133,14 @@ void Replay::run(const Request& request, Progress& progress) {
   dispatcher_.run(client_, request);
   const std::string_view reply = client_.output.view();
   // Before version 7, Redis passed on a script that wrote and then failed.
-  if (reply.starts_with('-') && (command.has(Write) || command.group != Group::Scripting))
-    fail(progress, store::concat('\'', command.name, "' failed: ", reply.substr(1, reply.find('\r') - 1)));
+  if (reply.starts_with('-') && (command.has(Write) || command.group != Group::Scripting)) {
+    const std::string_view error = reply.substr(1, reply.find('\r') - 1);
+    const std::string fault = store::concat('\'', command.name, "' failed: ", error);
+    if (options_.onMisfit && dependsOnData(error))
+      options_.onMisfit(position_, fault);
+    else
+      fail(progress, fault);
+  }
   client_.output.clear();
 }
 

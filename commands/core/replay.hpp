@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -41,6 +43,10 @@ class Replay {
     Audience audience = Audience::All;
     /// The author's `proto-max-bulk-len` may have been larger than ours.
     std::int64_t longestString = std::int64_t{4} << 30;
+    /// If set, a sound request that fails only as its key is missing or of another type is reported here,
+    /// with its place in the input, and is no fault. A log has such requests where a script has kept an
+    /// earlier write from it.
+    std::function<void(std::size_t position, std::string_view fault)> onMisfit;
   };
 
   /// The requests run as `client`, whose role must be `Primary`. Its input and output are left as they are.

@@ -30,7 +30,7 @@ const CommandTable& tableOf(const Call& call) {
 Commands topLevelCommands(const CommandTable& table) {
   Commands commands;
   for (const Registered& command : table.all())
-    if (!command.isSubcommand() && table.hasOwnName(command)) commands.push_back(&command);
+    if (!command.isSubcommand() && !command.renamed) commands.push_back(&command);
   return commands;
 }
 
@@ -115,7 +115,7 @@ Status list(Call& call) {
 
   std::vector<std::string_view> names;
   for (const Registered& command : tableOf(call).all()) {
-    if (!tableOf(call).hasOwnName(command)) continue;
+    if (command.renamed) continue;
     if ((byPattern && store::globMatches(operand, command.name, store::LetterCase::Ignored)) ||
         (byCategory && isInCategory(command, operand)))
       names.push_back(command.name);

@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "commands/scripting/scripting.hpp"
 #include "server/aof/log_folder.hpp"
 #include "server/aof/log_load.hpp"
 #include "server/aof/log_stream.hpp"
@@ -51,8 +50,6 @@ class AppendLog::Parts final : commands::EffectSink {
  private:
   void switchOn();
   void switchOff();
-  void watchForHalfRunScript();
-
   void write(const commands::Unit& unit) override;
   SyncPolicy policy() const noexcept;
   void endTurn();
@@ -62,6 +59,7 @@ class AppendLog::Parts final : commands::EffectSink {
   void holdWritesIfNeeded();
 
   bool needsBase() const noexcept { return logging_ && !stream_.whole(); }
+  bool holdsHalfAScript() const noexcept { return dispatcher_.busy() || dispatcher_.effects().sealed(); }
   bool dataIsSettled() const noexcept;
   bool rewriteIsDue() const noexcept;
   void advanceRewrite();
@@ -108,8 +106,6 @@ class AppendLog::Parts final : commands::EffectSink {
   bool logging_ = false;
   bool replacingData_ = false;
   bool rewriteAsked_ = false;
-  /// The server is stopping with half of a script's effects in its data. Nothing more is logged.
-  bool sealed_ = false;
 };
 
 AppendLog::Parts::Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
@@ -179,7 +175,6 @@ std::unique_ptr<Load> AppendLog::Parts::load() {
 
 void AppendLog::Parts::start() {
   started_ = true;
-  watchForHalfRunScript();
   if (!on()) return;
   switchOn();
   if (!loadedLog_) {
@@ -229,16 +224,6 @@ void AppendLog::Parts::dataReplaced() {
   wake_();
 }
 
-/// A script that the server stops ends its unit like any other, so the unit cannot tell.
-void AppendLog::Parts::watchForHalfRunScript() {
-  std::function<bool()>& serveOthers = engine_.scripting().host().serveOthers;
-  serveOthers = [this, serve = std::move(serveOthers)] {
-    const bool serverGoesOn = serve();
-    sealed_ = sealed_ || !serverGoesOn;
-    return serverGoesOn;
-  };
-}
-
 // Appending
 
 void AppendLog::Parts::write(const commands::Unit& unit) {
@@ -249,9 +234,9 @@ void AppendLog::Parts::write(const commands::Unit& unit) {
   }
   // A load that was called off has no end of its own, and what is written after it must not go unlogged.
   if (replacingData_ && unit.author && !environment_.heldBy(store::Hold::Loading)) replacingData_ = false;
-  if (!sealed_) stream_.append(unit.requests);
+  stream_.append(unit.requests);
   if (unit.author) unit.author->logOffset = stream_.appended();
-  if (sealed_ || (options_.appendSync == SyncPolicy::Always && on())) promises_.add(unit);
+  if (options_.appendSync == SyncPolicy::Always && on()) promises_.add(unit);
 }
 
 SyncPolicy AppendLog::Parts::policy() const noexcept {
@@ -263,8 +248,7 @@ void AppendLog::Parts::endTurn() {
   if (!logging_) return;
   if (promises_.any()) {
     const bool excused = options_.appendSync == SyncPolicy::Always && policy() == SyncPolicy::Never;
-    if (const auto failure = sealed_ ? std::string(scriptHalfRun) : secure(!excused))
-      promises_.withdraw(notOnDisk(*failure));
+    if (const auto failure = secure(!excused)) promises_.withdraw(notOnDisk(*failure));
     promises_.keep();
   } else if (stream_.hasNews()) {
     if (policy() == SyncPolicy::Always && stream_.whole() && !stream_.failure())
@@ -319,15 +303,14 @@ void AppendLog::Parts::takeStock() {
   holdWritesIfNeeded();
 }
 
-/// The pause is short and renewed, as lifting it would also lift a client's. A write that slips through is no
-/// less safe: the loop waits in its stead.
+/// A write that slips through, as the rest of a transaction does, is no less safe: the loop waits in its
+/// stead.
 void AppendLog::Parts::holdWritesIfNeeded() {
-  constexpr store::Millis forBase = 100;
-  constexpr store::Millis forBacklog = 10;
-  if (!on() || stream_.failure() || environment_.heldBy(store::Hold::Replica)) return;
+  using commands::Pause;
   const bool awaitsBase = needsBase() && options_.appendSync == SyncPolicy::Always;
-  if (awaitsBase || stream_.congested())
-    dispatcher_.pause().begin(commands::Pause::Scope::Writes, now() + (awaitsBase ? forBase : forBacklog));
+  const bool holds = on() && !stream_.failure() && !environment_.heldBy(store::Hold::Replica) &&
+                     (awaitsBase || stream_.congested());
+  dispatcher_.pause().set(Pause::Purpose::Log, holds ? Pause::Scope::Writes : Pause::Scope::None);
 }
 
 // Rewriting
@@ -343,8 +326,7 @@ commands::Status AppendLog::Parts::rewriteInBackground(commands::Call& call) {
 
 /// Whether the store holds all of the data, and no half of a script's.
 bool AppendLog::Parts::dataIsSettled() const noexcept {
-  return started_ && !replacingData_ && !sealed_ && !dispatcher_.busy() &&
-         !environment_.heldBy(store::Hold::Loading);
+  return started_ && !replacingData_ && !holdsHalfAScript() && !environment_.heldBy(store::Hold::Loading);
 }
 
 bool AppendLog::Parts::rewriteIsDue() const noexcept {
@@ -417,7 +399,7 @@ void AppendLog::Parts::endRewrite() {
 /// Does nothing if the log is whole.
 std::optional<std::string> AppendLog::Parts::writeBaseNow() {
   if (!needsBase()) return std::nullopt;
-  if (sealed_ || dispatcher_.busy()) return std::string(scriptHalfRun);
+  if (holdsHalfAScript()) return std::string(scriptHalfRun);
   if (!dataIsSettled()) return "the data is being loaded";
   dropRewriteIfStale();
   for (bool again = true; again;) {

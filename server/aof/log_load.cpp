@@ -53,7 +53,9 @@ Load::Progress LogLoad::beginPart() {
   std::array<char, 5> start{};
   const auto [count, notRead] = file_->read(0, start);
   if (notRead) return fail(0, notRead.message());
-  if (std::string_view(start.data(), count) != "REDIS") return beginRequests(0);
+  if (std::string_view(start.data(), count) != "REDIS" &&
+      !(part().isBase && part().path.ends_with(".base.rdb")))
+    return beginRequests(0);
 
   // A request that follows may have found a key alive, and may have taken its deadline away.
   current_ = std::make_unique<SnapshotLoad>(
@@ -63,7 +65,7 @@ Load::Progress LogLoad::beginPart() {
 }
 
 Load::Progress LogLoad::beginRequests(std::uint64_t offset) {
-  current_ = std::make_unique<RequestsLoad>(std::move(file_), part().path, offset, engine_, client_);
+  current_ = std::make_unique<RequestsLoad>(std::move(file_), part().path, offset, engine_, client_, log_);
   return Progress::More;
 }
 

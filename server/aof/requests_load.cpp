@@ -1,6 +1,7 @@
 #include "server/aof/requests_load.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 #include <utility>
 
@@ -41,11 +42,14 @@ bool endsWithRequest(std::string_view bytes, const commands::CommandTable& table
 }  // namespace
 
 RequestsLoad::RequestsLoad(std::unique_ptr<File> file, std::string path, std::uint64_t offset,
-                           commands::Engine& engine, commands::Client& client)
+                           commands::Engine& engine, commands::Client& client, Log& log)
     : file_(std::move(file)),
       path_(std::move(path)),
       table_(engine.table()),
-      replay_(engine.dispatcher(), engine.table(), client, {.audience = commands::Audience::None}),
+      log_(log),
+      replay_(engine.dispatcher(), engine.table(), client,
+              {.audience = commands::Audience::None,
+               .onMisfit = std::bind_front(&RequestsLoad::noteMisfit, this)}),
       window_(requestBytesToAStep),
       applied_(offset),
       read_(offset) {
@@ -66,6 +70,13 @@ Load::Progress RequestsLoad::step() {
   input_.consume(progress.applied);
   applied_ += progress.applied;
   return Progress::More;
+}
+
+void RequestsLoad::noteMisfit(std::size_t position, std::string_view fault) {
+  constexpr std::size_t mostWarnings = 10;
+  if (++misfits_ > mostWarnings) return;
+  log_.warning(path_, " at offset ", applied_ + position, ": ", fault, ". It is skipped",
+               misfits_ == mostWarnings ? ", and further ones are not logged." : ".");
 }
 
 /// Zeros count as input only once something follows them. No request ends with one.

@@ -11,6 +11,7 @@
 #include "protocol/buffer.hpp"
 #include "server/disk/files.hpp"
 #include "server/loading/load.hpp"
+#include "server/system/log.hpp"
 
 namespace dictum::server {
 
@@ -22,7 +23,7 @@ class RequestsLoad final : public Load {
  public:
   /// The requests run as `client`.
   RequestsLoad(std::unique_ptr<File> file, std::string path, std::uint64_t offset, commands::Engine& engine,
-               commands::Client& client);
+               commands::Client& client, Log& log);
 
   Progress step() override;
   std::string failure() const override { return failure_; }
@@ -34,11 +35,14 @@ class RequestsLoad final : public Load {
  private:
   void take(std::string_view bytes);
   Progress examineTail();
+  void noteMisfit(std::size_t position, std::string_view fault);
   Progress fail(std::uint64_t offset, std::string_view cause);
 
   std::unique_ptr<File> file_;
   std::string path_;
   const commands::CommandTable& table_;
+  Log& log_;
+  std::size_t misfits_ = 0;
   commands::Replay replay_;
   std::vector<char> window_;
   /// What lies between `applied_` and `read_`, but for the zeros at its end.

@@ -116,9 +116,12 @@ Status Persistence::debugReload(Call& call) {
   auto failure = saves ? saving_.saveNow() : loadNow(loadOfSnapshot({.checksOnly = true}));
   if (failure) return call.error("ERR ", *failure);
   const std::uint64_t unsaved = saving_.unsavedChanges();
+  // Without a save, the file need not hold what the log does.
+  if (!saves) appendLog_.beginReplacingData();
   if (flushes) emptyStore();
   // A key that the log or a replica has must expire where they hear of it.
   failure = loadNow(loadOfSnapshot({.dropsExpired = !engine_.dispatcher().effects().active()}));
+  if (!saves) appendLog_.dataReplaced();
   if (failure) return call.error("ERR Error trying to load the RDB dump: ", *failure);
   saving_.setUnsavedChanges(unsaved);
   return call.reply.ok();

@@ -77,16 +77,9 @@ Status Shutdown::shutdown(Call& call) {
 }
 
 void Shutdown::request(std::uint8_t flags) {
-  if (!waiting_) {
-    const Pause& pause = dispatcher_.pause();
-    waiting_ = {flags,
-                environment_.now + 1000 * settings_.shutdownTimeout,
-                pause.holdsBack(NoFlags) ? Pause::Scope::All : Pause::Scope::Writes,
-                pause.end(),
-                {}};
-  }
+  if (!waiting_) waiting_ = {.deadline = environment_.now + 1000 * settings_.shutdownTimeout};
   waiting_->flags = flags;
-  dispatcher_.pause().begin(Pause::Scope::Writes, maxInteger);
+  dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::Writes);
   advance();
   if (waiting_)
     log_.notice("The shutdown waits for ", dispatcher_.busy() ? "a script to end" : "the replicas");
@@ -101,9 +94,9 @@ void Shutdown::advance() {
   waiting_.reset();
   final_ = true;
   // The rest of this turn must not confirm any more writes.
-  dispatcher_.pause().begin(Pause::Scope::All, maxInteger);
+  dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::All);
   // Nor may the effects of a script that is cut off reach the log or a replica.
-  if (dispatcher_.busy()) dispatcher_.effects() = {};
+  if (dispatcher_.busy()) dispatcher_.effects().seal();
   stop_();
 }
 
@@ -129,8 +122,7 @@ bool Shutdown::secureData(std::uint8_t flags) {
 void Shutdown::callOff() {
   log_.warning("The shutdown is called off, and the server goes on");
   const Waiting waiting = *std::exchange(waiting_, std::nullopt);
-  dispatcher_.pause().lift();
-  if (waiting.pauseEnd) dispatcher_.pause().begin(waiting.pauseScope, *waiting.pauseEnd);
+  dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::None);
   for (const ClientId id : waiting.clients)
     if (Client* client = clients_.find(id)) dispatcher_.blocked().interrupt(*client, errors::shutdownFailed);
 }

@@ -35,9 +35,6 @@ class Shutdown {
   struct Waiting {
     std::uint8_t flags;
     store::Millis deadline;
-    /// The pause that there was before.
-    commands::Pause::Scope pauseScope;
-    store::Deadline pauseEnd;
     /// Those whose SHUTDOWN is answered only if it fails.
     std::vector<commands::ClientId> clients;
   };

@@ -154,7 +154,7 @@ void tryInput(std::string_view input) {
   converse(source, input);
   // A script may keep its effects to itself.
   if (input.find("set_repl") != std::string_view::npos) return;
-  source.engine.dispatcher().pause().lift();
+  source.engine.dispatcher().pause().set(commands::Pause::Purpose::Client, commands::Pause::Scope::None);
   source.tick = {};
 
   Node copy(2);

@@ -23,7 +23,7 @@ class Replaying : public CommandTest {
   }
 
   Replay newReplay(Replay::Options options = {}) {
-    return {engine().dispatcher(), engine().table(), primary, options};
+    return {engine().dispatcher(), engine().table(), primary, std::move(options)};
   }
   Replay::Progress apply(const Words& lines) { return newReplay().apply(streamOf(lines)); }
 
@@ -74,6 +74,15 @@ TEST_F(Replaying, StopsAtAFaultWithAllBeforeItApplied) {
     EXPECT_EQ(progress.fault.find_first_of("\n\xff"), std::string::npos);
     EXPECT_EQ(run("GET n"), Bulk("2")) << bad;
   }
+}
+
+TEST_F(Replaying, EffectsKnowNoAliases) {
+  engine().table().rename("set", "put");
+  engine().table().rename("setnx", "set");
+  EXPECT_EQ(effectsOf("PUT a 1"), "set a 1");
+  EXPECT_EQ(effectsOf("SET b 1"), "setnx b 1");
+  EXPECT_EQ(apply({"set a 2", "setnx b 2", "put c 2"}).fault, "");
+  EXPECT_EQ(run("MGET a b c"), Bulks({"2", "1", "2"}));
 }
 
 TEST_F(Replaying, NoKeyCountsAsExpired) {

@@ -23,12 +23,6 @@ Resp dataAndFunctionsOf(Endpoint& server) {
   return contents;
 }
 
-/// Redis 7.0 passes on an approximate trim as an exact one that still has its LIMIT, and an XSETID that 7.2
-/// refuses. A Dictum replica reports either, and takes a full sync.
-bool mayBeRefusedFromRedis(const Words& request) {
-  return request[0] == "XSETID" || (request[0] == "XTRIM" && std::ranges::count(request, "LIMIT") > 0);
-}
-
 // Redis 7.0 leaves some changes out of its stream, so that none of its replicas has them.
 
 /// A BITFIELD whose writes all fail still lengthens its string.
@@ -88,8 +82,7 @@ class Pair {
     for (const std::string& pattern : scenario_.setup) writer_.runWords(generator_.expand(pattern));
     for (int sent = 0; sent < requests; ++sent) {
       const Words request = generator_.next();
-      if (primaryKind_ != Kind::Redis || !(mayChangeRedisAlone(request) || mayBeRefusedFromRedis(request)))
-        writer_.runWords(request);
+      if (primaryKind_ != Kind::Redis || !mayChangeRedisAlone(request)) writer_.runWords(request);
       if (!withFullSync || sent != requests / 2) continue;
       EXPECT_EQ(replica_.run("REPLICAOF NO ONE"), ok);
       replica_.follow(proxy_.port());

@@ -103,7 +103,9 @@ TEST_F(SnapshotTest, AWriteToALargeValueWaitsWhileOthersGoOn) {
 TEST_F(SnapshotTest, ATransactionWaitsAtExec) {
   runWords(largeValue("SADD", "large"));
   begin();
+  run("SELECT 1");
   run("MULTI");
+  run("SELECT 0");
   run("SADD large one");
   client.send("EXEC");
   EXPECT_TRUE(client.silent());

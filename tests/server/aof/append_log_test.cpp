@@ -207,13 +207,13 @@ TEST_F(LoggingABusyScript, ItsClientsEarlierRepliesAreWithdrawnWhenItEnds) {
 
 TEST_F(LoggingABusyScript, HalfOfItNeverReachesTheLog) {
   startWith([&] {
+    server.engine().dispatcher().effects().seal();
     server.endTurn();
     return false;
   });
   client.send("SET k v");
   EXPECT_EQ(server.run(script), ok);
   EXPECT_TRUE(client.receive().isError());
-  EXPECT_TRUE(server.run("SET after v").isError());
   EXPECT_EQ(server.run("BGREWRITEAOF"), Simple("Background append only file rewriting scheduled"));
   server.finishRewrite();
   EXPECT_EQ(server.log().syncNow(), std::nullopt);
@@ -317,10 +317,23 @@ TEST_F(SwitchingTheLog, OnUnderAlwaysHoldsWritesUntilTheBaseIsOnDisk) {
   EXPECT_EQ(fromTheFiles("MGET a b"), Bulks({"1", "2"}));
 }
 
+TEST_F(SwitchingTheLog, ItsHoldOnWritesAndAClientsPauseLeaveEachOtherAlone) {
+  start("appendonly no appendfsync always");
+  server.configure("appendonly yes");
+  server.run("CLIENT PAUSE 1 ALL");
+  server.advance(2ms);
+  EXPECT_EQ(server.run("EXISTS n"), Integer(0));
+  server.run("CLIENT UNPAUSE");
+  client.send("INCR n");
+  EXPECT_TRUE(client.silent());
+  server.finishRewrite();
+  EXPECT_EQ(client.receive(), Integer(1));
+}
+
 TEST_F(SwitchingTheLog, AWriteThatSlipsThroughWaitsForTheBase) {
   start("appendonly no appendfsync always");
   server.configure("appendonly yes");
-  server.engine().dispatcher().pause().lift();
+  server.engine().dispatcher().pause().set(commands::Pause::Purpose::Log, commands::Pause::Scope::None);
   EXPECT_EQ(server.run("INCR n"), Integer(1));
   EXPECT_EQ(fromTheFiles("GET n"), Bulk("1"));
 }

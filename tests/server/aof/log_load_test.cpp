@@ -62,6 +62,17 @@ TEST_F(LoadingTheLog, EachFileStartsInTheFirstDatabase) {
   EXPECT_EQ(afterStart("GET k"), Bulk("zero"));
 }
 
+TEST_F(LoadingTheLog, ARequestThatMissesItsKeyIsSkipped) {
+  putLog({"", logOf("SET a 1;MULTI;RENAME missing b;LPUSH a x;INCR a;EXEC")});
+  EXPECT_EQ(afterStart("GET a"), Bulk("2"));
+}
+
+TEST_F(LoadingTheLog, AnEmptiedSnapshotBaseStopsStartUp) {
+  disk.put("appendonlydir/f.1.base.rdb", "");
+  disk.put(manifestPath, "file f.1.base.rdb seq 1 type b\n");
+  EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f.1.base.rdb at offset 0")) << refusal();
+}
+
 TEST_F(LoadingTheLog, ATornTailIsCutAtEveryByteWithOrWithoutZeros) {
   const std::string whole = logOf("RPUSH l a");
   const std::string tail = logOf("MULTI;RPUSH l b;RPUSH l c;EXEC");
@@ -99,7 +110,7 @@ TEST_F(LoadingTheLog, OnlyTheEndOfTheLogMayBeTorn) {
 
 TEST_F(LoadingTheLog, DamageInTheMiddleSaysWhere) {
   for (const std::string& damage : {std::string("garbage\r\n"), std::string("*2\r\n$3\r\nDELk\r\n"),
-                                    logOf("NOSUCH k"), logOf("LPUSH k x"), logOf("EXEC"), logOf("SELECT 16"),
+                                    logOf("NOSUCH k"), logOf("SET k v XY"), logOf("EXEC"), logOf("SELECT 16"),
                                     std::string("*2\r\n$3\r\nDEL\r\n$9999\r\nk\r\n")}) {
     putLog({"", logOf("SET k v") + damage + logOf("SET k w")});
     EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f1 at offset 27: ")) << damage;
