@@ -33,7 +33,13 @@ std::string confWord(const std::string& word) {
 }
 
 std::string directiveLine(const Option& option, const Settings& settings) {
-  return store::concat(option.name(), ' ', confWord(option.get(settings)));
+  const std::string value = option.get(settings);
+  std::vector<std::string> words =
+      option.type.takesSeveralWords() ? splitAtSpaces(value) : std::vector<std::string>();
+  if (words.empty()) words.push_back(value);
+  std::string line(option.name());
+  for (const std::string& word : words) line += ' ' + confWord(word);
+  return line;
 }
 
 std::string directiveNameOf(std::string_view line) {
