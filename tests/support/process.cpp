@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <chrono>
 #include <csignal>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
@@ -19,7 +20,10 @@
 
 namespace dictum::test {
 
-std::string dictumServerPath() { return DICTUM_SERVER_PATH; }
+std::string dictumServerPath() {
+  const char* other = std::getenv("DICTUM_SOAK_SERVER");
+  return other ? std::filesystem::absolute(other).string() : DICTUM_SERVER_PATH;
+}
 
 std::string sourcePath(const std::string& relative) { return DICTUM_SOURCE_DIR "/" + relative; }
 

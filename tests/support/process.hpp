@@ -12,8 +12,9 @@
 
 namespace dictum::test {
 
-/// The server that this build made, and a file of the source tree.
+/// The server that this build made, unless `DICTUM_SOAK_SERVER` in the environment names another.
 std::string dictumServerPath();
+/// A file of the source tree.
 std::string sourcePath(const std::string& relative);
 
 std::string readFile(const std::string& path);
