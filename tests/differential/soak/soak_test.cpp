@@ -108,7 +108,7 @@ class Soak : public testing::Test {
   void flushAll();
 
   const std::chrono::seconds duration_ = chosenDuration();
-  const std::size_t maxmemory_ = duration_ == 0s ? 24 << 20 : 48 << 20;
+  const std::size_t maxmemory_ = duration_ == 0s ? 8 << 20 : 48 << 20;
   Node primary_{soakOptions(maxmemory_)};
   Node replica_{soakOptions(maxmemory_)};
 
