@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -35,6 +36,8 @@ Scenario bitmaps() {
                  }}},
   };
 }
+
+const SoakedFamily soaked(bitmaps);
 
 }  // namespace
 

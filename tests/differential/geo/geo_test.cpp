@@ -5,6 +5,7 @@
 #include <string>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -131,6 +132,8 @@ Scenario edgesOfTheMap() {
       .requests = 500,
   };
 }
+
+const SoakedFamily soaked(searches);
 
 }  // namespace
 

@@ -2,6 +2,7 @@
 
 #include "tests/differential/harness/scenario.hpp"
 #include "tests/differential/sets/whole_scans.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -24,6 +25,8 @@ Scenario hashes() {
                 {"HSCAN", comparingWholeScans<2>}},
   };
 }
+
+const SoakedFamily soaked(hashes);
 
 }  // namespace
 

@@ -5,6 +5,7 @@
 
 #include "store/keyspace/limits.hpp"
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 #include "tests/support/local_engine.hpp"
 #include "tests/support/process.hpp"
 
@@ -34,6 +35,8 @@ Scenario hyperLogLogs() {
       .requests = 1500,
   };
 }
+
+const SoakedFamily soaked(hyperLogLogs);
 
 }  // namespace
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -51,6 +52,8 @@ Scenario keys() {
       .avoids = dependsOnClockOrLayout,
   };
 }
+
+const SoakedFamily soaked(keys);
 
 }  // namespace
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -59,6 +60,8 @@ Scenario blockingForms() {
   scenario.requests = 750;
   return scenario;
 }
+
+const SoakedFamily soaked(lists);
 
 }  // namespace
 

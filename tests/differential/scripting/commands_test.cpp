@@ -2,6 +2,7 @@
 
 #include "tests/differential/harness/scenario.hpp"
 #include "tests/differential/scripting/same_replies.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -60,6 +61,8 @@ Scenario scripts() {
                  }}},
   };
 }
+
+const SoakedFamily soaked(scripts);
 
 }  // namespace
 

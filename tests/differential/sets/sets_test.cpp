@@ -2,6 +2,7 @@
 
 #include "tests/differential/harness/scenario.hpp"
 #include "tests/differential/sets/whole_scans.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -41,6 +42,8 @@ Scenario sets() {
                 {"SSCAN", comparingWholeScans<1>}},
   };
 }
+
+const SoakedFamily soaked(sets);
 
 }  // namespace
 

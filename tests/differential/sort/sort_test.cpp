@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -43,6 +44,8 @@ Scenario sorting() {
       .requests = 2000,
   };
 }
+
+const SoakedFamily soaked(sorting);
 
 }  // namespace
 

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -109,6 +110,8 @@ Scenario sortedSets(const Words& weights) {
     scenario.rules.emplace(command, withShortestDoubles);
   return scenario;
 }
+
+const SoakedFamily soaked([] { return sortedSets({"1", "2", "0.1", "inf"}); });
 
 }  // namespace
 

@@ -8,6 +8,7 @@
 #include "tests/differential/harness/contents.hpp"
 #include "tests/differential/harness/generator.hpp"
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 #include "tests/support/local_engine.hpp"
 #include "tests/support/process.hpp"
 
@@ -189,6 +190,8 @@ Scenario allStreamWrites() {
   scenario.avoids = nullptr;
   return scenario;
 }
+
+const SoakedFamily soaked(allStreamWrites);
 
 }  // namespace
 

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
 
@@ -20,6 +21,8 @@ Scenario transactions() {
       .vocabulary = {{"key", {"a", "b", "c", "d"}}},
   };
 }
+
+const SoakedFamily soaked(transactions);
 
 }  // namespace
 
