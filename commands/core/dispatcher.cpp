@@ -242,7 +242,7 @@ void Dispatcher::checkMemory() {
     obstacles_.set(Obstacle::OutOfMemory, full, errors::outOfMemory);
 }
 
-bool Dispatcher::mustWait(const Client& client, const Request& request) {
+bool Dispatcher::mustWait(const Client& client, const Request& request) const {
   // A replica must go on acknowledging, as a failover waits for that.
   if (pause_.active() && client.role != Client::Role::Replica &&
       pause_.holdsBack(flagsToRun(client, request)))
@@ -251,7 +251,7 @@ bool Dispatcher::mustWait(const Client& client, const Request& request) {
   return isExec(request) && snapshotDefers(client, *client.transaction);
 }
 
-bool Dispatcher::snapshotDefers(const Client& client, const Transaction& transaction) {
+bool Dispatcher::snapshotDefers(const Client& client, const Transaction& transaction) const {
   if (!environment_.saver) return false;
   store::Database* database = client.database;
   for (const SavedRequest& queued : transaction.queue) {

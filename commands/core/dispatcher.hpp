@@ -60,10 +60,10 @@ class Dispatcher {
   void endUnit(Client& client);
 
   /// Whether a valid request, or any of a transaction's, had better wait for the snapshot that is running.
-  bool snapshotDefers(const Client& client, const Request& request) {
+  bool snapshotDefers(const Client& client, const Request& request) const {
     return environment_.saver != nullptr && changesDeferredKey(*client.database, request);
   }
-  bool snapshotDefers(const Client& client, const Transaction& transaction);
+  bool snapshotDefers(const Client& client, const Transaction& transaction) const;
 
   /// A request that finds more than `ceiling` bytes in use first calls `makeRoom`. If that returns false,
   /// commands that take memory are refused.
@@ -109,7 +109,7 @@ class Dispatcher {
   Status admit(const Client& client, const Request& request);
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;
   void checkMemory();
-  bool mustWait(const Client& client, const Request& request);
+  bool mustWait(const Client& client, const Request& request) const;
   static bool changesDeferredKey(store::Database& database, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);

@@ -89,12 +89,17 @@ void Replay::runBatch(Progress& progress) {
 
 void Replay::take(const Request& request, Progress& progress) {
   const Words words = request.words.words();
-  if (words.empty()) return fail(progress, "a request is empty");
+  if (words.empty()) {
+    fail(progress, "a request is empty");
+    return;
+  }
   // `rename-command` hides a command from clients, and effects name it all the same.
   const Registered* const hidden = table_.resolveHidden(words);
   const Request known{hidden ? hidden : request.command, request.words};
-  if (!known.command || !known.command->arity.admits(words.size()))
-    return fail(progress, dispatcher_.validate(known).error());
+  if (!known.command || !known.command->arity.admits(words.size())) {
+    fail(progress, dispatcher_.validate(known).error());
+    return;
+  }
 
   const std::string_view name = known.command->has(Immediate) ? known.command->name : "";
   if (name == "multi" && !transaction_) {

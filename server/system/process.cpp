@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 #include "store/text/concat.hpp"
 
@@ -32,7 +33,7 @@ void Daemon::detach() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) ::dup2(nothing.get(), stream);
   // If the parent has gone, nobody needs to know.
   [[maybe_unused]] const auto written = ::write(toParent_, "", 1);
-  ::close(toParent_);
+  ::close(std::exchange(toParent_, -1));
 }
 
 PidFile::PidFile(std::string path) : path_(std::move(path)) {

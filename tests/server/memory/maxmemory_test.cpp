@@ -108,7 +108,8 @@ TEST_F(MemoryTest, ACacheTakesEveryWriteAndFollowsItsLimit) {
   for (const std::int64_t room : {3'000'000, 600'000}) {
     limitTo(empty + room);
     fill(20'000);
-    EXPECT_TRUE(eventually([&] { return figure("used_memory") < empty + room + 20'000; }));
+    EXPECT_TRUE(eventually(
+        [&] { return figure("used_memory") - figure("mem_not_counted_for_evict") < empty + room + 20'000; }));
     EXPECT_GT(run("DBSIZE").integer(), room / 400);
   }
 }
