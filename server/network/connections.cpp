@@ -125,7 +125,7 @@ void Connections::read(std::span<Connection* const> connections) {
       connection.input.commit(transfers_[i].data + result);
       connection.lastActive = environment_.now;
       counters_.bytesRead += result;
-      if (connection.input.capacity() > BufferPool::smallest) recount(connection);
+      recount(connection);
     } else if (result == 0) {
       hangUp(connection);
     } else if (!isPassing(result)) {

@@ -106,6 +106,7 @@ void Turn::takeShare(Connection& connection) {
     return;
   }
   connections_.prepareOutput(connection);
+  connections_.recount(connection);
   connection.shareEnd = connection.output.size() + shareOutputBytes;
   if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
     return;
