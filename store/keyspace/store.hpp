@@ -28,8 +28,12 @@ class Store {
   Database& database(int index) noexcept { return *databases_[index]; }
   const Database& database(int index) const noexcept { return *databases_[index]; }
 
-  void flushAll(Freeing freeing) {
+  void clear(Freeing freeing) {
     for (const auto& database : databases_) database->flush(freeing);
+  }
+  /// As `clear`, at a client's word.
+  void flushAll(Freeing freeing) {
+    clear(freeing);
     flushed_ = true;
   }
   /// Whether `flushAll` has been called since this last was.
