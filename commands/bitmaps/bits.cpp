@@ -9,8 +9,8 @@
 #include "commands/bitmaps/events.hpp"
 #include "commands/bitmaps/offset.hpp"
 #include "commands/bitmaps/rows.hpp"
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/stored_result.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::bitmaps {
@@ -130,9 +130,7 @@ Status bitop(Call& call) {
   }
   if (inverts) bitmap::invert(result.edit());
 
-  const std::size_t size = result.size();
-  storeResult(call.db, destination, size > 0 ? result.take() : nullptr, bitopEvent);
-  return call.reply.integer(size);
+  return storeAndCount(call, destination, result, bitopEvent);
 }
 
 constexpr Command bitCommands[] = {

@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/stored_result.hpp"
 #include "commands/geo/measures.hpp"
 #include "commands/geo/query.hpp"
 #include "commands/geo/rows.hpp"
@@ -63,8 +63,7 @@ Status storeMatches(Call& call, const Query& query, std::span<const Match> match
   if (!matches.empty()) result.reserve(matches.size());
   for (const Match& match : matches)
     result.set(match.member, query.storesDistance ? match.distance / query.unit : match.score);
-  storeResult(call.db, *query.destination, result.take(), event);
-  return call.reply.integer(matches.size());
+  return storeAndCount(call, *query.destination, result, event);
 }
 
 Status search(Call& call, Form form, std::optional<Key> destination = std::nullopt) {

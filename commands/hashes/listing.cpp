@@ -1,11 +1,8 @@
 // The commands that find fields without being told their names.
 
-#include <algorithm>
-#include <cstdlib>
-
+#include "commands/collections/pick.hpp"
+#include "commands/collections/scan.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/draws.hpp"
-#include "commands/core/scan_options.hpp"
 #include "commands/hashes/rows.hpp"
 #include "store/types/hash/hash.hpp"
 
@@ -52,58 +49,20 @@ Status hgetall(Call& call) {
 }
 
 Status hscan(Call& call) {
-  const auto key = call.args.read<Key>();
-  const Cursor start = readCursor(call.args);
-  if (call.args.failed()) return call.args.error();
-  const auto hash = call.db.read<Hash>(key);
-  if (!hash) return hash.error();
-  const auto options = ScanOptions::read(call.args);
-  if (call.args.failed() && hash->exists()) return call.args.error();
-
-  ScanPage page(call.reply, options);
-  return page.fill(start, [&](Cursor cursor) {
-    return hash->scan(cursor, [&](Bytes field, Bytes value) { page.add(field, value); });
-  });
-}
-
-Status drawMany(Call& call, Key key, std::int64_t count, bool withValues) {
-  const auto hash = call.db.read<Hash>(key);
-  if (!hash) return hash.error();
-  if (!hash->exists()) return call.reply.array(0);
-
-  const std::size_t length = count < 0 ? -count : std::min<std::size_t>(count, hash->size());
-  const auto announce = [&] { withValues ? call.reply.pairs(length) : call.reply.array(length); };
-  const auto write = [&](Bytes field, Bytes value) {
-    if (withValues) call.reply.pair();
-    call.reply.bulk(field);
-    if (withValues) call.reply.bulk(value);
-  };
-  if (count < 0) return replyWithDraws(call, *hash, length, announce, write);
-  announce();
-  hash->sample(length, write);
-  return {};
-}
-
-Status drawOne(Call& call, Key key) {
-  const auto hash = call.db.read<Hash>(key);
-  if (!hash) return hash.error();
-  if (!hash->exists()) return call.reply.null();
-
-  hash->draw([&](Bytes field, Bytes) { call.reply.bulk(field); });
-  return {};
+  return scanCollection<Hash>(call, [](ScanPage& page, Bytes field, Bytes value) { page.add(field, value); });
 }
 
 Status hrandfield(Call& call) {
   const auto key = call.args.read<Key>();
-  if (call.args.done()) return drawOne(call, key);
-
-  const auto count =
-      call.args.readInteger(-maxInteger, maxInteger, errors::outOfSymmetricRange, errors::notInteger);
-  const bool withValues = call.args.accept("withvalues");
-  call.args.expectEnd();
+  const Pick pick = Pick::read(call.args, "withvalues");
   if (call.args.failed()) return call.args.error();
-  if (withValues && std::abs(count) > maxInteger / 2) return errors::outOfRange;
-  return drawMany(call, key, count, withValues);
+
+  const auto hash = call.db.read<Hash>(key);
+  if (!hash) return hash.error();
+  return replyWithPick(call, *hash, pick, [&](Bytes field, Bytes value) {
+    call.reply.bulk(field);
+    if (pick.withValues) call.reply.bulk(value);
+  });
 }
 
 constexpr Command listingCommands[] = {

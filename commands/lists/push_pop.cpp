@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "commands/collections/multi_pop.hpp"
 #include "commands/core/call.hpp"
 #include "commands/lists/ends.hpp"
-#include "commands/lists/multi_pop.hpp"
 #include "commands/lists/rows.hpp"
 
 namespace dictum::commands::lists {
@@ -12,6 +12,7 @@ namespace dictum::commands::lists {
 namespace {
 
 using store::ListEnd;
+using ListHandle = store::WriteHandle<List>;
 
 template <ListEnd End, bool Creates>
 Status push(Call& call) {
@@ -25,7 +26,7 @@ Status push(Call& call) {
 }
 
 /// Moves `count` elements from the list to the reply.
-void popToReply(Call& call, store::WriteHandle<List>& list, ListEnd end, std::size_t count) {
+void popToReply(Call& call, ListHandle& list, ListEnd end, std::size_t count) {
   list->forEach(end, 0, count, [&](Bytes element) { call.reply.bulk(element); });
   list->drop(end, count);
   if (count != 0) list.changed(popEvent(end));
@@ -53,46 +54,30 @@ constexpr std::string_view popCommand(ListEnd end) { return end == left ? "LPOP"
 
 template <ListEnd End>
 Status blockingPop(Call& call) {
-  const Names keys = call.args.take(call.args.remaining() - 1);
-  const store::Deadline deadline = readTimeoutSeconds(call.args, call.now());
+  const MultiPop request = readKeysAndTimeout(call);
   if (call.args.failed()) return call.args.error();
 
-  for (const Key key : keys) {
-    auto list = call.db.write<List>(key);
-    if (!list) return list.error();
-    if (!list->exists()) continue;
-
+  return popFromFirst<List>(call, request, store::Type::List, [&](ListHandle& list) {
     call.reply.array(2);
-    call.reply.bulk(key.bytes);
+    call.reply.bulk(list->key().bytes);
     popToReply(call, list, End, 1);
-    call.replicateAs(popCommand(End), key);
-    return {};
-  }
-  return call.block({keys, store::Type::List, deadline});
+    call.replicateAs(popCommand(End), list->key());
+  });
 }
 
-template <bool Waits>
-Status multiPop(Call& call) {
-  const MultiPop request = Waits ? readBlockingMultiPop(call.args, call.now(), "left", "right")
-                                 : readMultiPop(call.args, "left", "right");
+Status lmpop(Call& call) {
+  const MultiPop request = readMultiPop(call, "left", "right");
   if (call.args.failed()) return call.args.error();
+
   const ListEnd end = request.fromFirstEnd ? left : right;
-
-  for (const Key key : request.keys) {
-    auto list = call.db.write<List>(key);
-    if (!list) return list.error();
-    if (!list->exists()) continue;
-
+  return popFromFirst<List>(call, request, store::Type::List, [&](ListHandle& list) {
     const std::size_t count = std::min(request.count, list->size());
     call.reply.array(2);
-    call.reply.bulk(key.bytes);
+    call.reply.bulk(list->key().bytes);
     call.reply.array(count);
     popToReply(call, list, end, count);
-    call.replicateAs(popCommand(end), key, count);
-    return {};
-  }
-  if (!Waits) return call.reply.nullArray();
-  return call.block({request.keys, store::Type::List, request.deadline});
+    call.replicateAs(popCommand(end), list->key(), count);
+  });
 }
 
 constexpr Command pushPopCommands[] = {
@@ -112,10 +97,10 @@ constexpr Command pushPopCommands[] = {
      "Takes the head of the first of these lists that exists, or waits for one."},
     {"brpop", blockingPop<right>, Arity{-3}, Write | Blocks, allKeysButLast, "key [key ...] timeout",
      "Takes the tail of the first of these lists that exists, or waits for one."},
-    {"lmpop", multiPop<false>, Arity{-4}, Write, noKeys.withCountAt(1),
+    {"lmpop", lmpop, Arity{-4}, Write, noKeys.withCountAt(1),
      "numkeys key [key ...] <LEFT|RIGHT> [COUNT count]",
      "Takes elements from one end of the first of these lists that exists."},
-    {"blmpop", multiPop<true>, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
+    {"blmpop", lmpop, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
      "timeout numkeys key [key ...] <LEFT|RIGHT> [COUNT count]",
      "Takes elements from one end of the first of these lists that exists, or waits for one."},
 };

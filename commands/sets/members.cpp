@@ -1,7 +1,7 @@
 // The commands that add, remove, look up and list the members of one set.
 
+#include "commands/collections/scan.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/scan_options.hpp"
 #include "commands/sets/rows.hpp"
 #include "store/types/set/set.hpp"
 
@@ -87,17 +87,7 @@ Status smembers(Call& call) {
 }
 
 Status sscan(Call& call) {
-  const auto key = call.args.read<Key>();
-  const Cursor start = readCursor(call.args);
-  if (call.args.failed()) return call.args.error();
-  const auto set = call.db.read<Set>(key);
-  if (!set) return set.error();
-  const auto options = ScanOptions::read(call.args);
-  if (call.args.failed() && set->exists()) return call.args.error();
-
-  ScanPage page(call.reply, options);
-  return page.fill(start,
-                   [&](Cursor cursor) { return set->scan(cursor, [&](Bytes member) { page.add(member); }); });
+  return scanCollection<Set>(call, [](ScanPage& page, Bytes member) { page.add(member); });
 }
 
 constexpr KeyPositions keyAndMembers = firstKey.withMembers(2, 1);

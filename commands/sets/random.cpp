@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "commands/collections/pick.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/draws.hpp"
 #include "commands/sets/rows.hpp"
 #include "store/types/set/set.hpp"
 
@@ -74,36 +74,15 @@ Status spop(Call& call) {
   return popMany(call, key, count);
 }
 
-Status drawMany(Call& call, Key key, std::int64_t count) {
-  const auto set = call.db.read<Set>(key);
-  if (!set) return set.error();
-  if (!set->exists()) return call.reply.array(0);
-
-  const auto write = [&](Bytes member) { call.reply.bulk(member); };
-  if (count < 0) return replyWithDraws(call, *set, -count, [&] { call.reply.array(-count); }, write);
-  call.reply.array(std::min<std::size_t>(count, set->size()));
-  set->sample(count, write);
-  return {};
-}
-
-Status drawOne(Call& call, Key key) {
-  const auto set = call.db.read<Set>(key);
-  if (!set) return set.error();
-  if (!set->exists()) return call.reply.null();
-
-  set->draw([&](Bytes member) { call.reply.bulk(member); });
-  return {};
-}
-
 Status srandmember(Call& call) {
   const auto key = call.args.read<Key>();
-  if (call.args.done()) return drawOne(call, key);
   if (call.args.remaining() > 1) return errors::syntax;
-
-  const auto count =
-      call.args.readInteger(-maxInteger, maxInteger, errors::outOfSymmetricRange, errors::notInteger);
+  const Pick pick = Pick::read(call.args);
   if (call.args.failed()) return call.args.error();
-  return drawMany(call, key, count);
+
+  const auto set = call.db.read<Set>(key);
+  if (!set) return set.error();
+  return replyWithPick(call, *set, pick, [&](Bytes member) { call.reply.bulk(member); });
 }
 
 constexpr Command randomCommands[] = {

@@ -1,8 +1,8 @@
 #include "commands/sort/sort.hpp"
 
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
-#include "commands/core/stored_result.hpp"
 #include "commands/sort/options.hpp"
 #include "commands/sort/selection.hpp"
 #include "store/types/list/list.hpp"
@@ -28,9 +28,7 @@ Status storeAt(Call& call, Key key, const Elements& elements, std::span<Pattern>
     for (Pattern& pattern : gets)
       result.push(store::ListEnd::Tail, pattern.lookUp(call.db, element).value_or(""));
 
-  const std::size_t size = result.size();
-  storeResult(call.db, key, result.take(), sortstoreEvent);
-  return call.reply.integer(size);
+  return storeAndCount(call, key, result, sortstoreEvent);
 }
 
 template <bool MayStore>

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/operand.hpp"
@@ -166,7 +167,7 @@ Status zcombinestore(Call& call) {
   const Scores scores = evaluate(Kind, combination, call.environment().hasher);
   store::Draft<store::SortedSet> result(call.environment());
   result.fill(inOrder(scores));
-  return storeResult(call, destination, result);
+  return storeAndCount(call, destination, result, eventNamedAfter(call.command));
 }
 
 Status zintercard(Call& call) {

@@ -1,13 +1,10 @@
 // The commands that go by a member's name, by chance, or through the whole set.
 
-#include <algorithm>
-#include <cstdint>
 #include <optional>
-#include <utility>
 
+#include "commands/collections/pick.hpp"
+#include "commands/collections/scan.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/draws.hpp"
-#include "commands/core/scan_options.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "protocol/double_text.hpp"
@@ -23,7 +20,7 @@ using store::SortedSet;
 
 constexpr store::Event zremEvent{store::EventClass::SortedSet, "zrem"};
 
-protocol::Replied replyWithScore(protocol::Reply& reply, std::optional<double> score) {
+protocol::Replied writeScore(protocol::Reply& reply, std::optional<double> score) {
   return score ? reply.real(*score) : reply.null();
 }
 
@@ -37,7 +34,7 @@ Status zscore(Call& call) {
   const auto [key, member] = call.args.read<Key, Name>();
   const auto set = call.db.read<SortedSet>(key);
   if (!set) return set.error();
-  return replyWithScore(call.reply, set->score(member));
+  return writeScore(call.reply, set->score(member));
 }
 
 Status zmscore(Call& call) {
@@ -45,7 +42,7 @@ Status zmscore(Call& call) {
   if (!set) return set.error();
 
   call.reply.array(call.args.remaining());
-  for (const Name member : call.args.rest()) replyWithScore(call.reply, set->score(member));
+  for (const Name member : call.args.rest()) writeScore(call.reply, set->score(member));
   return {};
 }
 
@@ -80,56 +77,21 @@ Status zrem(Call& call) {
   return call.reply.integer(removed);
 }
 
-Status drawOne(Call& call, Key key) {
-  const auto set = call.db.read<SortedSet>(key);
-  if (!set) return set.error();
-  if (!set->exists()) return call.reply.null();
-
-  set->drawWhile([&](ScoredMember drawn) {
-    call.reply.bulk(drawn.member);
-    return false;
-  });
-  return {};
-}
-
-Status drawWithRepeats(Call& call, const SortedSet& set, std::size_t count, bool withScores) {
-  const auto announce = [&] { announceMembers(call.reply, count, withScores); };
-  const auto write = [&](ScoredMember drawn) { writeMember(call.reply, drawn, withScores); };
-  return replyWithDraws(call, set, count, announce, write);
-}
-
 Status zrandmember(Call& call) {
   const auto key = call.args.read<Key>();
-  if (call.args.done()) return drawOne(call, key);
-
-  const std::int64_t count =
-      call.args.readInteger(-maxInteger, maxInteger, errors::outOfSymmetricRange, errors::notInteger);
-  const bool withScores = call.args.accept("withscores");
-  call.args.expectEnd();
+  const Pick pick = Pick::read(call.args, "withscores");
   if (call.args.failed()) return call.args.error();
-  const auto wanted = static_cast<std::size_t>(count < 0 ? -count : count);
-  if (withScores && std::cmp_greater(wanted, maxInteger / 2)) return errors::outOfRange;
 
   const auto set = call.db.read<SortedSet>(key);
   if (!set) return set.error();
-  if (count < 0 && set->exists()) return drawWithRepeats(call, *set, wanted, withScores);
-  set->sample(wanted, MemberArray(call.reply, std::min(wanted, set->size()), withScores));
-  return {};
+  return replyWithPick(call, *set, pick,
+                       [&](ScoredMember each) { writeMember(call.reply, each, pick.withValues); });
 }
 
 Status zscan(Call& call) {
-  const auto key = call.args.read<Key>();
-  const Cursor start = readCursor(call.args);
-  if (call.args.failed()) return call.args.error();
-
-  const auto set = call.db.read<SortedSet>(key);
-  if (!set) return set.error();
-  const ScanOptions options = set->exists() ? ScanOptions::read(call.args) : ScanOptions();
-  if (call.args.failed()) return call.args.error();
-
-  ScanPage page(call.reply, options);
-  const auto add = [&](ScoredMember each) { page.add(each.member, protocol::DoubleText(each.score).view()); };
-  return page.fill(start, [&](Cursor cursor) { return set->scan(cursor, add); });
+  return scanCollection<SortedSet>(call, [](ScanPage& page, ScoredMember each) {
+    page.add(each.member, protocol::DoubleText(each.score).view());
+  });
 }
 
 constexpr Command memberCommands[] = {

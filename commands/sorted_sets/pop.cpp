@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <optional>
 
+#include "commands/collections/multi_pop.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/wait.hpp"
-#include "commands/lists/multi_pop.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
@@ -39,23 +37,6 @@ void pop(SetHandle& set, const End& end, std::size_t count, std::invocable<Score
   set.changed(end.event);
 }
 
-void writeMemberAndScore(protocol::Reply& reply, ScoredMember popped) {
-  reply.bulk(popped.member);
-  reply.real(popped.score);
-}
-
-/// Lets `serve` reply from the first of the keys that exists. Nothing if there is none.
-std::optional<Status> serveFirst(Call& call, Names keys, std::invocable<SetHandle&> auto serve) {
-  for (const Key key : keys) {
-    auto set = call.db.write<SortedSet>(key);
-    if (!set) return set.error();
-    if (!set->exists()) continue;
-    serve(set);
-    return Status();
-  }
-  return std::nullopt;
-}
-
 template <const End& From>
 Status zpop(Call& call) {
   const auto key = call.args.read<Key>();
@@ -71,53 +52,40 @@ Status zpop(Call& call) {
     pop(set, From, count, MemberArray(call.reply, count, true));
   } else {
     call.reply.array(2 * count);
-    pop(set, From, count, [&](ScoredMember popped) { writeMemberAndScore(call.reply, popped); });
+    pop(set, From, count, [&](ScoredMember popped) { writeMember(call.reply, popped, true); });
   }
   return {};
 }
 
 template <const End& From>
 Status bzpop(Call& call) {
-  const Names keys = call.args.take(call.args.remaining() - 1);
-  const store::Deadline deadline = readTimeoutSeconds(call.args, call.now());
+  const MultiPop request = readKeysAndTimeout(call);
   if (call.args.failed()) return call.args.error();
 
-  const auto served = serveFirst(call, keys, [&](SetHandle& set) {
+  return popFromFirst<SortedSet>(call, request, store::Type::SortedSet, [&](SetHandle& set) {
     call.reply.array(3);
     call.reply.bulk(set->key().bytes);
-    pop(set, From, 1, [&](ScoredMember popped) { writeMemberAndScore(call.reply, popped); });
+    pop(set, From, 1, [&](ScoredMember popped) { writeMember(call.reply, popped, true); });
     call.replicateAs(From.popCommand, set->key());
   });
-  return served ? *served : call.block({keys, store::Type::SortedSet, deadline});
 }
 
-std::optional<Status> popFromFirst(Call& call, const MultiPop& request) {
+Status zmpop(Call& call) {
+  const MultiPop request = readMultiPop(call, "min", "max");
+  if (call.args.failed()) return call.args.error();
+
   const End& end = request.fromFirstEnd ? lowEnd : highEnd;
-  return serveFirst(call, request.keys, [&](SetHandle& set) {
+  return popFromFirst<SortedSet>(call, request, store::Type::SortedSet, [&](SetHandle& set) {
     const std::size_t count = std::min(request.count, set->size());
     call.reply.array(2);
     call.reply.bulk(set->key().bytes);
     call.reply.array(count);
     pop(set, end, count, [&](ScoredMember popped) {
       call.reply.array(2);
-      writeMemberAndScore(call.reply, popped);
+      writeMember(call.reply, popped, true);
     });
     call.replicateAs(end.popCommand, set->key(), count);
   });
-}
-
-Status zmpop(Call& call) {
-  const MultiPop request = readMultiPop(call.args, "min", "max");
-  if (call.args.failed()) return call.args.error();
-  const auto served = popFromFirst(call, request);
-  return served ? *served : call.reply.nullArray();
-}
-
-Status bzmpop(Call& call) {
-  const MultiPop request = readBlockingMultiPop(call.args, call.now(), "min", "max");
-  if (call.args.failed()) return call.args.error();
-  const auto served = popFromFirst(call, request);
-  return served ? *served : call.block({request.keys, store::Type::SortedSet, request.deadline});
 }
 
 constexpr Command popCommands[] = {
@@ -131,7 +99,7 @@ constexpr Command popCommands[] = {
      "Takes the lowest member of the first sorted set that has one, waiting if none has."},
     {"bzpopmax", bzpop<highEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast, "key [key ...] timeout",
      "Takes the highest member of the first sorted set that has one, waiting if none has."},
-    {"bzmpop", bzmpop, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
+    {"bzmpop", zmpop, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
      "timeout numkeys key [key ...] <MIN|MAX> [COUNT count]",
      "ZMPOP that waits while all the sets are empty."},
 };

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/results.hpp"
@@ -107,7 +108,7 @@ Status zrangestore(Call& call) {
     set->forEach(query.ranksIn(*set), Direction::Ascending, [&](ScoredMember each) { result.append(each); });
   else
     return set.error();
-  return storeResult(call, destination, result);
+  return storeAndCount(call, destination, result, eventNamedAfter(call.command));
 }
 
 template <By Kind>

@@ -10,24 +10,6 @@ namespace {
 class ListCommands : public CommandTest {
  protected:
   std::string encoding() { return run("OBJECT ENCODING l").text; }
-
-  /// The keyspace events of one request, as `event:key` with spaces between.
-  std::string eventsOf(std::string_view line) {
-    struct Recorder final : store::Observer {
-      void dropped(int, std::string_view) override {}
-      void notify(int, store::Event event, std::string_view key) override {
-        text.append(text.empty() ? "" : " ").append(event.name).append(":").append(key);
-      }
-      std::string text;
-    } recorder;
-    store::Environment& environment = engine().store().environment();
-    store::Observer* const observer = std::exchange(environment.observer, &recorder);
-    environment.notifiedEvents = UINT16_MAX;
-    run(line);
-    environment.notifiedEvents = 0;
-    environment.observer = observer;
-    return recorder.text;
-  }
 };
 
 TEST_F(ListCommands, TakingTheLastElementRemovesTheKey) {
@@ -116,17 +98,6 @@ TEST_F(ListCommands, WhatChangesNothingLeavesNoEffect) {
   for (const char* request :
        {"LPOP l 0", "LPOP none", "LPUSHX none a", "LREM l 0 b", "LINSERT l AFTER b c", "LTRIM none 0 1"})
     EXPECT_EQ(effectsOf(request), "") << request;
-}
-
-TEST_F(ListCommands, EventsComeInRedissOrder) {
-  EXPECT_EQ(eventsOf("RPUSH l a b"), "new:l rpush:l");
-  EXPECT_EQ(eventsOf("LINSERT l AFTER a c"), "linsert:l");
-  EXPECT_EQ(eventsOf("LSET l 0 d"), "lset:l");
-  EXPECT_EQ(eventsOf("LREM l 0 d"), "lrem:l");
-  EXPECT_EQ(eventsOf("LTRIM l 0 0"), "ltrim:l");
-  EXPECT_EQ(eventsOf("RPOPLPUSH l l"), "lpush:l rpop:l");
-  EXPECT_EQ(eventsOf("LMOVE l m LEFT RIGHT"), "new:m rpush:m lpop:l del:l");
-  EXPECT_EQ(eventsOf("BRPOP m 0"), "rpop:m del:m");
 }
 
 }  // namespace

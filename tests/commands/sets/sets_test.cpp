@@ -1,4 +1,4 @@
-#include "tests/commands/sets/collection_test.hpp"
+#include "tests/commands/collections/collection_test.hpp"
 
 namespace dictum::test {
 

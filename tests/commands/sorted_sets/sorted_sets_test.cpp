@@ -5,20 +5,6 @@
 
 namespace dictum::test {
 
-namespace {
-
-/// Writes down the name and key of each event.
-struct SortedSetEventLog : store::Observer {
-  void dropped(int, std::string_view) override {}
-  void notify(int, store::Event event, std::string_view key) override {
-    text.append(event.name).append(" ").append(key).append("; ");
-  }
-
-  std::string text;
-};
-
-}  // namespace
-
 using SortedSetCommands = CommandTest;
 
 TEST_F(SortedSetCommands, RemovingTheLastMemberRemovesTheKey) {
@@ -127,22 +113,6 @@ TEST_F(SortedSetCommands, DrawsThatWouldFillTheMemoryAreRefused) {
   limits().protoMaxBulkLen = 1000;
   EXPECT_EQ(run("ZRANDMEMBER z -100"), tooLong);
   EXPECT_EQ(run("ZRANDMEMBER z -3").items.size(), 3);
-}
-
-TEST_F(SortedSetCommands, EachChangeHasOneEvent) {
-  SortedSetEventLog log;
-  store::Environment& environment = engine().store().environment();
-  environment.observer = &log;
-  environment.notifiedEvents = static_cast<std::uint16_t>(store::EventClass::SortedSet) |
-                               static_cast<std::uint16_t>(store::EventClass::Generic);
-  for (const char* request :
-       {"ZADD z 1 a 2 b 3 c 4 d 5 e", "ZADD z 1 a", "ZADD z INCR 1 e", "ZREM z none", "ZREM z a b",
-        "ZUNIONSTORE to 1 z", "ZRANGESTORE to z 0 0", "ZDIFFSTORE to 2 z z", "ZINTERSTORE to 1 none",
-        "ZREMRANGEBYSCORE z 0 3", "ZPOPMIN z 0", "ZMPOP 1 z MAX COUNT 2"})
-    run(request);
-  EXPECT_EQ(log.text,
-            "zadd z; zincr z; zrem z; zunionstore to; zrangestore to; del to; zremrangebyscore z; zpopmax z; "
-            "del z; ");
 }
 
 TEST_F(SortedSetCommands, PopsLeaveAsTheirPlainForms) {

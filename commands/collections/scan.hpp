@@ -1,0 +1,26 @@
+#pragma once
+
+#include "commands/core/call.hpp"
+#include "commands/core/scan_options.hpp"
+
+namespace dictum::commands {
+
+/// All of HSCAN, SSCAN or ZSCAN. `add` is given the page and one member, as the collection's scan reports it.
+template <class Collection>
+Status scanCollection(Call& call, auto add) {
+  const auto key = call.args.read<Key>();
+  const Cursor start = readCursor(call.args);
+  if (call.args.failed()) return call.args.error();
+
+  const auto collection = call.db.read<Collection>(key);
+  if (!collection) return collection.error();
+  // A missing key gives an empty page, however wrong the options are.
+  const ScanOptions options = collection->exists() ? ScanOptions::read(call.args) : ScanOptions();
+  if (call.args.failed()) return call.args.error();
+
+  ScanPage page(call.reply, options);
+  const auto visit = [&](auto... parts) { add(page, parts...); };
+  return page.fill(start, [&](Cursor cursor) { return collection->scan(cursor, visit); });
+}
+
+}  // namespace dictum::commands
