@@ -11,6 +11,7 @@
 #include "commands/bitmaps/rows.hpp"
 #include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
+#include "commands/strings/string_range.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::bitmaps {
@@ -48,22 +49,16 @@ Status setbit(Call& call) {
 }
 
 /// Reads `[BYTE|BIT]` as a number of bits.
-std::int64_t readUnit(Arguments& args) {
+std::size_t readUnit(Arguments& args) {
   if (args.done() || args.accept("BYTE")) return 8;
   if (!args.accept("BIT")) args.fail(errors::syntax);
   return 1;
 }
 
 /// The bits from one index to another, both included, which count from the end if they are negative.
-bitmap::Range bitsBetween(std::int64_t start, std::int64_t end, std::int64_t unit, const String& string) {
-  const std::int64_t size = static_cast<std::int64_t>(string.size()) * 8 / unit;
-  const auto fromFront = [size](std::int64_t index) {
-    return std::max<std::int64_t>(index < 0 ? size + index : index, 0);
-  };
-  const std::int64_t first = fromFront(start);
-  const std::int64_t last = std::min(fromFront(end), size - 1);
-  if (first > last) return {};
-  return {static_cast<std::uint64_t>(first * unit), static_cast<std::uint64_t>((last + 1) * unit)};
+bitmap::Range bitsBetween(std::int64_t start, std::int64_t end, std::size_t unit, const String& string) {
+  const auto [first, count] = strings::rangeOf(string.size() * 8 / unit, start, end);
+  return {first * unit, (first + count) * unit};
 }
 
 Status bitcount(Call& call) {
@@ -74,8 +69,8 @@ Status bitcount(Call& call) {
   if (call.args.remaining() != 2 && call.args.remaining() != 3) return errors::syntax;
 
   const auto [start, end] = call.args.read<std::int64_t, std::int64_t>();
-  if (!call.args.failed() && end < start && start < 0) return call.reply.integer(0);
-  const std::int64_t unit = readUnit(call.args);
+  if (!call.args.failed() && strings::runsBackwardsFromEnd(start, end)) return call.reply.integer(0);
+  const std::size_t unit = readUnit(call.args);
   if (call.args.failed()) return call.args.error();
   return call.reply.integer(bitmap::count(string->text(), bitsBetween(start, end, unit, *string)));
 }
@@ -93,7 +88,7 @@ Status bitpos(Call& call) {
   const std::int64_t start = call.args.done() ? 0 : call.args.read<std::int64_t>();
   const bool openEnded = call.args.done();
   const auto end = store::parseInteger(openEnded ? "-1" : call.args.read<Bytes>());
-  const std::int64_t unit = readUnit(call.args);
+  const std::size_t unit = readUnit(call.args);
   if (call.args.failed()) return call.args.error();
   if (!end) return errors::notInteger;
 

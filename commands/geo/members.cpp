@@ -1,7 +1,5 @@
 // The commands that place members, and say where they are.
 
-#include <vector>
-
 #include "commands/core/call.hpp"
 #include "commands/geo/measures.hpp"
 #include "commands/geo/rows.hpp"
@@ -15,10 +13,6 @@ namespace {
 
 using store::SortedSet;
 using store::geo::pointOf;
-
-sorted_sets::Addition readPlacement(Call& call) {
-  return {store::geo::scoreOf(readPoint(call)), call.args.read<Name>()};
-}
 
 Status geoadd(Call& call) {
   const auto key = call.args.read<Key>();
@@ -36,14 +30,9 @@ Status geoadd(Call& call) {
   if (call.args.done() || call.args.remaining() % 3 != 0 || (options.onlyNew && options.onlyExisting))
     return errors::syntax;
 
-  if (call.args.remaining() == 3) {
-    const sorted_sets::Addition only = readPlacement(call);
-    return call.args.failed() ? call.args.error() : addMembers(call, key, options, {&only, 1});
-  }
-  std::vector<sorted_sets::Addition> additions;
-  additions.reserve(call.args.remaining() / 3);
-  while (!call.args.done()) additions.push_back(readPlacement(call));
-  return call.args.failed() ? call.args.error() : addMembers(call, key, options, additions);
+  return readAndAddMembers(call, key, options, 3, [&] {
+    return sorted_sets::Addition{store::geo::scoreOf(readPoint(call)), call.args.read<Name>()};
+  });
 }
 
 Status geopos(Call& call) {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <vector>
 
@@ -26,9 +25,10 @@ constexpr store::Event searchStoreEvent{store::EventClass::SortedSet, "geosearch
 constexpr store::Event radiusStoreEvent{store::EventClass::SortedSet, "georadiusstore"};
 
 /// Members that are equally far are in the order of the set, so that replicas cut at the same one.
-void keepFirst(std::vector<Match>& matches, std::size_t count, auto nearerOrFarther) {
+void keepFirst(std::vector<Match>& matches, std::size_t count, Order order) {
   const auto before = [&](const Match& left, const Match& right) {
-    if (left.distance != right.distance) return nearerOrFarther(left.distance, right.distance);
+    if (left.distance != right.distance)
+      return (left.distance < right.distance) == (order == Order::NearestFirst);
     return store::ScoredMember{left.member, left.score} < store::ScoredMember{right.member, right.score};
   };
   if (count < matches.size()) {
@@ -41,8 +41,7 @@ void keepFirst(std::vector<Match>& matches, std::size_t count, auto nearerOrFart
 std::vector<Match> matchesOf(const SortedSet& source, const Query& query) {
   const std::size_t count = query.count.value_or(SIZE_MAX);
   std::vector<Match> matches = store::geo::search(source, query.area, query.any ? count : SIZE_MAX);
-  if (query.order == Order::NearestFirst) keepFirst(matches, count, std::less());
-  if (query.order == Order::FarthestFirst) keepFirst(matches, count, std::greater());
+  if (query.order != Order::AsFound) keepFirst(matches, count, query.order);
   return matches;
 }
 

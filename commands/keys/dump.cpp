@@ -8,6 +8,7 @@
 #include "commands/core/call.hpp"
 #include "commands/core/deadlines.hpp"
 #include "commands/keys/errors.hpp"
+#include "commands/keys/put_in_place.hpp"
 #include "commands/keys/rows.hpp"
 #include "store/rdb/payload.hpp"
 #include "store/rdb/recorded_use.hpp"
@@ -84,9 +85,7 @@ Status restoreKey(Call& call) {
     return call.reply.ok();
   }
   entry->setAccess(options.use.accessIn(call.environment()));
-  target->install(std::move(entry));
-  target.changed();
-  if (replaces) target.announce(store::events::created);
+  putInPlace(target, std::move(entry));
   target.announce(restoreEvent);
   if (deadline && !options.timeForm.absolute) replicateWithDeadline(call, *deadline);
   return call.reply.ok();

@@ -1,10 +1,9 @@
 // The commands that give a value another key or database.
 
-#include <utility>
-
 #include "commands/core/call.hpp"
 #include "commands/core/database_index.hpp"
 #include "commands/keys/errors.hpp"
+#include "commands/keys/put_in_place.hpp"
 #include "commands/keys/rows.hpp"
 
 namespace dictum::commands::keys {
@@ -16,14 +15,6 @@ constexpr store::Event renameTo{store::EventClass::Generic, "rename_to"};
 constexpr store::Event moveFrom{store::EventClass::Generic, "move_from"};
 constexpr store::Event moveTo{store::EventClass::Generic, "move_to"};
 constexpr store::Event copyTo{store::EventClass::Generic, "copy_to"};
-
-/// Whatever the target held counts as deleted, so to subscribers the key is always new.
-void putInPlace(store::WriteHandle<store::Value>& target, store::OwnedEntry entry) {
-  const bool replaces = target->exists();
-  target->install(std::move(entry));
-  target.changed();
-  if (replaces) target.announce(store::events::created);
-}
 
 template <bool Overwrites>
 Status renameKey(Call& call) {

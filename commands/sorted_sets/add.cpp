@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <optional>
-#include <vector>
 
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/rows.hpp"
@@ -58,19 +57,11 @@ AddOptions readAddOptions(Arguments& args, AddOptions options) {
   return options;
 }
 
-Addition readAddition(Arguments& args) { return {args.read<double>(), args.read<Name>()}; }
-
 Status readAndAdd(Call& call, AddOptions implied) {
   const auto key = call.args.read<Key>();
   const AddOptions options = readAddOptions(call.args, implied);
-  if (call.args.remaining() == 2) {
-    const Addition only = readAddition(call.args);
-    return call.args.failed() ? call.args.error() : addMembers(call, key, options, {&only, 1});
-  }
-  std::vector<Addition> additions;
-  additions.reserve(call.args.remaining() / 2);
-  while (!call.args.done()) additions.push_back(readAddition(call.args));
-  return call.args.failed() ? call.args.error() : addMembers(call, key, options, additions);
+  return readAndAddMembers(call, key, options, 2,
+                           [&] { return Addition{call.args.read<double>(), call.args.read<Name>()}; });
 }
 
 Status zadd(Call& call) { return readAndAdd(call, {}); }

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <concepts>
+#include <cstddef>
 #include <span>
+#include <vector>
 
 #include "commands/core/call.hpp"
 
@@ -23,5 +26,19 @@ struct Addition {
 
 /// All that ZADD does once it has read its arguments, the event and the reply included.
 Status addMembers(Call& call, Key key, AddOptions options, std::span<const Addition> additions);
+
+/// The same for the rest of the arguments, of which `readOne` takes `wordsEach` at a time. Nothing is added
+/// if any is wrong, and a single addition needs no memory.
+Status readAndAddMembers(Call& call, Key key, AddOptions options, std::size_t wordsEach,
+                         std::invocable auto readOne) {
+  if (call.args.remaining() == wordsEach) {
+    const Addition only = readOne();
+    return call.args.failed() ? call.args.error() : addMembers(call, key, options, {&only, 1});
+  }
+  std::vector<Addition> additions;
+  additions.reserve(call.args.remaining() / wordsEach);
+  while (!call.args.done()) additions.push_back(readOne());
+  return call.args.failed() ? call.args.error() : addMembers(call, key, options, additions);
+}
 
 }  // namespace dictum::commands::sorted_sets

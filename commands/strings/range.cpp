@@ -5,6 +5,7 @@
 #include "commands/core/call.hpp"
 #include "commands/strings/errors.hpp"
 #include "commands/strings/rows.hpp"
+#include "commands/strings/string_range.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::strings {
@@ -47,14 +48,9 @@ Status getrange(Call& call) {
   const auto string = call.db.read<String>(key);
   if (!string) return string.error();
 
-  const auto size = static_cast<std::int64_t>(string->size());
-  const auto fromFront = [size](std::int64_t index) {
-    return std::max<std::int64_t>(index < 0 ? size + index : index, 0);
-  };
-  const std::int64_t first = fromFront(start);
-  const std::int64_t last = std::min(fromFront(end), size - 1);
-  if (first > last || (end < start && start < 0)) return call.reply.bulk("");
-  return call.reply.bulk(string->text().substr(first, last - first + 1));
+  if (runsBackwardsFromEnd(start, end)) return call.reply.bulk("");
+  const auto [first, count] = rangeOf(string->size(), start, end);
+  return call.reply.bulk(string->text().substr(first, count));
 }
 
 Status setrange(Call& call) {
