@@ -1,14 +1,13 @@
 #include "commands/access/access.hpp"
 
 #include "commands/access/errors.hpp"
+#include "commands/access/user.hpp"
 #include "commands/core/clients.hpp"
 #include "commands/core/command_table.hpp"
 
 namespace dictum::commands {
 
 namespace {
-
-constexpr std::string_view defaultUser = "default";
 
 Status whoAmI(Call& call) { return call.reply.bulk(defaultUser); }
 

@@ -50,8 +50,8 @@ Status setbit(Call& call) {
 
 /// Reads `[BYTE|BIT]` as a number of bits.
 std::size_t readUnit(Arguments& args) {
-  if (args.done() || args.accept("BYTE")) return 8;
-  if (!args.accept("BIT")) args.fail(errors::syntax);
+  if (args.done() || args.accept("byte")) return 8;
+  if (!args.accept("bit")) args.fail(errors::syntax);
   return 1;
 }
 
@@ -100,9 +100,9 @@ Status bitpos(Call& call) {
 }
 
 std::optional<bitmap::Operation> operationNamed(Bytes name) {
-  if (isKeyword(name, "AND")) return bitmap::Operation::And;
-  if (isKeyword(name, "OR")) return bitmap::Operation::Or;
-  if (isKeyword(name, "XOR")) return bitmap::Operation::Xor;
+  if (isKeyword(name, "and")) return bitmap::Operation::And;
+  if (isKeyword(name, "or")) return bitmap::Operation::Or;
+  if (isKeyword(name, "xor")) return bitmap::Operation::Xor;
   return std::nullopt;
 }
 
@@ -110,7 +110,7 @@ Status bitop(Call& call) {
   const auto [name, destination] = call.args.read<Bytes, Key>();
   const Names sources = call.args.rest();
   const auto operation = operationNamed(name);
-  const bool inverts = isKeyword(name, "NOT");
+  const bool inverts = isKeyword(name, "not");
   if (!operation && !inverts) return errors::syntax;
   if (inverts && sources.size() != 1) return errors::bitopNotTakesOneKey;
 

@@ -31,16 +31,16 @@ struct Step {
 };
 
 std::optional<Overflow> overflowNamed(Bytes name) {
-  if (isKeyword(name, "WRAP")) return Overflow::Wrap;
-  if (isKeyword(name, "SAT")) return Overflow::Saturate;
-  if (isKeyword(name, "FAIL")) return Overflow::Fail;
+  if (isKeyword(name, "wrap")) return Overflow::Wrap;
+  if (isKeyword(name, "sat")) return Overflow::Saturate;
+  if (isKeyword(name, "fail")) return Overflow::Fail;
   return std::nullopt;
 }
 
 Action readAction(Arguments& args) {
-  if (args.accept("SET", 3)) return Action::Set;
-  if (args.accept("INCRBY", 3)) return Action::Increment;
-  if (!args.accept("GET", 2)) args.fail(errors::syntax);
+  if (args.accept("set", 3)) return Action::Set;
+  if (args.accept("incrby", 3)) return Action::Increment;
+  if (!args.accept("get", 2)) args.fail(errors::syntax);
   return Action::Get;
 }
 
@@ -48,7 +48,7 @@ Action readAction(Arguments& args) {
 void readSteps(Call& call, std::invocable<const Step&> auto visit) {
   Step step;
   while (!call.args.done()) {
-    if (call.args.accept("OVERFLOW", 1)) {
+    if (call.args.accept("overflow", 1)) {
       step.overflow = call.args.readWith(overflowNamed, errors::bitfieldOverflowType);
       continue;
     }

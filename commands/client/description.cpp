@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string_view>
 
+#include "commands/access/user.hpp"
 #include "store/keyspace/database.hpp"
 #include "store/text/concat.hpp"
 
@@ -76,7 +77,7 @@ std::string describeClient(const Client& client, store::Millis now) {
   field("tot-mem", sizeof client + client.input.capacity() + client.output.capacity() + queued);
   field("events", client.output.empty() ? "r" : "rw");
   field("cmd", client.lastCommand ? client.lastCommand->name : "NULL");
-  field("user", "default");
+  field("user", defaultUser);
   field("redir", -1);
   field("resp", static_cast<int>(client.version));
   field("lib-name", client.libraryName);

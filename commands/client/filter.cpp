@@ -1,5 +1,6 @@
 #include "commands/client/filter.hpp"
 
+#include "commands/access/user.hpp"
 #include "commands/client/errors.hpp"
 
 namespace dictum::commands {
@@ -36,9 +37,8 @@ ClientFilter ClientFilter::read(Call& call) {
     } else if (args.accept("laddr", 1)) {
       filter.localAddress = args.read<Bytes>();
     } else if (args.accept("user", 1)) {
-      // Every client is the one user that there is.
       const auto user = args.read<Bytes>();
-      if (user != "default") args.fail(call.error("ERR No such user '", user, '\''));
+      if (user != defaultUser) args.fail(call.error("ERR No such user '", user, '\''));
     } else if (args.accept("skipme", 1)) {
       filter.spared = args.accept("yes") ? &call.client : nullptr;
       if (!filter.spared && !args.accept("no")) args.fail(errors::syntax);

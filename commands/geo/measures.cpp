@@ -12,10 +12,10 @@ namespace dictum::commands::geo {
 namespace {
 
 std::optional<double> metresIn(Bytes unit) {
-  if (isKeyword(unit, "M")) return 1;
-  if (isKeyword(unit, "KM")) return 1000;
-  if (isKeyword(unit, "FT")) return 0.3048;
-  if (isKeyword(unit, "MI")) return 1609.34;
+  if (isKeyword(unit, "m")) return 1;
+  if (isKeyword(unit, "km")) return 1000;
+  if (isKeyword(unit, "ft")) return 0.3048;
+  if (isKeyword(unit, "mi")) return 1609.34;
   return std::nullopt;
 }
 

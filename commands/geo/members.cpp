@@ -18,11 +18,11 @@ Status geoadd(Call& call) {
   const auto key = call.args.read<Key>();
   sorted_sets::AddOptions options;
   for (;;) {
-    if (call.args.accept("NX"))
+    if (call.args.accept("nx"))
       options.onlyNew = true;
-    else if (call.args.accept("XX"))
+    else if (call.args.accept("xx"))
       options.onlyExisting = true;
-    else if (call.args.accept("CH"))
+    else if (call.args.accept("ch"))
       options.countChanged = true;
     else
       break;

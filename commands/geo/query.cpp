@@ -40,13 +40,13 @@ class QueryReader {
   }
 
   bool readArea() {
-    if (!fromPoint_ && args_.accept("FROMMEMBER", 1))
+    if (!fromPoint_ && args_.accept("frommember", 1))
       readCentralMember();
-    else if (!fromMember_ && args_.accept("FROMLONLAT", 2))
+    else if (!fromMember_ && args_.accept("fromlonlat", 2))
       readCentre();
-    else if (!byBox_ && args_.accept("BYRADIUS", 2))
+    else if (!byBox_ && args_.accept("byradius", 2))
       readCircle();
-    else if (!byRadius_ && args_.accept("BYBOX", 3))
+    else if (!byRadius_ && args_.accept("bybox", 3))
       readBox();
     else
       return false;
@@ -54,11 +54,11 @@ class QueryReader {
   }
 
   bool readDetail() {
-    if (args_.accept("WITHDIST"))
+    if (args_.accept("withdist"))
       query_.withDistance = true;
-    else if (args_.accept("WITHHASH"))
+    else if (args_.accept("withhash"))
       query_.withHash = true;
-    else if (args_.accept("WITHCOORD"))
+    else if (args_.accept("withcoord"))
       query_.withPoint = true;
     else
       return false;
@@ -66,13 +66,13 @@ class QueryReader {
   }
 
   bool readSelection() {
-    if (args_.accept("ASC"))
+    if (args_.accept("asc"))
       query_.order = Order::NearestFirst;
-    else if (args_.accept("DESC"))
+    else if (args_.accept("desc"))
       query_.order = Order::FarthestFirst;
-    else if (args_.accept("ANY"))
+    else if (args_.accept("any"))
       query_.any = true;
-    else if (args_.accept("COUNT", 1))
+    else if (args_.accept("count", 1))
       query_.count = args_.readInteger(1, maxInteger, errors::geoCountNotPositive, errors::notInteger);
     else
       return false;
@@ -81,9 +81,9 @@ class QueryReader {
 
   bool readStorage() {
     const bool namesKey = form_ != Form::Search;
-    if (args_.accept("STOREDIST", namesKey ? 1 : 0))
+    if (args_.accept("storedist", namesKey ? 1 : 0))
       query_.storesDistance = true;
-    else if (namesKey && args_.accept("STORE", 1))
+    else if (namesKey && args_.accept("store", 1))
       query_.storesDistance = false;
     else
       return false;

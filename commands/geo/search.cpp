@@ -89,7 +89,7 @@ Status georadiusbymember(Call& call) { return search(call, Form::AroundMember); 
 void findDestination(Words words, std::vector<std::size_t>& positions) {
   std::size_t found = 0;
   for (std::size_t at = 5; at + 1 < words.size(); ++at)
-    if (isKeyword(words[at], "STORE") || isKeyword(words[at], "STOREDIST")) found = ++at;
+    if (isKeyword(words[at], "store") || isKeyword(words[at], "storedist")) found = ++at;
   if (found != 0) positions.push_back(found);
 }
 

@@ -41,10 +41,10 @@ Status pfdebug(Call& call) {
   if (!counter->exists()) return errors::hllMissing;
   if (const Status status = checkWhole(counter); status.failed()) return status;
 
-  if (isKeyword(action, "ENCODING")) return call.reply.status(counter->isSparse() ? "sparse" : "dense");
-  if (isKeyword(action, "DECODE")) return listRuns(call, *counter);
-  const bool lists = isKeyword(action, "GETREG");
-  if (!lists && !isKeyword(action, "TODENSE"))
+  if (isKeyword(action, "encoding")) return call.reply.status(counter->isSparse() ? "sparse" : "dense");
+  if (isKeyword(action, "decode")) return listRuns(call, *counter);
+  const bool lists = isKeyword(action, "getreg");
+  if (!lists && !isKeyword(action, "todense"))
     return call.error("ERR Unknown PFDEBUG subcommand '", action, "'");
 
   const bool converted = counter->makeDense();

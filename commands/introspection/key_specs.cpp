@@ -37,15 +37,13 @@ struct KeyUses {
 /// The commands that do less to a key than their row's flags allow.
 constexpr KeyUses narrowerUses[] = {
     {"exists hexists hlen hstrlen llen memory|usage object|encoding object|freq object|idletime "
-     "object|refcount "
-     "scard sismember strlen touch type watch xlen zcard",
+     "object|refcount scard sismember strlen touch type watch xlen zcard",
      RO},
     {"pfcount pfdebug", RW | Access},
     {"append hsetnx linsert lpush lpushx pfadd rpush rpushx sadd xgroup|create xgroup|createconsumer",
      RW | Insert},
     {"expire expireat geoadd hmset hset lset persist pexpire pexpireat setrange xack xadd xclaim "
-     "xgroup|setid "
-     "xsetid zadd",
+     "xgroup|setid xsetid zadd",
      RW | Update},
     {"hdel lrem ltrim srem xautoclaim xdel xgroup|delconsumer xgroup|destroy xtrim zrem zremrangebylex "
      "zremrangebyrank zremrangebyscore",

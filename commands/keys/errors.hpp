@@ -15,6 +15,9 @@ inline constexpr Error idleTimeNegative{"ERR Invalid IDLETIME value, must be >= 
 inline constexpr Error frequencyOutOfRange{"ERR Invalid FREQ value, must be >= 0 and <= 255"};
 inline constexpr Error payloadUnsealed{"ERR DUMP payload version or checksum are wrong"};
 inline constexpr Error payloadDamaged{"ERR Bad data format"};
+inline constexpr Error idleTimeNotTracked{
+    "ERR An LFU maxmemory policy is selected, idle time not tracked. Please note that when "
+    "switching between policies at runtime LRU and LFU data will take some time to adjust."};
 inline constexpr Error frequencyNotTracked{
     "ERR An LFU maxmemory policy is not selected, access frequency not tracked. Please note that when "
     "switching between policies at runtime LRU and LFU data will take some time to adjust."};

@@ -8,7 +8,7 @@ namespace dictum::commands {
 void addKeyCommands(CommandTable& table) {
   using namespace keys;
   for (const auto rows :
-       {singleKeyRows(), transferRows(), dumpRows(), expiryRows(), searchRows(), objectRows()})
+       {existenceRows(), transferRows(), dumpRows(), expiryRows(), searchRows(), objectRows()})
     table.add(Group::Generic, rows);
   table.add(Group::Server, databaseRows());
 }

@@ -11,10 +11,6 @@ namespace {
 
 using Measure = store::Usage::Measure;
 
-constexpr Error idleTimeNotTracked{
-    "ERR An LFU maxmemory policy is selected, idle time not tracked. Please note that when "
-    "switching between policies at runtime LRU and LFU data will take some time to adjust."};
-
 template <Status (*Describe)(Call&, const store::Entry&)>
 Status aboutEntry(Call& call) {
   // This counts as a hit or a miss, but subscribers hear of no miss.
@@ -27,7 +23,7 @@ Status aboutEntry(Call& call) {
 Status encoding(Call& call, const store::Entry& entry) { return call.reply.bulk(store::encodingOf(entry)); }
 
 Status idletime(Call& call, const store::Entry& entry) {
-  if (call.environment().usage.measure != Measure::Recency) return idleTimeNotTracked;
+  if (call.environment().usage.measure != Measure::Recency) return errors::idleTimeNotTracked;
   return call.reply.integer(store::Usage::idleSeconds(entry.access(), call.now()));
 }
 

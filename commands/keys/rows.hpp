@@ -6,7 +6,7 @@
 
 namespace dictum::commands::keys {
 
-std::span<const Command> singleKeyRows();
+std::span<const Command> existenceRows();
 std::span<const Command> transferRows();
 std::span<const Command> dumpRows();
 std::span<const Command> expiryRows();

@@ -10,11 +10,11 @@ namespace dictum::commands::keys {
 
 namespace {
 
-constexpr store::Event renameFrom{store::EventClass::Generic, "rename_from"};
-constexpr store::Event renameTo{store::EventClass::Generic, "rename_to"};
-constexpr store::Event moveFrom{store::EventClass::Generic, "move_from"};
-constexpr store::Event moveTo{store::EventClass::Generic, "move_to"};
-constexpr store::Event copyTo{store::EventClass::Generic, "copy_to"};
+constexpr store::Event renameFromEvent{store::EventClass::Generic, "rename_from"};
+constexpr store::Event renameToEvent{store::EventClass::Generic, "rename_to"};
+constexpr store::Event moveFromEvent{store::EventClass::Generic, "move_from"};
+constexpr store::Event moveToEvent{store::EventClass::Generic, "move_to"};
+constexpr store::Event copyToEvent{store::EventClass::Generic, "copy_to"};
 
 template <bool Overwrites>
 Status renameKey(Call& call) {
@@ -29,8 +29,8 @@ Status renameKey(Call& call) {
   auto target = call.db.write(to);
   if (!Overwrites && target->exists()) return answer(false);
   putInPlace(target, source->take());
-  source.changed(renameFrom);
-  target.announce(renameTo);
+  source.changed(renameFromEvent);
+  target.announce(renameToEvent);
   return answer(true);
 }
 
@@ -45,8 +45,8 @@ Status moveKey(Call& call) {
   auto target = destination.write(key);
   if (target->exists()) return call.reply.integer(0);
   putInPlace(target, source->take());
-  source.changed(moveFrom);
-  target.announce(moveTo);
+  source.changed(moveFromEvent);
+  target.announce(moveToEvent);
   return call.reply.integer(1);
 }
 
@@ -70,7 +70,7 @@ Status copyKey(Call& call) {
   auto target = destination->write(to);
   if (target->exists() && !replace) return call.reply.integer(0);
   putInPlace(target, store::OwnedEntry(source->entry()->clone()));
-  target.announce(copyTo);
+  target.announce(copyToEvent);
   return call.reply.integer(1);
 }
 

@@ -46,9 +46,9 @@ Claim claim(Call& call, ConsumerVisit& visit, StreamId id, const ClaimTerms& ter
   if (!terms.justId) deliveries = store::countedOnceMore(deliveries);
   visit.take(id, terms.deliveredAt, terms.deliveries >= 0 ? terms.deliveries : deliveries);
   if (terms.justId)
-    replyId(call.reply, id);
+    writeId(call.reply, id);
   else
-    replyEntry(call.reply, *entry);
+    writeEntry(call.reply, *entry);
   return Claim::Granted;
 }
 
@@ -58,19 +58,19 @@ void readClaimOptions(Call& call, ClaimTerms& terms) {
   const store::Millis now = call.now();
   const auto plausible = [now](store::Millis time) { return time >= 0 && time <= now; };
   while (!args.done()) {
-    if (args.accept("FORCE")) {
+    if (args.accept("force")) {
       terms.force = true;
-    } else if (args.accept("JUSTID")) {
+    } else if (args.accept("justid")) {
       terms.justId = true;
-    } else if (args.accept("IDLE", 1)) {
+    } else if (args.accept("idle", 1)) {
       const store::Millis idle = args.readWith(store::parseInteger, errors::xclaimIdle);
       terms.deliveredAt = plausible(idle) ? now - idle : now;
-    } else if (args.accept("TIME", 1)) {
+    } else if (args.accept("time", 1)) {
       const store::Millis time = args.readWith(store::parseInteger, errors::xclaimTime);
       terms.deliveredAt = plausible(time) ? time : now;
-    } else if (args.accept("RETRYCOUNT", 1)) {
+    } else if (args.accept("retrycount", 1)) {
       terms.deliveries = args.readWith(store::parseInteger, errors::xclaimRetryCount);
-    } else if (args.accept("LASTID", 1)) {
+    } else if (args.accept("lastid", 1)) {
       terms.lastDelivered = readId(args);
     } else {
       args.fail(errors::xclaimUnknownOption(call, args.peek()));
@@ -122,9 +122,9 @@ Status sweepPending(Call& call, ConsumerVisit& visit, StreamId first, std::size_
     next = id.next() ? pending.ceiling(*id.next()) : nullptr;
   }
   call.reply.arrayFrom(start, granted);
-  call.reply.prepend(start, [&] { replyId(call.reply, next ? next->id : StreamId::min()); });
+  call.reply.prepend(start, [&] { writeId(call.reply, next ? next->id : StreamId::min()); });
   call.reply.array(deleted.size());
-  for (const StreamId id : deleted) replyId(call.reply, id);
+  for (const StreamId id : deleted) writeId(call.reply, id);
   return {};
 }
 
@@ -136,9 +136,9 @@ Status xautoclaim(Call& call) {
   const StreamId first = rangeStart(args, args.read<Bytes>());
   std::size_t count = 100;
   while (!args.done()) {
-    if (args.accept("COUNT", 1))
+    if (args.accept("count", 1))
       count = args.readInteger(1, maxCount, errors::xautoclaimCount);
-    else if (args.accept("JUSTID"))
+    else if (args.accept("justid"))
       terms.justId = true;
     else
       args.fail(errors::syntax);

@@ -41,7 +41,7 @@ store::Consumer& ConsumerVisit::findOrCreate(Bytes name) {
   if (store::Consumer* known = group_.consumer(name)) return *known;
   store::Consumer& created = group_.addConsumer(name, call_.now());
   stream_.changedUnseen();
-  stream_.announce(events::createConsumer);
+  stream_.announce(createConsumerEvent);
   call_.replicateAs("XGROUP", "CREATECONSUMER", stream_->key(), groupName_, name);
   return created;
 }

@@ -29,13 +29,13 @@ class TrimOptions {
  public:
   /// Takes the next option if it is one of these.
   bool accept(Arguments& args) {
-    if (args.accept("MAXLEN", 1)) {
+    if (args.accept("maxlen", 1)) {
       beginStrategy(args);
       trim_->maxLength = readAmount(args, errors::trimLengthNegative);
-    } else if (args.accept("MINID", 1)) {
+    } else if (args.accept("minid", 1)) {
       beginStrategy(args);
       trim_->minId = readId(args);
-    } else if (args.accept("LIMIT", 1)) {
+    } else if (args.accept("limit", 1)) {
       limit_ = readAmount(args, errors::trimLimitNegative);
     } else {
       return false;
@@ -108,7 +108,7 @@ Status xadd(Call& call) {
   TrimOptions options;
   bool mayCreate = true;
   for (;;) {
-    if (args.accept("NOMKSTREAM"))
+    if (args.accept("nomkstream"))
       mayCreate = false;
     else if (!options.accept(args))
       break;
@@ -130,9 +130,9 @@ Status xadd(Call& call) {
   if (!fitsInAnEntry(fields)) return errors::streamEntryTooLarge;
 
   stream->append(*id, fields);
-  stream.changed(events::add);
+  stream.changed(xaddEvent);
   const bool trimmed = trim && stream->trim(*trim) > 0;
-  if (trimmed) stream.announce(events::trim);
+  if (trimmed) stream.announce(xtrimEvent);
 
   const IdText text(*id);
   if (call.replicating()) replicateAdd(call, *stream, trimmed, text.view(), fields);
@@ -151,7 +151,7 @@ Status xtrim(Call& call) {
   if (!stream) return stream.error();
   const std::size_t removed = stream->trim(*trim);
   if (removed > 0) {
-    stream.changed(events::trim);
+    stream.changed(xtrimEvent);
     call.replicateAs("XTRIM", key, "MAXLEN", stream->entries().size());
   }
   return call.reply.integer(removed);
@@ -167,7 +167,7 @@ Status xdel(Call& call) {
   std::size_t removed = 0;
   for (const Bytes id : ids)
     if (stream->remove(*parseId(id))) ++removed;
-  if (removed > 0) stream.changed(events::remove);
+  if (removed > 0) stream.changed(xdelEvent);
   return call.reply.integer(removed);
 }
 
@@ -180,9 +180,9 @@ Status xsetid(Call& call) {
   // Redis 7.0 lets the last ID go below a deleted one, so its logs have such streams.
   const bool mayBeBelowDeleted = call.environment().replaying;
   while (!args.done()) {
-    if (args.accept("ENTRIESADDED", 1)) {
+    if (args.accept("entriesadded", 1)) {
       added = readAmount(args, errors::xsetidCountNegative);
-    } else if (args.accept("MAXDELETEDID", 1)) {
+    } else if (args.accept("maxdeletedid", 1)) {
       maxDeleted = readId(args);
       if (lastId < maxDeleted && !mayBeBelowDeleted) args.fail(errors::xsetidBelowGivenDeleted);
     } else {
@@ -204,7 +204,7 @@ Status xsetid(Call& call) {
   if (maxDeleted != StreamId::min()) history.maxDeletedId = maxDeleted;
   stream->setHistory(history);
   stream.changedUnseen();
-  stream.announce(events::setId);
+  stream.announce(xsetidEvent);
   return call.reply.ok();
 }
 

@@ -28,9 +28,9 @@ PositionOptions readPositionOptions(Call& call, bool mayMakeStream) {
   Arguments& args = call.args;
   PositionOptions options{.tooMany = args.remaining() > 3};
   while (!args.done()) {
-    if (mayMakeStream && args.accept("MKSTREAM")) {
+    if (mayMakeStream && args.accept("mkstream")) {
       options.makesStream = true;
-    } else if (args.accept("ENTRIESREAD", 1)) {
+    } else if (args.accept("entriesread", 1)) {
       const auto read = args.readInteger(-1, maxInteger, errors::xgroupEntriesRead, errors::notInteger);
       options.entriesRead = read >= 0 ? std::optional(read) : std::nullopt;
     } else {
@@ -65,7 +65,7 @@ Status createGroup(Call& call) {
     stream.changedUnseen();
   else
     stream.changed();
-  stream.announce(events::createGroup);
+  stream.announce(createGroupEvent);
   return call.reply.ok();
 }
 
@@ -82,7 +82,7 @@ Status setGroupId(Call& call) {
 
   stream->group(name)->position = {*id, options.entriesRead};
   stream.changedUnseen();
-  stream.announce(events::moveGroup);
+  stream.announce(moveGroupEvent);
   return call.reply.ok();
 }
 
@@ -94,7 +94,7 @@ Status destroyGroup(Call& call) {
 
   const bool removed = stream->removeGroup(name);
   // Not an unseen change: the group's blocked readers must wake to find it gone.
-  if (removed) stream.changed(events::destroyGroup);
+  if (removed) stream.changed(destroyGroupEvent);
   return call.reply.integer(removed);
 }
 
@@ -107,7 +107,7 @@ Status createConsumer(Call& call) {
 
   group.addConsumer(name, call.now());
   stream.changedUnseen();
-  stream.announce(events::createConsumer);
+  stream.announce(createConsumerEvent);
   return call.reply.integer(1);
 }
 
@@ -122,7 +122,7 @@ Status deleteConsumer(Call& call) {
   const std::size_t pending = consumer->pending().size();
   group.removeConsumer(*consumer);
   stream.changedUnseen();
-  stream.announce(events::removeConsumer);
+  stream.announce(deleteConsumerEvent);
   return call.reply.integer(pending);
 }
 

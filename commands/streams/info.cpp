@@ -27,19 +27,19 @@ Reply& item(Reply& reply, std::string_view name) {
   return reply;
 }
 
-void integerOrNull(Reply& reply, std::optional<std::int64_t> value) {
+void writeIntegerOrNull(Reply& reply, std::optional<std::int64_t> value) {
   value ? reply.integer(*value) : reply.null();
 }
 
-void entryOrNull(Reply& reply, const std::optional<store::StreamEntry>& entry) {
+void writeEntryOrNull(Reply& reply, const std::optional<store::StreamEntry>& entry) {
   if (entry)
-    replyEntry(reply, *entry);
+    writeEntry(reply, *entry);
   else
     reply.null();
 }
 
 /// An array of what `write` makes of each of the first `limit` items of an index.
-void replyFirst(Reply& reply, const auto& index, std::size_t limit, auto write) {
+void writeFirst(Reply& reply, const auto& index, std::size_t limit, auto write) {
   reply.array(std::min(index.size(), limit));
   index.forEachFrom(StreamId::min(), [&](const auto& each) {
     write(each);
@@ -53,18 +53,18 @@ void writeStreamItems(Reply& reply, const Stream& stream) {
   item(reply, "length").integer(stream.entries().size());
   item(reply, "radix-tree-keys").integer(stream.entries().blockCount());
   item(reply, "radix-tree-nodes").integer(stream.entries().indexNodeCount());
-  replyId(item(reply, "last-generated-id"), stream.history().lastId);
-  replyId(item(reply, "max-deleted-entry-id"), stream.history().maxDeletedId);
+  writeId(item(reply, "last-generated-id"), stream.history().lastId);
+  writeId(item(reply, "max-deleted-entry-id"), stream.history().maxDeletedId);
   item(reply, "entries-added").integer(stream.history().entriesAdded);
-  replyId(item(reply, "recorded-first-entry-id"), stream.firstId());
+  writeId(item(reply, "recorded-first-entry-id"), stream.firstId());
 }
 
 constexpr std::size_t positionItems = 3;
 
 void writePositionItems(Reply& reply, const Stream& stream, const store::ReadPosition& position) {
-  replyId(item(reply, "last-delivered-id"), position.lastDelivered);
-  integerOrNull(item(reply, "entries-read"), position.entriesRead);
-  integerOrNull(item(reply, "lag"), stream.lag(position));
+  writeId(item(reply, "last-delivered-id"), position.lastDelivered);
+  writeIntegerOrNull(item(reply, "entries-read"), position.entriesRead);
+  writeIntegerOrNull(item(reply, "lag"), stream.lag(position));
 }
 
 void describeConsumerFully(Reply& reply, const ConsumerGroup& group, const store::Consumer& consumer,
@@ -74,10 +74,10 @@ void describeConsumerFully(Reply& reply, const ConsumerGroup& group, const store
   item(reply, "seen-time").integer(consumer.seenAt);
   item(reply, "active-time").integer(consumer.activeAt);
   item(reply, "pel-count").integer(consumer.pending().size());
-  replyFirst(item(reply, "pending"), consumer.pending(), limit, [&](StreamId id) {
+  writeFirst(item(reply, "pending"), consumer.pending(), limit, [&](StreamId id) {
     const store::PendingEntry& entry = *group.pending().find(id);
     reply.array(3);
-    replyId(reply, id);
+    writeId(reply, id);
     reply.integer(entry.deliveredAt);
     reply.integer(entry.deliveries);
   });
@@ -89,9 +89,9 @@ void describeGroupFully(Reply& reply, const Stream& stream, Bytes name, const Co
   item(reply, "name").bulk(name);
   writePositionItems(reply, stream, group.position);
   item(reply, "pel-count").integer(group.pending().size());
-  replyFirst(item(reply, "pending"), group.pending(), limit, [&](const store::PendingEntry& entry) {
+  writeFirst(item(reply, "pending"), group.pending(), limit, [&](const store::PendingEntry& entry) {
     reply.array(4);
-    replyId(reply, entry.id);
+    writeId(reply, entry.id);
     reply.bulk(entry.owner->name());
     reply.integer(entry.deliveredAt);
     reply.integer(entry.deliveries);
@@ -105,7 +105,7 @@ Status describeStreamFully(Call& call, const Stream& stream) {
   constexpr std::int64_t defaultCount = 10;
   Arguments& args = call.args;
   const bool counted = args.remaining() == 3;
-  if (!args.accept("FULL") || !(counted ? args.accept("COUNT") : args.done()))
+  if (!args.accept("full") || !(counted ? args.accept("count") : args.done()))
     return call.misusedSubcommand();
   std::int64_t count = counted ? args.read<std::int64_t>() : defaultCount;
   if (args.failed()) return args.error();
@@ -115,7 +115,7 @@ Status describeStreamFully(Call& call, const Stream& stream) {
   Reply& reply = call.reply;
   reply.map(streamItems + 2);
   writeStreamItems(reply, stream);
-  replyEntries(item(reply, "entries"), stream.entries(), IdRange(), limit);
+  writeEntries(item(reply, "entries"), stream.entries(), IdRange(), limit);
   item(reply, "groups").array(stream.groups().size());
   for (const auto& [name, group] : stream.groups()) describeGroupFully(reply, stream, name, group, limit);
   return {};
@@ -127,8 +127,8 @@ Status describeStream(Call& call, const Stream& stream) {
   reply.map(streamItems + 3);
   writeStreamItems(reply, stream);
   item(reply, "groups").integer(stream.groups().size());
-  entryOrNull(item(reply, "first-entry"), stream.entries().first());
-  entryOrNull(item(reply, "last-entry"), stream.entries().last());
+  writeEntryOrNull(item(reply, "first-entry"), stream.entries().first());
+  writeEntryOrNull(item(reply, "last-entry"), stream.entries().last());
   return {};
 }
 

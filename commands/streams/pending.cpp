@@ -46,7 +46,7 @@ struct PendingQuery {
 PendingQuery readPendingQuery(Arguments& args) {
   PendingQuery query;
   if (args.remaining() < 3 || args.remaining() > 6) args.fail(errors::syntax);
-  if (args.accept("IDLE")) query.minIdle = args.read<std::int64_t>();
+  if (args.accept("idle")) query.minIdle = args.read<std::int64_t>();
   const auto [first, last, count] = args.read<Bytes, Bytes, std::int64_t>();
   query.range = {rangeStart(args, first), rangeEnd(args, last)};
   query.limit = std::max<std::int64_t>(count, 0);
@@ -62,8 +62,8 @@ Status summarizePending(protocol::Reply& reply, const ConsumerGroup& group) {
     reply.null();
     return reply.nullArray();
   }
-  replyId(reply, group.pending().front().id);
-  replyId(reply, group.pending().back().id);
+  writeId(reply, group.pending().front().id);
+  writeId(reply, group.pending().back().id);
   const auto start = reply.mark();
   std::size_t owners = 0;
   for (const store::Consumer& consumer : group.consumers()) {
@@ -83,7 +83,7 @@ Status listPending(Call& call, const ConsumerGroup& group, const PendingQuery& q
     if (listed == query.limit || entry.id > query.range.last) return false;
     if (entry.idleAt(call.now()) < query.minIdle) return true;
     call.reply.array(4);
-    replyId(call.reply, entry.id);
+    writeId(call.reply, entry.id);
     call.reply.bulk(entry.owner->name());
     call.reply.integer(entry.idleAt(call.now()));
     call.reply.integer(entry.deliveries);

@@ -26,7 +26,7 @@ Status xrange(Call& call) {
   const auto [key, from, to] = args.read<Key, Bytes, Bytes>();
   const IdRange range{rangeStart(args, Reversed ? to : from), rangeEnd(args, Reversed ? from : to)};
   std::size_t limit = store::allEntries;
-  while (args.accept("COUNT", 1)) limit = std::max<std::int64_t>(args.read<std::int64_t>(), 0);
+  while (args.accept("count", 1)) limit = std::max<std::int64_t>(args.read<std::int64_t>(), 0);
   args.expectEnd();
   if (args.failed()) return args.error();
 
@@ -35,7 +35,7 @@ Status xrange(Call& call) {
   if (limit == 0 && stream->exists()) return call.reply.nullArray();
 
   const auto start = call.reply.mark();
-  const auto write = [&](const store::StreamEntry& entry) { replyEntry(call.reply, entry); };
+  const auto write = [&](const store::StreamEntry& entry) { writeEntry(call.reply, entry); };
   const store::StreamEntries& entries = stream->entries();
   return call.reply.arrayFrom(
       start, Reversed ? entries.forEachReversed(range, limit, write) : entries.forEach(range, limit, write));

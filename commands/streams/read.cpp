@@ -36,18 +36,18 @@ struct ReadRequest {
 
 ReadRequest parseRead(Arguments& args, store::Millis now, bool inGroup) {
   ReadRequest request;
-  while (!args.failed() && !args.accept("STREAMS", 1)) {
-    if (args.accept("COUNT", 1)) {
+  while (!args.failed() && !args.accept("streams", 1)) {
+    if (args.accept("count", 1)) {
       const auto count = args.read<std::int64_t>();
       request.limit = count > 0 ? count : store::allEntries;
-    } else if (args.accept("GROUP", 2)) {
+    } else if (args.accept("group", 2)) {
       if (!inGroup) args.fail(errors::xreadWithGroup);
       request.group = args.read<Bytes>();
       request.consumer = args.read<Bytes>();
-    } else if (args.accept("BLOCK", 1)) {
+    } else if (args.accept("block", 1)) {
       request.blocks = true;
       request.deadline = readTimeoutMillis(args, now);
-    } else if (args.accept("NOACK")) {
+    } else if (args.accept("noack")) {
       if (!inGroup) args.fail(errors::xreadWithNoAck);
       request.noAck = true;
     } else {
@@ -64,12 +64,12 @@ ReadRequest parseRead(Arguments& args, store::Millis now, bool inGroup) {
 /// The keys are the first half of what follows STREAMS, which may also be the name of a group or consumer.
 void findStreamKeys(Words words, std::vector<std::size_t>& positions) {
   Arguments args(Names(words), 1);
-  while (!args.done() && !args.accept("STREAMS")) {
-    if (args.accept("GROUP"))
+  while (!args.done() && !args.accept("streams")) {
+    if (args.accept("group"))
       args.take(2);
-    else if (args.accept("COUNT") || args.accept("BLOCK"))
+    else if (args.accept("count") || args.accept("block"))
       args.take(1);
-    else if (!args.accept("NOACK"))
+    else if (!args.accept("noack"))
       return;
   }
   if (args.remaining() % 2 != 0) return;
@@ -136,7 +136,7 @@ Status xread(Call& call) {
     if (request.ids[at] == "$") return false;
     const auto stream = call.db.peek<Stream>(request.keys[at]);
     const IdRange range = IdRange::after(*parseId(request.ids[at]));
-    return replyEntries(call.reply, stream->entries(), range, request.limit) > 0;
+    return writeEntries(call.reply, stream->entries(), range, request.limit) > 0;
   });
   if (served) return {};
   return request.blocks ? waitForEntries(call, request) : call.reply.nullArray();
@@ -148,7 +148,7 @@ std::size_t deliverNew(Call& call, ConsumerVisit& visit, const ReadRequest& requ
   store::ReadPosition position = visit.group().position;
   const IdRange range = IdRange::after(position.lastDelivered);
   const std::size_t count = stream.entries().forEach(range, request.limit, [&](const StreamEntry& entry) {
-    replyEntry(call.reply, entry);
+    writeEntry(call.reply, entry);
     stream.advance(position, entry.id());
     if (!request.noAck) visit.take(entry.id(), call.now(), 1);
   });
@@ -161,11 +161,11 @@ std::size_t deliverAgain(Call& call, ConsumerVisit& visit, StreamId first, std::
   std::size_t count = 0;
   visit.consumer().pending().forEachFrom(first, [&](StreamId id) {
     if (const auto entry = visit.stream().entries().find(id)) {
-      replyEntry(call.reply, *entry);
+      writeEntry(call.reply, *entry);
       visit.redeliver(id);
     } else {
       call.reply.array(2);
-      replyId(call.reply, id);
+      writeId(call.reply, id);
       call.reply.nullArray();
     }
     return ++count < limit;

@@ -70,7 +70,7 @@ struct LcsOptions {
   std::size_t shortestRun = 0;
 };
 
-void replyRuns(protocol::Reply& reply, std::vector<Run> runs, const LcsOptions& options) {
+void writeRuns(protocol::Reply& reply, std::vector<Run> runs, const LcsOptions& options) {
   std::erase_if(runs, [&](const Run& run) { return run.length < options.shortestRun; });
   reply.array(runs.size());
   for (const Run& run : runs) {
@@ -104,7 +104,7 @@ Status lcs(Call& call) {
 
   call.reply.map(2);
   call.reply.bulk("matches");
-  replyRuns(call.reply, runs, options);
+  writeRuns(call.reply, runs, options);
   call.reply.bulk("len");
   return call.reply.integer(common.size());
 }

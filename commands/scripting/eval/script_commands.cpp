@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "commands/scripting/runtime/errors.hpp"
+#include "commands/scripting/eval/errors.hpp"
 #include "commands/scripting/runtime/redis_library.hpp"
 #include "commands/scripting/runtime/shebang.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "commands/keys/errors.hpp"
 #include "commands/scripting/functions/errors.hpp"
 #include "commands/scripting/runtime/errors.hpp"
 #include "store/rdb/payload.hpp"
@@ -114,7 +115,7 @@ Status FunctionCommands::restore(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   const auto body = store::rdb::bodyOf(payload);
-  if (!body) return errors::librariesUnsealed;
+  if (!body) return errors::payloadUnsealed;
   const auto [sources, fault] = store::rdb::restoreLibraries(*body);
   if (fault) return errorFor(*fault);
   if (const auto error = libraries_.addAll(sources, policy)) return call.error(*error);

@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-#include "commands/scripting/runtime/errors.hpp"
+#include "commands/scripting/functions/errors.hpp"
 #include "commands/scripting/runtime/shebang.hpp"
 
 namespace dictum::commands::scripting {

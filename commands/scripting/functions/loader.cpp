@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "commands/scripting/functions/errors.hpp"
 #include "commands/scripting/lua/read_only.hpp"
-#include "commands/scripting/runtime/errors.hpp"
 #include "commands/scripting/runtime/redis_library.hpp"
 
 namespace dictum::commands::scripting {

@@ -43,7 +43,7 @@ Status type(Call& call) {
   return call.reply.status(entry ? store::nameOf(entry->type()) : "none");
 }
 
-constexpr Command singleKeyCommands[] = {
+constexpr Command existenceCommands[] = {
     {"del", del, Arity{-2}, Write, allKeys, "key [key ...]", "Deletes keys, and counts those that existed."},
     {"unlink", del, Arity{-2}, Write | Fast, allKeys, "key [key ...]", "The same as DEL."},
     {"exists", exists, Arity{-2}, ReadOnly | Fast, allKeys, "key [key ...]", "Counts the keys that exist."},
@@ -54,6 +54,6 @@ constexpr Command singleKeyCommands[] = {
 
 }  // namespace
 
-std::span<const Command> singleKeyRows() { return singleKeyCommands; }
+std::span<const Command> existenceRows() { return existenceCommands; }
 
 }  // namespace dictum::commands::keys
