@@ -85,12 +85,10 @@ Status geosearchstore(Call& call) { return search(call, Form::Search, call.args.
 Status georadius(Call& call) { return search(call, Form::AroundPoint); }
 Status georadiusbymember(Call& call) { return search(call, Form::AroundMember); }
 
-/// The key behind the last STORE or STOREDIST.
-void findDestination(Words words, std::vector<std::size_t>& positions) {
-  std::size_t found = 0;
+/// The key behind each STORE or STOREDIST, although only the last is written.
+void findDestinations(Words words, std::vector<std::size_t>& positions) {
   for (std::size_t at = 5; at + 1 < words.size(); ++at)
-    if (isKeyword(words[at], "store") || isKeyword(words[at], "storedist")) found = ++at;
-  if (found != 0) positions.push_back(found);
+    if (isKeyword(words[at], "store") || isKeyword(words[at], "storedist")) positions.push_back(++at);
 }
 
 constexpr Command searchCommands[] = {
@@ -104,7 +102,7 @@ constexpr Command searchCommands[] = {
      "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
      "[ASC|DESC] [COUNT count [ANY]] [STOREDIST]",
      "Stores the members that lie in a circle or a box."},
-    {"georadius", georadius, Arity{-6}, Write | Grows, firstKey.withFinder(findDestination),
+    {"georadius", georadius, Arity{-6}, Write | Grows, firstKey.withFinder(findDestinations),
      "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "
      "[ASC|DESC] [STORE key|STOREDIST key]",
      "An older way to return or store the members near a point."},
@@ -112,7 +110,7 @@ constexpr Command searchCommands[] = {
      "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "
      "[ASC|DESC]",
      "An older way to return the members near a point."},
-    {"georadiusbymember", georadiusbymember, Arity{-5}, Write | Grows, firstKey.withFinder(findDestination),
+    {"georadiusbymember", georadiusbymember, Arity{-5}, Write | Grows, firstKey.withFinder(findDestinations),
      "key member radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] [ASC|DESC] "
      "[STORE key|STOREDIST key]",
      "An older way to return or store the members near a member."},

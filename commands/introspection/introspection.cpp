@@ -133,7 +133,9 @@ Status getKeys(Call& call) {
 
   std::vector<Bytes> keys;
   if (!command->keys.forEach(words, [&](std::size_t at) { keys.push_back(words[at]); })) keys.clear();
-  if (keys.empty() && !keysAreOptional(*command)) return errors::getKeysBadArguments;
+  const bool countsNone =
+      command->keys.countAt != 0 && store::parseInteger(words[command->keys.countAt]) == 0;
+  if ((keys.empty() || countsNone) && !keysAreOptional(*command)) return errors::getKeysBadArguments;
   if (!WithFlags) return call.reply.bulks(keys);
 
   call.reply.array(keys.size());

@@ -62,4 +62,13 @@ TEST_F(Introspection, AReplyOfAbsurdLengthIsRefused) {
 }
 
 }  // namespace
+TEST_F(Introspection, ADestinationDoesNotMakeUpForACountOfNoKeys) {
+  EXPECT_EQ(run("COMMAND GETKEYS ZUNIONSTORE d 0 a"), Error("ERR Invalid arguments specified for command"));
+  EXPECT_EQ(run("COMMAND GETKEYS EVAL script 0 a"), Array{});
+}
+
+TEST_F(Introspection, EachDestinationOfARadiusSearchIsAKey) {
+  EXPECT_EQ(run("COMMAND GETKEYS GEORADIUS a 1 1 1 km STORE b STOREDIST c"), (Bulks{"a", "b", "c"}));
+}
+
 }  // namespace dictum::test
