@@ -1,6 +1,5 @@
 #include "server/migrate/target.hpp"
 
-#include <netdb.h>
 #include <poll.h>
 #include <sys/socket.h>
 
@@ -8,7 +7,8 @@
 #include <array>
 #include <cerrno>
 #include <climits>
-#include <memory>
+#include <system_error>
+#include <vector>
 
 #include "server/migrate/errors.hpp"
 #include "server/system/tcp.hpp"
@@ -29,19 +29,17 @@ int pendingError(int socket) noexcept {
 }  // namespace
 
 commands::Status Target::connect(const std::string& host, const std::string& port, Patience patience) {
-  // The resolver would cut the name at a zero, and wrap the number round.
   const std::int64_t number = store::parseInteger(port).value_or(0);
-  const addrinfo wanted{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
-  addrinfo* first = nullptr;
-  if (number < 1 || number > 65535 || host.find('\0') != std::string::npos ||
-      ::getaddrinfo(host.c_str(), port.c_str(), &wanted, &first) != 0)
-    return commands::errors::migrateCannotConnect;
-  const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> addresses(first, &::freeaddrinfo);
+  if (number < 1 || number > 65535 || !mayBeHost(host)) return commands::errors::migrateCannotConnect;
+  const std::vector<std::string> addresses = lookUpHost(host);
+  if (addresses.empty()) return commands::errors::migrateCannotConnect;
 
-  for (const addrinfo* address = first; address; address = address->ai_next) {
-    socket_ = Descriptor(::socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-    if (::connect(socket_.get(), address->ai_addr, address->ai_addrlen) != 0 && errno != EINPROGRESS)
+  for (const std::string& address : addresses) {
+    try {
+      socket_ = startConnecting(address, number);
+    } catch (const std::system_error&) {
       continue;
+    }
     if (!ready(POLLOUT, patience)) return commands::errors::migrateCannotConnect;
     if (pendingError(socket_.get()) != 0) continue;
     tuneTcp(socket_.get(), 0);
