@@ -118,7 +118,7 @@ Status Persistence::debugReload(Call& call) {
   const std::uint64_t unsaved = saving_.unsavedChanges();
   // Without a save, the file need not hold what the log does.
   if (!saves) appendLog_.beginReplacingData();
-  if (flushes) emptyStore();
+  if (flushes) engine_.store().clear(store::Freeing::AtOnce);
   // A key that the log or a replica has must expire where they hear of it.
   failure = loadNow(loadOfSnapshot({.dropsExpired = !engine_.dispatcher().effects().active()}));
   if (!saves) appendLog_.dataReplaced();
@@ -140,7 +140,7 @@ Status Persistence::debugLoadLog(Call& call) {
 
   saveAfterFlush();
   const std::uint64_t unsaved = saving_.unsavedChanges();
-  emptyStore();
+  engine_.store().clear(store::Freeing::AtOnce);
   std::ignore = engine_.scripting().replaceLibraries({});
   const auto failure = loadNow(std::move(load));
   engine_.store().takeFlushed();
@@ -165,11 +165,6 @@ std::optional<std::string> Persistence::loadNow(std::unique_ptr<Load> load) {
 Status Persistence::checkMayReload(const Call& call) const {
   const Status allowed = checkDebugAllowed(settings_, call.client);
   return !allowed.failed() && loading_.active() ? stillLoading : allowed;
-}
-
-void Persistence::emptyStore() {
-  for (int index = 0; index < engine_.store().databaseCount(); ++index)
-    engine_.store().database(index).flush(store::Freeing::AtOnce);
 }
 
 /// Flushed data must not come back with a restart. This comes before FLUSHALL's reply, but after the

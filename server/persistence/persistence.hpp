@@ -64,7 +64,6 @@ class Persistence {
   std::unique_ptr<Load> loadOfSnapshot(SnapshotLoad::Options options);
   std::optional<std::string> loadNow(std::unique_ptr<Load> load);
   commands::Status checkMayReload(const commands::Call& call) const;
-  void emptyStore();
   void saveAfterFlush();
 
   const Settings& settings_;
