@@ -8,6 +8,11 @@
 
 #include "commands/engine.hpp"
 #include "server/admin/info.hpp"
+#include "server/aof/log_folder.hpp"
+#include "server/aof/log_state.hpp"
+#include "server/aof/log_stream.hpp"
+#include "server/aof/promises.hpp"
+#include "server/aof/rewriter.hpp"
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
 #include "server/network/connections.hpp"
@@ -16,15 +21,16 @@
 
 namespace dictum::server {
 
-class Files;
 class Load;
 
-/// The append-only log: its options, BGREWRITEAOF and its fields of INFO.
-class AppendLog {
+/// The append-only log: switches it on and off, takes each turn's effects to disk as `appendfsync` says, and
+/// holds writes back or refuses them when the disk lags or fails.
+class AppendLog final : commands::EffectSink {
  public:
-  AppendLog(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+  AppendLog(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
             Connections& connections, Snapshots& snapshots, Files& files);
-  ~AppendLog();
+  AppendLog(const AppendLog&) = delete;
+  ~AppendLog() override;
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
   void apply(const Settings& wanted);
@@ -40,19 +46,45 @@ class AppendLog {
   void beginReplacingData();
   void dataReplaced();
 
-  bool rewriting() const noexcept;
+  bool rewriting() const noexcept { return rewriter_.active(); }
   /// Waits until every whole unit of effects is on disk. Returns the cause if that fails.
   [[nodiscard]] std::optional<std::string> syncNow();
-  std::size_t bufferBytes() const;
+  std::size_t bufferBytes() const { return stream_.bufferBytes(); }
 
-  bool on() const noexcept;
+  bool on() const noexcept { return state_.options.appendOnly; }
   /// These are in the scale of `Client::logOffset`, and never fall. Cron is woken when the second rises.
-  std::uint64_t appendedOffset() const noexcept;
-  std::uint64_t syncedOffset() const noexcept;
+  std::uint64_t appendedOffset() const noexcept { return stream_.appended(); }
+  std::uint64_t syncedOffset() const noexcept { return stream_.synced(); }
 
  private:
-  class Parts;
-  std::unique_ptr<Parts> parts_;
+  void switchOn();
+  void switchOff();
+  void write(const commands::Unit& unit) override;
+  SyncPolicy policy() const noexcept;
+  void endTurn();
+  std::optional<std::string> secure(bool sync);
+  void everySecond();
+  void takeStock();
+  void holdWritesIfNeeded();
+  void report(InfoFields& fields) const;
+
+  commands::Engine& engine_;
+  commands::Dispatcher& dispatcher_;
+  const store::Environment& environment_;
+  Log& log_;
+  Snapshots& snapshots_;
+  Cron& cron_;
+
+  LogState state_;
+  const LogFolder folder_;
+  LogStream stream_;
+  Rewriter rewriter_;
+  Promises promises_{dispatcher_};
+  commands::Client replayer_;
+  /// The one that clients are being told of.
+  std::optional<std::string> failure_;
+  std::uint64_t delayedSyncs_ = 0;
+  bool loadedLog_ = false;
 };
 
 }  // namespace dictum::server

@@ -83,6 +83,7 @@ TEST_F(AppendingToTheLog, ASlowDiskHoldsUpOnlyWritesAndOnlyPastTheBound) {
   writer.send("SET a 3");
   server.passSecond();
   EXPECT_TRUE(writer.silent());
+  EXPECT_GT(std::stoul(server.info("mem_aof_buffer")), LoggedEngine::largeBacklog);
   EXPECT_EQ(server.run("GET a"), Bulk("2"));
 
   disk.releaseSyncs();

@@ -117,7 +117,7 @@ void LoggedEngine::recover() {
 }
 
 std::string LoggedEngine::info(const std::string& field) {
-  const std::string text = connect().run("INFO persistence").text;
+  const std::string text = connect().run("INFO persistence memory").text;
   const std::size_t start = text.find('\n' + field + ':');
   if (start == std::string::npos) return "";
   const std::size_t value = start + field.size() + 2;
