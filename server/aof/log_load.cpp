@@ -8,7 +8,6 @@
 
 #include "server/aof/requests_load.hpp"
 #include "server/loading/snapshot_load.hpp"
-#include "store/text/concat.hpp"
 
 namespace dictum::server {
 
@@ -21,18 +20,13 @@ LogLoad::LogLoad(Files& files, std::vector<LogFolder::Part> parts, commands::Eng
       log_(log),
       options_(options) {}
 
-Load::Progress LogLoad::fail(std::uint64_t offset, const auto&... cause) {
-  failure_ = store::concat("Cannot load ", part().path, " at offset ", offset, ": ", cause...);
-  return Progress::Failed;
-}
-
 Load::Progress LogLoad::step() {
   if (index_ == parts_.size()) return Progress::Done;
   if (!current_) return beginPart();
   const Progress progress = current_->step();
   keysLoaded_ = std::max(keysLoaded_, current_->keysLoaded());
-  if (progress == Progress::Failed) failure_ = current_->failure();
-  if (progress != Progress::Done) return progress;
+  if (progress == Progress::Failed) return fail(current_->failure());
+  if (progress == Progress::More) return progress;
   return file_ ? beginRequests(current_->bytesLoaded()) : endPart();
 }
 
@@ -48,11 +42,11 @@ std::uint64_t LogLoad::bytesInAll() const noexcept {
 
 Load::Progress LogLoad::beginPart() {
   auto [file, notOpened] = files_.openToRead(part().path);
-  if (notOpened) return fail(0, notOpened.message());
+  if (notOpened) return failAt(part().path, 0, notOpened.message());
   file_ = std::move(file);
   std::array<char, 5> start{};
   const auto [count, notRead] = file_->read(0, start);
-  if (notRead) return fail(0, notRead.message());
+  if (notRead) return failAt(part().path, 0, notRead.message());
   if (std::string_view(start.data(), count) != "REDIS" &&
       !(part().isBase && part().path.ends_with(".base.rdb")))
     return beginRequests(0);
@@ -87,13 +81,14 @@ bool LogLoad::atEndOfLog() const {
 
 Load::Progress LogLoad::cutTail(std::uint64_t offset) {
   constexpr std::string_view torn = "the file ends in the middle of a request or transaction";
-  if (!atEndOfLog()) return fail(offset, torn, ", and is not the last of the log");
-  if (!options_.cutsTornTail) return fail(offset, torn, ". Set aof-load-truncated to yes to cut that off");
+  if (!atEndOfLog()) return failAt(part().path, offset, torn, ", and is not the last of the log");
+  if (!options_.cutsTornTail)
+    return failAt(part().path, offset, torn, ". Set aof-load-truncated to yes to cut that off");
 
   auto [file, error] = files_.openToAppend(part().path);
   if (!error) error = file->truncate(offset);
   if (!error) error = file->sync();
-  if (error) return fail(offset, torn, ", which cannot be cut off: ", error.message());
+  if (error) return failAt(part().path, offset, torn, ", which cannot be cut off: ", error.message());
   log_.warning(part().path,
                " ended in the middle of a request or transaction, as a crash can leave it. Its last ",
                current_->bytesInAll() - offset, " bytes, from offset ", offset,

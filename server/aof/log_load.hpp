@@ -27,7 +27,6 @@ class LogLoad final : public Load {
           commands::Client& client, Log& log, Options options);
 
   Progress step() override;
-  std::string failure() const override { return failure_; }
   std::uint64_t bytesLoaded() const noexcept override;
   std::uint64_t bytesInAll() const noexcept override;
   std::uint64_t keysLoaded() const noexcept override { return keysLoaded_; }
@@ -39,7 +38,6 @@ class LogLoad final : public Load {
   Progress endPart();
   bool atEndOfLog() const;
   Progress cutTail(std::uint64_t offset);
-  Progress fail(std::uint64_t offset, const auto&... cause);
 
   Files& files_;
   std::vector<LogFolder::Part> parts_;
@@ -54,7 +52,6 @@ class LogLoad final : public Load {
   std::unique_ptr<Load> current_;
   std::uint64_t bytesBefore_ = 0;
   std::uint64_t keysLoaded_ = 0;
-  std::string failure_;
 };
 
 }  // namespace dictum::server

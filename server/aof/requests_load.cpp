@@ -7,7 +7,6 @@
 
 #include "dict/check.hpp"
 #include "protocol/request_parser.hpp"
-#include "store/text/concat.hpp"
 
 namespace dictum::server {
 
@@ -60,13 +59,13 @@ RequestsLoad::RequestsLoad(std::unique_ptr<File> file, std::string path, std::ui
 Load::Progress RequestsLoad::step() {
   using Outcome = commands::Replay::Outcome;
   const auto [count, error] = file_->read(read_, window_);
-  if (error) return fail(read_, error.message());
+  if (error) return failAt(path_, read_, error.message());
   if (count == 0) return examineTail();
   take({window_.data(), count});
 
   const commands::Replay::Progress progress = replay_.apply(input_.view());
   check(progress.outcome != Outcome::Waits, "no snapshot waits for a key that a log has made");
-  if (progress.outcome == Outcome::Failed) return fail(applied_ + progress.faultAt, progress.fault);
+  if (progress.outcome == Outcome::Failed) return failAt(path_, applied_ + progress.faultAt, progress.fault);
   input_.consume(progress.applied);
   applied_ += progress.applied;
   return Progress::More;
@@ -96,13 +95,8 @@ Load::Progress RequestsLoad::examineTail() {
   std::string_view torn = input_.view();
   while (const std::size_t length = wholeRequestLength(torn, words)) torn.remove_prefix(length);
   if (!endsWithRequest(torn, table_)) return Progress::Done;
-  return fail(applied_ + input_.size() - torn.size(),
-              "the request claims more bytes than the file has, yet other requests follow it");
-}
-
-Load::Progress RequestsLoad::fail(std::uint64_t offset, std::string_view cause) {
-  failure_ = store::concat("Cannot load ", path_, " at offset ", offset, ": ", cause);
-  return Progress::Failed;
+  return failAt(path_, applied_ + input_.size() - torn.size(),
+                "the request claims more bytes than the file has, yet other requests follow it");
 }
 
 }  // namespace dictum::server

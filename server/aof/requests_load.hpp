@@ -26,7 +26,6 @@ class RequestsLoad final : public Load {
                commands::Client& client, Log& log);
 
   Progress step() override;
-  std::string failure() const override { return failure_; }
   /// The offset behind the last request or transaction that has run.
   std::uint64_t bytesLoaded() const noexcept override { return applied_; }
   /// As far as it has read.
@@ -36,7 +35,6 @@ class RequestsLoad final : public Load {
   void take(std::string_view bytes);
   Progress examineTail();
   void noteMisfit(std::size_t position, std::string_view fault);
-  Progress fail(std::uint64_t offset, std::string_view cause);
 
   std::unique_ptr<File> file_;
   std::string path_;
@@ -49,7 +47,6 @@ class RequestsLoad final : public Load {
   protocol::Buffer input_;
   std::uint64_t applied_;
   std::uint64_t read_;
-  std::string failure_;
 };
 
 }  // namespace dictum::server

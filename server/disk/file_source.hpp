@@ -16,7 +16,7 @@ namespace dictum::server {
 /// Reads a file from an offset to its end.
 class FileSource final : public store::rdb::Source {
  public:
-  explicit FileSource(std::unique_ptr<File> file, std::uint64_t offset = 0)
+  explicit FileSource(std::shared_ptr<File> file, std::uint64_t offset = 0)
       : file_(std::move(file)), offset_(offset), window_(windowBytes) {}
 
   std::string_view next() override {
@@ -30,7 +30,7 @@ class FileSource final : public store::rdb::Source {
   /// Few system calls, and still in the cache when it is checksummed.
   static constexpr std::size_t windowBytes = std::size_t{128} << 10;
 
-  std::unique_ptr<File> file_;
+  std::shared_ptr<File> file_;
   std::uint64_t offset_;
   std::vector<char> window_;
 };

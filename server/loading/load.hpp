@@ -2,6 +2,10 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
+#include <utility>
+
+#include "store/text/concat.hpp"
 
 namespace dictum::server {
 
@@ -15,7 +19,7 @@ class Load {
   /// Does about a millisecond's work at most. It is not called again once it is done or has failed.
   [[nodiscard]] virtual Progress step() = 0;
   /// After `Progress::Failed`: a sentence that names the file, the offset and the cause.
-  virtual std::string failure() const = 0;
+  const std::string& failure() const noexcept { return failure_; }
 
   virtual std::uint64_t bytesLoaded() const noexcept = 0;
   virtual std::uint64_t bytesInAll() const noexcept = 0;
@@ -24,6 +28,18 @@ class Load {
   virtual std::uint64_t keysExpired() const noexcept { return 0; }
   /// The bytes that the server which wrote the data had in use; 0 if that is not known.
   virtual std::int64_t memoryOfWriter() const { return 0; }
+
+ protected:
+  Progress fail(std::string failure) noexcept {
+    failure_ = std::move(failure);
+    return Progress::Failed;
+  }
+  Progress failAt(std::string_view file, std::uint64_t offset, const auto&... cause) {
+    return fail(store::concat("Cannot load ", file, " at offset ", offset, ": ", cause...));
+  }
+
+ private:
+  std::string failure_;
 };
 
 }  // namespace dictum::server

@@ -9,15 +9,25 @@
 namespace dictum::server {
 
 SnapshotLoad::SnapshotLoad(Files& files, std::string path, commands::Engine& engine, Options options)
-    : path_(std::move(path)), engine_(engine), checksOnly_(options.checksOnly) {
-  const auto size = files.size(path_);
-  Files::Opened file = size.error ? Files::Opened{nullptr, size.error} : files.openToRead(path_);
-  if (file.error) {
-    failure_ = store::concat("Cannot open ", path_, ": ", file.error.message());
-    return;
-  }
-  options.sourceSize = size_ = size.value;
-  loader_.emplace(source_.emplace(std::move(file.value)), engine.store(), options);
+    : name_(std::move(path)), engine_(engine) {
+  const auto size = files.size(name_);
+  Files::Opened file = size.error ? Files::Opened{nullptr, size.error} : files.openToRead(name_);
+  if (file.error)
+    fail(store::concat("Cannot open ", name_, ": ", file.error.message()));
+  else
+    begin(std::move(file.value), size.value, options);
+}
+
+SnapshotLoad::SnapshotLoad(std::shared_ptr<File> file, std::uint64_t size, std::string name,
+                           commands::Engine& engine, Options options)
+    : name_(std::move(name)), engine_(engine) {
+  begin(std::move(file), size, options);
+}
+
+void SnapshotLoad::begin(std::shared_ptr<File> file, std::uint64_t size, Options options) {
+  checksOnly_ = options.checksOnly;
+  options.sourceSize = size_ = size;
+  loader_.emplace(source_.emplace(std::move(file)), engine_.store(), options);
 }
 
 Load::Progress SnapshotLoad::step() {
@@ -26,10 +36,10 @@ Load::Progress SnapshotLoad::step() {
   const store::rdb::Progress progress = loader_->step(bytesToAStep);
   if (progress == store::rdb::Progress::More) return Progress::More;
   if (progress == store::rdb::Progress::Failed)
-    return fail(loader_->failure().offset, loader_->failure().cause);
+    return failAt(name_, loader_->failure().offset, loader_->failure().cause);
   if (checksOnly_) return Progress::Done;
   if (const auto refusal = engine_.scripting().replaceLibraries(loader_->libraries()))
-    return fail(loader_->offset(), "a library of functions is refused (" + *refusal + ')');
+    return failAt(name_, loader_->offset(), "a library of functions is refused (", *refusal, ')');
   return Progress::Done;
 }
 
@@ -41,11 +51,6 @@ std::optional<std::string> SnapshotLoad::auxiliary(std::string_view name) const 
 
 std::int64_t SnapshotLoad::memoryOfWriter() const {
   return store::parseInteger(auxiliary("used-mem").value_or("")).value_or(0);
-}
-
-Load::Progress SnapshotLoad::fail(std::uint64_t offset, std::string_view cause) {
-  failure_ = store::concat("Cannot load ", path_, " at offset ", offset, ": ", cause);
-  return Progress::Failed;
 }
 
 }  // namespace dictum::server

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,9 +22,11 @@ class SnapshotLoad final : public Load {
 
   /// Opens the file; if it cannot, the first step fails. It finds `options.sourceSize` itself.
   SnapshotLoad(Files& files, std::string path, commands::Engine& engine, Options options = {});
+  /// For a file of `size` bytes that is open. A failure calls it `name`.
+  SnapshotLoad(std::shared_ptr<File> file, std::uint64_t size, std::string name, commands::Engine& engine,
+               Options options);
 
   Progress step() override;
-  std::string failure() const override { return failure_; }
   /// Once it is done, this is the offset at which the RDB data ended.
   std::uint64_t bytesLoaded() const noexcept override { return loader_ ? loader_->offset() : 0; }
   std::uint64_t bytesInAll() const noexcept override { return size_; }
@@ -35,15 +38,14 @@ class SnapshotLoad final : public Load {
   std::optional<std::string> auxiliary(std::string_view name) const;
 
  private:
-  Progress fail(std::uint64_t offset, std::string_view cause);
+  void begin(std::shared_ptr<File> file, std::uint64_t size, Options options);
 
-  std::string path_;
+  std::string name_;
   commands::Engine& engine_;
-  bool checksOnly_;
+  bool checksOnly_ = false;
   std::uint64_t size_ = 0;
   std::optional<FileSource> source_;
   std::optional<store::rdb::Loader> loader_;
-  std::string failure_;
 };
 
 }  // namespace dictum::server
