@@ -46,6 +46,7 @@ ReplicationReport::ReplicationReport(const Settings& settings, commands::Engine&
     describeReplicas(fields);
     describeHistory(fields);
   });
+  info.add(Info::Section::Memory, [this](InfoFields& fields) { describeMemory(fields); });
   info.add(Info::Section::Stats, [this](InfoFields& fields) { describeTraffic(fields); });
   info.onReset([this] {
     syncs_ = {};
@@ -145,6 +146,13 @@ void ReplicationReport::describeHistory(InfoFields& fields) const {
   fields.add("repl_backlog_size", settings_.backlogSize);
   fields.add("repl_backlog_first_byte_offset", history_.kept() ? history_.backlog().begin() + 1 : 0);
   fields.add("repl_backlog_histlen", history_.backlog().size());
+}
+
+/// What is held beyond `repl-backlog-size` is there for a slow replica, and counts only in the total.
+void ReplicationReport::describeMemory(InfoFields& fields) const {
+  const std::size_t stream = history_.backlog().memoryUsage();
+  fields.add("mem_replication_backlog", std::min<std::size_t>(stream, settings_.backlogSize));
+  fields.add("mem_total_replication_buffers", stream + replicas_.bufferBytes());
 }
 
 void ReplicationReport::describeTraffic(InfoFields& fields) const {

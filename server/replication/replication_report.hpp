@@ -32,6 +32,7 @@ class ReplicationReport {
   void describeDownload(InfoFields& fields, const Download& download) const;
   void describeReplicas(InfoFields& fields) const;
   void describeHistory(InfoFields& fields) const;
+  void describeMemory(InfoFields& fields) const;
   void describeTraffic(InfoFields& fields) const;
   std::int64_t secondsSince(store::Millis then) const noexcept;
 

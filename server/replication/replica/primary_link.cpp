@@ -53,12 +53,14 @@ PrimaryLink::State PrimaryLink::state() const noexcept {
 }
 
 bool PrimaryLink::advance(const Slice& slice) {
+  const bool loading = persistence_.loading().active();
+  if (connection_ != nullptr && !loading && std::exchange(interrupted_, false))
+    engine_.clients().wake(*connection_);
   if (replacement_) return advanceReplacement(slice);
-  if (!dialer_ || persistence_.loading().active()) return false;
+  if (!dialer_ || loading) return false;
   // A clock that is set back must not put the next attempt off.
   if (!connection_ && (environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff))
     connect();
-  if (connection_ != nullptr && std::exchange(interrupted_, false)) engine_.clients().wake(*connection_);
   acknowledge();
   return false;
 }
@@ -194,7 +196,6 @@ void PrimaryLink::everySecond() {
   }
 }
 
-/// Also clears up after a connection that has ended by itself.
 void PrimaryLink::drop(std::string_view cause) {
   if (follower_) record_.downSince = environment_.now;
   if (state() == State::Connecting) dialer_->tryAnother();
@@ -205,9 +206,12 @@ void PrimaryLink::drop(std::string_view cause) {
   noteFailure(cause);
 }
 
+/// A connection that ends late in its turn is destroyed in that turn, so it must not be woken for the next.
 void PrimaryLink::forget(const commands::Client& client) {
   if (&client != connection_) return;
-  drop(connection_->failure != 0 ? std::strerror(connection_->failure) : "the connection was closed");
+  Connection& ended = *std::exchange(connection_, nullptr);
+  ended.state = Connection::State::Killed;
+  drop(ended.failure != 0 ? std::strerror(ended.failure) : "the connection was closed");
 }
 
 void PrimaryLink::noteFailure(std::string_view cause) {

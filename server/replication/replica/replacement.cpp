@@ -40,7 +40,7 @@ bool Replacement::anyData() const {
 std::unique_ptr<SnapshotLoad> Replacement::open(bool checksOnly) const {
   // The stream may yet write to a key that has expired by this server's clock.
   return std::make_unique<SnapshotLoad>(
-      persistence_.files(), file_.path(), engine_,
+      file_.file(), file_.size(), "the primary's snapshot", engine_,
       SnapshotLoad::Options{.dropsExpired = false, .checksOnly = checksOnly});
 }
 
@@ -86,8 +86,7 @@ void Replacement::endLoad(const SnapshotLoad& load, const std::optional<std::str
 }
 
 void Replacement::empty() {
-  for (int index = 0; index < engine_.store().databaseCount(); ++index)
-    engine_.store().database(index).flush(store::Freeing::InBackground);
+  engine_.store().clear(store::Freeing::InBackground);
   std::ignore = engine_.scripting().replaceLibraries({});
 }
 

@@ -2,7 +2,6 @@
 
 #include <system_error>
 #include <thread>
-#include <tuple>
 #include <utility>
 
 #include "server/replication/history/history.hpp"
@@ -11,15 +10,14 @@
 namespace dictum::server {
 
 ScratchFile::ScratchFile(Files& files)
-    : files_(files), path_(store::concat("temp-sync-", randomReplicationId().substr(0, 12), ".rdb")) {
+    : path_(store::concat("temp-sync-", randomReplicationId().substr(0, 12), ".rdb")) {
   auto [file, error] = files.create(path_);
   file_ = std::move(file);
   note("create", error);
+  if (file_) note("remove", files.remove(path_));
 }
 
 ScratchFile::~ScratchFile() {
-  if (!file_) return;
-  std::ignore = files_.remove(path_);
   // Closing it frees its blocks, which takes long if they are many.
   constexpr std::uint64_t large = std::uint64_t{4} << 20;
   try {

@@ -11,14 +11,16 @@
 
 namespace dictum::server {
 
-/// A file in `dir` that holds a snapshot on its way, and goes with this. It is never synced.
+/// A file in `dir` that holds a snapshot on its way. It loses its name at once, so that not even a crash
+/// leaves it behind, and is never synced.
 class ScratchFile {
  public:
   explicit ScratchFile(Files& files);
   ScratchFile(const ScratchFile&) = delete;
   ~ScratchFile();
 
-  const std::string& path() const noexcept { return path_; }
+  /// Null if it could not be made.
+  std::shared_ptr<File> file() const noexcept { return file_; }
   std::uint64_t size() const noexcept { return size_; }
   /// The first thing that went wrong, after which nothing more is done; empty if nothing has.
   const std::string& failure() const noexcept { return failure_; }
@@ -30,9 +32,8 @@ class ScratchFile {
  private:
   void note(std::string_view action, std::error_code error);
 
-  Files& files_;
   std::string path_;
-  std::unique_ptr<File> file_;
+  std::shared_ptr<File> file_;
   std::uint64_t size_ = 0;
   std::string failure_;
 };

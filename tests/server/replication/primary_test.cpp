@@ -55,6 +55,7 @@ TEST_F(Primary, HasNoBacklogUntilAReplicaComes) {
   primary.run("SET a 1");
   EXPECT_EQ(primary.run("ROLE"), (Array{Bulk("master"), Integer(0), emptyArray}));
   EXPECT_EQ(primary.info("repl_backlog_active"), "0");
+  EXPECT_EQ(primary.info("mem_replication_backlog"), "0");
   const Wire wire = attach();
   EXPECT_EQ(primary.run("ROLE")[2], Array{(Bulks{"127.0.0.1", "7000", "0"})});
   EXPECT_TRUE(primary.info("slave0").starts_with("ip=127.0.0.1,port=7000,state=online,offset=0,lag="));
@@ -178,6 +179,9 @@ TEST_F(Primary, CutsOffAReplicaThatHoldsUpItsSnapshotAndGoesOnWriting) {
 TEST_F(Primary, ASlowReplicaWithinItsLimitMissesNothing) {
   Wire wire = attach();
   writeMegabytes(16);
+  EXPECT_EQ(primary.info("mem_replication_backlog"), primary.info("repl_backlog_size"));
+  EXPECT_GE(std::stoul(primary.info("mem_total_replication_buffers")),
+            std::stoul(primary.info("repl_backlog_histlen")));
   EXPECT_EQ(wire.receive(), (Bulks{"SELECT", "0"}));
   for (int i = 0; i < 16; ++i)
     ASSERT_TRUE(wire.receive() == Bulks(Words{"SET", "k" + std::to_string(i), std::string(1 << 20, 'v')}));
@@ -232,10 +236,8 @@ TEST_F(Primary, RefusesBadRequestsAsRedisDoes) {
   Node redis({}, Server::Kind::Redis);
   for (const char* request :
        {"PSYNC a b", "REPLCONF", "REPLCONF a", "REPLCONF a b", "REPLCONF listening-port x",
-        "REPLCONF rdb-only 2", "REPLCONF rdb-filter-only keys", "REPLCONF capa unknown",
-
-        "REPLICAOF a b", "REPLICAOF a 65536", "SLAVEOF NO ONE", "WAIT a 1", "WAIT 1 -1", "WAIT 1 a",
-        "WAIT -1 0"})
+        "REPLCONF rdb-only 2", "REPLCONF rdb-filter-only keys", "REPLCONF capa unknown", "REPLICAOF a b",
+        "REPLICAOF a 65536", "SLAVEOF NO ONE", "WAIT a 1", "WAIT 1 -1", "WAIT 1 a", "WAIT -1 0"})
     EXPECT_EQ(primary.run(request), redis.run(request)) << request;
   for (const char* request : {"MULTI", "WAIT 1 0", "EXEC", "MULTI", "SYNC", "EXEC"})
     EXPECT_EQ(primary.run(request), redis.run(request)) << request;

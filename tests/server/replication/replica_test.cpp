@@ -1,4 +1,5 @@
 #include <gtest/gtest.h>
+#include <sys/socket.h>
 
 #include <filesystem>
 #include <string>
@@ -75,8 +76,29 @@ TEST_F(Replica, KeepsItsDataWhenATransferBreaksOrIsDamaged) {
   sendSnapshot(damaged).receiveUntilClosed();
   EXPECT_NE(replica.info("master_link_error").find("checksum"), std::string::npos);
   EXPECT_EQ(replica.run("MGET old k"), (Array{Bulk("1"), nil}));
+}
+
+TEST_F(Replica, ATransferHasNoFileThatACrashCouldLeave) {
+  Wire wire = accept();
+  wire.sendBytes("+FULLRESYNC " + id + " 0\r\n$100\r\nREDIS");
+  ASSERT_TRUE(replica.comesToShow("master_sync_read_bytes", "5"));
   for (const auto& file : std::filesystem::directory_iterator(replica.server().process().folder().path()))
     EXPECT_NE(file.path().extension(), ".rdb");
+}
+
+TEST_F(Replica, TakesASnapshotThatEndsDuringALongScript) {
+  Wire wire = accept();
+  wire.sendBytes("+FULLRESYNC " + id + " 1000\r\n$EOF:" + id + "\r\n");
+  ASSERT_TRUE(replica.comesToShow("master_sync_in_progress", "1"));
+  replica.run("CONFIG SET busy-reply-threshold 1");
+  SocketClient looping = replica.server().connect();
+  looping.send("EVAL_RO \"while true do end\" 0");
+  ASSERT_TRUE(eventually([&] { return replica.run("PING").isError(); }));
+  wire.sendBytes(snapshot() + id);
+  EXPECT_TRUE(replica.run("PING").isError());
+  EXPECT_EQ(replica.run("SCRIPT KILL"), ok);
+  awaitAcknowledgement(wire, 0);
+  EXPECT_EQ(replica.run("GET k"), Bulk("v"));
 }
 
 TEST_F(Replica, HoldsNoHalfOfASnapshotThatItCannotLoad) {
@@ -159,6 +181,23 @@ TEST_F(Replica, DropsASilentPrimaryAndMayRefuseStaleReads) {
   EXPECT_NE(replica.info("master_link_down_since_seconds"), "-1");
   replica.run("CONFIG SET replica-serve-stale-data yes");
   EXPECT_EQ(replica.run("SYNC"), Error("NOMASTERLINK Can't SYNC while not connected with my master"));
+}
+
+TEST(LinkToAPrimary, IsClosedOnceWhenItEndsLateInATurn) {
+  // A listener with a full queue leaves the link's PING unsent, which the limit finds after the turn's
+  // writes.
+  const WireListener full;
+  ASSERT_EQ(::listen(full.socket(), 0), 0);
+  const Wire queued = Wire::to(full.port());
+  Node replica;
+  replica.run("CONFIG SET client-output-buffer-limit 'normal 1 0 0'");
+  replica.follow(full.port());
+  ASSERT_TRUE(replica.comesToShow("master_link_error", "the connection was closed"));
+  replica.run("REPLICAOF NO ONE");
+
+  const int closed = std::stoi(replica.info("client_output_buffer_limit_disconnections"));
+  const std::int64_t before = replica.run("CLIENT ID").integer();
+  EXPECT_EQ(replica.server().connect().run("CLIENT ID"), Integer(before + closed + 1));
 }
 
 }  // namespace
