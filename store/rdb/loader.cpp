@@ -4,6 +4,7 @@
 #include <charconv>
 #include <exception>
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include "store/keyspace/store.hpp"
@@ -28,7 +29,7 @@ class Loader::Records {
         target_(names_ ? *names_ : store),
         database_(&target_.database(0)) {}
 
-  const Input& input() const noexcept { return in_; }
+  std::uint64_t offset() const noexcept { return in_.offset(); }
   std::uint64_t failureOffset() const noexcept { return duplicateOffset_.value_or(in_.offset()); }
 
   Progress read(std::size_t bytes) {
@@ -52,11 +53,10 @@ class Loader::Records {
     constexpr const char* foreign = "it is no RDB file of Redis's";
     require(in_.take(magic.size()) == magic, foreign);
     const std::string_view digits = in_.take(4);
-    int& version = contents_.version;
-    require(std::from_chars(digits.begin(), digits.end(), version).ptr == digits.end() && version > 0,
+    require(std::from_chars(digits.begin(), digits.end(), version_).ptr == digits.end() && version_ > 0,
             foreign);
-    if (version > newestVersion)
-      refuse("the file has version ", version, ", and Dictum reads those up to ", newestVersion);
+    if (version_ > newestVersion)
+      refuse("the file has version ", version_, ", and Dictum reads those up to ", newestVersion);
   }
 
   /// Returns false after the last.
@@ -110,7 +110,7 @@ class Loader::Records {
   }
 
   void readKey(std::uint8_t code) {
-    const std::uint64_t offset = in_.offset() - 1;
+    const std::uint64_t start = in_.offset() - 1;
     const TypeCode type = ValueReader::typeFrom(code);
     const Labels labels = std::exchange(labels_, {});
     key_.clear();
@@ -118,15 +118,14 @@ class Loader::Records {
     require(key_.size() <= INT32_MAX, "a key has 2 GiB or more");
 
     OwnedEntry entry = values_.read(type, key_.view(), labels.deadline);
-    if (!entry) {
-      ++contents_.keysEmpty;
-    } else if (options_.dropsExpired && entry->expiredAt(environment_.now)) {
+    if (!entry) return;
+    if (options_.dropsExpired && entry->expiredAt(environment_.now)) {
       ++contents_.keysExpired;
     } else {
       ++contents_.keysLoaded;
       if (options_.checksOnly) entry.reset(Entry::create(key_.view(), std::nullopt, Type::String, 0));
       entry->setAccess(labels.use.accessIn(environment_));
-      batch_.add(std::move(entry), offset);
+      batch_.add(std::move(entry), start);
       if (batch_.full()) flush();
     }
   }
@@ -137,7 +136,7 @@ class Loader::Records {
   }
 
   void readChecksum() {
-    if (contents_.version < firstVersionWithChecksum) return;
+    if (version_ < firstVersionWithChecksum) return;
     const std::uint64_t computed = in_.checksumSoFar();
     const auto stored = in_.littleEndian<std::uint64_t>();
     require(!options_.verifiesChecksum || stored == 0 || stored == computed, "the checksum is wrong");
@@ -152,6 +151,7 @@ class Loader::Records {
   std::unique_ptr<Store> names_;
   Store& target_;
   Database* database_;
+  int version_ = 0;
   Labels labels_;
   Chunk key_;
   KeyBatch batch_;
@@ -173,8 +173,6 @@ Progress Loader::step(std::size_t bytes) {
   return progress_;
 }
 
-std::uint64_t Loader::offset() const noexcept { return records_->input().offset(); }
-
-std::string_view Loader::unread() const noexcept { return records_->input().unread(); }
+std::uint64_t Loader::offset() const noexcept { return records_->offset(); }
 
 }  // namespace dictum::store::rdb

@@ -6,7 +6,6 @@
 #include <map>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "store/rdb/source.hpp"
@@ -27,7 +26,8 @@ struct Failure {
 };
 
 /// Reads a file of any version up to 12 into a store, a step at a time. It sends no keyspace event and counts
-/// no change. A key that the store has already is refused, like one that is in the file twice.
+/// no change. A key that the store has already is refused, like one that is in the file twice. A
+/// collection without elements is no key, and is left out.
 class Loader {
  public:
   struct Options {
@@ -56,15 +56,9 @@ class Loader {
 
   /// How many bytes have been read.
   std::uint64_t offset() const noexcept;
-  /// After `Progress::Done`, the bytes behind the checksum that the source has given already. They are valid
-  /// until it is asked for more.
-  std::string_view unread() const noexcept;
-
-  int version() const noexcept { return contents_.version; }
   std::uint64_t keysLoaded() const noexcept { return contents_.keysLoaded; }
-  /// These two count keys that were left out. A collection without elements is no key.
+  /// Those that were left out.
   std::uint64_t keysExpired() const noexcept { return contents_.keysExpired; }
-  std::uint64_t keysEmpty() const noexcept { return contents_.keysEmpty; }
   const Fields& auxiliary() const noexcept { return contents_.auxiliary; }
   /// The code of each library of functions, for the caller to install.
   const std::vector<std::string>& libraries() const noexcept { return contents_.libraries; }
@@ -73,10 +67,8 @@ class Loader {
   class Records;
 
   struct Contents {
-    int version = 0;
     std::uint64_t keysLoaded = 0;
     std::uint64_t keysExpired = 0;
-    std::uint64_t keysEmpty = 0;
     Fields auxiliary;
     std::vector<std::string> libraries;
   };

@@ -1,12 +1,12 @@
 #include "store/rdb/value_reader.hpp"
 
 #include <bit>
-#include <charconv>
 #include <cmath>
 #include <limits>
 
 #include "store/rdb/refusal.hpp"
 #include "store/rdb/stream_reader.hpp"
+#include "store/text/number.hpp"
 #include "store/types/hash/hash.hpp"
 #include "store/types/list/list.hpp"
 #include "store/types/set/set.hpp"
@@ -39,10 +39,9 @@ void addElements(SortedSet& set, std::span<ScoredMember> members, std::size_t ex
 }
 
 double scoreFrom(std::string_view text) {
-  double score = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), score);
-  require(error == std::errc() && end == text.data() + text.size() && !std::isnan(score), badScore);
-  return score;
+  const auto score = parseDouble(text);
+  require(score.has_value(), badScore);
+  return *score;
 }
 
 }  // namespace

@@ -1,14 +1,11 @@
 #include "store/rdb/writer.hpp"
 
 #include <algorithm>
-#include <deque>
 #include <string>
 #include <utility>
 
-#include "store/keyspace/object.hpp"
 #include "store/rdb/value_writer.hpp"
 #include "store/text/number.hpp"
-#include "store/types/stream/stream.hpp"
 
 namespace dictum::store::rdb {
 
@@ -32,10 +29,6 @@ void Writer::auxiliary(std::string_view key, std::string_view value) {
   out_.code(Opcode::Auxiliary);
   out_.string(key);
   out_.string(value);
-}
-
-void Writer::auxiliary(std::string_view key, std::int64_t value) {
-  auxiliary(key, IntegerText(value).view());
 }
 
 void Writer::library(std::string_view source) {
@@ -81,63 +74,6 @@ void Writer::writeUsage(Encoder& out, const Entry& entry) const {
     out.code(Opcode::Frequency);
     out.bytes().appendByte(usage.frequency(entry.access(), environment_->now));
   }
-}
-
-/// A slice is encoded apart from the writer, with long texts borrowed, and those are then copied bit by bit.
-struct SlicedEntry::State {
-  explicit State(bool compresses) : slice(compresses, LongTexts::Borrowed) {}
-
-  struct Piece {
-    std::string_view bytes;
-    bool borrowed;
-  };
-
-  Encoder slice;
-  /// What the writer has yet to get of the slice.
-  std::deque<Piece> pieces;
-  Remainder remainder;
-};
-
-bool SlicedEntry::outweighsSlice(const Entry& entry) noexcept {
-  constexpr std::size_t manyElements = 32 << 10;
-  constexpr std::size_t manyGroups = 256;
-  // Measuring a stream takes a step for each of its groups.
-  if (entry.type() == Type::Stream && Stream::groupCountOf(entry) >= manyGroups) return true;
-  return entry.memoryUsage() >= Rope::longText ||
-         (entry.holdsObject() && entry.object()->size() >= manyElements);
-}
-
-SlicedEntry::SlicedEntry(const Entry& entry) noexcept : entry_(&entry) {}
-SlicedEntry::SlicedEntry(SlicedEntry&&) noexcept = default;
-SlicedEntry& SlicedEntry::operator=(SlicedEntry&&) noexcept = default;
-SlicedEntry::~SlicedEntry() = default;
-
-bool SlicedEntry::writeSome(Writer& writer, std::size_t bytes) {
-  bytes = std::max<std::size_t>(bytes, 1);
-  const bool begun = state_ != nullptr;
-  if (!begun) state_ = std::make_unique<State>(writer.out_.compresses());
-  auto& [slice, pieces, remainder] = *state_;
-
-  if (pieces.empty()) {
-    slice.startSlice(bytes);
-    if (!begun) {
-      writer.writeFront(slice, *entry_);
-      remainder = beginValue(slice, *writer.environment_, *entry_);
-    }
-    if (remainder && remainder(slice)) remainder = nullptr;
-    slice.output().forEachPiece(
-        [this](std::string_view piece, bool borrowed) { state_->pieces.push_back({piece, borrowed}); });
-  }
-
-  for (; !pieces.empty(); pieces.pop_front()) {
-    auto& [piece, borrowed] = pieces.front();
-    const std::string_view part = borrowed ? piece.substr(0, bytes) : piece;
-    writer.append(part);
-    bytes -= std::min(bytes, part.size());
-    piece.remove_prefix(part.size());
-    if (!piece.empty()) return false;
-  }
-  return !remainder;
 }
 
 }  // namespace dictum::store::rdb

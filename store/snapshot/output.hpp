@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "store/keyspace/store.hpp"
+#include "store/rdb/sliced_entry.hpp"
 #include "store/rdb/writer.hpp"
 #include "store/snapshot/sink.hpp"
 

@@ -18,6 +18,12 @@ RankRange ranksBetween(std::size_t first, std::size_t end) noexcept {
   return {first, std::max(first, end) - first};
 }
 
+std::size_t longestOf(std::span<const ScoredMember> members) noexcept {
+  std::size_t longest = 0;
+  for (const ScoredMember& each : members) longest = std::max(longest, each.member.size());
+  return longest;
+}
+
 }  // namespace
 
 std::optional<double> SortedSet::score(Name member) const noexcept {
@@ -84,17 +90,13 @@ void SortedSet::append(ScoredMember value) {
 }
 
 void SortedSet::fill(std::span<const ScoredMember> members) {
-  std::size_t longest = 0;
-  for (const ScoredMember& each : members) longest = std::max(longest, each.member.size());
-  reserve(members.size(), longest);
+  reserve(members.size(), longestOf(members));
   for (const ScoredMember& each : members) append(each);
 }
 
 bool SortedSet::addNew(std::span<ScoredMember> members, std::size_t expected) {
   const auto nameAt = [members](std::size_t index) { return members[index].member; };
-  std::size_t longest = 0;
-  for (const ScoredMember& each : members) longest = std::max(longest, each.member.size());
-  reserve(std::max(expected, members.size()), longest);
+  reserve(std::max(expected, members.size()), longestOf(members));
   if (!exists()) {
     if (!std::ranges::is_sorted(members, std::less())) std::ranges::sort(members, std::less());
     becomePairs(members);

@@ -8,6 +8,7 @@
 #include "store/keyspace/store.hpp"
 #include "store/rdb/checksum.hpp"
 #include "store/rdb/loader.hpp"
+#include "store/rdb/sliced_entry.hpp"
 #include "store/rdb/writer.hpp"
 
 namespace dictum::test {

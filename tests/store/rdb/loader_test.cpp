@@ -21,11 +21,11 @@ class RdbLoader : public testing::Test {
   SampleStore target;
 };
 
-TEST_F(RdbLoader, GivesTheFieldsTheLibrariesAndWhatFollowsTheFile) {
+TEST_F(RdbLoader, GivesTheFieldsTheLibrariesAndWhereTheFileEnds) {
   store::rdb::Writer writer(target.environment(), true);
   writer.header();
   writer.auxiliary("repl-id", "abc");
-  writer.auxiliary("repl-offset", -7);
+  writer.auxiliary("repl-offset", "-7");
   writer.library("one");
   writer.library(std::string(100, '2'));
   writer.end();
@@ -34,11 +34,10 @@ TEST_F(RdbLoader, GivesTheFieldsTheLibrariesAndWhatFollowsTheFile) {
   Loader loader(source, target, {});
 
   EXPECT_EQ(finish(loader), "");
-  EXPECT_EQ(loader.version(), 10);
+  EXPECT_TRUE(content.starts_with("REDIS0010"));
   EXPECT_EQ(loader.auxiliary(), (Loader::Fields{{"repl-id", "abc"}, {"repl-offset", "-7"}}));
   EXPECT_EQ(loader.libraries(), (std::vector<std::string>{"one", std::string(100, '2')}));
   EXPECT_EQ(loader.offset(), content.size());
-  EXPECT_EQ(loader.unread(), "*1\r\n");
 }
 
 TEST_F(RdbLoader, AStepLoadsWholeKeysUpToItsShare) {
@@ -64,7 +63,7 @@ TEST_F(RdbLoader, CountsWhatItLeavesOut) {
   Loader loader(source, target, {});
   EXPECT_EQ(finish(loader), "");
   EXPECT_EQ(loader.keysExpired(), 1);
-  EXPECT_EQ(loader.keysEmpty(), 4);
+  EXPECT_EQ(keys(), 1);
   EXPECT_EQ(loader.keysLoaded(), 1);
   EXPECT_EQ(describe(target.database(0), "lasting"), "string v");
 

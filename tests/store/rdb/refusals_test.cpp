@@ -143,7 +143,7 @@ TEST(RdbRefusals, EveryFlippedBitOrElseWhatIsLoadedIsSound) {
     store::rdb::Loader loader(source, store, {});
     const std::string cause = finish(loader);
     // A type that has turned into the last opcode may be followed by zeros, which stand for no checksum.
-    ASSERT_TRUE(!cause.empty() || !loader.unread().empty()) << bit;
+    ASSERT_TRUE(!cause.empty() || loader.offset() < whole.size()) << bit;
     if (cause != "the checksum is wrong") continue;
     SampleStore copy;
     ASSERT_EQ(load(copy, fileOf(store)), "") << bit;
