@@ -1,8 +1,7 @@
 #include "server/persistence/whole_snapshot.hpp"
 
-#include <vector>
-
-#include "dict/prefetch.hpp"
+#include "store/rdb/sliced_entry.hpp"
+#include "store/snapshot/key_scan.hpp"
 
 namespace dictum::server {
 
@@ -19,19 +18,12 @@ void writeEntry(store::SnapshotOutput& output, SnapshotFile& file, int database,
 }
 
 void writeDatabase(store::SnapshotOutput& output, SnapshotFile& file, const store::Database& database) {
-  constexpr std::size_t entriesToPrefetch = 64;
-  std::vector<const store::Entry*> found;
-  Cursor cursor = 0;
+  constexpr int bucketsToABatch = 16;
+  store::KeyScan scan;
   do {
-    found.clear();
-    do {
-      cursor = database.keyspace().keys().scan(cursor, [&](const store::Entry& entry) {
-        prefetch(&entry);
-        found.push_back(&entry);
-      });
-    } while (cursor != 0 && found.size() < entriesToPrefetch);
-    for (const store::Entry* entry : found) writeEntry(output, file, database.index(), *entry);
-  } while (cursor != 0 && !file.outcome());
+    for (const store::Entry* entry : scan.batch(database.keyspace(), bucketsToABatch))
+      writeEntry(output, file, database.index(), *entry);
+  } while (scan.advance() && !file.outcome());
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include "store/compaction/compactor.hpp"
 
-#include "dict/prefetch.hpp"
 #include "store/keyspace/object.hpp"
 
 namespace dictum::store {
@@ -21,18 +20,11 @@ bool Compactor::step() {
 
 void Compactor::offerEntries(Database& database) {
   constexpr int bucketsToAStep = 8;
-  found_.clear();
-  for (int bucket = 0; bucket < bucketsToAStep && !scanned_; ++bucket) {
-    cursor_ = database.keyspace().keys().scan(cursor_, [this](Entry& entry) {
-      prefetch(&entry);
-      found_.push_back(&entry);
-    });
-    scanned_ = cursor_ == 0;
-  }
-  for (Entry* found : found_) {
+  for (Entry* found : scan_.batch(database.keyspace(), bucketsToAStep)) {
     const Entry* entry = database.relocate(found, relocator_);
     if (entry->holdsObject()) unfinished_.push_back({std::string(entry->key()), 0});
   }
+  scanned_ = !scan_.advance();
 }
 
 void Compactor::offerMembers(const Database& database) {

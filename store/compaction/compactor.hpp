@@ -1,12 +1,12 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 #include <vector>
 
 #include "dict/cursor.hpp"
 #include "store/keyspace/store.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/snapshot/key_scan.hpp"
 
 namespace dictum::store {
 
@@ -32,10 +32,9 @@ class Compactor {
   Store& store_;
   Relocator& relocator_;
   int database_ = 0;
-  Cursor cursor_ = 0;
+  KeyScan scan_;
   bool scanned_ = false;
   std::vector<Unfinished> unfinished_;
-  std::vector<Entry*> found_;
 };
 
 }  // namespace dictum::store

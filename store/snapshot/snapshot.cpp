@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "dict/check.hpp"
-#include "dict/prefetch.hpp"
 #include "store/memory/heap.hpp"
 
 namespace dictum::store {
@@ -82,17 +81,8 @@ void Snapshot::scanSome() {
   constexpr int bucketsToAStep = 16;
   constexpr std::size_t bytesToAStep = std::size_t{64} << 10;
   const int origin = origins_.back();
-  const Keyspace::Keys& keys = keyspaceOf(origin).keys();
-  found_.clear();
-  Cursor next = cursor_;
-  for (int bucket = 0; bucket < bucketsToAStep && (bucket == 0 || next != 0); ++bucket)
-    next = keys.scan(next, [this](Entry& entry) {
-      prefetch(&entry);
-      found_.push_back(&entry);
-    });
-
   std::size_t bytes = 0;
-  for (Entry* entry : found_) {
+  for (Entry* entry : scan_.batch(keyspaceOf(origin), bucketsToAStep)) {
     if (!environment_.owes(*entry)) continue;
     // The next step looks at these buckets again, and passes what is marked by then.
     if (bytes >= bytesToAStep) return;
@@ -103,8 +93,7 @@ void Snapshot::scanSome() {
     if (output_ && !entry->embedsValue()) bytes += entry->memoryUsage();
     write(origin, *entry);
   }
-  cursor_ = next;
-  scanned_ = next == 0;
+  scanned_ = !scan_.advance();
 }
 
 void Snapshot::leaveKeyspace() {

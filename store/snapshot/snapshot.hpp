@@ -8,6 +8,7 @@
 
 #include "store/keyspace/saver.hpp"
 #include "store/keyspace/store.hpp"
+#include "store/snapshot/key_scan.hpp"
 #include "store/snapshot/output.hpp"
 
 namespace dictum::store {
@@ -77,9 +78,8 @@ class Snapshot final : Saver {
   std::optional<SnapshotOutput> output_;
   /// The databases that the scan has yet to finish, by their numbers at the start. It is in the last.
   std::vector<int> origins_;
-  Cursor cursor_ = 0;
+  KeyScan scan_;
   bool scanned_ = false;
-  std::vector<Entry*> found_;
   std::map<int, Keyspace> flushed_;
   /// The first may be halfway out.
   Queue queue_;
