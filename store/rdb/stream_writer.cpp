@@ -8,6 +8,8 @@ namespace dictum::store::rdb {
 
 namespace {
 
+static_assert(StreamBlock::largestSplit < Rope::longText, "a text that is borrowed must lie in one piece");
+
 void writeRawId(Encoder& out, StreamId id) {
   out.bytes().appendLittleEndian(__builtin_bswap64(id.millis));
   out.bytes().appendLittleEndian(__builtin_bswap64(id.sequence));

@@ -78,6 +78,7 @@ class ListBlock {
   ListRun elements() const noexcept { return ListBlockHeader::elementsOf(storage_.bytes()); }
   std::size_t size() const noexcept { return ListBlockHeader::of(storage_.bytes()).size; }
   std::size_t capacity() const noexcept { return storage_.bytes().size(); }
+  Storage& storage() noexcept { return storage_; }
 
   void insert(std::size_t index, const ListElement& element) noexcept {
     const ListRun run = elements();

@@ -1,6 +1,7 @@
 #include "store/types/list/list_chain.hpp"
 
 #include "store/memory/heap.hpp"
+#include "store/memory/relocator.hpp"
 
 namespace dictum::store {
 
@@ -14,6 +15,8 @@ char* ListChain::HeapBytes::resize(std::size_t size) noexcept {
   size_ = size;
   return data_;
 }
+
+void ListChain::HeapBytes::relocate(Relocator& relocator) noexcept { data_ = relocator.offer(data_, size_); }
 
 std::size_t ListChain::memoryOf(const Block& block) noexcept {
   constexpr std::size_t linkSize = heap::goodSize(2 * sizeof(void*) + sizeof(Block));
@@ -37,6 +40,7 @@ ListChain::Link ListChain::addBlock(Link before, const ListRun& elements) {
 ListChain::Link ListChain::eraseBlock(Link block) noexcept {
   size_ -= block->size();
   blockMemory_ -= memoryOf(*block);
+  if (block == nextToOffer_) ++nextToOffer_;
   return blocks_.erase(block);
 }
 
@@ -48,6 +52,16 @@ std::unique_ptr<Object> ListChain::clone() const {
   auto copy = std::make_unique<ListChain>();
   for (const Block& block : blocks_) copy->addBlock(copy->blocks_.end(), block.elements());
   return copy;
+}
+
+Cursor ListChain::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
+  if (cursor == 0) {
+    nextToOffer_ = blocks_.begin();
+    cursor = blocks_.size();
+  }
+  if (nextToOffer_ == blocks_.end()) return 0;
+  nextToOffer_++->storage().relocate(relocator);
+  return cursor - 1;
 }
 
 void ListChain::push(ListEnd end, const ListElement& element, ListBlockLimit limit) {
@@ -133,9 +147,8 @@ void ListChain::mergeAround(Link first, Link end, ListBlockLimit limit) noexcept
   if (first != blocks_.begin()) --first;
   if (end != blocks_.end()) ++end;
   while (first != end && std::next(first) != end) {
-    const ListRun left = first->elements();
     const ListRun right = std::next(first)->elements();
-    if (limit.admits(left.bytes.size() + right.bytes.size(), left.size + right.size)) {
+    if (limit.admits(first->elements(), right)) {
       edit(first, [&](Block& block) { block.append(right); });
       eraseBlock(std::next(first));
     } else {

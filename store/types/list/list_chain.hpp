@@ -26,6 +26,8 @@ class ListChain final : public Object {
   std::size_t memoryUsage() const noexcept override { return sizeof(ListChain) + blockMemory_; }
   std::unique_ptr<Object> clone() const override;
   std::string_view encoding() const noexcept override { return "quicklist"; }
+  /// The cursor counts the blocks that the pass may still offer, so it ends however the chain grows.
+  Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
 
   /// All the elements, if they are in exactly one block.
   std::optional<ListRun> soleRun() const noexcept {
@@ -42,7 +44,6 @@ class ListChain final : public Object {
       forwards ? ++block : --block;
   }
 
-  void push(ListEnd end, const ListElement& element, ListBlockLimit limit);
   /// Adds at the tail a run that is within the limit, or is one element.
   void append(const ListRun& elements, ListBlockLimit limit);
   void drop(ListEnd end, std::size_t count) noexcept;
@@ -66,6 +67,7 @@ class ListChain final : public Object {
 
     std::string_view bytes() const noexcept { return {data_, size_}; }
     char* resize(std::size_t size) noexcept;
+    void relocate(Relocator& relocator) noexcept;
 
    private:
     char* data_ = nullptr;
@@ -99,6 +101,7 @@ class ListChain final : public Object {
   Link outermost(ListEnd end) noexcept {
     return end == ListEnd::Head ? blocks_.begin() : std::prev(blocks_.end());
   }
+  void push(ListEnd end, const ListElement& element, ListBlockLimit limit);
   /// Replaces `removed` elements at `index` in a block by one that does not fit there, by splitting the
   /// block.
   void spliceApart(Link target, std::size_t index, std::size_t removed, const ListElement& element,
@@ -107,6 +110,8 @@ class ListChain final : public Object {
   void mergeAround(Link first, Link end, ListBlockLimit limit) noexcept;
 
   std::list<Block> blocks_;
+  /// Where `relocateSome` goes on.
+  Link nextToOffer_ = blocks_.end();
   std::size_t size_ = 0;
   std::size_t blockMemory_ = 0;
 };

@@ -1,11 +1,13 @@
 #include "store/types/stream/block.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <new>
 
 #include "dict/check.hpp"
 #include "store/memory/heap.hpp"
+#include "store/memory/relocator.hpp"
 
 namespace dictum::store {
 
@@ -30,7 +32,13 @@ StreamBlock StreamBlock::sharing(StreamFields names, StreamId id, std::size_t ex
 }
 
 StreamBlock::StreamBlock(const StreamBlock& other)
-    : lastAppended_(other.lastAppended_), head_(allocate(*other.head_, other.data(), other.bytes())) {}
+    : lastAppended_(other.lastAppended_), head_(other.joined(other.bytes())) {
+  if (other.isSplit()) split();
+}
+
+std::size_t StreamBlock::memoryUsage() const noexcept {
+  return sizeof(Head) + head_->capacity + (isSplit() ? heap::goodSize(end() - restOf(*head_).seam) : 0);
+}
 
 bool StreamBlock::appendPacked(StreamId id, bool ownNames, const auto& packBody, std::size_t maxBytes) {
   const std::size_t bodySize = packedSize(packBody);
@@ -43,7 +51,7 @@ bool StreamBlock::appendPacked(StreamId id, bool ownNames, const auto& packBody,
   const std::size_t offset = end();
   const std::size_t grown = offset + packedSize(packHead) + bodySize;
   if (sizeof(Head) + grown > maxBytes) return false;
-  if (grown > head_->capacity) setCapacity(grown);
+  if (grown > head_->capacity) head_ = joined(grown);
   head_->end = static_cast<std::uint32_t>(grown);
   stream_packing::Writer out(data() + offset);
   packHead(out);
@@ -88,10 +96,15 @@ std::size_t StreamBlock::erase(IdRange range, std::size_t limit) {
     else
       ++erased;
   }
+  if (erased == 0) return 0;
+
+  const bool wasSplit = isSplit();
+  if (wasSplit) head_ = joined(bytes());
   std::memmove(data() + from, data() + to, end() - to);
   head_->end -= static_cast<std::uint32_t>(to - from);
   head_->size = static_cast<std::uint32_t>(size() - erased);
-  if (erased > 0 && bytes() * 2 < head_->capacity) shrink();
+  // It stays in one piece, as one erasure is often followed by the next.
+  if (wasSplit || bytes() * 2 < head_->capacity) dropSpareRoom();
   return erased;
 }
 
@@ -102,7 +115,19 @@ void StreamBlock::sealBefore(StreamId id) {
 }
 
 void StreamBlock::shrink() {
-  if (heap::goodSize(sizeof(Head) + bytes()) < memoryUsage()) setCapacity(bytes());
+  if (!isSplit() && !split()) dropSpareRoom();
+}
+
+void StreamBlock::relocate(Relocator& relocator) noexcept {
+  const std::size_t front = sizeof(Head) + head_->capacity;
+  head_.reset(relocator.offer(head_.release(), front));
+  if (!isSplit()) return;
+  const auto [rest, seam] = restOf(*head_);
+  setRest(*head_, {relocator.offer(rest, end() - seam), seam});
+}
+
+void StreamBlock::dropSpareRoom() {
+  if (heap::goodSize(sizeof(Head) + bytes()) < memoryUsage()) head_ = joined(bytes());
 }
 
 bool StreamBlock::sharesNames(StreamFields fields) const noexcept {
@@ -113,7 +138,49 @@ bool StreamBlock::sharesNames(StreamFields fields) const noexcept {
   return true;
 }
 
-void StreamBlock::setCapacity(std::size_t bytes) { head_ = allocate(*head_, data(), bytes); }
+StreamBlock::Allocation StreamBlock::joined(std::size_t bytes) const {
+  Allocation copy = allocate(*head_, bytes);
+  const Rest rest = isSplit() ? restOf(*head_) : Rest{data(), end()};
+  std::copy_n(rest.bytes, end() - rest.seam, std::copy_n(data(), rest.seam, dataOf(*copy)));
+  return copy;
+}
+
+bool StreamBlock::split() {
+  const std::size_t needed = sizeof(Head) + bytes();
+  const std::size_t whole = heap::goodSize(needed);
+  const std::size_t leastGain = std::max<std::size_t>(whole / 32, 64);
+  if (whole > largestSplit || whole - needed < leastGain) return false;
+
+  const std::size_t front = whole - std::bit_floor(whole - 1) / 4;
+  const std::size_t latest = front - sizeof(Head) - sizeof(Rest);
+  if (latest < begin()) return false;
+  const std::size_t seam = seamBefore(latest);
+  if (front + heap::goodSize(end() - seam) + leastGain > whole) return false;
+
+  Allocation head = allocate(*head_, front - sizeof(Head));
+  std::copy_n(data(), seam, dataOf(*head));
+  const Rest rest{static_cast<char*>(heap::allocate(end() - seam)), seam};
+  std::copy(data() + seam, data() + end(), rest.bytes);
+  setRest(*head, rest);
+  head_ = std::move(head);
+  return true;
+}
+
+std::size_t StreamBlock::seamBefore(std::size_t latest) const noexcept {
+  // An entry's three numbers, and that of its fields.
+  constexpr std::size_t longestFront = 4 * varint::sizeFor(UINT64_MAX);
+  std::size_t start = begin();
+  for (std::size_t offset = start; offset <= latest; read(offset)) start = offset;
+  return latest - start < longestFront ? start : latest;
+}
+
+StreamEntry StreamBlock::readSplit(std::size_t& offset) const noexcept {
+  const auto [rest, seam] = restOf(*head_);
+  const bool inFront = offset < seam;
+  const auto [id, sharedNames, body] = unpack(inFront ? data() + offset : rest + (offset - seam), offset);
+  const std::size_t beyond = inFront && offset > seam ? offset - seam : 0;
+  return {id, sharedNames, body.substr(0, body.size() - beyond), {rest, beyond}};
+}
 
 StreamBlock::Allocation StreamBlock::open(StreamId base, StreamFields texts, std::size_t stride,
                                           std::size_t expectedBytes) {
@@ -122,22 +189,35 @@ StreamBlock::Allocation StreamBlock::open(StreamId base, StreamFields texts, std
     for (std::size_t at = 0; at < texts.size(); at += stride) out.text(texts[at]);
   };
   const auto namesSize = static_cast<std::uint32_t>(packedSize(packNames));
-  Allocation head = allocate({base}, "", std::max<std::size_t>(namesSize, expectedBytes));
+  Allocation head = allocate({base}, std::max<std::size_t>(namesSize, expectedBytes));
   head->begin = head->end = namesSize;
-  stream_packing::Writer out(reinterpret_cast<char*>(head.get() + 1));
+  stream_packing::Writer out(dataOf(*head));
   packNames(out);
   return head;
 }
 
-StreamBlock::Allocation StreamBlock::allocate(const Head& head, const char* content, std::size_t bytes) {
+StreamBlock::Allocation StreamBlock::allocate(const Head& head, std::size_t bytes) {
   const std::size_t whole = heap::goodSize(sizeof(Head) + bytes);
   Allocation copy(new (heap::allocate(whole)) Head(head));
   copy->capacity = static_cast<std::uint32_t>(whole - sizeof(Head));
-  std::copy_n(content, head.end, reinterpret_cast<char*>(copy.get() + 1));
   return copy;
 }
 
+StreamBlock::Rest StreamBlock::restOf(Head& head) noexcept {
+  Rest rest{};
+  std::memcpy(&rest, dataOf(head) + head.capacity - sizeof rest, sizeof rest);
+  return rest;
+}
+
+void StreamBlock::setRest(Head& head, Rest rest) noexcept {
+  std::memcpy(dataOf(head) + head.capacity - sizeof rest, &rest, sizeof rest);
+}
+
 void StreamBlock::Release::operator()(Head* head) const noexcept {
+  if (head->isSplit()) {
+    const Rest rest = restOf(*head);
+    heap::release(rest.bytes, head->end - rest.seam);
+  }
   heap::release(head, sizeof(Head) + head->capacity);
 }
 

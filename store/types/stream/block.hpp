@@ -8,54 +8,19 @@
 #include <string_view>
 #include <utility>
 
+#include "store/types/stream/entry.hpp"
 #include "store/types/stream/id.hpp"
 #include "store/types/stream/packing.hpp"
 
 namespace dictum::store {
 
+class Relocator;
+
 /// Field names and values in turn.
 using StreamFields = std::span<const std::string_view>;
 
-/// A view of one entry, valid until its stream's entries next change.
-class StreamEntry {
- public:
-  StreamEntry(StreamId id, const char* sharedNames, const char* body) noexcept
-      : id_(id), sharedNames_(sharedNames), body_(body) {}
-
-  StreamId id() const noexcept { return id_; }
-  /// Whether its field names are those at the start of its block.
-  bool sharesNames() const noexcept { return sharedNames_ != nullptr; }
-  std::size_t fieldCount() const noexcept {
-    return stream_packing::Reader(sharedNames_ ? sharedNames_ : body_).number();
-  }
-
-  /// Visits each field's name and then its value. A text is valid only during its visit.
-  void forEachText(std::invocable<std::string_view> auto visit) const {
-    stream_packing::Reader body(body_);
-    stream_packing::Reader shared(sharedNames_);
-    stream_packing::Reader& names = sharedNames_ ? shared : body;
-    for (std::size_t left = names.number(); left > 0; --left) {
-      names.text(visit);
-      body.text(visit);
-    }
-  }
-
-  /// Visits what the entry itself holds: as `forEachText`, but without names that it shares.
-  void forEachOwnText(std::invocable<std::string_view> auto visit) const {
-    if (!sharedNames_) return forEachText(visit);
-    stream_packing::Reader body(body_);
-    for (std::size_t left = fieldCount(); left > 0; --left) body.text(visit);
-  }
-
- private:
-  StreamId id_;
-  /// Null if the body has the names.
-  const char* sharedNames_;
-  const char* body_;
-};
-
-/// Neighbouring entries of a stream in one allocation. It starts with the number and names of the fields that
-/// they may share. Each entry is then:
+/// Neighbouring entries of a stream. It starts with the number and names of the fields that they may
+/// share. Each entry is then:
 ///
 /// - how far its time is past that of the opening entry;
 /// - its sequence number, less that of the opening entry if their times are equal;
@@ -63,8 +28,15 @@ class StreamEntry {
 /// - the body: just the values, or else the number of fields and then names and values in turn.
 ///
 /// No entry depends on another, so erasing one only closes the gap.
+///
+/// The allocator's size classes are up to a quarter apart, and a few long entries seldom fill one. So a block
+/// that is complete may be *split*: its front fills the class below, and the rest has a small allocation of
+/// its own. Offsets run on across the seam. A change joins the two again.
 class StreamBlock {
  public:
+  /// The unused pages of a larger allocation are never touched, and its entries are too long to copy.
+  static constexpr std::size_t largestSplit = std::size_t{64} << 10;
+
   /// Opens a block with its first entry, whose names it shares, and with room for `expectedBytes`.
   StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes);
   /// An empty block that shares `names`, and whose first entry will be `id`.
@@ -76,7 +48,7 @@ class StreamBlock {
 
   std::size_t size() const noexcept { return head_->size; }
   std::size_t bytes() const noexcept { return head_->end; }
-  std::size_t memoryUsage() const noexcept { return sizeof(Head) + head_->capacity; }
+  std::size_t memoryUsage() const noexcept;
   /// That entry may have been erased.
   StreamId lastAppended() const noexcept { return lastAppended_; }
 
@@ -92,12 +64,9 @@ class StreamBlock {
 
   /// The entry at `offset`, which is moved on to the next.
   StreamEntry read(std::size_t& offset) const noexcept {
-    stream_packing::Reader in(data() + offset);
-    const std::uint64_t later = in.number();
-    const StreamId id{head_->base.millis + later, in.number() + (later == 0 ? head_->base.sequence : 0)};
-    const std::uint64_t shape = in.number();
-    offset = in.position() - data() + shape / 2;
-    return {id, shape % 2 == 1 ? nullptr : data(), in.position()};
+    if (isSplit()) return readSplit(offset);
+    const Packed entry = unpack(data() + offset, offset);
+    return {entry.id, entry.sharedNames, entry.body};
   }
 
   /// Adds an entry with a greater ID than all that are there, unless the block would outgrow `maxBytes`.
@@ -111,16 +80,30 @@ class StreamBlock {
   void sealBefore(StreamId id);
   /// Gives back the room for further entries.
   void shrink();
+  void relocate(Relocator& relocator) noexcept;
 
  private:
-  /// The front of the allocation. It lies there, and not in the index, because a large block has slack to
-  /// spare.
+  /// The front of the allocation.
   struct Head {
+    bool isSplit() const noexcept { return end > capacity; }
+
     StreamId base;
     std::uint32_t capacity = 0;
     std::uint32_t begin = 0;
     std::uint32_t end = 0;
     std::uint32_t size = 0;
+  };
+  /// The last bytes within the capacity of a split block.
+  struct Rest {
+    char* bytes;
+    /// The offset at which they start. Only the body of an entry may reach across it.
+    std::size_t seam;
+  };
+  /// An entry as it would lie without a seam.
+  struct Packed {
+    StreamId id;
+    const char* sharedNames;
+    std::string_view body;
   };
   struct Release {
     void operator()(Head* head) const noexcept;
@@ -131,13 +114,35 @@ class StreamBlock {
 
   /// The allocation of an empty block, whose shared names are every `stride`th of `texts`.
   static Allocation open(StreamId base, StreamFields texts, std::size_t stride, std::size_t expectedBytes);
-  /// A copy of `head` and its `content`, with room for `bytes` in all.
-  static Allocation allocate(const Head& head, const char* content, std::size_t bytes);
+  /// A copy of `head`, with room for `bytes` behind it.
+  static Allocation allocate(const Head& head, std::size_t bytes);
+  static char* dataOf(Head& head) noexcept { return reinterpret_cast<char*>(&head + 1); }
+  static Rest restOf(Head& head) noexcept;
+  static void setRest(Head& head, Rest rest) noexcept;
+
+  /// The entry whose bytes start `at` that address. Adds their number to `offset`.
+  Packed unpack(const char* at, std::size_t& offset) const noexcept {
+    stream_packing::Reader in(at);
+    const std::uint64_t later = in.number();
+    const StreamId id{head_->base.millis + later, in.number() + (later == 0 ? head_->base.sequence : 0)};
+    const std::uint64_t shape = in.number();
+    offset += in.position() - at + shape / 2;
+    return {id, shape % 2 == 1 ? nullptr : data(), {in.position(), shape / 2}};
+  }
+  StreamEntry readSplit(std::size_t& offset) const noexcept;
 
   bool appendPacked(StreamId id, bool ownNames, const auto& packBody, std::size_t maxBytes);
   bool sharesNames(StreamFields fields) const noexcept;
-  void setCapacity(std::size_t bytes);
-  char* data() const noexcept { return reinterpret_cast<char*>(head_.get() + 1); }
+  char* data() const noexcept { return dataOf(*head_); }
+
+  bool isSplit() const noexcept { return head_->isSplit(); }
+  /// A copy in one piece, with room for `bytes` in all.
+  Allocation joined(std::size_t bytes) const;
+  void dropSpareRoom();
+  /// Splits a block that is in one piece, if that is worth it. Returns whether it did.
+  bool split();
+  /// The last offset up to `latest` where a seam may be.
+  std::size_t seamBefore(std::size_t latest) const noexcept;
 
   StreamId lastAppended_;
   Allocation head_;

@@ -93,6 +93,10 @@ std::size_t StreamEntries::trim(const StreamTrim& trim) {
   return before - size_;
 }
 
+Cursor StreamEntries::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
+  return blocks_.scan(cursor, [&](StreamBlock& block) { block.relocate(relocator); });
+}
+
 void StreamEntries::unpack(const StreamBlock& block, std::vector<StreamEntry>& entries) {
   entries.reserve(block.size());
   for (std::size_t offset = block.begin(); offset < block.end();) entries.push_back(block.read(offset));

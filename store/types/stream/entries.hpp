@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "dict/cursor.hpp"
 #include "store/keyspace/limits.hpp"
 #include "store/types/stream/block.hpp"
 #include "store/types/stream/id.hpp"
@@ -93,6 +94,8 @@ class StreamEntries {
   bool erase(StreamId id);
   /// Returns how many entries it removed.
   std::size_t trim(const StreamTrim& trim);
+  /// As `Object::relocateSome`.
+  Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept;
 
  private:
   static void unpack(const StreamBlock& block, std::vector<StreamEntry>& entries);

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "dict/cursor.hpp"
 #include "store/memory/heap.hpp"
 #include "store/types/stream/id.hpp"
 
@@ -57,6 +58,16 @@ class IdIndex {
     for (auto [run, at] = locate(id); run < runs_.size(); ++run, at = 0)
       for (; at < runs_[run].size(); ++at)
         if (!visit(runs_[run][at])) return;
+  }
+
+  /// Visits one item and returns where to go on; 0 starts and ends a pass. The index may change between
+  /// calls, and the pass may then miss or repeat some.
+  Cursor scan(Cursor cursor, std::invocable<Item&> auto visit) {
+    const std::size_t run = cursor / longestRun;
+    const std::size_t at = cursor % longestRun;
+    if (run >= runs_.size()) return 0;
+    if (at < runs_[run].size()) visit(runs_[run][at]);
+    return at + 1 < runs_[run].size() ? cursor + 1 : (run + 1) * longestRun;
   }
 
   /// Its ID must be new.

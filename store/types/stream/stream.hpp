@@ -92,6 +92,9 @@ class Stream : public TypedValue<Type::Stream> {
     std::size_t memoryUsage() const noexcept override;
     std::unique_ptr<Object> clone() const override { return std::make_unique<Body>(this); }
     std::string_view encoding() const noexcept override { return "stream"; }
+    Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override {
+      return contents.entries.relocateSome(cursor, relocator);
+    }
 
     Contents contents;
   };

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cstring>
 #include <string>
 
@@ -9,7 +10,9 @@
 #include "store/memory/heap.hpp"
 #include "store/memory/pages.hpp"
 #include "store/types/hash/hash.hpp"
+#include "store/types/list/list.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
+#include "store/types/stream/stream.hpp"
 
 namespace dictum::store {
 
@@ -80,6 +83,39 @@ TEST_F(CompactorTest, ALargeSortedSetKeepsItsOrderBothWays) {
     EXPECT_EQ(set->standing(each.member).value_or(SortedSet::Standing()).rank, rank);
   });
   EXPECT_EQ(rank, 0U);
+}
+
+TEST_F(CompactorTest, TheBlocksOfALargeListMoveWhileItIsUsedAsAQueue) {
+  store.environment().limits.listMaxListpackSize = 2;
+  int pushed = 0;
+  const auto push = [&] { db.write<List>("l")->push(ListEnd::Tail, valueOf(pushed++, 10)); };
+  while (pushed < 200) push();
+  EXPECT_EQ(pass(mover), 101U);
+
+  // The block that is to move next is gone by then, and the tail runs away.
+  for (Compactor compactor(store, mover); compactor.step();) {
+    for (int i = 0; i < 4; ++i) push();
+    db.write<List>("l")->drop(ListEnd::Head, 4);
+  }
+  int next = pushed - 200;
+  db.read<List>("l")->forEach([&](std::string_view text) { EXPECT_EQ(text, valueOf(next++, 10)); });
+  EXPECT_EQ(next, pushed);
+}
+
+TEST_F(CompactorTest, BothPiecesOfAStreamsBlocksMove) {
+  for (int i = 1; i <= 500; ++i)
+    db.write<Stream>("s")->append({1, static_cast<std::uint64_t>(i)},
+                                  std::array<std::string_view, 2>{"f", valueOf(i, 4096)});
+  // The key, and a block for each entry, of which all but the last are split.
+  EXPECT_EQ(pass(mover), 1000U);
+
+  for (Compactor compactor(store, mover); compactor.step();)
+    db.write<Stream>("s")->trim({.maxLength = db.read<Stream>("s")->entries().size() - 1});
+  int next = 501 - static_cast<int>(db.read<Stream>("s")->entries().size());
+  db.read<Stream>("s")->entries().forEach({}, allEntries, [&](const StreamEntry& entry) {
+    entry.forEachOwnText([&](std::string_view text) { EXPECT_TRUE(text == valueOf(next++, 4096)); });
+  });
+  EXPECT_EQ(next, 501);
 }
 
 TEST_F(CompactorTest, ACollectionMayGoInTheMiddleOfItsTurn) {

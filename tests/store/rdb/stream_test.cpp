@@ -56,7 +56,7 @@ TEST(RdbStreams, LongNamesStaySharedWhateverTheLimits) {
   ASSERT_EQ(load(copy, fileOf(original)), "");
   EXPECT_TRUE(describeAll(copy) == describeAll(original));
   EXPECT_EQ(loadedEntries(copy).blockCount(), 1U);
-  EXPECT_EQ(loadedEntries(copy).memoryUsage(), loadedEntries(original).memoryUsage());
+  EXPECT_LE(loadedEntries(copy).memoryUsage(), loadedEntries(original).memoryUsage());
 }
 
 TEST(RdbStreams, AHugeListpackIsSplitOnlyWhereItsEntriesOutweighItsNames) {

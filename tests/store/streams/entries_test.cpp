@@ -3,11 +3,14 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <random>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include "store/memory/heap.hpp"
 
 namespace dictum::store {
 
@@ -18,6 +21,13 @@ using EntryList = std::vector<std::pair<StreamId, EntryTexts>>;
 
 void appendTexts(StreamEntries& entries, StreamId id, const EntryTexts& texts, const Limits& limits = {}) {
   entries.append(id, std::vector<std::string_view>(texts.begin(), texts.end()), limits);
+}
+
+/// No two neighbouring letters are alike, so a shifted piece shows.
+std::string longText(std::size_t size) {
+  std::string text(size, ' ');
+  for (std::size_t at = 0; at < size; ++at) text[at] = static_cast<char>('a' + (size + at) % 23);
+  return text;
 }
 
 EntryList listOf(const StreamEntries& entries, IdRange range = {}, bool reversed = false) {
@@ -70,7 +80,7 @@ class EntriesModel {
 
   void append() {
     const EntryTexts names = {"f", "f", "f", "f", "f", "7", ""};
-    const EntryTexts values = {"", "v", "-3", "1700000000000", std::string(200, 'w')};
+    const EntryTexts values = {"", "v", "-3", "1700000000000", longText(random_() % 1500)};
     EntryTexts texts;
     do texts.insert(texts.end(), {names[random_() % names.size()], values[random_() % values.size()]});
     while (random_() % 4 == 0);
@@ -124,6 +134,35 @@ TEST(StreamEntries, TextsAndIdsAtTheEdgesComeBackUnchanged) {
     expected.emplace_back(id, texts);
   }
   EXPECT_EQ(listOf(entries), expected);
+}
+
+TEST(StreamEntries, LongEntriesOfAnySizeTakeLittleMoreThanTheirBytes) {
+  for (std::size_t size = 256; size <= 16 << 10; size += std::bit_floor(size) / 8) {
+    const std::size_t before = heap::used();
+    StreamEntries entries;
+    const EntryTexts texts = {"f", longText(size)};
+    const std::size_t count = (400 << 10) / size;
+    for (std::uint64_t at = 1; at <= count; ++at) appendTexts(entries, {at, 0}, texts);
+    EXPECT_LT(entries.memoryUsage(), count * size * 109 / 100) << size;
+    for (const auto& [id, found] : listOf(entries)) ASSERT_TRUE(found == texts) << size;
+    entries.trim({.maxLength = 0});
+    EXPECT_EQ(heap::used(), before) << size;
+  }
+}
+
+TEST(StreamBlock, ItsSeamMayFallAnywhereInAnEntry) {
+  for (std::size_t size = 900; size < 1100; ++size) {
+    const std::string text = longText(size);
+    StreamBlock block({1, 0}, std::vector<std::string_view>{"f", text}, 0);
+    EntryList expected = {{{1, 0}, {"f", text}}};
+    for (const StreamId id : {StreamId{1ULL << 63, StreamId::maxPart}, StreamId::max()}) {
+      block.appendFields(id, std::vector<std::string_view>{"own", "-12345", "name", "value"});
+      expected.emplace_back(id, EntryTexts{"own", "-12345", "name", "value"});
+    }
+    StreamEntries entries;
+    entries.append(std::move(block));
+    ASSERT_EQ(listOf(entries), expected) << size;
+  }
 }
 
 TEST(StreamEntries, SharedNamesAndSmallIntegersTakeAFewBytesAnEntry) {
