@@ -3,32 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "commands/core/unknown_command.hpp"
+
 namespace dictum::commands {
 
 namespace {
-
-/// How much of a client's text an error repeats.
-constexpr std::size_t longestQuote = 128;
-
-std::string_view quotable(std::string_view text, std::size_t limit = longestQuote) {
-  return text.substr(0, std::min(limit, text.find('\0')));
-}
-
-/// These are unknown once they have been renamed.
-bool mayCarryPassword(std::string_view name) {
-  return isKeyword(name, "auth") || isKeyword(name, "hello") || isKeyword(name, "config") ||
-         isKeyword(name, "migrate");
-}
-
-std::string unknownCommand(Words words) {
-  std::string arguments;
-  for (const std::string_view word : words.subspan(1)) {
-    if (arguments.size() >= longestQuote || mayCarryPassword(words[0])) break;
-    arguments += store::concat('\'', quotable(word, longestQuote - arguments.size()), "' ");
-  }
-  return store::concat("ERR unknown command '", quotable(words[0]),
-                       "', with args beginning with: ", arguments);
-}
 
 bool isExec(const Request& request) { return request.command != nullptr && request.command->name == "exec"; }
 
@@ -57,37 +36,6 @@ bool alwaysAnswered(const Request& request) {
   return command.has(Messaging) && command.has(WhileSubscribed);
 }
 
-/// Below these sizes a quick command stays well under a millisecond.
-constexpr std::size_t bulkyRequestBytes = std::size_t{16} << 10;
-constexpr std::size_t bulkyResultBytes = std::size_t{32} << 10;
-
-/// Stands for the start of a call that is not timed.
-constexpr std::chrono::nanoseconds notTimed{0};
-
-bool isBulky(const Request& request) {
-  constexpr std::size_t framing = 6;
-  std::size_t length = request.length;
-  if (length == 0) [[unlikely]]
-    for (const std::string_view word : request.words.words()) length += word.size() + framing;
-  return length >= bulkyRequestBytes;
-}
-
-/// Shows, more cheaply than a clock, that a call has done much: it has replied at length, or taken or freed a
-/// lot of memory.
-class Footprint {
- public:
-  explicit Footprint(const Client& client) noexcept : output_(client.output.size()) {}
-
-  bool movedFar(const Client& client) const noexcept {
-    return client.output.size() - output_ >= bulkyResultBytes ||
-           store::heap::used() - memory_ + bulkyResultBytes >= 2 * bulkyResultBytes;
-  }
-
- private:
-  std::size_t output_;
-  std::size_t memory_ = store::heap::used();
-};
-
 }  // namespace
 
 Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock)
@@ -95,6 +43,7 @@ Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& 
       table_(table),
       clients_(clients),
       clock_(clock),
+      stopwatch_(clock),
       blocked_(store, clients),
       pause_(store.environment(), clients),
       context_{store, effects_, blocked_} {
@@ -108,18 +57,13 @@ void Dispatcher::run(Client& client, const Request& request) {
     current_ = &client;
     replyStart_ = client.output.size();
   }
-  std::chrono::nanoseconds start = notTimed;
-  if (--command.counters.untimed < 0 || isBulky(request)) [[unlikely]]
-    start = startTiming(client, request);
-  const Footprint footprint(client);
 
+  const Stopwatch::Lap lap = stopwatch_.start(client, request);
   Call call(context_, client, request);
   const Status status = command.handler(call);
   ++command.counters.calls;
   ++counters_.commands;
-
-  if (const bool bulky = footprint.movedFar(client); bulky || start != notTimed) [[unlikely]]
-    endTiming(client, request, start, bulky);
+  stopwatch_.stop(lap, client, request, &client != current_);
   --context_.depth;
 
   if (status.failed()) [[unlikely]] {
@@ -129,33 +73,6 @@ void Dispatcher::run(Client& client, const Request& request) {
   if (effects_.active() && command.has(Write) && environment_.counters.changes != changesBefore &&
       !call.replicated())
     call.replicate(request.words.words());
-}
-
-std::chrono::nanoseconds Dispatcher::startTiming(const Client& client, const Request& request) {
-  if (meter_) meter_->starting(client, request);
-  return lastReading_ = clock_.exactly();
-}
-
-void Dispatcher::endTiming(const Client& client, const Request& request, std::chrono::nanoseconds start,
-                           bool bulky) {
-  if (start == notTimed && &client != current_) {
-    // A script may have done anything since the clock was read. It is timed as a whole.
-    request.command->counters.untimed = 0;
-    return;
-  }
-  if (start == notTimed) start = lastReading_;
-  lastReading_ = clock_.exactly();
-  if (!meter_) return;
-
-  Measurement measurement{.kind = Measurement::Kind::Regular,
-                          // The clock may have been set back.
-                          .duration = std::max(lastReading_, start) - start,
-                          .end = lastReading_};
-  if (resuming_)
-    measurement.kind = Measurement::Kind::Resumed;
-  else if (bulky || isBulky(request))
-    measurement.kind = Measurement::Kind::Bulky;
-  meter_->finished(client, request, measurement);
 }
 
 bool Dispatcher::executeWithCare(Client& client, const Request& request) {
@@ -201,11 +118,7 @@ Status Dispatcher::validate(const Request& request) {
   const Words words = request.words.words();
   if (request.command && request.command->arity.admits(words.size())) return {};
   if (request.command) return context_.wrongArity(*request.command);
-  if (const Registered* container = table_.find(words[0]); container && !container->subcommands.empty())
-    context_.error = store::concat("ERR unknown subcommand '", quotable(words[1]), "'. Try ",
-                                   store::upperCase(container->name), " HELP.");
-  else
-    context_.error = unknownCommand(words);
+  context_.error = unknownCommandError(table_, words);
   return Error{context_.error};
 }
 
@@ -287,18 +200,8 @@ void Dispatcher::reject(Client& client, const Request& request, Status status) {
 }
 
 void Dispatcher::writeError(Client& client, std::string_view error) {
-  // A script can make up codes without end.
-  constexpr std::size_t maxCodes = 128;
-  constexpr std::size_t longestCode = 32;
   client.reply().error(error);
-  ++counters_.errors;
-  std::string_view code = error.substr(0, error.find(' '));
-  const auto isPlain = [](char letter) { return letter > ' ' && letter <= '~' && letter != ':'; };
-  if (code.size() > longestCode || !std::ranges::all_of(code, isPlain)) code = "ERR";
-  if (const auto known = counters_.errorsByCode.find(code); known != counters_.errorsByCode.end())
-    ++known->second;
-  else if (counters_.errorsByCode.size() < maxCodes)
-    counters_.errorsByCode.emplace(code, 1);
+  counters_.errors.add(error);
 }
 
 protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
@@ -330,9 +233,9 @@ void Dispatcher::serveBlocked() {
     // It was counted when it blocked.
     --request.command->counters.calls;
     --counters_.commands;
-    resuming_ = true;
+    stopwatch_.setResuming(true);
     runInMode(client, request);
-    resuming_ = false;
+    stopwatch_.setResuming(false);
     if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
     endUnit(client);
   });
@@ -346,7 +249,7 @@ void Dispatcher::keyDropped(int database, std::string_view key) {
 
 void Dispatcher::readClock() noexcept {
   if (context_.depth > 0) return;
-  lastReading_ = clock_.exactly();
+  stopwatch_.read();
   passOnTime();
 }
 

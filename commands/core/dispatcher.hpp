@@ -3,9 +3,8 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <optional>
-#include <string>
+#include <string_view>
 
 #include "commands/core/blocked_clients.hpp"
 #include "commands/core/call.hpp"
@@ -13,9 +12,10 @@
 #include "commands/core/clock.hpp"
 #include "commands/core/command_table.hpp"
 #include "commands/core/effects.hpp"
-#include "commands/core/meter.hpp"
+#include "commands/core/error_counts.hpp"
 #include "commands/core/obstacles.hpp"
 #include "commands/core/pause.hpp"
+#include "commands/core/stopwatch.hpp"
 #include "store/keyspace/store.hpp"
 #include "store/memory/heap.hpp"
 
@@ -23,9 +23,7 @@ namespace dictum::commands {
 
 struct DispatchCounters {
   std::uint64_t commands = 0;
-  std::uint64_t errors = 0;
-  /// By the error's first word.
-  std::map<std::string, std::uint64_t, std::less<>> errorsByCode;
+  ErrorCounts errors;
 };
 
 /// The one way to run a command, whoever asks.
@@ -77,7 +75,7 @@ class Dispatcher {
   /// For the one family whose flags depend on the arguments: a script may promise not to write.
   void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
 
-  void setMeter(Meter& meter) noexcept { meter_ = &meter; }
+  void setMeter(Meter& meter) noexcept { stopwatch_.setMeter(meter); }
 
   /// Where to write a message that the client has not asked for. If its own command is running, the message
   /// follows that command's reply. A client that has reached its hard limit is cut off, and what is written
@@ -113,11 +111,9 @@ class Dispatcher {
   static bool changesDeferredKey(store::Database& database, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
-  [[gnu::noinline]] std::chrono::nanoseconds startTiming(const Client& client, const Request& request);
-  [[gnu::noinline]] void endTiming(const Client& client, const Request& request,
-                                   std::chrono::nanoseconds start, bool bulky);
   void passOnTime() noexcept {
-    environment_.now = std::chrono::duration_cast<std::chrono::milliseconds>(lastReading_).count();
+    environment_.now =
+        std::chrono::duration_cast<std::chrono::milliseconds>(stopwatch_.lastReading()).count();
   }
 
   void finish(Client& client, const Command& command) {
@@ -133,6 +129,7 @@ class Dispatcher {
   const CommandTable& table_;
   Clients& clients_;
   const Clock& clock_;
+  Stopwatch stopwatch_;
   Effects effects_;
   BlockedClients blocked_;
   Pause pause_;
@@ -147,10 +144,6 @@ class Dispatcher {
   std::size_t replyStart_ = 0;
   protocol::Buffer pushes_;
   DispatchCounters counters_;
-  Meter* meter_ = nullptr;
-  std::chrono::nanoseconds lastReading_{};
-  /// A blocked client's request is being run again.
-  bool resuming_ = false;
   std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
     return request.command->flags;
   };

@@ -29,6 +29,8 @@ class InputReader {
 /// A client with a socket.
 struct Connection : commands::Client {
   bool takesRequests() const noexcept { return running() && !behind && reader == nullptr; }
+  /// What its transaction holds.
+  std::size_t queuedBytes() const noexcept { return transaction ? transaction->bytes : 0; }
   /// Forgets the requests that are parsed but have not run. They are still in the input.
   void unparse() noexcept {
     parsed = 0;

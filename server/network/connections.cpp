@@ -17,24 +17,18 @@ using State = commands::Client::State;
 /// How much is read from a primary at a time. Its link keeps a buffer of about this size to itself.
 constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 
-constexpr std::string_view tooManyClients = "-ERR max number of clients reached\r\n";
-constexpr std::string_view deniedByProtectedMode =
-    "-DENIED Dictum is running in protected mode and has no password, so it accepts connections only from "
-    "its own machine. Set a password with requirepass, or, if every host that can reach it is trusted, set "
-    "protected-mode to no.\r\n";
-
 bool isPassing(std::ptrdiff_t result) { return result == -EAGAIN || result == -EINTR; }
 
 }  // namespace
 
 Connections::Connections(const Settings& settings, commands::Engine& engine,
                          std::unique_ptr<Transport> transport, Log& log)
-    : settings_(settings),
-      engine_(engine),
+    : engine_(engine),
       environment_(engine.store().environment()),
       transport_(std::move(transport)),
       log_(log),
-      epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")) {
+      epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")),
+      limits_(settings, engine, bySocket_, counters_, log) {
   engine.clients().onReset([this](commands::Client& client) {
     for (const auto& forget : forgetters_) forget(client);
   });
@@ -47,7 +41,7 @@ Connections::~Connections() {
 
 void Connections::adopt(Descriptor socket, commands::Peer peer) {
   const int number = socket.get();
-  if (const auto refusal = refusalOf(peer)) {
+  if (const auto refusal = limits_.refusalOf(peer)) {
     // A new socket has room for this, and nothing is lost if the peer has gone.
     ::send(number, refusal->data(), refusal->size(), MSG_NOSIGNAL);
     ++counters_.rejected;
@@ -88,12 +82,6 @@ Connection* Connections::of(const commands::Client& client) noexcept {
   return bySocket_.find(client.peer.descriptor);
 }
 
-std::optional<std::string_view> Connections::refusalOf(const commands::Peer& peer) const noexcept {
-  if (std::cmp_greater_equal(bySocket_.size(), settings_.maxClients)) return tooManyClients;
-  if (!peer.local && settings_.protectedMode && settings_.password.empty()) return deniedByProtectedMode;
-  return std::nullopt;
-}
-
 std::span<epoll_event> Connections::poll(std::span<epoll_event> events,
                                          std::chrono::milliseconds patience) const noexcept {
   const int ready = ::epoll_wait(epoll_.get(), events.data(), static_cast<int>(events.size()),
@@ -125,7 +113,7 @@ void Connections::read(std::span<Connection* const> connections) {
       connection.input.commit(transfers_[i].data + result);
       connection.lastActive = environment_.now;
       counters_.bytesRead += result;
-      recount(connection);
+      limits_.recount(connection);
     } else if (result == 0) {
       hangUp(connection);
     } else if (!isPassing(result)) {
@@ -213,7 +201,7 @@ void Connections::fail(Connection& connection, std::ptrdiff_t result) {
 
 bool Connections::settle(Connection& connection) {
   if (!connection.output.empty() || connection.overSoftLimitSince) [[unlikely]] {
-    if (overflows(connection)) connection.state = State::Killed;
+    if (limits_.overflows(connection)) connection.state = State::Killed;
   }
   if (connection.state == State::Postponed) [[unlikely]]
     maybePostponed_ = true;
@@ -226,7 +214,7 @@ bool Connections::settle(Connection& connection) {
   if (connection.role != Role::Primary || connection.input.capacity() > 4 * linkReadBytes) [[likely]]
     inputs_.takeBackFrom(connection.input);
   outputs_.takeBackFrom(connection.output);
-  recount(connection);
+  limits_.recount(connection);
 
   const std::uint32_t interest = (ending ? 0U : EPOLLIN) | (connection.output.empty() ? 0U : EPOLLOUT);
   if (interest == connection.interest || (interest != 0 && watch(connection, interest))) [[likely]]
@@ -239,80 +227,14 @@ bool Connections::settle(Connection& connection) {
   hangUp(connection);
   connection.input = {};
   connection.output = {};
-  recount(connection);
+  limits_.recount(connection);
   bySocket_.erase(connection.socket.get());
   return false;
-}
-
-/// Holds a connection's output against its limits, and keeps the time that it has been past the soft one.
-bool Connections::overflows(Connection& connection) noexcept {
-  const commands::OutputLimit limit = engine_.clients().outputLimitOf(connection);
-  std::optional<store::Millis>& since = connection.overSoftLimitSince;
-  if (limit.reachesSoft(connection.output.size())) {
-    since = since.value_or(environment_.now);
-    softLimitReached_ = true;
-  } else {
-    since.reset();
-  }
-  if (limit.reachesHard(connection.output.size()) ||
-      (since && environment_.now - *since > limit.softSeconds * 1000))
-    connection.overflowed = true;
-  return connection.overflowed;
-}
-
-bool Connections::timedOut(const Connection& connection) const noexcept {
-  const bool waits = connection.state == State::Blocked || connection.state == State::Postponed ||
-                     connection.subscriptions.any() || connection.woken || connection.behind;
-  return settings_.idleTimeout != 0 && connection.role == Role::Normal && !waits &&
-         environment_.now - connection.lastActive > settings_.idleTimeout * 1000;
-}
-
-void Connections::sweep() {
-  if (!std::exchange(softLimitReached_, false) && settings_.idleTimeout == 0) return;
-  engine_.dispatcher().readClock();
-  for (auto& [socket, connection] : bySocket_.entries()) {
-    const bool idle = timedOut(connection);
-    if (idle) log_.verbose("Closing idle client ", connection.peer.address);
-    if (idle || overflows(connection)) engine_.clients().kill(connection);
-  }
 }
 
 bool Connections::anyPostponed() noexcept {
   const auto isPostponed = [](const auto& entry) { return entry.second->state == State::Postponed; };
   return maybePostponed_ = maybePostponed_ && std::ranges::any_of(engine_.clients().all(), isPostponed);
-}
-
-void Connections::recount(Connection& connection) noexcept {
-  const std::size_t queued = connection.transaction ? connection.transaction->bytes : 0;
-  const BufferUse now{connection.input.capacity() + connection.output.capacity() + queued,
-                      connection.input.size() + connection.output.size() + queued};
-  const BufferUse before = std::exchange(connection.counted, now);
-  buffers_.capacity += now.capacity - before.capacity;
-  buffers_.filled += now.filled - before.filled;
-}
-
-void Connections::evictClients() {
-  const std::size_t limit = settings_.clientMemoryLimit();
-  if (limit == 0 || buffers_.filled <= limit) [[likely]]
-    return;
-  std::vector<Connection*> candidates;
-  std::size_t filled = 0;
-  for (auto& [socket, connection] : bySocket_.entries()) {
-    const bool spared =
-        connection.noEvict || connection.role == Role::Replica || connection.role == Role::Primary;
-    if (spared || connection.state == State::Killed || connection.counted.filled == 0) continue;
-    candidates.push_back(&connection);
-    filled += connection.counted.filled;
-  }
-  std::ranges::sort(candidates, std::greater(), [](const Connection* one) { return one->counted.filled; });
-  for (auto next = candidates.begin(); filled > limit; ++next) {
-    Connection& connection = **next;
-    filled -= connection.counted.filled;
-    ++counters_.evicted;
-    log_.warning("Closed client ", connection.id, " at ", connection.peer.address,
-                 ": it holds most of maxmemory-clients");
-    engine_.clients().kill(connection);
-  }
 }
 
 void Connections::trimBuffers() {

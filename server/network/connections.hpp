@@ -6,31 +6,19 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "commands/engine.hpp"
-#include "dict/map.hpp"
 #include "server/config/settings.hpp"
 #include "server/network/buffer_pool.hpp"
+#include "server/network/client_limits.hpp"
 #include "server/network/connection.hpp"
 #include "server/network/transport.hpp"
 #include "server/system/log.hpp"
 
 namespace dictum::server {
-
-struct NetworkCounters {
-  std::uint64_t accepted = 0;
-  std::uint64_t rejected = 0;
-  std::uint64_t inputOverflows = 0;
-  std::uint64_t outputOverflows = 0;
-  std::uint64_t evicted = 0;
-  std::uint64_t bytesRead = 0;
-  std::uint64_t bytesWritten = 0;
-  std::uint64_t reads = 0;
-  std::uint64_t writes = 0;
-};
 
 /// Owns the connections and moves their bytes. Their sockets are in one epoll set, for which Asio waits as a
 /// whole.
@@ -82,49 +70,37 @@ class Connections {
   /// Returns whether it is still there.
   bool settle(Connection& connection);
 
-  /// Disconnects those that have been idle, or past their soft limit, for too long.
-  void sweep();
   void trimBuffers();
-
-  /// Notes what a connection's buffers hold now. `settle` does so too.
-  void recount(Connection& connection) noexcept;
   /// The room in buffers that holds nothing. It is not worth evicting a key for.
   std::size_t spareBytes() const noexcept {
-    return buffers_.capacity - buffers_.filled + inputs_.spareBytes() + outputs_.spareBytes();
+    return limits_.unfilledBytes() + inputs_.spareBytes() + outputs_.spareBytes();
   }
-  /// While the buffers hold more than `maxmemory-clients`, disconnects the client that has most in them.
-  void evictClients();
 
   /// Whether a request waits for a pause to end, or for a snapshot. It takes no time if none has of late.
   bool anyPostponed() noexcept;
 
   const Transport& transport() const noexcept { return *transport_; }
+  ClientLimits& limits() noexcept { return limits_; }
   NetworkCounters& counters() noexcept { return counters_; }
 
  private:
   Connection* add(Descriptor socket, commands::Peer peer);
-  std::optional<std::string_view> refusalOf(const commands::Peer& peer) const noexcept;
-  bool overflows(Connection& connection) noexcept;
-  bool timedOut(const Connection& connection) const noexcept;
   bool watch(Connection& connection, std::uint32_t interest) const noexcept;
   void fail(Connection& connection, std::ptrdiff_t result);
 
-  const Settings& settings_;
   commands::Engine& engine_;
   const store::Environment& environment_;
   std::unique_ptr<Transport> transport_;
   Log& log_;
   Descriptor epoll_;
-  Map<int, Connection> bySocket_;
-  BufferUse buffers_;
+  ConnectionsBySocket bySocket_;
   BufferPool inputs_;
   BufferPool outputs_;
   std::vector<Transfer> transfers_;
   std::vector<std::function<void()>> beforeReplies_;
   std::vector<std::function<void(commands::Client&)>> forgetters_;
   NetworkCounters counters_;
-  /// Some connection may be past its soft limit.
-  bool softLimitReached_ = false;
+  ClientLimits limits_;
   bool maybePostponed_ = false;
 };
 

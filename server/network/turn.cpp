@@ -99,14 +99,14 @@ void Turn::takeShare(Connection& connection) {
     connection.behind = connection.running() && connection.reader->read(connection);
     return;
   }
-  const std::size_t queued = connection.transaction ? connection.transaction->bytes : 0;
-  if (std::cmp_greater(connection.input.size() + queued, settings_.clientQueryBufferLimit)) [[unlikely]] {
+  if (std::cmp_greater(connection.input.size() + connection.queuedBytes(), settings_.clientQueryBufferLimit))
+      [[unlikely]] {
     ++connections_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
     return;
   }
   connections_.prepareOutput(connection);
-  connections_.recount(connection);
+  connections_.limits().recount(connection);
   connection.shareEnd = connection.output.size() + shareOutputBytes;
   if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
     return;
@@ -163,7 +163,7 @@ void Turn::runBatch() {
     }
     if (connection.output.size() >= connection.shareEnd) [[unlikely]] {
       connection.behind = true;
-      connections_.recount(connection);
+      connections_.limits().recount(connection);
     }
     if (!connection.takesRequests() || yielded()) [[unlikely]] {
       connection.unparse();
@@ -198,7 +198,7 @@ void Turn::finish() {
     if (connections_.settle(*connection) && connection->behind) waiting_.push_back(connection);
   }
   members_.clear();
-  if (!dispatcher_.busy()) connections_.evictClients();
+  if (!dispatcher_.busy()) connections_.limits().evict();
 }
 
 void Turn::yieldTo(Turn& other) {

@@ -80,7 +80,7 @@ TEST_F(Eval, AnErrorIsCountedOnce) {
   for (const char* source : {"redis.call('INCRBY', 'k', 'x')", "return redis.pcall('INCRBY', 'k', 'x')",
                              "redis.call('nothing')", "error('x')", "return {err = 'MY error'}"}) {
     EXPECT_TRUE(eval(source).isError());
-    EXPECT_EQ(counters.errors, ++expected) << source;
+    EXPECT_EQ(counters.errors.total, ++expected) << source;
   }
 }
 

@@ -53,7 +53,7 @@ class Connections : public CommandTest {
 
   void pass(std::chrono::milliseconds time) {
     advance(time);
-    connections.sweep();
+    connections.limits().sweep();
     serve();
   }
 

@@ -1,0 +1,102 @@
+#include "server/network/client_limits.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+namespace dictum::server {
+
+namespace {
+
+constexpr std::string_view tooManyClients = "-ERR max number of clients reached\r\n";
+constexpr std::string_view deniedByProtectedMode =
+    "-DENIED Dictum is running in protected mode and has no password, so it accepts connections only from "
+    "its own machine. Set a password with requirepass, or, if every host that can reach it is trusted, set "
+    "protected-mode to no.\r\n";
+
+}  // namespace
+
+ClientLimits::ClientLimits(const Settings& settings, commands::Engine& engine,
+                           ConnectionsBySocket& connections, NetworkCounters& counters, Log& log) noexcept
+    : settings_(settings),
+      dispatcher_(engine.dispatcher()),
+      clients_(engine.clients()),
+      environment_(engine.store().environment()),
+      connections_(connections),
+      counters_(counters),
+      log_(log) {}
+
+std::optional<std::string_view> ClientLimits::refusalOf(const commands::Peer& peer) const noexcept {
+  if (std::cmp_greater_equal(connections_.size(), settings_.maxClients)) return tooManyClients;
+  if (!peer.local && settings_.protectedMode && settings_.password.empty()) return deniedByProtectedMode;
+  return std::nullopt;
+}
+
+bool ClientLimits::overflows(Connection& connection) noexcept {
+  const commands::OutputLimit limit = clients_.outputLimitOf(connection);
+  std::optional<store::Millis>& since = connection.overSoftLimitSince;
+  if (limit.reachesSoft(connection.output.size())) {
+    since = since.value_or(environment_.now);
+    softLimitReached_ = true;
+  } else {
+    since.reset();
+  }
+  if (limit.reachesHard(connection.output.size()) ||
+      (since && environment_.now - *since > limit.softSeconds * 1000))
+    connection.overflowed = true;
+  return connection.overflowed;
+}
+
+bool ClientLimits::timedOut(const Connection& connection) const noexcept {
+  const bool waits = connection.state == Connection::State::Blocked ||
+                     connection.state == Connection::State::Postponed || connection.subscriptions.any() ||
+                     connection.woken || connection.behind;
+  return settings_.idleTimeout != 0 && connection.role == Connection::Role::Normal && !waits &&
+         environment_.now - connection.lastActive > settings_.idleTimeout * 1000;
+}
+
+void ClientLimits::sweep() {
+  if (!std::exchange(softLimitReached_, false) && settings_.idleTimeout == 0) return;
+  dispatcher_.readClock();
+  for (auto& [socket, connection] : connections_.entries()) {
+    const bool idle = timedOut(connection);
+    if (idle) log_.verbose("Closing idle client ", connection.peer.address);
+    if (idle || overflows(connection)) clients_.kill(connection);
+  }
+}
+
+void ClientLimits::recount(Connection& connection) noexcept {
+  const std::size_t queued = connection.queuedBytes();
+  const BufferUse now{connection.input.capacity() + connection.output.capacity() + queued,
+                      connection.input.size() + connection.output.size() + queued};
+  const BufferUse before = std::exchange(connection.counted, now);
+  buffers_.capacity += now.capacity - before.capacity;
+  buffers_.filled += now.filled - before.filled;
+}
+
+void ClientLimits::evict() {
+  const std::size_t limit = settings_.clientMemoryLimit();
+  if (limit == 0 || buffers_.filled <= limit) [[likely]]
+    return;
+  std::vector<Connection*> candidates;
+  std::size_t filled = 0;
+  for (auto& [socket, connection] : connections_.entries()) {
+    const bool spared = connection.noEvict || connection.role == Connection::Role::Replica ||
+                        connection.role == Connection::Role::Primary;
+    if (spared || connection.state == Connection::State::Killed || connection.counted.filled == 0) continue;
+    candidates.push_back(&connection);
+    filled += connection.counted.filled;
+  }
+  std::ranges::sort(candidates, std::greater(), [](const Connection* one) { return one->counted.filled; });
+  for (auto next = candidates.begin(); filled > limit; ++next) {
+    Connection& connection = **next;
+    filled -= connection.counted.filled;
+    ++counters_.evicted;
+    log_.warning("Closed client ", connection.id, " at ", connection.peer.address,
+                 ": it holds most of maxmemory-clients");
+    clients_.kill(connection);
+  }
+}
+
+}  // namespace dictum::server
