@@ -62,6 +62,8 @@ bool Evictor::refill() {
 
   for (Candidate& candidate : pool_) candidate.rank = rankOf(*candidate.entry);
   rankedAt_ = store_.environment().now;
+  // Ties must not go by place, or some buckets would empty while the chains of others grow.
+  std::ranges::shuffle(pool_, store_.environment().random);
   const auto kept =
       pool_.end() - std::max<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(pool_.size() / samples_), 1);
   std::ranges::nth_element(pool_, kept, {}, &Candidate::rank);

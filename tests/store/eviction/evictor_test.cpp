@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <list>
+#include <numeric>
 #include <random>
 #include <tuple>
 #include <unordered_map>
@@ -149,6 +150,18 @@ TEST_F(EvictorTest, CandidatesMayGoOrLoseTheirDeadlineMeanwhile) {
   evict(1);
   db.flush(Freeing::AtOnce);
   EXPECT_EQ(evict(1), 0);
+}
+
+TEST_F(EvictorTest, KeysThatTieLeaveTheTableAsEvenAsChanceDoes) {
+  std::vector<int> requests(60'000);
+  std::iota(requests.begin(), requests.end(), 0);
+  const auto overflowUnder = [&](EvictionPolicy policy) {
+    db.flush(Freeing::AtOnce);
+    evictor.setPolicy(policy, 5);
+    hitsOf(requests, 5000);
+    return db.keyspace().keys().statistics().table.overflowBuckets;
+  };
+  EXPECT_LT(overflowUnder(AllKeysLru), overflowUnder(AllKeysRandom) * 3 / 2);
 }
 
 TEST_F(EvictorTest, WithinOneSecondASkewedLoadHitsMoreOftenThanUnderExactLru) {
