@@ -1,14 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <iterator>
 #include <optional>
 #include <string_view>
 
 #include "commands/core/call.hpp"
-#include "commands/core/draws.hpp"
 
 namespace dictum::commands {
 
@@ -29,6 +30,26 @@ struct Pick {
   std::optional<std::int64_t> count;
   bool withValues = false;
 };
+
+/// Replies with `count` independent draws from a collection that is not empty: `announce` writes the header,
+/// and `write` one draw. Nothing but the client's number bounds such a reply, so a long one is refused.
+Status replyWithDraws(Call& call, const auto& collection, std::size_t count, std::invocable auto announce,
+                      auto write) {
+  constexpr std::size_t shortestDraw = std::size("$0\r\n\r\n") - 1;
+  const auto limit = static_cast<std::size_t>(call.environment().limits.protoMaxBulkLen);
+  if (count > limit / shortestDraw) return errors::replyTooLong;
+
+  const auto start = call.reply.mark();
+  const auto fits = [&] { return call.reply.bytesSince(start) <= limit; };
+  announce();
+  collection.drawWhile([&](auto... texts) {
+    write(texts...);
+    return --count > 0 && fits();
+  });
+  if (fits()) return {};
+  call.reply.discardFrom(start);
+  return errors::replyTooLong;
+}
 
 /// Replies with members chosen by chance. `write` writes one, and its value behind it if the pick has those.
 Status replyWithPick(Call& call, const auto& collection, const Pick& pick, auto write) {

@@ -58,9 +58,10 @@ class Call {
   /// It stands still for a whole command, transaction or script.
   store::Millis now() const noexcept { return environment().now; }
 
-  /// An error put together from texts and integers. It is valid until the next one is made.
+  /// An error put together from integers and texts, each of which counts up to its first NUL. It is valid
+  /// until the next one is made.
   Error error(const auto&... parts) const {
-    context_.error = store::concat(parts...);
+    context_.error = store::concat(errorPart(parts)...);
     return {context_.error};
   }
   Error wrongArity() const { return context_.wrongArity(command); }
@@ -100,6 +101,11 @@ class Call {
  private:
   /// Whoever reads the effect need not know the same aliases.
   void emitUnderOwnName(Words words);
+
+  static std::string_view errorPart(std::string_view text) noexcept {
+    return text.substr(0, text.find('\0'));
+  }
+  static auto errorPart(std::integral auto number) noexcept { return number; }
 
   struct Text {
     std::string_view text;

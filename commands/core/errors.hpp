@@ -30,6 +30,8 @@ inline constexpr Error replyTooLong{"ERR reply exceeds maximum allowed size (pro
 inline constexpr Error noSuchDatabase{"ERR DB index is out of range"};
 inline constexpr Error invalidCursor{"ERR invalid cursor"};
 inline constexpr Error keyCountNotPositive{"ERR numkeys should be greater than 0"};
+inline constexpr Error keyCountTooLarge{"ERR Number of keys can't be greater than number of args"};
+inline constexpr Error countOptionNotPositive{"ERR COUNT must be > 0"};
 inline constexpr Error countNotPositive{"ERR count should be greater than 0"};
 inline constexpr Error limitNegative{"ERR LIMIT can't be negative"};
 inline constexpr Error timeoutNotFloat{"ERR timeout is not a float or out of range"};

@@ -11,7 +11,6 @@ inline constexpr Error geoWidthNotNumber{"ERR need numeric width"};
 inline constexpr Error geoHeightNotNumber{"ERR need numeric height"};
 inline constexpr Error geoRadiusNegative{"ERR radius cannot be negative"};
 inline constexpr Error geoBoxNegative{"ERR height or width cannot be negative"};
-inline constexpr Error geoCountNotPositive{"ERR COUNT must be > 0"};
 inline constexpr Error geoAnyNeedsCount{"ERR the ANY argument requires COUNT argument"};
 
 }  // namespace dictum::commands::errors

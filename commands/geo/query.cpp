@@ -73,7 +73,7 @@ class QueryReader {
     else if (args_.accept("any"))
       query_.any = true;
     else if (args_.accept("count", 1))
-      query_.count = args_.readInteger(1, maxInteger, errors::geoCountNotPositive, errors::notInteger);
+      query_.count = args_.readInteger(1, maxInteger, errors::countOptionNotPositive, errors::notInteger);
     else
       return false;
     return true;

@@ -5,9 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
-#include "commands/core/stored_result.hpp"
-#include "commands/sets/errors.hpp"
 #include "commands/sets/rows.hpp"
 
 namespace dictum::commands::sets {
@@ -67,7 +66,7 @@ Status sdiffstore(Call& call) { return combineAndStore(call, SetOperation::Diffe
 
 Status sintercard(Call& call) {
   const auto keyCount = call.args.readInteger(1, maxInteger, errors::keyCountNotPositive);
-  if (std::cmp_greater(keyCount, call.args.remaining())) call.args.fail(errors::setKeyCountTooLarge);
+  if (std::cmp_greater(keyCount, call.args.remaining())) call.args.fail(errors::keyCountTooLarge);
   const Names keys = call.args.take(keyCount);
   std::int64_t limit = 0;
   while (call.args.accept("limit", 1)) limit = call.args.readInteger(0, maxInteger, errors::limitNegative);

@@ -137,7 +137,7 @@ Status xautoclaim(Call& call) {
   std::size_t count = 100;
   while (!args.done()) {
     if (args.accept("count", 1))
-      count = args.readInteger(1, maxCount, errors::xautoclaimCount);
+      count = args.readInteger(1, maxCount, errors::countOptionNotPositive);
     else if (args.accept("justid"))
       terms.justId = true;
     else

@@ -65,23 +65,17 @@ inline constexpr Error xclaimIdle{"ERR Invalid IDLE option argument for XCLAIM"}
 inline constexpr Error xclaimTime{"ERR Invalid TIME option argument for XCLAIM"};
 inline constexpr Error xclaimRetryCount{"ERR Invalid RETRYCOUNT option argument for XCLAIM"};
 inline constexpr Error xautoclaimMinIdle{"ERR Invalid min-idle-time argument for XAUTOCLAIM"};
-inline constexpr Error xautoclaimCount{"ERR COUNT must be > 0"};
-
-/// The errors below quote a client's word up to its first NUL.
-inline std::string_view beforeNul(std::string_view word) noexcept { return word.substr(0, word.find('\0')); }
 
 inline Error noSuchGroup(const Call& call, Key key, Bytes group) {
-  return call.error("NOGROUP No such consumer group '", beforeNul(group), "' for key name '",
-                    beforeNul(key.bytes), '\'');
+  return call.error("NOGROUP No such consumer group '", group, "' for key name '", key.bytes, '\'');
 }
 
 inline Error noSuchKeyOrGroup(const Call& call, Key key, Bytes group, std::string_view ending = "") {
-  return call.error("NOGROUP No such key '", beforeNul(key.bytes), "' or consumer group '", beforeNul(group),
-                    '\'', ending);
+  return call.error("NOGROUP No such key '", key.bytes, "' or consumer group '", group, '\'', ending);
 }
 
 inline Error xclaimUnknownOption(const Call& call, Bytes option) {
-  return call.error("ERR Unrecognized XCLAIM option '", beforeNul(option), '\'');
+  return call.error("ERR Unrecognized XCLAIM option '", option, '\'');
 }
 
 }  // namespace dictum::commands::errors

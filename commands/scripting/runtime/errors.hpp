@@ -5,7 +5,6 @@
 namespace dictum::commands::errors {
 
 inline constexpr Error scriptKeyCountNegative{"ERR Number of keys can't be negative"};
-inline constexpr Error scriptKeyCountTooLarge{"ERR Number of keys can't be greater than number of args"};
 inline constexpr Error scriptMayWrite{"ERR Can not execute a script with write flag using *_ro command."};
 inline constexpr Error scriptReplyTooDeep{"ERR reached lua stack limit"};
 

@@ -52,7 +52,7 @@ Error busyError(Script::Kind kind) {
 
 Inputs readInputs(Arguments& args, std::int64_t keyCount) {
   if (keyCount < 0) args.fail(errors::scriptKeyCountNegative);
-  if (static_cast<std::size_t>(keyCount) > args.remaining()) args.fail(errors::scriptKeyCountTooLarge);
+  if (static_cast<std::size_t>(keyCount) > args.remaining()) args.fail(errors::keyCountTooLarge);
   const Words keys = args.take(keyCount).words();
   return {keys, args.rest().words()};
 }

@@ -14,13 +14,18 @@ TEST_F(Dispatch, AnUnknownCommandIsQuotedInOneShortLine) {
   EXPECT_TRUE(run("client|id").text.starts_with("ERR unknown command"));
 }
 
+TEST_F(Dispatch, AnErrorQuotesAWordUpToItsFirstNul) {
+  EXPECT_EQ(run(R"(EXPIRE k 1 "a\x00b")"), Error("ERR Unsupported option a"));
+  EXPECT_EQ(run(R"(HELLO 3 "a\x00b")"), Error("ERR Syntax error in HELLO option 'a'"));
+}
+
 TEST_F(Dispatch, CountsCallsRejectionsAndFailuresApart) {
   for (const char* request : {"SET k v", "INCR n", "INCR k", "INCR"}) run(request);
   const commands::CommandCounters& incr = engine().table().find("incr")->counters;
   EXPECT_EQ(incr.calls, 2);
   EXPECT_EQ(incr.failed, 1);
   EXPECT_EQ(incr.rejected, 1);
-  EXPECT_EQ(engine().dispatcher().counters().errorsByCode.at("ERR"), 2);
+  EXPECT_EQ(engine().dispatcher().counters().errors.byCode.at("ERR"), 2);
 }
 
 TEST_F(Dispatch, OnlyAChangeHasAnEffect) {
