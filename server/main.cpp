@@ -10,6 +10,7 @@
 #include "server/config/command_line.hpp"
 #include "server/server.hpp"
 #include "server/system/process.hpp"
+#include "server/system/supervisor.hpp"
 #include "store/memory/heap.hpp"
 
 // Everything that the server allocates is counted, so that `used_memory` leaves nothing out.
@@ -40,7 +41,7 @@ void serve(const Startup& startup) {
   orThrow(::chdir(settings.dir.c_str()), "cannot use dir " + settings.dir);
 
   std::optional<Daemon> daemon;
-  if (settings.daemonize) daemon.emplace();
+  if (settings.daemonize && !Supervisor(settings.supervised).present()) daemon.emplace();
   heap::purgeInBackground();
 
   Log log(settings.logFile, settings.logLevel);

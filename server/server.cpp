@@ -50,6 +50,7 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
     : clientRoom_(makeRoomForClients()),
       settings_(std::move(settings)),
       log_(log),
+      supervisor_(settings_.supervised),
       engine_(engine),
       connections_(settings_, engine_, chooseTransport(settings_.ioBackend, log), log),
       cron_(settings_, engine_.dispatcher()),
@@ -83,7 +84,7 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
   renameCommands(engine_.table(), settings_.renamings, log_);
   apply(settings_);
   loop_.onSignal([this](int number) { persistence_.shutdown().onSignal(number); });
-  cron_.everySecond([this] { connections_.sweep(); });
+  cron_.everySecond([this] { connections_.limits().sweep(); });
   cron_.everySecond([this] { report_.sample(); });
   cron_.everySecond([this] { connections_.trimBuffers(); });
 
@@ -95,13 +96,17 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
 }
 
 void Server::load() {
-  persistence_.start([this] { log_.notice("Ready to accept connections"); });
+  persistence_.start([this] {
+    log_.notice("Ready to accept connections");
+    supervisor_.tellReady();
+  });
   // A client that comes meanwhile waits, which serves it better than a LOADING that is over at once.
   persistence_.loading().hurry(std::chrono::milliseconds(250));
 }
 
 void Server::run() {
   loop_.run();
+  supervisor_.tellStopping();
   log_.notice("Shutting down");
 }
 

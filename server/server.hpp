@@ -22,6 +22,7 @@
 #include "server/replication/replication.hpp"
 #include "server/snapshots/snapshots.hpp"
 #include "server/system/log.hpp"
+#include "server/system/supervisor.hpp"
 
 namespace dictum::server {
 
@@ -46,6 +47,7 @@ class Server {
   std::int64_t clientRoom_;
   Settings settings_;
   Log& log_;
+  Supervisor supervisor_;
   commands::Engine& engine_;
   Connections connections_;
   Cron cron_;

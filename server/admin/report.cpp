@@ -7,6 +7,7 @@
 #include "commands/core/version.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "server/system/process.hpp"
+#include "server/system/supervisor.hpp"
 
 namespace dictum::server {
 
@@ -107,7 +108,7 @@ void Report::server(InfoFields& fields) {
   fields.add("io_backend", connections_.transport().name());
   fields.add("gcc_version", __GNUC__, '.', __GNUC_MINOR__, '.', __GNUC_PATCHLEVEL__);
   fields.add("process_id", ::getpid());
-  fields.add("process_supervised", "no");
+  fields.add("process_supervised", Supervisor(settings_.supervised).present() ? "systemd" : "no");
   fields.add("run_id", runId_);
   fields.add("tcp_port", settings_.port);
   fields.add("server_time_usec", engine_.dispatcher().clock().now().count());
@@ -161,12 +162,12 @@ void Report::stats(InfoFields& fields) {
   fields.add("pubsub_channels", engine_.pubSub().channelCount());
   fields.add("pubsub_patterns", engine_.pubSub().patternCount());
   fields.add("pubsubshard_channels", engine_.pubSub().shardChannelCount());
-  fields.add("total_error_replies", engine_.dispatcher().counters().errors);
+  fields.add("total_error_replies", engine_.dispatcher().counters().errors.total);
   fields.add("total_reads_processed", network.reads);
   fields.add("total_writes_processed", network.writes);
   fields.add("client_query_buffer_limit_disconnections", network.inputOverflows);
   fields.add("client_output_buffer_limit_disconnections", network.outputOverflows);
-  const auto& errors = engine_.dispatcher().counters().errorsByCode;
+  const auto& errors = engine_.dispatcher().counters().errors.byCode;
   fields.add("acl_access_denied_auth", errors.contains("WRONGPASS") ? errors.at("WRONGPASS") : 0);
   for (const std::string_view name : neverHappen) fields.add(name, 0);
   fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
@@ -175,7 +176,7 @@ void Report::stats(InfoFields& fields) {
 }
 
 void Report::errorstats(InfoFields& fields) {
-  for (const auto& [code, count] : engine_.dispatcher().counters().errorsByCode)
+  for (const auto& [code, count] : engine_.dispatcher().counters().errors.byCode)
     fields.add("errorstat_" + code, "count=", count);
 }
 

@@ -17,7 +17,6 @@ std::span<const Option> ignoredOptions() {
       {"prefetch-batch-max-size", count, ignored("16")},
       {"events-per-io-thread", count, ignored("2")},
       {"max-new-connections-per-cycle", count, ignored("10")},
-      {"supervised", oneOf("upstart systemd auto no"), ignored("no")},
       {"syslog-enabled", yesOrNo, ignored("no")},
       {"syslog-ident", text, ignored("redis")},
       {"syslog-facility", text, ignored("local0")},

@@ -18,6 +18,7 @@ namespace dictum::server {
 
 enum class IoBackend : std::uint8_t { Auto, Uring, Asio };
 enum class LogLevel : std::uint8_t { Debug, Verbose, Notice, Warning, Nothing };
+enum class Supervision : std::uint8_t { Upstart, Systemd, Auto, No };
 enum class Permission : std::uint8_t { No, Yes, Local };
 
 /// `local` is whether the client is on this machine.
@@ -55,6 +56,7 @@ struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, LogSett
   commands::OutputLimits outputLimits;
 
   bool daemonize = false;
+  Supervision supervised = Supervision::No;
   std::string pidFile;
   std::string dir = ".";
   LogLevel logLevel = LogLevel::Notice;

@@ -45,6 +45,9 @@ std::span<const Option> workingOptions() {
        "that are not named keep theirs."},
 
       {"daemonize", yesOrNo, atStartUp<&Settings::daemonize>, "Whether to run in the background."},
+      {"supervised", oneOf("upstart systemd auto no"), atStartUp<&Settings::supervised>,
+       "With `systemd` or `auto`, a service of `Type=notify` is told when the data is loaded, and "
+       "`daemonize` has no effect under it. `upstart` is as `no`."},
       {"pidfile", text, atStartUp<&Settings::pidFile>, "A file that holds the process id while it runs."},
       {"dir", text, protect(live<&Settings::dir>),
        "The working directory, where the data is kept and relative paths begin. CONFIG SET takes an absolute "
@@ -65,7 +68,7 @@ std::span<const Option> workingOptions() {
       {"notify-keyspace-events", eventLetters, live<&Settings::keyspaceEvents>,
        "Which changes to keys are published. `K` and `E` choose the channels by key and by event; `g`, `$`, "
        "`l`, `s`, `h`, `z` and `t` are generic, string, list, set, hash, sorted set and stream commands; `x` "
-       "is expiry; `A` is all of these classes; `m` is a miss and `n` a new key."},
+       "is expiry and `e` eviction; `A` is all of these classes; `m` is a miss and `n` a new key."},
       {"client-query-buffer-limit", memoryFrom(mebibyte), live<&Settings::clientQueryBufferLimit>,
        "How much unprocessed input a client may have before it is disconnected."},
       {"proto-max-bulk-len", memoryFrom(mebibyte), live<&Limits::protoMaxBulkLen>,

@@ -1,10 +1,14 @@
 #include <gtest/gtest.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 
+#include <array>
 #include <csignal>
 #include <string>
 #include <vector>
 
+#include "server/system/descriptor.hpp"
 #include "tests/support/process.hpp"
 
 namespace dictum::test {
@@ -51,6 +55,29 @@ TEST(Lifecycle, ADaemonKeepsItsFilesInDirAndRemovesThem) {
 
   client.send("SHUTDOWN");
   EXPECT_TRUE(eventually([&] { return !fileExists(dir / "pid") && !fileExists(dir / "socket"); }));
+}
+
+TEST(Lifecycle, SystemdHearsWhenItIsReadyAndWhenItStops) {
+  const TemporaryFolder dir;
+  const server::Descriptor systemd(::socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  sockaddr_un address{.sun_family = AF_UNIX};
+  (dir / "notify").copy(address.sun_path, sizeof address.sun_path - 1);
+  ASSERT_EQ(::bind(systemd.get(), reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
+  const auto hears = [&](std::string_view start) {
+    std::array<char, 128> message{};
+    return eventually([&] { return ::recv(systemd.get(), message.data(), message.size(), 0) > 0; }) &&
+           std::string_view(message.data(), message.size()).starts_with(start);
+  };
+
+  Process service({"env", "NOTIFY_SOCKET=" + dir / "notify", dictumServerPath(), "--supervised", "auto",
+                   "--daemonize", "yes", "--dir", dir.path(), "--port", "0", "--unixsocket", "socket"});
+  ASSERT_TRUE(hears("READY=1\n")) << service.output();
+  EXPECT_NE(SocketClient(dir / "socket").run("INFO server").text.find("process_supervised:systemd"),
+            std::string::npos);
+  // This reaches the server only if it has not forked.
+  service.signal(SIGTERM);
+  EXPECT_TRUE(hears("STOPPING=1"));
+  EXPECT_EQ(service.wait(), 0);
 }
 
 TEST(Lifecycle, APortInUseIsReportedEvenByADaemon) {
