@@ -83,7 +83,12 @@ class Clients {
   }
   bool anyWoken() const noexcept { return !woken_.empty(); }
 
-  /// The server calls this before it destroys any client. `visit` may wake more.
+  /// For a client that is about to be destroyed.
+  void cancelWake(Client& client) noexcept {
+    if (std::exchange(client.woken, false)) std::erase(woken_, &client);
+  }
+
+  /// `visit` may wake more.
   void takeWoken(std::invocable<Client&> auto visit) {
     while (!woken_.empty()) {
       for (Client* client : std::exchange(woken_, {})) {

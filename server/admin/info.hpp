@@ -57,6 +57,10 @@ class Info {
   void add(Section section, std::function<void(InfoFields&)> write) {
     writers_.emplace(section, std::move(write));
   }
+  /// Adds to a section, before what is there.
+  void addInFront(Section section, std::function<void(InfoFields&)> write) {
+    writers_.emplace_hint(writers_.lower_bound(section), section, std::move(write));
+  }
 
   /// Whoever counts something says here how to start again, for CONFIG RESETSTAT.
   void onReset(std::function<void()> reset) { resets_.push_back(std::move(reset)); }

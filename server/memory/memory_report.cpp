@@ -30,7 +30,7 @@ MemoryReport::MemoryReport(const Settings& settings, commands::Engine& engine,
       limit_(limit),
       startup_(store::heap::used() - engine.scripting().memoryUsage()) {
   cron.everyTick([this] { notePeak(); });
-  info.add(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
+  info.addInFront(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
 }
 
 void MemoryReport::notePeak() noexcept { peak_ = std::max(peak_, store::heap::used()); }

@@ -228,6 +228,7 @@ bool Connections::settle(Connection& connection) {
   connection.input = {};
   connection.output = {};
   limits_.recount(connection);
+  engine_.clients().cancelWake(connection);
   bySocket_.erase(connection.socket.get());
   return false;
 }

@@ -206,7 +206,6 @@ void PrimaryLink::drop(std::string_view cause) {
   noteFailure(cause);
 }
 
-/// A connection that ends late in its turn is destroyed in that turn, so it must not be woken for the next.
 void PrimaryLink::forget(const commands::Client& client) {
   if (&client != connection_) return;
   Connection& ended = *std::exchange(connection_, nullptr);
