@@ -1,20 +1,29 @@
 #include "server/memory/eviction.hpp"
 
 #include <algorithm>
+#include <string_view>
 #include <utility>
 
 #include "store/memory/heap.hpp"
 
 namespace dictum::server {
 
-Eviction::Eviction(commands::Dispatcher& dispatcher, Cron& cron, Info& info, Log& log,
-                   std::function<std::size_t()> uncounted)
+namespace {
+
+/// LATENCY's name for eviction, whether a request or cron does it.
+constexpr std::string_view evictionEvent = "eviction-cycle";
+
+}  // namespace
+
+Eviction::Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency, Cron& cron, Info& info,
+                   Log& log, std::function<std::size_t()> uncounted)
     : dispatcher_(dispatcher),
       environment_(dispatcher.store().environment()),
+      latency_(latency),
       log_(log),
       limit_(dispatcher.store(), std::move(uncounted)) {
   dispatcher_.onMemoryCeiling([this] { return makeRoom(); });
-  cron.addChore("eviction-cycle", [this](const Slice& slice) { return catchUp(slice); });
+  cron.addChore(evictionEvent, [this](const Slice& slice) { return catchUp(slice); });
   info.add(Info::Section::Stats, [this](InfoFields& fields) {
     fields.add("total_eviction_exceeded_time", exceededBefore_ + exceededFor());
     fields.add("current_eviction_exceeded_time", exceededFor());
@@ -47,6 +56,7 @@ bool Eviction::makeRoom() {
   std::optional<Slice> slice;
   const bool room =
       limit_.makeRoom([&] { return (slice ? *slice : slice.emplace()).elapsed() >= patience_; });
+  if (slice) latency_.observe(evictionEvent, slice->elapsed());
   dispatcher_.setMemoryCeiling(limit_.ceiling());
   return room;
 }

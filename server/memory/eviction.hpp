@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "commands/core/dispatcher.hpp"
+#include "commands/diagnostics/latency.hpp"
 #include "server/admin/info.hpp"
 #include "server/config/memory_settings.hpp"
 #include "server/cron/cron.hpp"
@@ -18,7 +19,7 @@ namespace dictum::server {
 /// Has requests and cron keep to `maxmemory`, each within its time.
 class Eviction {
  public:
-  Eviction(commands::Dispatcher& dispatcher, Cron& cron, Info& info, Log& log,
+  Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency, Cron& cron, Info& info, Log& log,
            std::function<std::size_t()> uncounted);
 
   void apply(const MemorySettings& settings);
@@ -31,6 +32,7 @@ class Eviction {
 
   commands::Dispatcher& dispatcher_;
   store::Environment& environment_;
+  commands::Latency& latency_;
   Log& log_;
   store::MemoryLimit limit_;
   std::int64_t maxMemory_ = 0;

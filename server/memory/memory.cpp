@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "commands/diagnostics/diagnostics.hpp"
 #include "server/memory/compaction.hpp"
 #include "server/memory/eviction.hpp"
 #include "server/memory/memory_commands.hpp"
@@ -12,8 +13,8 @@ namespace dictum::server {
 struct Memory::Parts {
   Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
         std::function<std::size_t()> uncounted)
-      : eviction(engine.dispatcher(), cron, info, log, std::move(uncounted)),
-        report(settings, engine, eviction.limit(), cron, info),
+      : eviction(engine.dispatcher(), engine.diagnostics().latency(), cron, info, log, uncounted),
+        report(settings, engine, eviction.limit(), cron, info, std::move(uncounted)),
         compaction(engine.store(), cron, info),
         commands(engine.table(), report) {}
 

@@ -1,6 +1,7 @@
 #include "server/memory/memory_report.hpp"
 
 #include <string_view>
+#include <utility>
 
 #include "commands/scripting/scripting.hpp"
 #include "server/config/option_table.hpp"
@@ -12,8 +13,7 @@ namespace dictum::server {
 namespace {
 
 void addPercent(InfoFields& fields, std::string_view name, SizeComparison sizes) {
-  const auto hundredths = static_cast<std::size_t>(sizes.ratio() * 10'000);
-  fields.add(name, hundredths / 100, '.', hundredths / 10 % 10, hundredths % 10, '%');
+  fields.add(name, withDecimals(100 * sizes.ratio(), 2), '%');
 }
 
 void addComparison(InfoFields& fields, std::string_view name, SizeComparison sizes) {
@@ -24,10 +24,12 @@ void addComparison(InfoFields& fields, std::string_view name, SizeComparison siz
 }  // namespace
 
 MemoryReport::MemoryReport(const Settings& settings, commands::Engine& engine,
-                           const store::MemoryLimit& limit, Cron& cron, Info& info)
+                           const store::MemoryLimit& limit, Cron& cron, Info& info,
+                           std::function<std::size_t()> uncounted)
     : settings_(settings),
       engine_(engine),
       limit_(limit),
+      uncounted_(std::move(uncounted)),
       startup_(store::heap::used() - engine.scripting().memoryUsage()) {
   cron.everyTick([this] { notePeak(); });
   info.addInFront(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
@@ -41,11 +43,16 @@ MemoryCensus MemoryReport::census() {
                       .peak = peak_,
                       .resident = residentBytes(),
                       .startup = startup_,
+                      .buffers = uncounted_(),
                       .lua = engine_.scripting().memoryUsage(),
                       .allocator = store::pages::statistics().value_or(store::pages::Statistics())};
-  for (const auto& [id, client] : engine_.clients().all())
+  for (const auto& [id, client] : engine_.clients().all()) {
     (client->role == commands::Client::Role::Replica ? census.replicas : census.clients) +=
         client->input.capacity() + client->output.capacity();
+    census.buffers += client->input.size() + client->output.size();
+  }
+  // The room in a buffer that was borrowed in this turn has not been counted yet.
+  census.buffers = std::max(census.buffers, census.clients + census.replicas);
   for (int index = 0; index < engine_.store().databaseCount(); ++index) {
     const store::Keyspace& keyspace = engine_.store().database(index).keyspace();
     census.tables += keyspace.tableBytes();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 
 #include "commands/engine.hpp"
 #include "server/admin/info.hpp"
@@ -21,15 +22,15 @@ struct MemoryCensus {
   std::size_t startup = 0;
   std::size_t clients = 0;
   std::size_t replicas = 0;
+  /// Those two, and the buffers of the log, of replication, of a snapshot and of the pools.
+  std::size_t buffers = 0;
   std::size_t lua = 0;
   std::size_t tables = 0;
   std::size_t keys = 0;
   /// All zero if the allocator does not tell.
   store::pages::Statistics allocator;
 
-  std::size_t overhead() const noexcept {
-    return std::min(used, startup + clients + replicas + lua + tables);
-  }
+  std::size_t overhead() const noexcept { return std::min(used, startup + buffers + lua + tables); }
   std::size_t dataset() const noexcept { return used - overhead(); }
   std::size_t sinceStartup() const noexcept { return used - std::min(used, startup); }
 };
@@ -50,8 +51,9 @@ struct SizeComparison {
 /// Counts memory, and writes INFO's section on it.
 class MemoryReport {
  public:
+  /// `uncounted` gives the bytes of all buffers but what waits in those of clients.
   MemoryReport(const Settings& settings, commands::Engine& engine, const store::MemoryLimit& limit,
-               Cron& cron, Info& info);
+               Cron& cron, Info& info, std::function<std::size_t()> uncounted);
 
   MemoryCensus census();
 
@@ -62,6 +64,7 @@ class MemoryReport {
   const Settings& settings_;
   commands::Engine& engine_;
   const store::MemoryLimit& limit_;
+  std::function<std::size_t()> uncounted_;
   std::size_t startup_;
   std::size_t peak_ = 0;
 };

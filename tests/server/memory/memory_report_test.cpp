@@ -1,0 +1,25 @@
+#include <gtest/gtest.h>
+
+#include <string>
+
+#include "tests/support/process.hpp"
+
+namespace dictum::test {
+
+namespace {
+
+TEST(MemoryReport, TheReplicationBacklogIsOverheadAndNoData) {
+  const Server primary({"--repl-backlog-size", "8mb", "--repl-diskless-sync-delay", "0"});
+  const Server replica({"--replicaof", "127.0.0.1", std::to_string(primary.port())});
+  auto client = primary.connect();
+  ASSERT_EQ(client.run("WAIT 1 0"), Integer(1));
+  for (int i = 0; i < 80; ++i) client.runWords({"SET", "k", std::string(100'000, 'v')});
+
+  const Resp stats = client.run("MEMORY STATS");
+  EXPECT_GT(stats.field("overhead.total").integer(), 8'000'000);
+  EXPECT_LT(stats.field("dataset.bytes").integer(), 2'000'000);
+}
+
+}  // namespace
+
+}  // namespace dictum::test
