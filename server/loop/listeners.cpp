@@ -3,12 +3,12 @@
 #include <asio/ip/tcp.hpp>
 #include <asio/ip/v6_only.hpp>
 #include <asio/local/stream_protocol.hpp>
-#include <netdb.h>
 #include <sys/stat.h>
 
-#include <array>
+#include <algorithm>
 #include <cstring>
 #include <stdexcept>
+#include <utility>
 
 #include "server/system/tcp.hpp"
 
@@ -16,22 +16,8 @@ namespace dictum::server {
 
 namespace {
 
-/// One end of a TCP socket; `query` is `getpeername` or `getsockname`.
-asio::ip::tcp::endpoint endOf(int socket, auto query) {
-  asio::ip::tcp::endpoint endpoint;
-  auto size = static_cast<socklen_t>(endpoint.capacity());
-  query(socket, endpoint.data(), &size);
-  return endpoint;
-}
-
 std::string textOf(const asio::ip::tcp::endpoint& endpoint) {
   return endpointText(endpoint.address().to_string(), endpoint.port());
-}
-
-commands::Peer tcpPeer(int socket) {
-  const asio::ip::tcp::endpoint remote = endOf(socket, ::getpeername);
-  return {textOf(remote), textOf(endOf(socket, ::getsockname)), socket, false,
-          remote.address().is_loopback()};
 }
 
 /// The machine has no such address, or no such family of them.
@@ -117,10 +103,10 @@ void Listeners::await(Listener& listener) {
 void Listeners::acceptWaiting(Listener& listener) {
   constexpr int mostAtOnce = 256;
   for (int accepted = 0; accepted < mostAtOnce; ++accepted) {
-    sockaddr address{};
-    socklen_t size = sizeof address;
+    asio::ip::tcp::endpoint remote;
+    auto size = static_cast<socklen_t>(remote.capacity());
     const int socket =
-        ::accept4(listener.acceptor.native_handle(), &address, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        ::accept4(listener.acceptor.native_handle(), remote.data(), &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (socket < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
       // The listener stays readable, so waiting for it again would spin.
       if (!std::exchange(starved_, true))
@@ -133,12 +119,13 @@ void Listeners::acceptWaiting(Listener& listener) {
     }
     if (socket < 0) break;
     starved_ = false;
-    if (address.sa_family == AF_UNIX) {
+    if (remote.data()->sa_family == AF_UNIX) {
       const std::string path = settings_.unixSocket + ":0";
       connections_.adopt(Descriptor(socket), {path, path, socket, true, true});
     } else {
       tuneTcp(socket, settings_.tcpKeepalive);
-      connections_.adopt(Descriptor(socket), tcpPeer(socket));
+      connections_.adopt(Descriptor(socket), {textOf(remote), localEndpointOf(socket), socket, false,
+                                              remote.address().is_loopback()});
     }
   }
   await(listener);
