@@ -6,9 +6,8 @@ namespace dictum::commands::errors {
 
 inline constexpr Error debugNotAllowed{
     "ERR DEBUG command not allowed. If the enable-debug-command option is set to \"local\", you can run it "
-    "from a "
-    "local connection, otherwise you need to set this option in the configuration file, and then restart the "
-    "server."};
+    "from a local connection, otherwise you need to set this option in the configuration file, and then "
+    "restart the server."};
 inline constexpr Error debugNoSuchDatabase{"ERR Out of range database"};
 inline constexpr Error notAHashTable{
     "ERR The value stored at the specified key is not represented using an hash table"};

@@ -18,8 +18,8 @@ std::span<const Option> diagnosticsOptions() {
       {"commandlog-reply-larger-than", integer(-1), ignored("-1")},
       {"commandlog-large-reply-max-len", count, ignored("128")},
       {"latency-monitor-threshold", count, live<&Settings::latencyThresholdMillis>,
-       "The milliseconds from which a command or a slice of background work is a spike for LATENCY; 0 for "
-       "never."},
+       "The milliseconds from which a command, the eviction before it or a slice of background work is a "
+       "spike for LATENCY; 0 for never."},
       {"latency-tracking", yesOrNo, live<&Settings::latencyTracking>,
        "Whether each command has a histogram, for LATENCY HISTOGRAM and INFO latencystats."},
       {"latency-tracking-info-percentiles", percentiles, live<&Settings::latencyPercentiles>,

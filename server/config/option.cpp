@@ -23,9 +23,7 @@ std::optional<std::string> Option::set(Settings& settings, std::string_view text
 }
 
 bool Option::refuses(const Settings& settings) const {
-  if (backing.support != Support::Refused) return false;
-  const std::string value = get(settings);
-  return value != backing.fallback && (backing.excused == nullptr || !backing.excused(value, settings));
+  return backing.support == Support::Refused && get(settings) != backing.fallback;
 }
 
 }  // namespace dictum::server

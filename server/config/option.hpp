@@ -32,14 +32,10 @@ enum class Support : std::uint8_t {
 
 /// What stands behind an option: a field of `Settings`, or else a default alone.
 struct Backing {
-  using Excuse = bool (*)(std::string_view value, const Settings& settings);
-
   Support support;
   OptionValue (*load)(const Settings&) = nullptr;
   void (*store)(Settings&, OptionValue) = nullptr;
   std::string_view fallback;
-  /// Whether a value of a refused option, other than the default, is harmless all the same.
-  Excuse excused = nullptr;
   /// CONFIG SET needs the leave of `enable-protected-configs`.
   bool isProtected = false;
 };
@@ -124,9 +120,7 @@ constexpr Backing ignored(std::string_view fallback = "") {
 constexpr Backing always(std::string_view value) {
   return {.support = Support::Overruled, .fallback = value};
 }
-constexpr Backing only(std::string_view value, Backing::Excuse excused = nullptr) {
-  return {.support = Support::Refused, .fallback = value, .excused = excused};
-}
+constexpr Backing only(std::string_view value) { return {.support = Support::Refused, .fallback = value}; }
 constexpr Backing protect(Backing backing) {
   backing.isProtected = true;
   return backing;

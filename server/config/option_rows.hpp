@@ -8,7 +8,7 @@ namespace dictum::server {
 
 // The parts of the option table. A row's backing alone decides how it is treated, whichever part it is in.
 
-std::span<const Option> workingOptions();
+std::span<const Option> generalOptions();
 std::span<const Option> memoryOptions();
 std::span<const Option> diagnosticsOptions();
 std::span<const Option> snapshotOptions();

@@ -1,20 +1,15 @@
 #include "server/config/rewrite.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <cstdlib>
 #include <filesystem>
 #include <optional>
-#include <system_error>
-#include <utility>
+#include <string>
+#include <vector>
 
 #include "protocol/words.hpp"
 #include "server/config/conf_text.hpp"
 #include "server/config/option_table.hpp"
+#include "server/config/replace_file.hpp"
 #include "server/config/settings_reader.hpp"
 #include "store/text/concat.hpp"
 
@@ -85,54 +80,6 @@ std::vector<std::string> withChanges(const std::vector<std::string>& lines,
   return edited;
 }
 
-/// A file that is written beside another, and then either takes its place or is removed.
-class ReplacementFile {
- public:
-  explicit ReplacementFile(std::filesystem::path target)
-      : target_(std::move(target)),
-        path_(target_.string() + ".XXXXXX"),
-        descriptor_(mkostemp(path_.data(), O_CLOEXEC)) {
-    require(descriptor_ >= 0);
-  }
-  ReplacementFile(const ReplacementFile&) = delete;
-  ~ReplacementFile() {
-    close(descriptor_);
-    if (!installed_) unlink(path_.c_str());
-  }
-
-  void append(std::string_view bytes) const {
-    while (!bytes.empty()) {
-      const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
-      require(written >= 0 || errno == EINTR);
-      if (written > 0) bytes.remove_prefix(written);
-    }
-  }
-
-  void install() {
-    if (struct stat old{}; stat(target_.c_str(), &old) == 0) {
-      // Only a privileged process may give a file away; any other becomes its owner.
-      require(fchown(descriptor_, old.st_uid, old.st_gid) == 0 || errno == EPERM);
-      require(fchmod(descriptor_, old.st_mode) == 0);
-    }
-    require(fsync(descriptor_) == 0 && rename(path_.c_str(), target_.c_str()) == 0);
-    installed_ = true;
-    if (const int folder = open(target_.parent_path().c_str(), O_RDONLY | O_CLOEXEC); folder >= 0) {
-      fsync(folder);
-      close(folder);
-    }
-  }
-
- private:
-  static void require(bool succeeded) {
-    if (!succeeded) throw std::system_error(errno, std::generic_category());
-  }
-
-  std::filesystem::path target_;
-  std::string path_;
-  int descriptor_;
-  bool installed_ = false;
-};
-
 }  // namespace
 
 void rewriteConfFile(const Settings& settings) {
@@ -147,10 +94,8 @@ void rewriteConfFile(const Settings& settings) {
   for (const Option& option : allOptions())
     if (option.get(settings) != option.get(onDisk.settings())) changed.push_back(&option);
 
-  // A symbolic link stays, and its target is replaced.
-  ReplacementFile file(std::filesystem::weakly_canonical(settings.file));
-  file.append(join(withChanges(text.lines, changed, settings), text.lineEnd).append(text.lineEnd));
-  file.install();
+  replaceFile(settings.file,
+              join(withChanges(text.lines, changed, settings), text.lineEnd).append(text.lineEnd));
 }
 
 }  // namespace dictum::server

@@ -17,7 +17,6 @@ std::span<const Option> unmetOptions() {
       {"tls-port", portNumber, only("0"), "Dictum has no TLS"},
       {"cluster-enabled", yesOrNo, only("no"), "Dictum has no cluster mode"},
       {"loadmodule", words, only(""), "Dictum loads no modules"},
-
   };
   return rows;
 }

@@ -84,12 +84,11 @@ std::string optionReference() {
       optionsIntroduction, workingSection(),
       "\n## Options that are refused\n\n"
       "A value that asks for safety or durability that Dictum does not give stops start-up, and `CONFIG SET` "
-      "refuses it.\nA flag can mend a file: `--save \"\"`.\n\n",
+      "refuses it.\nA flag can mend a file: `--tls-port 0`.\n\n",
       reasonsTable(Support::Refused, "Accepted"),
       "\n## Options that have no effect\n\n"
-      "Each of these is accepted, and gives one warning at start-up. For those in the first table, `CONFIG "
-      "GET` goes on "
-      "reporting\nwhat really holds.\n\n",
+      "Each of these is accepted, and gives one warning at start-up. For those in the first table, "
+      "`CONFIG GET` goes on reporting\nwhat really holds.\n\n",
       reasonsTable(Support::Overruled, "Reported"),
       "\nFor the rest, `CONFIG GET` gives back what was set.\n\n", ignoredTable());
 }

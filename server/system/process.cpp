@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <tuple>
 #include <utility>
 
 #include "store/text/concat.hpp"
@@ -32,7 +33,7 @@ void Daemon::detach() {
   const Descriptor nothing(orThrow(::open("/dev/null", O_RDWR | O_CLOEXEC), "cannot open /dev/null"));
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) ::dup2(nothing.get(), stream);
   // If the parent has gone, nobody needs to know.
-  [[maybe_unused]] const auto written = ::write(toParent_, "", 1);
+  std::ignore = ::write(toParent_, "", 1);
   ::close(std::exchange(toParent_, -1));
 }
 

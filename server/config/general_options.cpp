@@ -1,10 +1,10 @@
-// The options that the server acts on.
+// The options of the network, the process and the data types.
 
 #include "server/config/option_rows.hpp"
 
 namespace dictum::server {
 
-std::span<const Option> workingOptions() {
+std::span<const Option> generalOptions() {
   using namespace takes;
   using namespace backings;
   using store::Limits;
@@ -34,8 +34,8 @@ std::span<const Option> workingOptions() {
       {"maxclients", integer(1, int32Max), live<&Settings::maxClients>,
        "The most connections at a time. It is lowered at start-up to what the limit on open files allows."},
       {"timeout", integer(0, int32Max), live<&Settings::idleTimeout>,
-       "The seconds after which an idle client is disconnected, unless it is blocked or subscribed; 0 for "
-       "never."},
+       "The seconds after which an idle client is disconnected, unless it is blocked, subscribed, a "
+       "monitor or part of replication; 0 for never."},
       {"tcp-keepalive", integer(0, int32Max), live<&Settings::tcpKeepalive>,
        "The seconds of silence after which a connection is probed; 0 for never. A change applies to new "
        "connections."},
