@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "tests/support/info.hpp"
+
 namespace dictum::test {
 
 namespace {
@@ -20,11 +22,7 @@ Node::Node(const Words& arguments, Server::Kind kind)
 
 std::string Node::info(std::string_view field) {
   // These are polled, and the other sections take far longer.
-  const std::string text = run(field.starts_with("master_") ? "INFO replication" : "INFO").text;
-  const std::size_t line = text.find('\n' + std::string(field) + ':');
-  if (line == std::string::npos) return "";
-  const std::size_t value = line + field.size() + 2;
-  return text.substr(value, text.find('\r', value) - value);
+  return infoField(*this, field, field.starts_with("master_") ? "replication" : "");
 }
 
 bool Node::comesToShow(std::string_view field, std::string_view value) {

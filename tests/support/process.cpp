@@ -1,6 +1,5 @@
 #include "tests/support/process.hpp"
 
-#include <arpa/inet.h>
 #include <fcntl.h>
 #include <gtest/gtest.h>
 #include <sys/prctl.h>
@@ -17,6 +16,9 @@
 #include <stdexcept>
 #include <system_error>
 #include <thread>
+
+#include "tests/support/socket.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -46,16 +48,7 @@ bool eventually(const std::function<bool()>& condition) {
   return true;
 }
 
-std::uint16_t freePort() {
-  const int probe = ::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-  sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
-  socklen_t size = sizeof address;
-  auto* generic = reinterpret_cast<sockaddr*>(&address);
-  const bool bound = ::bind(probe, generic, size) == 0 && ::getsockname(probe, generic, &size) == 0;
-  ::close(probe);
-  if (!bound) throw std::runtime_error("there is no free port");
-  return ntohs(address.sin_port);
-}
+std::uint16_t freePort() { return Socket::onFreePort().port(); }
 
 TemporaryFolder::TemporaryFolder() : path_(std::filesystem::temp_directory_path() / "dictum-test-XXXXXX") {
   if (!::mkdtemp(path_.data())) throw std::system_error(errno, std::generic_category(), "mkdtemp");
@@ -92,6 +85,10 @@ Process::~Process() {
 }
 
 std::string Process::output() const { return readFile(folder_ / "output"); }
+
+bool Process::comesToSay(std::string_view text) const {
+  return eventually([&] { return contains(output(), text); });
+}
 
 bool Process::running() {
   if (int status = 0; !exitCode_ && ::waitpid(id_, &status, WNOHANG) == id_)

@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "tests/support/resp.hpp"
 #include "tests/support/socket_client.hpp"
@@ -51,6 +52,8 @@ class Process {
   const TemporaryFolder& folder() const noexcept { return folder_; }
   /// Standard output and error so far.
   std::string output() const;
+  /// Waits until the output has that text.
+  [[nodiscard]] bool comesToSay(std::string_view text) const;
 
   bool running();
   void signal(int number);

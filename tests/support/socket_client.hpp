@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "tests/support/endpoint.hpp"
+#include "tests/support/socket.hpp"
 
 namespace dictum::test {
 
@@ -12,10 +13,8 @@ namespace dictum::test {
 class SocketClient final : public Endpoint {
  public:
   /// These throw if nobody listens there.
-  explicit SocketClient(std::uint16_t loopbackPort);
-  explicit SocketClient(const std::string& unixPath);
-  SocketClient(SocketClient&& other) noexcept;
-  ~SocketClient() override;
+  explicit SocketClient(std::uint16_t loopbackPort) : socket_(Socket::to(loopbackPort)) {}
+  explicit SocketClient(const std::string& unixPath) : socket_(Socket::to(unixPath)) {}
 
   void sendWords(const Words& words) override;
   void sendBytes(std::string_view bytes) const;
@@ -24,13 +23,13 @@ class SocketClient final : public Endpoint {
   /// All that comes until the server closes the connection.
   std::string receiveUntilClosed();
   /// Tells the server that nothing more will be sent.
-  void endSending() const;
+  void endSending() const { socket_.endSending(); }
 
  private:
   /// Returns false at the end of the stream.
   bool readMore();
 
-  int socket_;
+  Socket socket_;
   std::string input_;
   std::size_t consumed_ = 0;
 };

@@ -4,8 +4,10 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "tests/support/endpoint.hpp"
+#include "tests/support/socket.hpp"
 
 namespace dictum::test {
 
@@ -14,17 +16,15 @@ namespace dictum::test {
 class Wire final : public Endpoint {
  public:
   /// Throws if nobody listens there.
-  static Wire to(std::uint16_t port);
-  explicit Wire(int socket) noexcept;
-  Wire(Wire&& other) noexcept;
-  ~Wire() override { close(); }
+  static Wire to(std::uint16_t port) { return Wire(Socket::to(port)); }
+  explicit Wire(Socket socket) noexcept : socket_(std::move(socket)) {}
 
-  int socket() const noexcept { return socket_; }
-  void close() noexcept;
+  int socket() const noexcept { return socket_.descriptor(); }
+  void close() noexcept { socket_.close(); }
 
   void sendWords(const Words& words) override { sendBytes(encodeRequest(words)); }
   /// Returns false if the other end has gone.
-  bool sendBytes(std::string_view bytes) const;
+  bool sendBytes(std::string_view bytes) const { return !socket_.send(bytes); }
 
   /// Passes over the empty lines that keep a link alive.
   Resp receive() override;
@@ -36,25 +36,24 @@ class Wire final : public Endpoint {
   std::string receiveUntilClosed();
 
  private:
-  bool readMore();
+  bool readMore() { return socket_.receiveInto(input_); }
   void mustReadMore();
 
-  int socket_;
+  Socket socket_;
   std::string input_;
 };
 
 /// Listens on a free loopback port.
 class WireListener {
  public:
-  WireListener();
+  WireListener() { listening_.listen(); }
 
-  std::uint16_t port() const noexcept { return port_; }
-  int socket() const noexcept { return listening_.socket(); }
-  Wire accept() const;
+  std::uint16_t port() const { return listening_.port(); }
+  int socket() const noexcept { return listening_.descriptor(); }
+  Wire accept() const { return Wire(listening_.accept()); }
 
  private:
-  Wire listening_;
-  std::uint16_t port_;
+  Socket listening_ = Socket::onFreePort();
 };
 
 }  // namespace dictum::test

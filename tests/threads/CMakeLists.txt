@@ -11,5 +11,5 @@ target_link_libraries(dictum_threaded PUBLIC dictum_store PRIVATE spdlog::spdlog
 dictum_tests(thread-tests dictum_threaded dictum_protocol)
 
 target_sources(thread-tests PRIVATE ../support/fake_files.cpp ../support/process.cpp ../support/resp.cpp
-                                    ../support/socket_client.cpp)
+                                    ../support/socket.cpp ../support/socket_client.cpp)
 target_compile_definitions(thread-tests PRIVATE $<TARGET_PROPERTY:dictum_test_support,COMPILE_DEFINITIONS>)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "tests/support/command_test.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -65,7 +66,7 @@ TEST_F(ClientCommand, NoTextOfAClientForgesAFieldOrALine) {
                                             {}}) {
       request.push_back(text);
       EXPECT_TRUE(other.runWords(request).isError());
-      EXPECT_EQ(run("CLIENT LIST").text.find(text), std::string::npos);
+      EXPECT_FALSE(contains(run("CLIENT LIST").text, text));
     }
   }
 }

@@ -5,6 +5,7 @@
 #include "commands/engine.hpp"
 #include "commands/scripting/scripting.hpp"
 #include "tests/support/command_test.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -18,7 +19,7 @@ class ScriptTest : public CommandTest {
   commands::Scripting& scripting() noexcept { return engine().scripting(); }
 
   static testing::AssertionResult failsWith(const Resp& reply, std::string_view part) {
-    if (reply.isError() && reply.text.find(part) != std::string::npos) return testing::AssertionSuccess();
+    if (reply.isError() && contains(reply.text, part)) return testing::AssertionSuccess();
     return testing::AssertionFailure() << reply << " is no error with: " << part;
   }
 };

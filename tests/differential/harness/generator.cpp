@@ -89,7 +89,7 @@ void Generator::expandInto(std::string_view pattern, Words& words) {
 }
 
 void Generator::expandGroup(char opener, std::string_view inside, Words& words) {
-  Words choices;
+  std::vector<std::string_view> choices;
   for (std::size_t end = 0; end <= inside.size();) {
     const std::size_t length = findOutsideGroups(inside.substr(end), "|");
     choices.emplace_back(inside.substr(end, length));
@@ -97,7 +97,7 @@ void Generator::expandGroup(char opener, std::string_view inside, Words& words) 
   }
   std::size_t times = opener == '[' ? below(2) : 1;
   if (opener == '{') times += below(below(10) == 0 ? 40 : 3);
-  while (times-- > 0) expandInto(pick(choices), words);
+  while (times-- > 0) expandInto(choices[below(choices.size())], words);
 }
 
 void Generator::damage(Words& words) {

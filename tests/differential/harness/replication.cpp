@@ -27,7 +27,7 @@ Resp dataAndFunctionsOf(Endpoint& server) {
 
 /// A BITFIELD whose writes all fail still lengthens its string.
 bool mayChangeRedisAlone(const Words& request) {
-  return request[0] == "BITFIELD" && std::ranges::count(request, "FAIL") > 0;
+  return request[0] == "BITFIELD" && mentions(request, "FAIL");
 }
 
 /// How many entries a group has read, its consumers that got none, and how often one was delivered again.

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <cstdlib>
@@ -41,5 +42,9 @@ Rule closeInTime(std::int64_t unitMillis) {
 }
 
 void withShortestDoubles(Exchange& exchange) { shortenDoubles(exchange.redis, exchange.dictum); }
+
+bool mentions(const Words& request, std::string_view word) {
+  return std::ranges::find(request, word) != request.end();
+}
 
 }  // namespace dictum::test

@@ -22,18 +22,21 @@ constexpr int requestsPerRound = 250;
 class History {
  public:
   void add(const Words& request) {
-    std::string& line = lines_.emplace_back();
-    for (const std::string& word : request) line += protocol::quoted(word.substr(0, 80)) + ' ';
-    if (lines_.size() > 12) lines_.pop_front();
+    requests_.push_back(request);
+    if (requests_.size() > 12) requests_.pop_front();
   }
 
   friend std::ostream& operator<<(std::ostream& out, const History& history) {
-    for (const std::string& line : history.lines_) out << "\n  " << line.substr(0, 600);
+    for (const Words& request : history.requests_) {
+      std::string line;
+      for (const std::string& word : request) line += protocol::quoted(word.substr(0, 80)) + ' ';
+      out << "\n  " << line.substr(0, 600);
+    }
     return out;
   }
 
  private:
-  std::deque<std::string> lines_;
+  std::deque<Words> requests_;
 };
 
 void expectSameContents(const Resp& actual, const Resp& expected, const History& history) {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "tests/support/endpoint.hpp"
@@ -34,6 +35,9 @@ void sameShape(Exchange& exchange);
 Rule closeInTime(std::int64_t unitMillis);
 /// Redis 7.0 prints 17 digits of a double where 7.2 prints the fewest. This prints Redis's again as 7.2 does.
 void withShortestDoubles(Exchange& exchange);
+
+/// Whether `word` is one of the request's, as it is spelt.
+bool mentions(const Words& request, std::string_view word);
 
 /// The requests of one family, as patterns of words:
 ///

@@ -28,7 +28,7 @@ std::vector<Resp> inTopicOrder(std::vector<Resp> received) {
 }
 
 /// To Redis no pattern matches the empty channel.
-bool namesTheEmptyChannel(const Words& request) { return std::ranges::find(request, "") != request.end(); }
+bool namesTheEmptyChannel(const Words& request) { return mentions(request, ""); }
 
 Scenario talk(Words patterns) {
   return {.patterns = std::move(patterns),

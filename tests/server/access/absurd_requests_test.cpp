@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -68,7 +69,7 @@ TEST_F(CappedServer, AnAbsurdAmountIsRefused) {
   };
   for (const auto& [line, cause] : refusals) {
     const Resp reply = client.run(line);
-    EXPECT_TRUE(reply.isError() && reply.text.find(cause) != std::string::npos) << line << ": " << reply;
+    EXPECT_TRUE(reply.isError() && contains(reply.text, cause)) << line << ": " << reply;
   }
   EXPECT_EQ(client.run("GET string"), Bulk("a"));
 }

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -54,7 +55,7 @@ TEST(Access, ConfigSetChangesThePasswordAndLogsNone) {
   EXPECT_EQ(guest.run("AUTH secret"), ok);
   EXPECT_EQ(admin.run("CONFIG SET requirepass \"\""), ok);
   EXPECT_EQ(server.connect().run("PING"), Simple("PONG"));
-  EXPECT_EQ(server.process().output().find("secret"), std::string::npos);
+  EXPECT_FALSE(contains(server.process().output(), "secret"));
 }
 
 TEST(Access, ARenamedCommandAnswersToItsNewNameAlone) {
@@ -67,7 +68,7 @@ TEST(Access, ARenamedCommandAnswersToItsNewNameAlone) {
     EXPECT_TRUE(client.run(request).text.starts_with("ERR unknown command")) << request;
   EXPECT_TRUE(client.run("EVAL \"return redis.call('FLUSHALL')\" 0").isError());
   EXPECT_EQ(client.run("COMMAND LIST FILTERBY PATTERN config*"), emptyArray);
-  EXPECT_NE(server.process().output().find("Dictum has no CLUSTER"), std::string::npos);
+  EXPECT_TRUE(contains(server.process().output(), "Dictum has no CLUSTER"));
 }
 
 TEST(Access, ARenamingThatCannotBeDoneStopsStartUp) {
@@ -75,7 +76,7 @@ TEST(Access, ARenamingThatCannotBeDoneStopsStartUp) {
     Process process({dictumServerPath(), "--port", "0", "--unixsocket", "socket", "--rename-command",
                      names[0], names[1]});
     EXPECT_EQ(process.wait(), 1);
-    EXPECT_NE(process.output().find("command line: rename-command: "), std::string::npos) << names[0];
+    EXPECT_TRUE(contains(process.output(), "command line: rename-command: ")) << names[0];
   }
 }
 

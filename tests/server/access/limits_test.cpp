@@ -5,24 +5,17 @@
 
 #include <string>
 
+#include "tests/support/info.hpp"
 #include "tests/support/process.hpp"
 
 namespace dictum::test {
 namespace {
 
-bool comesToShow(SocketClient& client, const std::string& line) {
-  return eventually([&] { return client.run("INFO").text.find(line + "\r\n") != std::string::npos; });
-}
-
-bool comesToLog(Process& process, const std::string& text) {
-  return eventually([&] { return process.output().find(text) != std::string::npos; });
-}
-
 TEST(Limits, MaxclientsTurnsAwayOnlyTheOneTooMany) {
   const Server server({"--maxclients", "1"});
   SocketClient first = server.connect();
   EXPECT_EQ(server.connect().receiveUntilClosed(), "-ERR max number of clients reached\r\n");
-  EXPECT_TRUE(comesToShow(first, "rejected_connections:1"));
+  EXPECT_TRUE(infoComesToShow(first, "rejected_connections", "1"));
   EXPECT_EQ(first.run("CONFIG SET maxclients 2"), ok);
   EXPECT_EQ(server.connect().run("PING"), Simple("PONG"));
 }
@@ -30,8 +23,8 @@ TEST(Limits, MaxclientsTurnsAwayOnlyTheOneTooMany) {
 TEST(Limits, MaxclientsFitsTheLimitOnOpenFiles) {
   Process process(
       {"prlimit", "--nofile=40:100", dictumServerPath(), "--port", "0", "--unixsocket", "socket"});
-  ASSERT_TRUE(comesToLog(process, "Ready to accept"));
-  EXPECT_TRUE(comesToLog(process, "maxclients is lowered from 10000 to 68"));
+  ASSERT_TRUE(process.comesToSay("Ready to accept"));
+  EXPECT_TRUE(process.comesToSay("maxclients is lowered from 10000 to 68"));
   SocketClient client(process.folder() / "socket");
   EXPECT_EQ(client.run("CONFIG GET maxclients")[1], Bulk("68"));
   EXPECT_TRUE(client.run("CONFIG SET maxclients 69").text.ends_with("try with 68"));
@@ -48,7 +41,7 @@ TEST(Limits, ClientsWaitWhileThereAreNoDescriptors) {
   ASSERT_EQ(::prlimit(id, RLIMIT_NOFILE, &none, nullptr), 0);
 
   SocketClient second = server.connect();
-  EXPECT_TRUE(comesToLog(server.process(), "Cannot accept connections for now"));
+  EXPECT_TRUE(server.process().comesToSay("Cannot accept connections for now"));
   EXPECT_EQ(first.run("PING"), Simple("PONG"));
   ASSERT_EQ(::prlimit(id, RLIMIT_NOFILE, &plenty, nullptr), 0);
   EXPECT_EQ(second.run("PING"), Simple("PONG"));
@@ -63,7 +56,7 @@ TEST(Limits, TooMuchInputClosesOnlyItsSender) {
   EXPECT_EQ(sender.receiveUntilClosed(),
             "-ERR Protocol error: more input than client-query-buffer-limit\r\n");
   SocketClient other = server.connect();
-  EXPECT_TRUE(comesToShow(other, "client_query_buffer_limit_disconnections:1"));
+  EXPECT_TRUE(infoComesToShow(other, "client_query_buffer_limit_disconnections", "1"));
 }
 
 TEST(Limits, ByDefaultASubscriberThatNeverReadsIsCutOff) {
@@ -76,7 +69,7 @@ TEST(Limits, ByDefaultASubscriberThatNeverReadsIsCutOff) {
             nil);
   EXPECT_EQ(subscriber.receiveUntilClosed(), "");
   EXPECT_EQ(publisher.run("PUBLISH news x"), Integer(0));
-  EXPECT_TRUE(comesToShow(publisher, "client_output_buffer_limit_disconnections:1"));
+  EXPECT_TRUE(infoComesToShow(publisher, "client_output_buffer_limit_disconnections", "1"));
 }
 
 TEST(Limits, TheTimeoutClosesAnIdleClient) {

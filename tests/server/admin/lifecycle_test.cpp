@@ -10,6 +10,7 @@
 
 #include "server/system/descriptor.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -45,13 +46,12 @@ TEST(Lifecycle, ADaemonKeepsItsFilesInDirAndRemovesThem) {
   ASSERT_EQ(starter.wait(), 0) << starter.output();
 
   SocketClient client(dir / "socket");
-  EXPECT_NE(
-      client.run("INFO server").text.find("process_id:" + std::to_string(std::stoi(readFile(dir / "pid")))),
-      std::string::npos);
+  EXPECT_TRUE(contains(client.run("INFO server").text,
+                       "process_id:" + std::to_string(std::stoi(readFile(dir / "pid")))));
   struct stat status{};
   ::stat((dir / "socket").c_str(), &status);
   EXPECT_EQ(status.st_mode & 0777U, 0600U);
-  EXPECT_NE(readFile(dir / "log").find("Ready to accept connections"), std::string::npos);
+  EXPECT_TRUE(contains(readFile(dir / "log"), "Ready to accept connections"));
 
   client.send("SHUTDOWN");
   EXPECT_TRUE(eventually([&] { return !fileExists(dir / "pid") && !fileExists(dir / "socket"); }));
@@ -72,8 +72,7 @@ TEST(Lifecycle, SystemdHearsWhenItIsReadyAndWhenItStops) {
   Process service({"env", "NOTIFY_SOCKET=" + dir / "notify", dictumServerPath(), "--supervised", "auto",
                    "--daemonize", "yes", "--dir", dir.path(), "--port", "0", "--unixsocket", "socket"});
   ASSERT_TRUE(hears("READY=1\n")) << service.output();
-  EXPECT_NE(SocketClient(dir / "socket").run("INFO server").text.find("process_supervised:systemd"),
-            std::string::npos);
+  EXPECT_TRUE(contains(SocketClient(dir / "socket").run("INFO server").text, "process_supervised:systemd"));
   // This reaches the server only if it has not forked.
   service.signal(SIGTERM);
   EXPECT_TRUE(hears("STOPPING=1"));
@@ -84,7 +83,7 @@ TEST(Lifecycle, APortInUseIsReportedEvenByADaemon) {
   const Server first;
   Process second({dictumServerPath(), "--daemonize", "yes", "--port", std::to_string(first.port())});
   EXPECT_EQ(second.wait(), 1);
-  EXPECT_NE(second.output().find("Address already in use"), std::string::npos) << second.output();
+  EXPECT_TRUE(contains(second.output(), "Address already in use")) << second.output();
 }
 
 TEST(Lifecycle, ABadOptionStopsItWithFileAndLine) {
@@ -92,17 +91,17 @@ TEST(Lifecycle, ABadOptionStopsItWithFileAndLine) {
   writeFile(dir / "bad.conf", "hz 20\nport many\n");
   Process server({dictumServerPath(), dir / "bad.conf"});
   EXPECT_EQ(server.wait(), 1);
-  EXPECT_NE(server.output().find("bad.conf:2"), std::string::npos) << server.output();
+  EXPECT_TRUE(contains(server.output(), "bad.conf:2")) << server.output();
 }
 
 TEST(Lifecycle, TheLogLevelCanChangeWhileItRuns) {
   Server server;
   auto client = server.connect();
   client.run("PING");
-  EXPECT_EQ(server.process().output().find("Accepted"), std::string::npos);
+  EXPECT_FALSE(contains(server.process().output(), "Accepted"));
   client.run("CONFIG SET loglevel verbose");
   server.connect().run("PING");
-  EXPECT_NE(server.process().output().find("Accepted 127.0.0.1:"), std::string::npos);
+  EXPECT_TRUE(contains(server.process().output(), "Accepted 127.0.0.1:"));
 }
 
 }  // namespace dictum::test

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -24,7 +25,7 @@ class RedisTools : public testing::Test {
   }
 
   bool cliShows(std::string_view arguments, std::string_view text, const std::string& input = "") const {
-    return outputOf("redis-cli", arguments, input).find(text) != std::string::npos;
+    return contains(outputOf("redis-cli", arguments, input), text);
   }
 
  private:
@@ -33,9 +34,8 @@ class RedisTools : public testing::Test {
 
 TEST_F(RedisTools, TheWholeDefaultBenchmarkRunsWithoutAWarning) {
   const std::string output = outputOf("redis-benchmark", "-q -n 200 -c 5");
-  EXPECT_NE(output.find("MSET (10 keys): "), std::string::npos) << output;
-  for (const char* complaint : {"WARN", "ERR", "Error"})
-    EXPECT_EQ(output.find(complaint), std::string::npos) << output;
+  EXPECT_TRUE(contains(output, "MSET (10 keys): ")) << output;
+  for (const char* complaint : {"WARN", "ERR", "Error"}) EXPECT_FALSE(contains(output, complaint)) << output;
 }
 
 TEST_F(RedisTools, TheModesOfTheCliWork) {
@@ -50,8 +50,7 @@ TEST_F(RedisTools, TheModesOfTheCliWork) {
   Words stat = commandLine("redis-cli", "--stat -i 0.01");
   stat.insert(stat.begin(), {"stdbuf", "-oL"});
   const Process watching(stat);
-  EXPECT_TRUE(eventually([&] { return watching.output().find("\n3  ") != std::string::npos; }))
-      << watching.output();
+  EXPECT_TRUE(watching.comesToSay("\n3  ")) << watching.output();
 }
 
 }  // namespace

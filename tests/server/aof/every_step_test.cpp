@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "tests/server/aof/logged_engine.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -144,7 +145,7 @@ class AtEveryStep : public testing::TestWithParam<std::tuple<Story, bool>> {
         story.plot(witness);
       } catch (const std::runtime_error& failure) {
         // Only start-up may give up.
-        EXPECT_NE(std::string(failure.what()).find("annot "), std::string::npos) << failure.what();
+        EXPECT_TRUE(contains(failure.what(), "annot ")) << failure.what();
         recovers = false;
       }
       if (recovers) {

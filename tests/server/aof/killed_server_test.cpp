@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -36,7 +37,7 @@ class DoomedServer {
     throw std::logic_error("the server did not start:\n" + process_->output());
   }
 
-  bool says(std::string_view text) const { return process_->output().find(text) != std::string::npos; }
+  bool says(std::string_view text) const { return contains(process_->output(), text); }
   Process& process() noexcept { return *process_; }
 
  private:

@@ -7,6 +7,7 @@
 
 #include "server/config/option_table.hpp"
 #include "server/loading/load.hpp"
+#include "tests/support/info.hpp"
 
 namespace dictum::test {
 
@@ -117,11 +118,8 @@ void LoggedEngine::recover() {
 }
 
 std::string LoggedEngine::info(const std::string& field) {
-  const std::string text = connect().run("INFO persistence memory").text;
-  const std::size_t start = text.find('\n' + field + ':');
-  if (start == std::string::npos) return "";
-  const std::size_t value = start + field.size() + 2;
-  return text.substr(value, text.find('\r', value) - value);
+  LocalClient observer = connect();
+  return infoField(observer, field, "persistence memory");
 }
 
 }  // namespace dictum::test

@@ -1,6 +1,7 @@
 #include <filesystem>
 
 #include "tests/server/config/conf_fixture.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -46,7 +47,7 @@ TEST_F(CommandLine, FaultsAreNamed) {
   EXPECT_EQ(failure("", {"--prot", "1"}), "command line: unknown directive \"prot\"; did you mean port?");
   EXPECT_EQ(failure("", {"--port"}), "command line: port needs a value; \"\" is the empty one");
   EXPECT_EQ(failure("", {"--"}).substr(0, 34), "command line: unknown directive \"\"");
-  EXPECT_NE(failure("", {"second.conf"}).find("second.conf"), std::string::npos);
+  EXPECT_TRUE(contains(failure("", {"second.conf"}), "second.conf"));
   EXPECT_THROW(startWith({folder / "missing.conf"}), std::runtime_error);
   EXPECT_THROW(startWith({folder.path()}), std::runtime_error);
 }
@@ -59,7 +60,7 @@ TEST_F(CommandLine, DirBecomesAbsolute) {
 TEST_F(CommandLine, HelpAndVersionPrintAndEnd) {
   Process help({dictumServerPath(), "--port", "0", "--help"});
   EXPECT_EQ(help.wait(), 0);
-  EXPECT_NE(help.output().find("--io-backend"), std::string::npos);
+  EXPECT_TRUE(contains(help.output(), "--io-backend"));
   Process version({dictumServerPath(), "--version"});
   EXPECT_EQ(version.wait(), 0);
   EXPECT_TRUE(version.output().starts_with("Dictum "));

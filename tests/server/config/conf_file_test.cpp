@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "tests/server/config/conf_fixture.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -94,7 +95,7 @@ TEST_F(ConfFile, AFaultHasFileLineAndCause) {
             "a.conf:1: bind has too many values; quote one that has spaces, and give a comment its own line");
   EXPECT_EQ(failure("requirepass=secret"),
             "a.conf:1: write a space between requirepass and its value, and nothing else");
-  EXPECT_EQ(failure("requirepass top secret").find("secret"), std::string::npos);
+  EXPECT_FALSE(contains(failure("requirepass top secret"), "secret"));
   EXPECT_TRUE(failure("rename-command FLUSHALL").starts_with("a.conf:1: rename-command needs a command and"));
   EXPECT_EQ(failure("maxmemory_polcy x"),
             "a.conf:1: unknown directive \"maxmemory_polcy\"; did you mean maxmemory-policy?");
@@ -120,7 +121,7 @@ TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {
     const std::string message = failure("hz 1\n" + line);
     EXPECT_TRUE(message.starts_with("a.conf:2: " + line.substr(0, line.find(' ')) + " cannot be honoured: "))
         << message;
-    EXPECT_EQ(message.find("secret"), std::string::npos);
+    EXPECT_FALSE(contains(message, "secret"));
   }
   EXPECT_EQ(failure("tls-port 1\ntls-port 0\ncluster-enabled NO"), "no failure");
 }

@@ -7,6 +7,7 @@
 
 #include "server/diagnostics/crash_log.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -25,8 +26,7 @@ class Crash : public testing::Test {
                      "--enable-debug-command", "yes"};
     command.insert(command.end(), options.begin(), options.end());
     Process& server = server_.emplace(command);
-    EXPECT_TRUE(
-        eventually([&] { return (server.output() + readFile(logFile)).find("Ready") != std::string::npos; }));
+    EXPECT_TRUE(eventually([&] { return contains(server.output() + readFile(logFile), "Ready"); }));
     return server;
   }
   SocketClient connect() const { return SocketClient(socket_); }
@@ -52,7 +52,7 @@ TEST_F(Crash, LogsTheFunctionsThatLedToIt) {
   const std::string log = readFile(logFile);
   for (const char* text : {"Ready to accept", "crashed by signal 11 (SIGSEGV) at address 0x",
                            "(dictum::commands::Call&)", " main + 0x"})
-    EXPECT_NE(log.find(text), std::string::npos) << text << '\n' << log;
+    EXPECT_TRUE(contains(log, text)) << text << '\n' << log;
 }
 
 TEST_F(Crash, EachFatalSignalIsLoggedAndEndsTheServer) {
@@ -60,8 +60,7 @@ TEST_F(Crash, EachFatalSignalIsLoggedAndEndsTheServer) {
     Process& server = start();
     server.signal(signal);
     EXPECT_EQ(server.wait(), 128 + signal);
-    EXPECT_NE(server.output().find("crashed by signal " + std::to_string(signal)), std::string::npos)
-        << server.output();
+    EXPECT_TRUE(contains(server.output(), "crashed by signal " + std::to_string(signal))) << server.output();
   }
 }
 
@@ -71,7 +70,7 @@ TEST_F(Crash, TheLogCanBeTurnedOff) {
   client.run("CONFIG SET crash-log-enabled no");
   client.send("DEBUG SEGFAULT");
   EXPECT_EQ(server.wait(), 128 + SIGSEGV);
-  EXPECT_EQ(server.output().find("crashed"), std::string::npos);
+  EXPECT_FALSE(contains(server.output(), "crashed"));
 }
 
 TEST_F(Crash, AnOverflowOfTheStackIsLoggedToo) {
@@ -85,7 +84,7 @@ TEST_F(Crash, AnOverflowOfTheStackIsLoggedToo) {
     descendForEver(top);
   };
   EXPECT_EXIT(overflow(), testing::KilledBySignal(SIGSEGV), "");
-  EXPECT_NE(readFile(logFile).find("descendForEver"), std::string::npos);
+  EXPECT_TRUE(contains(readFile(logFile), "descendForEver"));
 }
 
 TEST(Debug, OnlyThoseWhoMayDebugCanCrashTheServer) {

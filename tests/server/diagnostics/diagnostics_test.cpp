@@ -2,7 +2,9 @@
 
 #include <string>
 
+#include "tests/support/info.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -45,10 +47,10 @@ TEST(RunningDiagnostics, TheOptionsChooseThePercentiles) {
   const Server server;
   auto client = server.connect();
   client.run("ECHO a");
-  EXPECT_NE(infoAfter(client, "latency_percentiles_usec_echo:p50=").find(",p99.9="), std::string::npos);
+  EXPECT_TRUE(contains(infoAfter(client, "latency_percentiles_usec_echo:p50="), ",p99.9="));
   client.run("CONFIG SET latency-tracking-info-percentiles \"0 100.0\"");
   EXPECT_TRUE(client.run("CONFIG SET latency-tracking-info-percentiles \"50 101\"").isError());
-  EXPECT_NE(infoAfter(client, "latency_percentiles_usec_echo:p0=").find(",p100="), std::string::npos);
+  EXPECT_TRUE(contains(infoAfter(client, "latency_percentiles_usec_echo:p0="), ",p100="));
   client.run("CONFIG SET latency-tracking no");
   EXPECT_EQ(infoAfter(client, "latency_percentiles"), "missing");
 }
@@ -59,7 +61,7 @@ TEST(RunningDiagnostics, ThePasswordIsKeptOutOfTheSlowLogAndFailedLoginsAreCount
   client.run("TUNE SET requirepass secret");
   EXPECT_EQ(client.run("SLOWLOG GET 1")[0][3], Bulks({"TUNE", "SET", "requirepass", "(redacted)"}));
   server.connect().run("AUTH wrong");
-  EXPECT_EQ(infoAfter(client, "acl_access_denied_auth:"), "1");
+  EXPECT_EQ(infoField(client, "acl_access_denied_auth"), "1");
 }
 
 TEST(RunningDiagnostics, InfoShowsTheLargestBuffer) {
@@ -67,8 +69,8 @@ TEST(RunningDiagnostics, InfoShowsTheLargestBuffer) {
   auto client = server.connect();
   const auto stalled = server.connect();
   stalled.sendBytes("*2\r\n$4\r\nECHO\r\n$200000\r\n" + std::string(100'000, 'x'));
-  EXPECT_TRUE(eventually(
-      [&] { return std::stoll(infoAfter(client, "client_recent_max_input_buffer:")) >= 100'000; }));
+  EXPECT_TRUE(
+      eventually([&] { return std::stoll(infoField(client, "client_recent_max_input_buffer")) >= 100'000; }));
 }
 
 TEST(RunningDiagnostics, AMonitorHearsOtherClients) {
@@ -77,7 +79,7 @@ TEST(RunningDiagnostics, AMonitorHearsOtherClients) {
   EXPECT_EQ(monitor.run("MONITOR"), ok);
   server.connect().run("SET k v");
   const std::string line = monitor.receive().text;
-  EXPECT_NE(line.find(" [0 127.0.0.1:"), std::string::npos) << line;
+  EXPECT_TRUE(contains(line, " [0 127.0.0.1:")) << line;
   EXPECT_TRUE(line.ends_with(R"(] "SET" "k" "v")")) << line;
 }
 
@@ -102,7 +104,7 @@ TEST(RunningDiagnostics, TheCliFindsTheHottestKey) {
   const std::string output = cli.output();
   const std::size_t first = output.find("keyname: ");
   ASSERT_NE(first, std::string::npos) << output;
-  EXPECT_NE(output.substr(first, output.find('\n', first) - first).find("hot"), std::string::npos) << output;
+  EXPECT_TRUE(contains(output.substr(first, output.find('\n', first) - first), "hot")) << output;
 }
 
 }  // namespace

@@ -1,8 +1,6 @@
 #include "tests/server/fleet/example.hpp"
 
-#include <arpa/inet.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <set>
@@ -13,21 +11,12 @@
 
 namespace dictum::test {
 
-ReservedPort::ReservedPort() : socket_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
-  sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
-  socklen_t size = sizeof address;
-  auto* generic = reinterpret_cast<sockaddr*>(&address);
+ReservedPort::ReservedPort() {
   const int on = 1;
   // The port is chosen before sharing is allowed, so it is one that nobody has.
-  if (::bind(socket_, generic, size) != 0 || ::getsockname(socket_, generic, &size) != 0 ||
-      ::setsockopt(socket_, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0) {
-    ::close(socket_);
-    throw std::runtime_error("there is no free port");
-  }
-  number_ = ntohs(address.sin_port);
+  if (::setsockopt(socket_.descriptor(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0)
+    throw std::runtime_error("the port cannot be shared");
 }
-
-ReservedPort::~ReservedPort() { ::close(socket_); }
 
 std::string exampleWith(const std::string& name, const PortChanges& ports) {
   constexpr std::string_view digits = "0123456789";

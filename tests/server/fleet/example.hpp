@@ -4,6 +4,8 @@
 #include <map>
 #include <string>
 
+#include "tests/support/socket.hpp"
+
 namespace dictum::test {
 
 /// A loopback port that the system gives to nobody else while this lives, even while its server is down.
@@ -11,14 +13,11 @@ namespace dictum::test {
 class ReservedPort {
  public:
   ReservedPort();
-  ReservedPort(const ReservedPort&) = delete;
-  ~ReservedPort();
 
-  std::uint16_t number() const noexcept { return number_; }
+  std::uint16_t number() const { return socket_.port(); }
 
  private:
-  int socket_;
-  std::uint16_t number_ = 0;
+  Socket socket_ = Socket::onFreePort();
 };
 
 /// From the ports of an example to those of a test.

@@ -4,7 +4,9 @@
 #include <string>
 #include <string_view>
 
+#include "tests/support/info.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -14,10 +16,7 @@ class MemoryTest : public testing::Test {
  protected:
   Resp run(std::string_view line) { return client.run(line); }
 
-  std::int64_t figure(const std::string& name) {
-    const std::string info = run("INFO").text;
-    return std::stoll(info.substr(info.find('\n' + name + ':') + name.size() + 2));
-  }
+  std::int64_t figure(const std::string& name) { return std::stoll(infoField(client, name)); }
 
   void limitTo(std::int64_t bytes) { EXPECT_EQ(run("CONFIG SET maxmemory " + std::to_string(bytes)), ok); }
 
@@ -188,7 +187,7 @@ TEST_F(MemoryTest, TheDoctorNoticesAPeak) {
   run("SETRANGE k 30000000 x");
   EXPECT_GT(figure("used_memory_peak"), 30'000'000);
   run("FLUSHALL SYNC");
-  EXPECT_NE(run("MEMORY DOCTOR").text.find("at the peak"), std::string::npos);
+  EXPECT_TRUE(contains(run("MEMORY DOCTOR").text, "at the peak"));
 }
 
 }  // namespace

@@ -9,17 +9,11 @@
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/persistence.hpp"
 #include "tests/support/fake_files.hpp"
+#include "tests/support/info.hpp"
 #include "tests/support/local_engine.hpp"
 #include "tests/support/process.hpp"
 
 namespace dictum::test {
-
-/// One field of INFO's persistence section.
-inline std::string persistenceField(Endpoint& client, const std::string& name) {
-  const std::string info = client.run("INFO persistence").text;
-  const std::string rest = info.substr(info.find('\n' + name + ':')).substr(name.size() + 2);
-  return rest.substr(0, rest.find('\r'));
-}
 
 /// A server's persistence in this process, on a fake disk and a fake clock. The test plays the loop.
 struct Machine {
@@ -38,7 +32,7 @@ struct Machine {
     connections.prepareReplies();
     return client.receive();
   }
-  std::string field(const std::string& name) { return persistenceField(client, name); }
+  std::string field(const std::string& name) { return infoField(client, name, "persistence"); }
 
   /// Does the chores until no load or save is under way.
   void settle() {

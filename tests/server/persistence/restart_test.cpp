@@ -6,6 +6,8 @@
 #include <string>
 
 #include "tests/server/persistence/machine.hpp"
+#include "tests/support/info.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -112,7 +114,7 @@ TEST_F(Restart, ABackgroundSaveSurvivesSigkill) {
   client.sendBytes("BGSAVE\r\nFLUSHALL\r\n");
   EXPECT_EQ(client.receive(), Simple("Background saving started"));
   EXPECT_EQ(client.receive(), ok);
-  ASSERT_TRUE(eventually([&] { return persistenceField(client, "rdb_bgsave_in_progress") == "0"; }));
+  ASSERT_TRUE(eventually([&] { return infoField(client, "rdb_bgsave_in_progress", "persistence") == "0"; }));
   server.crash();
   expectEveryKind(Server(there));
   expectEveryKind(Server(there, Server::Kind::Redis));
@@ -136,8 +138,8 @@ TEST_F(Restart, ACutFileEndsTheServerAndStays) {
       {dictumServerPath(), "--dir", dir.path(), "--port", "0", "--unixsocket", "socket", "--logfile", "log"});
   EXPECT_EQ(server.wait(), 1);
   const std::string cause = "Cannot load dump.rdb at offset 300: the file is cut short";
-  EXPECT_NE(server.output().find(cause), std::string::npos) << server.output();
-  EXPECT_NE(readFile(dir / "log").find(cause), std::string::npos);
+  EXPECT_TRUE(contains(server.output(), cause)) << server.output();
+  EXPECT_TRUE(contains(readFile(dir / "log"), cause));
   EXPECT_EQ(readFile(dir / "dump.rdb"), cut);
 }
 
@@ -150,8 +152,7 @@ TEST_F(Restart, HalfAScriptIsNeitherSavedNorLogged) {
   runHalfAScript(scripter, other);
   EXPECT_TRUE(other.run("SHUTDOWN").text.starts_with("BUSY"));
   server.process().signal(SIGTERM);
-  ASSERT_TRUE(
-      eventually([&] { return server.process().output().find("waits for a script") != std::string::npos; }));
+  ASSERT_TRUE(server.process().comesToSay("waits for a script"));
   other.send("SHUTDOWN NOSAVE");
   EXPECT_EQ(server.process().wait(), 0);
   EXPECT_FALSE(std::filesystem::exists(dir / "dump.rdb"));
@@ -185,7 +186,7 @@ TEST_F(Restart, AnotherFolderRescuesTheData) {
   client.run("SET k v");
   std::filesystem::remove(gone);
   server.process().signal(SIGTERM);
-  ASSERT_TRUE(eventually([&] { return server.process().output().find("called off") != std::string::npos; }));
+  ASSERT_TRUE(server.process().comesToSay("called off"));
   for (const std::string& unusable : Words{"..", gone + "2"})
     EXPECT_TRUE(client.runWords({"CONFIG", "SET", "dir", unusable}).isError());
   EXPECT_EQ(client.runWords({"CONFIG", "SET", "dir", dir.path(), "dbfilename", "rescued.rdb"}), ok);

@@ -5,6 +5,7 @@
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
 #include "server/config/option_table.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 namespace {
@@ -45,7 +46,7 @@ TEST(Reference, ListsCommandsByGroupAndName) {
 TEST(Reference, ListsEveryOptionUnderWhatBecomesOfIt) {
   const std::string page = server::optionReference();
   for (const server::Option& option : server::allOptions())
-    EXPECT_NE(page.find("\n| `" + std::string(option.name()) + '`'), std::string::npos) << option.name();
+    EXPECT_TRUE(contains(page, "\n| `" + std::string(option.name()) + '`')) << option.name();
 
   std::size_t at = 0;
   for (const char* next : {"## Options that work", "| `port` | 0 to 65535 | `6379` | no | ",

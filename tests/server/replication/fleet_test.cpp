@@ -4,6 +4,7 @@
 #include <string>
 
 #include "tests/support/node.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -102,7 +103,7 @@ TEST(Fleet, LogsInWithMasterauthAndNeverLogsIt) {
   EXPECT_TRUE(replica.comesToShow("master_link_error", "it refused masterauth with -WRONGPASS"));
   replica.run("CONFIG SET masterauth right-secret");
   EXPECT_TRUE(replica.catchesUpWith(primary));
-  EXPECT_EQ(replica.server().process().output().find("secret"), std::string::npos);
+  EXPECT_FALSE(contains(replica.server().process().output(), "secret"));
 }
 
 TEST(Fleet, ADemotionUnblocksClientsAndIsKeptInTheConfFile) {
@@ -132,7 +133,7 @@ TEST(Fleet, ADemotionUnblocksClientsAndIsKeptInTheConfFile) {
 TEST(Fleet, DoesNotStartWithABadPrimary) {
   Process server({dictumServerPath(), "--port", std::to_string(freePort()), "--replicaof", "127.0.0.1"});
   EXPECT_EQ(server.wait(), 1);
-  EXPECT_NE(server.output().find("replicaof needs a host and a port"), std::string::npos);
+  EXPECT_TRUE(contains(server.output(), "replicaof needs a host and a port"));
 }
 
 TEST(Fleet, ALargeSyncUnderWritesLosesNone) {

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "tests/support/node.hpp"
+#include "tests/support/text.hpp"
 #include "tests/support/wire.hpp"
 
 namespace dictum::test {
@@ -32,7 +33,7 @@ class Primary : public testing::Test {
     Wire wire = askForFullSync();
     receiveSnapshot(wire);
     wire.send("REPLCONF ACK " + std::to_string(start));
-    EXPECT_TRUE(eventually([&] { return primary.info("slave0").find("online") != std::string::npos; }));
+    EXPECT_TRUE(eventually([&] { return contains(primary.info("slave0"), "online"); }));
     return wire;
   }
 
@@ -59,7 +60,7 @@ TEST_F(Primary, HasNoBacklogUntilAReplicaComes) {
   const Wire wire = attach();
   EXPECT_EQ(primary.run("ROLE")[2], Array{(Bulks{"127.0.0.1", "7000", "0"})});
   EXPECT_TRUE(primary.info("slave0").starts_with("ip=127.0.0.1,port=7000,state=online,offset=0,lag="));
-  EXPECT_NE(primary.run("CLIENT LIST TYPE replica").text.find("flags=S"), std::string::npos);
+  EXPECT_TRUE(contains(primary.run("CLIENT LIST TYPE replica").text, "flags=S"));
   EXPECT_EQ(primary.run("CLIENT KILL TYPE normal"), Integer(0));
   EXPECT_EQ(primary.run("CLIENT KILL TYPE slave"), Integer(1));
   EXPECT_EQ(primary.info("connected_slaves"), "0");
@@ -71,9 +72,9 @@ TEST_F(Primary, SendsNothingBehindTheMarkUntilTheReplicaHasAcknowledged) {
   wire.receiveUntil("$EOF:");
   const std::string mark = wire.receiveUntil("\r\n");
   std::string transfer;
-  while (transfer.find(mark) == std::string::npos) transfer += wire.receiveSome();
+  while (!contains(transfer, mark)) transfer += wire.receiveSome();
   EXPECT_TRUE(transfer.ends_with(mark));
-  EXPECT_EQ(transfer.find("later"), std::string::npos);
+  EXPECT_FALSE(contains(transfer, "later"));
   EXPECT_EQ(primary.run("WAIT 1 1"), Integer(0));
 
   wire.send("REPLCONF ACK 0");

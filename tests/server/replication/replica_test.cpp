@@ -5,6 +5,7 @@
 #include <string>
 
 #include "tests/support/node.hpp"
+#include "tests/support/text.hpp"
 #include "tests/support/wire.hpp"
 
 namespace dictum::test {
@@ -66,7 +67,7 @@ TEST_F(Replica, LoadsASnapshotAndAppliesWhatFollowsIt) {
   EXPECT_EQ(replica.run("SET a 2"), Error("READONLY You can't write against a read only replica."));
   EXPECT_TRUE(replica.run("WAIT 0 0").isError());
   EXPECT_EQ(replica.run("HELLO").field("role"), Bulk("replica"));
-  EXPECT_NE(replica.run("CLIENT LIST TYPE master").text.find("flags=M"), std::string::npos);
+  EXPECT_TRUE(contains(replica.run("CLIENT LIST TYPE master").text, "flags=M"));
 }
 
 TEST_F(Replica, KeepsItsDataWhenATransferBreaksOrIsDamaged) {
@@ -74,7 +75,7 @@ TEST_F(Replica, KeepsItsDataWhenATransferBreaksOrIsDamaged) {
   std::string damaged = snapshot();
   damaged.back() = 'x';
   sendSnapshot(damaged).receiveUntilClosed();
-  EXPECT_NE(replica.info("master_link_error").find("checksum"), std::string::npos);
+  EXPECT_TRUE(contains(replica.info("master_link_error"), "checksum"));
   EXPECT_EQ(replica.run("MGET old k"), (Array{Bulk("1"), nil}));
 }
 
@@ -130,13 +131,13 @@ TEST_F(Replica, SaysWhatItCannotApplyAndAsksForAFullSync) {
   sendSnapshot(snapshot(), stream({"SET a 1", "JSON.SET doc $ 1", "SET b 1"})).receiveUntilClosed();
   EXPECT_EQ(replica.run("MGET a b"), (Array{Bulk("1"), nil}));
   EXPECT_EQ(replica.info("master_link_status"), "down");
-  EXPECT_NE(replica.server().process().output().find("JSON.SET"), std::string::npos);
+  EXPECT_TRUE(contains(replica.server().process().output(), "JSON.SET"));
 
   Wire wire = sendSnapshot(snapshot());
   EXPECT_EQ(psync, (Words{"PSYNC", "?", "-1"}));
   awaitAcknowledgement(wire, 0);
   EXPECT_EQ(replica.info("master_stream_errors"), "1");
-  EXPECT_NE(replica.info("master_stream_last_error").find("JSON.SET"), std::string::npos);
+  EXPECT_TRUE(contains(replica.info("master_stream_last_error"), "JSON.SET"));
 }
 
 TEST_F(Replica, HidesAnExpiredKeyAndLeavesItToThePrimary) {
@@ -172,11 +173,15 @@ TEST_F(Replica, AppliesNothingDuringAPauseOrALongScript) {
 }
 
 TEST_F(Replica, DropsASilentPrimaryAndMayRefuseStaleReads) {
-  replica.run("CONFIG SET repl-timeout 1 replica-serve-stale-data no");
+  replica.run("CONFIG SET replica-serve-stale-data no");
   const Error stale("MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
   EXPECT_EQ(replica.run("GET old"), stale);
   EXPECT_EQ(replica.info("master_link_down_since_seconds"), "-1");
-  sendSnapshot(snapshot()).receiveUntilClosed();
+  Wire wire = sendSnapshot(snapshot());
+  ASSERT_TRUE(replica.comesToShow("master_link_status", "up"));
+  // Any sooner, the timeout could end a handshake on a busy machine.
+  replica.run("CONFIG SET repl-timeout 1");
+  wire.receiveUntilClosed();
   EXPECT_EQ(replica.run("GET k"), stale);
   EXPECT_NE(replica.info("master_link_down_since_seconds"), "-1");
   replica.run("CONFIG SET replica-serve-stale-data yes");

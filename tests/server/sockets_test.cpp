@@ -1,0 +1,240 @@
+#include <gtest/gtest.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/network/transport.hpp"
+#include "tests/support/info.hpp"
+#include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
+
+namespace dictum::test {
+
+namespace {
+
+bool uringWorks() try { return server::makeUringTransport() != nullptr; } catch (const std::system_error&) {
+  return false;
+}
+
+std::string repeated(const std::string& text, int times) {
+  std::string all;
+  while (times-- > 0) all += text;
+  return all;
+}
+
+/// A real server, on each transport.
+class Sockets : public testing::TestWithParam<const char*> {
+ protected:
+  void SetUp() override {
+    if (GetParam() == std::string_view("uring") && !uringWorks())
+      GTEST_SKIP() << "io_uring is not available here";
+    server_.emplace(Words{"--io-backend", GetParam(), "--busy-reply-threshold", "1"});
+  }
+
+  SocketClient connect() { return server_->connect(); }
+
+  bool comesToShow(std::string_view field, std::string_view value) {
+    auto client = connect();
+    return infoComesToShow(client, field, value);
+  }
+
+ private:
+  std::optional<Server> server_;
+};
+
+INSTANTIATE_TEST_SUITE_P(, Sockets, testing::Values("asio", "uring"),
+                         [](const auto& test) { return test.param; });
+
+TEST_P(Sockets, UsesTheTransportThatWasAskedFor) { EXPECT_TRUE(comesToShow("io_backend", GetParam())); }
+
+TEST_P(Sockets, ARequestMayArriveAByteAtATime) {
+  auto client = connect();
+  auto other = connect();
+  for (const char byte : encodeRequest({"SET", "k", "a\r\nb"}) + "\r\n\nGET \"k\"\n") {
+    client.sendBytes({&byte, 1});
+    ASSERT_EQ(other.run("PING"), Simple("PONG"));
+  }
+  EXPECT_EQ(client.receive(), ok);
+  EXPECT_EQ(client.receive(), Bulk("a\r\nb"));
+}
+
+TEST_P(Sockets, AMalformedRequestClosesOnlyItsConnectionAfterTheEarlierReplies) {
+  auto other = connect();
+  auto client = connect();
+  client.sendBytes("SET k v\r\n*1\r\nPING\r\nDEL k\r\n");
+  EXPECT_EQ(client.receiveUntilClosed(), "+OK\r\n-ERR Protocol error: expected '$', got 'P'\r\n");
+  EXPECT_EQ(other.run("GET k"), Bulk("v"));
+}
+
+TEST_P(Sockets, PipelinesOfManyClientsKeepTheirOrder) {
+  std::vector<SocketClient> clients;
+  clients.reserve(300);
+  for (int i = 0; i < 300; ++i) clients.push_back(connect());
+  for (std::size_t i = 0; i < clients.size(); ++i)
+    clients[i].sendBytes(repeated(encodeRequest({"INCR", std::to_string(i)}), 1 + static_cast<int>(i) * 3));
+  for (std::size_t i = 0; i < clients.size(); ++i)
+    for (int count = 1; count <= 1 + static_cast<int>(i) * 3; ++count)
+      ASSERT_EQ(clients[i].receive(), Integer(count));
+}
+
+TEST_P(Sockets, AClientMaySendEverythingBeforeItReadsAnything) {
+  auto client = connect();
+  const std::string value(100'000, 'v');
+  client.sendBytes(repeated(encodeRequest({"SET", "k", value}) + encodeRequest({"GET", "k"}), 300));
+  EXPECT_EQ(connect().run("PING"), Simple("PONG"));
+  for (int i = 0; i < 300; ++i) {
+    ASSERT_EQ(client.receive(), ok);
+    ASSERT_TRUE(client.receive() == Bulk(value));
+  }
+}
+
+TEST_P(Sockets, ARequestMayHaveManyArguments) {
+  Words request = {"MSET"};
+  for (int i = 0; i < 50'000; ++i) request.insert(request.end(), 2, std::to_string(i));
+  auto client = connect();
+  EXPECT_EQ(client.runWords(request), ok);
+  EXPECT_EQ(client.run("MGET 0 49999"), (Bulks{"0", "49999"}));
+}
+
+TEST_P(Sockets, AClientThatHasStoppedSendingGetsAllItsReplies) {
+  auto client = connect();
+  client.sendBytes("SETRANGE k 9999999 x\r\nGET k\r\n" + repeated("PING\r\n", 1000) + "GET");
+  client.endSending();
+  const std::string replies = client.receiveUntilClosed();
+  EXPECT_EQ(replies.size(), 11 + 11 + 10'000'002 + 7000U);
+}
+
+TEST_P(Sockets, APipelineRunsWholeAlthoughItsSenderHasGone) {
+  connect().sendBytes(repeated(encodeRequest({"INCR", "k"}), 750));
+  auto other = connect();
+  EXPECT_TRUE(eventually([&] { return other.run("GET k") == Bulk("750"); }));
+}
+
+TEST_P(Sockets, AnHttpRequestRunsNothing) {
+  auto browser = connect();
+  browser.sendBytes("POST / HTTP/1.1\r\nHost: localhost\r\n\r\nSET k v\r\n");
+  EXPECT_EQ(browser.receiveUntilClosed(), "");
+  EXPECT_EQ(connect().run("GET k"), nil);
+}
+
+TEST_P(Sockets, ASubscriberIsReadFromWhileMessagesKeepComing) {
+  auto subscriber = connect();
+  auto publisher = connect();
+  subscriber.run("SUBSCRIBE news");
+  subscriber.sendBytes("PI");
+  publisher.send("EVAL \"while true do redis.call('publish', 'news', 'x') for i = 1, 1e5 do end end\" 0");
+  ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
+  subscriber.sendBytes("NG\r\n");
+  EXPECT_TRUE(eventually([&] { return subscriber.receive().isError(); }));
+}
+
+TEST_P(Sockets, AClientThatWaitedDuringABusyScriptCanBeKilledRightAfter) {
+  auto subscriber = connect();
+  auto client = connect();
+  subscriber.run("SUBSCRIBE news");
+  subscriber.sendBytes(repeated("PING\r\n", 20'000));
+  client.sendBytes(
+      "MULTI\r\nEVAL \"for i = 1, 5000 do redis.call('publish', 'news', 'x') end\" 0\r\nCLIENT KILL TYPE "
+      "pubsub\r\nEXEC\r\n");
+  for (int reply = 0; reply < 3; ++reply) client.receive();
+  EXPECT_EQ(client.receive(), (Array{nil, Integer(1)}));
+  EXPECT_EQ(client.run("PING"), Simple("PONG"));
+}
+
+TEST_P(Sockets, QuitEndsThePipeline) {
+  auto client = connect();
+  client.sendBytes("QUIT\r\nSET k v\r\n");
+  EXPECT_EQ(client.receiveUntilClosed(), "+OK\r\n");
+  EXPECT_EQ(connect().run("GET k"), nil);
+}
+
+TEST_P(Sockets, ClientsThatVanishAreForgotten) {
+  connect().sendBytes("*2\r\n$3\r\nGET\r\n$100\r\nab");
+  connect().sendBytes("SETRANGE k 9999999 x\r\nGET k\r\n");
+  EXPECT_TRUE(comesToShow("connected_clients", "1"));
+}
+
+TEST_P(Sockets, SelectTakesEffectWithinABatch) {
+  auto client = connect();
+  client.sendBytes("SET k zero\r\nSELECT 1\r\nGET k\r\nSWAPDB 0 1\r\nGET k\r\nFLUSHALL\r\nGET k\r\n");
+  for (const Resp& expected : std::vector<Resp>{ok, ok, nil, ok, Bulk("zero"), ok, nil})
+    EXPECT_EQ(client.receive(), expected);
+}
+
+TEST_P(Sockets, AnIdleConnectionHoldsNoBuffer) {
+  auto client = connect();
+  client.runWords({"ECHO", std::string(1'000'000, 'x')});
+  EXPECT_TRUE(contains(connect().run("CLIENT LIST ID 1").text, "qbuf=0 qbuf-free=0"));
+}
+
+TEST_P(Sockets, ABlockedClientHoldsBackOnlyWhatComesAfter) {
+  auto client = connect();
+  client.sendBytes("PING\r\nBLPOP list 0\r\nLLEN list\r\n*x\r\n");
+  EXPECT_EQ(client.receive(), Simple("PONG"));
+  ASSERT_TRUE(comesToShow("blocked_clients", "1"));
+  EXPECT_EQ(connect().run("RPUSH list a b"), Integer(2));
+  EXPECT_EQ(client.receive(), (Bulks{"list", "a"}));
+  EXPECT_EQ(client.receive(), Integer(1));
+  EXPECT_EQ(client.receive(), Error("ERR Protocol error: invalid multibulk length"));
+}
+
+TEST_P(Sockets, ABlockedClientThatDisconnectsTakesNothing) {
+  {
+    auto client = connect();
+    client.send("BLPOP list 0");
+    ASSERT_TRUE(comesToShow("blocked_clients", "1"));
+  }
+  auto other = connect();
+  other.run("RPUSH list a");
+  EXPECT_EQ(other.run("LLEN list"), Integer(1));
+}
+
+TEST_P(Sockets, AWaitTimesOutAndThePipelineGoesOn) {
+  auto client = connect();
+  client.sendBytes("BLPOP list 0.01\r\nPING\r\n");
+  EXPECT_EQ(client.receive(), nilArray);
+  EXPECT_EQ(client.receive(), Simple("PONG"));
+}
+
+TEST_P(Sockets, PausedWritesRunInOrderAfterwards) {
+  auto admin = connect();
+  auto client = connect();
+  admin.run("CLIENT PAUSE 100000 WRITE");
+  client.sendBytes("GET k\r\nINCR k\r\nGET k\r\nINCR k\r\n");
+  EXPECT_EQ(client.receive(), nil);
+  EXPECT_EQ(admin.run("GET k"), nil);
+  admin.run("CLIENT UNPAUSE");
+  for (const Resp& expected : std::vector<Resp>{Integer(1), Bulk("1"), Integer(2)})
+    EXPECT_EQ(client.receive(), expected);
+}
+
+TEST_P(Sockets, MessagesAndKillsReachAnIdleClient) {
+  auto subscriber = connect();
+  auto other = connect();
+  subscriber.run("SUBSCRIBE news");
+  EXPECT_EQ(other.run("PUBLISH news hello"), Integer(1));
+  EXPECT_EQ(subscriber.receive(), (Bulks{"message", "news", "hello"}));
+  EXPECT_EQ(other.run("CLIENT KILL TYPE pubsub"), Integer(1));
+  EXPECT_EQ(subscriber.receiveUntilClosed(), "");
+}
+
+TEST_P(Sockets, ANewConnectionCanKillAScriptAndThePipelineBehindItGoesOn) {
+  auto client = connect();
+  client.sendBytes("INCR k\r\nEVAL 'while true do end' 0\r\nINCR k\r\n");
+  ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
+  EXPECT_TRUE(connect().run("SHUTDOWN").text.starts_with("BUSY "));
+  EXPECT_EQ(connect().run("SCRIPT KILL"), ok);
+  EXPECT_EQ(client.receive(), Integer(1));
+  EXPECT_TRUE(client.receive().text.starts_with("ERR Script killed"));
+  EXPECT_EQ(client.receive(), Integer(2));
+}
+
+TEST_P(Sockets, SigtermStopsAServerThatIsBusyWithAScript) {
+  connect().send(R"(EVAL 'redis.call("SET", "k", 1) while true do end' 0)");
+  ASSERT_TRUE(eventually([&] { return connect().run("PING").text.starts_with("BUSY "); }));
+}
+
+}  // namespace
+
+}  // namespace dictum::test
