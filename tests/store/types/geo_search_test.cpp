@@ -1,5 +1,3 @@
-#include "store/types/geo/search.hpp"
-
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -9,6 +7,7 @@
 #include <vector>
 
 #include "store/types/geo/geohash.hpp"
+#include "store/types/geo/search.hpp"
 
 namespace dictum::store::geo {
 
