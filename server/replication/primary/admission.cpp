@@ -130,16 +130,22 @@ Status Admission::psync(Call& call) {
 
 Status Admission::admitInFull(Call& call, Introduction introduction) {
   ++counters_.full;
+  if (introduction.wantsStream) source_.open();
+  std::optional<Offset> start;
   if (!introduction.wantsKeys) {
     sendWithoutKeys(call, introduction);
-    return {};
+    if (!introduction.wantsStream) {
+      call.client.state = Connection::State::Closing;
+      return {};
+    }
+    source_.restart();
+    start = history_.offset();
   }
-  if (introduction.wantsStream) source_.open();
-  replicas_.add(*connections_.of(call.client), std::move(introduction), std::nullopt);
+  replicas_.add(*connections_.of(call.client), std::move(introduction), start);
   return {};
 }
 
-/// This needs no snapshot, and no stream could follow it.
+/// This needs no snapshot.
 void Admission::sendWithoutKeys(Call& call, const Introduction& introduction) {
   store::rdb::Writer writer(call.environment(), false);
   writer.header();
@@ -149,9 +155,10 @@ void Admission::sendWithoutKeys(Call& call, const Introduction& introduction) {
   store::rdb::Chunk file = writer.take();
   file.appendLittleEndian(store::rdb::checksum(0, file.view()));
 
-  if (introduction.knowsOffsets) call.reply.status(store::concat("FULLRESYNC ", randomReplicationId(), " 0"));
+  // Whoever has no keys must never resume, so it is told an id that leads nowhere.
+  if (introduction.knowsOffsets)
+    call.reply.status(store::concat("FULLRESYNC ", randomReplicationId(), ' ', history_.offset()));
   call.reply.raw(store::concat('$', file.size(), "\r\n", file.view()));
-  call.client.state = Connection::State::Closing;
 }
 
 }  // namespace dictum::server

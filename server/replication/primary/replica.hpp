@@ -20,7 +20,7 @@ struct Introduction {
   bool takesEndMarks = false;
   /// It understands a new id in the answer to PSYNC.
   bool takesNewIds = false;
-  /// It wants a backup: no stream, and perhaps no keys or no functions.
+  /// A backup wants no stream, and a tool that only watches the stream wants no keys.
   bool wantsStream = true;
   bool wantsKeys = true;
   bool wantsFunctions = true;

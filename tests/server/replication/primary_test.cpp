@@ -247,6 +247,19 @@ TEST_F(Primary, RefusesBadRequestsAsRedisDoes) {
   EXPECT_TRUE(primary.run("WAITAOF 1 0 0").isError());
 }
 
+TEST_F(Primary, AWatcherGetsTheStreamWithoutTheKeys) {
+  const Wire replica = attach();
+  primary.run("SET earlier 1");
+  Wire wire = Wire::to(primary.port());
+  ASSERT_EQ(wire.run("REPLCONF capa eof rdb-filter-only ''"), ok);
+  wire.send("SYNC");
+  wire.receiveUntil("REDIS");
+  primary.run("SET later 1");
+  const std::string received = wire.receiveUntil("later");
+  EXPECT_NE(received.find("SELECT"), std::string::npos);
+  EXPECT_EQ(received.find("earlier"), std::string::npos);
+}
+
 TEST_F(Primary, RedisCliTakesBackups) {
   primary.run("SET greeting hello");
   primary.runWords({"FUNCTION", "LOAD", "#!lua name=kept\nredis.register_function('f', function() end)"});
