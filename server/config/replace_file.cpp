@@ -40,8 +40,9 @@ class ReplacementFile {
 
   void install() {
     if (struct stat old{}; stat(target_.c_str(), &old) == 0) {
-      // Only a privileged process may give a file away; any other becomes its owner.
-      require(fchown(descriptor_, old.st_uid, old.st_gid) == 0 || errno == EPERM);
+      // Only root may give a file away. Another user must not even try: a service's filter of system calls,
+      // such as Debian's for Redis, kills it for that.
+      if (geteuid() == 0) require(fchown(descriptor_, old.st_uid, old.st_gid) == 0 || errno == EPERM);
       require(fchmod(descriptor_, old.st_mode) == 0);
     }
     require(fsync(descriptor_) == 0 && rename(path_.c_str(), target_.c_str()) == 0);
