@@ -26,8 +26,9 @@ MemoryWatch::MemoryWatch(std::string name, Node& node)
     : name_(std::move(name)), node_(node), atTheStart_(usedBesideTheBacklog()) {}
 
 void MemoryWatch::sample() {
-  used_.push_back(std::stoll(node_.info("used_memory")));
-  resident_.push_back(std::stoll(node_.info("used_memory_rss")));
+  const std::int64_t backlog = std::stoll(node_.info("repl_backlog_histlen"));
+  used_.push_back(std::stoll(node_.info("used_memory")) - backlog);
+  resident_.push_back(std::stoll(node_.info("used_memory_rss")) - backlog);
 }
 
 void MemoryWatch::print() const {

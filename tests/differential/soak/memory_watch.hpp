@@ -8,7 +8,8 @@
 
 namespace dictum::test {
 
-/// Follows one server's memory through a soak.
+/// Follows one server's memory through a soak. The backlog is left out: it has a limit of its own, and a
+/// replica's starts empty again with every full sync.
 class MemoryWatch {
  public:
   /// The server has no data yet, and `node` is its only client.
