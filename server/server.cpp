@@ -61,7 +61,7 @@ Server::Server(Settings settings, commands::Engine& engine, Log& log)
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
                        .resetStatistics = [this] { info_.reset(); }}),
       debugCommands_(engine_.table(), settings_, cron_),
-      serverCommands_(engine_.table(), engine_.dispatcher().clock()),
+      timeCommand_(engine_.table(), engine_.dispatcher().clock()),
       diagnostics_(settings_, engine_, cron_, info_),
       snapshots_(settings_, engine_, cron_),
       persistence_(settings_, engine_, cron_, info_, log, connections_, snapshots_, files_,

@@ -8,7 +8,7 @@
 #include "server/admin/debug_commands.hpp"
 #include "server/admin/info.hpp"
 #include "server/admin/report.hpp"
-#include "server/admin/server_commands.hpp"
+#include "server/admin/time_command.hpp"
 #include "server/config/config_commands.hpp"
 #include "server/config/settings.hpp"
 #include "server/cron/cron.hpp"
@@ -56,7 +56,7 @@ class Server {
   Report report_;
   ConfigCommands configCommands_;
   DebugCommands debugCommands_;
-  ServerCommands serverCommands_;
+  TimeCommand timeCommand_;
   Diagnostics diagnostics_;
   Snapshots snapshots_;
   SystemFiles files_;

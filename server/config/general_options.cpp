@@ -54,7 +54,8 @@ std::span<const Option> generalOptions() {
        "path, and only while nothing else depends on the old one."},
       {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
        "The least important messages that are logged."},
-      {"logfile", text, atStartUp<&Settings::logFile>, "Where the log goes; empty for standard output."},
+      {"logfile", text, atStartUp<&Settings::logFile>,
+       "Where the log goes; empty for standard output. To rotate it, just move the file."},
 
       {"databases", integer(1, 65536), atStartUp<&Settings::databases>, "How many databases there are."},
       {"hz", clamped(1, 500), live<&Settings::hz>,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <memory>
 #include <string>
 #include <string_view>
@@ -17,8 +19,9 @@ namespace dictum::server {
 /// in it.
 class Log {
  public:
-  /// To standard output if `file` is empty. Throws if it cannot be opened.
-  Log(const std::string& file, LogLevel level);
+  /// To standard output if `file` is empty. Throws if it cannot be opened. A file that is moved away is begun
+  /// anew, as rotation expects.
+  Log(std::string file, LogLevel level);
 
   void setLevel(LogLevel level) noexcept { level_ = level; }
 
@@ -31,8 +34,12 @@ class Log {
   }
 
  private:
+  void open();
+  void followRotation();
   void writeLine(LogLevel level, std::string message);
 
+  std::string file_;
+  ino_t inode_ = 0;
   std::shared_ptr<spdlog::logger> logger_;
   LogLevel level_;
 };

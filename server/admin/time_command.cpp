@@ -1,4 +1,4 @@
-#include "server/admin/server_commands.hpp"
+#include "server/admin/time_command.hpp"
 
 namespace dictum::server {
 
@@ -6,18 +6,18 @@ using namespace commands;
 
 namespace {
 
-constexpr Command serverCommands[] = {
-    {"time", method<&ServerCommands::time>, Arity{1}, Fast | WhileLoading | WhileStale, noKeys, "",
+constexpr Command timeRows[] = {
+    {"time", method<&TimeCommand::time>, Arity{1}, Fast | WhileLoading | WhileStale, noKeys, "",
      "Returns the server's Unix time, as seconds and microseconds."},
 };
 
 }  // namespace
 
-ServerCommands::ServerCommands(CommandTable& table, const Clock& clock) : clock_(clock) {
-  table.add(Group::Server, serverCommands, this);
+TimeCommand::TimeCommand(CommandTable& table, const Clock& clock) : clock_(clock) {
+  table.add(Group::Server, timeRows, this);
 }
 
-Status ServerCommands::time(Call& call) const {
+Status TimeCommand::time(Call& call) const {
   // Inside a transaction or script the clock stands still.
   const std::int64_t micros = call.mayBlock() ? clock_.now().count() : call.now() * 1000;
   call.reply.array(2);

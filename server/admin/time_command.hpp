@@ -6,10 +6,9 @@
 
 namespace dictum::server {
 
-/// TIME.
-class ServerCommands {
+class TimeCommand {
  public:
-  ServerCommands(commands::CommandTable& table, const commands::Clock& clock);
+  TimeCommand(commands::CommandTable& table, const commands::Clock& clock);
 
   commands::Status time(commands::Call& call) const;
 
