@@ -6,6 +6,7 @@
 
 #include "server/diagnostics/crash_log.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/text.hpp"
 
 namespace dictum::test {
 
@@ -15,7 +16,7 @@ TEST(LogRotation, TheLogFollowsItsNameWithoutASignal) {
   const auto rotateTo = [&](const char* name) { return std::rename(log.c_str(), (dir / name).c_str()); };
   Process server(
       {dictumServerPath(), "--logfile", log, "--dir", dir.path(), "--port", "0", "--unixsocket", "socket"});
-  ASSERT_TRUE(eventually([&] { return readFile(log).find("Ready") != std::string::npos; }));
+  ASSERT_TRUE(eventually([&] { return contains(readFile(log), "Ready"); }));
   SocketClient client(dir / "socket");
 
   ASSERT_EQ(rotateTo("log.1"), 0);
@@ -30,7 +31,7 @@ TEST(LogRotation, TheLogFollowsItsNameWithoutASignal) {
   ASSERT_EQ(rotateTo("log.3"), 0);
   server.signal(SIGABRT);
   server.wait();
-  EXPECT_NE(readFile(log).find("crashed by signal"), std::string::npos);
+  EXPECT_TRUE(contains(readFile(log), "crashed by signal"));
 }
 
 }  // namespace dictum::test
