@@ -19,8 +19,6 @@ class Table {
  public:
   /// Tables of this size and more are mapped. Mapping smaller ones too could use up the process's mappings.
   static constexpr std::size_t mappedBuckets = 4096;
-  /// They are given back in pieces of this size, the smallest that is whole pages everywhere.
-  static constexpr std::size_t pieceBuckets = 1024;
 
   /// Gives a table that has none 2^bits empty buckets. Returns false if there is no memory for them.
   bool allocate(auto& memory, unsigned bits) noexcept {
@@ -37,7 +35,7 @@ class Table {
 
   /// Gives back the whole pieces before bucket `end`, which nobody will look at again.
   void releaseBefore(auto& memory, std::size_t end) noexcept {
-    end -= end % pieceBuckets;
+    end &= ~(pieceBuckets() - 1);
     if (end <= released_ || bucketCount() < mappedBuckets) return;
     memory.unmap(buckets_ + released_, (end - released_) * sizeof(Bucket));
     released_ = end;
@@ -154,6 +152,10 @@ class Table {
   }
 
  private:
+  /// A mapped table is given back in sixteenths, as each piece costs a flush of the TLB, however small it is.
+  /// The smallest piece is whole pages everywhere, and the largest takes about a millisecond.
+  std::size_t pieceBuckets() const noexcept { return std::size_t{1} << (std::clamp(bits(), 14U, 21U) - 4); }
+
   unsigned tagOffset() const noexcept { return bits_ & ~7U; }
 
   static void move(Place from, Place to) noexcept {

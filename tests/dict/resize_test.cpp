@@ -209,6 +209,18 @@ TEST(DictRehash, TagsRebuiltByAShrinkServeLaterGrowth) {
   }
 }
 
+TEST(DictRehash, ALargeTableIsGivenBackInSixteenths) {
+  constexpr std::size_t buckets = 1 << 15;
+  TestDict dict(regularHash);
+  ASSERT_TRUE(dict.reserve(buckets * 8));
+  dict.addRange(0, buckets * 8 + 1);
+  const std::size_t bothTables = dict.ledger.mappedBytes;
+  dict.rehash(buckets / 16 - 1);
+  EXPECT_EQ(dict.ledger.mappedBytes, bothTables);
+  dict.rehash(1);
+  EXPECT_EQ(dict.ledger.mappedBytes, bothTables - buckets / 16 * 64);
+}
+
 TEST(DictRehash, TheOldTableIsGivenBackPieceByPiece) {
   constexpr std::size_t piece = LedgerMemory::pieceBytes;
   constexpr std::size_t bucketsInPiece = piece / 64;
