@@ -2,10 +2,11 @@
 
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
-#include <asio/post.hpp>
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
+#include <sys/eventfd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <csignal>
 #include <utility>
@@ -30,7 +31,8 @@ class EventLoop::Parts {
         sockets_(context_, orThrow(::dup(connections.readiness()), "dup")),
         turn_(connections, engine, settings),
         turnWhileBusy_(connections, engine, settings) {
-    cron_.onWake([this] { asio::post(context_, [] {}); });
+    connections.interruptAt(doorbell_.get());
+    cron_.onWake([this] { ::eventfd_write(doorbell_.get(), 1); });
     awaitSignal();
   }
 
@@ -67,14 +69,28 @@ class EventLoop::Parts {
   using Clock = std::chrono::steady_clock;
 
   /// Runs turns for about a millisecond. Returns false if the clients ran out of work before that, or one has
-  /// arrived.
+  /// arrived, or cron has been woken.
   bool serveClients() {
     const auto end = Clock::now() + 1ms;
     // After a turn the next request tends to be near, and waiting for it here takes half the system calls
-    // that waiting in Asio does. A timer is late by this much at most.
-    for (auto patience = 0ms; turn_.run(patience); patience = cron_.behind() ? 0ms : 1ms)
-      if (Clock::now() >= end || stopping_) return true;
+    // that waiting in Asio does.
+    for (auto patience = 0ms; turn_.run(patience);) {
+      const auto now = Clock::now();
+      if (now >= end || stopping_) return true;
+      patience = patienceAt(now);
+    }
     return false;
+  }
+
+  /// A wait that would end before the kernel's next tick has it set a hardware timer, which under a
+  /// hypervisor costs a tenth of a round trip. So it is as long as it can be without making a timer a
+  /// millisecond late.
+  std::chrono::milliseconds patienceAt(Clock::time_point now) const {
+    if (cron_.behind()) return 0ms;
+    auto patience = std::chrono::ceil<std::chrono::milliseconds>(cronTimer_.expiry() - now);
+    if (const store::Deadline next = dispatcher_.nextDeadline())
+      patience = std::min(patience, std::chrono::milliseconds(*next - environment_.now));
+    return std::clamp(patience, 1ms, 10ms);
   }
 
   void sleep() {
@@ -124,6 +140,8 @@ class EventLoop::Parts {
   asio::signal_set signals_{context_, SIGTERM, SIGINT};
   asio::steady_timer cronTimer_{context_};
   asio::steady_timer deadlineTimer_{context_};
+  /// Each write to it is an event of its own, so it is never read.
+  Descriptor doorbell_{orThrow(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "eventfd")};
   Listeners listeners_;
   asio::posix::stream_descriptor sockets_;
   Turn turn_;

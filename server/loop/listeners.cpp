@@ -86,7 +86,7 @@ std::error_code Listeners::listen(const Protocol::endpoint& endpoint) try {
   acceptor.bind(endpoint);
   acceptor.listen(static_cast<int>(settings_.tcpBacklog));
   acceptor.native_non_blocking(true);
-  connections_.noticeArrivals(acceptor.native_handle());
+  connections_.interruptAt(acceptor.native_handle());
   listeners_.push_back({std::move(acceptor), asio::steady_timer(context_)});
   return {};
 } catch (const std::system_error& failure) {

@@ -89,9 +89,9 @@ std::span<epoll_event> Connections::poll(std::span<epoll_event> events,
   return events.first(std::max(ready, 0));
 }
 
-void Connections::noticeArrivals(int listener) const {
+void Connections::interruptAt(int descriptor) const {
   epoll_event event{EPOLLIN | EPOLLET, {nullptr}};
-  orThrow(::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, listener, &event), "epoll_ctl");
+  orThrow(::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, descriptor, &event), "epoll_ctl");
 }
 
 void Connections::read(std::span<Connection* const> connections) {

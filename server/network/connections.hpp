@@ -40,11 +40,11 @@ class Connections {
 
   /// The descriptor that is readable while any socket is ready.
   int readiness() const noexcept { return epoll_.get(); }
-  /// Fills in events and returns those. Their `data.ptr` is a `Connection`, or null for a listener.
+  /// Fills in events and returns those. Their `data.ptr` is a `Connection`, or null for an interruption.
   std::span<epoll_event> poll(std::span<epoll_event> events,
                               std::chrono::milliseconds patience) const noexcept;
-  /// Makes `poll` return when a client arrives at `listener`.
-  void noticeArrivals(int listener) const;
+  /// Makes `poll` return when something new arrives at `descriptor`, such as a client at a listener.
+  void interruptAt(int descriptor) const;
 
   /// Appends what has arrived to each one's input. One that has ended or failed stops running.
   void read(std::span<Connection* const> connections);

@@ -17,7 +17,7 @@ class Turn {
  public:
   Turn(Connections& connections, commands::Engine& engine, const Settings& settings);
 
-  /// Waits that long at most for a client to be ready. Returns false if none was, or if a listener is.
+  /// Waits that long at most for a client to be ready. Returns false if none was, or on an interruption.
   bool run(std::chrono::milliseconds patience = {});
 
   /// Whether the next turn has work that no socket will announce.
