@@ -88,7 +88,9 @@ INSTANTIATE_TEST_SUITE_P(Replication, Failover,
 TEST(Fleet, TakesASnapshotFromARedisThatWritesItToDiskFirst) {
   Node redis({"--repl-diskless-sync", "no"}, Kind::Redis);
   redis.run("SET a 1");
-  Node replica({"--replicaof", "localhost", std::to_string(redis.port())});
+  // A bare system has no name even for itself.
+  const char* const host = contains(readFile("/etc/hosts"), "localhost") ? "localhost" : "127.0.0.1";
+  Node replica({"--replicaof", host, std::to_string(redis.port())});
   ASSERT_TRUE(replica.catchesUpWith(redis));
   redis.run("INCR a");
   EXPECT_EQ(redis.run("WAIT 1 0"), Integer(1));
