@@ -63,12 +63,6 @@ Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t 
 
 Engine::~Engine() = default;
 
-void Engine::connect(Client& client) {
-  client.database = &store_.database(0);
-  client.created = client.lastActive = store_.environment().now;
-  clients_.add(client);
-}
-
 Access& Engine::access() noexcept { return families_->access; }
 
 Diagnostics& Engine::diagnostics() noexcept { return families_->diagnostics; }

@@ -24,9 +24,6 @@ class Engine : store::Observer {
   Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t seed);
   ~Engine() override;
 
-  /// Gives a new client its id and first database. It leaves by `clients().remove`.
-  void connect(Client& client);
-
   store::Store& store() noexcept { return store_; }
   CommandTable& table() noexcept { return table_; }
   Clients& clients() noexcept { return clients_; }

@@ -44,19 +44,19 @@ void serve(const Startup& startup) {
   if (settings.daemonize && !Supervisor(settings.supervised).present()) daemon.emplace();
   heap::purgeInBackground();
 
-  Log log(settings.logFile, settings.logLevel);
-  log.notice("Dictum ", commands::dictumVersion, " is starting");
-  for (const std::string& warning : startup.warnings) log.warning(warning);
+  Logger logger(settings.logFile, settings.logLevel);
+  logger.notice("Dictum ", commands::dictumVersion, " is starting");
+  for (const std::string& warning : startup.warnings) logger.warning(warning);
 
   const commands::SystemClock clock;
   auto engine = std::make_unique<commands::Engine>(clock, static_cast<int>(settings.databases),
                                                    SipHash::withRandomKey(), SipHash::withRandomKey().key0);
-  Server server(settings, *engine, log);
+  Server server(settings, *engine, logger);
   std::optional<PidFile> pidFile;
   try {
     if (!settings.pidFile.empty()) pidFile.emplace(settings.pidFile);
   } catch (const std::system_error& failure) {
-    log.warning(failure.what());
+    logger.warning(failure.what());
   }
   try {
     server.load();
@@ -64,7 +64,7 @@ void serve(const Startup& startup) {
     server.run();
   } catch (const std::exception& failure) {
     // A daemon has no terminal to tell.
-    if (!settings.logFile.empty()) log.warning("Exiting: ", failure.what());
+    if (!settings.logFile.empty()) logger.warning("Exiting: ", failure.what());
     throw;
   }
 #ifndef __SANITIZE_ADDRESS__

@@ -17,17 +17,17 @@ namespace dictum::server {
 
 namespace {
 
-std::unique_ptr<Transport> chooseTransport(IoBackend wanted, Log& log) {
+std::unique_ptr<Transport> chooseTransport(IoBackend wanted, Logger& logger) {
   std::unique_ptr<Transport> transport;
   try {
     if (wanted != IoBackend::Asio) transport = makeUringTransport();
   } catch (const std::system_error& failure) {
     if (wanted == IoBackend::Uring)
       throw std::runtime_error(store::concat("io-backend uring: ", failure.what()));
-    log.notice("io_uring is not available (", failure.what(), ')');
+    logger.notice("io_uring is not available (", failure.what(), ')');
   }
   if (!transport) transport = std::make_unique<PlainTransport>();
-  log.notice("Using io-backend ", transport->name());
+  logger.notice("Using io-backend ", transport->name());
   return transport;
 }
 
@@ -46,58 +46,59 @@ std::int64_t makeRoomForClients() {
 
 }  // namespace
 
-Server::Server(Settings settings, commands::Engine& engine, Log& log)
+Server::Server(Settings settings, commands::Engine& engine, Logger& logger)
     : clientRoom_(makeRoomForClients()),
       settings_(std::move(settings)),
-      log_(log),
+      logger_(logger),
       supervisor_(settings_.supervised),
       engine_(engine),
-      connections_(settings_, engine_, chooseTransport(settings_.ioBackend, log), log),
+      connections_(settings_, engine_.dispatcher(), engine_.clients(),
+                   chooseTransport(settings_.ioBackend, logger), logger),
       cron_(settings_, engine_.dispatcher()),
-      loop_(settings_, engine_, connections_, cron_, log),
+      loop_(settings_, engine_.table(), engine_.dispatcher(), engine_.clients(), connections_, cron_, logger),
       info_(engine_.table()),
-      report_(info_, settings_, engine_, connections_),
+      generalInfo_(info_, settings_, engine_.dispatcher(), engine_.clients(), engine_.pubSub(), connections_),
       configCommands_(engine_.table(), settings_,
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
                        .resetStatistics = [this] { info_.reset(); }}),
       debugCommands_(engine_.table(), settings_, cron_),
       timeCommand_(engine_.table(), engine_.dispatcher().clock()),
-      diagnostics_(settings_, engine_, cron_, info_),
-      snapshots_(settings_, engine_, cron_),
-      persistence_(settings_, engine_, cron_, info_, log, connections_, snapshots_, files_,
+      diagnostics_(settings_, engine_.table(), engine_.diagnostics(), cron_, info_),
+      snapshots_(settings_, engine_.store(), engine_.clients(), engine_.scripting(), cron_),
+      persistence_(settings_, engine_, cron_, info_, logger, connections_, snapshots_, files_,
                    [this] { loop_.stop(); }),
-      replication_(settings_, engine_, cron_, info_, log, connections_, snapshots_, persistence_),
-      memory_(settings_, engine_, cron_, info_, log,
+      replication_(settings_, engine_, cron_, info_, logger, connections_, snapshots_, persistence_),
+      memory_(settings_, engine_, cron_, info_, logger,
               [this] {
                 return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes() +
                        connections_.spareBytes();
               }),
       migration_(engine_.table(), cron_, info_) {
   if (settings_.maxClients > clientRoom_) {
-    log_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
-                 ", as the limit on open files allows no more. Raise it with ulimit -n.");
+    logger_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
+                    ", as the limit on open files allows no more. Raise it with ulimit -n.");
     settings_.maxClients = clientRoom_;
   }
   if (isOpenToAnyone(settings_))
-    log_.warning("There is no password and protected mode is off: whoever can reach port ", settings_.port,
-                 " can read and change all data. Set requirepass.");
-  renameCommands(engine_.table(), settings_.renamings, log_);
+    logger_.warning("There is no password and protected mode is off: whoever can reach port ", settings_.port,
+                    " can read and change all data. Set requirepass.");
+  renameCommands(engine_.table(), settings_.renamings, logger_);
   apply(settings_);
   loop_.onSignal([this](int number) { persistence_.shutdown().onSignal(number); });
   cron_.everySecond([this] { connections_.limits().sweep(); });
-  cron_.everySecond([this] { report_.sample(); });
+  cron_.everySecond([this] { generalInfo_.sample(); });
   cron_.everySecond([this] { connections_.trimBuffers(); });
 
   commands::ScriptHost& host = engine_.scripting().host();
   host.serveOthers = [this] { return loop_.serveOthers(); };
   host.log = [this](int level, std::string_view message) {
-    log_.write(static_cast<LogLevel>(level), message);
+    logger_.write(static_cast<LogLevel>(level), message);
   };
 }
 
 void Server::load() {
   persistence_.start([this] {
-    log_.notice("Ready to accept connections");
+    logger_.notice("Ready to accept connections");
     supervisor_.tellReady();
   });
   // A client that comes meanwhile waits, which serves it better than a LOADING that is over at once.
@@ -107,7 +108,7 @@ void Server::load() {
 void Server::run() {
   loop_.run();
   supervisor_.tellStopping();
-  log_.notice("Shutting down");
+  logger_.notice("Shutting down");
 }
 
 std::optional<std::string> Server::reconfigure(const Settings& wanted) {
@@ -122,7 +123,7 @@ std::optional<std::string> Server::reconfigure(const Settings& wanted) {
 void Server::apply(const Settings& settings) {
   engine_.access().setPassword(settings.password);
   engine_.clients().setOutputLimits(settings.outputLimits);
-  log_.setLevel(settings.logLevel);
+  logger_.setLevel(settings.logLevel);
   engine_.store().environment().limits = settings.limits;
   engine_.pubSub().setKeyspaceEvents(settings.keyspaceEvents);
   engine_.scripting().host().busyThresholdMillis = settings.busyReplyThreshold;

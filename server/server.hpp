@@ -6,22 +6,22 @@
 
 #include "commands/engine.hpp"
 #include "server/admin/debug_commands.hpp"
-#include "server/admin/info.hpp"
-#include "server/admin/report.hpp"
+#include "server/admin/info/diagnostics.hpp"
+#include "server/admin/info/general_info.hpp"
+#include "server/admin/info/info.hpp"
+#include "server/admin/migrate/migration.hpp"
 #include "server/admin/time_command.hpp"
 #include "server/config/config_commands.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
-#include "server/diagnostics/diagnostics.hpp"
-#include "server/disk/system_files.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "server/loop/event_loop.hpp"
 #include "server/memory/memory.hpp"
-#include "server/migrate/migration.hpp"
 #include "server/network/connections.hpp"
+#include "server/persistence/disk/system_files.hpp"
 #include "server/persistence/persistence.hpp"
+#include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/replication.hpp"
-#include "server/snapshots/snapshots.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 #include "server/system/supervisor.hpp"
 
 namespace dictum::server {
@@ -30,7 +30,7 @@ namespace dictum::server {
 class Server {
  public:
   /// Starts to listen, or throws.
-  Server(Settings settings, commands::Engine& engine, Log& log);
+  Server(Settings settings, commands::Engine& engine, Logger& logger);
 
   /// Begins to load the data, and is done with that if there is little. Throws if it cannot be loaded.
   void load();
@@ -46,14 +46,14 @@ class Server {
   /// How many connections the limit on open files has room for.
   std::int64_t clientRoom_;
   Settings settings_;
-  Log& log_;
+  Logger& logger_;
   Supervisor supervisor_;
   commands::Engine& engine_;
   Connections connections_;
   Cron cron_;
   EventLoop loop_;
   Info info_;
-  Report report_;
+  GeneralInfo generalInfo_;
   ConfigCommands configCommands_;
   DebugCommands debugCommands_;
   TimeCommand timeCommand_;

@@ -42,7 +42,7 @@ void Connection::greet() const {
   const auto pong = ReplyCheck::create("+PONG", 1, 1);
   pong->expect(1, {});
   std::array<char, 128> scratch{};
-  for (const auto deadline = Clock::now() + patience; Clock::now() < deadline; std::this_thread::yield()) {
+  for (const auto deadline = Clock::now() + timeout; Clock::now() < deadline; std::this_thread::yield()) {
     if (!ping.empty()) ping.remove_prefix(socket_.send(ping));
     if (pong->accept(socket_.receive(scratch))) return;
   }

@@ -20,7 +20,7 @@ namespace dictum::load {
 class Connection {
  public:
   /// How long a server may stay silent before the run fails.
-  static constexpr std::chrono::seconds patience{20};
+  static constexpr std::chrono::seconds timeout{20};
 
   /// Returns once the server answers PING, so that accepting the connection is no part of the measurement.
   /// `poller` reports the connection by its address.

@@ -66,7 +66,7 @@ class Load {
   void turn() {
     if (probe_ && batchesInFlight_ > 0) probe_->sendIfDue(Clock::now());
     const auto events = poller_.poll();
-    if (events.empty() && Clock::now() - lastReply_ > Connection::patience)
+    if (events.empty() && Clock::now() - lastReply_ > Connection::timeout)
       throw std::runtime_error("the server has stopped answering");
     for (const epoll_event& event : events) {
       Connection& connection = *static_cast<Connection*>(event.data.ptr);

@@ -93,7 +93,7 @@ struct Client {
   std::optional<Transaction> transaction;
 
   /// Where its latest effects end, in the log and in the stream to the replicas.
-  std::uint64_t logOffset = 0;
+  std::uint64_t aofOffset = 0;
   std::uint64_t replicationOffset = 0;
 
   Watches watches;

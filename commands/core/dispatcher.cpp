@@ -50,6 +50,13 @@ Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& 
   readClock();
 }
 
+void Dispatcher::connect(Client& client) {
+  readClock();
+  client.database = &store().database(0);
+  client.created = client.lastActive = environment_.now;
+  clients_.add(client);
+}
+
 void Dispatcher::run(Client& client, const Request& request) {
   const Registered& command = *request.command;
   const std::uint64_t changesBefore = environment_.counters.changes;
@@ -75,7 +82,7 @@ void Dispatcher::run(Client& client, const Request& request) {
     call.replicate(request.words.words());
 }
 
-bool Dispatcher::executeWithCare(Client& client, const Request& request) {
+bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   if (speaksHttp(request)) {
     client.state = Client::State::Killed;
     return true;

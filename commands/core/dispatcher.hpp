@@ -31,6 +31,9 @@ class Dispatcher {
  public:
   Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock);
 
+  /// Gives a new client its id and first database. It leaves by `Clients::remove`.
+  void connect(Client& client);
+
   /// Runs a request from a client that is running, with all that follows from it: its effects leave, and
   /// blocked clients are served. Returns false if a pause or a snapshot holds it back: send it again when the
   /// client is woken.
@@ -40,7 +43,7 @@ class Dispatcher {
                        !obstacles_.concern(request.command->flags) && store::heap::used() <= memoryCeiling_ &&
                        !snapshotDefers(client, request);
     if (!plain) [[unlikely]]
-      return executeWithCare(client, request);
+      return executeSlowPath(client, request);
     client.lastCommand = request.command;
     run(client, request);
     finish(client, *request.command);
@@ -102,7 +105,7 @@ class Dispatcher {
   DispatchCounters& counters() noexcept { return counters_; }
 
  private:
-  bool executeWithCare(Client& client, const Request& request);
+  bool executeSlowPath(Client& client, const Request& request);
   void runInMode(Client& client, const Request& request);
   Status admit(const Client& client, const Request& request);
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;

@@ -11,7 +11,7 @@
 namespace dictum::commands {
 
 /// Who consumes effects, as bits.
-enum class Audience : std::uint8_t { None = 0, Log = 1, Replicas = 2, All = 3 };
+enum class Audience : std::uint8_t { None = 0, Aof = 1, Replicas = 2, All = 3 };
 
 constexpr Audience operator&(Audience left, Audience right) noexcept {
   return static_cast<Audience>(static_cast<unsigned>(left) & static_cast<unsigned>(right));

@@ -17,7 +17,7 @@ enum class Obstacle : std::uint8_t {
   OutOfMemory,
   /// These stop a `Write` and a `Probe`.
   SnapshotFailing,
-  LogFailing,
+  AofFailing,
   /// These stop a `Write`.
   TooFewReplicas,
   ReadOnlyReplica,

@@ -14,7 +14,7 @@ class Pause {
  public:
   enum class Scope : std::uint8_t { None, Writes, All };
   /// Each has a pause of its own, which no other widens, lengthens or lifts.
-  enum class Purpose : std::uint8_t { Client, Log, Shutdown };
+  enum class Purpose : std::uint8_t { Client, Aof, Shutdown };
 
   Pause(store::Environment& environment, Clients& clients) noexcept
       : environment_(environment), clients_(clients) {}

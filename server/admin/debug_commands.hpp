@@ -3,7 +3,7 @@
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 
 namespace dictum::server {
 

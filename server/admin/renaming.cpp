@@ -6,14 +6,14 @@
 
 namespace dictum::server {
 
-void renameCommands(commands::CommandTable& table, std::span<const Renaming> renamings, Log& log) {
+void renameCommands(commands::CommandTable& table, std::span<const Renaming> renamings, Logger& logger) {
   constexpr std::string_view onlyInRedis[] = {"asking", "cluster",  "failover",  "lolwut",
                                               "module", "readonly", "readwrite", "restore-asking"};
 
   for (const auto& [name, newName, place] : renamings) {
     const commands::Registered* const command = table.find(name);
     if (command == nullptr && std::ranges::count(onlyInRedis, store::lowerCase(name)) > 0) {
-      log.warning(place, ": rename-command has no effect: Dictum has no ", store::upperCase(name));
+      logger.warning(place, ": rename-command has no effect: Dictum has no ", store::upperCase(name));
       continue;
     }
     if (!command || command->isSubcommand())

@@ -12,7 +12,7 @@ std::span<const Option> generalOptions();
 std::span<const Option> memoryOptions();
 std::span<const Option> diagnosticsOptions();
 std::span<const Option> snapshotOptions();
-std::span<const Option> logOptions();
+std::span<const Option> aofOptions();
 std::span<const Option> replicationOptions();
 std::span<const Option> unmetOptions();
 std::span<const Option> ignoredOptions();

@@ -19,7 +19,7 @@ constexpr std::size_t longerThanAnyName = 64;
 struct OptionTable {
   OptionTable() {
     for (const auto part : {generalOptions(), memoryOptions(), diagnosticsOptions(), snapshotOptions(),
-                            logOptions(), replicationOptions(), unmetOptions(), ignoredOptions()})
+                            aofOptions(), replicationOptions(), unmetOptions(), ignoredOptions()})
       rows.insert(rows.end(), part.begin(), part.end());
     for (const Option& row : rows)
       for (const std::string& name : splitAtSpaces(row.names))

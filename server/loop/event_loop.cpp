@@ -22,15 +22,16 @@ using namespace std::chrono_literals;
 /// poll.
 class EventLoop::Parts {
  public:
-  Parts(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron, Log& log)
+  Parts(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+        commands::Clients& clients, Connections& connections, Cron& cron, Logger& logger)
       : settings_(settings),
-        dispatcher_(engine.dispatcher()),
-        environment_(engine.store().environment()),
+        dispatcher_(dispatcher),
+        environment_(dispatcher.store().environment()),
         cron_(cron),
-        listeners_(context_, settings, connections, log),
+        listeners_(context_, settings, connections, logger),
         sockets_(context_, orThrow(::dup(connections.readiness()), "dup")),
-        turn_(connections, engine, settings),
-        turnWhileBusy_(connections, engine, settings) {
+        turn_(connections, table, dispatcher, clients, settings),
+        turnWhileBusy_(connections, table, dispatcher, clients, settings) {
     connections.interruptAt(doorbell_.get());
     cron_.onWake([this] { ::eventfd_write(doorbell_.get(), 1); });
     awaitSignal();
@@ -74,10 +75,10 @@ class EventLoop::Parts {
     const auto end = Clock::now() + 1ms;
     // After a turn the next request tends to be near, and waiting for it here takes half the system calls
     // that waiting in Asio does.
-    for (auto patience = 0ms; turn_.run(patience);) {
+    for (auto timeout = 0ms; turn_.run(timeout);) {
       const auto now = Clock::now();
       if (now >= end || stopping_) return true;
-      patience = patienceAt(now);
+      timeout = patienceAt(now);
     }
     return false;
   }
@@ -87,10 +88,10 @@ class EventLoop::Parts {
   /// millisecond late.
   std::chrono::milliseconds patienceAt(Clock::time_point now) const {
     if (cron_.behind()) return 0ms;
-    auto patience = std::chrono::ceil<std::chrono::milliseconds>(cronTimer_.expiry() - now);
+    auto timeout = std::chrono::ceil<std::chrono::milliseconds>(cronTimer_.expiry() - now);
     if (const store::Deadline next = dispatcher_.nextDeadline())
-      patience = std::min(patience, std::chrono::milliseconds(*next - environment_.now));
-    return std::clamp(patience, 1ms, 10ms);
+      timeout = std::min(timeout, std::chrono::milliseconds(*next - environment_.now));
+    return std::clamp(timeout, 1ms, 10ms);
   }
 
   void sleep() {
@@ -155,9 +156,10 @@ class EventLoop::Parts {
   bool stopping_ = false;
 };
 
-EventLoop::EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron,
-                     Log& log)
-    : parts_(std::make_unique<Parts>(settings, engine, connections, cron, log)) {}
+EventLoop::EventLoop(const Settings& settings, commands::CommandTable& table,
+                     commands::Dispatcher& dispatcher, commands::Clients& clients, Connections& connections,
+                     Cron& cron, Logger& logger)
+    : parts_(std::make_unique<Parts>(settings, table, dispatcher, clients, connections, cron, logger)) {}
 
 EventLoop::~EventLoop() = default;
 

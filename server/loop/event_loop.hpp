@@ -3,11 +3,13 @@
 #include <functional>
 #include <memory>
 
-#include "commands/engine.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -15,8 +17,8 @@ namespace dictum::server {
 class EventLoop {
  public:
   /// Starts to listen, or throws.
-  EventLoop(const Settings& settings, commands::Engine& engine, Connections& connections, Cron& cron,
-            Log& log);
+  EventLoop(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+            commands::Clients& clients, Connections& connections, Cron& cron, Logger& logger);
   ~EventLoop();
 
   /// Until `stop`, after which no chore runs.

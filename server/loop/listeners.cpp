@@ -27,8 +27,9 @@ bool isUnavailable(const std::error_code& error) {
 
 }  // namespace
 
-Listeners::Listeners(asio::io_context& context, const Settings& settings, Connections& connections, Log& log)
-    : context_(context), settings_(settings), connections_(connections), log_(log) {
+Listeners::Listeners(asio::io_context& context, const Settings& settings, Connections& connections,
+                     Logger& logger)
+    : context_(context), settings_(settings), connections_(connections), logger_(logger) {
   if (settings.port != 0)
     for (const std::string& address : settings.bind) listenOnAddress(address);
   if (!settings.unixSocket.empty()) listenOnPath();
@@ -58,13 +59,13 @@ void Listeners::listenOnAddress(std::string address) {
         std::ranges::find_if(found, [](const auto& one) { return one.endpoint().address().is_v4(); });
     const asio::ip::tcp::endpoint endpoint = (v4 == found.end() ? found.begin() : v4)->endpoint();
     error = listen(endpoint);
-    if (!error) log_.notice("Listening on ", textOf(endpoint));
+    if (!error) logger_.notice("Listening on ", textOf(endpoint));
   }
   if (!error) return;
   const std::string failure =
       store::concat("cannot listen on ", address, " port ", settings_.port, ": ", error.message());
   if (!optional || (resolved && !isUnavailable(error))) throw std::runtime_error(failure);
-  log_.verbose(failure);
+  logger_.verbose(failure);
 }
 
 void Listeners::listenOnPath() {
@@ -76,7 +77,7 @@ void Listeners::listenOnPath() {
   if (settings_.unixSocketPermissions != 0)
     orThrow(::chmod(path.c_str(), static_cast<mode_t>(settings_.unixSocketPermissions)),
             "cannot chmod " + path);
-  log_.notice("Listening on ", path);
+  logger_.notice("Listening on ", path);
 }
 
 std::error_code Listeners::listen(const Protocol::endpoint& endpoint) try {
@@ -110,7 +111,7 @@ void Listeners::acceptWaiting(Listener& listener) {
     if (socket < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
       // The listener stays readable, so waiting for it again would spin.
       if (!std::exchange(starved_, true))
-        log_.warning("Cannot accept connections for now: ", std::strerror(errno));
+        logger_.warning("Cannot accept connections for now: ", std::strerror(errno));
       listener.rest.expires_after(std::chrono::milliseconds(100));
       listener.rest.async_wait([this, &listener](std::error_code error) {
         if (!error) await(listener);

@@ -10,7 +10,7 @@
 
 #include "server/config/settings.hpp"
 #include "server/network/connections.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -18,7 +18,7 @@ namespace dictum::server {
 class Listeners {
  public:
   /// Throws if an address that is not optional cannot be had.
-  Listeners(asio::io_context& context, const Settings& settings, Connections& connections, Log& log);
+  Listeners(asio::io_context& context, const Settings& settings, Connections& connections, Logger& logger);
   Listeners(const Listeners&) = delete;
   ~Listeners();
 
@@ -39,7 +39,7 @@ class Listeners {
   asio::io_context& context_;
   const Settings& settings_;
   Connections& connections_;
-  Log& log_;
+  Logger& logger_;
   std::list<Listener> listeners_;
   bool starved_ = false;
 };

@@ -5,9 +5,9 @@
 #include <memory>
 #include <optional>
 
-#include "server/admin/info.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "store/compaction/compaction_gate.hpp"
 #include "store/compaction/compactor.hpp"
 

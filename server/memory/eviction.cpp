@@ -16,11 +16,11 @@ constexpr std::string_view evictionEvent = "eviction-cycle";
 }  // namespace
 
 Eviction::Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency, Cron& cron, Info& info,
-                   Log& log, std::function<std::size_t()> uncounted)
+                   Logger& logger, std::function<std::size_t()> uncounted)
     : dispatcher_(dispatcher),
       environment_(dispatcher.store().environment()),
       latency_(latency),
-      log_(log),
+      logger_(logger),
       limit_(dispatcher.store(), std::move(uncounted)) {
   dispatcher_.onMemoryCeiling([this] { return makeRoom(); });
   cron.addChore(evictionEvent, [this](const Slice& slice) { return catchUp(slice); });
@@ -47,8 +47,8 @@ void Eviction::apply(const MemorySettings& settings) {
   limit_.setLimit(maxMemory_);
   dispatcher_.setMemoryCeiling(limit_.ceiling());
   if (limit_.exceeded())
-    log_.warning("maxmemory is ", maxMemory_, " bytes and ", store::heap::used(),
-                 " are in use: keys will be evicted or writes refused, as maxmemory-policy says");
+    logger_.warning("maxmemory is ", maxMemory_, " bytes and ", store::heap::used(),
+                    " are in use: keys will be evicted or writes refused, as maxmemory-policy says");
 }
 
 bool Eviction::makeRoom() {

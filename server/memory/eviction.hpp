@@ -8,10 +8,10 @@
 
 #include "commands/core/dispatcher.hpp"
 #include "commands/diagnostics/latency.hpp"
-#include "server/admin/info.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/memory_settings.hpp"
-#include "server/cron/cron.hpp"
-#include "server/system/log.hpp"
+#include "server/loop/cron/cron.hpp"
+#include "server/system/logger.hpp"
 #include "store/eviction/memory_limit.hpp"
 
 namespace dictum::server {
@@ -19,8 +19,8 @@ namespace dictum::server {
 /// Has requests and cron keep to `maxmemory`, each within its time.
 class Eviction {
  public:
-  Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency, Cron& cron, Info& info, Log& log,
-           std::function<std::size_t()> uncounted);
+  Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency, Cron& cron, Info& info,
+           Logger& logger, std::function<std::size_t()> uncounted);
 
   void apply(const MemorySettings& settings);
   const store::MemoryLimit& limit() const noexcept { return limit_; }
@@ -33,7 +33,7 @@ class Eviction {
   commands::Dispatcher& dispatcher_;
   store::Environment& environment_;
   commands::Latency& latency_;
-  Log& log_;
+  Logger& logger_;
   store::MemoryLimit limit_;
   std::int64_t maxMemory_ = 0;
   /// How long one request may evict.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "commands/diagnostics/diagnostics.hpp"
+#include "commands/engine.hpp"
 #include "server/memory/compaction.hpp"
 #include "server/memory/eviction.hpp"
 #include "server/memory/memory_commands.hpp"
@@ -11,10 +12,11 @@
 namespace dictum::server {
 
 struct Memory::Parts {
-  Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+  Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
         std::function<std::size_t()> uncounted)
-      : eviction(engine.dispatcher(), engine.diagnostics().latency(), cron, info, log, uncounted),
-        report(settings, engine, eviction.limit(), cron, info, std::move(uncounted)),
+      : eviction(engine.dispatcher(), engine.diagnostics().latency(), cron, info, logger, uncounted),
+        report(settings, engine.store(), engine.clients(), engine.scripting(), eviction.limit(), cron, info,
+               std::move(uncounted)),
         compaction(engine.store(), cron, info),
         commands(engine.table(), report) {}
 
@@ -24,9 +26,9 @@ struct Memory::Parts {
   MemoryCommands commands;
 };
 
-Memory::Memory(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+Memory::Memory(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
                std::function<std::size_t()> uncounted)
-    : parts_(std::make_unique<Parts>(settings, engine, cron, info, log, std::move(uncounted))) {}
+    : parts_(std::make_unique<Parts>(settings, engine, cron, info, logger, std::move(uncounted))) {}
 
 Memory::~Memory() = default;
 

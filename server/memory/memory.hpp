@@ -4,11 +4,14 @@
 #include <functional>
 #include <memory>
 
-#include "commands/engine.hpp"
-#include "server/admin/info.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
-#include "server/system/log.hpp"
+#include "server/loop/cron/cron.hpp"
+#include "server/system/logger.hpp"
+
+namespace dictum::commands {
+class Engine;
+}
 
 namespace dictum::server {
 
@@ -16,7 +19,7 @@ namespace dictum::server {
 class Memory {
  public:
   /// `uncounted` gives the bytes of the buffers that do not count against `maxmemory`.
-  Memory(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+  Memory(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
          std::function<std::size_t()> uncounted);
   ~Memory();
 

@@ -3,7 +3,6 @@
 #include <string_view>
 #include <utility>
 
-#include "commands/scripting/scripting.hpp"
 #include "server/config/option_table.hpp"
 #include "server/system/process.hpp"
 #include "store/memory/heap.hpp"
@@ -23,14 +22,16 @@ void addComparison(InfoFields& fields, std::string_view name, SizeComparison siz
 
 }  // namespace
 
-MemoryReport::MemoryReport(const Settings& settings, commands::Engine& engine,
-                           const store::MemoryLimit& limit, Cron& cron, Info& info,
-                           std::function<std::size_t()> uncounted)
+MemoryReport::MemoryReport(const Settings& settings, store::Store& store, commands::Clients& clients,
+                           commands::Scripting& scripting, const store::MemoryLimit& limit, Cron& cron,
+                           Info& info, std::function<std::size_t()> uncounted)
     : settings_(settings),
-      engine_(engine),
+      store_(store),
+      clients_(clients),
+      scripting_(scripting),
       limit_(limit),
       uncounted_(std::move(uncounted)),
-      startup_(store::heap::used() - engine.scripting().memoryUsage()) {
+      startup_(store::heap::used() - scripting.memoryUsage()) {
   cron.everyTick([this] { notePeak(); });
   info.addInFront(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
 }
@@ -44,17 +45,17 @@ MemoryCensus MemoryReport::census() {
                       .resident = residentBytes(),
                       .startup = startup_,
                       .buffers = uncounted_(),
-                      .lua = engine_.scripting().memoryUsage(),
+                      .lua = scripting_.memoryUsage(),
                       .allocator = store::pages::statistics().value_or(store::pages::Statistics())};
-  for (const auto& [id, client] : engine_.clients().all()) {
+  for (const auto& [id, client] : clients_.all()) {
     (client->role == commands::Client::Role::Replica ? census.replicas : census.clients) +=
         client->input.capacity() + client->output.capacity();
     census.buffers += client->input.size() + client->output.size();
   }
   // The room in a buffer that was borrowed in this turn has not been counted yet.
   census.buffers = std::max(census.buffers, census.clients + census.replicas);
-  for (int index = 0; index < engine_.store().databaseCount(); ++index) {
-    const store::Keyspace& keyspace = engine_.store().database(index).keyspace();
+  for (int index = 0; index < store_.databaseCount(); ++index) {
+    const store::Keyspace& keyspace = store_.database(index).keyspace();
     census.tables += keyspace.tableBytes();
     census.keys += keyspace.size();
   }
@@ -77,9 +78,9 @@ void MemoryReport::write(InfoFields& fields) {
   fields.addBytes("total_system_memory", systemMemoryBytes());
   fields.addBytes("used_memory_lua", now.lua);
   fields.addBytes("used_memory_vm_total", now.lua);
-  fields.add("number_of_cached_scripts", engine_.scripting().cachedScripts());
-  fields.add("number_of_functions", engine_.scripting().functionCount());
-  fields.add("number_of_libraries", engine_.scripting().libraryCount());
+  fields.add("number_of_cached_scripts", scripting_.cachedScripts());
+  fields.add("number_of_functions", scripting_.functionCount());
+  fields.add("number_of_libraries", scripting_.libraryCount());
   fields.addBytes("maxmemory", settings_.maxMemory);
   fields.add("maxmemory_policy", findOption("maxmemory-policy")->get(settings_));
   addComparison(fields, "allocator_frag", {now.allocator.active, now.allocator.allocated});
@@ -90,7 +91,7 @@ void MemoryReport::write(InfoFields& fields) {
   fields.add("mem_clients_slaves", now.replicas);
   fields.add("mem_clients_normal", now.clients);
   fields.add("mem_allocator", store::heap::allocatorName());
-  const store::Reclaimer& reclaimer = engine_.store().environment().reclaimer;
+  const store::Reclaimer& reclaimer = store_.environment().reclaimer;
   fields.add("lazyfree_pending_objects", reclaimer.pending());
   fields.add("lazyfreed_objects", reclaimer.freed());
 }

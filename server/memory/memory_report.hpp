@@ -4,11 +4,13 @@
 #include <cstddef>
 #include <functional>
 
-#include "commands/engine.hpp"
-#include "server/admin/info.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/scripting/scripting.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "store/eviction/memory_limit.hpp"
+#include "store/keyspace/store.hpp"
 #include "store/memory/pages.hpp"
 
 namespace dictum::server {
@@ -52,8 +54,9 @@ struct SizeComparison {
 class MemoryReport {
  public:
   /// `uncounted` gives the bytes of all buffers but what waits in those of clients.
-  MemoryReport(const Settings& settings, commands::Engine& engine, const store::MemoryLimit& limit,
-               Cron& cron, Info& info, std::function<std::size_t()> uncounted);
+  MemoryReport(const Settings& settings, store::Store& store, commands::Clients& clients,
+               commands::Scripting& scripting, const store::MemoryLimit& limit, Cron& cron, Info& info,
+               std::function<std::size_t()> uncounted);
 
   MemoryCensus census();
 
@@ -62,7 +65,9 @@ class MemoryReport {
   void write(InfoFields& fields);
 
   const Settings& settings_;
-  commands::Engine& engine_;
+  store::Store& store_;
+  commands::Clients& clients_;
+  commands::Scripting& scripting_;
   const store::MemoryLimit& limit_;
   std::function<std::size_t()> uncounted_;
   std::size_t startup_;

@@ -17,15 +17,16 @@ constexpr std::string_view deniedByProtectedMode =
 
 }  // namespace
 
-ClientLimits::ClientLimits(const Settings& settings, commands::Engine& engine,
-                           ConnectionsBySocket& connections, NetworkCounters& counters, Log& log) noexcept
+ClientLimits::ClientLimits(const Settings& settings, commands::Dispatcher& dispatcher,
+                           commands::Clients& clients, ConnectionsBySocket& connections,
+                           NetworkCounters& counters, Logger& logger) noexcept
     : settings_(settings),
-      dispatcher_(engine.dispatcher()),
-      clients_(engine.clients()),
-      environment_(engine.store().environment()),
+      dispatcher_(dispatcher),
+      clients_(clients),
+      environment_(dispatcher.store().environment()),
       connections_(connections),
       counters_(counters),
-      log_(log) {}
+      logger_(logger) {}
 
 std::optional<std::string_view> ClientLimits::refusalOf(const commands::Peer& peer) const noexcept {
   if (std::cmp_greater_equal(connections_.size(), settings_.maxClients)) return tooManyClients;
@@ -61,7 +62,7 @@ void ClientLimits::sweep() {
   dispatcher_.readClock();
   for (auto& [socket, connection] : connections_.entries()) {
     const bool idle = timedOut(connection);
-    if (idle) log_.verbose("Closing idle client ", connection.peer.address);
+    if (idle) logger_.verbose("Closing idle client ", connection.peer.address);
     if (idle || overflows(connection)) clients_.kill(connection);
   }
 }
@@ -93,8 +94,8 @@ void ClientLimits::evict() {
     Connection& connection = **next;
     filled -= connection.counted.filled;
     ++counters_.evicted;
-    log_.warning("Closed client ", connection.id, " at ", connection.peer.address,
-                 ": it holds most of maxmemory-clients");
+    logger_.warning("Closed client ", connection.id, " at ", connection.peer.address,
+                    ": it holds most of maxmemory-clients");
     clients_.kill(connection);
   }
 }

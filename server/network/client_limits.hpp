@@ -4,12 +4,13 @@
 #include <optional>
 #include <string_view>
 
-#include "commands/engine.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/dispatcher.hpp"
 #include "dict/map.hpp"
 #include "server/config/settings.hpp"
 #include "server/network/connection.hpp"
 #include "server/network/counters.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -19,8 +20,8 @@ using ConnectionsBySocket = Map<int, Connection>;
 /// socket: a client that it kills is closed in its next turn.
 class ClientLimits {
  public:
-  ClientLimits(const Settings& settings, commands::Engine& engine, ConnectionsBySocket& connections,
-               NetworkCounters& counters, Log& log) noexcept;
+  ClientLimits(const Settings& settings, commands::Dispatcher& dispatcher, commands::Clients& clients,
+               ConnectionsBySocket& connections, NetworkCounters& counters, Logger& logger) noexcept;
 
   /// The reply for a peer that `maxclients` or protected mode keeps out.
   std::optional<std::string_view> refusalOf(const commands::Peer& peer) const noexcept;
@@ -46,7 +47,7 @@ class ClientLimits {
   const store::Environment& environment_;
   ConnectionsBySocket& connections_;
   NetworkCounters& counters_;
-  Log& log_;
+  Logger& logger_;
   BufferUse buffers_;
   /// Some connection may be past its soft limit.
   bool softLimitReached_ = false;

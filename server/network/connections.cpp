@@ -21,22 +21,23 @@ bool isPassing(std::ptrdiff_t result) { return result == -EAGAIN || result == -E
 
 }  // namespace
 
-Connections::Connections(const Settings& settings, commands::Engine& engine,
-                         std::unique_ptr<Transport> transport, Log& log)
-    : engine_(engine),
-      environment_(engine.store().environment()),
+Connections::Connections(const Settings& settings, commands::Dispatcher& dispatcher,
+                         commands::Clients& clients, std::unique_ptr<Transport> transport, Logger& logger)
+    : dispatcher_(dispatcher),
+      clients_(clients),
+      environment_(dispatcher.store().environment()),
       transport_(std::move(transport)),
-      log_(log),
+      logger_(logger),
       epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")),
-      limits_(settings, engine, bySocket_, counters_, log) {
-  engine.clients().onReset([this](commands::Client& client) {
+      limits_(settings, dispatcher, clients, bySocket_, counters_, logger) {
+  clients.onReset([this](commands::Client& client) {
     for (const auto& forget : forgetters_) forget(client);
   });
 }
 
 Connections::~Connections() {
   forgetters_.clear();
-  for (auto& [socket, connection] : bySocket_.entries()) engine_.clients().remove(connection);
+  for (auto& [socket, connection] : bySocket_.entries()) clients_.remove(connection);
 }
 
 void Connections::adopt(Descriptor socket, commands::Peer peer) {
@@ -45,12 +46,12 @@ void Connections::adopt(Descriptor socket, commands::Peer peer) {
     // A new socket has room for this, and nothing is lost if the peer has gone.
     ::send(number, refusal->data(), refusal->size(), MSG_NOSIGNAL);
     ++counters_.rejected;
-    log_.verbose("Turned away ", peer.address);
+    logger_.verbose("Turned away ", peer.address);
     return;
   }
   if (const Connection* connection = add(std::move(socket), std::move(peer))) {
     ++counters_.accepted;
-    log_.verbose("Accepted ", connection->peer.address);
+    logger_.verbose("Accepted ", connection->peer.address);
   }
 }
 
@@ -69,12 +70,11 @@ Connection* Connections::add(Descriptor socket, commands::Peer peer) {
   connection.socket = std::move(socket);
   connection.peer = std::move(peer);
   if (!watch(connection, EPOLLIN)) {
-    log_.warning("Cannot watch a new connection: ", std::strerror(errno));
+    logger_.warning("Cannot watch a new connection: ", std::strerror(errno));
     bySocket_.erase(number);
     return nullptr;
   }
-  engine_.dispatcher().readClock();
-  engine_.connect(connection);
+  dispatcher_.connect(connection);
   return &connection;
 }
 
@@ -83,9 +83,9 @@ Connection* Connections::of(const commands::Client& client) noexcept {
 }
 
 std::span<epoll_event> Connections::poll(std::span<epoll_event> events,
-                                         std::chrono::milliseconds patience) const noexcept {
+                                         std::chrono::milliseconds timeout) const noexcept {
   const int ready = ::epoll_wait(epoll_.get(), events.data(), static_cast<int>(events.size()),
-                                 static_cast<int>(patience.count()));
+                                 static_cast<int>(timeout.count()));
   return events.first(std::max(ready, 0));
 }
 
@@ -161,7 +161,7 @@ std::size_t Connections::stream(Connection& connection, std::span<const std::str
 
   const std::ptrdiff_t result = ::sendmsg(connection.socket.get(), &message, MSG_NOSIGNAL);
   if (const int error = errno; result < 0 && !isPassing(-error)) {
-    engine_.clients().wake(connection);
+    clients_.wake(connection);
     fail(connection, -error);
     return 0;
   }
@@ -183,17 +183,17 @@ std::size_t Connections::stream(Connection& connection, std::span<const std::str
     ++taken;
   }
   connection.congested = true;
-  engine_.clients().wake(connection);
+  clients_.wake(connection);
   return taken;
 }
 
 void Connections::hangUp(Connection& connection) {
-  engine_.clients().remove(connection);
+  clients_.remove(connection);
   if (connection.state != State::Killed) connection.state = State::Closing;
 }
 
 void Connections::fail(Connection& connection, std::ptrdiff_t result) {
-  log_.verbose("Lost ", connection.peer.address, ": ", std::strerror(static_cast<int>(-result)));
+  logger_.verbose("Lost ", connection.peer.address, ": ", std::strerror(static_cast<int>(-result)));
   connection.failure = static_cast<int>(-result);
   connection.state = State::Killed;
   hangUp(connection);
@@ -221,21 +221,21 @@ bool Connections::settle(Connection& connection) {
     return true;
   if (connection.overflowed) {
     ++counters_.outputOverflows;
-    log_.warning("Closed client ", connection.id, " at ", connection.peer.address,
-                 ": more output than client-output-buffer-limit");
+    logger_.warning("Closed client ", connection.id, " at ", connection.peer.address,
+                    ": more output than client-output-buffer-limit");
   }
   hangUp(connection);
   connection.input = {};
   connection.output = {};
   limits_.recount(connection);
-  engine_.clients().cancelWake(connection);
+  clients_.cancelWake(connection);
   bySocket_.erase(connection.socket.get());
   return false;
 }
 
 bool Connections::anyPostponed() noexcept {
   const auto isPostponed = [](const auto& entry) { return entry.second->state == State::Postponed; };
-  return maybePostponed_ = maybePostponed_ && std::ranges::any_of(engine_.clients().all(), isPostponed);
+  return maybePostponed_ = maybePostponed_ && std::ranges::any_of(clients_.all(), isPostponed);
 }
 
 void Connections::trimBuffers() {

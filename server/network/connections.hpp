@@ -10,13 +10,14 @@
 #include <string_view>
 #include <vector>
 
-#include "commands/engine.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/dispatcher.hpp"
 #include "server/config/settings.hpp"
 #include "server/network/buffer_pool.hpp"
 #include "server/network/client_limits.hpp"
 #include "server/network/connection.hpp"
 #include "server/network/transport.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -24,8 +25,8 @@ namespace dictum::server {
 /// whole.
 class Connections {
  public:
-  Connections(const Settings& settings, commands::Engine& engine, std::unique_ptr<Transport> transport,
-              Log& log);
+  Connections(const Settings& settings, commands::Dispatcher& dispatcher, commands::Clients& clients,
+              std::unique_ptr<Transport> transport, Logger& logger);
   ~Connections();
 
   /// Tells the peer why, and closes the socket, if `maxclients` or protected mode keeps it out.
@@ -42,7 +43,7 @@ class Connections {
   int readiness() const noexcept { return epoll_.get(); }
   /// Fills in events and returns those. Their `data.ptr` is a `Connection`, or null for an interruption.
   std::span<epoll_event> poll(std::span<epoll_event> events,
-                              std::chrono::milliseconds patience) const noexcept;
+                              std::chrono::milliseconds timeout) const noexcept;
   /// Makes `poll` return when something new arrives at `descriptor`, such as a client at a listener.
   void interruptAt(int descriptor) const;
 
@@ -88,10 +89,11 @@ class Connections {
   bool watch(Connection& connection, std::uint32_t interest) const noexcept;
   void fail(Connection& connection, std::ptrdiff_t result);
 
-  commands::Engine& engine_;
+  commands::Dispatcher& dispatcher_;
+  commands::Clients& clients_;
   const store::Environment& environment_;
   std::unique_ptr<Transport> transport_;
-  Log& log_;
+  Logger& logger_;
   Descriptor epoll_;
   ConnectionsBySocket bySocket_;
   BufferPool inputs_;

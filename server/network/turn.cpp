@@ -20,16 +20,17 @@ bool hadItsShare(const Connection& connection, std::size_t requests, store::Mill
 
 }  // namespace
 
-Turn::Turn(Connections& connections, commands::Engine& engine, const Settings& settings)
+Turn::Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+           commands::Clients& clients, const Settings& settings)
     : connections_(connections),
-      clients_(engine.clients()),
-      dispatcher_(engine.dispatcher()),
-      environment_(engine.store().environment()),
+      clients_(clients),
+      dispatcher_(dispatcher),
+      environment_(dispatcher.store().environment()),
       settings_(settings),
-      batch_(engine.table(), environment_.hasher) {}
+      batch_(table, environment_.hasher) {}
 
-bool Turn::run(std::chrono::milliseconds patience) {
-  const bool undisturbed = gather(pending() ? std::chrono::milliseconds(0) : patience);
+bool Turn::run(std::chrono::milliseconds timeout) {
+  const bool undisturbed = gather(pending() ? std::chrono::milliseconds(0) : timeout);
   if (members_.empty() && !clients_.anyWoken()) return false;
   connections_.read(chosen_);
   execute();
@@ -37,10 +38,10 @@ bool Turn::run(std::chrono::milliseconds patience) {
   return undisturbed;
 }
 
-bool Turn::gather(std::chrono::milliseconds patience) {
+bool Turn::gather(std::chrono::milliseconds timeout) {
   bool undisturbed = true;
   chosen_.clear();
-  for (const epoll_event& event : connections_.poll(events_, patience)) {
+  for (const epoll_event& event : connections_.poll(events_, timeout)) {
     if (!event.data.ptr) {
       undisturbed = false;
       continue;

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "commands/core/batch.hpp"
-#include "commands/engine.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
 #include "server/config/settings.hpp"
 #include "server/network/connections.hpp"
 
@@ -15,10 +17,11 @@ namespace dictum::server {
 /// that have output. A client gets a fair share of a turn, and what is left of its input waits for the next.
 class Turn {
  public:
-  Turn(Connections& connections, commands::Engine& engine, const Settings& settings);
+  Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+       commands::Clients& clients, const Settings& settings);
 
   /// Waits that long at most for a client to be ready. Returns false if none was, or on an interruption.
-  bool run(std::chrono::milliseconds patience = {});
+  bool run(std::chrono::milliseconds timeout = {});
 
   /// Whether the next turn has work that no socket will announce.
   bool pending() const noexcept { return !waiting_.empty() || clients_.anyWoken(); }
@@ -29,7 +32,7 @@ class Turn {
 
  private:
   bool yielded() const noexcept { return yieldedTo_ != nullptr; }
-  bool gather(std::chrono::milliseconds patience);
+  bool gather(std::chrono::milliseconds timeout);
   void includeWaiting(Turn& turn);
   void include(Connection& connection);
   void execute();

@@ -7,7 +7,7 @@
 #include <system_error>
 #include <tuple>
 
-#include "commands/scripting/scripting.hpp"
+#include "commands/engine.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/errors.hpp"
 
@@ -20,22 +20,26 @@ namespace {
 constexpr Command reloadCommands[] = {
     {"debug|reload", method<&Persistence::debugReload>, Arity{-2}, debugFlags, noKeys, "[NOSAVE] [NOFLUSH]",
      "Saves the snapshot file, empties the databases and loads it again."},
-    {"debug|loadaof", method<&Persistence::debugLoadLog>, Arity{2}, debugFlags | NoMulti, noKeys, "",
+    {"debug|loadaof", method<&Persistence::debugLoadAof>, Arity{2}, debugFlags | NoMulti, noKeys, "",
      "Empties the databases and loads the append-only log again."},
 };
 
 }  // namespace
 
-Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& info, Log& log,
+Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& info, Logger& logger,
                          Connections& connections, Snapshots& snapshots, Files& files,
                          std::function<void()> stop)
     : settings_(settings),
-      engine_(engine),
+      store_(engine.store()),
+      dispatcher_(engine.dispatcher()),
+      scripting_(engine.scripting()),
       files_(files),
-      loading_(engine, cron, info, log),
-      saving_(settings, engine, cron, info, log, snapshots, files),
-      appendLog_(settings, engine, cron, info, log, connections, snapshots, files),
-      shutdown_(settings, engine, cron, log, loading_, saving_, appendLog_, std::move(stop)) {
+      loading_(dispatcher_, cron, info, logger),
+      saving_(settings, engine.table(), dispatcher_, cron, info, logger, snapshots, files),
+      aof_(settings, engine.table(), dispatcher_, engine.clients(), scripting_, cron, info, logger,
+           connections, snapshots, files),
+      shutdown_(settings, engine.table(), dispatcher_, engine.clients(), cron, logger, loading_, saving_,
+                aof_, std::move(stop)) {
   engine.table().add(Group::Server, reloadCommands, this);
   connections.beforeReplies([this] { saveAfterFlush(); });
   // A primary's FLUSHALL has no reply.
@@ -45,14 +49,14 @@ Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& i
 void Persistence::start(std::function<void()> ready) {
   auto ending = [this, ready = std::move(ready)](const std::optional<std::string>& failure) {
     if (failure) throw std::runtime_error(*failure);
-    engine_.store().takeFlushed();
+    store_.takeFlushed();
     saving_.setUnsavedChanges(0);
     saving_.removeStaleFiles();
-    appendLog_.start();
+    aof_.start();
     ready();
   };
 
-  std::unique_ptr<Load> load = appendLog_.load();
+  std::unique_ptr<Load> load = aof_.load();
   if (!load) {
     const auto [exists, error] = files_.exists(settings_.dbFileName);
     if (error) throw std::system_error(error, "Cannot open " + settings_.dbFileName);
@@ -66,7 +70,7 @@ void Persistence::start(std::function<void()> ready) {
 
 void Persistence::apply(const Settings& wanted) {
   saving_.apply(wanted);
-  appendLog_.apply(wanted);
+  aof_.apply(wanted);
 }
 
 std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
@@ -75,8 +79,8 @@ std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
   if (!dir.starts_with('/')) return "dir must be an absolute path";
   if (isRelative(settings_.pidFile) || isRelative(settings_.unixSocket))
     return "dir cannot change, as pidfile or unixsocket is relative to it";
-  if (settings_.appendOnly || appendLog_.rewriting() || saving_.active() || loading_.active() ||
-      engine_.store().environment().heldBy(store::Hold::Replica))
+  if (settings_.appendOnly || aof_.rewriting() || saving_.active() || loading_.active() ||
+      store_.environment().heldBy(store::Hold::Replica))
     return "dir cannot change during a save or a load, with appendonly, or on a replica";
   if (::chdir(dir.c_str()) != 0) return std::generic_category().message(errno);
   return std::nullopt;
@@ -84,15 +88,15 @@ std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
 
 void Persistence::beginReplacingData() {
   saving_.abandon();
-  appendLog_.beginReplacingData();
+  aof_.beginReplacingData();
 }
 
 void Persistence::dataReplaced() {
   std::uint64_t changes = saving_.unsavedChanges();
-  for (int index = 0; index < engine_.store().databaseCount(); ++index)
-    changes += engine_.store().database(index).keyspace().size();
+  for (int index = 0; index < store_.databaseCount(); ++index)
+    changes += store_.database(index).keyspace().size();
   saving_.setUnsavedChanges(changes);
-  appendLog_.dataReplaced();
+  aof_.dataReplaced();
 }
 
 Status Persistence::debugReload(Call& call) {
@@ -117,22 +121,22 @@ Status Persistence::debugReload(Call& call) {
   if (failure) return call.error("ERR ", *failure);
   const std::uint64_t unsaved = saving_.unsavedChanges();
   // Without a save, the file need not hold what the log does.
-  if (!saves) appendLog_.beginReplacingData();
-  if (flushes) engine_.store().clear(store::Freeing::AtOnce);
+  if (!saves) aof_.beginReplacingData();
+  if (flushes) store_.clear(store::Freeing::AtOnce);
   // A key that the log or a replica has must expire where they hear of it.
-  failure = loadNow(loadOfSnapshot({.dropsExpired = !engine_.dispatcher().effects().active()}));
-  if (!saves) appendLog_.dataReplaced();
+  failure = loadNow(loadOfSnapshot({.dropsExpired = !dispatcher_.effects().active()}));
+  if (!saves) aof_.dataReplaced();
   if (failure) return call.error("ERR Error trying to load the RDB dump: ", *failure);
   saving_.setUnsavedChanges(unsaved);
   return call.reply.ok();
 }
 
-Status Persistence::debugLoadLog(Call& call) {
+Status Persistence::debugLoadAof(Call& call) {
   if (const Status allowed = checkMayReload(call); allowed.failed()) return allowed;
-  if (const auto failure = appendLog_.syncNow()) return call.error("ERR ", *failure);
+  if (const auto failure = aof_.syncNow()) return call.error("ERR ", *failure);
   std::unique_ptr<Load> load;
   try {
-    load = appendLog_.load();
+    load = aof_.load();
   } catch (const std::runtime_error& failure) {
     return call.error("ERR ", failure.what());
   }
@@ -140,19 +144,19 @@ Status Persistence::debugLoadLog(Call& call) {
 
   saveAfterFlush();
   const std::uint64_t unsaved = saving_.unsavedChanges();
-  engine_.store().clear(store::Freeing::AtOnce);
-  std::ignore = engine_.scripting().replaceLibraries({});
+  store_.clear(store::Freeing::AtOnce);
+  std::ignore = scripting_.replaceLibraries({});
   const auto failure = loadNow(std::move(load));
-  engine_.store().takeFlushed();
+  store_.takeFlushed();
   saving_.setUnsavedChanges(unsaved);
   if (failure) return call.error("ERR ", *failure);
   return call.reply.ok();
 }
 
 std::unique_ptr<Load> Persistence::loadOfSnapshot(SnapshotLoad::Options options) {
-  options.dropsExpired = options.dropsExpired && engine_.store().environment().removesKeys();
+  options.dropsExpired = options.dropsExpired && store_.environment().removesKeys();
   options.verifiesChecksum = settings_.rdbChecksum;
-  return std::make_unique<SnapshotLoad>(files_, settings_.dbFileName, engine_, options);
+  return std::make_unique<SnapshotLoad>(files_, settings_.dbFileName, store_, scripting_, options);
 }
 
 std::optional<std::string> Persistence::loadNow(std::unique_ptr<Load> load) {
@@ -170,7 +174,7 @@ Status Persistence::checkMayReload(const Call& call) const {
 /// Flushed data must not come back with a restart. This comes before FLUSHALL's reply, but after the
 /// transaction or script that it is part of.
 void Persistence::saveAfterFlush() {
-  if (engine_.dispatcher().busy() || !engine_.store().takeFlushed()) return;
+  if (dispatcher_.busy() || !store_.takeFlushed()) return;
   if (!settings_.saveRules.empty() && !loading_.active() && !shutdown_.final())
     std::ignore = saving_.saveNow();
 }

@@ -7,19 +7,25 @@
 #include <string>
 #include <utility>
 
-#include "commands/engine.hpp"
-#include "server/admin/info.hpp"
-#include "server/aof/append_log.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "commands/scripting/scripting.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
-#include "server/disk/files.hpp"
-#include "server/loading/loading.hpp"
-#include "server/loading/snapshot_load.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
+#include "server/persistence/aof/aof.hpp"
+#include "server/persistence/disk/files.hpp"
+#include "server/persistence/loading/loading.hpp"
+#include "server/persistence/loading/snapshot_load.hpp"
 #include "server/persistence/saving.hpp"
 #include "server/persistence/shutdown.hpp"
-#include "server/snapshots/snapshots.hpp"
-#include "server/system/log.hpp"
+#include "server/persistence/snapshots/snapshots.hpp"
+#include "server/system/logger.hpp"
+#include "store/keyspace/store.hpp"
+
+namespace dictum::commands {
+class Engine;
+}
 
 namespace dictum::server {
 
@@ -27,13 +33,13 @@ namespace dictum::server {
 class Persistence {
  public:
   /// `stop` ends the loop, once a shutdown has made the data safe.
-  Persistence(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+  Persistence(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
               Connections& connections, Snapshots& snapshots, Files& files, std::function<void()> stop);
 
   Files& files() noexcept { return files_; }
   /// It is `active` from the start of the loop until the data of start-up is in.
   Loading& loading() noexcept { return loading_; }
-  AppendLog& log() noexcept { return appendLog_; }
+  Aof& aof() noexcept { return aof_; }
   Shutdown& shutdown() noexcept { return shutdown_; }
 
   /// Begins to load the log, or else the snapshot file, and calls `ready` when the data is in. If it cannot
@@ -55,10 +61,10 @@ class Persistence {
   }
 
   /// The bytes of its buffers, which do not count against `maxmemory`.
-  std::size_t bufferBytes() const { return appendLog_.bufferBytes(); }
+  std::size_t bufferBytes() const { return aof_.bufferBytes(); }
 
   commands::Status debugReload(commands::Call& call);
-  commands::Status debugLoadLog(commands::Call& call);
+  commands::Status debugLoadAof(commands::Call& call);
 
  private:
   std::unique_ptr<Load> loadOfSnapshot(SnapshotLoad::Options options);
@@ -67,11 +73,13 @@ class Persistence {
   void saveAfterFlush();
 
   const Settings& settings_;
-  commands::Engine& engine_;
+  store::Store& store_;
+  commands::Dispatcher& dispatcher_;
+  commands::Scripting& scripting_;
   Files& files_;
   Loading loading_;
   Saving saving_;
-  AppendLog appendLog_;
+  Aof aof_;
   Shutdown shutdown_;
 };
 

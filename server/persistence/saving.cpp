@@ -52,18 +52,19 @@ constexpr Command savingCommands[] = {
 
 }  // namespace
 
-Saving::Saving(const Settings& settings, Engine& engine, Cron& cron, Info& info, Log& log,
-               Snapshots& snapshots, Files& files)
+Saving::Saving(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+               Cron& cron, Info& info, Logger& logger, Snapshots& snapshots, Files& files)
     : settings_(settings),
-      engine_(engine),
-      environment_(engine.store().environment()),
+      store_(dispatcher.store()),
+      dispatcher_(dispatcher),
+      environment_(dispatcher.store().environment()),
       cron_(cron),
-      log_(log),
+      logger_(logger),
       snapshots_(snapshots),
       files_(files),
       changesSaved_(environment_.counters.changes),
       lastSave_(environment_.now) {
-  engine.table().add(Group::Server, savingCommands, this);
+  table.add(Group::Server, savingCommands, this);
   cron.addChore("save", [this](const Slice&) { return advance(); });
   info.add(Info::Section::Persistence, [this](InfoFields& fields) { report(fields); });
   info.onReset([this] { saves_ = 0; });
@@ -85,7 +86,7 @@ void Saving::abandon() {
 std::optional<std::string> Saving::saveNow() {
   abandon();
   if (active()) endInBackground();
-  writeWholeSnapshot(engine_.store(), snapshots_.preamble(), open());
+  writeWholeSnapshot(store_, snapshots_.preamble(), open());
   SnapshotFile::Outcome outcome = close();
   if (outcome.kind == SnapshotFile::Outcome::Kind::Saved) return std::nullopt;
   return std::move(outcome.failure);
@@ -95,7 +96,7 @@ void Saving::removeStaleFiles() {
   for (const std::string& name : files_.list(".").value) {
     const std::optional<pid_t> maker = makerOf(name, settings_.dbFileName);
     if (maker && !runsBesideThis(*maker) && !files_.remove(name))
-      log_.notice("Removed ", name, ", which an unfinished save has left");
+      logger_.notice("Removed ", name, ", which an unfinished save has left");
   }
 }
 
@@ -139,19 +140,18 @@ SnapshotFile::Outcome Saving::close() {
   switch (outcome.kind) {
     case SnapshotFile::Outcome::Kind::Saved:
       changesSaved_ = changesBeingSaved_;
-      lastSave_ =
-          std::chrono::duration_cast<std::chrono::milliseconds>(engine_.dispatcher().clock().now()).count();
+      lastSave_ = std::chrono::duration_cast<std::chrono::milliseconds>(dispatcher_.clock().now()).count();
       setFailing(false);
-      log_.notice("DB saved on disk: ", outcome.bytes, " bytes");
+      logger_.notice("DB saved on disk: ", outcome.bytes, " bytes");
       break;
-    case SnapshotFile::Outcome::Kind::Failed: log_.warning("Saving has failed: ", outcome.failure); break;
-    case SnapshotFile::Outcome::Kind::Abandoned: log_.notice("Background saving abandoned"); break;
+    case SnapshotFile::Outcome::Kind::Failed: logger_.warning("Saving has failed: ", outcome.failure); break;
+    case SnapshotFile::Outcome::Kind::Abandoned: logger_.notice("Background saving abandoned"); break;
   }
   return outcome;
 }
 
 void Saving::startInBackground() {
-  log_.notice("Background saving started");
+  logger_.notice("Background saving started");
   ++saves_;
   backgroundStart_ = environment_.now;
   snapshots_.start(open());
@@ -187,8 +187,7 @@ bool Saving::othersTurn() const noexcept {
 
 void Saving::setFailing(bool failing) {
   failing_ = failing;
-  engine_.dispatcher().obstacles().set(Obstacle::SnapshotFailing, failing && failureStopsWrites_,
-                                       errors::cannotSave);
+  dispatcher_.obstacles().set(Obstacle::SnapshotFailing, failing && failureStopsWrites_, errors::cannotSave);
 }
 
 void Saving::report(InfoFields& fields) const {

@@ -5,13 +5,15 @@
 #include <optional>
 #include <string>
 
-#include "commands/engine.hpp"
-#include "server/admin/info.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
-#include "server/disk/snapshot_file.hpp"
-#include "server/snapshots/snapshots.hpp"
-#include "server/system/log.hpp"
+#include "server/loop/cron/cron.hpp"
+#include "server/persistence/disk/snapshot_file.hpp"
+#include "server/persistence/snapshots/snapshots.hpp"
+#include "server/system/logger.hpp"
+#include "store/keyspace/store.hpp"
 
 namespace dictum::server {
 
@@ -19,8 +21,8 @@ namespace dictum::server {
 /// data is being loaded.
 class Saving {
  public:
-  Saving(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
-         Snapshots& snapshots, Files& files);
+  Saving(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+         Cron& cron, Info& info, Logger& logger, Snapshots& snapshots, Files& files);
   Saving(const Saving&) = delete;
   ~Saving();
 
@@ -59,10 +61,11 @@ class Saving {
   void report(InfoFields& fields) const;
 
   const Settings& settings_;
-  commands::Engine& engine_;
+  store::Store& store_;
+  commands::Dispatcher& dispatcher_;
   const store::Environment& environment_;
   Cron& cron_;
-  Log& log_;
+  Logger& logger_;
   Snapshots& snapshots_;
   Files& files_;
 

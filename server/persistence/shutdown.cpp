@@ -20,18 +20,19 @@ constexpr Command shutdownCommands[] = {
 
 }  // namespace
 
-Shutdown::Shutdown(const Settings& settings, Engine& engine, Cron& cron, Log& log, Loading& loading,
-                   Saving& saving, AppendLog& appendLog, std::function<void()> stop)
+Shutdown::Shutdown(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+                   commands::Clients& clients, Cron& cron, Logger& logger, Loading& loading, Saving& saving,
+                   Aof& aof, std::function<void()> stop)
     : settings_(settings),
-      dispatcher_(engine.dispatcher()),
-      clients_(engine.clients()),
-      environment_(engine.store().environment()),
-      log_(log),
+      dispatcher_(dispatcher),
+      clients_(clients),
+      environment_(dispatcher.store().environment()),
+      logger_(logger),
       loading_(loading),
       saving_(saving),
-      appendLog_(appendLog),
+      aof_(aof),
       stop_(std::move(stop)) {
-  engine.table().add(Group::Server, shutdownCommands, this);
+  table.add(Group::Server, shutdownCommands, this);
   cron.addChore("shutdown", [this](const Slice&) {
     advance();
     return false;
@@ -39,7 +40,7 @@ Shutdown::Shutdown(const Settings& settings, Engine& engine, Cron& cron, Log& lo
 }
 
 void Shutdown::onSignal(int number) {
-  log_.notice("Received ", number == SIGINT ? "SIGINT" : "SIGTERM");
+  logger_.notice("Received ", number == SIGINT ? "SIGINT" : "SIGTERM");
   std::uint8_t flags = number == SIGINT ? settings_.shutdownOnSigint : settings_.shutdownOnSigterm;
   // Whoever presses Ctrl-C again does not want to wait.
   if (number == SIGINT && waiting_) flags |= ShutdownNow | ShutdownForce;
@@ -82,7 +83,7 @@ void Shutdown::request(std::uint8_t flags) {
   dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::Writes);
   advance();
   if (waiting_)
-    log_.notice("The shutdown waits for ", dispatcher_.busy() ? "a script to end" : "the replicas");
+    logger_.notice("The shutdown waits for ", dispatcher_.busy() ? "a script to end" : "the replicas");
 }
 
 void Shutdown::advance() {
@@ -113,14 +114,14 @@ bool Shutdown::saves(std::uint8_t flags) const noexcept {
 bool Shutdown::secureData(std::uint8_t flags) {
   // The files have more than the store has yet.
   if (loading_.active()) return true;
-  const auto unsynced = appendLog_.syncNow();
-  if (unsynced) log_.warning("The append only file cannot be synced: ", *unsynced);
+  const auto unsynced = aof_.syncNow();
+  if (unsynced) logger_.warning("The append only file cannot be synced: ", *unsynced);
   const bool saved = !saves(flags) || (!dispatcher_.busy() && !saving_.saveNow());
   return saved && !unsynced;
 }
 
 void Shutdown::callOff() {
-  log_.warning("The shutdown is called off, and the server goes on");
+  logger_.warning("The shutdown is called off, and the server goes on");
   const Waiting waiting = *std::exchange(waiting_, std::nullopt);
   dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::None);
   for (const ClientId id : waiting.clients)

@@ -6,13 +6,15 @@
 #include <utility>
 #include <vector>
 
-#include "commands/engine.hpp"
-#include "server/aof/append_log.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
-#include "server/loading/loading.hpp"
+#include "server/loop/cron/cron.hpp"
+#include "server/persistence/aof/aof.hpp"
+#include "server/persistence/loading/loading.hpp"
 #include "server/persistence/saving.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -20,8 +22,9 @@ namespace dictum::server {
 /// server.
 class Shutdown {
  public:
-  Shutdown(const Settings& settings, commands::Engine& engine, Cron& cron, Log& log, Loading& loading,
-           Saving& saving, AppendLog& appendLog, std::function<void()> stop);
+  Shutdown(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+           commands::Clients& clients, Cron& cron, Logger& logger, Loading& loading, Saving& saving, Aof& aof,
+           std::function<void()> stop);
 
   void setReplicasCaughtUp(std::function<bool()> caughtUp) { replicasCaughtUp_ = std::move(caughtUp); }
   /// Whether the server is stopping. The data may be half of a script's or a load's, and must not be saved.
@@ -50,10 +53,10 @@ class Shutdown {
   commands::Dispatcher& dispatcher_;
   commands::Clients& clients_;
   const store::Environment& environment_;
-  Log& log_;
+  Logger& logger_;
   Loading& loading_;
   Saving& saving_;
-  AppendLog& appendLog_;
+  Aof& aof_;
   std::function<void()> stop_;
   std::function<bool()> replicasCaughtUp_ = [] { return true; };
   std::optional<Waiting> waiting_;

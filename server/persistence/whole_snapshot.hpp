@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/disk/snapshot_file.hpp"
+#include "server/persistence/disk/snapshot_file.hpp"
 #include "store/snapshot/output.hpp"
 
 namespace dictum::server {

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "commands/engine.hpp"
 #include "server/config/value_type.hpp"
 #include "server/system/tcp.hpp"
 
@@ -56,20 +57,23 @@ std::span<const commands::Command> roleRows() {
 
 }  // namespace
 
-Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
                          Connections& connections, Snapshots& snapshots, Persistence& persistence)
     : settings_(settings),
-      engine_(engine),
-      log_(log),
+      dispatcher_(engine.dispatcher()),
+      clients_(engine.clients()),
+      logger_(logger),
       source_(settings, engine.dispatcher(), history_),
-      replicas_(settings, engine, connections, snapshots, persistence.files(), log, history_, source_),
-      link_(settings, engine, connections, persistence, log, history_,
-            [this](std::string_view cause) { replicas_.dropAll(cause); }),
+      replicas_(settings, engine.store(), clients_, connections, snapshots, persistence.files(), logger,
+                history_, source_),
+      link_(settings, engine.table(), dispatcher_, clients_, engine.scripting(), connections, persistence,
+            logger, history_, [this](std::string_view cause) { replicas_.dropAll(cause); }),
       admission_(
-          engine, connections, history_, source_, replicas_,
+          engine.table(), engine.scripting(), connections, history_, source_, replicas_,
           {.down = [this] { return linkIsDown(); }, .acknowledge = [this] { link_.wantAcknowledgement(); }}),
-      confirmations_(engine, persistence.log(), source_, replicas_),
-      report_(settings, engine, info, history_, replicas_, link_, admission_.counters()) {
+      confirmations_(engine.table(), dispatcher_, persistence.aof(), source_, replicas_),
+      report_(settings, engine.table(), engine.store(), info, history_, replicas_, link_,
+              admission_.counters()) {
   engine.table().add(commands::Group::Server, roleRows(), this);
   connections.beforeReplies([this] { flush(); });
   cron.addChore("replication", [this](const Slice& slice) { return advance(slice); });
@@ -104,17 +108,17 @@ commands::Status Replication::replicaOf(commands::Call& call) {
 }
 
 void Replication::follow(Address primary) {
-  log_.notice("Becoming a replica of ", endpointText(primary.host, primary.port));
+  logger_.notice("Becoming a replica of ", endpointText(primary.host, primary.port));
   settings_.replicaOf = store::concat(primary.host, ' ', primary.port);
-  engine_.store().environment().hold(store::Hold::Replica, true);
+  dispatcher_.store().environment().hold(store::Hold::Replica, true);
   dismissBlockedClients();
   link_.follow(std::move(primary));
 }
 
 void Replication::promote() {
-  log_.notice("Becoming a primary at offset ", history_.offset());
+  logger_.notice("Becoming a primary at offset ", history_.offset());
   settings_.replicaOf.clear();
-  engine_.store().environment().hold(store::Hold::Replica, false);
+  dispatcher_.store().environment().hold(store::Hold::Replica, false);
   link_.follow(std::nullopt);
   replicas_.dropAll("this server has become a primary");
   if (history_.kept()) history_.branch(randomReplicationId());
@@ -124,8 +128,8 @@ void Replication::promote() {
 /// Serving one would be a write of this server's own. They are disconnected, so that they look for the
 /// primary.
 void Replication::dismissBlockedClients() {
-  for (const auto& [id, client] : engine_.clients().all())
-    if (engine_.dispatcher().blocked().interrupt(*client, unblockedByDemotion))
+  for (const auto& [id, client] : clients_.all())
+    if (dispatcher_.blocked().interrupt(*client, unblockedByDemotion))
       client->state = commands::Client::State::Closing;
 }
 
@@ -156,8 +160,7 @@ bool Replication::replicasCaughtUp() {
 
 void Replication::setObstacles(const Settings& settings) {
   using commands::Obstacle;
-  const auto set = [&obstacles = engine_.dispatcher().obstacles()](Obstacle obstacle, bool stands,
-                                                                   Error error) {
+  const auto set = [&obstacles = dispatcher_.obstacles()](Obstacle obstacle, bool stands, Error error) {
     if (stands != obstacles.stands(obstacle)) obstacles.set(obstacle, stands, error);
   };
   const bool isReplica = link_.primary() != nullptr;

@@ -3,12 +3,14 @@
 #include <cstddef>
 #include <optional>
 
-#include "commands/engine.hpp"
-#include "server/admin/info.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
 #include "server/persistence/persistence.hpp"
+#include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/primary/admission.hpp"
 #include "server/replication/primary/confirmations.hpp"
@@ -16,8 +18,11 @@
 #include "server/replication/primary/source.hpp"
 #include "server/replication/replica/primary_link.hpp"
 #include "server/replication/replication_report.hpp"
-#include "server/snapshots/snapshots.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
+
+namespace dictum::commands {
+class Engine;
+}
 
 namespace dictum::server {
 
@@ -26,7 +31,7 @@ namespace dictum::server {
 class Replication {
  public:
   /// Throws if the option `replicaof` names no primary.
-  Replication(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Log& log,
+  Replication(Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
               Connections& connections, Snapshots& snapshots, Persistence& persistence);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
@@ -51,8 +56,9 @@ class Replication {
   void setObstacles(const Settings& settings);
 
   Settings& settings_;
-  commands::Engine& engine_;
-  Log& log_;
+  commands::Dispatcher& dispatcher_;
+  commands::Clients& clients_;
+  Logger& logger_;
   History history_;
   Source source_;
   Replicas replicas_;

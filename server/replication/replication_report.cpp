@@ -30,16 +30,16 @@ std::span<const commands::Command> reportRows() {
 
 }  // namespace
 
-ReplicationReport::ReplicationReport(const Settings& settings, commands::Engine& engine, Info& info,
-                                     const History& history, Replicas& replicas, PrimaryLink& link,
-                                     SyncCounters& syncs)
+ReplicationReport::ReplicationReport(const Settings& settings, commands::CommandTable& table,
+                                     store::Store& store, Info& info, const History& history,
+                                     Replicas& replicas, PrimaryLink& link, SyncCounters& syncs)
     : settings_(settings),
-      environment_(engine.store().environment()),
+      environment_(store.environment()),
       history_(history),
       replicas_(replicas),
       link_(link),
       syncs_(syncs) {
-  engine.table().add(commands::Group::Server, reportRows(), this);
+  table.add(commands::Group::Server, reportRows(), this);
   info.add(Info::Section::Replication, [this](InfoFields& fields) {
     fields.add("role", link_.primary() ? "slave" : "master");
     if (link_.primary()) describeLink(fields);

@@ -2,21 +2,22 @@
 
 #include <cstdint>
 
-#include "commands/engine.hpp"
-#include "server/admin/info.hpp"
+#include "commands/core/command_table.hpp"
+#include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/primary/admission.hpp"
 #include "server/replication/primary/replicas.hpp"
 #include "server/replication/replica/primary_link.hpp"
+#include "store/keyspace/store.hpp"
 
 namespace dictum::server {
 
 /// ROLE, and what INFO says of replication. Sentinel reads both.
 class ReplicationReport {
  public:
-  ReplicationReport(const Settings& settings, commands::Engine& engine, Info& info, const History& history,
-                    Replicas& replicas, PrimaryLink& link, SyncCounters& syncs);
+  ReplicationReport(const Settings& settings, commands::CommandTable& table, store::Store& store, Info& info,
+                    const History& history, Replicas& replicas, PrimaryLink& link, SyncCounters& syncs);
 
   commands::Status role(commands::Call& call) const;
   /// Call it every second.

@@ -1,4 +1,4 @@
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 
 #include <string>
 

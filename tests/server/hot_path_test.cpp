@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <string>
 
+#include "commands/engine.hpp"
 #include "server/network/turn.hpp"
 
 namespace dictum::test {
@@ -79,10 +80,11 @@ class HotPath : public testing::Test, commands::Clock, public commands::EffectSi
  protected:
   const std::uint64_t* allocated = allocatedBytes();
   server::Settings settings;
-  server::Log log{"", server::LogLevel::Nothing};
+  server::Logger log{"", server::LogLevel::Nothing};
   commands::Engine engine{*this, 1, SipHash{1, 2}, 3};
-  server::Connections connections{settings, engine, std::make_unique<server::PlainTransport>(), log};
-  server::Turn turn{connections, engine, settings};
+  server::Connections connections{settings, engine.dispatcher(), engine.clients(),
+                                  std::make_unique<server::PlainTransport>(), log};
+  server::Turn turn{connections, engine.table(), engine.dispatcher(), engine.clients(), settings};
   server::Descriptor clientEnd;
 };
 

@@ -1,4 +1,4 @@
-#include "server/migrate/migration.hpp"
+#include "server/admin/migrate/migration.hpp"
 
 #include <gtest/gtest.h>
 
@@ -20,7 +20,7 @@ class Migrate : public testing::Test {
  protected:
   Resp migrate(const std::string& rest) { return here.run(migrateTo(redis, rest)); }
 
-  Server redis{{}, Server::Kind::Redis};
+  Server redis{{}, Server::Kind::Redis70};
   SocketClient there = redis.connect();
   server::Settings settings;
   LocalEngine local;

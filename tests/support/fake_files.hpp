@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "server/disk/files.hpp"
+#include "server/persistence/disk/files.hpp"
 
 namespace dictum::test {
 

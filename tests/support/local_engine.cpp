@@ -9,7 +9,7 @@ namespace dictum::test {
 
 LocalClient::LocalClient(commands::Engine& engine)
     : engine_(engine), client_(std::make_unique<commands::Client>()) {
-  engine.connect(*client_);
+  engine.dispatcher().connect(*client_);
 }
 
 LocalClient::~LocalClient() {

@@ -50,10 +50,10 @@ Socket Socket::onFreePort() {
 }
 
 Socket::Socket(int descriptor) noexcept : descriptor_(descriptor) {
-  const timeval patience{60, 0};
+  const timeval timeout{60, 0};
   const int on = 1;
-  ::setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-  ::setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+  ::setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
+  ::setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
   ::setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
 }
 

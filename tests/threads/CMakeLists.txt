@@ -6,7 +6,7 @@ endif()
 # This build is only for these tests. It leaves out the commands, and all of the server that has no helper thread.
 find_package(spdlog REQUIRED)
 add_library(dictum_threaded STATIC)
-dictum_sources(dictum_threaded ../../server/system ../../server/disk)
+dictum_sources(dictum_threaded ../../server/system ../../server/persistence/disk)
 target_link_libraries(dictum_threaded PUBLIC dictum_store PRIVATE spdlog::spdlog)
 dictum_tests(thread-tests dictum_threaded dictum_protocol)
 

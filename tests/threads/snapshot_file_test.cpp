@@ -1,4 +1,4 @@
-#include "server/disk/snapshot_file.hpp"
+#include "server/persistence/disk/snapshot_file.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
-#include "server/disk/system_files.hpp"
+#include "server/persistence/disk/system_files.hpp"
 
 #include <gtest/gtest.h>
 
-#include "server/disk/file_source.hpp"
+#include "server/persistence/disk/file_source.hpp"
 #include "tests/support/process.hpp"
 
 namespace dictum::test {

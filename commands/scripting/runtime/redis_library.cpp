@@ -153,7 +153,7 @@ void pushRedisLibrary(lua_State* lua, Runner& runner) {
   pushRedisBasics(lua, runner);
   for (const auto& [name, function] : functions) addFunction(lua, runner, name, function);
   addConstant(lua, "REPL_NONE", Audience::None);
-  addConstant(lua, "REPL_AOF", Audience::Log);
+  addConstant(lua, "REPL_AOF", Audience::Aof);
   addConstant(lua, "REPL_REPLICA", Audience::Replicas);
   addConstant(lua, "REPL_SLAVE", Audience::Replicas);
   addConstant(lua, "REPL_ALL", Audience::All);

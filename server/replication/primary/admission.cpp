@@ -4,7 +4,6 @@
 #include <string>
 #include <utility>
 
-#include "commands/scripting/scripting.hpp"
 #include "server/config/value_type.hpp"
 #include "server/replication/primary/errors.hpp"
 #include "server/system/tcp.hpp"
@@ -67,15 +66,15 @@ std::span<const commands::Command> admissionRows() {
 
 }  // namespace
 
-Admission::Admission(commands::Engine& engine, Connections& connections, History& history, Source& source,
-                     Replicas& replicas, Upstream upstream)
-    : engine_(engine),
+Admission::Admission(commands::CommandTable& table, commands::Scripting& scripting, Connections& connections,
+                     History& history, Source& source, Replicas& replicas, Upstream upstream)
+    : scripting_(scripting),
       connections_(connections),
       history_(history),
       source_(source),
       replicas_(replicas),
       upstream_(std::move(upstream)) {
-  engine.table().add(commands::Group::Server, admissionRows(), this);
+  table.add(commands::Group::Server, admissionRows(), this);
   connections.onReset([this](const commands::Client& client) { introductions_.erase(client.id); });
 }
 
@@ -150,7 +149,7 @@ void Admission::sendWithoutKeys(Call& call, const Introduction& introduction) {
   store::rdb::Writer writer(call.environment(), false);
   writer.header();
   if (introduction.wantsFunctions)
-    for (const std::string& source : engine_.scripting().librarySources()) writer.library(source);
+    for (const std::string& source : scripting_.librarySources()) writer.library(source);
   writer.end();
   store::rdb::Chunk file = writer.take();
   file.appendLittleEndian(store::rdb::checksum(0, file.view()));

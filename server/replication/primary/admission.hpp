@@ -5,7 +5,8 @@
 #include <optional>
 #include <unordered_map>
 
-#include "commands/engine.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/scripting/scripting.hpp"
 #include "server/network/connections.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/primary/replicas.hpp"
@@ -28,8 +29,8 @@ class Admission {
     std::function<void()> acknowledge;
   };
 
-  Admission(commands::Engine& engine, Connections& connections, History& history, Source& source,
-            Replicas& replicas, Upstream upstream);
+  Admission(commands::CommandTable& table, commands::Scripting& scripting, Connections& connections,
+            History& history, Source& source, Replicas& replicas, Upstream upstream);
 
   commands::Status replconf(commands::Call& call);
   commands::Status sync(commands::Call& call);
@@ -42,7 +43,7 @@ class Admission {
   commands::Status admitInFull(commands::Call& call, Introduction introduction);
   void sendWithoutKeys(commands::Call& call, const Introduction& introduction);
 
-  commands::Engine& engine_;
+  commands::Scripting& scripting_;
   Connections& connections_;
   History& history_;
   Source& source_;

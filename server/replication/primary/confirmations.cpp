@@ -13,7 +13,7 @@ std::span<const commands::Command> confirmationRows() {
   static constexpr Command rows[] = {
       {"wait", method<&Confirmations::wait>, Arity{3}, NoScript | Blocks, noKeys, "numreplicas timeout",
        "Waits until that many replicas have applied the connection's writes."},
-      {"waitaof", method<&Confirmations::waitForLog>, Arity{4}, NoScript | Blocks, noKeys,
+      {"waitaof", method<&Confirmations::waitForAof>, Arity{4}, NoScript | Blocks, noKeys,
        "numlocal numreplicas timeout",
        "Waits until the connection's writes are on disk, in this server's log and in that many replicas'."},
   };
@@ -22,10 +22,10 @@ std::span<const commands::Command> confirmationRows() {
 
 }  // namespace
 
-Confirmations::Confirmations(commands::Engine& engine, const AppendLog& log, Source& source,
-                             const Replicas& replicas)
-    : dispatcher_(engine.dispatcher()), log_(log), source_(source), replicas_(replicas) {
-  engine.table().add(commands::Group::Generic, confirmationRows(), this);
+Confirmations::Confirmations(commands::CommandTable& table, commands::Dispatcher& dispatcher, const Aof& aof,
+                             Source& source, const Replicas& replicas)
+    : dispatcher_(dispatcher), aof_(aof), source_(source), replicas_(replicas) {
+  table.add(commands::Group::Generic, confirmationRows(), this);
 }
 
 commands::Status Confirmations::wait(commands::Call& call) {
@@ -36,7 +36,7 @@ commands::Status Confirmations::wait(commands::Call& call) {
   return await(call, {&call.client, replicas, std::nullopt}, deadline);
 }
 
-commands::Status Confirmations::waitForLog(commands::Call& call) {
+commands::Status Confirmations::waitForAof(commands::Call& call) {
   namespace errors = commands::errors;
   const bool ownLog = call.args.readInteger(0, 1, errors::notZeroOrOne, errors::notInteger) == 1;
   const std::int64_t replicas =
@@ -44,7 +44,7 @@ commands::Status Confirmations::waitForLog(commands::Call& call) {
   const store::Deadline deadline = commands::readTimeoutMillis(call.args, call.now());
   if (call.args.failed()) return call.args.error();
   if (call.environment().heldBy(store::Hold::Replica)) return errors::waitForLogOnReplica;
-  if (ownLog && !log_.on()) return errors::waitWithoutLog;
+  if (ownLog && !aof_.on()) return errors::waitWithoutAof;
   return await(call, {&call.client, replicas, ownLog}, deadline);
 }
 
@@ -63,16 +63,16 @@ commands::Status Confirmations::await(commands::Call& call, const Demand& demand
 void Confirmations::advance() {
   if (demands_.empty()) return;
   if (!dispatcher_.pause().active() && std::exchange(mustAsk_, false)) source_.askForAcknowledgements();
-  const std::pair state(replicas_.acknowledgements(), log_.syncedOffset());
+  const std::pair state(replicas_.acknowledgements(), aof_.syncedOffset());
   const bool news = std::exchange(compared_, state) != state;
-  const bool logOn = log_.on();
+  const bool logOn = aof_.on();
 
   std::erase_if(demands_, [&](const std::weak_ptr<const Demand>& waiting) {
     if (!news && logOn) return waiting.expired();
     const auto demand = waiting.lock();
     if (!demand) return true;
     if (demand->ownLog == true && !logOn)
-      return dispatcher_.blocked().interrupt(*demand->client, commands::errors::waitWithoutLog);
+      return dispatcher_.blocked().interrupt(*demand->client, commands::errors::waitWithoutAof);
     return news && met(*demand) && dispatcher_.blocked().interrupt(*demand->client);
   });
 }
@@ -84,7 +84,7 @@ std::int64_t Confirmations::replicasFor(const Demand& demand) const noexcept {
 }
 
 bool Confirmations::inOwnLog(const Demand& demand) const noexcept {
-  return log_.on() && log_.syncedOffset() >= demand.client->logOffset;
+  return aof_.on() && aof_.syncedOffset() >= demand.client->aofOffset;
 }
 
 bool Confirmations::met(const Demand& demand) const noexcept {

@@ -6,8 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include "commands/engine.hpp"
-#include "server/aof/append_log.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "server/persistence/aof/aof.hpp"
 #include "server/replication/primary/replicas.hpp"
 #include "server/replication/primary/source.hpp"
 
@@ -16,10 +17,11 @@ namespace dictum::server {
 /// WAIT and WAITAOF: clients that wait until their writes have reached replicas or disks.
 class Confirmations {
  public:
-  Confirmations(commands::Engine& engine, const AppendLog& log, Source& source, const Replicas& replicas);
+  Confirmations(commands::CommandTable& table, commands::Dispatcher& dispatcher, const Aof& aof,
+                Source& source, const Replicas& replicas);
 
   commands::Status wait(commands::Call& call);
-  commands::Status waitForLog(commands::Call& call);
+  commands::Status waitForAof(commands::Call& call);
 
   /// Asks the replicas on behalf of those that have begun to wait, and ends the waits that are over.
   void advance();
@@ -39,7 +41,7 @@ class Confirmations {
   void reply(protocol::Reply reply, const Demand& demand) const;
 
   commands::Dispatcher& dispatcher_;
-  const AppendLog& log_;
+  const Aof& aof_;
   Source& source_;
   const Replicas& replicas_;
   /// A demand lives as long as its client is blocked, however that ends.

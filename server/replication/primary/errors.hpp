@@ -15,7 +15,7 @@ inline constexpr Error waitOnReplica{
 inline constexpr Error waitForLogOnReplica{
     "ERR WAITAOF cannot be used with replica instances. Please also note that writes to replicas are just "
     "local and are not propagated."};
-inline constexpr Error waitWithoutLog{
+inline constexpr Error waitWithoutAof{
     "ERR WAITAOF cannot be used when numlocal is set but appendonly is disabled."};
 
 }  // namespace dictum::commands::errors

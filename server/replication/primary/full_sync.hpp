@@ -6,9 +6,9 @@
 #include <string>
 #include <string_view>
 
+#include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/history/backlog.hpp"
 #include "server/replication/scratch/scratch_file.hpp"
-#include "server/snapshots/snapshots.hpp"
 
 namespace dictum::server {
 

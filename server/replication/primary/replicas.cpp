@@ -30,15 +30,16 @@ void forEach(std::list<Replica>& replicas, auto visit) {
 
 }  // namespace
 
-Replicas::Replicas(const Settings& settings, commands::Engine& engine, Connections& connections,
-                   Snapshots& snapshots, Files& files, Log& log, History& history, Source& source)
+Replicas::Replicas(const Settings& settings, store::Store& store, commands::Clients& clients,
+                   Connections& connections, Snapshots& snapshots, Files& files, Logger& logger,
+                   History& history, Source& source)
     : settings_(settings),
-      clients_(engine.clients()),
-      environment_(engine.store().environment()),
+      clients_(clients),
+      environment_(store.environment()),
       connections_(connections),
       snapshots_(snapshots),
       files_(files),
-      log_(log),
+      logger_(logger),
       history_(history),
       source_(source) {
   connections.onReset([this](const commands::Client& client) { forget(client); });
@@ -57,21 +58,21 @@ void Replicas::add(Connection& connection, Introduction introduction, std::optio
   replica.sent = resume.value_or(0);
   replica.heardAt = environment_.now;
   if (resume)
-    log_.notice("Replica ", nameOf(replica), " resumes ", history_.offset() - *resume, " bytes behind");
+    logger_.notice("Replica ", nameOf(replica), " resumes ", history_.offset() - *resume, " bytes behind");
   else
-    log_.notice("Replica ", nameOf(replica), " asks for a full sync");
+    logger_.notice("Replica ", nameOf(replica), " asks for a full sync");
 }
 
 void Replicas::forget(const commands::Client& client) {
   if (client.role != Connection::Role::Replica) return;
   const auto found = std::ranges::find(replicas_, &client, &Replica::connection);
   if (found == replicas_.end()) return;
-  log_.notice("Replica ", nameOf(*found), " is gone");
+  logger_.notice("Replica ", nameOf(*found), " is gone");
   replicas_.erase(found);
 }
 
 void Replicas::drop(const Replica& replica, std::string_view cause) {
-  log_.warning("Dropping replica ", nameOf(replica), ": ", cause);
+  logger_.warning("Dropping replica ", nameOf(replica), ": ", cause);
   clients_.kill(*replica.connection);
 }
 
@@ -100,7 +101,7 @@ void Replicas::startFullSync() {
     if (replica.knowsOffsets)
       replica.connection->reply().status(store::concat("FULLRESYNC ", history_.id(), ' ', replica.sent));
     clients_.wake(*replica.connection);
-    log_.notice("Sending a snapshot to replica ", nameOf(replica));
+    logger_.notice("Sending a snapshot to replica ", nameOf(replica));
   }
 }
 
@@ -158,7 +159,7 @@ bool Replicas::sendFullSync(Replica& replica) {
 }
 
 void Replicas::endFullSync(Replica& replica) {
-  log_.notice("Sent ", replica.syncSent, " bytes of snapshot to replica ", nameOf(replica));
+  logger_.notice("Sent ", replica.syncSent, " bytes of snapshot to replica ", nameOf(replica));
   replica.sync.reset();
   replica.stage = replica.takesEndMarks ? Stage::Loading : Stage::Online;
   replica.heardAt = environment_.now;
@@ -257,7 +258,7 @@ bool Replicas::take(Replica& replica, std::span<const std::string_view> words) {
 
 void Replicas::acknowledge(Replica& replica, Offset offset, std::optional<Offset> durable) {
   if (replica.stage == Stage::Loading) {
-    log_.notice("Replica ", nameOf(replica), " is online");
+    logger_.notice("Replica ", nameOf(replica), " is online");
     replica.stage = Stage::Online;
   }
   if (replica.stage != Stage::Online || !replica.knowsOffsets) return;

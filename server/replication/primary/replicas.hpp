@@ -6,15 +6,16 @@
 #include <span>
 #include <string_view>
 
-#include "commands/engine.hpp"
+#include "commands/core/clients.hpp"
 #include "server/config/settings.hpp"
-#include "server/disk/files.hpp"
 #include "server/network/connections.hpp"
+#include "server/persistence/disk/files.hpp"
+#include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/primary/replica.hpp"
 #include "server/replication/primary/source.hpp"
-#include "server/snapshots/snapshots.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
+#include "store/keyspace/store.hpp"
 
 namespace dictum::server {
 
@@ -22,8 +23,9 @@ namespace dictum::server {
 /// where they lie. One that falls too far behind is cut off, so none ever holds the server up.
 class Replicas final : InputReader {
  public:
-  Replicas(const Settings& settings, commands::Engine& engine, Connections& connections, Snapshots& snapshots,
-           Files& files, Log& log, History& history, Source& source);
+  Replicas(const Settings& settings, store::Store& store, commands::Clients& clients,
+           Connections& connections, Snapshots& snapshots, Files& files, Logger& logger, History& history,
+           Source& source);
 
   const std::list<Replica>& all() const noexcept { return replicas_; }
 
@@ -76,7 +78,7 @@ class Replicas final : InputReader {
   Connections& connections_;
   Snapshots& snapshots_;
   Files& files_;
-  Log& log_;
+  Logger& logger_;
   History& history_;
   Source& source_;
   /// In the order that they came. One leaves as soon as its client leaves the engine.

@@ -5,14 +5,15 @@
 
 namespace dictum::server {
 
-Follower::Follower(commands::Engine& engine, commands::Client& link, History& history, const AppendLog& log)
-    : clients_(engine.clients()),
-      dispatcher_(engine.dispatcher()),
+Follower::Follower(commands::CommandTable& table, commands::Dispatcher& dispatcher,
+                   commands::Clients& clients, commands::Client& link, History& history, const Aof& aof)
+    : clients_(clients),
+      dispatcher_(dispatcher),
       link_(link),
       history_(history),
-      log_(log),
-      replay_(dispatcher_, engine.table(), link, {.audience = commands::Audience::Log}) {
-  link.database = &engine.store().database(history.database());
+      aof_(aof),
+      replay_(dispatcher_, table, link, {.audience = commands::Audience::Aof}) {
+  link.database = &dispatcher.store().database(history.database());
 }
 
 bool Follower::apply() {
@@ -56,16 +57,16 @@ void Follower::acknowledge() {
 /// Sets one where an acknowledgement is wanted. Returns whether the log has passed any.
 bool Follower::passMilestones() {
   constexpr std::size_t most = 1024;
-  if (!log_.on()) {
+  if (!aof_.on()) {
     milestones_.clear();
     durable_.reset();
     return false;
   }
   if (wanted_ && milestones_.size() == most) milestones_.pop_back();
-  if (wanted_) milestones_.push_back({history_.offset(), log_.appendedOffset()});
+  if (wanted_) milestones_.push_back({history_.offset(), aof_.appendedOffset()});
 
   const std::optional<Offset> before = durable_;
-  for (; !milestones_.empty() && milestones_.front().log <= log_.syncedOffset(); milestones_.pop_front())
+  for (; !milestones_.empty() && milestones_.front().aof <= aof_.syncedOffset(); milestones_.pop_front())
     durable_ = milestones_.front().stream;
   return durable_ != before;
 }

@@ -6,9 +6,11 @@
 #include <optional>
 #include <string>
 
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
 #include "commands/core/replay.hpp"
-#include "commands/engine.hpp"
-#include "server/aof/append_log.hpp"
+#include "server/persistence/aof/aof.hpp"
 #include "server/replication/history/history.hpp"
 
 namespace dictum::server {
@@ -17,7 +19,8 @@ namespace dictum::server {
 class Follower {
  public:
   /// The input of `link` is the stream from the history's offset on.
-  Follower(commands::Engine& engine, commands::Client& link, History& history, const AppendLog& log);
+  Follower(commands::CommandTable& table, commands::Dispatcher& dispatcher, commands::Clients& clients,
+           commands::Client& link, History& history, const Aof& aof);
 
   /// Applies a bounded part of the input. Returns whether there is more to do at once.
   bool apply();
@@ -33,7 +36,7 @@ class Follower {
   /// The stream up to `stream` is on disk once the log is up to `log`.
   struct Milestone {
     Offset stream;
-    std::uint64_t log;
+    std::uint64_t aof;
   };
 
   bool passMilestones();
@@ -42,7 +45,7 @@ class Follower {
   commands::Dispatcher& dispatcher_;
   commands::Client& link_;
   History& history_;
-  const AppendLog& log_;
+  const Aof& aof_;
   commands::Replay replay_;
   /// How much of the input the replay has seen.
   std::size_t offered_ = 0;

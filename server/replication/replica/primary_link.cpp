@@ -19,15 +19,19 @@ constexpr store::Millis longestBackOff = 60'000;
 
 }  // namespace
 
-PrimaryLink::PrimaryLink(const Settings& settings, commands::Engine& engine, Connections& connections,
-                         Persistence& persistence, Log& log, History& history,
-                         std::function<void(std::string_view)> dropReplicas)
+PrimaryLink::PrimaryLink(const Settings& settings, commands::CommandTable& table,
+                         commands::Dispatcher& dispatcher, commands::Clients& clients,
+                         commands::Scripting& scripting, Connections& connections, Persistence& persistence,
+                         Logger& logger, History& history, std::function<void(std::string_view)> dropReplicas)
     : settings_(settings),
-      engine_(engine),
-      environment_(engine.store().environment()),
+      table_(table),
+      dispatcher_(dispatcher),
+      clients_(clients),
+      scripting_(scripting),
+      environment_(dispatcher.store().environment()),
       connections_(connections),
       persistence_(persistence),
-      log_(log),
+      logger_(logger),
       history_(history),
       dropReplicas_(std::move(dropReplicas)) {
   connections.onReset([this](const commands::Client& client) { forget(client); });
@@ -37,7 +41,7 @@ void PrimaryLink::follow(std::optional<Address> primary) {
   follower_.reset();
   handshake_.reset();
   replacement_.reset();
-  if (connection_) engine_.clients().kill(*std::exchange(connection_, nullptr));
+  if (connection_) clients_.kill(*std::exchange(connection_, nullptr));
   dialer_.reset();
   if (primary) dialer_.emplace(std::move(*primary));
   retryAt_ = retryDelay_ = backOffDelay_ = 0;
@@ -54,8 +58,7 @@ PrimaryLink::State PrimaryLink::state() const noexcept {
 
 bool PrimaryLink::advance(const Slice& slice) {
   const bool loading = persistence_.loading().active();
-  if (connection_ != nullptr && !loading && std::exchange(interrupted_, false))
-    engine_.clients().wake(*connection_);
+  if (connection_ != nullptr && !loading && std::exchange(interrupted_, false)) clients_.wake(*connection_);
   if (replacement_) return advanceReplacement(slice);
   if (!dialer_ || loading) return false;
   // A clock that is set back must not put the next attempt off.
@@ -80,16 +83,16 @@ void PrimaryLink::connect() {
   std::optional<Position> resume;
   if (history_.kept()) resume = {history_.id(), history_.offset()};
   handshake_.emplace(settings_, std::move(resume), connection_->output);
-  engine_.clients().wake(*connection_);
+  clients_.wake(*connection_);
   record_.heardAt = environment_.now;
   inputSeen_ = 0;
 }
 
 bool PrimaryLink::read(Connection& connection) {
-  engine_.dispatcher().readClock();
+  dispatcher_.readClock();
   noteArrivals();
   // A script that takes long is halfway through its reads.
-  interrupted_ = engine_.dispatcher().busy() || persistence_.loading().active();
+  interrupted_ = dispatcher_.busy() || persistence_.loading().active();
   if (interrupted_) return false;
 
   if (handshake_) shakeHands();
@@ -118,8 +121,8 @@ void PrimaryLink::shakeHands() {
   handshake_.reset();
 
   if (outcome.kind == FullSync) {
-    log_.notice("Receiving a snapshot from the primary");
-    replacement_.emplace(engine_, persistence_, std::move(outcome.position), [this] {
+    logger_.notice("Receiving a snapshot from the primary");
+    replacement_.emplace(dispatcher_, scripting_, persistence_, std::move(outcome.position), [this] {
       dropReplicas_("this server's data is being replaced");
       history_.forget(0);
     });
@@ -149,8 +152,8 @@ bool PrimaryLink::advanceReplacement(const Slice& slice) {
 }
 
 void PrimaryLink::startFollowing() {
-  log_.notice("Following the primary from offset ", history_.offset());
-  follower_.emplace(engine_, *connection_, history_, persistence_.log());
+  logger_.notice("Following the primary from offset ", history_.offset());
+  follower_.emplace(table_, dispatcher_, clients_, *connection_, history_, persistence_.aof());
   record_.heardAt = upSince_ = environment_.now;
   record_.failure.clear();
   retryDelay_ = 0;
@@ -190,7 +193,7 @@ void PrimaryLink::everySecond() {
   if (replacement_ && replacement_->stage() != Replacement::Stage::Receiving) {
     // The primary waits for this server now, and needs a sign of life.
     connection_->output.append("\n");
-    engine_.clients().wake(*connection_);
+    clients_.wake(*connection_);
   } else if (environment_.now - record_.heardAt > settings_.replicationTimeout * 1000) {
     drop("it has been silent for longer than repl-timeout");
   }
@@ -202,7 +205,7 @@ void PrimaryLink::drop(std::string_view cause) {
   follower_.reset();
   handshake_.reset();
   if (replacement_ && replacement_->stage() == Replacement::Stage::Receiving) replacement_.reset();
-  if (connection_) engine_.clients().kill(*std::exchange(connection_, nullptr));
+  if (connection_) clients_.kill(*std::exchange(connection_, nullptr));
   noteFailure(cause);
 }
 
@@ -215,8 +218,8 @@ void PrimaryLink::forget(const commands::Client& client) {
 
 void PrimaryLink::noteFailure(std::string_view cause) {
   // A primary that is away gives the same cause every second.
-  log_.write(cause == record_.failure ? LogLevel::Verbose : LogLevel::Warning, "No link to the primary ",
-             endpointText(primary()->host, primary()->port), ": ", cause);
+  logger_.write(cause == record_.failure ? LogLevel::Verbose : LogLevel::Warning, "No link to the primary ",
+                endpointText(primary()->host, primary()->port), ": ", cause);
   record_.failure = cause;
   retryDelay_ = std::clamp(2 * retryDelay_, shortestRetry, longestRetry);
   retryAt_ = environment_.now + retryDelay_;

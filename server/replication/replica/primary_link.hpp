@@ -7,9 +7,12 @@
 #include <string>
 #include <string_view>
 
-#include "commands/engine.hpp"
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "commands/scripting/scripting.hpp"
 #include "server/config/settings.hpp"
-#include "server/cron/cron.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
 #include "server/persistence/persistence.hpp"
 #include "server/replication/history/history.hpp"
@@ -17,7 +20,7 @@
 #include "server/replication/replica/follower.hpp"
 #include "server/replication/replica/handshake.hpp"
 #include "server/replication/replica/replacement.hpp"
-#include "server/system/log.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -42,8 +45,9 @@ class PrimaryLink final : InputReader {
   };
 
   /// `dropReplicas` is called before the history takes another id, which they must learn.
-  PrimaryLink(const Settings& settings, commands::Engine& engine, Connections& connections,
-              Persistence& persistence, Log& log, History& history,
+  PrimaryLink(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
+              commands::Clients& clients, commands::Scripting& scripting, Connections& connections,
+              Persistence& persistence, Logger& logger, History& history,
               std::function<void(std::string_view cause)> dropReplicas);
 
   /// Drops the link that there is, if any. It connects from `advance`.
@@ -82,11 +86,14 @@ class PrimaryLink final : InputReader {
   void backOff();
 
   const Settings& settings_;
-  commands::Engine& engine_;
+  commands::CommandTable& table_;
+  commands::Dispatcher& dispatcher_;
+  commands::Clients& clients_;
+  commands::Scripting& scripting_;
   const store::Environment& environment_;
   Connections& connections_;
   Persistence& persistence_;
-  Log& log_;
+  Logger& logger_;
   History& history_;
   std::function<void(std::string_view)> dropReplicas_;
 

@@ -3,13 +3,13 @@
 #include <tuple>
 #include <utility>
 
-#include "commands/scripting/scripting.hpp"
-
 namespace dictum::server {
 
-Replacement::Replacement(commands::Engine& engine, Persistence& persistence, Position position,
-                         std::function<void()> beforeEmptying)
-    : engine_(engine),
+Replacement::Replacement(commands::Dispatcher& dispatcher, commands::Scripting& scripting,
+                         Persistence& persistence, Position position, std::function<void()> beforeEmptying)
+    : store_(dispatcher.store()),
+      dispatcher_(dispatcher),
+      scripting_(scripting),
       persistence_(persistence),
       position_(std::move(position)),
       beforeEmptying_(std::move(beforeEmptying)),
@@ -32,15 +32,15 @@ void Replacement::receive(protocol::Buffer& input) {
 }
 
 bool Replacement::anyData() const {
-  for (int index = 0; index < engine_.store().databaseCount(); ++index)
-    if (engine_.store().database(index).keyspace().size() > 0) return true;
-  return engine_.scripting().libraryCount() > 0;
+  for (int index = 0; index < store_.databaseCount(); ++index)
+    if (store_.database(index).keyspace().size() > 0) return true;
+  return scripting_.libraryCount() > 0;
 }
 
 std::unique_ptr<SnapshotLoad> Replacement::open(bool checksOnly) const {
   // The stream may yet write to a key that has expired by this server's clock.
   return std::make_unique<SnapshotLoad>(
-      file_.file(), file_.size(), "the primary's snapshot", engine_,
+      file_.file(), file_.size(), "the primary's snapshot", store_, scripting_,
       SnapshotLoad::Options{.dropsExpired = false, .checksOnly = checksOnly});
 }
 
@@ -53,7 +53,7 @@ bool Replacement::advance(const Slice& slice) {
   }
   if (check_ || stage_ == Stage::Failed) return true;
   // A pause promises that the data stays as it is.
-  if (persistence_.loading().active() || engine_.dispatcher().pause().active()) return false;
+  if (persistence_.loading().active() || dispatcher_.pause().active()) return false;
   startLoad();
   return true;
 }
@@ -75,7 +75,7 @@ void Replacement::endLoad(const SnapshotLoad& load, const std::optional<std::str
   stage_ = Stage::Done;
   if (failure)
     fail(*failure);
-  else if (!database || *database < 0 || *database >= engine_.store().databaseCount())
+  else if (!database || *database < 0 || *database >= store_.databaseCount())
     fail("its stream goes on in a database that this server does not have");
   else
     database_ = static_cast<int>(*database);
@@ -86,8 +86,8 @@ void Replacement::endLoad(const SnapshotLoad& load, const std::optional<std::str
 }
 
 void Replacement::empty() {
-  engine_.store().clear(store::Freeing::InBackground);
-  std::ignore = engine_.scripting().replaceLibraries({});
+  store_.clear(store::Freeing::InBackground);
+  std::ignore = scripting_.replaceLibraries({});
 }
 
 void Replacement::fail(std::string failure) {

@@ -5,13 +5,15 @@
 #include <memory>
 #include <string>
 
-#include "commands/engine.hpp"
-#include "server/cron/cron.hpp"
-#include "server/loading/snapshot_load.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "commands/scripting/scripting.hpp"
+#include "server/loop/cron/cron.hpp"
+#include "server/persistence/loading/snapshot_load.hpp"
 #include "server/persistence/persistence.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/replica/download.hpp"
 #include "server/replication/scratch/scratch_file.hpp"
+#include "store/keyspace/store.hpp"
 
 namespace dictum::server {
 
@@ -22,8 +24,8 @@ class Replacement {
   enum class Stage : std::uint8_t { Receiving, Checking, Loading, Done, Failed };
 
   /// `position` is that of the snapshot. `beforeEmptying` is called as the old data is about to go.
-  Replacement(commands::Engine& engine, Persistence& persistence, Position position,
-              std::function<void()> beforeEmptying);
+  Replacement(commands::Dispatcher& dispatcher, commands::Scripting& scripting, Persistence& persistence,
+              Position position, std::function<void()> beforeEmptying);
   Replacement(const Replacement&) = delete;
   ~Replacement();
 
@@ -46,7 +48,9 @@ class Replacement {
   void empty();
   void fail(std::string failure);
 
-  commands::Engine& engine_;
+  store::Store& store_;
+  commands::Dispatcher& dispatcher_;
+  commands::Scripting& scripting_;
   Persistence& persistence_;
   Position position_;
   std::function<void()> beforeEmptying_;

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/disk/files.hpp"
+#include "server/persistence/disk/files.hpp"
 
 namespace dictum::server {
 

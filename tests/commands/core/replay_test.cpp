@@ -92,7 +92,7 @@ TEST_F(Replaying, NoKeyCountsAsExpired) {
 
 TEST_F(Replaying, NothingIsRefusedThatTheAuthorCouldDo) {
   limits().protoMaxBulkLen = 4;
-  engine().dispatcher().obstacles().raise(commands::Obstacle::LogFailing, {"MISCONF"});
+  engine().dispatcher().obstacles().raise(commands::Obstacle::AofFailing, {"MISCONF"});
   engine().dispatcher().obstacles().raise(commands::Obstacle::Loading, {"LOADING"});
   EXPECT_EQ(apply({"SET a longer", "APPEND a still", "EVAL \"redis.call('append', 'a', '!')\" 0"}).fault, "");
   engine().dispatcher().obstacles().clear(commands::Obstacle::Loading);

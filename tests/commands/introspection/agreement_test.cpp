@@ -14,7 +14,7 @@ class AgreementWithRedis : public CommandTest {
  protected:
   /// Calls `compare` with the name and both COMMAND INFO entries of each command that Redis has.
   void forEachCommand(const auto& compare) {
-    const Server redis({}, Server::Kind::Redis);
+    const Server redis({}, Server::Kind::Redis70);
     SocketClient oracle = redis.connect();
     oracle.run("HELLO 3");
     run("HELLO 3");

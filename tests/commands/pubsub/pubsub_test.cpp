@@ -120,7 +120,7 @@ TEST_F(PubSubCommands, NothingFollowsTheReplyToQuit) {
 
 TEST_F(PubSubCommands, AMessageGoesToReplicasButNotToTheLog) {
   CountingSink log;
-  engine().dispatcher().effects().attach(log, commands::Audience::Log);
+  engine().dispatcher().effects().attach(log, commands::Audience::Aof);
   EXPECT_EQ(effectsOf("PUBLISH c hi"), "PUBLISH c hi");
   EXPECT_EQ(effectsOf("SPUBLISH c hi"), "SPUBLISH c hi");
   EXPECT_EQ(log.bytes, 0);

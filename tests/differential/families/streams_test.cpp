@@ -203,7 +203,7 @@ TEST(Replication, Streams) { checkReplication(allStreamWrites()); }
 
 TEST(Effects, StreamsGiveRedisTheSameData) {
   const Scenario scenario = allStreamWrites();
-  const Server redisServer({}, Server::Kind::Redis);
+  const Server redisServer({}, Server::Kind::Redis70);
   auto redis = redisServer.connect();
   LocalEngine primary;
   primary.limits().streamNodeMaxEntries = 4;

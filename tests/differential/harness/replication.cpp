@@ -82,7 +82,7 @@ class Pair {
     for (const std::string& pattern : scenario_.setup) writer_.runWords(generator_.expand(pattern));
     for (int sent = 0; sent < requests; ++sent) {
       const Words request = generator_.next();
-      if (primaryKind_ != Kind::Redis || !mayChangeRedisAlone(request)) writer_.runWords(request);
+      if (primaryKind_ != Kind::Redis70 || !mayChangeRedisAlone(request)) writer_.runWords(request);
       if (!withFullSync || sent != requests / 2) continue;
       EXPECT_EQ(replica_.run("REPLICAOF NO ONE"), ok);
       replica_.follow(proxy_.port());
@@ -96,7 +96,7 @@ class Pair {
     const Resp original = dataAndFunctionsOf(primary_);
     const Resp copy = dataAndFunctionsOf(replica_);
     const Words none;
-    const bool fromRedis = primaryKind_ == Kind::Redis;
+    const bool fromRedis = primaryKind_ == Kind::Redis70;
     Exchange data{none, fromRedis ? copy : original, fromRedis ? original : copy, primary_};
     withShortestDoubles(data);
     if (fromRedis)
@@ -124,8 +124,8 @@ void checkReplication(const Scenario& scenario) {
     Pair(scenario, primary, replica, run++).play();
   };
   check("Dictum to Dictum", Kind::Dictum, Kind::Dictum);
-  check("Redis to Dictum", Kind::Redis, Kind::Dictum);
-  check("Dictum to Redis", Kind::Dictum, Kind::Redis);
+  check("Redis to Dictum", Kind::Redis70, Kind::Dictum);
+  check("Dictum to Redis", Kind::Dictum, Kind::Redis70);
 }
 
 }  // namespace dictum::test

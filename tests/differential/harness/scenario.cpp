@@ -100,7 +100,7 @@ class Comparison {
 }  // namespace
 
 void compareWithRedis(const Scenario& scenario) {
-  const Server redisServer({}, Server::Kind::Redis);
+  const Server redisServer({}, Server::Kind::Redis70);
   const Server dictumServer;
   for (int run = 0; run < 4; ++run) {
     SocketClient dictum = dictumServer.connect();

@@ -89,7 +89,7 @@ class RdbWithRedis : public testing::Test {
     for (std::size_t at = 0; at < ours.items.size(); ++at) EXPECT_TRUE(ours[at] == theirs[at]) << ours[at][1];
   }
 
-  Server server{{"--sanitize-dump-payload", "yes", "--enable-debug-command", "yes"}, Server::Kind::Redis};
+  Server server{{"--sanitize-dump-payload", "yes", "--enable-debug-command", "yes"}, Server::Kind::Redis70};
   SocketClient redis = server.connect();
   std::string path = redis.run("CONFIG GET dir")[1].text + "/dump.rdb";
   LocalEngine engine;

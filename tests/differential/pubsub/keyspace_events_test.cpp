@@ -38,7 +38,7 @@ void expectSameEvents(const Words& patterns) {
   for (const std::string& pattern : patterns) anyPattern.append("|").append(pattern);
   anyPattern += ')';
 
-  const Server redisServer({}, Server::Kind::Redis);
+  const Server redisServer({}, Server::Kind::Redis70);
   auto redis = redisServer.connect();
   auto redisListener = redisServer.connect();
   ASSERT_EQ(redis.run("CONFIG SET notify-keyspace-events " + classes), ok);

@@ -22,7 +22,7 @@ inline void expectSameReply(const Resp& dictum, const Resp& redis, const Words& 
 
 /// Sends the requests to Dictum and to `redis-server`, under RESP2 and again under RESP3.
 inline void expectSameReplies(const std::vector<Words>& requests) {
-  const Server redisServer({}, Server::Kind::Redis);
+  const Server redisServer({}, Server::Kind::Redis70);
   LocalEngine dictumServer;
   auto redis = redisServer.connect();
   auto dictum = dictumServer.connect();

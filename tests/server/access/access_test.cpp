@@ -28,7 +28,7 @@ TEST(Access, LargeRequestsMayFollowALoginInOnePipeline) {
 
 TEST(Access, AnswersAsRedisDoesBeforeALogin) {
   const Server dictum({"--requirepass", "secret"});
-  const Server redis({"--requirepass", "secret"}, Server::Kind::Redis);
+  const Server redis({"--requirepass", "secret"}, Server::Kind::Redis70);
   const auto answer = [](const Server& server, const std::string& bytes) {
     SocketClient client = server.connect();
     client.sendBytes(bytes);

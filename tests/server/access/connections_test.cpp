@@ -11,6 +11,7 @@
 #include <string>
 
 #include "commands/access/access.hpp"
+#include "commands/engine.hpp"
 #include "server/config/exposure.hpp"
 #include "server/network/turn.hpp"
 #include "server/system/tcp.hpp"
@@ -60,9 +61,10 @@ class Connections : public CommandTest {
   std::size_t connected() { return engine().clients().all().size() - 1; }
 
   server::Settings settings;
-  server::Log log{"", server::LogLevel::Nothing};
-  server::Connections connections{settings, engine(), std::make_unique<server::PlainTransport>(), log};
-  server::Turn turn{connections, engine(), settings};
+  server::Logger log{"", server::LogLevel::Nothing};
+  server::Connections connections{settings, engine().dispatcher(), engine().clients(),
+                                  std::make_unique<server::PlainTransport>(), log};
+  server::Turn turn{connections, engine().table(), engine().dispatcher(), engine().clients(), settings};
 };
 
 TEST_F(Connections, ProtectedModeTurnsAwayOtherMachinesWhileThereIsNoPassword) {

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <string>
 
-#include "server/diagnostics/crash_log.hpp"
+#include "server/system/crash/crash_log.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/text.hpp"
 

@@ -8,7 +8,7 @@
 #include <tuple>
 #include <utility>
 
-#include "tests/server/aof/logged_engine.hpp"
+#include "tests/server/aof/aof_engine.hpp"
 #include "tests/support/text.hpp"
 
 namespace dictum::test {
@@ -19,7 +19,7 @@ using Loss = FakeFiles::Loss;
 /// A client that knows how much of the list it has been promised.
 class Witness {
  public:
-  Witness(LoggedEngine& server, bool always) : server_(server), always_(always) {}
+  Witness(AofEngine& server, bool always) : server_(server), always_(always) {}
 
   void write() {
     const std::string next = std::to_string(length());
@@ -28,7 +28,7 @@ class Witness {
                                                   next + ") redis.call('decr', 'pairs')\" 0"
                                             : "RPUSH l " + next);
     if (always_ && !reply.isError() && server_.log().on()) promised_ = length();
-    offsets_.resize(length(), server_.client().client().logOffset);
+    offsets_.resize(length(), server_.client().client().aofOffset);
     look();
   }
 
@@ -56,12 +56,12 @@ class Witness {
       promised_ = std::max<std::size_t>(promised_, unsynced - offsets_.begin());
   }
 
-  LoggedEngine& server() const noexcept { return server_; }
+  AofEngine& server() const noexcept { return server_; }
   std::size_t length() const { return server_.connect().run("LLEN l").integer(); }
   std::size_t promised() const noexcept { return promised_; }
 
  private:
-  LoggedEngine& server_;
+  AofEngine& server_;
   bool always_;
   std::vector<std::uint64_t> offsets_;
   std::uint64_t synced_ = 0;
@@ -114,7 +114,7 @@ void rewriteTwice(Witness& witness) {
 void switchOn(Witness& witness) {
   witness.server().load();
   witness.server().configure("appendonly no");
-  witness.server().log().start();
+  witness.server().aof().start();
   witness.write();
   witness.server().configure("appendonly yes");
   witness.write();
@@ -139,7 +139,7 @@ class AtEveryStep : public testing::TestWithParam<std::tuple<Story, bool>> {
     bool faulted = false;
     fault(disk);
     {
-      LoggedEngine server(disk, always ? "appendfsync always" : "");
+      AofEngine server(disk, always ? "appendfsync always" : "");
       Witness witness(server, always);
       try {
         story.plot(witness);
@@ -168,7 +168,7 @@ class AtEveryStep : public testing::TestWithParam<std::tuple<Story, bool>> {
   static void checkRestart(FakeFiles& disk, std::size_t promised) {
     for (int restart = 0; restart < 2; ++restart) {
       {
-        LoggedEngine server(disk, "appendfsync always");
+        AofEngine server(disk, "appendfsync always");
         ASSERT_NO_THROW(server.start());
         const Words list = server.run("LRANGE l 0 -1").texts();
         ASSERT_GE(list.size(), promised);
@@ -212,7 +212,7 @@ TEST_P(AtEveryStep, TheLogRecoversWithTheDisk) {
   });
 }
 
-INSTANTIATE_TEST_SUITE_P(Log, AtEveryStep, testing::Combine(testing::ValuesIn(stories), testing::Bool()),
+INSTANTIATE_TEST_SUITE_P(Aof, AtEveryStep, testing::Combine(testing::ValuesIn(stories), testing::Bool()),
                          [](const auto& test) {
                            return std::get<Story>(test.param).name +
                                   std::string(std::get<bool>(test.param) ? "Always" : "EverySecond");

@@ -1,4 +1,4 @@
-#include "server/aof/manifest.hpp"
+#include "server/persistence/aof/manifest.hpp"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@ namespace {
 
 using server::Manifest;
 
-TEST(LogManifest, ReadsCommentsHistoryQuotesAndKeysInAnyOrder) {
+TEST(AofManifest, ReadsCommentsHistoryQuotesAndKeysInAnyOrder) {
   const auto manifest =
       std::get<Manifest>(Manifest::parse("# note\nfile \"a b.2.base.aof\" seq 2 type b\ntype h seq 1 file "
                                          "old\nfile i seq 7 type i startoffset 9\n"));
@@ -15,13 +15,13 @@ TEST(LogManifest, ReadsCommentsHistoryQuotesAndKeysInAnyOrder) {
             "file \"a b.2.base.aof\" seq 2 type b\nfile old seq 1 type h\nfile i seq 7 type i\n");
 }
 
-TEST(LogManifest, AnyNameStaysOneName) {
+TEST(AofManifest, AnyNameStaysOneName) {
   Manifest manifest;
   manifest.base = {"x seq 1 type b\nfile '\"\xff", 1};
   EXPECT_EQ(std::get<Manifest>(Manifest::parse(manifest.text())), manifest);
 }
 
-TEST(LogManifest, AFaultNamesItsLine) {
+TEST(AofManifest, AFaultNamesItsLine) {
   for (const std::string line :
        {"\n", "file b seq 2\n", "file b seq 2 type\n", "file b seq 0 type i\n", "file b seq x type i\n",
         "file b seq 1 type i\n", "file b seq 2 type x\n", "file ../b seq 2 type i\n",

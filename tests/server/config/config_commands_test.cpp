@@ -87,7 +87,7 @@ TEST_F(Config, RewriteKeepsRenamingsAndEveryClassOfOutputLimit) {
 }
 
 TEST_F(Config, AnswersAsRedisDoes) {
-  const Server redis({}, Server::Kind::Redis);
+  const Server redis({}, Server::Kind::Redis70);
   SocketClient oracle = redis.connect();
   for (const std::string line :
        {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-* hll-* proto-* client-query-*",
@@ -148,7 +148,7 @@ TEST_F(Config, AnswersAsRedisDoes) {
 }
 
 TEST_F(Config, KnowsEveryOptionOfRedis) {
-  const Server redis({}, Server::Kind::Redis);
+  const Server redis({}, Server::Kind::Redis70);
   const Words pairs = redis.connect().run("CONFIG GET *").texts();
   ASSERT_GT(pairs.size(), 300);
   for (std::size_t at = 0; at < pairs.size(); at += 2) {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "commands/engine.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/persistence.hpp"
 #include "tests/support/fake_files.hpp"
@@ -46,12 +47,13 @@ struct Machine {
   server::Settings settings;
   LocalEngine local;
   commands::Engine& engine = local.engine();
-  server::Log log{"", server::LogLevel::Nothing};
-  server::Connections connections{settings, engine, std::make_unique<server::PlainTransport>(), log};
+  server::Logger log{"", server::LogLevel::Nothing};
+  server::Connections connections{settings, engine.dispatcher(), engine.clients(),
+                                  std::make_unique<server::PlainTransport>(), log};
   server::Cron cron{settings, engine.dispatcher()};
   server::Info info{engine.table()};
   server::DebugCommands debug{engine.table(), settings, cron};
-  server::Snapshots snapshots{settings, engine, cron};
+  server::Snapshots snapshots{settings, engine.store(), engine.clients(), engine.scripting(), cron};
   server::Persistence persistence;
   LocalClient client = local.connect();
   bool ready = false;

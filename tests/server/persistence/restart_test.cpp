@@ -96,11 +96,11 @@ TEST_F(Restart, RedisLoadsWhatSigtermSaves) {
     writeEveryKind(client);
   }
   EXPECT_EQ(Process({"redis-check-rdb", dir / "dump.rdb"}).wait(), 0);
-  expectEveryKind(Server(there, Server::Kind::Redis));
+  expectEveryKind(Server(there, Server::Kind::Redis70));
 }
 
 TEST_F(Restart, DictumLoadsWhatRedisSaves) {
-  const Server redis(there, Server::Kind::Redis);
+  const Server redis(there, Server::Kind::Redis70);
   SocketClient client = redis.connect();
   writeEveryKind(client);
   ASSERT_EQ(client.run("SAVE"), ok);
@@ -117,7 +117,7 @@ TEST_F(Restart, ABackgroundSaveSurvivesSigkill) {
   ASSERT_TRUE(eventually([&] { return infoField(client, "rdb_bgsave_in_progress", "persistence") == "0"; }));
   server.crash();
   expectEveryKind(Server(there));
-  expectEveryKind(Server(there, Server::Kind::Redis));
+  expectEveryKind(Server(there, Server::Kind::Redis70));
 }
 
 TEST_F(Restart, AFlushIsOnDiskBeforeItsReply) {

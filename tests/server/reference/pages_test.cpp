@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "server/reference/reference.hpp"
+#include "server/admin/reference/reference.hpp"
 #include "server/server.hpp"
 #include "tests/support/local_engine.hpp"
 #include "tests/support/process.hpp"
@@ -22,7 +22,7 @@ void expectPage(const std::string& name, const std::string& content) {
 TEST(ReferencePages, TheCommandsAreCurrent) {
   const TemporaryFolder folder;
   LocalEngine local;
-  server::Log log(folder / "log", server::LogLevel::Nothing);
+  server::Logger log(folder / "log", server::LogLevel::Nothing);
   const server::Server server({.port = 0, .unixSocket = folder / "socket"}, local.engine(), log);
   expectPage("docs/commands.md", server::commandReference(local.engine().table()));
 }

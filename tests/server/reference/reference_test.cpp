@@ -1,4 +1,4 @@
-#include "server/reference/reference.hpp"
+#include "server/admin/reference/reference.hpp"
 
 #include <gtest/gtest.h>
 

@@ -82,11 +82,11 @@ TEST_P(Failover, AChainPassesOnTheStreamAndItsDatabase) {
 
 INSTANTIATE_TEST_SUITE_P(Replication, Failover,
                          testing::Values(std::pair(Kind::Dictum, Kind::Dictum),
-                                         std::pair(Kind::Redis, Kind::Dictum),
-                                         std::pair(Kind::Dictum, Kind::Redis)));
+                                         std::pair(Kind::Redis70, Kind::Dictum),
+                                         std::pair(Kind::Dictum, Kind::Redis70)));
 
 TEST(Fleet, TakesASnapshotFromARedisThatWritesItToDiskFirst) {
-  Node redis({"--repl-diskless-sync", "no"}, Kind::Redis);
+  Node redis({"--repl-diskless-sync", "no"}, Kind::Redis70);
   redis.run("SET a 1");
   // A bare system has no name even for itself.
   const char* const host = contains(readFile("/etc/hosts"), "localhost") ? "localhost" : "127.0.0.1";

@@ -234,7 +234,7 @@ TEST_F(Primary, RefusesWritesWithoutEnoughReplicas) {
 }
 
 TEST_F(Primary, RefusesBadRequestsAsRedisDoes) {
-  Node redis({}, Server::Kind::Redis);
+  Node redis({}, Server::Kind::Redis70);
   for (const char* request :
        {"PSYNC a b", "REPLCONF", "REPLCONF a", "REPLCONF a b", "REPLCONF listening-port x",
         "REPLCONF rdb-only 2", "REPLCONF rdb-filter-only keys", "REPLCONF capa unknown", "REPLICAOF a b",
@@ -267,7 +267,7 @@ TEST_F(Primary, RedisCliTakesBackups) {
     const TemporaryFolder folder;
     Process cli({"redis-cli", "-p", std::to_string(primary.port()), option, folder / "dump.rdb"});
     ASSERT_EQ(cli.wait(), 0) << cli.output();
-    Node redis({"--dir", folder.path()}, Server::Kind::Redis);
+    Node redis({"--dir", folder.path()}, Server::Kind::Redis70);
     EXPECT_EQ(redis.run("GET greeting"), option == "--rdb" ? Bulk("hello") : nil);
     EXPECT_EQ(redis.run("FCALL f 0"), nil);
   }

@@ -1,0 +1,88 @@
+#include "server/admin/migrate/target.hpp"
+
+#include <poll.h>
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <system_error>
+#include <vector>
+
+#include "server/admin/migrate/errors.hpp"
+#include "server/system/tcp.hpp"
+#include "store/text/number.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+bool worthRetrying() noexcept { return errno == EAGAIN || errno == EINTR; }
+
+int pendingError(int socket) noexcept {
+  int error = 0;
+  socklen_t size = sizeof error;
+  return ::getsockopt(socket, SOL_SOCKET, SO_ERROR, &error, &size) == 0 ? error : errno;
+}
+
+}  // namespace
+
+commands::Status Target::connect(const std::string& host, const std::string& port, Patience timeout) {
+  const std::int64_t number = store::parseInteger(port).value_or(0);
+  if (number < 1 || number > 65535 || !mayBeHost(host)) return commands::errors::migrateCannotConnect;
+  const std::vector<std::string> addresses = lookUpHost(host);
+  if (addresses.empty()) return commands::errors::migrateCannotConnect;
+
+  for (const std::string& address : addresses) {
+    try {
+      socket_ = startConnecting(address, number);
+    } catch (const std::system_error&) {
+      continue;
+    }
+    if (!ready(POLLOUT, timeout)) return commands::errors::migrateCannotConnect;
+    if (pendingError(socket_.get()) != 0) continue;
+    tuneTcp(socket_.get(), 0);
+    return {};
+  }
+  return commands::errors::migrateCannotWrite;
+}
+
+bool Target::send(std::string_view bytes, Patience timeout) {
+  while (!bytes.empty()) {
+    const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    if (sent >= 0)
+      bytes.remove_prefix(sent);
+    else if (!worthRetrying() || !ready(POLLOUT, timeout))
+      return false;
+  }
+  return true;
+}
+
+std::optional<std::string> Target::receiveLine(Patience timeout) {
+  constexpr std::size_t longestLine = 4096;
+  std::size_t end = input_.find("\r\n");
+  while (end == std::string::npos) {
+    if (input_.size() > longestLine || !ready(POLLIN, timeout)) return std::nullopt;
+    std::array<char, longestLine> bytes{};
+    const ssize_t count = ::recv(socket_.get(), bytes.data(), bytes.size(), 0);
+    if (count == 0 || (count < 0 && !worthRetrying())) return std::nullopt;
+    if (count > 0) input_.append(bytes.data(), count);
+    end = input_.find("\r\n");
+  }
+  std::string line = input_.substr(0, end);
+  input_.erase(0, end + 2);
+  return line;
+}
+
+bool Target::idle() const noexcept { return input_.empty() && !ready(POLLIN, Patience(0)); }
+
+bool Target::ready(short events, Patience timeout) const noexcept {
+  pollfd watched{socket_.get(), events, 0};
+  const auto millis = static_cast<int>(std::min<Patience::rep>(timeout.count(), INT_MAX));
+  int count = ::poll(&watched, 1, millis);
+  while (count < 0 && errno == EINTR) count = ::poll(&watched, 1, millis);
+  return count > 0;
+}
+
+}  // namespace dictum::server

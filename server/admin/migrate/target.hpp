@@ -1,0 +1,34 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "commands/core/status.hpp"
+#include "server/system/descriptor.hpp"
+
+namespace dictum::server {
+
+/// A connection to the server that keys migrate to. Every call blocks, and gives up when the other side has
+/// been silent for `timeout`.
+class Target {
+ public:
+  using Patience = std::chrono::milliseconds;
+
+  commands::Status connect(const std::string& host, const std::string& port, Patience timeout);
+  [[nodiscard]] bool send(std::string_view bytes, Patience timeout);
+  /// The next line, without its end; nothing if none comes.
+  std::optional<std::string> receiveLine(Patience timeout);
+
+  /// Whether it is still open, with nothing to receive.
+  bool idle() const noexcept;
+
+ private:
+  bool ready(short events, Patience timeout) const noexcept;
+
+  Descriptor socket_;
+  std::string input_;
+};
+
+}  // namespace dictum::server

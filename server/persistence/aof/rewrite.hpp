@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "server/persistence/aof/aof_folder.hpp"
+#include "server/persistence/disk/errand.hpp"
+#include "server/persistence/disk/snapshot_file.hpp"
+#include "server/persistence/snapshots/snapshots.hpp"
+
+namespace dictum::server {
+
+/// One rewrite of the log: prepares the folder, takes a snapshot as the new base, and commits it. All steps
+/// on files are other threads'. To destroy it is to abandon it, which leaves a whole log at any stage.
+class Rewrite {
+ public:
+  struct Options {
+    AofFolder::Sequel sequel;
+    bool checksums;
+    /// Called at the instant of the snapshot, with the file for the effects that follow.
+    std::function<void(std::unique_ptr<File>)> split;
+    /// Other threads call it when `advance` has something to do.
+    std::function<void()> wake;
+  };
+
+  Rewrite(const AofFolder& folder, Snapshots& snapshots, Options options);
+  ~Rewrite();
+
+  // Call these two only between units of effects, and only while the store holds all of the data.
+
+  /// Does what takes no waiting.
+  void advance();
+  /// Blocks until it has ended. Another's snapshot that is in the way is abandoned.
+  void finishNow();
+
+  bool ended() const noexcept { return stage_ == Stage::Ended; }
+  const std::optional<std::string>& failure() const noexcept { return failure_; }
+  /// It has ended, with no fault of its own, as its snapshot had to make way for another.
+  bool displaced() const noexcept { return displaced_; }
+  std::uint64_t baseSize() const noexcept { return baseSize_; }
+
+ private:
+  enum class Stage : std::uint8_t { Preparing, Waiting, Saving, Committing, Ended };
+
+  bool ready() const;
+  void awaitReady();
+  void enterNextStage();
+  void takeSnapshot();
+  void commit();
+  void end(std::optional<std::string> failure);
+
+  const AofFolder& folder_;
+  Snapshots& snapshots_;
+  Options options_;
+  Stage stage_ = Stage::Preparing;
+  /// An errand's while there is one.
+  AofFolder::Plan plan_;
+  std::unique_ptr<SnapshotFile> base_;
+  std::unique_ptr<Errand> errand_;
+  std::optional<std::string> failure_;
+  std::uint64_t baseSize_ = 0;
+  bool displaced_ = false;
+};
+
+}  // namespace dictum::server

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "commands/core/clients.hpp"
+#include "commands/scripting/scripting.hpp"
+#include "server/config/settings.hpp"
+#include "server/loop/cron/cron.hpp"
+#include "store/keyspace/store.hpp"
+#include "store/snapshot/snapshot.hpp"
+
+namespace dictum::server {
+
+/// Runs the one snapshot at a time that BGSAVE, a rewrite of the log and a replica's full sync take turns at.
+class Snapshots {
+ public:
+  Snapshots(const Settings& settings, store::Store& store, commands::Clients& clients,
+            commands::Scripting& scripting, Cron& cron);
+
+  /// Also true for a while after `abandon`, until all entries are marked.
+  bool busy() const noexcept { return snapshot_.has_value(); }
+  const std::optional<store::Snapshot>& current() const noexcept { return snapshot_; }
+  bool writesTo(const store::SnapshotSink& sink) const noexcept {
+    return busy() && snapshot_->sink() == &sink;
+  }
+
+  /// What a snapshot of this instant starts with.
+  store::SnapshotPreamble preamble() const;
+
+  /// Sends the data of this instant to `sink`, which must live until it is closed, and must wake cron when
+  /// its backlog has fallen. Call it when not `busy`, and not between the effects of one unit.
+  void start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary = {});
+  /// Does nothing unless it `writesTo` the sink.
+  void abandon(const store::SnapshotSink& sink);
+
+  // These two do not let the clients in between.
+
+  /// Goes on until the snapshot is done, or must wait for its sink.
+  void hurry();
+  /// Abandons whatever snapshot there is, so that the next may start.
+  void clear();
+
+  std::size_t bufferBytes() const noexcept;
+
+ private:
+  bool advance(const Slice* slice);
+
+  const Settings& settings_;
+  store::Store& store_;
+  commands::Clients& clients_;
+  commands::Scripting& scripting_;
+  Cron& cron_;
+  std::optional<store::Snapshot> snapshot_;
+};
+
+}  // namespace dictum::server
