@@ -22,12 +22,40 @@
 
 namespace dictum::test {
 
+namespace {
+
+std::string programOf(Server::Kind kind) {
+  switch (kind) {
+    case Server::Kind::Dictum: return dictumServerPath();
+    case Server::Kind::Redis: return peerProgram("redis-server");
+    case Server::Kind::Valkey: return peerProgram("valkey-server");
+    case Server::Kind::Redis70: break;
+  }
+  return "redis-server";
+}
+
+/// GTEST_SKIP only returns from the function that it stands in.
+[[noreturn]] void skipTest(const std::string& reason) {
+  [&] { GTEST_SKIP() << reason; }();
+  throw testing::AssertionException({testing::TestPartResult::kSkip, __FILE__, __LINE__, reason.c_str()});
+}
+
+}  // namespace
+
 std::string dictumServerPath() {
   const char* other = std::getenv("DICTUM_SOAK_SERVER");
   return other ? std::filesystem::absolute(other).string() : DICTUM_SERVER_PATH;
 }
 
 std::string sourcePath(const std::string& relative) { return DICTUM_SOURCE_DIR "/" + relative; }
+
+std::string peerProgram(const std::string& name) {
+  std::string path = sourcePath("build/peers/" + name.substr(0, name.find('-')) + "/bin/" + name);
+  if (std::filesystem::exists(path)) return path;
+  const std::string reason = name + " is missing; scripts/peers installs it";
+  if (std::getenv("DICTUM_REQUIRE_PEERS")) throw std::runtime_error(reason);
+  skipTest(reason);
+}
 
 std::string readFile(const std::string& path) {
   std::ostringstream content;
@@ -109,7 +137,7 @@ Server::Server(const Words& arguments, Kind kind) : kind_(kind) {
   // Another test may take the port between the probe and the start.
   for (int attempt = 0; attempt < 3; ++attempt) {
     port_ = freePort();
-    Words command = {kind == Kind::Dictum ? dictumServerPath() : "redis-server"};
+    Words command = {programOf(kind)};
     command.insert(command.end(), arguments.begin(), arguments.end());
     command.insert(command.end(), {"--port", std::to_string(port_), "--bind", "127.0.0.1", "--logfile", ""});
     if (std::ranges::count(arguments, "--save") == 0) command.insert(command.end(), {"--save", ""});

@@ -18,6 +18,10 @@ std::string dictumServerPath();
 /// A file of the source tree.
 std::string sourcePath(const std::string& relative);
 
+/// A program that `scripts/peers` installs, such as `redis-cli` or `valkey-server`. If it is missing, this
+/// ends the test as skipped, or as failed where `DICTUM_REQUIRE_PEERS` is set.
+std::string peerProgram(const std::string& name);
+
 std::string readFile(const std::string& path);
 void writeFile(const std::string& path, const std::string& content);
 
@@ -69,7 +73,14 @@ class Process {
 /// A server on a free loopback port, which answers once this is made. Dictum must stop cleanly when it goes.
 class Server {
  public:
-  enum class Kind : std::uint8_t { Dictum, Redis };
+  enum class Kind : std::uint8_t {
+    Dictum,
+    /// Redis 8.8, which is the oracle, and Valkey 9.1. Without `scripts/peers`, the test is skipped.
+    Redis,
+    Valkey,
+    /// Debian's Redis 7.0, for the old formats.
+    Redis70,
+  };
 
   /// `arguments` come first, so they may start with a conf file. It keeps its files in a folder of its own
   /// unless they have `--dir`, and has no `save` rules unless they have `--save`.
