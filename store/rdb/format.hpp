@@ -56,6 +56,8 @@ enum class TypeCode : std::uint8_t {
   PrereleaseHashListpackWithDeadlines = 23,
   HashWithDeadlines = 24,
   HashListpackWithDeadlines = 25,
+  StreamWithIdempotence = 26,
+  StreamWithNacks = 27,
 };
 
 /// The first byte of a length, or of a string, which is a length and that many bytes unless it has one of the
