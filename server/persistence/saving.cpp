@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cerrno>
 #include <chrono>
 #include <csignal>
@@ -19,6 +20,7 @@ using namespace commands;
 
 namespace {
 
+constexpr Error noSaveToCancel{"ERR Background saving is currently not in progress or scheduled"};
 constexpr store::Millis retryDelay = 5000;
 constexpr std::string_view temporaryPrefix = "temp-";
 
@@ -28,7 +30,7 @@ std::string temporaryName(std::int64_t process, const std::string& fileName) {
 }
 
 /// The process that has made a temporary file for `fileName`; nothing for any other name.
-std::optional<pid_t> makerOf(std::string_view name, const std::string& fileName) {
+std::optional<pid_t> creatorOf(std::string_view name, const std::string& fileName) {
   if (!name.starts_with(temporaryPrefix)) return std::nullopt;
   const std::string_view rest = name.substr(temporaryPrefix.size());
   const std::int64_t process = store::parseInteger(rest.substr(0, rest.find('-'))).value_or(0);
@@ -37,14 +39,14 @@ std::optional<pid_t> makerOf(std::string_view name, const std::string& fileName)
   return static_cast<pid_t>(process);
 }
 
-bool runsBesideThis(pid_t process) {
+bool isOtherLiveProcess(pid_t process) {
   return process != ::getpid() && (::kill(process, 0) == 0 || errno != ESRCH);
 }
 
 constexpr Command savingCommands[] = {
     {"save", method<&Saving::save>, Arity{1}, Admin | NoScript | NoMulti, noKeys, "",
      "Writes the snapshot file, and serves nobody meanwhile."},
-    {"bgsave", method<&Saving::bgsave>, Arity{-1}, Admin | NoScript, noKeys, "[SCHEDULE]",
+    {"bgsave", method<&Saving::bgsave>, Arity{-1}, Admin | NoScript, noKeys, "[SCHEDULE | CANCEL]",
      "Writes the data of this instant to the snapshot file, while clients go on."},
     {"lastsave", method<&Saving::lastsave>, Arity{1}, WhileLoading | WhileStale | Fast | Dangerous, noKeys,
      "", "Returns the Unix time at which the last save succeeded, or the server started."},
@@ -94,8 +96,8 @@ std::optional<std::string> Saving::saveNow() {
 
 void Saving::removeStaleFiles() {
   for (const std::string& name : files_.list(".").value) {
-    const std::optional<pid_t> maker = makerOf(name, settings_.dbFileName);
-    if (maker && !runsBesideThis(*maker) && !files_.remove(name))
+    const std::optional<pid_t> creator = creatorOf(name, settings_.dbFileName);
+    if (creator && !isOtherLiveProcess(*creator) && !files_.remove(name))
       logger_.notice("Removed ", name, ", which an unfinished save has left");
   }
 }
@@ -108,11 +110,12 @@ Status Saving::save(Call& call) {
 }
 
 Status Saving::bgsave(Call& call) {
+  if (call.args.accept("cancel")) return call.args.done() ? cancel(call) : errors::syntax;
   // A transaction is saved whole or not at all.
   const bool mayWait = call.args.accept("schedule") || !call.mayBlock();
   if (!call.args.done()) return errors::syntax;
   if (active()) return errors::saveInProgress;
-  if (othersTurn() && !mayWait) return errors::snapshotTaken;
+  if (otherSnapshotRunning() && !mayWait) return errors::snapshotTaken;
 
   if (snapshots_.busy() || !call.mayBlock()) {
     scheduled_ = true;
@@ -122,9 +125,19 @@ Status Saving::bgsave(Call& call) {
   return call.reply.status("Background saving started");
 }
 
+Status Saving::cancel(Call& call) {
+  if (active()) {
+    abandon();
+    return call.reply.status("Background saving cancelled");
+  }
+  if (std::exchange(scheduled_, false)) return call.reply.status("Scheduled background saving cancelled");
+  return noSaveToCancel;
+}
+
 Status Saving::lastsave(Call& call) const { return call.reply.integer(lastSave_ / 1000); }
 
 SnapshotFile& Saving::open() {
+  assert(!active());
   scheduled_ = false;
   changesBeingSaved_ = environment_.counters.changes;
   const std::string& name = settings_.dbFileName;
@@ -141,6 +154,7 @@ SnapshotFile::Outcome Saving::close() {
     case SnapshotFile::Outcome::Kind::Saved:
       changesSaved_ = changesBeingSaved_;
       lastSave_ = std::chrono::duration_cast<std::chrono::milliseconds>(dispatcher_.clock().now()).count();
+      failuresInARow_ = 0;
       setFailing(false);
       logger_.notice("DB saved on disk: ", outcome.bytes, " bytes");
       break;
@@ -158,7 +172,10 @@ void Saving::startInBackground() {
 }
 
 void Saving::endInBackground() {
-  if (close().kind == SnapshotFile::Outcome::Kind::Failed) setFailing(true);
+  if (close().kind == SnapshotFile::Outcome::Kind::Failed) {
+    ++failuresInARow_;
+    setFailing(true);
+  }
   backgroundEnd_ = environment_.now;
   lastBackgroundSeconds_ = (backgroundEnd_ - backgroundStart_) / 1000;
 }
@@ -181,7 +198,7 @@ bool Saving::due() const noexcept {
 }
 
 /// Whether a snapshot runs that is still wanted. Call it when not `active`.
-bool Saving::othersTurn() const noexcept {
+bool Saving::otherSnapshotRunning() const noexcept {
   return snapshots_.busy() && snapshots_.current()->sink() != nullptr;
 }
 
@@ -193,15 +210,15 @@ void Saving::setFailing(bool failing) {
 void Saving::report(InfoFields& fields) const {
   const auto& snapshot = snapshots_.current();
   const std::size_t done = snapshot ? snapshot->keysDone() : 0;
-  const std::size_t inAll = snapshot ? snapshot->keysInAll() : 0;
+  const std::size_t total = snapshot ? snapshot->totalKeys() : 0;
   // Without a fork, no page is ever copied on write.
   for (const char* name :
        {"current_cow_peak", "current_cow_size", "current_cow_size_age", "rdb_last_cow_size"})
     fields.add(name, 0);
   fields.addDecimal("current_fork_perc",
-                    inAll == 0 ? 0 : 100 * static_cast<double>(done) / static_cast<double>(inAll), 2);
+                    total == 0 ? 0 : 100 * static_cast<double>(done) / static_cast<double>(total), 2);
   fields.add("current_save_keys_processed", done);
-  fields.add("current_save_keys_total", inAll);
+  fields.add("current_save_keys_total", total);
   fields.add("rdb_changes_since_last_save", unsavedChanges());
   fields.add("rdb_bgsave_in_progress", int{active()});
   fields.add("rdb_last_save_time", lastSave_ / 1000);
@@ -209,6 +226,7 @@ void Saving::report(InfoFields& fields) const {
   fields.add("rdb_last_bgsave_time_sec", lastBackgroundSeconds_);
   fields.add("rdb_current_bgsave_time_sec", active() ? (environment_.now - backgroundStart_) / 1000 : -1);
   fields.add("rdb_saves", saves_);
+  fields.add("rdb_saves_consecutive_failures", failuresInARow_);
 }
 
 }  // namespace dictum::server

@@ -32,12 +32,12 @@ class Saving {
   bool active() const noexcept { return file_.has_value(); }
   /// Gives up the background save, if any. It does not wait for the disk.
   void abandon();
-  /// Saves without letting the clients in between, after it has abandoned the background save. Returns
-  /// the cause if it fails.
+  /// Abandons the background save, if any, and saves while no client is served. Returns the cause if it
+  /// fails.
   [[nodiscard]] std::optional<std::string> saveNow();
 
   std::uint64_t unsavedChanges() const noexcept { return environment_.counters.changes - changesSaved_; }
-  /// For whoever has loaded data, which the store's count of changes knows nothing of.
+  /// For use after loading data, which the store does not count as changes.
   void setUnsavedChanges(std::uint64_t count) noexcept {
     changesSaved_ = environment_.counters.changes - count;
   }
@@ -50,13 +50,14 @@ class Saving {
   commands::Status lastsave(commands::Call& call) const;
 
  private:
+  commands::Status cancel(commands::Call& call);
   SnapshotFile& open();
   SnapshotFile::Outcome close();
   void startInBackground();
   void endInBackground();
   bool advance();
   bool due() const noexcept;
-  bool othersTurn() const noexcept;
+  bool otherSnapshotRunning() const noexcept;
   void setFailing(bool failing);
   void report(InfoFields& fields) const;
 
@@ -82,6 +83,8 @@ class Saving {
   store::Millis backgroundEnd_ = 0;
   std::int64_t lastBackgroundSeconds_ = -1;
   std::uint64_t saves_ = 0;
+  /// Of background saves, since the last good save.
+  std::uint64_t failuresInARow_ = 0;
 };
 
 }  // namespace dictum::server

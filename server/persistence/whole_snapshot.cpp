@@ -18,10 +18,10 @@ void writeEntry(store::SnapshotOutput& output, SnapshotFile& file, int database,
 }
 
 void writeDatabase(store::SnapshotOutput& output, SnapshotFile& file, const store::Database& database) {
-  constexpr int bucketsToABatch = 16;
+  constexpr int bucketsPerBatch = 16;
   store::KeyScan scan;
   do {
-    for (const store::Entry* entry : scan.batch(database.keyspace(), bucketsToABatch))
+    for (const store::Entry* entry : scan.batch(database.keyspace(), bucketsPerBatch))
       writeEntry(output, file, database.index(), *entry);
   } while (scan.advance() && !file.outcome());
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -39,7 +40,10 @@ class Chunk {
       grow(bytes);
     return bytes_.get() + size_;
   }
-  void commit(std::size_t bytes) noexcept { size_ += bytes; }
+  void commit(std::size_t bytes) noexcept {
+    assert(bytes <= capacity_ - size_);
+    size_ += bytes;
+  }
 
   void append(std::string_view bytes) { commit(bytes.copy(room(bytes.size()), bytes.size())); }
   void appendByte(std::uint64_t byte) { appendLittleEndian(static_cast<std::uint8_t>(byte)); }

@@ -50,14 +50,14 @@ std::string_view Decoder::encodedString(std::uint8_t first) {
 
 std::string_view Decoder::compressedString() {
   constexpr const char* damaged = "a compressed string is damaged";
-  constexpr std::size_t harmless = 1 << 20;
+  constexpr std::size_t trustedSize = 1 << 20;
   const std::uint64_t compressedSize = length();
   const std::uint64_t size = length();
   require(compressedSize > 0 && compressedSize <= UINT_MAX && size > 0 && size <= UINT_MAX, damaged);
   const std::string_view compressed = take(compressedSize);
-  require(size <= harmless || size == expandedSizeOf(compressed), damaged);
+  require(size <= trustedSize || size == expandedSizeOf(compressed), damaged);
 
-  if (expanded_.capacity() > harmless) expanded_ = Chunk();
+  if (expanded_.capacity() > trustedSize) expanded_ = Chunk();
   char* const text = expanded_.room(size);
   require(lzf_decompress(compressed.data(), static_cast<unsigned>(compressedSize), text,
                          static_cast<unsigned>(size)) == size,

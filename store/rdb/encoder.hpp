@@ -13,7 +13,7 @@ namespace dictum::store::rdb {
 /// What an encoder does with a text of `Rope::longText` or more. One that is borrowed is not compressed.
 enum class LongTexts : std::uint8_t { Copied, Borrowed };
 
-/// Spells the format's numbers and strings.
+/// Writes the format's numbers and strings.
 class Encoder {
  public:
   Encoder(bool compresses, LongTexts longTexts) noexcept : compresses_(compresses), longTexts_(longTexts) {}

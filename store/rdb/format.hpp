@@ -29,7 +29,7 @@ enum class Opcode : std::uint8_t {
   End,
 };
 
-/// A value's type and the way that it is spelt.
+/// A value's type and its encoding.
 enum class TypeCode : std::uint8_t {
   String = 0,
   List = 1,

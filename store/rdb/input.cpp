@@ -1,6 +1,7 @@
 #include "store/rdb/input.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "store/rdb/checksum.hpp"
 #include "store/rdb/refusal.hpp"
@@ -12,15 +13,15 @@ std::uint64_t Input::checksumSoFar() const noexcept {
 }
 
 std::size_t Input::plausibleCount(std::uint64_t claimed, std::size_t bytesEach) const noexcept {
-  constexpr std::uint64_t harmless = 4096;
+  constexpr std::uint64_t trustedSize = 4096;
   const std::uint64_t left = std::max<std::uint64_t>(size_ - std::min(size_, offset()), unread_.size());
-  return std::min(claimed, std::max(left / bytesEach, harmless));
+  return std::min(claimed, std::max(left / bytesEach, trustedSize));
 }
 
 std::string_view Input::gather(std::uint64_t count) {
   require(source_ != nullptr, "a value is cut short");
-  constexpr std::size_t worthKeeping = 1 << 20;
-  if (gathered_.capacity() > worthKeeping) gathered_ = Chunk();
+  constexpr std::size_t largestKeptBuffer = 1 << 20;
+  if (gathered_.capacity() > largestKeptBuffer) gathered_ = Chunk();
   gathered_.clear();
   while (gathered_.size() < count) {
     if (unread_.empty()) nextWindow();
@@ -32,6 +33,7 @@ std::string_view Input::gather(std::uint64_t count) {
 }
 
 void Input::nextWindow() {
+  assert(unread_.empty());
   if (keepsChecksum_) checksumBeforeWindow_ = checksumSoFar();
   beforeWindow_ += window_.size();
   // The offset must be right even if the source throws.

@@ -11,7 +11,9 @@
 
 namespace dictum::store::rdb {
 
-/// Bytes to be read in order. Reading past their end is refused.
+/// Reads bytes in order, from memory or from a `Source`. Reading past their end throws a `Refusal`.
+///
+/// Invariant: `unread_` is a suffix of `window_`, the piece that the source gave last.
 class Input {
  public:
   explicit Input(std::string_view all) noexcept : window_(all), unread_(all), size_(all.size()) {}
@@ -23,7 +25,7 @@ class Input {
   std::uint64_t offset() const noexcept { return beforeWindow_ + (window_.size() - unread_.size()); }
   /// What the source has given and has not been read.
   std::string_view unread() const noexcept { return unread_; }
-  /// Of all that has been read.
+  /// The checksum of all that has been read.
   std::uint64_t checksumSoFar() const noexcept;
 
   /// How many of the `claimed` items, of at least `bytesEach`, it is safe to make room for.
@@ -60,7 +62,6 @@ class Input {
 
   Source* source_ = nullptr;
   std::string_view window_;
-  /// The end of the window.
   std::string_view unread_;
   std::uint64_t beforeWindow_ = 0;
   std::uint64_t checksumBeforeWindow_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -18,6 +19,7 @@ class KeyBatch {
 
   /// `offset` is where the entry starts in the file.
   void add(OwnedEntry entry, std::uint64_t offset) noexcept {
+    assert(!full());
     offsets_[size_] = offset;
     entries_[size_++] = std::move(entry);
   }

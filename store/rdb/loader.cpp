@@ -44,7 +44,7 @@ class Loader::Records {
 
  private:
   /// What the records before a key have said of it.
-  struct Labels {
+  struct KeyMetadata {
     Deadline deadline;
     RecordedUse use;
   };
@@ -66,9 +66,9 @@ class Loader::Records {
       case Opcode::DeadlineMillis: setDeadline(in_.littleEndian<Millis>()); break;
       case Opcode::DeadlineSeconds: setDeadline(Millis{in_.littleEndian<std::int32_t>()} * 1000); break;
       case Opcode::IdleSeconds:
-        labels_.use.idleSeconds = std::min<std::uint64_t>(in_.length(), INT32_MAX);
+        metadata_.use.idleSeconds = std::min<std::uint64_t>(in_.length(), INT32_MAX);
         break;
-      case Opcode::Frequency: labels_.use.frequency = in_.byte(); break;
+      case Opcode::Frequency: metadata_.use.frequency = in_.byte(); break;
       case Opcode::SelectDatabase: select(in_.length()); break;
       case Opcode::SizeHint: readSizeHint(); break;
       case Opcode::SlotInfo: skipSlotInfo(); break;
@@ -83,7 +83,7 @@ class Loader::Records {
   }
 
   /// Times are not negative anywhere in the store, and such a key has expired either way.
-  void setDeadline(Millis deadline) noexcept { labels_.deadline = std::max<Millis>(deadline, 0); }
+  void setDeadline(Millis deadline) noexcept { metadata_.deadline = std::max<Millis>(deadline, 0); }
 
   void select(std::uint64_t index) {
     if (std::cmp_greater_equal(index, target_.databaseCount()))
@@ -112,19 +112,19 @@ class Loader::Records {
   void readKey(std::uint8_t code) {
     const std::uint64_t start = in_.offset() - 1;
     const TypeCode type = ValueReader::typeFrom(code);
-    const Labels labels = std::exchange(labels_, {});
+    const KeyMetadata metadata = std::exchange(metadata_, {});
     key_.clear();
     key_.append(in_.string());
     require(key_.size() <= INT32_MAX, "a key has 2 GiB or more");
 
-    OwnedEntry entry = values_.read(type, key_.view(), labels.deadline);
+    OwnedEntry entry = values_.read(type, key_.view(), metadata.deadline);
     if (!entry) return;
     if (options_.dropsExpired && entry->expiredAt(environment_.now)) {
       ++contents_.keysExpired;
     } else {
       ++contents_.keysLoaded;
       if (options_.checksOnly) entry.reset(Entry::create(key_.view(), std::nullopt, Type::String, 0));
-      entry->setAccess(labels.use.accessIn(environment_));
+      entry->setAccess(metadata.use.accessIn(environment_));
       batch_.add(std::move(entry), start);
       if (batch_.full()) flush();
     }
@@ -152,7 +152,7 @@ class Loader::Records {
   Store& target_;
   Database* database_;
   int version_ = 0;
-  Labels labels_;
+  KeyMetadata metadata_;
   Chunk key_;
   KeyBatch batch_;
   std::optional<std::uint64_t> duplicateOffset_;

@@ -14,7 +14,7 @@ namespace dictum::store::rdb {
 
 namespace {
 
-Chunk sealPayload(Chunk body) {
+Chunk withFooter(Chunk body) {
   body.appendLittleEndian<std::uint16_t>(writtenVersion);
   body.appendLittleEndian(checksum(0, body.view()));
   return body;
@@ -26,7 +26,7 @@ Chunk dump(const Entry& entry, Environment& environment) {
   Encoder out(true, LongTexts::Copied);
   out.code(typeCodeOf(entry));
   writeValue(out, environment, entry);
-  return sealPayload(std::move(out.bytes()));
+  return withFooter(std::move(out.bytes()));
 }
 
 Chunk dumpLibraries(std::span<const std::string> sources) {
@@ -35,7 +35,7 @@ Chunk dumpLibraries(std::span<const std::string> sources) {
     out.code(Opcode::Library);
     out.string(source);
   }
-  return sealPayload(std::move(out.bytes()));
+  return withFooter(std::move(out.bytes()));
 }
 
 std::optional<std::string_view> bodyOf(std::string_view payload) noexcept {

@@ -7,7 +7,8 @@
 
 namespace dictum::store::rdb {
 
-/// How a key was used where it comes from. Only the measure that the store keeps counts.
+/// The LRU idle time and LFU frequency that a file or RESTORE gives for a key. Only the one that the eviction
+/// policy uses is kept.
 struct RecordedUse {
   /// What to pass to `Entry::setAccess`.
   std::uint32_t accessIn(const Environment& environment) const noexcept {

@@ -9,7 +9,8 @@
 
 namespace dictum::store::rdb {
 
-/// Bytes of its own, between which it refers to texts that are too long to copy in one go.
+/// An output buffer that holds short strings by copy and very long ones by reference, so that the long ones
+/// can be copied out in slices later.
 class Rope {
  public:
   /// From here on, compressing a text takes about a millisecond.

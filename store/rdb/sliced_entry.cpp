@@ -25,7 +25,7 @@ struct SlicedEntry::State {
   Remainder remainder;
 };
 
-bool SlicedEntry::outweighsSlice(const Entry& entry) noexcept {
+bool SlicedEntry::exceedsOneSlice(const Entry& entry) noexcept {
   constexpr std::size_t manyElements = 32 << 10;
   constexpr std::size_t manyGroups = 256;
   // Measuring a stream takes a step for each of its groups.

@@ -18,7 +18,7 @@ class SlicedEntry {
   static bool isLarge(const Entry& entry) noexcept {
     if (entry.embedsValue()) [[likely]]
       return false;
-    return outweighsSlice(entry);
+    return exceedsOneSlice(entry);
   }
 
   explicit SlicedEntry(const Entry& entry) noexcept;
@@ -32,7 +32,7 @@ class SlicedEntry {
  private:
   struct State;
 
-  static bool outweighsSlice(const Entry& entry) noexcept;
+  static bool exceedsOneSlice(const Entry& entry) noexcept;
 
   const Entry* entry_;
   std::unique_ptr<State> state_;

@@ -12,7 +12,7 @@
 
 namespace dictum::store::rdb {
 
-/// Some elements of a collection, on their way into it.
+/// A batch of decoded elements to add to a collection. Each is a copy, or a view of the caller's bytes.
 class Texts {
  public:
   // NOLINTNEXTLINE(modernize-use-equals-default): that would let `Texts()` clear the room

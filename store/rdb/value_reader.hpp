@@ -16,7 +16,7 @@
 
 namespace dictum::store::rdb {
 
-/// Builds values from any of the ways that they have been spelt. Each takes the form that the limits give it.
+/// Builds values from any RDB encoding. Their form in memory follows the limits, not the file.
 class ValueReader {
  public:
   ValueReader(Decoder& in, Environment& environment) noexcept : in_(in), environment_(environment) {}

@@ -1,5 +1,7 @@
 #include "store/snapshot/output.hpp"
 
+#include <cassert>
+
 namespace dictum::store {
 
 namespace {
@@ -23,26 +25,27 @@ SnapshotOutput::SnapshotOutput(Store& store, SnapshotSink& sink, const SnapshotP
     writer_.selectDatabase(index);
     writer_.sizeHint(keyspace.size(), keyspace.expires().size());
   }
-  pass();
+  flush();
 }
 
 void SnapshotOutput::write(int database, const Entry& entry) {
   if (std::exchange(selected_, database) != database) writer_.selectDatabase(database);
   writer_.entry(entry);
-  if (writer_.size() >= chunkBytes) pass();
+  if (writer_.size() >= chunkBytes) flush();
 }
 
-void SnapshotOutput::pass() {
+void SnapshotOutput::flush() {
   selected_.reset();
   if (!large_) {
     sink_->write(writer_.take());
     return;
   }
-  asideBytes_ += writer_.size();
-  aside_.push_back(writer_.take());
+  heldBackBytes_ += writer_.size();
+  heldBack_.push_back(writer_.take());
 }
 
 void SnapshotOutput::beginLarge(int database, const Entry& entry) {
+  assert(!large_ && heldBack_.empty());
   largeWriter_.selectDatabase(database);
   large_.emplace(entry);
 }
@@ -52,14 +55,15 @@ bool SnapshotOutput::continueLarge() {
   sink_->write(largeWriter_.take());
   if (!whole) return false;
   large_.reset();
-  for (rdb::Chunk& chunk : std::exchange(aside_, {})) sink_->write(std::move(chunk));
-  asideBytes_ = 0;
+  for (rdb::Chunk& chunk : std::exchange(heldBack_, {})) sink_->write(std::move(chunk));
+  heldBackBytes_ = 0;
   return true;
 }
 
 void SnapshotOutput::finish() {
+  assert(!large_);
   writer_.end();
-  pass();
+  flush();
 }
 
 }  // namespace dictum::store

@@ -25,7 +25,9 @@ struct SnapshotPreamble {
 };
 
 /// Makes one RDB stream of entries that come in any order, from any database, even while a large one is
-/// halfway out. Those that come meanwhile are set aside until it is whole.
+/// partly written. Those that come meanwhile are held back until it is complete.
+///
+/// Invariants: at most one large entry is partly written, and chunks are held back only while one is.
 class SnapshotOutput {
  public:
   SnapshotOutput(Store& store, SnapshotSink& sink, const SnapshotPreamble& preamble);
@@ -37,15 +39,16 @@ class SnapshotOutput {
   /// Writes one more slice. Returns true once the entry is whole.
   bool continueLarge();
 
-  /// Ends the stream. No large entry may be halfway out.
+  /// Ends the stream. No large entry may be partly written.
   void finish();
 
   SnapshotSink& sink() const noexcept { return *sink_; }
   /// The bytes that are held here, and have not reached the sink.
-  std::size_t heldBytes() const noexcept { return asideBytes_ + writer_.size(); }
+  std::size_t heldBytes() const noexcept { return heldBackBytes_ + writer_.size(); }
 
  private:
-  void pass();
+  /// Hands the buffered entries to the sink, or holds them back.
+  void flush();
 
   SnapshotSink* sink_;
   /// For whole entries. Each chunk that it gives names its own database.
@@ -53,8 +56,8 @@ class SnapshotOutput {
   std::optional<int> selected_;
   rdb::Writer largeWriter_;
   std::optional<rdb::SlicedEntry> large_;
-  std::vector<rdb::Chunk> aside_;
-  std::size_t asideBytes_ = 0;
+  std::vector<rdb::Chunk> heldBack_;
+  std::size_t heldBackBytes_ = 0;
 };
 
 }  // namespace dictum::store

@@ -6,7 +6,7 @@
 
 namespace dictum::store {
 
-/// Where a snapshot goes: the bytes of an RDB file, but for the checksum, which is the sink's to add.
+/// Where a snapshot goes: the bytes of an RDB file, without the checksum, which the sink adds.
 /// None of these calls may start or abandon a snapshot.
 class SnapshotSink {
  public:

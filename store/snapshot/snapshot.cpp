@@ -1,6 +1,7 @@
 #include "store/snapshot/snapshot.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "dict/check.hpp"
@@ -12,7 +13,7 @@ namespace {
 
 /// Enough to keep a disk or a socket busy.
 constexpr std::size_t backlogThatStopsTheScan = std::size_t{4} << 20;
-constexpr std::size_t leastAllowance = 4 * backlogThatStopsTheScan;
+constexpr std::size_t smallestUnsentLimit = 4 * backlogThatStopsTheScan;
 
 }  // namespace
 
@@ -20,7 +21,7 @@ Snapshot::Snapshot(Store& store, SnapshotSink& sink, const SnapshotPreamble& pre
     : store_(store),
       environment_(store.environment()),
       output_(std::in_place, store, sink, preamble),
-      allowance_(std::max(leastAllowance, heap::used() / 20)) {
+      unsentLimit_(std::max(smallestUnsentLimit, heap::used() / 20)) {
   check(environment_.saver == nullptr, "a store has one snapshot at a time");
   environment_.saver = this;
   environment_.mark = !environment_.mark;
@@ -29,7 +30,7 @@ Snapshot::Snapshot(Store& store, SnapshotSink& sink, const SnapshotPreamble& pre
     if (keyspace.size() == 0) continue;
     keyspace.setOrigin(index);
     origins_.push_back(index);
-    keysInAll_ += keyspace.size();
+    totalKeys_ += keyspace.size();
   }
 }
 
@@ -48,6 +49,7 @@ bool Snapshot::step() {
   } else if (!origins_.empty()) {
     scanSome();
   } else {
+    assert(keysDone_ == totalKeys_);
     environment_.saver = nullptr;
     if (output_) {
       output_->finish();
@@ -69,23 +71,23 @@ void Snapshot::closeSink(bool whole) {
   sink.close(whole);
 }
 
-bool Snapshot::takeRelief() noexcept {
-  if (stallsWrites_ && (!output_ || unsentBytes() <= allowance_ / 2)) {
+bool Snapshot::takeRetrySignal() noexcept {
+  if (stallsWrites_ && (!output_ || unsentBytes() <= unsentLimit_ / 2)) {
     stallsWrites_ = false;
-    relief_ = true;
+    retrySignal_ = true;
   }
-  return std::exchange(relief_, false);
+  return std::exchange(retrySignal_, false);
 }
 
 void Snapshot::scanSome() {
-  constexpr int bucketsToAStep = 16;
-  constexpr std::size_t bytesToAStep = std::size_t{64} << 10;
+  constexpr int bucketsPerStep = 16;
+  constexpr std::size_t bytesPerStep = std::size_t{64} << 10;
   const int origin = origins_.back();
   std::size_t bytes = 0;
-  for (Entry* entry : scan_.batch(keyspaceOf(origin), bucketsToAStep)) {
+  for (Entry* entry : scan_.batch(keyspaceOf(origin), bucketsPerStep)) {
     if (!environment_.owes(*entry)) continue;
     // The next step looks at these buckets again, and passes what is marked by then.
-    if (bytes >= bytesToAStep) return;
+    if (bytes >= bytesPerStep) return;
     if (output_ && rdb::SlicedEntry::isLarge(*entry)) {
       enqueue(origin, *entry);
       continue;
@@ -114,10 +116,11 @@ Keyspace& Snapshot::keyspaceOf(int origin) {
 
 void Snapshot::write(int database, Entry& entry) {
   if (output_) output_->write(database, entry);
-  settle(entry);
+  markWritten(entry);
 }
 
-void Snapshot::settle(Entry& entry) noexcept {
+void Snapshot::markWritten(Entry& entry) noexcept {
+  assert(environment_.owes(entry) && keysDone_ < totalKeys_);
   entry.setMark(environment_.mark);
   ++keysDone_;
 }
@@ -141,7 +144,7 @@ bool Snapshot::defers(const Keyspace& home, Entry& entry) {
     enqueue(*home.origin(), entry);
     return true;
   }
-  stallsWrites_ = stallsWrites_ || (unsentBytes() > allowance_ && output_->sink().holdsWritesBack());
+  stallsWrites_ = stallsWrites_ || (unsentBytes() > unsentLimit_ && output_->sink().holdsWritesBack());
   return stallsWrites_;
 }
 
@@ -159,11 +162,12 @@ void Snapshot::adopt(const Keyspace& home, OwnedEntry entry) {
 void Snapshot::adopt(Keyspace keyspace) {
   const int origin = *keyspace.origin();
   flushed_.emplace(origin, std::move(keyspace));
-  // Whoever waits for one of its keys has no reason to any more.
-  relief_ = true;
+  // Commands that waited for one of its keys can run now.
+  retrySignal_ = true;
 }
 
 Snapshot::Queue::iterator Snapshot::enqueue(int database, Entry& entry) {
+  assert(output_ && environment_.owes(entry));
   const auto queued = std::ranges::find(queue_, &entry, &Large::entry);
   return queued != queue_.end() ? queued : queue_.insert(queued, {database, &entry, nullptr});
 }
@@ -176,11 +180,11 @@ bool Snapshot::continueLarge() {
 }
 
 void Snapshot::dequeue(const Queue::iterator& large) {
-  settle(*large->entry);
+  markWritten(*large->entry);
   if (large->adopted) adoptedBytes_ -= std::min(adoptedBytes_, large->adopted->memoryUsage());
   environment_.reclaimer.dispose(std::move(large->adopted));
   queue_.erase(large);
-  relief_ = true;
+  retrySignal_ = true;
 }
 
 }  // namespace dictum::store

@@ -20,7 +20,10 @@ namespace dictum::store {
 /// of that instant is written exactly once: the scan meets all that stay, and the mark keeps it from
 /// repeating any.
 ///
-/// A store has one snapshot at a time, as the next can flip the mark only when no entry is owed.
+/// Invariants:
+/// - A store has one snapshot at a time, as the next can flip the mark only when no entry is owed.
+/// - Each entry is marked once, so `keysDone` never passes `totalKeys`, and equals it at the end.
+/// - The entries in the queue of large ones are all owed, and the queue is empty once the sink is closed.
 class Snapshot final : Saver {
  public:
   Snapshot(Store& store, SnapshotSink& sink, const SnapshotPreamble& preamble);
@@ -38,13 +41,13 @@ class Snapshot final : Saver {
   /// Null once it is closed.
   const SnapshotSink* sink() const noexcept { return output_ ? &output_->sink() : nullptr; }
 
-  /// Whether the commands that it has deferred should try again. It says so once.
-  bool takeRelief() noexcept;
+  /// Whether the commands that it has deferred should be tried again. Reading the signal clears it.
+  bool takeRetrySignal() noexcept;
 
-  /// What it holds that would be free without it, but for flushed databases and the sink's backlog.
+  /// The memory that only the snapshot keeps in use, not counting flushed databases and the sink's backlog.
   std::size_t heldBytes() const noexcept { return adoptedBytes_ + (output_ ? output_->heldBytes() : 0); }
   std::size_t keysDone() const noexcept { return keysDone_; }
-  std::size_t keysInAll() const noexcept { return keysInAll_; }
+  std::size_t totalKeys() const noexcept { return totalKeys_; }
 
  private:
   /// An entry that goes out in slices. It stays owed until the last, so that it is neither changed nor moved.
@@ -66,7 +69,7 @@ class Snapshot final : Saver {
   void leaveKeyspace();
   Keyspace& keyspaceOf(int origin);
   void write(int database, Entry& entry);
-  void settle(Entry& entry) noexcept;
+  void markWritten(Entry& entry) noexcept;
   Queue::iterator enqueue(int database, Entry& entry);
   bool continueLarge();
   void dequeue(const Queue::iterator& large);
@@ -76,20 +79,22 @@ class Snapshot final : Saver {
   Environment& environment_;
   /// None once the sink is closed.
   std::optional<SnapshotOutput> output_;
-  /// The databases that the scan has yet to finish, by their numbers at the start. It is in the last.
+  /// The databases that the scan has yet to finish, by their numbers at the start. The last is being scanned.
   std::vector<int> origins_;
   KeyScan scan_;
+  /// The scan has reached the end of the current database.
   bool scanned_ = false;
+  /// Databases that were flushed before the scan had finished them.
   std::map<int, Keyspace> flushed_;
-  /// The first may be halfway out.
+  /// Large entries to write. The first may be partly written.
   Queue queue_;
   std::size_t adoptedBytes_ = 0;
   /// How much may be unsent before writes wait.
-  std::size_t allowance_;
+  std::size_t unsentLimit_;
   bool stallsWrites_ = false;
-  bool relief_ = false;
+  bool retrySignal_ = false;
   std::size_t keysDone_ = 0;
-  std::size_t keysInAll_ = 0;
+  std::size_t totalKeys_ = 0;
 };
 
 }  // namespace dictum::store

@@ -1,7 +1,7 @@
-// A manifest that is read is written and read back the same. A log is loaded, or refused with its files
+// A manifest that is read is written and read back the same. An AOF is loaded, or refused with its files
 // untouched; and what a cut leaves of it loads without another.
 //
-// An input is a manifest if it starts with `file`, and else the one file of a log.
+// An input is a manifest if it starts with `file`, and else the one file of an AOF.
 
 #include <algorithm>
 #include <array>
@@ -36,20 +36,20 @@ void tryManifest(std::string_view text) {
 /// The failure, if any.
 std::string loadAof(test::FakeFiles& disk, bool cutsTornTail) {
   using Progress = server::Load::Progress;
-  static server::Logger messages("/dev/null", server::LogLevel::Warning);
+  static server::Logger logger("/dev/null", server::LogLevel::Warning);
   test::LocalEngine engine;
   commands::Client client;
-  server::AofLoad load(disk, {{"log", disk.size("log").value, false}}, engine.engine().table(),
-                       engine.engine().dispatcher(), engine.engine().scripting(), client, messages,
+  server::AofLoad load(disk, {{"aof", disk.size("aof").value, false}}, engine.engine().table(),
+                       engine.engine().dispatcher(), engine.engine().scripting(), client, logger,
                        {.cutsTornTail = cutsTornTail, .verifiesChecksum = false});
   Progress progress = Progress::More;
   while (progress == Progress::More) progress = load.step();
-  check(progress == Progress::Done || load.failure().starts_with("Cannot load log at offset "),
+  check(progress == Progress::Done || load.failure().starts_with("Cannot load aof at offset "),
         "a refusal does not say where");
   return load.failure();
 }
 
-/// A log is trusted to hold what a server once ran, so no limit stops these from taking all time or memory.
+/// An AOF is trusted to hold what a server once ran, so no limit stops these from taking all time or memory.
 bool mayRunAway(std::string_view file) {
   const std::string text = store::lowerCase(file);
   return std::ranges::any_of(std::array{"eval", "fcall", "setrange", "setbit", "bitfield"},
@@ -59,9 +59,9 @@ bool mayRunAway(std::string_view file) {
 void tryAof(std::string_view input) {
   if (mayRunAway(input)) return;
   test::FakeFiles disk;
-  disk.put("log", std::string(input));
+  disk.put("aof", std::string(input));
   const bool loads = loadAof(disk, true).empty();
-  const std::string left = disk.contents("log").value_or("");
+  const std::string left = disk.contents("aof").value_or("");
   check(loads ? input.starts_with(left) : left == input, "a load has changed the file");
   check(!loads || loadAof(disk, false).empty(), "what a cut has left is refused");
 }

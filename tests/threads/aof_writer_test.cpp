@@ -6,13 +6,13 @@
 #include <random>
 #include <stdexcept>
 
-#include "server/persistence/disk/errand.hpp"
+#include "server/persistence/disk/background_job.hpp"
 #include "tests/support/fake_files.hpp"
 
 namespace dictum::test {
 namespace {
 
-class WritingTheLog : public testing::Test {
+class WritingTheAof : public testing::Test {
  protected:
   void add(std::string_view records) {
     store::rdb::Chunk chunk;
@@ -36,7 +36,7 @@ class WritingTheLog : public testing::Test {
   server::AofWriter writer{disk.create("a").value, 0, 0, [this] { wake(); }};
 };
 
-TEST_F(WritingTheLog, WhatComesDuringASyncIsLeftToTheThread) {
+TEST_F(WritingTheAof, WhatComesDuringASyncIsLeftToTheThread) {
   add("one");
   writer.writeSoon();
   EXPECT_EQ(disk.contents("a"), "one");
@@ -53,7 +53,7 @@ TEST_F(WritingTheLog, WhatComesDuringASyncIsLeftToTheThread) {
   EXPECT_EQ(disk.syncedContents("a"), "onetwo");
 }
 
-TEST_F(WritingTheLog, AFileIsSyncedBeforeTheNextIsWritten) {
+TEST_F(WritingTheAof, AFileIsSyncedBeforeTheNextIsWritten) {
   add("one");
   disk.holdSyncs();
   writer.continueIn(disk.create("b").value);
@@ -67,7 +67,7 @@ TEST_F(WritingTheLog, AFileIsSyncedBeforeTheNextIsWritten) {
   EXPECT_EQ(disk.contents("b"), "two");
 }
 
-TEST_F(WritingTheLog, AFailedWriteIsCutOffAndTriedAgain) {
+TEST_F(WritingTheAof, AFailedWriteIsCutOffAndTriedAgain) {
   add("record");
   disk.failAt(1);
   writer.writeNow();
@@ -82,7 +82,7 @@ TEST_F(WritingTheLog, AFailedWriteIsCutOffAndTriedAgain) {
   EXPECT_EQ(disk.syncedContents("a"), "record");
 }
 
-TEST_F(WritingTheLog, AFailedSyncIsNeverJustRepeated) {
+TEST_F(WritingTheAof, AFailedSyncIsNeverJustRepeated) {
   add("one");
   disk.failAt(2);
   writer.syncNow();
@@ -96,12 +96,12 @@ TEST_F(WritingTheLog, AFailedSyncIsNeverJustRepeated) {
   writer.syncNow();
   add("three");
   writer.syncNow();
-  EXPECT_TRUE(writer.status().spoiled);
+  EXPECT_TRUE(writer.status().unrecoverable);
   EXPECT_EQ(writer.status().synced, 3);
   EXPECT_EQ(disk.contents("a"), "onetwo");
 }
 
-TEST_F(WritingTheLog, AFileThatTakesNoMoreCanBeLeftBehind) {
+TEST_F(WritingTheAof, AFileThatTakesNoMoreCanBeLeftBehind) {
   disk.put("full", "");
   server::AofWriter stuck(disk.openToRead("full").value, 0, 0, [] {});
   store::rdb::Chunk chunk;
@@ -116,7 +116,7 @@ TEST_F(WritingTheLog, AFileThatTakesNoMoreCanBeLeftBehind) {
   EXPECT_EQ(stuck.status().synced, 3);
 }
 
-TEST_F(WritingTheLog, AnyMixOfCallsWritesTheStreamInOrder) {
+TEST_F(WritingTheAof, AnyMixOfCallsWritesTheStreamInOrder) {
   std::minstd_rand random(1);
   std::string stream;
   std::vector<std::string> paths = {"a"};
@@ -136,8 +136,8 @@ TEST_F(WritingTheLog, AnyMixOfCallsWritesTheStreamInOrder) {
   EXPECT_EQ(written, stream);
 }
 
-TEST_F(WritingTheLog, AnErrandIsDoneWhenItWakesItsOwner) {
-  server::Errand errand([] { throw std::runtime_error("no room"); }, [this] { wake(); });
+TEST_F(WritingTheAof, ABackgroundJobIsDoneWhenItWakesItsOwner) {
+  server::BackgroundJob errand([] { throw std::runtime_error("no room"); }, [this] { wake(); });
   wakes.wait(0);
   EXPECT_TRUE(errand.done());
   EXPECT_EQ(errand.await(), "no room");

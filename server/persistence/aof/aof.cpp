@@ -1,5 +1,6 @@
 #include "server/persistence/aof/aof.hpp"
 
+#include <cassert>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -10,12 +11,12 @@ namespace dictum::server {
 
 namespace {
 
-std::string logFailing(std::string_view cause) {
+std::string aofFailing(std::string_view cause) {
   return store::concat("MISCONF Errors writing to the AOF file: ", cause);
 }
 
 std::string notOnDisk(std::string_view cause) {
-  return logFailing(cause) + ". The command has run, but its effect is not on disk.";
+  return aofFailing(cause) + ". The command has run, but its effect is not on disk.";
 }
 
 }  // namespace
@@ -37,9 +38,9 @@ Aof::Aof(const Settings& settings, commands::CommandTable& table, commands::Disp
                 [&cron] { cron.wake(); }) {
   connections.beforeReplies([this] { endTurn(); });
   cron.addChore("aof-cycle", [this](const Slice&) {
-    stream_.review();
+    stream_.refreshStatus();
     endTurn();
-    if (rewriter_.advance()) takeStock();
+    if (rewriter_.advance()) applyStreamStatus();
     return false;
   });
   cron.everyTick([this] {
@@ -62,10 +63,10 @@ Aof::~Aof() {
 }
 
 void Aof::apply(const Settings& wanted) {
-  if (on() && !wanted.appendOnly) rewriter_.forgetRequest();
+  if (on() && !wanted.appendOnly) rewriter_.cancelRequest();
   state_.options = static_cast<const AofSettings&>(wanted);
   state_.checksums = wanted.rdbChecksum;
-  if (state_.started && on() && !state_.logging) {
+  if (state_.started && on() && !state_.appending) {
     switchOn();
     rewriter_.beginIfDue();
   }
@@ -75,10 +76,10 @@ void Aof::apply(const Settings& wanted) {
 std::unique_ptr<Load> Aof::load() {
   if (!on()) return nullptr;
   // It would remove the files that are about to be read.
-  rewriter_.putOff();
+  rewriter_.postpone();
   std::vector<AofFolder::Part> parts = folder_.parts();
   if (parts.empty()) return nullptr;
-  loadedLog_ = true;
+  loadedAof_ = true;
   return std::make_unique<AofLoad>(folder_.files(), std::move(parts), table_, dispatcher_, scripting_,
                                    replayer_, logger_,
                                    AofLoad::Options{state_.options.loadTruncated, state_.checksums});
@@ -88,21 +89,21 @@ void Aof::start() {
   state_.started = true;
   if (!on()) return;
   switchOn();
-  if (!loadedLog_) {
+  if (!loadedAof_) {
     if (const auto failure = rewriter_.writeBaseNow())
-      throw std::runtime_error("the append-only log cannot be begun: " + *failure);
+      throw std::runtime_error("the AOF cannot be begun: " + *failure);
     return;
   }
-  AofFolder::Resumption end = folder_.resume();
+  AofFolder::OpenEnd end = folder_.resume();
   stream_.continueIn(std::move(end.file), end.fileSize);
   stream_.baseCommitted();
-  rewriter_.measureFrom(end.sizeInAll, end.baseSize);
+  rewriter_.measureFrom(end.totalSize, end.baseSize);
 }
 
 void Aof::switchOn() {
   rewriter_.abandon();
   stream_.interrupt();
-  state_.logging = true;
+  state_.appending = true;
   rewriter_.measureFrom(0, 0);
   dispatcher_.effects().attach(*this, commands::Audience::Aof);
   // Whatever they have written is on disk when the base is.
@@ -112,9 +113,9 @@ void Aof::switchOn() {
 void Aof::switchOff() {
   rewriter_.abandon();
   stream_.syncNow();
-  if (stream_.failure()) logger_.warning("The append-only log lacks the last writes: ", *stream_.failure());
+  if (stream_.failure()) logger_.warning("The AOF lacks the last writes: ", *stream_.failure());
   stream_.interrupt();
-  state_.logging = false;
+  state_.appending = false;
   failure_.reset();
   dispatcher_.obstacles().clear(commands::Obstacle::AofFailing);
   dispatcher_.effects().detach(*this);
@@ -134,17 +135,19 @@ void Aof::dataReplaced() {
 }
 
 void Aof::write(const commands::Unit& unit) {
-  // A script in an old log chooses its own audience.
+  assert(state_.appending);
+  // A script that is replayed from an old AOF can ask for its writes to be appended, but they are there
+  // already.
   if (unit.author == &replayer_) {
     dispatcher_.effects().restart(*this);
     return;
   }
-  // A load that was called off has no end of its own, and what is written after it must not go unlogged.
+  // A load that was called off has no end of its own, and what is written after it must reach the AOF.
   if (state_.replacingData && unit.author && !environment_.heldBy(store::Hold::Loading))
     state_.replacingData = false;
   stream_.append(unit.requests);
   if (unit.author) unit.author->aofOffset = stream_.appended();
-  if (state_.options.appendSync == SyncPolicy::Always && on()) promises_.add(unit);
+  if (state_.options.appendSync == SyncPolicy::Always && on()) unsyncedReplies_.add(unit);
 }
 
 SyncPolicy Aof::policy() const noexcept {
@@ -152,26 +155,28 @@ SyncPolicy Aof::policy() const noexcept {
 }
 
 void Aof::endTurn() {
-  promises_.withdrawOverdue();
-  if (!state_.logging) return;
-  if (promises_.any()) {
-    const bool excused = state_.options.appendSync == SyncPolicy::Always && policy() == SyncPolicy::Never;
-    if (const auto failure = secure(!excused)) promises_.withdraw(notOnDisk(*failure));
-    promises_.keep();
-  } else if (stream_.hasNews()) {
+  unsyncedReplies_.replaceDeferred();
+  if (!state_.appending) return;
+  if (unsyncedReplies_.any()) {
+    const bool syncSuspended =
+        state_.options.appendSync == SyncPolicy::Always && policy() == SyncPolicy::Never;
+    if (const auto failure = flushToDisk(!syncSuspended))
+      unsyncedReplies_.replaceWithError(notOnDisk(*failure));
+    unsyncedReplies_.release();
+  } else if (stream_.hasBufferedBytes()) {
     if (policy() == SyncPolicy::Always && stream_.whole() && !stream_.failure())
       stream_.syncNow();
     else
       stream_.writeSoon();
   }
   if (on())
-    takeStock();
+    applyStreamStatus();
   else
     switchOff();
 }
 
-/// Blocks until all that has been appended is in a whole log.
-std::optional<std::string> Aof::secure(bool sync) {
+/// Blocks until the AOF has a base and all that has been appended is written. Returns the cause of a failure.
+std::optional<std::string> Aof::flushToDisk(bool sync) {
   if (auto failure = rewriter_.writeBaseNow()) return failure;
   if (sync)
     stream_.syncNow();
@@ -181,38 +186,38 @@ std::optional<std::string> Aof::secure(bool sync) {
 }
 
 std::optional<std::string> Aof::syncNow() {
-  if (!state_.logging || state_.replacingData) return std::nullopt;
+  if (!state_.appending || state_.replacingData) return std::nullopt;
   // Inside EXEC, the data already has the effects so far.
   if (!dispatcher_.busy()) dispatcher_.effects().endUnit();
   stream_.syncNow();
-  auto failure = secure(true);
-  takeStock();
+  auto failure = flushToDisk(true);
+  applyStreamStatus();
   return failure;
 }
 
 void Aof::everySecond() {
   if (policy() == SyncPolicy::Never) return;
-  stream_.review();
+  stream_.refreshStatus();
   if (stream_.syncing()) ++delayedSyncs_;
   stream_.syncSoon();
 }
 
-/// Acts on how the stream is doing.
-void Aof::takeStock() {
+/// Refuses or pauses writes, or allows them again, according to the state of the disk.
+void Aof::applyStreamStatus() {
   if (failure_ != stream_.failure()) {
     failure_ = stream_.failure();
     if (failure_)
-      logger_.warning("Writes are refused until the append-only log can be written: ", *failure_);
+      logger_.warning("Writes are refused until the AOF can be written: ", *failure_);
     else
-      logger_.notice("The append-only log can be written again");
+      logger_.notice("The AOF can be written again");
     dispatcher_.obstacles().set(commands::Obstacle::AofFailing, failure_.has_value(),
-                                {logFailing(failure_.value_or(""))});
+                                {aofFailing(failure_.value_or(""))});
   }
   holdWritesIfNeeded();
 }
 
-/// A write that slips through, as the rest of a transaction does, is no less safe: the loop waits in its
-/// stead.
+/// A write that cannot be paused, such as the rest of a transaction, is still safe: the whole loop then waits
+/// for the disk.
 void Aof::holdWritesIfNeeded() {
   using commands::Pause;
   const bool awaitsBase = rewriter_.needsBase() && state_.options.appendSync == SyncPolicy::Always;
@@ -225,7 +230,9 @@ void Aof::report(InfoFields& fields) const {
   fields.add("aof_enabled", int{on()});
   rewriter_.report(fields);
   fields.add("aof_last_write_status", failure_ ? "err" : "ok");
-  fields.add("aof_last_cow_size", 0);
+  // Nothing ever forks.
+  for (const char* name : {"aof_last_cow_size", "module_fork_in_progress", "module_fork_last_cow_size"})
+    fields.add(name, 0);
   if (!on()) return;
   fields.add("aof_current_size", rewriter_.size());
   fields.add("aof_base_size", rewriter_.baseSize());

@@ -17,8 +17,8 @@
 #include "server/persistence/aof/aof_folder.hpp"
 #include "server/persistence/aof/aof_state.hpp"
 #include "server/persistence/aof/aof_stream.hpp"
-#include "server/persistence/aof/promises.hpp"
 #include "server/persistence/aof/rewriter.hpp"
+#include "server/persistence/aof/unsynced_replies.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
 #include "server/system/logger.hpp"
 
@@ -26,8 +26,12 @@ namespace dictum::server {
 
 class Load;
 
-/// The append-only log: switches it on and off, takes each turn's effects to disk as `appendfsync` says, and
-/// holds writes back or refuses them when the disk lags or fails.
+/// The append-only file: switches it on and off, writes each turn's effects to disk as `appendfsync` says,
+/// and pauses or refuses writes when the disk lags or fails.
+///
+/// Invariants:
+/// - It receives effects only while `AofState::appending` is set.
+/// - With `appendfsync always`, no reply to a write is sent before that write is synced, unless as an error.
 class Aof final : commands::EffectSink {
  public:
   Aof(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
@@ -36,17 +40,17 @@ class Aof final : commands::EffectSink {
   Aof(const Aof&) = delete;
   ~Aof() override;
 
-  /// Takes up options that are about to hold, at start-up and for CONFIG SET.
+  /// Applies new options, at start-up and for CONFIG SET.
   void apply(const Settings& wanted);
 
-  /// Null if the log is off or there is none. On a running server, call `syncNow` and empty the store first.
+  /// Null if the AOF is off or there is none. On a running server, call `syncNow` and empty the store first.
   /// Throws if the manifest is damaged.
   std::unique_ptr<Load> load();
-  /// Begins to log, after start-up's load. Where there was no log, it first writes the data as a base.
+  /// Begins to append, after start-up's load. Where there was no AOF, it first writes the data as a base.
   /// Throws if it cannot.
   void start();
 
-  /// Nothing is logged between these two, and the old log stays whole until the new data is on disk.
+  /// Nothing is appended between these two, and the old AOF stays whole until the new data is on disk.
   void beginReplacingData();
   void dataReplaced();
 
@@ -56,7 +60,7 @@ class Aof final : commands::EffectSink {
   std::size_t bufferBytes() const { return stream_.bufferBytes(); }
 
   bool on() const noexcept { return state_.options.appendOnly; }
-  /// These are in the scale of `Client::aofOffset`, and never fall. Cron is woken when the second rises.
+  /// Offsets to compare with `Client::aofOffset`. They never fall. Cron is woken when the second rises.
   std::uint64_t appendedOffset() const noexcept { return stream_.appended(); }
   std::uint64_t syncedOffset() const noexcept { return stream_.synced(); }
 
@@ -66,9 +70,9 @@ class Aof final : commands::EffectSink {
   void write(const commands::Unit& unit) override;
   SyncPolicy policy() const noexcept;
   void endTurn();
-  std::optional<std::string> secure(bool sync);
+  std::optional<std::string> flushToDisk(bool sync);
   void everySecond();
-  void takeStock();
+  void applyStreamStatus();
   void holdWritesIfNeeded();
   void report(InfoFields& fields) const;
 
@@ -85,12 +89,12 @@ class Aof final : commands::EffectSink {
   const AofFolder folder_;
   AofStream stream_;
   Rewriter rewriter_;
-  Promises promises_{dispatcher_};
+  UnsyncedReplies unsyncedReplies_{dispatcher_};
   commands::Client replayer_;
-  /// The one that clients are being told of.
+  /// The disk failure that writes are being refused for, if any.
   std::optional<std::string> failure_;
   std::uint64_t delayedSyncs_ = 0;
-  bool loadedLog_ = false;
+  bool loadedAof_ = false;
 };
 
 }  // namespace dictum::server

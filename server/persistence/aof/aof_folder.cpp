@@ -54,37 +54,37 @@ std::vector<AofFolder::Part> AofFolder::parts() const {
   return parts;
 }
 
-AofFolder::Resumption AofFolder::resume() const {
+AofFolder::OpenEnd AofFolder::resume() const {
   std::optional<Manifest> manifest = readManifest();
   if (awaitsUpgrade(manifest)) manifest = upgrade();
   if (!manifest) throw std::runtime_error(manifestPath() + " has gone");
 
-  // The last process may have left some of the log in the page cache, and what follows must not outlive that.
-  Resumption resumption;
+  // The last process may have left some of the AOF in the page cache, and what follows must not outlive that.
+  OpenEnd end;
   for (const Part& part : parts()) {
-    resumption.file = orFailTo(files_.openToAppend(part.path), "open ", part.path);
-    orFailTo(resumption.file->sync(), "sync ", part.path);
-    resumption.fileSize = part.size;
-    resumption.sizeInAll += part.size;
-    if (part.isBase) resumption.baseSize = part.size;
+    end.file = orFailTo(files_.openToAppend(part.path), "open ", part.path);
+    orFailTo(end.file->sync(), "sync ", part.path);
+    end.fileSize = part.size;
+    end.totalSize += part.size;
+    if (part.isBase) end.baseSize = part.size;
   }
   syncFolder(folder_);
   syncFolder(".");
 
   if (manifest->increments.empty()) {
     manifest->increments.push_back(nextIncrement(*manifest));
-    resumption.file = createEmpty(pathOf(manifest->increments.back().name));
-    resumption.fileSize = 0;
+    end.file = createEmpty(pathOf(manifest->increments.back().name));
+    end.fileSize = 0;
     writeManifest(*manifest);
   }
   removeHistory(std::move(*manifest));
-  return resumption;
+  return end;
 }
 
-AofFolder::Plan AofFolder::prepareRewrite(Sequel sequel) const {
+AofFolder::Plan AofFolder::prepareRewrite(Increment kind) const {
   makeFolder();
   const std::optional<Manifest> found = readManifest();
-  // This tells the files of a first rewrite that did not end from those of a log that has lost its manifest.
+  // This tells the files of a first rewrite that did not end from those of an AOF that has lost its manifest.
   if (!found) createEmpty(temporaryManifestPath());
   Manifest old = found.value_or(Manifest());
 
@@ -94,12 +94,12 @@ AofFolder::Plan AofFolder::prepareRewrite(Sequel sequel) const {
   for (Manifest::Entry& entry : old.parts()) plan.next.history.push_back(std::move(entry));
   // An earlier try may have left it, and its room is needed.
   std::ignore = files_.remove(pathOf(plan.next.base->name));
-  if (sequel == Sequel::None) return plan;
+  if (kind == Increment::None) return plan;
 
   const Manifest::Entry increment = nextIncrement(old);
   plan.next.increments = {increment};
   plan.increment = createEmpty(pathOf(increment.name));
-  if (sequel == Sequel::Listed && found) {
+  if (kind == Increment::Listed && found) {
     old.increments.push_back(increment);
     writeManifest(old);
   }
@@ -201,7 +201,7 @@ void AofFolder::removeHistory(Manifest manifest) const try {
     return !error || error == std::errc::no_such_file_or_directory;
   };
   if (std::erase_if(manifest.history, gone) > 0) writeManifest(manifest);
-} catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): the logger is whole either way
+} catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): the AOF is whole either way
 }
 
 }  // namespace dictum::server

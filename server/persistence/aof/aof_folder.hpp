@@ -12,11 +12,11 @@
 
 namespace dictum::server {
 
-/// The files of the log, and the steps that lead from one whole log to the next.
+/// The files of the AOF, and the steps that lead from one whole AOF to the next.
 ///
-/// A crash or failure at any step leaves a log that has all that the one before had: a file is on disk before
-/// the manifest lists it, and is removed only after a manifest without it is on disk. The manifest is read
-/// anew each time, as a step that failed may have replaced it all the same.
+/// A crash or failure at any step leaves an AOF that has all that the one before had: a file is on disk
+/// before the manifest lists it, and is removed only after a manifest without it is on disk. The manifest is
+/// read anew each time, as a step that failed may have replaced it all the same.
 ///
 /// All these block, and throw a `std::runtime_error` that names the step. One thread at a time may call them.
 class AofFolder {
@@ -27,21 +27,21 @@ class AofFolder {
     bool isBase;
   };
 
-  /// Where a log that has been loaded goes on.
-  struct Resumption {
+  /// The last file of a loaded AOF, open for appending, and the sizes that INFO reports.
+  struct OpenEnd {
     std::unique_ptr<File> file;
     std::uint64_t fileSize = 0;
     std::uint64_t baseSize = 0;
-    std::uint64_t sizeInAll = 0;
+    std::uint64_t totalSize = 0;
   };
 
-  /// What becomes of the effects that follow a rewrite's snapshot.
-  enum class Sequel : std::uint8_t {
-    /// The log is off.
+  /// Whether a rewrite makes an incremental file for the effects that follow its snapshot.
+  enum class Increment : std::uint8_t {
+    /// The AOF is off.
     None,
-    /// They go to a new file, which is of no use without the new base.
+    /// It does, and the manifest lists the file only together with the new base.
     Unlisted,
-    /// They go to a new file, which also continues the old log.
+    /// It does, and the manifest lists the file at once, as the continuation of the old AOF.
     Listed,
   };
 
@@ -58,12 +58,12 @@ class AofFolder {
   std::string pathOf(std::string_view name) const;
   std::string temporaryBasePath() const;
 
-  /// What there is to load, in order; nothing if there is no log. It changes no file.
+  /// What there is to load, in order; nothing if there is no AOF. It changes no file.
   std::vector<Part> parts() const;
-  /// Syncs the log and opens its end. A single file is moved into the folder first.
-  Resumption resume() const;
+  /// Syncs the AOF and opens its end. A single file is moved into the folder first.
+  OpenEnd resume() const;
 
-  Plan prepareRewrite(Sequel sequel) const;
+  Plan prepareRewrite(Increment kind) const;
   /// Call it once the base is on disk.
   void commitRewrite(const Manifest& next) const;
 

@@ -4,12 +4,34 @@
 #include <array>
 #include <span>
 #include <string_view>
+#include <system_error>
+#include <tuple>
 #include <utility>
 
-#include "server/persistence/aof/requests_load.hpp"
 #include "server/persistence/loading/snapshot_load.hpp"
 
 namespace dictum::server {
+
+namespace {
+
+/// The copy, and its name, are on disk when this succeeds.
+std::error_code copyTail(Files& files, const std::string& from, std::uint64_t offset, const std::string& to) {
+  const auto [source, notOpened] = files.openToRead(from);
+  if (notOpened) return notOpened;
+  const auto [copy, notCreated] = files.create(to);
+  if (notCreated) return notCreated;
+  for (std::vector<char> buffer(std::size_t{64} << 10);;) {
+    const auto [count, notRead] = source->read(offset, buffer);
+    if (notRead) return notRead;
+    if (count == 0) break;
+    if (const std::error_code error = copy->write({buffer.data(), count})) return error;
+    offset += count;
+  }
+  if (const std::error_code error = copy->sync()) return error;
+  return files.syncFolder(folderOf(to));
+}
+
+}  // namespace
 
 AofLoad::AofLoad(Files& files, std::vector<AofFolder::Part> parts, commands::CommandTable& table,
                  commands::Dispatcher& dispatcher, commands::Scripting& scripting, commands::Client& client,
@@ -50,8 +72,10 @@ Load::Progress AofLoad::beginPart() {
   std::array<char, 5> start{};
   const auto [count, notRead] = file_->read(0, start);
   if (notRead) return failAt(part().path, 0, notRead.message());
-  if (std::string_view(start.data(), count) != "REDIS" &&
-      !(part().isBase && part().path.ends_with(".base.rdb")))
+  const bool namedAsSnapshot = part().isBase && part().path.ends_with(".base.rdb");
+  if (namedAsSnapshot && count == 0)
+    logger_.warning(part().path, " is empty, which no snapshot is. The data that it held is missing.");
+  if (count == 0 || (std::string_view(start.data(), count) != "REDIS" && !namedAsSnapshot))
     return beginRequests(0);
 
   // A request that follows may have found a key alive, and may have taken its deadline away.
@@ -62,14 +86,17 @@ Load::Progress AofLoad::beginPart() {
 }
 
 Load::Progress AofLoad::beginRequests(std::uint64_t offset) {
-  current_ = std::make_unique<RequestsLoad>(std::move(file_), part().path, offset, table_, dispatcher_,
-                                            client_, logger_);
+  auto requests = std::make_unique<RequestsLoad>(std::move(file_), part().path, offset, table_, dispatcher_,
+                                                 client_, logger_);
+  requests_ = requests.get();
+  current_ = std::move(requests);
   return Progress::More;
 }
 
 Load::Progress AofLoad::endPart() {
   const std::uint64_t end = current_->bytesLoaded();
-  if (end < current_->bytesInAll() && cutTail(end) == Progress::Failed) return Progress::Failed;
+  const RequestsLoad::Tail tail = std::exchange(requests_, nullptr)->tail();
+  if (tail != RequestsLoad::Tail::None && cutTail(tail) == Progress::Failed) return Progress::Failed;
   current_.reset();
   bytesBefore_ += end;
   ++index_;
@@ -77,27 +104,54 @@ Load::Progress AofLoad::endPart() {
 }
 
 /// A rewrite lists its incremental file a moment before the writes go over to it.
-bool AofLoad::atEndOfLog() const {
+bool AofLoad::atEndOfAof() const {
   const auto later = std::span(parts_).subspan(index_ + 1);
   return later.empty() ||
          (!part().isBase && std::ranges::all_of(later, [](const auto& part) { return part.size == 0; }));
 }
 
-Load::Progress AofLoad::cutTail(std::uint64_t offset) {
+Load::Progress AofLoad::cutTail(RequestsLoad::Tail tail) {
+  using Tail = RequestsLoad::Tail;
   constexpr std::string_view torn = "the file ends in the middle of a request or transaction";
-  if (!atEndOfLog()) return failAt(part().path, offset, torn, ", and is not the last of the log");
-  if (!options_.cutsTornTail)
-    return failAt(part().path, offset, torn, ". Set aof-load-truncated to yes to cut that off");
+  const std::string& path = part().path;
+  const std::uint64_t offset = current_->bytesLoaded();
+  if (tail != Tail::Annotation) {
+    if (!atEndOfAof()) return failAt(path, offset, torn, ", and is not the last of the AOF");
+    if (!options_.cutsTornTail)
+      return failAt(path, offset, torn, ". Set aof-load-truncated to yes to cut that off");
+  }
 
-  auto [file, error] = files_.openToAppend(part().path);
+  const auto [copy, notKept] = tail == Tail::Doubtful ? keepAside(offset) : FileResult<std::string>();
+  if (notKept)
+    return failAt(path, offset, torn, ", which cannot be copied to ", copy, ": ", notKept.message());
+  auto [file, error] = files_.openToAppend(path);
   if (!error) error = file->truncate(offset);
   if (!error) error = file->sync();
-  if (error) return failAt(part().path, offset, torn, ", which cannot be cut off: ", error.message());
-  logger_.warning(part().path,
+  if (error) return failAt(path, offset, torn, ", which cannot be cut off: ", error.message());
+  if (tail == Tail::Annotation) return Progress::More;
+
+  logger_.warning(path,
                   " ended in the middle of a request or transaction, as a crash can leave it. Its last ",
                   current_->bytesInAll() - offset, " bytes, from offset ", offset,
                   ", have been cut off, because aof-load-truncated is yes.");
+  if (tail == Tail::Doubtful)
+    logger_.warning(
+        "Those bytes seem to contain further requests, so they have been kept in ", copy,
+        ". If they are not part of one value, the file was damaged and their writes are missing.");
   return Progress::More;
+}
+
+FileResult<std::string> AofLoad::keepAside(std::uint64_t offset) {
+  std::string name;
+  for (int number = 1;; ++number) {
+    name = store::concat(part().path, ".cut-", number);
+    const auto [taken, error] = files_.exists(name);
+    if (error) return {name, error};
+    if (!taken) break;
+  }
+  const std::error_code error = copyTail(files_, part().path, offset, name);
+  if (error) std::ignore = files_.remove(name);
+  return {name, error};
 }
 
 }  // namespace dictum::server

@@ -10,13 +10,15 @@
 #include "commands/core/dispatcher.hpp"
 #include "commands/scripting/scripting.hpp"
 #include "server/persistence/aof/aof_folder.hpp"
+#include "server/persistence/aof/requests_load.hpp"
 #include "server/persistence/loading/load.hpp"
 #include "server/system/logger.hpp"
 
 namespace dictum::server {
 
-/// Loads the files of a log, one after another. Each is RDB data, or requests, or the one and then the other.
-/// The only change that it makes to them is to cut a torn tail, when all else has been loaded.
+/// Loads the files of an AOF, one after another. Each is RDB data, or requests, or the one and then the
+/// other. The only change that it makes to them is to cut a torn tail, when all else has been loaded. If the
+/// tail might be more than one torn request, it is copied to a file of its own first.
 class AofLoad final : public Load {
  public:
   struct Options {
@@ -39,8 +41,10 @@ class AofLoad final : public Load {
   Progress beginPart();
   Progress beginRequests(std::uint64_t offset);
   Progress endPart();
-  bool atEndOfLog() const;
-  Progress cutTail(std::uint64_t offset);
+  bool atEndOfAof() const;
+  Progress cutTail(RequestsLoad::Tail tail);
+  /// Copies the file from `offset` on to a new file beside it, and returns the name of that.
+  FileResult<std::string> keepAside(std::uint64_t offset);
 
   Files& files_;
   std::vector<AofFolder::Part> parts_;
@@ -55,6 +59,8 @@ class AofLoad final : public Load {
   std::unique_ptr<File> file_;
   /// Null between two parts.
   std::unique_ptr<Load> current_;
+  /// Points to `current_` once the part's requests have begun.
+  const RequestsLoad* requests_ = nullptr;
   std::uint64_t bytesBefore_ = 0;
   std::uint64_t keysLoaded_ = 0;
 };

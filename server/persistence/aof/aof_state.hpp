@@ -4,14 +4,15 @@
 
 namespace dictum::server {
 
-/// What the log is set to do. `Aof` changes it, and its `Rewriter` goes by it.
+/// What the AOF is set to do. `Aof` changes it, and its `Rewriter` reads it.
 struct AofState {
   AofSettings options;
   bool checksums = true;
   /// Start-up's load is over.
   bool started = false;
-  /// Follows `appendonly`, but to `no` only when the turn's effects have been logged.
-  bool logging = false;
+  /// Follows `appendonly`, but to `no` only when the turn's effects have been written.
+  bool appending = false;
+  /// A full sync or a reload is replacing the data, which the AOF must not see half done.
   bool replacingData = false;
 };
 

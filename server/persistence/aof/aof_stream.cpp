@@ -1,6 +1,7 @@
 #include "server/persistence/aof/aof_stream.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace dictum::server {
 
@@ -9,20 +10,21 @@ void AofStream::continueIn(std::unique_ptr<File> file, std::uint64_t size) {
     writer_ = std::make_unique<AofWriter>(std::move(file), size, appended_, wake_);
     return;
   }
-  writer_->add(turn_);
+  writer_->add(buffer_);
   writer_->continueIn(std::move(file));
 }
 
 void AofStream::baseCommitted() {
+  assert(writer_);
   whole_ = true;
   writer_->forgetEarlierFiles();
-  review();
+  refreshStatus();
 }
 
 void AofStream::interrupt(std::optional<std::string> failure) {
   writer_.reset();
   status_ = {};
-  turn_ = {};
+  buffer_ = {};
   whole_ = false;
   failure_ = std::move(failure);
   ++interruptions_;
@@ -30,14 +32,14 @@ void AofStream::interrupt(std::optional<std::string> failure) {
   ++appended_;
 }
 
-void AofStream::pass(void (AofWriter::*step)()) {
+void AofStream::flushAnd(void (AofWriter::*step)()) {
   if (!writer_) return;
-  if (hasNews()) writer_->add(turn_);
+  if (hasBufferedBytes()) writer_->add(buffer_);
   (*writer_.*step)();
-  review();
+  refreshStatus();
 }
 
-void AofStream::review() {
+void AofStream::refreshStatus() {
   if (!writer_) return;
   // Only a primary's effects and expiry get this far. The loop waits for a disk that works; for one that does
   // not, the backlog is dropped and a new base takes its place.
@@ -48,8 +50,9 @@ void AofStream::review() {
     status_ = writer_->status();
   }
   if (whole_) synced_ = std::max(synced_, status_.synced);
+  assert(synced_ <= appended_);
 
-  if (status_.spoiled || (status_.error && status_.backlog > largestBacklog))
+  if (status_.unrecoverable || (status_.error && status_.backlog > largestBacklog))
     interrupt(status_.error.message());
   else if (status_.error)
     failure_ = status_.error.message();

@@ -9,7 +9,7 @@
 
 namespace dictum::server {
 
-/// Which files of a folder make up the log, in the format of Redis 7.
+/// Which files of a folder make up the AOF, in the format of Redis 7.
 struct Manifest {
   struct Entry {
     /// Never a path.

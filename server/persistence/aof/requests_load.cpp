@@ -12,7 +12,7 @@ namespace dictum::server {
 
 namespace {
 
-constexpr std::size_t requestBytesToAStep = std::size_t{64} << 10;
+constexpr std::size_t requestBytesPerStep = std::size_t{64} << 10;
 
 /// The length of the request at the front, which is added to `words`; 0 if it is not whole.
 std::size_t wholeRequestLength(std::string_view bytes, protocol::ParsedWords& words) {
@@ -22,22 +22,6 @@ std::size_t wholeRequestLength(std::string_view bytes, protocol::ParsedWords& wo
   return outcome == Parser::Outcome::Complete ? length : 0;
 }
 
-/// Whether the bytes end with a whole request that starts a line. Only the last few such lines are tried,
-/// which keeps the cost linear.
-bool endsWithRequest(std::string_view bytes, const commands::CommandTable& table) {
-  constexpr int tries = 16;
-  protocol::ParsedWords words;
-  std::size_t line = bytes.size();
-  for (int tried = 0; tried < tries; ++tried) {
-    line = bytes.substr(0, line).rfind("\r\n*");
-    if (line == std::string_view::npos) return false;
-    const std::string_view last = bytes.substr(line + 2);
-    if (wholeRequestLength(last, words) == last.size() && !words.views.empty() && table.find(words.views[0]))
-      return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 RequestsLoad::RequestsLoad(std::unique_ptr<File> file, std::string path, std::uint64_t offset,
@@ -45,12 +29,11 @@ RequestsLoad::RequestsLoad(std::unique_ptr<File> file, std::string path, std::ui
                            commands::Client& client, Logger& logger)
     : file_(std::move(file)),
       path_(std::move(path)),
-      table_(table),
       logger_(logger),
       replay_(dispatcher, table, client,
               {.audience = commands::Audience::None,
-               .onMisfit = std::bind_front(&RequestsLoad::noteMisfit, this)}),
-      window_(requestBytesToAStep),
+               .onMisfit = std::bind_front(&RequestsLoad::warnOfSkippedRequest, this)}),
+      window_(requestBytesPerStep),
       applied_(offset),
       read_(offset) {
   client.role = commands::Client::Role::Primary;
@@ -61,22 +44,22 @@ Load::Progress RequestsLoad::step() {
   using Outcome = commands::Replay::Outcome;
   const auto [count, error] = file_->read(read_, window_);
   if (error) return failAt(path_, read_, error.message());
-  if (count == 0) return examineTail();
+  if (count == 0) return Progress::Done;
   take({window_.data(), count});
 
   const commands::Replay::Progress progress = replay_.apply(input_.view());
-  check(progress.outcome != Outcome::Waits, "no snapshot waits for a key that a log has made");
+  check(progress.outcome != Outcome::Waits, "no snapshot waits for a key that an AOF has made");
   if (progress.outcome == Outcome::Failed) return failAt(path_, applied_ + progress.faultAt, progress.fault);
   input_.consume(progress.applied);
   applied_ += progress.applied;
   return Progress::More;
 }
 
-void RequestsLoad::noteMisfit(std::size_t position, std::string_view fault) {
+void RequestsLoad::warnOfSkippedRequest(std::size_t position, std::string_view fault) {
   constexpr std::size_t mostWarnings = 10;
-  if (++misfits_ > mostWarnings) return;
+  if (++skippedRequests_ > mostWarnings) return;
   logger_.warning(path_, " at offset ", applied_ + position, ": ", fault, ". It is skipped",
-                  misfits_ == mostWarnings ? ", and further ones are not logged." : ".");
+                  skippedRequests_ == mostWarnings ? ", and further ones are not logged." : ".");
 }
 
 /// Zeros count as input only once something follows them. No request ends with one.
@@ -89,15 +72,13 @@ void RequestsLoad::take(std::string_view bytes) {
   input_.append(bytes.substr(0, last + 1));
 }
 
-/// A length that damage has made too large swallows the rest of the file, which then looks like one torn
-/// request. It gives itself away by ending with a whole one.
-Load::Progress RequestsLoad::examineTail() {
-  protocol::ParsedWords words;
+RequestsLoad::Tail RequestsLoad::tail() const {
   std::string_view torn = input_.view();
+  if (applied_ == read_) return Tail::None;
+  if (torn.starts_with('#') && applied_ + torn.size() == read_) return Tail::Annotation;
+  protocol::ParsedWords words;
   while (const std::size_t length = wholeRequestLength(torn, words)) torn.remove_prefix(length);
-  if (!endsWithRequest(torn, table_)) return Progress::Done;
-  return failAt(path_, applied_ + input_.size() - torn.size(),
-                "the request claims more bytes than the file has, yet other requests follow it");
+  return torn.find("\r\n*") == std::string_view::npos ? Tail::Torn : Tail::Doubtful;
 }
 
 }  // namespace dictum::server

@@ -9,8 +9,8 @@ Rewrite::Rewrite(const AofFolder& folder, Snapshots& snapshots, Options options)
     : folder_(folder),
       snapshots_(snapshots),
       options_(std::move(options)),
-      errand_(std::make_unique<Errand>([this] { plan_ = folder_.prepareRewrite(options_.sequel); },
-                                       options_.wake)) {}
+      job_(std::make_unique<BackgroundJob>([this] { plan_ = folder_.prepareRewrite(options_.increment); },
+                                           options_.wake)) {}
 
 Rewrite::~Rewrite() {
   if (base_) snapshots_.abandon(*base_);
@@ -29,10 +29,10 @@ void Rewrite::finishNow() {
 
 bool Rewrite::ready() const {
   if (stage_ == Stage::Waiting) return !snapshots_.busy();
-  return stage_ == Stage::Saving ? base_->outcome().has_value() : errand_->done();
+  return stage_ == Stage::Saving ? base_->outcome().has_value() : job_->done();
 }
 
-/// What is left to wait for then is another thread.
+/// Does the main thread's part of the stage, so that only another thread is left to wait for.
 void Rewrite::awaitReady() {
   if (stage_ == Stage::Waiting) snapshots_.clear();
   while (stage_ == Stage::Saving && snapshots_.writesTo(*base_) && !base_->outcome()) {
@@ -45,11 +45,11 @@ void Rewrite::enterNextStage() {
   switch (stage_) {
     case Stage::Preparing:
       stage_ = Stage::Waiting;
-      if (auto failure = errand_->await()) end(std::move(failure));
+      if (auto failure = job_->await()) end(std::move(failure));
       break;
     case Stage::Waiting: takeSnapshot(); break;
     case Stage::Saving: commit(); break;
-    case Stage::Committing: end(errand_->await()); break;
+    case Stage::Committing: end(job_->await()); break;
     case Stage::Ended: break;
   }
 }
@@ -73,13 +73,13 @@ void Rewrite::takeSnapshot() {
 void Rewrite::commit() {
   using Kind = SnapshotFile::Outcome::Kind;
   const SnapshotFile::Outcome outcome = base_->awaitOutcome();
-  displaced_ = outcome.kind == Kind::Abandoned;
+  preempted_ = outcome.kind == Kind::Abandoned;
   if (outcome.kind != Kind::Saved) {
-    end(displaced_ ? std::nullopt : std::optional(outcome.failure));
+    end(preempted_ ? std::nullopt : std::optional(outcome.failure));
     return;
   }
   baseSize_ = outcome.bytes;
-  errand_ = std::make_unique<Errand>([this] { folder_.commitRewrite(plan_.next); }, options_.wake);
+  job_ = std::make_unique<BackgroundJob>([this] { folder_.commitRewrite(plan_.next); }, options_.wake);
   stage_ = Stage::Committing;
 }
 

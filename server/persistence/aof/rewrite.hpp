@@ -7,18 +7,18 @@
 #include <string>
 
 #include "server/persistence/aof/aof_folder.hpp"
-#include "server/persistence/disk/errand.hpp"
+#include "server/persistence/disk/background_job.hpp"
 #include "server/persistence/disk/snapshot_file.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
 
 namespace dictum::server {
 
-/// One rewrite of the log: prepares the folder, takes a snapshot as the new base, and commits it. All steps
-/// on files are other threads'. To destroy it is to abandon it, which leaves a whole log at any stage.
+/// One rewrite of the AOF: prepares the folder, takes a snapshot as the new base, and commits it. Other
+/// threads do all work on files. Destroying it abandons it, which leaves a whole AOF at any stage.
 class Rewrite {
  public:
   struct Options {
-    AofFolder::Sequel sequel;
+    AofFolder::Increment increment;
     bool checksums;
     /// Called at the instant of the snapshot, with the file for the effects that follow.
     std::function<void(std::unique_ptr<File>)> split;
@@ -38,8 +38,8 @@ class Rewrite {
 
   bool ended() const noexcept { return stage_ == Stage::Ended; }
   const std::optional<std::string>& failure() const noexcept { return failure_; }
-  /// It has ended, with no fault of its own, as its snapshot had to make way for another.
-  bool displaced() const noexcept { return displaced_; }
+  /// It has ended without failing, because its snapshot was abandoned for a more urgent one.
+  bool preempted() const noexcept { return preempted_; }
   std::uint64_t baseSize() const noexcept { return baseSize_; }
 
  private:
@@ -56,13 +56,13 @@ class Rewrite {
   Snapshots& snapshots_;
   Options options_;
   Stage stage_ = Stage::Preparing;
-  /// An errand's while there is one.
+  /// Only the job's thread touches this while a job runs.
   AofFolder::Plan plan_;
   std::unique_ptr<SnapshotFile> base_;
-  std::unique_ptr<Errand> errand_;
+  std::unique_ptr<BackgroundJob> job_;
   std::optional<std::string> failure_;
   std::uint64_t baseSize_ = 0;
-  bool displaced_ = false;
+  bool preempted_ = false;
 };
 
 }  // namespace dictum::server

@@ -1,6 +1,7 @@
 #include "server/persistence/aof/rewriter.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "server/persistence/aof/rewrite.hpp"
@@ -28,7 +29,7 @@ Rewriter::Rewriter(commands::CommandTable& table, commands::Dispatcher& dispatch
   using namespace commands;
   static constexpr Command rows[] = {
       {"bgrewriteaof", method<&Rewriter::rewriteInBackground>, Arity{1}, Admin | NoScript, noKeys, "",
-       "Replaces the append-only log with a snapshot and the writes since, while clients are served."},
+       "Replaces the AOF with a snapshot and the writes since, while clients are served."},
   };
   table.add(Group::Server, rows, this);
 }
@@ -37,31 +38,31 @@ Rewriter::~Rewriter() = default;
 
 commands::Status Rewriter::rewriteInBackground(commands::Call& call) {
   if (active()) return alreadyRewriting;
-  asked_ = true;
+  requested_ = true;
   if (!call.mayBlock() || !due()) return call.reply.status("Background append only file rewriting scheduled");
   begin();
   return call.reply.status("Background append only file rewriting started");
 }
 
-/// Whether the store holds all of the data, and no half of a script's.
-bool Rewriter::dataIsSettled() const noexcept {
-  return state_.started && !state_.replacingData && !holdsHalfAScript() &&
+/// Whether the store holds all of the data, and no script's partial writes.
+bool Rewriter::dataIsComplete() const noexcept {
+  return state_.started && !state_.replacingData && !scriptIsHalfRun() &&
          !environment_.heldBy(store::Hold::Loading);
 }
 
 bool Rewriter::due() const noexcept {
-  constexpr store::Millis longestRestIfNeeded = 8'000;
-  constexpr store::Millis longestRest = 3'600'000;
-  if (active() || snapshots_.busy() || !dataIsSettled() || (state_.logging && !state_.options.appendOnly))
+  constexpr store::Millis longestDelayIfNeeded = 8'000;
+  constexpr store::Millis longestDelay = 3'600'000;
+  if (active() || snapshots_.busy() || !dataIsComplete() || (state_.appending && !state_.options.appendOnly))
     return false;
-  if (asked_) return true;
-  if (needsBase()) return record_.restedBy(now(), longestRestIfNeeded);
-  if (!state_.logging || state_.options.rewritePercentage == 0 ||
+  if (requested_) return true;
+  if (needsBase()) return history_.mayRetryAt(now(), longestDelayIfNeeded);
+  if (!state_.appending || state_.options.rewritePercentage == 0 ||
       std::cmp_less_equal(size(), state_.options.rewriteMinSize))
     return false;
   const std::uint64_t percent = size() * 100 / std::max<std::uint64_t>(baseSize_, 1);
   return percent >= 100 + static_cast<std::uint64_t>(state_.options.rewritePercentage) &&
-         record_.restedBy(now(), longestRest);
+         history_.mayRetryAt(now(), longestDelay);
 }
 
 void Rewriter::beginIfDue() {
@@ -71,67 +72,68 @@ void Rewriter::beginIfDue() {
 bool Rewriter::advance() {
   dropIfStale();
   beginIfDue();
-  if (!active() || !dataIsSettled()) return false;
+  if (!active() || !dataIsComplete()) return false;
   rewrite_->advance();
   if (!rewrite_->ended()) return false;
   end();
   return true;
 }
 
-/// A rewrite counts on the stream that it began with.
+/// A rewrite is useless if the stream has dropped effects since it began.
 void Rewriter::dropIfStale() {
   if (!active() || stream_.interruptions() == interruptionsAtRewrite_) return;
   rewrite_.reset();
-  record_.ended(now(), false);
+  history_.ended(now(), false);
 }
 
 void Rewriter::begin() {
-  using Sequel = AofFolder::Sequel;
-  Sequel sequel = Sequel::None;
-  if (state_.logging) sequel = stream_.whole() ? Sequel::Listed : Sequel::Unlisted;
+  assert(!active());
+  using Increment = AofFolder::Increment;
+  Increment increment = Increment::None;
+  if (state_.appending) increment = stream_.whole() ? Increment::Listed : Increment::Unlisted;
   const auto split = [this](std::unique_ptr<File> increment) {
     stream_.continueIn(std::move(increment), 0);
     dispatcher_.effects().restart(sink_);
     split_ = stream_.appended();
   };
   rewrite_ = std::make_unique<Rewrite>(folder_, snapshots_,
-                                       Rewrite::Options{sequel, state_.checksums, split, wake_});
+                                       Rewrite::Options{increment, state_.checksums, split, wake_});
   interruptionsAtRewrite_ = stream_.interruptions();
-  asked_ = false;
-  record_.began(now());
-  logger_.notice("Rewriting the append-only log");
+  requested_ = false;
+  history_.began(now());
+  logger_.notice("Rewriting the AOF");
 }
 
 void Rewriter::end() {
   const std::unique_ptr<Rewrite> rewrite = std::move(rewrite_);
-  if (rewrite->displaced()) {
-    asked_ = true;
+  if (rewrite->preempted()) {
+    requested_ = true;
     if (needsBase()) stream_.interrupt(stream_.failure());
     wake_();
     return;
   }
-  record_.ended(now(), !rewrite->failure());
+  history_.ended(now(), !rewrite->failure());
   if (rewrite->failure()) {
-    logger_.warning("The rewrite of the append-only log has failed: ", *rewrite->failure());
+    logger_.warning("The rewrite of the AOF has failed: ", *rewrite->failure());
     if (needsBase()) stream_.interrupt(rewrite->failure());
   } else {
-    logger_.notice("The append-only log has been rewritten, with a base of ", rewrite->baseSize(), " bytes");
+    logger_.notice("The AOF has been rewritten, with a base of ", rewrite->baseSize(), " bytes");
     mark_ = split_;
     sizeAtMark_ = rewrite->baseSize();
     baseSize_ = size();
-    if (state_.logging) stream_.baseCommitted();
+    if (state_.appending) stream_.baseCommitted();
   }
 }
 
 std::optional<std::string> Rewriter::writeBaseNow() {
   if (!needsBase()) return std::nullopt;
-  if (holdsHalfAScript()) return "a script has not run to its end";
-  if (!dataIsSettled()) return "the data is being loaded";
+  if (scriptIsHalfRun()) return "a script has not run to its end";
+  if (!dataIsComplete()) return "the data is being loaded";
   dropIfStale();
   for (bool again = true; again;) {
     if (!active()) begin();
     rewrite_->finishNow();
-    again = rewrite_->displaced();
+    again = rewrite_->preempted();
     end();
   }
   return stream_.failure();
@@ -139,8 +141,8 @@ std::optional<std::string> Rewriter::writeBaseNow() {
 
 void Rewriter::abandon() { rewrite_.reset(); }
 
-void Rewriter::putOff() {
-  if (std::exchange(rewrite_, nullptr)) asked_ = true;
+void Rewriter::postpone() {
+  if (std::exchange(rewrite_, nullptr)) requested_ = true;
 }
 
 void Rewriter::measureFrom(std::uint64_t size, std::uint64_t baseSize) noexcept {
@@ -152,7 +154,7 @@ void Rewriter::measureFrom(std::uint64_t size, std::uint64_t baseSize) noexcept 
 void Rewriter::report(InfoFields& fields) const {
   fields.add("aof_rewrite_in_progress", int{active()});
   fields.add("aof_rewrite_scheduled", int{scheduled()});
-  record_.report(fields, now(), active());
+  history_.report(fields, now(), active());
 }
 
 }  // namespace dictum::server

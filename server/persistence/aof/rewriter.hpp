@@ -12,7 +12,7 @@
 #include "server/persistence/aof/aof_folder.hpp"
 #include "server/persistence/aof/aof_state.hpp"
 #include "server/persistence/aof/aof_stream.hpp"
-#include "server/persistence/aof/rewrite_record.hpp"
+#include "server/persistence/aof/rewrite_history.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
 #include "server/system/logger.hpp"
 
@@ -20,7 +20,7 @@ namespace dictum::server {
 
 class Rewrite;
 
-/// Runs one `Rewrite` at a time: for BGREWRITEAOF, when the log has grown, and when it needs a base.
+/// Runs one `Rewrite` at a time: for BGREWRITEAOF, when the AOF has grown, and when it needs a base.
 class Rewriter {
  public:
   /// `sink` is what appends to `stream`. Other threads call `wake` when `advance` has something to do.
@@ -31,34 +31,34 @@ class Rewriter {
 
   bool active() const noexcept { return rewrite_ != nullptr; }
   /// Whether one will begin as soon as it can.
-  bool scheduled() const noexcept { return asked_ || (needsBase() && !active()); }
-  bool needsBase() const noexcept { return state_.logging && !stream_.whole(); }
+  bool scheduled() const noexcept { return requested_ || (needsBase() && !active()); }
+  bool needsBase() const noexcept { return state_.appending && !stream_.whole(); }
 
   void beginIfDue();
-  /// Does what takes no waiting. Returns whether a rewrite has ended, which may change how the stream is
-  /// doing.
+  /// Does what takes no waiting. Returns whether a rewrite has ended, which may change the stream's
+  /// status.
   bool advance();
-  /// Blocks until the log has a base, if it needs one. Returns the cause if that fails.
+  /// Blocks until the AOF has a base, if it needs one. Returns the cause if that fails.
   [[nodiscard]] std::optional<std::string> writeBaseNow();
 
   void abandon();
   /// Abandons the rewrite, if any, and begins it again when it can.
-  void putOff();
-  void forgetRequest() noexcept { asked_ = false; }
+  void postpone();
+  void cancelRequest() noexcept { requested_ = false; }
 
-  /// The log has `size` bytes now, and its growth is measured against `baseSize`.
+  /// The AOF has `size` bytes now, and its growth is measured against `baseSize`.
   void measureFrom(std::uint64_t size, std::uint64_t baseSize) noexcept;
   std::uint64_t size() const noexcept { return sizeAtMark_ + (stream_.appended() - mark_); }
   std::uint64_t baseSize() const noexcept { return baseSize_; }
 
   void report(InfoFields& fields) const;
-  void resetStatistics() noexcept { record_.resetStatistics(); }
+  void resetStatistics() noexcept { history_.resetStatistics(); }
 
   commands::Status rewriteInBackground(commands::Call& call);
 
  private:
-  bool holdsHalfAScript() const noexcept { return dispatcher_.busy() || dispatcher_.effects().sealed(); }
-  bool dataIsSettled() const noexcept;
+  bool scriptIsHalfRun() const noexcept { return dispatcher_.busy() || dispatcher_.effects().sealed(); }
+  bool dataIsComplete() const noexcept;
   bool due() const noexcept;
   void dropIfStale();
   void begin();
@@ -77,10 +77,10 @@ class Rewriter {
 
   std::unique_ptr<Rewrite> rewrite_;
   std::uint64_t interruptionsAtRewrite_ = 0;
-  RewriteRecord record_;
-  bool asked_ = false;
+  RewriteHistory history_;
+  bool requested_ = false;
 
-  /// The log had `sizeAtMark_` bytes when the stream was at `mark_`.
+  /// The AOF had `sizeAtMark_` bytes when the stream was at `mark_`.
   std::uint64_t mark_ = 0;
   std::uint64_t sizeAtMark_ = 0;
   /// Where in the stream the latest rewrite took its snapshot.

@@ -1,5 +1,6 @@
 #include "server/persistence/disk/aof_writer.hpp"
 
+#include <cassert>
 #include <utility>
 
 #include "store/memory/heap.hpp"
@@ -13,7 +14,7 @@ namespace {
 /// A write to the page cache takes this long only when the kernel makes it wait for the disk.
 constexpr std::chrono::milliseconds slowWrite{50};
 /// How long after such a write all are left to the thread.
-constexpr std::chrono::seconds slowSpell{2};
+constexpr std::chrono::seconds slowPeriod{2};
 constexpr std::size_t largestKeptChunk = std::size_t{1} << 20;
 
 void discardBytes(Chunk& chunk) {
@@ -40,26 +41,26 @@ class AofWriter::Part {
   // These need the lock.
 
   void add(Chunk& records) { moveBytes(records, queued_); }
-  void takeInHand() { moveBytes(queued_, inHand_); }
-  void letGo() { discardBytes(inHand_); }
-  std::size_t bufferBytes() const noexcept { return queued_.capacity() + inHand_.capacity(); }
+  void takeQueued() { moveBytes(queued_, batch_); }
+  void dropBatch() { discardBytes(batch_); }
+  std::size_t bufferBytes() const noexcept { return queued_.capacity() + batch_.capacity(); }
   void forget() noexcept { forgotten_ = true; }
   bool forgotten() const noexcept { return forgotten_; }
 
-  // These are for whoever is draining.
+  // These are for the thread that is in `drain`.
 
   std::uint64_t written() const noexcept { return origin_ + size_; }
   std::uint64_t synced() const noexcept { return origin_ + syncedSize_; }
-  bool spoiled() const noexcept { return spoiled_; }
+  bool unrecoverable() const noexcept { return unrecoverable_; }
 
-  /// Writes what is in hand. After an error none of that is in the file.
+  /// Writes the batch. After an error none of that is in the file.
   std::error_code put(bool sync) {
-    const bool allUnsyncedInHand = size_ == syncedSize_;
+    const bool batchHasAllUnsynced = size_ == syncedSize_;
     const std::error_code notWritten = write();
     if (sync && size_ != syncedSize_) {
       if (const std::error_code notSynced = file_->sync()) {
-        spoiled_ = !allUnsyncedInHand;
-        if (!spoiled_) cutTo(syncedSize_);
+        unrecoverable_ = !batchHasAllUnsynced;
+        if (!unrecoverable_) truncateTo(syncedSize_);
         return notSynced;
       }
       syncedSize_ = size_;
@@ -69,19 +70,19 @@ class AofWriter::Part {
 
  private:
   std::error_code write() {
-    if (notCut_) cutTo(size_);
-    if (notCut_ || inHand_.empty()) return notCut_;
-    const std::error_code error = file_->write(inHand_.view());
+    if (truncateError_) truncateTo(size_);
+    if (truncateError_ || batch_.empty()) return truncateError_;
+    const std::error_code error = file_->write(batch_.view());
     if (error)
-      cutTo(size_);
+      truncateTo(size_);
     else
-      size_ += inHand_.size();
+      size_ += batch_.size();
     return error;
   }
 
-  void cutTo(std::uint64_t size) {
+  void truncateTo(std::uint64_t size) {
     size_ = size;
-    notCut_ = file_->truncate(size);
+    truncateError_ = file_->truncate(size);
   }
 
   std::unique_ptr<File> file_;
@@ -90,10 +91,10 @@ class AofWriter::Part {
   std::uint64_t size_;
   std::uint64_t syncedSize_;
   Chunk queued_;
-  Chunk inHand_;
+  Chunk batch_;
   /// Set while the file has bytes past `size_`.
-  std::error_code notCut_;
-  bool spoiled_ = false;
+  std::error_code truncateError_;
+  bool unrecoverable_ = false;
   bool forgotten_ = false;
 };
 
@@ -187,12 +188,12 @@ void AofWriter::work() {
     const bool sync = std::exchange(syncAsked_, false);
     drain(lock, sync);
     status_.syncing = syncAsked_;
-    const bool news = sync || status_.synced != before.synced || status_.error != before.error;
+    const bool progressed = sync || status_.synced != before.synced || status_.error != before.error;
 
     lock.unlock();
     changed_.notify_all();
     store::heap::publish();
-    if (news) wake_();
+    if (progressed) wake_();
     lock.lock();
   }
 }
@@ -205,14 +206,15 @@ void AofWriter::drainHere(Lock& lock, bool sync) {
 
 /// Takes all that has been added to its files, or stops at the first error.
 void AofWriter::drain(Lock& lock, bool sync) {
+  assert(!draining_ && !parts_.empty());
   draining_ = true;
-  for (bool more = !status_.spoiled; more;) {
+  for (bool more = !status_.unrecoverable; more;) {
     // Closed outside the lock, as that may be what frees a file.
     std::list<Part> finished;
     while (parts_.front().forgotten()) finished.splice(finished.end(), parts_, parts_.begin());
     Part& part = parts_.front();
     const bool last = parts_.size() == 1;
-    part.takeInHand();
+    part.takeQueued();
 
     lock.unlock();
     finished.clear();
@@ -221,12 +223,13 @@ void AofWriter::drain(Lock& lock, bool sync) {
     const Clock::time_point end = Clock::now();
     lock.lock();
 
-    if (last && !sync && end - start >= slowWrite) slowUntil_ = end + slowSpell;
+    if (last && !sync && end - start >= slowWrite) slowUntil_ = end + slowPeriod;
     written_ = part.written();
+    assert(written_ <= end_);
     status_.synced = part.synced();
     status_.error = error;
-    status_.spoiled = part.spoiled();
-    if (!error) part.letGo();
+    status_.unrecoverable = part.unrecoverable();
+    if (!error) part.dropBatch();
     more = !last && !error;
     if (more) part.forget();
   }

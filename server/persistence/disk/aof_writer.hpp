@@ -19,8 +19,12 @@ namespace dictum::server {
 /// Appends a stream of records to one file after another. Its owner does the work while the disk is quick,
 /// and a thread does what may take long.
 ///
-/// What is on disk is always a prefix of the stream. A write that fails is cut off again and its bytes are
-/// kept for the next try, and a file gets its first byte only when the one before it is synced.
+/// Invariants:
+/// - What is on disk is a prefix of the stream. A write that fails is truncated and its bytes are kept for
+/// the
+///   next try, and a file gets its first byte only when the one before it is synced.
+/// - One thread at a time works on the files.
+/// - No more is written than was added.
 class AofWriter {
  public:
   struct Status {
@@ -30,9 +34,9 @@ class AofWriter {
     std::uint64_t backlog = 0;
     /// Of the last try. Any call but `writeSoon` tries again.
     std::error_code error;
-    /// A sync has failed for bytes that were no longer at hand. The kernel may have dropped them, and would
+    /// A sync has failed for bytes that were no longer in memory. The kernel may have dropped them, and would
     /// not say so again, so nothing more is written.
-    bool spoiled = false;
+    bool unrecoverable = false;
     /// The thread has been asked for a sync that it has not finished.
     bool syncing = false;
   };
@@ -82,7 +86,7 @@ class AofWriter {
   std::uint64_t written_;
   Status status_;
   Clock::time_point slowUntil_;
-  /// Someone is at the files, without the lock.
+  /// A thread is working on the files, without the lock.
   bool draining_ = false;
   bool threadAsked_ = false;
   bool syncAsked_ = false;

@@ -1,5 +1,6 @@
 #include "server/persistence/snapshots/snapshots.hpp"
 
+#include <cassert>
 #include <string>
 #include <utility>
 
@@ -10,7 +11,7 @@ namespace dictum::server {
 
 namespace {
 
-bool goesByUse(store::EvictionPolicy policy) {
+bool evictsByUsage(store::EvictionPolicy policy) {
   using enum store::EvictionPolicy;
   return policy == VolatileLru || policy == AllKeysLru || goesByFrequency(policy);
 }
@@ -24,17 +25,21 @@ Snapshots::Snapshots(const Settings& settings, store::Store& store, commands::Cl
 }
 
 store::SnapshotPreamble Snapshots::preamble() const {
-  return {.auxiliary = {{"redis-ver", std::string(commands::redisVersion)},
-                        {"dictum-ver", std::string(commands::dictumVersion)},
-                        {"redis-bits", "64"},
-                        {"ctime", std::to_string(store_.environment().now / 1000)},
-                        {"used-mem", std::to_string(store::heap::used())}},
-          .libraries = scripting_.librarySources(),
-          .compresses = settings_.rdbCompression,
-          .includesUsage = goesByUse(settings_.evictionPolicy)};
+  store::SnapshotPreamble preamble{.auxiliary = {{"redis-ver", std::string(commands::redisVersion)},
+                                                 {"dictum-ver", std::string(commands::dictumVersion)},
+                                                 {"redis-bits", "64"},
+                                                 {"ctime", std::to_string(store_.environment().now / 1000)},
+                                                 {"used-mem", std::to_string(store::heap::used())}},
+                                   .libraries = scripting_.librarySources(),
+                                   .compresses = settings_.rdbCompression,
+                                   .includesUsage = evictsByUsage(settings_.evictionPolicy)};
+  if (moreFields_)
+    for (auto& field : moreFields_()) preamble.auxiliary.push_back(std::move(field));
+  return preamble;
 }
 
 void Snapshots::start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary) {
+  assert(!busy());
   store::SnapshotPreamble front = preamble();
   front.auxiliary.insert(front.auxiliary.end(), auxiliary.begin(), auxiliary.end());
   snapshot_.emplace(store_, sink, front);
@@ -58,7 +63,7 @@ bool Snapshots::advance(const Slice* slice) {
   if (!busy()) return false;
   bool more = true;
   while (more && !(slice && slice->over())) more = snapshot_->step();
-  if (snapshot_->takeRelief()) clients_.resumePostponed();
+  if (snapshot_->takeRetrySignal()) clients_.resumePostponed();
   if (!snapshot_->done()) return more;
   snapshot_.reset();
   // Another may be waiting for its turn.

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
+#include <utility>
 
 #include "commands/core/clients.hpp"
 #include "commands/scripting/scripting.hpp"
@@ -12,7 +14,7 @@
 
 namespace dictum::server {
 
-/// Runs the one snapshot at a time that BGSAVE, a rewrite of the log and a replica's full sync take turns at.
+/// Runs snapshots for BGSAVE, AOF rewrites and full syncs of replicas, one at a time.
 class Snapshots {
  public:
   Snapshots(const Settings& settings, store::Store& store, commands::Clients& clients,
@@ -25,6 +27,10 @@ class Snapshots {
     return busy() && snapshot_->sink() == &sink;
   }
 
+  /// Adds auxiliary fields to every snapshot. `fields` is called at the snapshot's instant.
+  void addFieldsFrom(std::function<store::SnapshotPreamble::Fields()> fields) {
+    moreFields_ = std::move(fields);
+  }
   /// What a snapshot of this instant starts with.
   store::SnapshotPreamble preamble() const;
 
@@ -34,7 +40,7 @@ class Snapshots {
   /// Does nothing unless it `writesTo` the sink.
   void abandon(const store::SnapshotSink& sink);
 
-  // These two do not let the clients in between.
+  // These two block: no client is served meanwhile.
 
   /// Goes on until the snapshot is done, or must wait for its sink.
   void hurry();
@@ -51,6 +57,7 @@ class Snapshots {
   commands::Clients& clients_;
   commands::Scripting& scripting_;
   Cron& cron_;
+  std::function<store::SnapshotPreamble::Fields()> moreFields_;
   std::optional<store::Snapshot> snapshot_;
 };
 

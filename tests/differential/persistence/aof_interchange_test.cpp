@@ -1,6 +1,9 @@
 #include <gtest/gtest.h>
 
 #include <filesystem>
+#include <sstream>
+#include <string>
+#include <vector>
 
 #include "tests/differential/harness/contents.hpp"
 #include "tests/support/process.hpp"
@@ -91,7 +94,7 @@ class AofInterchange : public testing::Test {
     writeAllKinds(client, std::to_string(++rounds));
     data = everythingIn(client);
     EXPECT_EQ(client.run("DEBUG LOADAOF"), ok);
-    // The log of Redis 7.0 lacks how many entries a group has read, so what counts is what Redis makes of it.
+    // The AOF of Redis 7.0 lacks how many entries a group has read, so what counts is what Redis makes of it.
     if (kind == Kind::Redis70) data = everythingIn(client);
     EXPECT_EQ(everythingIn(client), *data);
     client.send("SHUTDOWN");
@@ -152,6 +155,33 @@ TEST_F(AofInterchange, TurningItOnKeepsTheSnapshotsData) {
   }
   takeTurn(Kind::Dictum, {}, false);
   takeTurn(Kind::Redis70, {}, false);
+}
+
+TEST_F(AofInterchange, ATornValueThatHoldsARequestIsCutAsRedisCutsIt) {
+  const std::string request = encodeRequest({"SET", "k", "v"});
+  const std::string torn = encodeRequest({"SET", "k", request + "rest"});
+  for (const std::string& tail : {torn.substr(0, torn.find("rest")), std::string("#TS:1\r\n*")}) {
+    std::vector<std::string> left;
+    for (const Kind kind : {Kind::Redis, Kind::Dictum}) {
+      std::filesystem::create_directory(folder / "appendonlydir");
+      writeFile(folder / "appendonlydir/appendonly.aof.manifest", "file f seq 1 type i\n");
+      writeFile(folder / "appendonlydir/f", request + tail);
+      Server server(with({}), kind);
+      EXPECT_EQ(server.connect().run("GET k"), Bulk("v"));
+      left.push_back(readFile(folder / "appendonlydir/f"));
+    }
+    EXPECT_TRUE(left[0].starts_with(request) && left[1].starts_with(left[0]));
+    EXPECT_EQ(left[1].find('*', 1), std::string::npos);
+  }
+}
+
+TEST_F(AofInterchange, InfoPersistenceHasEveryFieldOfRedis) {
+  Server ours({"--appendonly", "yes"});
+  Server theirs({"--appendonly", "yes"}, Kind::Redis);
+  const std::string info = ours.connect().run("INFO persistence").text;
+  std::istringstream lines(theirs.connect().run("INFO persistence").text);
+  for (std::string line; std::getline(lines, line);)
+    EXPECT_NE(info.find(line.substr(0, line.find(':'))), std::string::npos) << line;
 }
 
 }  // namespace

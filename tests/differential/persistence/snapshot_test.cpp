@@ -45,7 +45,7 @@ class SnapshotTest : public CommandTest {
 
   void step() {
     snapshot->step();
-    if (snapshot->takeRelief()) engine().clients().resumePostponed();
+    if (snapshot->takeRetrySignal()) engine().clients().resumePostponed();
   }
 
   void finish() {

@@ -11,7 +11,7 @@
 
 namespace dictum::test {
 
-std::string logOf(std::string_view lines) {
+std::string aofOf(std::string_view lines) {
   std::string bytes;
   while (!lines.empty()) {
     const std::string_view line = lines.substr(0, lines.find(';'));
@@ -28,12 +28,12 @@ AofEngine::AofEngine(FakeFiles& disk, std::string_view options)
         return settings;
       }()),
       connections_(settings_, engine().dispatcher(), engine().clients(),
-                   std::make_unique<server::PlainTransport>(), messages_),
+                   std::make_unique<server::PlainTransport>(), logger_),
       cron_(settings_, engine().dispatcher()),
       info_(engine().table()),
       snapshots_(settings_, engine().store(), engine().clients(), engine().scripting(), cron_),
       aof_(settings_, engine().table(), engine().dispatcher(), engine().clients(), engine().scripting(),
-           cron_, info_, messages_, connections_, snapshots_, disk) {
+           cron_, info_, logger_, connections_, snapshots_, disk) {
   cron_.onWake([this] {
     const std::scoped_lock lock(mutex_);
     woken_ = true;
@@ -108,15 +108,15 @@ void AofEngine::passSecond() {
 }
 
 void AofEngine::recover() {
-  constexpr int longestRest = 8;
+  constexpr int longestDelay = 8;
   const auto sound = [this] {
     return info("aof_last_write_status") == "ok" && aof_.syncedOffset() == aof_.appendedOffset();
   };
-  for (int second = 0; second <= 2 * longestRest && !sound(); ++second) {
+  for (int second = 0; second <= 2 * longestDelay && !sound(); ++second) {
     passSecond();
     doChoresUntil([this] { return !aof_.rewriting() && info("aof_pending_bio_fsync") == "0"; });
   }
-  if (!sound()) throw std::runtime_error("the log has not recovered");
+  if (!sound()) throw std::runtime_error("the AOF has not recovered");
 }
 
 std::string AofEngine::info(const std::string& field) {

@@ -18,20 +18,20 @@ inline constexpr const char* manifestPath = "appendonlydir/appendonly.aof.manife
 inline constexpr const char* firstBase = "appendonlydir/appendonly.aof.1.base.rdb";
 inline constexpr const char* firstIncrement = "appendonlydir/appendonly.aof.1.incr.aof";
 
-/// The requests, which `;` separates, as a log has them.
-std::string logOf(std::string_view lines);
+/// The requests, which `;` separates, as an AOF has them.
+std::string aofOf(std::string_view lines);
 
-/// An engine with its log on a fake disk. The test takes the place of the loop.
+/// An engine with its AOF on a fake disk. The test takes the place of the loop.
 class AofEngine : public LocalEngine {
  public:
   static constexpr std::size_t largeBacklog = 100'000;
 
-  /// `options` are pairs of a name and a value. The log is on unless they say otherwise.
+  /// `options` are pairs of a name and a value. The AOF is on unless they say otherwise.
   AofEngine(FakeFiles& disk, std::string_view options);
 
-  /// Loads the log and starts it, or throws.
+  /// Loads the AOF and starts it, or throws.
   void start();
-  /// Returns whether there was a log.
+  /// Returns whether there was an AOF.
   bool load();
   /// As CONFIG SET.
   void configure(std::string_view options);
@@ -45,7 +45,7 @@ class AofEngine : public LocalEngine {
   void finishRewrite();
   /// Lets cron do what it does in a second.
   void passSecond();
-  /// Passes seconds until the log takes writes and has synced them all.
+  /// Passes seconds until the AOF takes writes and has synced them all.
   void recover();
 
   /// A field of INFO.
@@ -62,7 +62,7 @@ class AofEngine : public LocalEngine {
   bool woken_ = false;
 
   server::Settings settings_;
-  server::Logger messages_{"/dev/null", server::LogLevel::Warning};
+  server::Logger logger_{"/dev/null", server::LogLevel::Warning};
   server::Connections connections_;
   server::Cron cron_;
   server::Info info_;

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <stdexcept>
+#include <tuple>
 
 #include "tests/server/aof/aof_engine.hpp"
 #include "tests/support/process.hpp"
@@ -10,7 +11,7 @@
 namespace dictum::test {
 namespace {
 
-class LoadingTheLog : public testing::Test {
+class LoadingTheAof : public testing::Test {
  protected:
   /// The first is the base.
   void putAof(const Words& files) {
@@ -57,25 +58,79 @@ class LoadingTheLog : public testing::Test {
   FakeFiles disk;
 };
 
-TEST_F(LoadingTheLog, EachFileStartsInTheFirstDatabase) {
-  putAof({logOf("SELECT 1;SET k one"), "#TS:1700000000\r\n" + logOf("SET k zero")});
+TEST_F(LoadingTheAof, EachFileStartsInTheFirstDatabase) {
+  putAof({aofOf("SELECT 1;SET k one"), "#TS:1700000000\r\n" + aofOf("SET k zero")});
   EXPECT_EQ(afterStart("GET k"), Bulk("zero"));
 }
 
-TEST_F(LoadingTheLog, ARequestThatMissesItsKeyIsSkipped) {
-  putAof({"", logOf("SET a 1;MULTI;RENAME missing b;LPUSH a x;INCR a;EXEC")});
+TEST_F(LoadingTheAof, ARequestThatMissesItsKeyIsSkipped) {
+  putAof({"", aofOf("SET a 1;MULTI;RENAME missing b;LPUSH a x;INCR a;EXEC")});
   EXPECT_EQ(afterStart("GET a"), Bulk("2"));
 }
 
-TEST_F(LoadingTheLog, AnEmptiedSnapshotBaseStopsStartUp) {
+TEST_F(LoadingTheAof, ASnapshotBaseMayBeEmptyAsInRedisButNotCutShort) {
+  disk.put("appendonlydir/f.1.base.rdb", "RED");
+  disk.put("appendonlydir/f", aofOf("SET k v"));
+  disk.put(manifestPath, "file f.1.base.rdb seq 1 type b\nfile f seq 1 type i\n");
+  EXPECT_EQ(refusal(), "Cannot load appendonlydir/f.1.base.rdb at offset 3: the file is cut short");
   disk.put("appendonlydir/f.1.base.rdb", "");
-  disk.put(manifestPath, "file f.1.base.rdb seq 1 type b\n");
-  EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f.1.base.rdb at offset 0")) << refusal();
+  EXPECT_EQ(afterStart("GET k"), Bulk("v"));
 }
 
-TEST_F(LoadingTheLog, ATornTailIsCutAtEveryByteWithOrWithoutZeros) {
-  const std::string whole = logOf("RPUSH l a");
-  const std::string tail = logOf("MULTI;RPUSH l b;RPUSH l c;EXEC");
+TEST_F(LoadingTheAof, AValueThatHoldsRequestsMayBeTornAtEveryByte) {
+  const std::string whole = aofOf("SET k v");
+  const std::string tail = aofOf("MULTI") + encodeRequest({"SET", "k", aofOf("DEL k;PING")}) + aofOf("EXEC");
+  for (std::size_t length = 0; length < tail.size(); ++length) {
+    putAof({"", whole + tail.substr(0, length)});
+    EXPECT_EQ(afterStart("GET k"), Bulk("v")) << length;
+    EXPECT_EQ(disk.syncedContents("appendonlydir/f1"), whole) << length;
+  }
+}
+
+TEST_F(LoadingTheAof, ATailThatMayHideRequestsIsKeptAsideAndNeverOverAnEarlierOne) {
+  const std::string damaged = "*2\r\n$3\r\nDEL\r\n$9999\r\nk\r\n";
+  const std::string first = damaged + aofOf("SET k w");
+  const std::string second = damaged + aofOf("SET k x") + "*3\r\n$";
+  for (const std::string& tail : {first, second, damaged}) {
+    putAof({"", aofOf("SET k v") + tail});
+    EXPECT_TRUE(refusal("aof-load-truncated no").starts_with("Cannot load appendonlydir/f1 at offset 27: "));
+    EXPECT_EQ(afterStart("GET k"), Bulk("v"));
+  }
+  EXPECT_EQ(disk.syncedContents("appendonlydir/f1.cut-1"), first);
+  EXPECT_EQ(disk.syncedContents("appendonlydir/f1.cut-2"), second);
+  EXPECT_EQ(disk.contents("appendonlydir/f1.cut-3"), std::nullopt);
+}
+
+TEST_F(LoadingTheAof, ADoubtfulTailIsNeverLostWhicheverStepFails) {
+  const std::string tail = "*2\r\n$3\r\nDEL\r\n$9999\r\nk\r\n" + aofOf("SET k w");
+  for (std::uint64_t step = 1, failures = 0; step == 1 || disk.failures() > failures; ++step) {
+    failures = disk.failures();
+    std::ignore = disk.remove("appendonlydir/f1.cut-1");
+    putAof({"", tail});
+    disk.failAt(step);
+    try {
+      AofEngine(disk, "").start();
+    } catch (const std::runtime_error& failure) {
+      EXPECT_NE(std::string(failure.what()).find("No space left"), std::string::npos) << failure.what();
+    }
+    EXPECT_TRUE(disk.contents("appendonlydir/f1") == tail ||
+                disk.syncedContents("appendonlydir/f1.cut-1") == tail)
+        << step;
+  }
+  EXPECT_GT(disk.failures(), 5U);
+}
+
+TEST_F(LoadingTheAof, ATornTimestampNeverStopsStartUp) {
+  putAof({aofOf("SET k v") + "#TS:17", aofOf("SET j w") + "#"});
+  AofEngine server(disk, "aof-load-truncated no");
+  server.start();
+  EXPECT_EQ(server.run("MGET k j"), Bulks({"v", "w"}));
+  EXPECT_EQ(disk.contents("appendonlydir/f1"), aofOf("SET j w"));
+}
+
+TEST_F(LoadingTheAof, ATornTailIsCutAtEveryByteWithOrWithoutZeros) {
+  const std::string whole = aofOf("RPUSH l a");
+  const std::string tail = aofOf("MULTI;RPUSH l b;RPUSH l c;EXEC");
   for (std::size_t length = 0; length < tail.size(); ++length) {
     for (const std::size_t zeros : {0, 3}) {
       putAof({"", whole + tail.substr(0, length) + std::string(zeros, '\0')});
@@ -85,22 +140,22 @@ TEST_F(LoadingTheLog, ATornTailIsCutAtEveryByteWithOrWithoutZeros) {
   }
 }
 
-TEST_F(LoadingTheLog, LongRunsOfZerosAreDataInAValueAndATornTailAtTheEnd) {
+TEST_F(LoadingTheAof, LongRunsOfZerosAreDataInAValueAndATornTailAtTheEnd) {
   const std::string zeros(200'000, '\0');
   putAof({"", encodeRequest({"SET", "k", zeros}) + zeros});
   EXPECT_EQ(afterStart("STRLEN k"), Integer(200'000));
-  putAof({"", logOf("SET k v") + zeros + logOf("SET k w")});
+  putAof({"", aofOf("SET k v") + zeros + aofOf("SET k w")});
   EXPECT_EQ(refusal(), "Cannot load appendonlydir/f1 at offset 27: no request starts here");
 }
 
-TEST_F(LoadingTheLog, ATornTailStopsStartUpIfItMayNotBeCut) {
-  putAof({"", logOf("SET k v") + "*3\r\n"});
+TEST_F(LoadingTheAof, ATornTailStopsStartUpIfItMayNotBeCut) {
+  putAof({"", aofOf("SET k v") + "*3\r\n"});
   EXPECT_TRUE(refusal("aof-load-truncated no").starts_with("Cannot load appendonlydir/f1 at offset 27: "));
 }
 
-TEST_F(LoadingTheLog, OnlyTheEndOfTheLogMayBeTorn) {
-  const std::string torn = logOf("SET k v") + "*3\r\n";
-  putAof({"", torn, logOf("SET k w")});
+TEST_F(LoadingTheAof, OnlyTheEndOfTheAofMayBeTorn) {
+  const std::string torn = aofOf("SET k v") + "*3\r\n";
+  putAof({"", torn, aofOf("SET k w")});
   EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f1 at offset 27: "));
   putAof({torn, ""});
   EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f0 at offset 27: "));
@@ -108,16 +163,16 @@ TEST_F(LoadingTheLog, OnlyTheEndOfTheLogMayBeTorn) {
   EXPECT_EQ(afterStart("GET k"), Bulk("v"));
 }
 
-TEST_F(LoadingTheLog, DamageInTheMiddleSaysWhere) {
-  for (const std::string& damage : {std::string("garbage\r\n"), std::string("*2\r\n$3\r\nDELk\r\n"),
-                                    logOf("NOSUCH k"), logOf("SET k v XY"), logOf("EXEC"), logOf("SELECT 16"),
-                                    std::string("*2\r\n$3\r\nDEL\r\n$9999\r\nk\r\n")}) {
-    putAof({"", logOf("SET k v") + damage + logOf("SET k w")});
+TEST_F(LoadingTheAof, DamageInTheMiddleSaysWhere) {
+  for (const std::string& damage :
+       {std::string("garbage\r\n"), std::string("*2\r\n$3\r\nDELk\r\n"), aofOf("NOSUCH k"),
+        aofOf("SET k v XY"), aofOf("EXEC"), aofOf("SELECT 16")}) {
+    putAof({"", aofOf("SET k v") + damage + aofOf("SET k w")});
     EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f1 at offset 27: ")) << damage;
   }
 }
 
-TEST_F(LoadingTheLog, ADamagedBaseOrManifestOrAMissingFileStopsStartUp) {
+TEST_F(LoadingTheAof, ADamagedBaseOrManifestOrAMissingFileStopsStartUp) {
   const std::string base = snapshotAfter("SET k v");
   putAof({base.substr(0, base.size() - 3)});
   EXPECT_TRUE(refusal().starts_with("Cannot load appendonlydir/f0 at offset "));
@@ -127,21 +182,21 @@ TEST_F(LoadingTheLog, ADamagedBaseOrManifestOrAMissingFileStopsStartUp) {
   EXPECT_EQ(refusal(), std::string(manifestPath) + " is damaged at line 1: the type is none of b, i and h");
 }
 
-TEST_F(LoadingTheLog, FilesThatHaveLostTheirManifestAreNotWrittenOver) {
-  disk.put(firstIncrement, logOf("SET k v"));
+TEST_F(LoadingTheAof, FilesThatHaveLostTheirManifestAreNotWrittenOver) {
+  disk.put(firstIncrement, aofOf("SET k v"));
   EXPECT_TRUE(refusal().starts_with(std::string(manifestPath) + " is missing"));
 }
 
-TEST_F(LoadingTheLog, ExpiredKeysOfTheBaseStayForTheRequestsThatFollow) {
-  putAof({snapshotAfter("SET k v PX 10"), logOf("PERSIST k")});
+TEST_F(LoadingTheAof, ExpiredKeysOfTheBaseStayForTheRequestsThatFollow) {
+  putAof({snapshotAfter("SET k v PX 10"), aofOf("PERSIST k")});
   AofEngine server(disk, "");
   server.advance(std::chrono::hours(1));
   server.start();
   EXPECT_EQ(server.run("GET k"), Bulk("v"));
 }
 
-TEST_F(LoadingTheLog, HistoryIsRemovedAndNotLoaded) {
-  putAof({logOf("SET k v"), ""});
+TEST_F(LoadingTheAof, HistoryIsRemovedAndNotLoaded) {
+  putAof({aofOf("SET k v"), ""});
   disk.put("appendonlydir/old", "garbage");
   const std::string manifest = disk.contents(manifestPath).value_or("");
   disk.put(manifestPath, manifest + "file old seq 1 type h\nfile gone seq 2 type h\n");
@@ -150,8 +205,8 @@ TEST_F(LoadingTheLog, HistoryIsRemovedAndNotLoaded) {
   EXPECT_EQ(disk.contents(manifestPath), manifest);
 }
 
-TEST_F(LoadingTheLog, ASingleFileWithAPreambleMovesIntoTheFolder) {
-  const std::string file = snapshotAfter("RPUSH l a") + logOf("RPUSH l b");
+TEST_F(LoadingTheAof, ASingleFileWithAPreambleMovesIntoTheFolder) {
+  const std::string file = snapshotAfter("RPUSH l a") + aofOf("RPUSH l b");
   disk.put("appendonly.aof", file + "*2\r\n$");
   EXPECT_EQ(afterStart("RPUSH l c"), Integer(3));
   EXPECT_EQ(disk.contents("appendonly.aof"), std::nullopt);
@@ -161,16 +216,16 @@ TEST_F(LoadingTheLog, ASingleFileWithAPreambleMovesIntoTheFolder) {
   EXPECT_EQ(afterStart("LRANGE l 0 -1"), Bulks({"a", "b", "c"}));
 }
 
-TEST_F(LoadingTheLog, AScriptInAnOldLogIsRunAndNotLoggedAgain) {
-  putAof({logOf("EVAL \"redis.call('incr', 'n') redis.call('incr', 'n')\" 0"), ""});
+TEST_F(LoadingTheAof, AScriptInAnOldAofIsRunAndNotAppendedAgain) {
+  putAof({aofOf("EVAL \"redis.call('incr', 'n') redis.call('incr', 'n')\" 0"), ""});
   AofEngine server(disk, "");
   server.start();
   EXPECT_TRUE(server.load());
   EXPECT_EQ(server.run("INCR n"), Integer(5));
-  EXPECT_EQ(disk.contents("appendonlydir/f1"), logOf("SELECT 0;INCR n"));
+  EXPECT_EQ(disk.contents("appendonlydir/f1"), aofOf("SELECT 0;INCR n"));
 }
 
-TEST_F(LoadingTheLog, OneThatAnEarlierVersionWroteOpens) {
+TEST_F(LoadingTheAof, OneThatAnEarlierVersionWroteOpens) {
   for (const auto& file : std::filesystem::directory_iterator(sourcePath("tests/fixtures/aof-0.1")))
     disk.put("appendonlydir/" + file.path().filename().string(), readFile(file.path()));
   AofEngine server(disk, "");

@@ -8,7 +8,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-class AppendingToTheLog : public testing::Test {
+class AppendingToTheAof : public testing::Test {
  protected:
   void start(std::string_view options) {
     server.configure(options);
@@ -31,7 +31,7 @@ class AppendingToTheLog : public testing::Test {
   LocalClient& client = server.client();
 };
 
-TEST_F(AppendingToTheLog, OneSyncServesTheWholeTurn) {
+TEST_F(AppendingToTheAof, OneSyncServesTheWholeTurn) {
   start("appendfsync always");
   LocalClient other = server.connect();
   const std::uint64_t before = disk.syncs();
@@ -40,34 +40,34 @@ TEST_F(AppendingToTheLog, OneSyncServesTheWholeTurn) {
   client.send("GET b");
   server.endTurn();
   EXPECT_EQ(disk.syncs(), before + 1);
-  EXPECT_EQ(disk.syncedContents(firstIncrement), logOf("SELECT 0;SET a 1;SET b 2"));
+  EXPECT_EQ(disk.syncedContents(firstIncrement), aofOf("SELECT 0;SET a 1;SET b 2"));
   EXPECT_EQ(other.client().aofOffset, server.aof().syncedOffset());
   server.run("PING");
   EXPECT_EQ(disk.syncs(), before + 1);
 }
 
-TEST_F(AppendingToTheLog, TheKernelHasAWriteBeforeItsReplyAndTheDiskASecondLater) {
+TEST_F(AppendingToTheAof, TheKernelHasAWriteBeforeItsReplyAndTheDiskASecondLater) {
   start("");
   server.run("SET a 1");
-  EXPECT_EQ(disk.contents(firstIncrement), logOf("SELECT 0;SET a 1"));
+  EXPECT_EQ(disk.contents(firstIncrement), aofOf("SELECT 0;SET a 1"));
   EXPECT_EQ(disk.syncedContents(firstIncrement), "");
   EXPECT_LT(server.aof().syncedOffset(), client.client().aofOffset);
   server.passSecond();
   server.doChoresUntil([&] { return server.aof().syncedOffset() == client.client().aofOffset; });
-  EXPECT_EQ(disk.syncedContents(firstIncrement), logOf("SELECT 0;SET a 1"));
+  EXPECT_EQ(disk.syncedContents(firstIncrement), aofOf("SELECT 0;SET a 1"));
 }
 
-TEST_F(AppendingToTheLog, WithoutAPolicyOnlyAShutdownSyncs) {
+TEST_F(AppendingToTheAof, WithoutAPolicyOnlyAShutdownSyncs) {
   start("appendfsync no");
   server.run("SET a 1");
   server.passSecond();
   EXPECT_EQ(server.info("aof_pending_bio_fsync"), "0");
   EXPECT_EQ(disk.syncedContents(firstIncrement), "");
   EXPECT_EQ(server.aof().syncNow(), std::nullopt);
-  EXPECT_EQ(disk.syncedContents(firstIncrement), logOf("SELECT 0;SET a 1"));
+  EXPECT_EQ(disk.syncedContents(firstIncrement), aofOf("SELECT 0;SET a 1"));
 }
 
-TEST_F(AppendingToTheLog, ASlowDiskHoldsUpOnlyWritesAndOnlyPastTheBound) {
+TEST_F(AppendingToTheAof, ASlowDiskHoldsUpOnlyWritesAndOnlyPastTheBound) {
   start("auto-aof-rewrite-percentage 0");
   server.run("SET a 1");
   disk.holdSyncs();
@@ -92,7 +92,7 @@ TEST_F(AppendingToTheLog, ASlowDiskHoldsUpOnlyWritesAndOnlyPastTheBound) {
   EXPECT_EQ(writer.receive(), ok);
 }
 
-TEST_F(AppendingToTheLog, AFullDiskRefusesWritesServesReadsAndRecovers) {
+TEST_F(AppendingToTheAof, AFullDiskRefusesWritesServesReadsAndRecovers) {
   start("");
   server.run("SET a 1");
   disk.failFrom(1);
@@ -104,10 +104,10 @@ TEST_F(AppendingToTheLog, AFullDiskRefusesWritesServesReadsAndRecovers) {
   server.recover();
   EXPECT_EQ(server.run("SET d 4"), ok);
   EXPECT_EQ(server.aof().syncNow(), std::nullopt);
-  EXPECT_EQ(disk.contents(firstIncrement), logOf("SELECT 0;SET a 1;SET b 2;SET d 4"));
+  EXPECT_EQ(disk.contents(firstIncrement), aofOf("SELECT 0;SET a 1;SET b 2;SET d 4"));
 }
 
-TEST_F(AppendingToTheLog, ABacklogThatCannotBeWrittenGivesWayToANewBase) {
+TEST_F(AppendingToTheAof, ABacklogThatCannotBeWrittenGivesWayToANewBase) {
   start("");
   disk.failFrom(1);
   client.runWords({"SET", "large", std::string(5 * AofEngine::largeBacklog, 'x')});
@@ -119,7 +119,7 @@ TEST_F(AppendingToTheLog, ABacklogThatCannotBeWrittenGivesWayToANewBase) {
   EXPECT_EQ(fromTheFiles("EXISTS large"), Integer(1));
 }
 
-TEST_F(AppendingToTheLog, AfterAFailedSyncTheFileIsNotTrusted) {
+TEST_F(AppendingToTheAof, AfterAFailedSyncTheFileIsNotTrusted) {
   start("");
   server.run("SET a 1");
   disk.failSyncs();
@@ -132,7 +132,7 @@ TEST_F(AppendingToTheLog, AfterAFailedSyncTheFileIsNotTrusted) {
   EXPECT_EQ(fromTheFiles("MGET a b"), Array({Bulk("1"), nil}));
 }
 
-TEST_F(AppendingToTheLog, ExactlyTheRepliesToWritesThatMissTheDiskAreWithdrawn) {
+TEST_F(AppendingToTheAof, ExactlyTheRepliesToWritesThatMissTheDiskAreWithdrawn) {
   start("appendfsync always");
   server.run("MSET k v old v");
   server.run("PEXPIRE old 1");
@@ -149,7 +149,7 @@ TEST_F(AppendingToTheLog, ExactlyTheRepliesToWritesThatMissTheDiskAreWithdrawn) 
   EXPECT_TRUE(client.silent());
 }
 
-TEST_F(AppendingToTheLog, AMessageBehindAWithdrawnReplyStays) {
+TEST_F(AppendingToTheAof, AMessageBehindAWithdrawnReplyStays) {
   start("appendfsync always");
   server.run("HELLO 3");
   server.run("SUBSCRIBE news");
@@ -159,7 +159,7 @@ TEST_F(AppendingToTheLog, AMessageBehindAWithdrawnReplyStays) {
   EXPECT_EQ(client.receive(), Push({Bulk("message"), Bulk("news"), Bulk("hi")}));
 }
 
-TEST_F(AppendingToTheLog, ClientsThatWereServedOrAreLeavingHaveTheirRepliesWithdrawn) {
+TEST_F(AppendingToTheAof, ClientsThatWereServedOrAreLeavingHaveTheirRepliesWithdrawn) {
   start("appendfsync always");
   LocalClient blocked = server.connect();
   LocalClient leaving = server.connect();
@@ -177,7 +177,7 @@ TEST_F(AppendingToTheLog, ClientsThatWereServedOrAreLeavingHaveTheirRepliesWithd
   EXPECT_TRUE(killed.silent());
 }
 
-class LoggingABusyScript : public AppendingToTheLog {
+class AppendingABusyScript : public AppendingToTheAof {
  protected:
   /// The clock stands still, so a negative threshold is what makes a script busy.
   void startWith(std::function<bool()> serveOthers) {
@@ -190,7 +190,7 @@ class LoggingABusyScript : public AppendingToTheLog {
       "EVAL \"redis.call('incr', 'n') for i = 1, 1e6 do end return redis.call('incr', 'n')\" 0";
 };
 
-TEST_F(LoggingABusyScript, ItsClientsEarlierRepliesAreWithdrawnWhenItEnds) {
+TEST_F(AppendingABusyScript, ItsClientsEarlierRepliesAreWithdrawnWhenItEnds) {
   startWith([&] {
     server.endTurn();
     return true;
@@ -206,7 +206,7 @@ TEST_F(LoggingABusyScript, ItsClientsEarlierRepliesAreWithdrawnWhenItEnds) {
   EXPECT_EQ(client.receive(), Integer(7));
 }
 
-TEST_F(LoggingABusyScript, HalfOfItNeverReachesTheLog) {
+TEST_F(AppendingABusyScript, HalfOfItNeverReachesTheAof) {
   startWith([&] {
     server.engine().dispatcher().effects().seal();
     server.endTurn();
@@ -221,9 +221,9 @@ TEST_F(LoggingABusyScript, HalfOfItNeverReachesTheLog) {
   EXPECT_EQ(fromTheFiles("KEYS *"), Bulks({"k"}));
 }
 
-using RewritingTheLog = AppendingToTheLog;
+using RewritingTheAof = AppendingToTheAof;
 
-TEST_F(RewritingTheLog, LeavesOneBaseAndOneIncrement) {
+TEST_F(RewritingTheAof, LeavesOneBaseAndOneIncrement) {
   start("");
   server.run("SELECT 2");
   server.run("INCR n");
@@ -236,12 +236,12 @@ TEST_F(RewritingTheLog, LeavesOneBaseAndOneIncrement) {
   const std::string base = "appendonlydir/appendonly.aof.2.base.rdb";
   const std::string increment = "appendonlydir/appendonly.aof.2.incr.aof";
   EXPECT_EQ(disk.paths(), Words({base, increment, manifestPath}));
-  EXPECT_EQ(disk.contents(increment), logOf("SELECT 2;INCR n"));
+  EXPECT_EQ(disk.contents(increment), aofOf("SELECT 2;INCR n"));
   EXPECT_EQ(server.info("aof_current_size"),
-            std::to_string(disk.contents(base).value_or("").size() + logOf("SELECT 2;INCR n").size()));
+            std::to_string(disk.contents(base).value_or("").size() + aofOf("SELECT 2;INCR n").size()));
 }
 
-TEST_F(RewritingTheLog, BeginsByItselfOnceTheLogHasGrown) {
+TEST_F(RewritingTheAof, BeginsByItselfOnceTheAofHasGrown) {
   start("auto-aof-rewrite-min-size 1000");
   server.run("SET k " + std::string(500, 'x'));
   server.finishRewrite();
@@ -252,7 +252,7 @@ TEST_F(RewritingTheLog, BeginsByItselfOnceTheLogHasGrown) {
   EXPECT_EQ(server.info("aof_base_size"), server.info("aof_current_size"));
 }
 
-TEST_F(RewritingTheLog, AFailureHarmsNoWriteAndIsNotRepeatedAtOnce) {
+TEST_F(RewritingTheAof, AFailureHarmsNoWriteAndIsNotRepeatedAtOnce) {
   start("auto-aof-rewrite-min-size 1000");
   server.run("SET k " + std::string(1000, 'x'));
   disk.failAt(1);
@@ -266,7 +266,7 @@ TEST_F(RewritingTheLog, AFailureHarmsNoWriteAndIsNotRepeatedAtOnce) {
   EXPECT_EQ(server.info("aof_last_bgrewrite_status"), "ok");
 }
 
-TEST_F(RewritingTheLog, WorksWithTheLogOff) {
+TEST_F(RewritingTheAof, WorksWithTheAofOff) {
   start("appendonly no");
   server.run("SET k v");
   server.run("BGREWRITEAOF");
@@ -275,7 +275,7 @@ TEST_F(RewritingTheLog, WorksWithTheLogOff) {
   EXPECT_EQ(fromTheFiles("GET k"), Bulk("v"));
 }
 
-TEST_F(RewritingTheLog, WaitsForAnotherSnapshot) {
+TEST_F(RewritingTheAof, WaitsForAnotherSnapshot) {
   struct Discard final : store::SnapshotSink {
     void write(store::rdb::Chunk) override {}
     void close(bool) override {}
@@ -285,7 +285,7 @@ TEST_F(RewritingTheLog, WaitsForAnotherSnapshot) {
   start("appendfsync always no-appendfsync-on-rewrite yes");
   server.snapshots().start(sink);
   EXPECT_EQ(server.run("SET k v"), ok);
-  EXPECT_EQ(disk.contents(firstIncrement), logOf("SELECT 0;SET k v"));
+  EXPECT_EQ(disk.contents(firstIncrement), aofOf("SELECT 0;SET k v"));
   EXPECT_EQ(disk.syncedContents(firstIncrement), "");
   EXPECT_EQ(server.run("BGREWRITEAOF"), Simple("Background append only file rewriting scheduled"));
   EXPECT_EQ(server.info("aof_rewrite_scheduled"), "1");
@@ -293,15 +293,15 @@ TEST_F(RewritingTheLog, WaitsForAnotherSnapshot) {
   EXPECT_EQ(server.info("aof_rewrites"), "2");
 }
 
-using SwitchingTheLog = AppendingToTheLog;
+using SwitchingTheAof = AppendingToTheAof;
 
-TEST_F(SwitchingTheLog, OnAtStartUpKeepsWhatASnapshotBrought) {
+TEST_F(SwitchingTheAof, OnAtStartUpKeepsWhatASnapshotBrought) {
   server.run("SET k v");
   start("");
   EXPECT_EQ(fromTheFiles("GET k"), Bulk("v"));
 }
 
-TEST_F(SwitchingTheLog, OnUnderAlwaysHoldsWritesUntilTheBaseIsOnDisk) {
+TEST_F(SwitchingTheAof, OnUnderAlwaysHoldsWritesUntilTheBaseIsOnDisk) {
   start("appendonly no appendfsync always");
   server.run("SET a 1");
   server.configure("appendonly yes");
@@ -318,7 +318,7 @@ TEST_F(SwitchingTheLog, OnUnderAlwaysHoldsWritesUntilTheBaseIsOnDisk) {
   EXPECT_EQ(fromTheFiles("MGET a b"), Bulks({"1", "2"}));
 }
 
-TEST_F(SwitchingTheLog, ItsHoldOnWritesAndAClientsPauseLeaveEachOtherAlone) {
+TEST_F(SwitchingTheAof, ItsHoldOnWritesAndAClientsPauseLeaveEachOtherAlone) {
   start("appendonly no appendfsync always");
   server.configure("appendonly yes");
   server.run("CLIENT PAUSE 1 ALL");
@@ -331,7 +331,7 @@ TEST_F(SwitchingTheLog, ItsHoldOnWritesAndAClientsPauseLeaveEachOtherAlone) {
   EXPECT_EQ(client.receive(), Integer(1));
 }
 
-TEST_F(SwitchingTheLog, AWriteThatSlipsThroughWaitsForTheBase) {
+TEST_F(SwitchingTheAof, AWriteThatSlipsThroughWaitsForTheBase) {
   start("appendonly no appendfsync always");
   server.configure("appendonly yes");
   server.engine().dispatcher().pause().set(commands::Pause::Purpose::Aof, commands::Pause::Scope::None);
@@ -339,20 +339,20 @@ TEST_F(SwitchingTheLog, AWriteThatSlipsThroughWaitsForTheBase) {
   EXPECT_EQ(fromTheFiles("GET n"), Bulk("1"));
 }
 
-TEST_F(SwitchingTheLog, OffKeepsTheTurnsWritesAndOnAgainReplacesTheLog) {
+TEST_F(SwitchingTheAof, OffKeepsTheTurnsWritesAndOnAgainReplacesTheAof) {
   start("");
   client.send("SET a 1");
   server.configure("appendonly no");
   server.endTurn();
   server.run("SET b 2");
-  EXPECT_EQ(disk.syncedContents(firstIncrement), logOf("SELECT 0;SET a 1"));
+  EXPECT_EQ(disk.syncedContents(firstIncrement), aofOf("SELECT 0;SET a 1"));
   server.configure("appendonly yes");
   server.finishRewrite();
   EXPECT_EQ(fromTheFiles("MGET a b"), Bulks({"1", "2"}));
   EXPECT_EQ(disk.paths().size(), 3);
 }
 
-TEST_F(SwitchingTheLog, OffEndsTheRefusals) {
+TEST_F(SwitchingTheAof, OffEndsTheRefusals) {
   start("");
   disk.failFrom(1);
   server.run("SET a 1");
@@ -361,7 +361,7 @@ TEST_F(SwitchingTheLog, OffEndsTheRefusals) {
   EXPECT_EQ(server.run("SET a 2"), ok);
 }
 
-TEST_F(SwitchingTheLog, TheOldLogStaysWholeWhileTheDataIsReplaced) {
+TEST_F(SwitchingTheAof, TheOldAofStaysWholeWhileTheDataIsReplaced) {
   start("");
   server.run("SET old 1");
   server.run("BGREWRITEAOF");
@@ -378,7 +378,7 @@ TEST_F(SwitchingTheLog, TheOldLogStaysWholeWhileTheDataIsReplaced) {
   EXPECT_EQ(fromTheFiles("KEYS *"), Bulks({"new"}));
 }
 
-TEST_F(SwitchingTheLog, AWriteAfterAReplacementThatWasCalledOffIsLogged) {
+TEST_F(SwitchingTheAof, AWriteAfterAReplacementThatWasCalledOffIsAppended) {
   start("appendfsync always");
   server.aof().beginReplacingData();
   EXPECT_EQ(server.run("SET k v"), ok);

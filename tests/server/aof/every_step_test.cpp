@@ -27,7 +27,7 @@ class Witness {
     const Resp reply = server_.run(inScript ? "EVAL \"redis.call('incr', 'pairs') redis.call('rpush', 'l', " +
                                                   next + ") redis.call('decr', 'pairs')\" 0"
                                             : "RPUSH l " + next);
-    if (always_ && !reply.isError() && server_.log().on()) promised_ = length();
+    if (always_ && !reply.isError() && server_.aof().on()) promised_ = length();
     offsets_.resize(length(), server_.client().client().aofOffset);
     look();
   }
@@ -36,20 +36,20 @@ class Witness {
   void writeThroughRewrite() {
     server_.doChoresUntil([this, writes = 0]() mutable {
       if (writes++ < 8) write();
-      return !server_.log().rewriting();
+      return !server_.aof().rewriting();
     });
   }
 
   void letSecondPass() {
     server_.passSecond();
     server_.doChoresUntil(
-        [this] { return !server_.log().rewriting() && server_.info("aof_pending_bio_fsync") != "1"; });
+        [this] { return !server_.aof().rewriting() && server_.info("aof_pending_bio_fsync") != "1"; });
     look();
   }
 
-  /// What the log calls synced is promised under any policy.
+  /// What the AOF calls synced is promised under any policy.
   void look() {
-    const std::uint64_t synced = server_.log().syncedOffset();
+    const std::uint64_t synced = server_.aof().syncedOffset();
     EXPECT_GE(synced, std::exchange(synced_, synced));
     const auto unsynced = std::ranges::upper_bound(offsets_, synced);
     if (unsynced != offsets_.begin() && *std::prev(unsynced) > 0)
@@ -78,16 +78,16 @@ struct Story {
 std::size_t emptyDisk(FakeFiles&) { return 0; }
 
 std::size_t logInFolder(FakeFiles& disk) {
-  disk.put("appendonlydir/base", logOf("RPUSH l 0"));
-  disk.put("appendonlydir/old", logOf("RPUSH l 0"));
-  disk.put(firstIncrement, logOf("RPUSH l 1") + "*3\r\n$5");
+  disk.put("appendonlydir/base", aofOf("RPUSH l 0"));
+  disk.put("appendonlydir/old", aofOf("RPUSH l 0"));
+  disk.put(firstIncrement, aofOf("RPUSH l 1") + "*3\r\n$5");
   disk.put(manifestPath,
            "file base seq 1 type b\nfile old seq 1 type h\nfile appendonly.aof.1.incr.aof seq 1 type i\n");
   return 2;
 }
 
 std::size_t singleFile(FakeFiles& disk) {
-  disk.put("appendonly.aof", logOf("RPUSH l 0;RPUSH l 1;MULTI"));
+  disk.put("appendonly.aof", aofOf("RPUSH l 0;RPUSH l 1;MULTI"));
   return 2;
 }
 
@@ -126,7 +126,7 @@ void switchOn(Witness& witness) {
 constexpr Story stories[] = {
     {"FirstStart", emptyDisk, startAndAppend}, {"Appending", logInFolder, startAndAppend},
     {"Upgrade", singleFile, startAndAppend},   {"Rewrite", logInFolder, rewriteTwice},
-    {"SwitchingOn", emptyDisk, switchOn},      {"SwitchingOnOverAnOldLog", logInFolder, switchOn},
+    {"SwitchingOn", emptyDisk, switchOn},      {"SwitchingOnOverAnOldAof", logInFolder, switchOn},
 };
 
 class AtEveryStep : public testing::TestWithParam<std::tuple<Story, bool>> {
@@ -164,7 +164,7 @@ class AtEveryStep : public testing::TestWithParam<std::tuple<Story, bool>> {
     return faulted;
   }
 
-  /// The log must also be fit to go on, and to survive a second crash.
+  /// The AOF must also be fit to go on, and to survive a second crash.
   static void checkRestart(FakeFiles& disk, std::size_t promised) {
     for (int restart = 0; restart < 2; ++restart) {
       {
@@ -206,7 +206,7 @@ TEST_P(AtEveryStep, OneFailureAndALaterCrashLoseNoPromisedWrite) {
   });
 }
 
-TEST_P(AtEveryStep, TheLogRecoversWithTheDisk) {
+TEST_P(AtEveryStep, TheAofRecoversWithTheDisk) {
   atEachStep([](std::uint64_t step) {
     return tell([&](FakeFiles& disk) { disk.failFrom(step); }, true, Loss::AllUnsynced);
   });

@@ -139,7 +139,7 @@ TEST_F(KillingTheServer, AtRandomMomentsLosesNoAcknowledgedWrite) {
   }
 }
 
-TEST_F(KillingTheServer, InTheMiddleOfAScriptLeavesNoneOfItInTheLog) {
+TEST_F(KillingTheServer, InTheMiddleOfAScriptLeavesNoneOfItInTheAof) {
   {
     DoomedServer server(folder, {"--busy-reply-threshold", "1"});
     SocketClient client = server.connect();

@@ -99,6 +99,38 @@ TEST_F(Saves, BgsaveWaitsForTheEndOfATransaction) {
   EXPECT_EQ(run("DBSIZE"), Integer(2));
 }
 
+TEST_F(Saves, BgsaveCancelStopsARunningSaveAndKeepsTheOldFile) {
+  saveOldAndWriteNew();
+  EXPECT_EQ(run("BGSAVE"), started);
+  EXPECT_EQ(run("BGSAVE CANCEL"), Simple("Background saving cancelled"));
+  machine->settle();
+  EXPECT_EQ(field("rdb_last_bgsave_status"), "ok");
+  EXPECT_EQ(field("rdb_changes_since_last_save"), "4");
+  EXPECT_EQ(disk->paths(), Words{"dump.rdb"});
+  restart();
+  EXPECT_EQ(run("GET version"), Bulk("old"));
+}
+
+TEST_F(Saves, BgsaveCancelCallsOffAScheduledSave) {
+  EXPECT_EQ(run("BGSAVE CANCEL"), Error("ERR Background saving is currently not in progress or scheduled"));
+  for (const char* line : {"BGSAVE CANCEL now", "BGSAVE SCHEDULE CANCEL"})
+    EXPECT_EQ(run(line), Error("ERR syntax error"));
+  for (const char* line : {"MULTI", "BGSAVE", "BGSAVE CANCEL"}) run(line);
+  EXPECT_EQ(run("EXEC"), (Array{scheduled, Simple("Scheduled background saving cancelled")}));
+  machine->settle();
+  EXPECT_EQ(field("rdb_saves"), "0");
+}
+
+TEST_F(Saves, FailuresInARowAreCountedUntilASaveSucceeds) {
+  for (const char* count : {"1", "2"}) {
+    disk->failAt(1);
+    saveBy("BGSAVE");
+    EXPECT_EQ(field("rdb_saves_consecutive_failures"), count);
+  }
+  EXPECT_EQ(run("SAVE"), ok);
+  EXPECT_EQ(field("rdb_saves_consecutive_failures"), "0");
+}
+
 TEST_F(Saves, AnotherSnapshotHoldsUpBgsaveButNotSave) {
   run("SET k 1");
   server::SnapshotFile other(*disk, {"other.rdb", "other.tmp"}, [] {});

@@ -13,11 +13,11 @@
 namespace dictum::server {
 
 /// One job on a thread of its own, for steps on files that the loop must not wait for. The job fails by
-/// throwing a `std::runtime_error`. Destroying an errand waits for its end.
-class Errand {
+/// throwing a `std::runtime_error`. The destructor waits for the thread.
+class BackgroundJob {
  public:
   /// The thread calls `wake` when it is `done`.
-  Errand(std::function<void()> job, std::function<void()> wake) {
+  BackgroundJob(std::function<void()> job, std::function<void()> wake) {
     const auto work = [this, job = std::move(job), wake = std::move(wake)] {
       attempt(job);
       done_ = true;

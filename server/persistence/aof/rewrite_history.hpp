@@ -8,8 +8,8 @@
 
 namespace dictum::server {
 
-/// How the rewrites have gone, and so when it is worth trying another.
-class RewriteRecord {
+/// The outcomes of past AOF rewrites, for INFO and for the delay before a failed one is retried.
+class RewriteHistory {
  public:
   void began(store::Millis now) noexcept {
     began_ = now;
@@ -23,7 +23,7 @@ class RewriteRecord {
   void resetStatistics() noexcept { count_ = 0; }
 
   /// Each failure in a row doubles the wait, from a second up to `longest`.
-  bool restedBy(store::Millis now, store::Millis longest) const noexcept {
+  bool mayRetryAt(store::Millis now, store::Millis longest) const noexcept {
     if (failures_ == 0 || now < ended_) return true;
     return now - ended_ >= std::min(longest, store::Millis{500} << std::min(failures_, 32));
   }

@@ -1,5 +1,6 @@
-#include "server/persistence/aof/promises.hpp"
+#include "server/persistence/aof/unsynced_replies.hpp"
 
+#include <cassert>
 #include <map>
 #include <utility>
 
@@ -7,32 +8,32 @@ namespace dictum::server {
 
 using commands::Client;
 
-void Promises::add(const commands::Unit& unit) {
+void UnsyncedReplies::add(const commands::Unit& unit) {
   const std::uint64_t changes = dispatcher_.store().environment().counters.changes;
   const bool changed = std::exchange(changes_, changes) != changes;
   Client* const author = unit.author;
   if (!author || author->role == Client::Role::Primary) return;
-  // A read has an effect when it meets an expired key, and its reply does not rest on that.
+  // A read has an effect when it meets an expired key, and its reply does not depend on that.
   const commands::Registered& command = *author->lastCommand;
   if (command.has(commands::ReadOnly) || (!command.has(commands::Write) && !changed)) return;
-  open_.push_back({author, unit.replyStart, author->output.size()});
+  waiting_.push_back({author, unit.replyStart, author->output.size()});
 }
 
-void Promises::withdraw(std::string_view error) {
+void UnsyncedReplies::replaceWithError(std::string_view error) {
   error_ = error;
-  broken_.insert(broken_.end(), open_.begin(), open_.end());
-  open_.clear();
-  withdrawOverdue();
+  failed_.insert(failed_.end(), waiting_.begin(), waiting_.end());
+  waiting_.clear();
+  replaceDeferred();
 }
 
-void Promises::withdrawOverdue() {
-  if (broken_.empty()) return;
+void UnsyncedReplies::replaceDeferred() {
+  if (failed_.empty()) return;
   std::map<Client*, std::vector<Reply>> byClient;
-  for (const Reply& reply : std::exchange(broken_, {})) byClient[reply.client].push_back(reply);
+  for (const Reply& reply : std::exchange(failed_, {})) byClient[reply.client].push_back(reply);
   for (const auto& [address, own] : byClient) {
     Client& client = *address;
     if (isRunningCommandOf(client)) {
-      broken_.insert(broken_.end(), own.begin(), own.end());
+      failed_.insert(failed_.end(), own.begin(), own.end());
       continue;
     }
     // Its output is never sent, and may be gone.
@@ -41,6 +42,7 @@ void Promises::withdrawOverdue() {
     const protocol::Buffer before = std::exchange(client.output, {});
     std::size_t copied = 0;
     for (const Reply& reply : own) {
+      assert(copied <= reply.start && reply.end <= before.size());
       client.output.append(before.view().substr(copied, reply.start - copied));
       if (reply.end > reply.start) client.reply().error(error_);
       copied = reply.end;
@@ -49,8 +51,8 @@ void Promises::withdrawOverdue() {
   }
 }
 
-/// Only that client's messages are kept apart from its output.
-bool Promises::isRunningCommandOf(Client& client) {
+/// The dispatcher gives a separate buffer for pushed messages to that client alone.
+bool UnsyncedReplies::isRunningCommandOf(Client& client) {
   return dispatcher_.busy() && &dispatcher_.pushBuffer(client) != &client.output;
 }
 
