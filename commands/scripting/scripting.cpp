@@ -12,9 +12,10 @@ namespace dictum::commands {
 
 struct Scripting::Parts {
   Parts(CommandTable& table, Dispatcher& dispatcher, const ScriptHost& host)
-      : runner(table, dispatcher, host),
+      : random(dispatcher.store().environment().random),
+        runner(table, dispatcher, host),
         scripts(table, runner),
-        libraries(runner, dispatcher.store().environment().random),
+        libraries(runner, random),
         functions(table, runner, libraries) {
     dispatcher.setFlagsOf([this](const Request& request) { return flagsOf(request); });
   }
@@ -30,11 +31,12 @@ struct Scripting::Parts {
 
   scripting::ScriptFlags declaredFlags(std::string_view command, std::string_view script) {
     if (command == "eval") return scripting::ScriptCommands::flagsInSource(script);
-    if (command == "evalsha") return scripts.flagsOfKept(script);
+    if (command == "evalsha") return scripts.flagsOfCached(script);
     const scripting::Function* function = libraries.findFunction(script);
     return function ? function->flags : scripting::ScriptFlags();
   }
 
+  store::Random& random;
   scripting::Runner runner;
   scripting::ScriptCommands scripts;
   scripting::Libraries libraries;
@@ -49,7 +51,12 @@ Scripting::~Scripting() = default;
 std::vector<std::string> Scripting::librarySources() const { return parts_->libraries.sources(); }
 
 std::optional<std::string> Scripting::replaceLibraries(std::span<const std::string> sources) {
-  return parts_->libraries.addAll(sources, scripting::Libraries::Policy::Flush);
+  return parts_->libraries.addAll(sources, scripting::Libraries::Policy::Flush, scripting::Origin::Server);
+}
+
+std::optional<std::string> Scripting::checkLibraries(std::span<const std::string> sources) {
+  scripting::Libraries trial(parts_->runner, parts_->random);
+  return trial.addAll(sources, scripting::Libraries::Policy::Flush, scripting::Origin::Server);
 }
 
 std::size_t Scripting::cachedScripts() const noexcept { return parts_->scripts.size(); }

@@ -27,6 +27,8 @@ class Scripting {
   /// Makes these the only libraries, which counts as no change. If one is refused, the old ones stay and the
   /// result is the error's text. No script may be running.
   [[nodiscard]] std::optional<std::string> replaceLibraries(std::span<const std::string> sources);
+  /// The error that `replaceLibraries` would give for these, if any. It changes nothing.
+  [[nodiscard]] std::optional<std::string> checkLibraries(std::span<const std::string> sources);
 
   std::size_t cachedScripts() const noexcept;
   std::size_t libraryCount() const noexcept;

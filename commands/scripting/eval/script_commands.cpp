@@ -43,7 +43,7 @@ ScriptFlags ScriptCommands::flagsInSource(std::string_view source) {
   return Shebang::opens(source) && !readShebang(source, flags) ? flags : ScriptFlags();
 }
 
-ScriptFlags ScriptCommands::flagsOfKept(std::string_view name) {
+ScriptFlags ScriptCommands::flagsOfCached(std::string_view name) {
   const auto digest = Digest::parse(name);
   const Script* script = digest ? scripts_.find(digest->view()) : nullptr;
   return script ? script->flags : ScriptFlags();
@@ -59,8 +59,7 @@ Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view so
 
   if (!sandbox_) {
     sandbox_.emplace(call.environment().random);
-    pushRedisLibrary(sandbox_->state(), runner_);
-    sandbox_->addLibrary("redis");
+    addRedisLibrary(*sandbox_, runner_);
   }
   lua_State* lua = sandbox_->state();
   const StackScope scope(lua);

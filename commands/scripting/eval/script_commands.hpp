@@ -18,9 +18,9 @@ class ScriptCommands {
   std::size_t size() const noexcept { return scripts_.size(); }
   std::size_t memoryUsage() const noexcept { return sandbox_ ? sandbox_->memoryUsage() : 0; }
 
-  /// What a script declares. One that has a faulty shebang, or is not kept, declares nothing.
+  /// What a script declares. One that has a faulty shebang, or is not in the cache, declares nothing.
   static ScriptFlags flagsInSource(std::string_view source);
-  ScriptFlags flagsOfKept(std::string_view name);
+  ScriptFlags flagsOfCached(std::string_view name);
 
   template <Access Allowed>
   Status eval(Call& call);

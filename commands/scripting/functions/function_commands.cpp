@@ -17,6 +17,8 @@ constexpr std::string_view engineName = "LUA";
 /// Libraries are data like keys: a change to them counts towards a save, and leaves as an effect.
 void countChange(const Call& call) { ++call.environment().counters.changes; }
 
+Origin originOf(const Call& call) { return call.environment().replaying ? Origin::Server : Origin::Client; }
+
 void describeFunction(protocol::Reply& reply, const Function& function) {
   reply.map(3);
   reply.bulk("name");
@@ -83,7 +85,7 @@ Status FunctionCommands::load(Call& call) {
   while (call.args.accept("replace", 1)) replace = true;
   if (call.args.remaining() > 1) return call.error("ERR Unknown option given: ", call.args.peek());
 
-  const auto outcome = libraries_.add(call.args.read<Bytes>(), replace);
+  const auto outcome = libraries_.add(call.args.read<Bytes>(), replace, originOf(call));
   if (!outcome.added) return call.error(outcome.text);
   countChange(call);
   return call.reply.bulk(outcome.text);
@@ -118,7 +120,7 @@ Status FunctionCommands::restore(Call& call) {
   if (!body) return errors::payloadUnsealed;
   const auto [sources, fault] = store::rdb::restoreLibraries(*body);
   if (fault) return errorFor(*fault);
-  if (const auto error = libraries_.addAll(sources, policy)) return call.error(*error);
+  if (const auto error = libraries_.addAll(sources, policy, originOf(call))) return call.error(*error);
   countChange(call);
   return call.reply.ok();
 }

@@ -1,6 +1,7 @@
 #include "commands/scripting/functions/libraries.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <set>
 #include <utility>
 
@@ -32,20 +33,21 @@ Libraries::Outcome readLibraryName(const Shebang& shebang) {
 
 }  // namespace
 
-Libraries::Outcome Libraries::add(std::string_view code, bool replace) {
+Libraries::Outcome Libraries::add(std::string_view code, bool replace, Origin origin) {
   ByName staged;
-  Outcome outcome = stage(code, staged, replace ? staged : libraries_);
+  Outcome outcome = stage(code, staged, replace ? staged : libraries_, origin);
   if (outcome.added)
     if (auto conflict = findConflict(staged, Policy::Replace)) outcome = {false, std::move(*conflict)};
   outcome.added ? commit(staged) : discard(staged);
   return outcome;
 }
 
-std::optional<std::string> Libraries::addAll(std::span<const std::string> sources, Policy policy) {
+std::optional<std::string> Libraries::addAll(std::span<const std::string> sources, Policy policy,
+                                             Origin origin) {
   ByName staged;
   std::optional<std::string> error;
   for (const std::string& code : sources) {
-    if (Outcome outcome = stage(code, staged, staged); !outcome.added) {
+    if (Outcome outcome = stage(code, staged, staged, origin); !outcome.added) {
       error = std::move(outcome.text);
       break;
     }
@@ -60,7 +62,8 @@ std::optional<std::string> Libraries::addAll(std::span<const std::string> source
   return std::nullopt;
 }
 
-Libraries::Outcome Libraries::stage(std::string_view code, ByName& staged, const ByName& taken) {
+Libraries::Outcome Libraries::stage(std::string_view code, ByName& staged, const ByName& taken,
+                                    Origin origin) {
   if (!Shebang::opens(code)) return refused(errors::libraryMetadataMissing);
   const auto shebang = Shebang::parse(code);
   if (!shebang) return refused(errors::libraryMetadataInvalid);
@@ -71,23 +74,25 @@ Libraries::Outcome Libraries::stage(std::string_view code, ByName& staged, const
 
   if (!loader_) loader_.emplace(runner_, seeds_);
   Library& library = staged[name] = Library{std::string(code)};
-  if (auto error = loader_->load(shebang->body, library)) return {false, std::move(*error)};
+  if (auto error = loader_->load(shebang->body, library, origin)) return {false, std::move(*error)};
   return library.functions.empty() ? refused(errors::libraryEmpty) : named;
 }
 
 std::optional<std::string> Libraries::findConflict(const ByName& staged, Policy policy) const {
-  std::set<std::string_view> leaving;
+  std::set<const Library*> leaving;
   for (const auto& [name, library] : staged) {
     const auto replaced = libraries_.find(name);
     if (replaced == libraries_.end()) continue;
     if (policy == Policy::Append) return store::concat("ERR Library ", name, " already exists");
-    for (const auto& [key, function] : replaced->second.functions) leaving.insert(key);
+    leaving.insert(&replaced->second);
   }
-  std::set<std::string_view> coming;
+  std::map<std::string, const Library*> coming;
   for (const auto& [name, library] : staged) {
-    for (const auto& [key, function] : library.functions) {
-      const bool staying = policy != Policy::Flush && functions_.contains(key) && !leaving.contains(key);
-      if (staying || !coming.insert(key).second)
+    for (const auto& [spelling, function] : library.functions) {
+      const std::string key = store::lowerCase(spelling);
+      const Owner* owner = policy == Policy::Flush ? nullptr : owners_.find(key);
+      const bool staying = owner && !leaving.contains(owner->library);
+      if (staying || coming.emplace(key, &library).first->second != &library)
         return store::concat("ERR Function ", function.name, " already exists");
     }
   }
@@ -96,9 +101,16 @@ std::optional<std::string> Libraries::findConflict(const ByName& staged, Policy 
 
 void Libraries::commit(ByName& staged) {
   for (const auto& [name, library] : staged) remove(name);
-  for (const auto& [name, library] : staged)
-    for (const auto& [key, function] : library.functions) functions_.insert(key, &function);
+  for (const auto& [name, library] : staged) {
+    for (const auto& [spelling, function] : library.functions) {
+      const std::string key = store::lowerCase(spelling);
+      if (!owners_.contains(key)) owners_.insert(key, Owner{&library, &function});
+      assert(owners_.find(key)->library == &library);
+    }
+  }
+  // Merging moves no library, so the pointers above stay valid.
   libraries_.merge(staged);
+  assert(staged.empty());
 }
 
 void Libraries::discard(const ByName& staged) {
@@ -108,14 +120,14 @@ void Libraries::discard(const ByName& staged) {
 bool Libraries::remove(std::string_view name) {
   const auto found = libraries_.find(name);
   if (found == libraries_.end()) return false;
-  for (const auto& [key, function] : found->second.functions) functions_.erase(key);
+  for (const auto& [spelling, function] : found->second.functions) owners_.erase(store::lowerCase(spelling));
   loader_->unload(found->second);
   libraries_.erase(found);
   return true;
 }
 
 void Libraries::clear() {
-  functions_.clear();
+  owners_.clear();
   libraries_.clear();
   loader_.reset();
 }
@@ -130,8 +142,17 @@ std::vector<std::string> Libraries::sources() const {
 const Function* Libraries::findFunction(std::string_view name) {
   lowered_ = name;
   std::ranges::transform(lowered_, lowered_.begin(), lowerAscii);
-  const Function* const* found = functions_.find(lowered_);
-  return found ? *found : nullptr;
+  const Owner* owner = owners_.find(lowered_);
+  if (!owner) return nullptr;
+  if (owner->firstSpelling->name == name) return owner->firstSpelling;
+  const auto exact = owner->library->functions.find(name);
+  return exact == owner->library->functions.end() ? owner->firstSpelling : &exact->second;
+}
+
+std::size_t Libraries::functionCount() const noexcept {
+  std::size_t count = 0;
+  for (const auto& [name, library] : libraries_) count += library.functions.size();
+  return count;
 }
 
 }  // namespace dictum::commands::scripting

@@ -16,7 +16,11 @@
 
 namespace dictum::commands::scripting {
 
-/// The loaded libraries. No two of their functions have one name.
+/// The loaded libraries.
+///
+/// Invariants:
+/// - Function names that are equal but for letter case belong to one library.
+/// - `owners_` has exactly the lower-case names of the functions in `libraries_`.
 class Libraries {
  public:
   using ByName = std::map<std::string, Library, std::less<>>;
@@ -33,18 +37,20 @@ class Libraries {
   Libraries(Runner& runner, store::Random& seeds) noexcept : runner_(runner), seeds_(seeds) {}
 
   /// Loads code that starts with `#!lua name=...`. If that fails, nothing has changed.
-  [[nodiscard]] Outcome add(std::string_view code, bool replace);
+  [[nodiscard]] Outcome add(std::string_view code, bool replace, Origin origin);
   /// Loads all or none. Returns the error reply if it is none.
-  [[nodiscard]] std::optional<std::string> addAll(std::span<const std::string> sources, Policy policy);
+  [[nodiscard]] std::optional<std::string> addAll(std::span<const std::string> sources, Policy policy,
+                                                  Origin origin);
   /// Returns false if there is no such library.
   bool remove(std::string_view name);
   void clear();
 
   const ByName& all() const noexcept { return libraries_; }
   std::vector<std::string> sources() const;
-  /// By name in any letter case.
+  /// By name in any letter case. Of several such functions, it gives the one that is spelt exactly so, or
+  /// else the first in byte order.
   const Function* findFunction(std::string_view name);
-  std::size_t functionCount() const noexcept { return functions_.size(); }
+  std::size_t functionCount() const noexcept;
 
   /// Where the functions live. There is none until a library has been loaded.
   Sandbox& sandbox() noexcept { return loader_->sandbox(); }
@@ -53,8 +59,8 @@ class Libraries {
  private:
   /// Runs the code and puts its library among the `staged`, which the caller must commit or discard. No
   /// library of those that are `taken` may have its name.
-  Outcome stage(std::string_view code, ByName& staged, const ByName& taken);
-  /// The error reply, unless the staged libraries get along with each other and with those that are to stay.
+  Outcome stage(std::string_view code, ByName& staged, const ByName& taken, Origin origin);
+  /// The error reply, unless the staged libraries conflict neither with each other nor with those that stay.
   std::optional<std::string> findConflict(const ByName& staged, Policy policy) const;
   void commit(ByName& staged);
   void discard(const ByName& staged);
@@ -63,7 +69,11 @@ class Libraries {
   store::Random& seeds_;
   std::optional<Loader> loader_;
   ByName libraries_;
-  Map<std::string_view, const Function*> functions_;
+  struct Owner {
+    const Library* library;
+    const Function* firstSpelling;
+  };
+  Map<std::string, Owner> owners_;
   /// Kept so that a look-up allocates nothing.
   std::string lowered_;
 };

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -17,8 +19,15 @@ struct Function : Script {
 /// The functions that one piece of code has registered.
 struct Library {
   std::string code;
-  /// By name in lower case, since FCALL takes it in any.
-  std::map<std::string, Function> functions;
+  /// By name. Names within one library may differ only in letter case.
+  std::map<std::string, Function, std::less<>> functions;
+};
+
+/// Who sent a library's code, which decides how long it may take to load.
+enum class Origin : std::uint8_t {
+  Client,
+  /// A snapshot, the AOF or a primary: some server has accepted the code already.
+  Server,
 };
 
 /// Whether it may name a library or a function.

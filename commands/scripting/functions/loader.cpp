@@ -10,7 +10,9 @@ namespace dictum::commands::scripting {
 
 namespace {
 
-constexpr store::Millis longestLoad = 500;
+/// Code that a server has accepted must not be refused because this machine is slower or busier, so its limit
+/// only ends an endless loop in a damaged file.
+constexpr store::Millis loadTimeout(Origin origin) { return origin == Origin::Client ? 500 : 20'000; }
 
 /// Raises the error of a wrong call of `redis.register_function`.
 void require(lua_State* lua, bool condition, std::string_view complaint) {
@@ -74,21 +76,21 @@ void readPositionalArguments(lua_State* lua, Function& function) {
 
 Loader::Loader(Runner& runner, store::Random& seeds) : runner_(runner), sandbox_(seeds) {
   lua_State* lua = sandbox_.state();
-  pushRedisLibrary(lua, runner);
-  sandbox_.addLibrary("redis");
+  addRedisLibrary(sandbox_, runner);
 
+  lua_newtable(lua);
   pushRedisBasics(lua, runner);
   lua_pushlightuserdata(lua, this);
   lua_pushcclosure(lua, registerFunction, 1);
   lua_setfield(lua, -2, "register_function");
   refuseMissingNames(lua);
   makeReadOnly(lua);
-  wrapInTable(lua, "redis");
+  setRedisGlobals(lua, -2);
   refuseMissingNames(lua);
   globals_ = luaL_ref(lua, LUA_REGISTRYINDEX);
 }
 
-std::optional<std::string> Loader::load(std::string_view source, Library& library) {
+std::optional<std::string> Loader::load(std::string_view source, Library& library, Origin origin) {
   lua_State* lua = sandbox_.state();
   const StackScope scope(lua);
   if (!Sandbox::compile(lua, source, "@user_function"))
@@ -97,7 +99,7 @@ std::optional<std::string> Loader::load(std::string_view source, Library& librar
   lua_rawgeti(lua, LUA_REGISTRYINDEX, globals_);
   sandbox_.showGlobals();
   loading_ = &library;
-  deadline_ = runner_.readClock() + longestLoad;
+  deadline_ = runner_.readClock() + loadTimeout(origin);
   const auto failure = sandbox_.call(0, *this);
   loading_ = nullptr;
   lua_pushvalue(lua, Sandbox::globals);
@@ -127,10 +129,10 @@ int Loader::registerFunction(lua_State* lua) {
     readPositionalArguments(lua, function);
 
   if (!isPlainName(function.name)) raiseErrorReply(lua, errors::libraryNameInvalid.text);
-  std::string key = store::lowerCase(function.name);
-  if (library->functions.contains(key)) raiseErrorReply(lua, errors::functionRegisteredTwice.text);
+  std::string name = function.name;
+  if (library->functions.contains(name)) raiseErrorReply(lua, errors::functionRegisteredTwice.text);
   function.reference = luaL_ref(lua, LUA_REGISTRYINDEX);
-  library->functions.emplace(std::move(key), std::move(function));
+  library->functions.emplace(std::move(name), std::move(function));
   return 0;
 }
 

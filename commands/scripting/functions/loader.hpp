@@ -9,7 +9,8 @@
 
 namespace dictum::commands::scripting {
 
-/// Runs libraries' code, which sees no global but a `redis` that can register functions and log.
+/// Runs libraries' code, which sees no globals but `redis` and `server`: one table, which can register
+/// functions and log.
 class Loader final : Supervisor {
  public:
   Loader(Runner& runner, store::Random& seeds);
@@ -20,7 +21,7 @@ class Loader final : Supervisor {
 
   /// Adds to the library what the source registers, even if it then fails. Returns the error reply if it
   /// does.
-  std::optional<std::string> load(std::string_view source, Library& library);
+  std::optional<std::string> load(std::string_view source, Library& library, Origin origin);
   /// Lets go of the library's Lua functions.
   void unload(const Library& library);
 

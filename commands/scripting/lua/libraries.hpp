@@ -10,6 +10,8 @@ namespace dictum::commands::scripting {
 void openStandardLibraries(lua_State* lua);
 void restoreCollectorSettings(lua_State* lua);
 
+/// It has only `clock`.
+void pushOsLibrary(lua_State* lua);
 void pushBitLibrary(lua_State* lua);
 void pushMessagePackLibrary(lua_State* lua);
 void pushStructLibrary(lua_State* lua);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "commands/scripting/lua/libraries.hpp"
+#include "commands/scripting/lua/long_brackets.hpp"
 #include "commands/scripting/lua/read_only.hpp"
 #include "dict/check.hpp"
 #include "store/memory/heap.hpp"
@@ -20,8 +21,8 @@ constexpr std::size_t mostGrowth = std::size_t{2} << 30;
 /// An instruction that takes this much memory is slow, so the supervisor is asked right after it.
 constexpr std::size_t largeBlock = std::size_t{1} << 20;
 /// Garbage counts against `maxmemory`, so a call that leaves more behind than it found has it collected at
-/// once. These bound how much that is.
-constexpr std::size_t trifle = std::size_t{1} << 20;
+/// once. These bound how much it may leave.
+constexpr std::size_t leastGarbage = std::size_t{1} << 20;
 constexpr std::size_t mostGarbage = std::size_t{64} << 20;
 
 /// Strings go on finding their methods in the real table, while `getmetatable('')` shows a view.
@@ -53,6 +54,7 @@ Sandbox::Sandbox(store::Random& seeds) : seeds_(seeds), state_(lua_newstate(allo
   for (const auto& [name, push] : {std::pair{"bit", &pushBitLibrary},
                                    {"cjson", &pushJsonLibrary},
                                    {"cmsgpack", &pushMessagePackLibrary},
+                                   {"os", &pushOsLibrary},
                                    {"struct", &pushStructLibrary}}) {
     push(lua);
     addLibrary(name);
@@ -105,7 +107,11 @@ bool Sandbox::compile(lua_State* lua, std::string_view source, const char* name)
   // Lua knows bytecode by its first byte. Behind a space, that byte is a syntax error.
   std::string shifted;
   if (source.starts_with(LUA_SIGNATURE[0])) source = shifted = store::concat(' ', source);
-  return luaL_loadbuffer(lua, source.data(), source.size(), name) == 0;
+  if (luaL_loadbuffer(lua, source.data(), source.size(), name) == 0) return true;
+  if (textAt(lua, -1).find(nestedBracketsError) == std::string_view::npos) return false;
+  lua_pop(lua, 1);
+  const std::string rewritten = withoutNestedBrackets(source);
+  return luaL_loadbuffer(lua, rewritten.data(), rewritten.size(), name) == 0;
 }
 
 std::optional<Failure> Sandbox::call(int arguments, Supervisor& supervisor) {
@@ -131,7 +137,7 @@ void Sandbox::cleanUp(std::size_t usedBefore) {
     restoreJsonSettings(state());
   }
   // Each collection only halves Lua's buffer for joining strings.
-  while (used_ > usedBefore + std::clamp(usedBefore, trifle, mostGarbage)) {
+  while (used_ > usedBefore + std::clamp(usedBefore, leastGarbage, mostGarbage)) {
     const std::size_t uncollected = used_;
     lua_gc(state(), LUA_GCCOLLECT, 0);
     if (used_ + largeBlock > uncollected) break;

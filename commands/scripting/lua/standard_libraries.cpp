@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 #include <limits>
 #include <string>
 
@@ -137,7 +138,17 @@ int randomSeed(lua_State* lua) {
   return 0;
 }
 
+int processorSeconds(lua_State* lua) {
+  lua_pushnumber(lua, static_cast<lua_Number>(std::clock()) / CLOCKS_PER_SEC);
+  return 1;
+}
+
 }  // namespace
+
+void pushOsLibrary(lua_State* lua) {
+  lua_pushcfunction(lua, processorSeconds);
+  wrapInTable(lua, "clock");
+}
 
 void openStandardLibraries(lua_State* lua) {
   for (const lua_CFunction open : {luaopen_base, luaopen_math, luaopen_string, luaopen_table}) {

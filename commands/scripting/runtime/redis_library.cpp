@@ -4,12 +4,16 @@
 #include <string>
 
 #include "commands/core/version.hpp"
+#include "commands/scripting/lua/read_only.hpp"
 #include "commands/scripting/runtime/digest.hpp"
 #include "commands/scripting/runtime/runner.hpp"
 
 namespace dictum::commands::scripting {
 
 namespace {
+
+/// The Valkey whose scripts run here. They choose features by it.
+constexpr std::string_view valkeyVersion = "9.1.0";
 
 Runner& runnerOf(lua_State* lua) { return *static_cast<Runner*>(lua_touserdata(lua, lua_upvalueindex(1))); }
 
@@ -59,7 +63,7 @@ int writeLog(lua_State* lua) {
   if (count < 2) raiseErrorReply(lua, "ERR redis.log() requires two arguments or more.");
   if (lua_isnumber(lua, 1) == 0) raiseErrorReply(lua, "ERR First argument must be a number (log level).");
   const std::int64_t level = truncated(lua_tonumber(lua, 1));
-  if (level < 0 || level > 3) raiseErrorReply(lua, "ERR Invalid debug level.");
+  if (level < 0 || level > 3) raiseErrorReply(lua, "ERR Invalid log level.");
 
   std::string message;
   for (int argument = 2; argument <= count && message.size() < longestResult; ++argument)
@@ -100,10 +104,10 @@ int always(lua_State* lua) {
 }
 
 /// A byte for each part of the version.
-constexpr lua_Integer versionNumber() {
+constexpr lua_Integer versionNumber(std::string_view version) {
   lua_Integer number = 0;
   lua_Integer part = 0;
-  for (const char letter : redisVersion) {
+  for (const char letter : version) {
     if (letter == '.') number = (number | part) << 8;
     part = letter == '.' ? 0 : part * 10 + (letter - '0');
   }
@@ -121,6 +125,11 @@ void addConstant(lua_State* lua, const char* name, auto value) {
   lua_setfield(lua, -2, name);
 }
 
+void addText(lua_State* lua, const char* name, std::string_view text) {
+  pushText(lua, text);
+  lua_setfield(lua, -2, name);
+}
+
 }  // namespace
 
 void pushRedisBasics(lua_State* lua, Runner& runner) {
@@ -130,12 +139,23 @@ void pushRedisBasics(lua_State* lua, Runner& runner) {
   int level = 0;
   for (const char* name : {"LOG_DEBUG", "LOG_VERBOSE", "LOG_NOTICE", "LOG_WARNING"})
     addConstant(lua, name, level++);
-  addConstant(lua, "REDIS_VERSION_NUM", versionNumber());
-  pushText(lua, redisVersion);
-  lua_setfield(lua, -2, "REDIS_VERSION");
+  addConstant(lua, "REDIS_VERSION_NUM", versionNumber(redisVersion));
+  addConstant(lua, "VALKEY_VERSION_NUM", versionNumber(valkeyVersion));
+  addText(lua, "REDIS_VERSION", redisVersion);
+  addText(lua, "VALKEY_VERSION", valkeyVersion);
+  addText(lua, "SERVER_NAME", "valkey");
 }
 
-void pushRedisLibrary(lua_State* lua, Runner& runner) {
+void setRedisGlobals(lua_State* lua, int globals) {
+  lua_pushvalue(lua, globals);
+  for (const char* name : {"redis", "server"}) {
+    lua_pushvalue(lua, -2);
+    lua_setfield(lua, -2, name);
+  }
+  lua_pop(lua, 2);
+}
+
+void addRedisLibrary(const Sandbox& sandbox, Runner& runner) {
   static constexpr luaL_Reg functions[] = {
       {"call", redisCall},
       {"pcall", redisPcall},
@@ -150,6 +170,7 @@ void pushRedisLibrary(lua_State* lua, Runner& runner) {
       {"breakpoint", always<false>},
       {"debug", [](lua_State*) { return 0; }},
   };
+  lua_State* lua = sandbox.state();
   pushRedisBasics(lua, runner);
   for (const auto& [name, function] : functions) addFunction(lua, runner, name, function);
   addConstant(lua, "REPL_NONE", Audience::None);
@@ -157,6 +178,8 @@ void pushRedisLibrary(lua_State* lua, Runner& runner) {
   addConstant(lua, "REPL_REPLICA", Audience::Replicas);
   addConstant(lua, "REPL_SLAVE", Audience::Replicas);
   addConstant(lua, "REPL_ALL", Audience::All);
+  makeReadOnly(lua);
+  setRedisGlobals(lua, Sandbox::globals);
 }
 
 }  // namespace dictum::commands::scripting

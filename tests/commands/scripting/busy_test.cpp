@@ -109,4 +109,15 @@ TEST_F(BusyScript, ALibraryThatLoadsTooLongIsRefused) {
             Error("ERR Error registering functions: ERR FUNCTION LOAD timeout"));
 }
 
+TEST_F(BusyScript, ALibraryThatAServerHasAcceptedMayLoadForLonger) {
+  const std::string slow =
+      "redis.log(0, '') for i = 1, 1e6 do end redis.register_function('f', function() end)";
+  EXPECT_TRUE(failsWith(loadLibrary("slow", slow), "FUNCTION LOAD timeout"));
+  const Words sources = {"#!lua name=slow\n" + slow};
+  EXPECT_EQ(scripting().checkLibraries(sources), std::nullopt);
+  EXPECT_EQ(scripting().replaceLibraries(sources), std::nullopt);
+  EXPECT_EQ(scripting().checkLibraries(Words{"#!lua name=endless\nwhile true do redis.log(0, '') end"}),
+            "ERR Error registering functions: ERR FUNCTION LOAD timeout");
+}
+
 }  // namespace dictum::test

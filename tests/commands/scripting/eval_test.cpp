@@ -127,4 +127,9 @@ TEST_F(Eval, APublishedMessageLeavesOnlyIfTheScriptLetsIt) {
             "");
 }
 
+TEST_F(ScriptTest, LineBreaksInAnErrorDoNotEndTheReply) {
+  EXPECT_TRUE(failsWith(eval(R"(assert(false, 'a\r\nb'))"), "ERR user_script:1: a  b script: "));
+  EXPECT_EQ(run("PING"), Simple("PONG"));
+}
+
 }  // namespace dictum::test

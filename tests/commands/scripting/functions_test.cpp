@@ -48,4 +48,36 @@ TEST_F(Functions, ReplacedLibrariesAreCollected) {
   EXPECT_LT(scripting().memoryUsage(), 2'000'000U);
 }
 
+TEST_F(Functions, NamesInOneLibraryMayDifferOnlyInCase) {
+  const auto registration = [](const std::string& name) {
+    return "redis.register_function('" + name + "', function() return '" + name + "' end) ";
+  };
+  ASSERT_EQ(loadLibrary("a", registration("one") + registration("ONE") + registration("oNe")), Bulk("a"));
+  EXPECT_EQ(scripting().functionCount(), 3U);
+  for (const std::string name : {"one", "ONE", "oNe"}) EXPECT_EQ(run("FCALL " + name + " 0"), Bulk(name));
+  EXPECT_EQ(run("FCALL One 0"), Bulk("ONE"));
+  EXPECT_EQ(loadLibrary("b", registration("One")), Error("ERR Function One already exists"));
+
+  EXPECT_EQ(loadLibrary("a", registration("one")), Bulk("a"));
+  EXPECT_EQ(run("FCALL ONE 0"), Bulk("one"));
+  EXPECT_EQ(loadLibrary("a", registration("one") + registration("ONE")), Bulk("a"));
+  EXPECT_EQ(run("FUNCTION DELETE a"), ok);
+  EXPECT_EQ(run("FCALL one 0"), Error("ERR Function not found"));
+  EXPECT_EQ(loadLibrary("b", registration("One")), Bulk("b"));
+}
+
+TEST_F(Functions, CheckingLibrariesChangesNothing) {
+  loadLibrary("old", "redis.register_function('f', function() return 1 end)");
+  const std::string one = "#!lua name=one\nredis.register_function('f', function() return 2 end)";
+  const std::string two = "#!lua name=two\nredis.register_function('F', function() return 3 end)";
+  EXPECT_EQ(scripting().checkLibraries(Words{}), std::nullopt);
+  EXPECT_EQ(scripting().checkLibraries(Words{one}), std::nullopt);
+  EXPECT_EQ(scripting().checkLibraries(Words{one, one}), "ERR Library 'one' already exists");
+  EXPECT_EQ(scripting().checkLibraries(Words{one, two}), "ERR Function F already exists");
+  EXPECT_EQ(scripting().replaceLibraries(Words{one, two}), "ERR Function F already exists");
+  EXPECT_EQ(run("FCALL f 0"), Integer(1));
+  EXPECT_EQ(scripting().replaceLibraries(Words{one}), std::nullopt);
+  EXPECT_EQ(run("FCALL f 0"), Integer(2));
+}
+
 }  // namespace dictum::test

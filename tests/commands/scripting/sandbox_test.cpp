@@ -5,8 +5,8 @@ namespace dictum::test {
 using ScriptSandbox = ScriptTest;
 
 TEST_F(ScriptSandbox, NothingLeadsOutside) {
-  for (const std::string name : {"io", "os", "debug", "package", "require", "module", "dofile", "loadfile",
-                                 "print", "getfenv", "setfenv", "newproxy"})
+  for (const std::string name : {"io", "debug", "package", "require", "module", "dofile", "loadfile", "print",
+                                 "getfenv", "setfenv", "newproxy"})
     EXPECT_TRUE(failsWith(eval("return " + name), "nonexistent global variable '" + name));
 }
 

@@ -85,7 +85,6 @@ TEST(Differential, ScriptErrors) {
           "error({err = 'MY error'})",
           "error(redis.error_reply('MY error'))",
           "error(setmetatable({err = 'MY error'}, {}))",
-          R"(assert(false, 'a\r\nb'))",
           "local function f() return 1 + f() end return f()",
           "redis.call()",
           "redis.call('nothing')",
@@ -122,38 +121,72 @@ TEST(Differential, ScriptErrors) {
 
 TEST(Differential, ScriptSandbox) {
   expectSameResults(
-      {""},
-      {
-          "x = 1",
-          "redis = 1",
-          "return x",
-          "return _G[{}]",
-          "function f() end",
-          "redis.call = nil",
-          "cjson.extra = 1",
-          "string.len = nil",
-          "rawset(_G, 'x', 1)",
-          "setmetatable(_G, {})",
-          "getmetatable('').__index.len = nil",
-          "return {rawget(_G, 'os') == nil, rawget(redis, 'LOG_WARNING'), getmetatable(redis) == nil}",
-          "local n = {} for k in pairs(_G) do n[#n + 1] = k:match('^_?%a.*') end table.sort(n) return n",
-          "local n = {} for k in pairs(redis) do n[#n + 1] = k end table.sort(n) return n",
-          "local n = {} for k in next, string do n[#n + 1] = k end table.sort(n) return n",
-          "KEYS[1] = 'changed' table.insert(ARGV, 'more') return {KEYS, ARGV}",
-          "return loadstring('return KEYS[1]')()",
-          "return {select(2, loadstring('return +'))}",
-          "return {select(2, loadstring(string.dump(function() end), 'name'))}",
-          "local p = {'return ', '4', 2} return load(function() return table.remove(p, 1) end)()",
-          "return {unpack({1, 2, 3}, 2)}",
-          "return unpack({}, 1, 1e6)",
-          "math.randomseed(42) return {math.random(1000), math.random(-5, 5), tostring(math.random())}",
-          "math.randomseed(-1) return math.random(2^31 - 1)",
-          "math.random(0)",
-          "math.random(2, 1)",
-          "math.random(1, 2, 3)",
-          "string.rep()",
-          "return {('a.b'):find('.', 1, true), ('a b'):match('(%a) (%a)'), (('abc'):gsub('b', 'x'))}",
-      });
+      {""}, {
+                "x = 1",
+                "redis = 1",
+                "return x",
+                "return _G[{}]",
+                "function f() end",
+                "redis.call = nil",
+                "cjson.extra = 1",
+                "string.len = nil",
+                "rawset(_G, 'x', 1)",
+                "setmetatable(_G, {})",
+                "getmetatable('').__index.len = nil",
+                "return {rawget(_G, 'io') == nil, rawget(redis, 'LOG_WARNING'), getmetatable(redis) == nil}",
+                "local n = {} for k in pairs(os) do n[#n + 1] = k end return {n, type(os.clock()), "
+                "os.clock() >= 0}",
+                "os.clock = nil",
+                "local n = {} for k in next, string do n[#n + 1] = k end table.sort(n) return n",
+                "KEYS[1] = 'changed' table.insert(ARGV, 'more') return {KEYS, ARGV}",
+                "return loadstring('return KEYS[1]')()",
+                "return {select(2, loadstring('return +'))}",
+                "return {select(2, loadstring(string.dump(function() end), 'name'))}",
+                "local p = {'return ', '4', 2} return load(function() return table.remove(p, 1) end)()",
+                "return {unpack({1, 2, 3}, 2)}",
+                "return unpack({}, 1, 1e6)",
+                "math.randomseed(42) return {math.random(1000), math.random(-5, 5), tostring(math.random())}",
+                "math.randomseed(-1) return math.random(2^31 - 1)",
+                "math.random(0)",
+                "math.random(2, 1)",
+                "math.random(1, 2, 3)",
+                "string.rep()",
+                "return {('a.b'):find('.', 1, true), ('a b'):match('(%a) (%a)'), (('abc'):gsub('b', 'x'))}",
+            });
+}
+
+TEST(Differential, OpeningBracketsInsideLongStringsAndComments) {
+  expectSameResults({"", "local s = [[ [[ ]] ", "--[[ [[\n]] ", "-- it's [[ \n"},
+                    {
+                        "return [[a[[b]]",
+                        "return {[[[[]], [[[]], [[[[[]], [[\n[[\n]]}",
+                        "return [[a[[b]=]c]==]]",
+                        "return {[=[ [[ ]] [=[ ]=], '[[', [[ [[ ]], \"\\\"[[\", [[ '[[ ]]}",
+                        "local t = {['[['] = 1} return t[ [[[[]] ] --[[ [[ ]] + 1 --[==[ ]] ]==]",
+                        "return loadstring('return [[a[[b]]')()",
+                        "local s = [[\n[[\n]] error('on this line')",
+                        "return [[a[[b]]c]]",
+                        "return [[a[[b",
+                        "--[[a[[b]",
+                    });
+}
+
+TEST(Differential, ScriptsAndLibrariesHaveValkeysNames) {
+  const std::string names =
+      "local function names(t) local n = {} for k in pairs(t) do "
+      "n[#n + 1] = k:match('^_?%a.*') end table.sort(n) return n end ";
+  expectSameReplies(
+      {{"EVAL", names + "return {names(_G), names(server), server == redis}", "0"},
+       {"EVAL", "return {server.SERVER_NAME, server.VALKEY_VERSION, server.VALKEY_VERSION_NUM}", "0"},
+       {"EVAL", "server.call('SET', KEYS[1], 'v') return server.pcall('GET', KEYS[1])", "1", "k"},
+       {"EVAL", "return {(pcall(function() server.call = nil end)), (pcall(function() server = 1 end))}",
+        "0"},
+       {"FUNCTION", "LOAD",
+        "#!lua name=a\n" + names +
+            "local loading, same = server, server == redis server.register_function('f', function() "
+            "return {names(loading), same, server.call('GET', 'k')} end)"},
+       {"FCALL", "f", "0"}},
+      Server::Kind::Valkey);
 }
 
 }  // namespace dictum::test

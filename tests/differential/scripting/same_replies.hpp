@@ -20,9 +20,9 @@ inline void expectSameReply(const Resp& dictum, const Resp& redis, const Words& 
   EXPECT_EQ(dictum, redis) << "for " << testing::PrintToString(request);
 }
 
-/// Sends the requests to Dictum and to `redis-server`, under RESP2 and again under RESP3.
-inline void expectSameReplies(const std::vector<Words>& requests) {
-  const Server redisServer({}, Server::Kind::Redis70);
+/// Sends the requests to Dictum and to the peer, under RESP2 and again under RESP3.
+inline void expectSameReplies(const std::vector<Words>& requests, Server::Kind peer = Server::Kind::Redis) {
+  const Server redisServer({}, peer);
   LocalEngine dictumServer;
   auto redis = redisServer.connect();
   auto dictum = dictumServer.connect();
