@@ -62,27 +62,22 @@ bitmap::Range bitsBetween(std::int64_t start, std::int64_t end, std::size_t unit
 }
 
 Status bitcount(Call& call) {
-  const auto string = call.db.read<String>(call.args.read<Key>());
-  if (!string) return string.error();
-  if (!string->exists()) return call.reply.integer(0);
-  if (call.args.done()) return call.reply.integer(bitmap::count(string->text(), {0, string->size() * 8}));
-  if (call.args.remaining() != 2 && call.args.remaining() != 3) return errors::syntax;
-
-  const auto [start, end] = call.args.read<std::int64_t, std::int64_t>();
-  if (!call.args.failed() && strings::runsBackwardsFromEnd(start, end)) return call.reply.integer(0);
+  const auto key = call.args.read<Key>();
+  if (call.args.remaining() == 1 || call.args.remaining() > 3) return errors::syntax;
+  const std::int64_t start = call.args.done() ? 0 : call.args.read<std::int64_t>();
+  const std::int64_t end = call.args.done() ? -1 : call.args.read<std::int64_t>();
   const std::size_t unit = readUnit(call.args);
   if (call.args.failed()) return call.args.error();
+
+  const auto string = call.db.read<String>(key);
+  if (!string) return string.error();
+  if (strings::runsBackwardsFromEnd(start, end)) return call.reply.integer(0);
   return call.reply.integer(bitmap::count(string->text(), bitsBetween(start, end, unit, *string)));
 }
 
 Status bitpos(Call& call) {
   const auto key = call.args.read<Key>();
   const bool wanted = call.args.readInteger(0, 1, errors::bitposNeedsBit, errors::notInteger) == 1;
-  if (call.args.failed()) return call.args.error();
-
-  const auto string = call.db.read<String>(key);
-  if (!string) return string.error();
-  if (!string->exists()) return call.reply.integer(wanted ? -1 : 0);
   if (call.args.remaining() > 3) return errors::syntax;
 
   const std::int64_t start = call.args.done() ? 0 : call.args.read<std::int64_t>();
@@ -92,6 +87,9 @@ Status bitpos(Call& call) {
   if (call.args.failed()) return call.args.error();
   if (!end) return errors::notInteger;
 
+  const auto string = call.db.read<String>(key);
+  if (!string) return string.error();
+  if (!string->exists()) return call.reply.integer(wanted ? -1 : 0);
   const bitmap::Range range = bitsBetween(start, *end, unit, *string);
   if (const auto bit = bitmap::find(string->text(), range, wanted)) return call.reply.integer(*bit);
   // A range without an end runs on into the clear bits behind the string.

@@ -6,8 +6,10 @@ namespace dictum::test {
 
 namespace {
 
-/// The two servers number their clients differently.
-bool mayNameAClient(const Words& request) { return mentions(request, "1") && !mentions(request, "SETNAME"); }
+/// The two servers number their clients differently, and Redis checks a name only up to its first NUL.
+bool mayNameAClient(const Words& request) {
+  return mentions(request, "SETNAME") ? request.back().starts_with('\0') : mentions(request, "1");
+}
 
 void withoutIdsAndLines(Exchange& exchange) {
   const std::string& subcommand = exchange.request[1];

@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <random>
 #include <string>
 
+#include "store/text/number.hpp"
 #include "tests/differential/harness/scenario.hpp"
 #include "tests/differential/soak/families.hpp"
 
@@ -54,11 +56,23 @@ bool mayLeadToATie(const Words& request) {
   return mentions(request, "STOREDIST") && !mentions(request, "distances");
 }
 
+/// Dictum prints a coordinate with 17 decimals, and Redis with the fewest digits that read back the same.
+void alignCoordinates(Resp& redis, const Resp& dictum) {
+  for (std::size_t at = 0; at < std::min(redis.items.size(), dictum.items.size()); ++at)
+    alignCoordinates(redis.items[at], dictum.items[at]);
+  if (redis.text != dictum.text && redis.text.find('.') != std::string::npos &&
+      store::decimalText(std::strtod(redis.text.c_str(), nullptr)) == dictum.text)
+    redis.text = dictum.text;
+}
+
+void withSameCoordinates(Exchange& exchange) { alignCoordinates(exchange.redis, exchange.dictum); }
+
 /// Redis searches wider cells than it needs across the 180th meridian, which changes the order it finds in.
 void inAnyOrderUnlessSorted(Exchange& exchange) {
   const Words& request = exchange.request;
   if (!mentions(request, "ASC") && !mentions(request, "DESC") && !mentions(request, "COUNT"))
     inAnyOrder(exchange);
+  withSameCoordinates(exchange);
 }
 
 Scenario searches() {
@@ -86,6 +100,7 @@ Scenario searches() {
                      {"point...", somePoints(30, 2)},
                      {"length", {"0", "3", "7.5", "90", "400", "5000", "5000", "45000", "-1"}},
                      {"unit", {"m", "km", "KM", "mi", "ft"}}},
+      .rules = {{"GEOPOS", withSameCoordinates}},
       .avoids = mayLeadToATie,
       .requests = 1500,
   };
@@ -126,6 +141,7 @@ Scenario edgesOfTheMap() {
                    "GEODIST a (x|y) (y|z)", "ZADD a (0|1.5|-1|4503599627370495|1e18) (x|y|z)"},
       .vocabulary = {{"longitude", {"-180", "180", "0", "179.999999", "1e-9", "33.3", "180.01"}},
                      {"latitude", {"-85.05112878", "85.05112878", "0", "85.05112877", "-44.4", "85.06"}}},
+      .rules = {{"GEOPOS", withSameCoordinates}},
       .avoids = [](const Words& request) { return request[0] == "ZADD" && request.size() != 4; },
       .requests = 500,
   };

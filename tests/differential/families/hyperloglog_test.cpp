@@ -56,7 +56,7 @@ TEST(Effects, HyperLogLogs) {
 }
 
 TEST(Differential, HyperLogLogsMoveBothWaysAsStrings) {
-  const Server redisServer({}, Server::Kind::Redis70);
+  const Server redisServer({}, Server::Kind::Redis);
   LocalEngine dictumServer;
   auto redis = redisServer.connect();
   auto dictum = dictumServer.connect();
@@ -75,7 +75,7 @@ TEST(Differential, HyperLogLogsMoveBothWaysAsStrings) {
 }
 
 TEST(Differential, CrowdedSparseHyperLogLogsHaveTheSameBytes) {
-  const Server redisServer({}, Server::Kind::Redis70);
+  const Server redisServer({}, Server::Kind::Redis);
   LocalEngine dictumServer;
   auto redis = redisServer.connect();
   auto dictum = dictumServer.connect();

@@ -13,8 +13,8 @@ bool dependsOnClockOrLayout(const Words& request) {
   // Redis rounds the latest deadline of all to seconds with an overflow.
   if (request[0] == "PEXPIREAT") return mentions(request, "9223372036854775807");
   if (request[0] == "EXPIRE" || request[0] == "PEXPIRE") return mentions(request, "1");
-  return request[0] == "SCAN" && (mentions(request, "1") || mentions(request, "-1") ||
-                                  mentions(request, "007") || !mentions(request, "COUNT"));
+  return request[0] == "SCAN" && (request[1] != "0" || mentions(request, "1") || mentions(request, "007") ||
+                                  !mentions(request, "COUNT"));
 }
 
 void scanPageInAnyOrder(Exchange& exchange) {

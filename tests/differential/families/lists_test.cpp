@@ -7,10 +7,10 @@ namespace dictum::test {
 
 namespace {
 
-/// A damaged deadline may be too near, and Redis 7.0 takes the one rank that 7.2 refuses.
+/// A damaged deadline may be too near. Redis takes only the low 32 bits of LSET's index.
 bool hasNoOneListAnswer(const Words& request) {
-  if (request[0] == "PEXPIRE") return request.back() != "100000000";
-  return request[0] == "LPOS" && mentions(request, "-9223372036854775808");
+  if (request[0] == "LSET") return request[2].size() > 10;
+  return request[0] == "PEXPIRE" && request.back() != "100000000";
 }
 
 Scenario lists() {
@@ -47,8 +47,6 @@ Scenario blockingForms() {
   scenario.vocabulary["timeout"] = {"0", "1", "0.25", "1e3", "-1", "soon"};
   scenario.avoids = [](const Words& request) {
     const bool moves = request[0] == "BLMOVE" || request[0] == "BRPOPLPUSH";
-    // Redis 7.0 calls a timeout that is too large negative.
-    if (mentions(request, "inf") || mentions(request, "99999999999999999999")) return true;
     return request[0].starts_with('B') && (moves ? request[1] != "full" : !mentions(request, "full"));
   };
   scenario.requests = 750;

@@ -40,6 +40,7 @@ Scenario sets() {
                 {"SRANDMEMBER", sameShape},
                 {"SPOP", popTheSame},
                 {"SSCAN", comparingWholeScans<1>}},
+      .avoids = hasOddCursor,
   };
 }
 

@@ -30,15 +30,10 @@ bool mixesScoresAndNames(const Words& request) {
 }
 
 bool isUnfitForComparison(const Words& request) {
-  // Redis 7.0 has no WITHSCORE.
-  const bool rankWithOption = (request[0] == "ZRANK" || request[0] == "ZREVRANK") && request.size() > 3;
   // A cursor means nothing to the other server, and a short page may hold any members.
   const bool partialScan =
       request[0] == "ZSCAN" && (request.size() < 5 || request[2] != "0" || request[4] != "100000");
-  // Redis 7.0 takes a timeout that overflows for a negative one.
-  const bool hugeTimeout =
-      request[0].starts_with("BZ") && (mentions(request, "inf") || mentions(request, "99999999999999999999"));
-  return rankWithOption || hugeTimeout || partialScan || mayBlock(request) || mixesScoresAndNames(request);
+  return partialScan || mayBlock(request) || mixesScoresAndNames(request);
 }
 
 void samePage(Exchange& exchange) {
@@ -63,7 +58,8 @@ Scenario sortedSets(const Words& weights) {
            "ZADD (x|y) {0 <member>}",
            "ZINCRBY <key> <float> <member>",
            "(ZREM|ZMSCORE) <key> {<member>}",
-           "(ZSCORE|ZRANK|ZREVRANK) <key> <member>",
+           "ZSCORE <key> <member>",
+           "(ZRANK|ZREVRANK) <key> <member> [WITHSCORE]",
            "ZCARD <key>",
            "ZRANDMEMBER <key> [<count> [WITHSCORES]]",
            "ZSCAN <key> 0 COUNT 100000 [MATCH (*|m*|?|1*)]",
@@ -99,10 +95,6 @@ Scenario sortedSets(const Words& weights) {
       .setup = {"ZADD full"},
   };
   for (int member = 0; member < 150; ++member) scenario.setup[0] += " <float> f" + std::to_string(member);
-  for (const char* command :
-       {"ZADD", "ZINCRBY", "ZSCORE", "ZMSCORE", "ZRANGE", "ZREVRANGE", "ZRANGEBYSCORE", "ZREVRANGEBYSCORE",
-        "ZPOPMIN", "ZPOPMAX", "ZMPOP", "BZPOPMIN", "BZPOPMAX", "BZMPOP", "ZUNION", "ZINTER", "ZDIFF"})
-    scenario.rules.emplace(command, withShortestDoubles);
   return scenario;
 }
 

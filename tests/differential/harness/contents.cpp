@@ -1,13 +1,17 @@
 #include "tests/differential/harness/contents.hpp"
 
+#include <algorithm>
+
 namespace dictum::test {
 
 namespace {
 
-/// What each group has read, and which consumer holds which entry. Times are left out.
+/// What each group has read, and which consumer holds which entry. Times are left out, and so is the lag,
+/// which each server derives in its own way.
 Resp groupsOf(Endpoint& server, const std::string& key) {
   Resp groups = emptyArray;
-  for (const Resp& group : server.runWords({"XINFO", "GROUPS", key}).items) {
+  for (Resp group : server.runWords({"XINFO", "GROUPS", key}).items) {
+    std::ranges::find(group.items, Bulk("lag"))[1] = null;
     const std::string& name = group.field("name").text;
     Resp pending = server.runWords({"XPENDING", key, name, "-", "+", "1000000"});
     for (Resp& entry : pending.items) entry.items.at(2) = null;

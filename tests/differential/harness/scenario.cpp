@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "commands/engine.hpp"
 #include "protocol/words.hpp"
 #include "store/keyspace/limits.hpp"
 #include "tests/differential/harness/contents.hpp"
@@ -55,10 +56,18 @@ void useTinyLimits(store::Limits& limits) {
 void useTinyLimits(Endpoint& server) {
   ASSERT_EQ(server.run(
                 "CONFIG SET hash-max-listpack-entries 4 set-max-intset-entries 4 zset-max-listpack-entries 4 "
-                "stream-node-max-entries 4 list-max-listpack-size 3 hll-sparse-max-bytes 40"),
+                "stream-node-max-entries 4 list-max-listpack-size 3 hll-sparse-max-bytes 40 "
+                "set-max-listpack-entries 4"),
             ok);
-  // Redis 7.0 has no such option, and says so.
-  server.run("CONFIG SET set-max-listpack-entries 4");
+}
+
+void replay(const std::vector<Words>& effects, LocalEngine& replica, LocalClient& link,
+            const History& history) {
+  bool& replaying = replica.engine().store().environment().replaying;
+  replaying = true;
+  for (const Words& effect : effects)
+    EXPECT_FALSE(link.runWords(effect).isError()) << effect.front() << " failed after" << history;
+  replaying = false;
 }
 
 class Comparison {
@@ -73,10 +82,7 @@ class Comparison {
     if (testing::Test::HasFailure()) return;
 
     exchange({"DISCARD"});
-    const Words none;
-    Exchange contents{none, contentsOf(dictum_, false), contentsOf(redis_, false), redis_};
-    withShortestDoubles(contents);
-    expectSameContents(contents.dictum, contents.redis, history_);
+    expectSameContents(contentsOf(dictum_, false), contentsOf(redis_, false), history_);
   }
 
  private:
@@ -100,7 +106,7 @@ class Comparison {
 }  // namespace
 
 void compareWithRedis(const Scenario& scenario) {
-  const Server redisServer({}, Server::Kind::Redis70);
+  const Server redisServer({}, scenario.peer);
   const Server dictumServer;
   for (int run = 0; run < 4; ++run) {
     SocketClient dictum = dictumServer.connect();
@@ -135,8 +141,7 @@ void checkEffects(const Scenario& scenario) {
       client.runWords(request);
       ASSERT_TRUE(client.silent()) << "more than one reply to the last of" << history;
       primary.advance(std::chrono::milliseconds(1));
-      for (const Words& effect : primary.takeEffects())
-        ASSERT_FALSE(link.runWords(effect).isError()) << effect.front() << " failed after" << history;
+      replay(primary.takeEffects(), replica, link, history);
     }
     client.run("DISCARD");
     expectSameContents(contentsOf(reader, true), contentsOf(client, true), history);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "tests/support/endpoint.hpp"
+#include "tests/support/process.hpp"
 
 namespace dictum::test {
 
@@ -33,7 +34,7 @@ void inAnyOrder(Exchange& exchange) {
 void sameShape(Exchange& exchange);
 /// For times left: integers within ten seconds of each other, where `unitMillis` is their unit.
 Rule closeInTime(std::int64_t unitMillis);
-/// Redis 7.0 prints 17 digits of a double where 7.2 prints the fewest. This prints Redis's again as 7.2 does.
+/// Redis 7.0 prints 17 digits of a double where later versions print the fewest. This shortens its replies.
 void withShortestDoubles(Exchange& exchange);
 
 /// Whether `word` is one of the request's, as it is spelt.
@@ -54,16 +55,18 @@ struct Scenario {
   /// By the command's name as the patterns spell it. Replies of other commands must be the same byte for
   /// byte.
   std::map<std::string, Rule> rules;
-  /// True for a request that must not be sent: Redis 7.0 differs from 7.2 on it, or it would block or run too
-  /// long.
+  /// True for a request that must not be sent: it has no one right answer, Dictum differs on it on purpose,
+  /// or it would block or run too long.
   std::function<bool(const Words&)> avoids;
   /// Sent before the first request and after each flush. They are patterns too, but never damaged.
   std::vector<std::string> setup;
   /// For each of the four runs: RESP2 and RESP3, with the default encoding limits and with tiny ones.
   int requests = 2500;
+  /// The server that `compareWithRedis` compares with: Valkey, for the commands that only it has.
+  Server::Kind peer = Server::Kind::Redis;
 };
 
-/// Sends the same seeded requests to Dictum and to `redis-server`, and compares replies and, now and then,
+/// Sends the same seeded requests to Dictum and to the peer, and compares replies and, now and then,
 /// all data. `DICTUM_SEED` in the environment picks other requests.
 void compareWithRedis(const Scenario& scenario);
 

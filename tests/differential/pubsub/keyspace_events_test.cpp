@@ -38,7 +38,7 @@ void expectSameEvents(const Words& patterns) {
   for (const std::string& pattern : patterns) anyPattern.append("|").append(pattern);
   anyPattern += ')';
 
-  const Server redisServer({}, Server::Kind::Redis70);
+  const Server redisServer({}, Server::Kind::Redis);
   auto redis = redisServer.connect();
   auto redisListener = redisServer.connect();
   ASSERT_EQ(redis.run("CONFIG SET notify-keyspace-events " + classes), ok);
@@ -139,15 +139,13 @@ TEST(KeyspaceEventsBesideRedis, Geo) {
                     "GEORADIUSBYMEMBER <key> <member> 200 km [STORE <key>]"});
 }
 
-// Left out: XREADGROUP of new entries and claims in a group that exists, which in Redis 7.0 create no
-// consumer when they find nothing.
 TEST(KeyspaceEventsBesideRedis, Streams) {
   expectSameEvents({"XADD <key> [NOMKSTREAM] [MAXLEN <number>] 7-* f v", "XADD <key> 7-* f v",
                     "XTRIM <key> MAXLEN <number>", "XDEL <key> (7-0|7-1|7-2)", "XSETID <key> 7-5000",
                     "XGROUP (CREATE <key> g 0 [MKSTREAM]|CREATE <key> g 0|SETID <key> g 0|DESTROY <key> g)",
                     "XGROUP (CREATECONSUMER|DELCONSUMER) <key> g <member>",
-                    "XREADGROUP GROUP g <member> STREAMS <key> 0",
-                    "(XACK <key> g 7-0|XCLAIM <key> none x 0 7-0|XAUTOCLAIM <key> none x 0 0)",
+                    "XREADGROUP GROUP g <member> STREAMS <key> (0|>)",
+                    "(XACK <key> g 7-0|XCLAIM <key> (g|none) x 0 7-0|XAUTOCLAIM <key> (g|none) x 0 0)",
                     "(XLEN <key>|XRANGE <key> - +|XPENDING <key> g|XINFO STREAM <key>)"});
 }
 

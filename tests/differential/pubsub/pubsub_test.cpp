@@ -49,7 +49,7 @@ TEST(Differential, PubSub) {
   Generator listenerRequests(listening, 0);
   Generator publisherRequests(publishing, 1);
 
-  const Server redisServer({}, Server::Kind::Redis70);
+  const Server redisServer({}, Server::Kind::Redis);
   LocalEngine dictumServer;
   auto dictum = dictumServer.connect();
   auto redis = redisServer.connect();
