@@ -134,7 +134,7 @@ constexpr Command bitCommands[] = {
      "Counts the bits that are set in a string, or in a part of it."},
     {"bitpos", bitpos, Arity{-3}, ReadOnly, firstKey, "key bit [start [end [BYTE|BIT]]]",
      "Returns the offset of the first bit that is set, or clear."},
-    {"bitop", bitop, Arity{-4}, Write | Grows, KeyPositions{2, -1, 1},
+    {"bitop", bitop, Arity{-4}, Write | Grows, KeyPositions{2, -1, 1}.usedTo(use::overwrite, use::read),
      "<AND|OR|XOR|NOT> destkey key [key ...]", "Combines strings bit by bit, and stores the result."},
 };
 

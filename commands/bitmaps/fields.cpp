@@ -111,8 +111,21 @@ Status bitfield(Call& call) {
   return {};
 }
 
+KeyUse useOfBitfield(Words words) {
+  Arguments args(Names(words), 2);
+  while (!args.done()) {
+    if (args.accept("get", 2))
+      args.take(2);
+    else if (args.accept("overflow", 1))
+      args.take(1);
+    else
+      return use::readAndUpdate;
+  }
+  return use::read;
+}
+
 constexpr Command fieldCommands[] = {
-    {"bitfield", bitfield, Arity{-2}, Write | Grows, firstKey,
+    {"bitfield", bitfield, Arity{-2}, Write | Grows, firstKey.withUseFrom(useOfBitfield),
      "key [<GET encoding offset|SET encoding offset value|INCRBY encoding offset increment|"
      "OVERFLOW <WRAP|SAT|FAIL>> ...]",
      "Reads, writes and adds to integers of any width, at any bit of a string."},

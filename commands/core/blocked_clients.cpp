@@ -1,5 +1,7 @@
 #include "commands/core/blocked_clients.hpp"
 
+#include <cassert>
+
 namespace dictum::commands {
 
 BlockedClients::BlockedClients(store::Store& store, Clients& clients) : store_(store), clients_(clients) {
@@ -8,6 +10,14 @@ BlockedClients::BlockedClients(store::Store& store, Clients& clients) : store_(s
 
 store::Deadline BlockedClients::nextDeadline() const noexcept {
   return deadlines_.empty() ? std::nullopt : store::Deadline(deadlines_.begin()->first);
+}
+
+std::size_t BlockedClients::keysWatchedForDeletion() const {
+  std::set<std::pair<int, std::string_view>> keys;
+  for (const auto& [id, waiter] : waiters_)
+    if (waiter.endsWithKey)
+      for (const auto& [key, ticket] : waiter.tickets) keys.emplace(waiter.client->database->index(), key);
+  return keys.size();
 }
 
 void BlockedClients::block(Client& client, const Registered& command, Words request, const Wait& wait) {
@@ -19,7 +29,7 @@ void BlockedClients::block(Client& client, const Registered& command, Words requ
                 .deadline = wait.deadline,
                 .type = wait.type,
                 .endsWithKey = wait.endsWithKey,
-                .inVain = wait.inVain,
+                .stillHasNothing = wait.stillHasNothing,
                 .lastReply = wait.lastReply};
   for (const std::string_view key : wait.keys.words()) {
     const auto [ticket, added] = waiter.tickets.try_emplace(std::string(key));
@@ -54,7 +64,7 @@ void BlockedClients::serveKey(const store::ReadyKey& ready,
     const store::Entry* entry = database.peek(key)->entry();
     if (!entry && endingWithKey_ == 0) return;
     if (!waiter.endsWithKey && (!entry || entry->type() != waiter.type)) continue;
-    if (waiter.inVain && waiter.inVain(key)) continue;
+    if (waiter.stillHasNothing && waiter.stillHasNothing(key)) continue;
 
     Client& client = *waiter.client;
     // One whose connection is on its way out would take an element and never deliver it.
@@ -97,6 +107,7 @@ void BlockedClients::forget(Client& client) {
   for (const auto& [key, ticket] : waiter.tickets) client.database->blocked().leave(key, ticket);
   if (waiter.deadline) deadlines_.erase({*waiter.deadline, client.id});
   if (waiter.endsWithKey) --endingWithKey_;
+  assert(deadlines_.size() <= waiters_.size() && endingWithKey_ <= waiters_.size());
 }
 
 }  // namespace dictum::commands

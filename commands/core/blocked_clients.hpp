@@ -19,12 +19,17 @@ namespace dictum::commands {
 
 /// The clients that wait for keys. A blocked request is simply run again when one of its keys may serve it,
 /// the oldest first. If it blocks again it keeps its place and its deadline.
+///
+/// Invariant: a waiter is in the queue of each of its keys, and in `deadlines_` if it has a deadline; nobody
+/// else is in either.
 class BlockedClients {
  public:
   BlockedClients(store::Store& store, Clients& clients);
 
   std::size_t size() const noexcept { return waiters_.size(); }
   std::size_t withDeadline() const noexcept { return deadlines_.size(); }
+  /// How many keys someone waits on who is also woken if the key goes.
+  std::size_t keysWatchedForDeletion() const;
   store::Deadline nextDeadline() const noexcept;
 
   void block(Client& client, const Registered& command, Words request, const Wait& wait);
@@ -45,7 +50,7 @@ class BlockedClients {
     store::Deadline deadline;
     store::Type type;
     bool endsWithKey;
-    std::function<bool(Key)> inVain;
+    std::function<bool(Key)> stillHasNothing;
     std::function<void(protocol::Reply)> lastReply;
   };
 

@@ -22,11 +22,6 @@ class BlockedClients;
 
 /// What the dispatcher lends to every call.
 struct CallContext {
-  Error wrongArity(const Command& command) {
-    error = store::concat("ERR wrong number of arguments for '", command.name, "' command");
-    return {error};
-  }
-
   store::Store& store;
   Effects& effects;
   BlockedClients& blocked;
@@ -64,7 +59,7 @@ class Call {
     context_.error = store::concat(errorPart(parts)...);
     return {context_.error};
   }
-  Error wrongArity() const { return context_.wrongArity(command); }
+  Error wrongArity() const { return error(wrongArityError(command)); }
   /// For arguments that a subcommand does not take, where its arity cannot say so.
   Error misusedSubcommand() const {
     const Words words = args.request().words();

@@ -57,7 +57,7 @@ struct Client {
     Monitor,
     /// Receives this server's effects.
     Replica,
-    /// Sends effects: a primary, or the log that is being loaded.
+    /// Sends effects: a primary, or the AOF that is being loaded.
     Primary,
   };
 
@@ -86,13 +86,15 @@ struct Client {
   Login login = Login::In;
   Role role = Role::Normal;
   bool noEvict = false;
+  /// It has sent CLIENT CAPA redirect.
+  bool acceptsRedirects = false;
   /// More output has waited for it than its limit allows.
   bool overflowed = false;
   /// It is on the list that `Clients::takeWoken` returns.
   bool woken = false;
   std::optional<Transaction> transaction;
 
-  /// Where its latest effects end, in the log and in the stream to the replicas.
+  /// Where its latest effects end, in the AOF and in the stream to the replicas.
   std::uint64_t aofOffset = 0;
   std::uint64_t replicationOffset = 0;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <utility>
@@ -67,6 +68,10 @@ class Clients {
   void postpone(Client& client) {
     client.state = Client::State::Postponed;
     postponed_.push_back(client.id);
+  }
+  std::size_t postponedCount() const noexcept {
+    return std::ranges::count(byId_, Client::State::Postponed,
+                              [](const auto& one) { return one.second->state; });
   }
   void resumePostponed() {
     for (const ClientId id : std::exchange(postponed_, {})) {

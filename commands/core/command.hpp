@@ -2,11 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "commands/core/categories.hpp"
 #include "commands/core/key_positions.hpp"
 #include "commands/core/status.hpp"
+#include "store/text/concat.hpp"
 
 namespace dictum::commands {
 
@@ -23,7 +26,7 @@ struct Arity {
   }
 };
 
-/// What a command is like. The first group are those that COMMAND reports, under Redis's names.
+/// What a command is like. The first group are those that COMMAND reports.
 enum Flag : std::uint32_t {
   NoFlags = 0,
   Write = 1U << 0,
@@ -42,10 +45,14 @@ enum Flag : std::uint32_t {
   NoMulti = 1U << 11,
   /// Runs while a script is taking too long.
   WhileBusy = 1U << 12,
+  /// Runs a script, and so is shown to MONITOR before the commands that it calls, and not after it has run.
+  RunsScript = 1U << 13,
+  /// Its commands are in SLOWLOG one by one, and it is not.
+  NoSlowLog = 1U << 14,
 
   /// Is not `Write`, yet may have effects.
   MayReplicate = 1U << 16,
-  /// Is not `Fast` to Redis, yet too short for the clock to move.
+  /// Is not `Fast` to Redis, yet so quick that the clock need not be read again after it.
   Brief = 1U << 17,
   /// Runs on a RESP2 connection that has subscriptions.
   WhileSubscribed = 1U << 18,
@@ -70,13 +77,19 @@ struct Command {
   std::uint32_t flags;
   KeyPositions keys;
   /// What follows the name: `key value [NX|XX] [EX seconds|KEEPTTL]`. Keywords are in capitals, `[a]` is
-  /// optional,
-  /// `<a|b>` is a choice that must be made, and `a b [a b ...]` repeats.
+  /// optional, `<a|b>` is a choice that must be made, and `a b [a b ...]` repeats.
   std::string_view syntax;
   std::string_view summary;
+  /// The ACL categories of its subject, where those are not its group's. The table fills in the group's, and
+  /// adds those that follow from the flags.
+  Categories categories = 0;
 
   constexpr bool has(std::uint32_t anyOf) const noexcept { return (flags & anyOf) != 0; }
 };
+
+inline std::string wrongArityError(const Command& command) {
+  return store::concat("ERR wrong number of arguments for '", command.name, "' command");
+}
 
 enum class Group : std::uint8_t {
   String,

@@ -1,6 +1,7 @@
 #include "commands/core/command_table.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "commands/core/call.hpp"
 #include "store/text/concat.hpp"
@@ -22,6 +23,49 @@ Status help(Call& call) {
   return {};
 }
 
+Categories categoriesOf(Group group) noexcept {
+  switch (group) {
+    case Group::String: return category::String;
+    case Group::Generic: return category::Keyspace;
+    case Group::Hash: return category::Hash;
+    case Group::Set: return category::Set;
+    case Group::List: return category::List;
+    case Group::SortedSet: return category::SortedSet;
+    case Group::Bitmap: return category::Bitmap;
+    case Group::HyperLogLog: return category::HyperLogLog;
+    case Group::Geo: return category::Geo;
+    case Group::Stream: return category::Stream;
+    case Group::Transactions: return category::Transaction;
+    case Group::Scripting: return category::Scripting;
+    case Group::Connection: return category::Connection;
+    case Group::PubSub:
+    case Group::Server: break;
+  }
+  return 0;
+}
+
+Categories categoriesFromFlags(const Command& row) noexcept {
+  constexpr std::pair<std::uint32_t, Categories> implied[] = {
+      {Write, category::Write}, {Messaging, category::PubSub}, {Admin, category::Admin},
+      {Fast, category::Fast},   {Blocks, category::Blocking},  {Admin | Dangerous, category::Dangerous}};
+  Categories categories = row.has(Fast) ? Categories{} : category::Slow;
+  for (const auto& [flags, category] : implied)
+    if (row.has(flags)) categories |= category;
+  // What a script reads is decided by the commands that it calls.
+  if (row.has(ReadOnly) && !row.has(RunsScript)) categories |= category::Read;
+  return categories;
+}
+
+/// Fills in what a row leaves to its group and its flags.
+Command completed(Command row, Group group) noexcept {
+  if (row.categories == 0 && row.handler != nullptr) row.categories = categoriesOf(group);
+  row.categories |= categoriesFromFlags(row);
+  if (row.keys.firstUse != 0) return row;
+  const KeyUse ofKeys = row.has(ReadOnly) ? use::read : use::readAndUpdate;
+  row.keys = row.keys.usedTo(row.has(Messaging) ? KeyUse{use::NotKey} : ofKeys);
+  return row;
+}
+
 const Registered* withSubcommand(const Registered& command, Words words) noexcept {
   if (command.subcommands.empty() || words.size() == 1) return &command;
   const auto named = std::ranges::find_if(command.subcommands, [&](const Registered* subcommand) {
@@ -39,10 +83,21 @@ void CommandTable::add(Group group, std::span<const Command> rows, void* owner) 
     Registered** const found = byName_.find(row.name.substr(0, row.name.find('|')));
     check(found != nullptr, "a subcommand was declared before its container");
     Registered& container = **found;
+    if (added.ownName() == "help") {
+      check(container.subcommands.empty(), "a HELP of its own must be a container's first subcommand");
+      container.subcommands.push_back(&added);
+      continue;
+    }
     if (container.subcommands.empty()) {
       const std::string& name = madeNames_.emplace_back(store::concat(container.name, "|help"));
-      const Command helpRow{
-          name, help, Arity{2}, WhileLoading | WhileStale, noKeys, "", "Lists the subcommands."};
+      const Command helpRow{name,
+                            help,
+                            Arity{2},
+                            WhileLoading | WhileStale,
+                            noKeys,
+                            "",
+                            "Lists the subcommands.",
+                            container.categories & category::Connection};
       container.subcommands.push_back(&addOne(group, helpRow, &container));
     }
     container.subcommands.insert(container.subcommands.end() - 1, &added);
@@ -54,7 +109,8 @@ void CommandTable::add(Group group, std::span<const Command> rows, void* owner) 
 Registered& CommandTable::addOne(Group group, const Command& row, void* owner) {
   const std::uint8_t nameWords = row.name.find('|') == std::string_view::npos ? 1 : 2;
   const auto index = static_cast<std::uint16_t>(commands_.size());
-  Registered& added = commands_.emplace_back(Registered{row, group, nameWords, index, owner});
+  Registered& added =
+      commands_.emplace_back(Registered{completed(row, group), group, nameWords, index, owner});
   spellings_ = {};
   addName(added.name, added);
   return added;

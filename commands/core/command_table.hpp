@@ -16,8 +16,8 @@ namespace dictum::commands {
 
 class CommandTable {
  public:
-  /// Adds rows that outlive the table, and a HELP for each container among them. A container comes before its
-  /// subcommands. `owner` is the object for the rows whose handler is a `method`.
+  /// Adds rows that outlive the table, and a HELP for each container that brings none. A container comes
+  /// before its subcommands. `owner` is the object for the rows whose handler is a `method`.
   void add(Group group, std::span<const Command> rows, void* owner = nullptr);
 
   /// Makes a command answer to `newName` alone, or to nothing if that is empty. `name` must be found and be

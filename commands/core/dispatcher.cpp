@@ -1,15 +1,12 @@
 #include "commands/core/dispatcher.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
-
-#include "commands/core/unknown_command.hpp"
 
 namespace dictum::commands {
 
 namespace {
-
-bool isExec(const Request& request) { return request.command != nullptr && request.command->name == "exec"; }
 
 /// A web page can make a browser send a request to a local port, with commands in its body.
 bool speaksHttp(const Request& request) {
@@ -40,12 +37,12 @@ bool alwaysAnswered(const Request& request) {
 
 Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock)
     : environment_(store.environment()),
-      table_(table),
       clients_(clients),
       clock_(clock),
       stopwatch_(clock),
       blocked_(store, clients),
       pause_(store.environment(), clients),
+      gate_(store, table, clients, pause_),
       context_{store, effects_, blocked_} {
   readClock();
 }
@@ -59,6 +56,7 @@ void Dispatcher::connect(Client& client) {
 
 void Dispatcher::run(Client& client, const Request& request) {
   const Registered& command = *request.command;
+  assert(command.arity.admits(request.words.size()));
   const std::uint64_t changesBefore = environment_.counters.changes;
   if (context_.depth++ == 0) {
     current_ = &client;
@@ -87,8 +85,8 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
     client.state = Client::State::Killed;
     return true;
   }
-  const Status admitted = admit(client, request);
-  if (!admitted.failed() && !busy_ && mustWait(client, request)) {
+  const Status admitted = gate_.admit(client, request);
+  if (!admitted.failed() && gate_.mustWait(client, request)) {
     clients_.postpone(client);
     return false;
   }
@@ -100,7 +98,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   if (admitted.failed()) {
     reject(client, request, admitted);
   } else if (client.transaction && !request.command->has(Immediate)) {
-    enqueue(client, request, flagsOf_(request));
+    enqueue(client, request, gate_.flagsOf(request));
   } else {
     runInMode(client, request);
     answered = answered || alwaysAnswered(request) ||
@@ -111,7 +109,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   if (client.state == Client::State::Blocked) client.replies = before;
 
   // While busy, the command that takes so long is still running, and its unit goes on.
-  if (!admitted.failed() && !busy_) finish(client, *request.command);
+  if (!admitted.failed() && !gate_.busy()) finish(client, *request.command);
   return true;
 }
 
@@ -121,77 +119,11 @@ void Dispatcher::runInMode(Client& client, const Request& request) {
   environment_.recordsAccess = recorded;
 }
 
-Status Dispatcher::validate(const Request& request) {
-  const Words words = request.words.words();
-  if (request.command && request.command->arity.admits(words.size())) return {};
-  if (request.command) return context_.wrongArity(*request.command);
-  context_.error = unknownCommandError(table_, words);
-  return Error{context_.error};
-}
-
-Status Dispatcher::admit(const Client& client, const Request& request) {
-  if (const Status valid = validate(request); valid.failed()) return valid;
-  const Registered& command = *request.command;
-  if (clients_.mustLogIn(client) && !command.has(NoAuth)) return errors::notLoggedIn;
-  if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
-  if (!busy_) checkMemory();
-  // Whatever is queued takes memory.
-  const std::uint32_t queuing = client.transaction && !command.has(Immediate) ? Grows : NoFlags;
-  if (const Status clear = obstacles_.check(flagsToRun(client, request) | queuing); clear.failed())
-    return clear;
-  if (client.subscriptions.any() && client.version == protocol::Version::Resp2 &&
-      !command.has(WhileSubscribed)) {
-    context_.error =
-        store::concat("ERR Can't execute '", command.name,
-                      "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in "
-                      "this context");
-    return Error{context_.error};
-  }
-  if (busy_ && !command.has(WhileBusy)) return *busy_;
-  return {};
-}
-
-/// EXEC stands for what is queued.
-std::uint32_t Dispatcher::flagsToRun(const Client& client, const Request& request) const {
-  return isExec(request) && client.transaction ? client.transaction->flags : flagsOf_(request);
-}
-
-void Dispatcher::checkMemory() {
-  const bool full = store::heap::used() > memoryCeiling_ && !makeRoom_();
-  if (full != obstacles_.stands(Obstacle::OutOfMemory))
-    obstacles_.set(Obstacle::OutOfMemory, full, errors::outOfMemory);
-}
-
-bool Dispatcher::mustWait(const Client& client, const Request& request) const {
-  // A replica must go on acknowledging, as a failover waits for that.
-  if (pause_.active() && client.role != Client::Role::Replica &&
-      pause_.holdsBack(flagsToRun(client, request)))
-    return true;
-  if (!client.transaction) return snapshotDefers(client, request);
-  return isExec(request) && snapshotDefers(client, *client.transaction);
-}
-
-bool Dispatcher::snapshotDefers(const Client& client, const Transaction& transaction) const {
-  if (!environment_.saver) return false;
-  store::Database* database = client.database;
-  for (const SavedRequest& queued : transaction.queue) {
-    const Request request = queued.request();
-    if (changesDeferredKey(*database, request)) return true;
-    const auto index =
-        request.command->name == "select" ? store::parseInteger(request.words[1].bytes) : std::nullopt;
-    if (index && *index >= 0 && *index < store().databaseCount())
-      database = &store().database(static_cast<int>(*index));
-  }
-  return false;
-}
-
-bool Dispatcher::changesDeferredKey(store::Database& database, const Request& request) {
-  if (!request.command->has(Write | MayReplicate)) return false;
-  bool deferred = false;
-  request.command->keys.forEach(request.words.words(), [&](std::size_t position) {
-    deferred = database.snapshotDefers(request.words[position]) || deferred;
-  });
-  return deferred;
+void Dispatcher::runQueued(Client& client, const Request& request) {
+  if (const Status admitted = gate_.admitQueued(client, request); admitted.failed())
+    reject(client, request, admitted);
+  else
+    run(client, request);
 }
 
 void Dispatcher::reject(Client& client, const Request& request, Status status) {
@@ -237,15 +169,22 @@ void Dispatcher::serveBlocked() {
   if (context_.depth > 0) return;
   blocked_.serve([this](Client& client, const Request& request) {
     const auto start = client.reply().mark();
-    // It was counted when it blocked.
-    --request.command->counters.calls;
-    --counters_.commands;
-    stopwatch_.setResuming(true);
-    runInMode(client, request);
-    stopwatch_.setResuming(false);
+    if (const Status admitted = gate_.admitResumed(client, request); admitted.failed())
+      reject(client, request, admitted);
+    else
+      resume(client, request);
     if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
     endUnit(client);
   });
+}
+
+void Dispatcher::resume(Client& client, const Request& request) {
+  // It was counted when it blocked.
+  --request.command->counters.calls;
+  --counters_.commands;
+  stopwatch_.setResuming(true);
+  runInMode(client, request);
+  stopwatch_.setResuming(false);
 }
 
 void Dispatcher::keyDropped(int database, std::string_view key) {
@@ -261,7 +200,7 @@ void Dispatcher::readClock() noexcept {
 }
 
 void Dispatcher::fireDeadlines() {
-  if (busy_) return;
+  if (gate_.busy()) return;
   readClock();
   blocked_.timeOut(environment_.now);
   if (pause_.end() && *pause_.end() <= environment_.now)

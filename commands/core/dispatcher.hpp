@@ -1,8 +1,8 @@
 #pragma once
 
+#include <cassert>
 #include <chrono>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <string_view>
 
@@ -13,11 +13,10 @@
 #include "commands/core/command_table.hpp"
 #include "commands/core/effects.hpp"
 #include "commands/core/error_counts.hpp"
-#include "commands/core/obstacles.hpp"
+#include "commands/core/gate.hpp"
 #include "commands/core/pause.hpp"
 #include "commands/core/stopwatch.hpp"
 #include "store/keyspace/store.hpp"
-#include "store/memory/heap.hpp"
 
 namespace dictum::commands {
 
@@ -26,7 +25,11 @@ struct DispatchCounters {
   ErrorCounts errors;
 };
 
-/// The one way to run a command, whoever asks.
+/// The one way to run a command, whoever asks. Whether it may run is the `Gate`'s to say.
+///
+/// Invariants:
+/// - The store's clock stands still, and no blocked client is served, while any command is running.
+/// - A message for the client whose command is running follows that command's whole reply.
 class Dispatcher {
  public:
   Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock);
@@ -38,11 +41,8 @@ class Dispatcher {
   /// blocked clients are served. Returns false if a pause or a snapshot holds it back: send it again when the
   /// client is woken.
   bool execute(Client& client, const Request& request) {
-    const bool plain = request.command != nullptr && request.command->arity.admits(request.words.size()) &&
-                       client.ordinary() && !pause_.active() && !busy_ &&
-                       !obstacles_.concern(request.command->flags) && store::heap::used() <= memoryCeiling_ &&
-                       !snapshotDefers(client, request);
-    if (!plain) [[unlikely]]
+    assert(client.running());
+    if (!gate_.isOpenFor(client, request)) [[unlikely]]
       return executeSlowPath(client, request);
     client.lastCommand = request.command;
     run(client, request);
@@ -50,33 +50,22 @@ class Dispatcher {
     return true;
   }
 
-  /// The error for a request whose command is unknown, or has another number of arguments.
-  Status validate(const Request& request);
-
-  /// Runs a valid request as part of the command that is running, and writes its reply or error to the
-  /// client.
+  /// Runs a request that the gate has admitted, or an effect, as part of the command that is running, and
+  /// writes its reply or error to the client.
   void run(Client& client, const Request& request);
+
+  /// As `run`, for a request of the transaction that EXEC is running. It asks the gate first.
+  void runQueued(Client& client, const Request& request);
 
   /// Ends the unit of effects of what `run` has run, where no `execute` does.
   void endUnit(Client& client);
 
-  /// Whether a valid request, or any of a transaction's, had better wait for the snapshot that is running.
-  bool snapshotDefers(const Client& client, const Request& request) const {
-    return environment_.saver != nullptr && changesDeferredKey(*client.database, request);
+  Status validate(const Request& request) { return gate_.validate(request); }
+  bool snapshotDefers(const Client& client, const auto& what) const {
+    return gate_.snapshotDefers(client, what);
   }
-  bool snapshotDefers(const Client& client, const Transaction& transaction) const;
-
-  /// A request that finds more than `ceiling` bytes in use first calls `makeRoom`. If that returns false,
-  /// commands that take memory are refused.
-  void onMemoryCeiling(std::function<bool()> makeRoom) { makeRoom_ = std::move(makeRoom); }
-  void setMemoryCeiling(std::size_t ceiling) noexcept { memoryCeiling_ = ceiling; }
-
-  /// While this is set, it is the reply to all commands but those flagged `WhileBusy`.
-  void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
-  std::optional<Error> busy() const noexcept { return busy_; }
-
-  /// For the one family whose flags depend on the arguments: a script may promise not to write.
-  void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
+  std::optional<Error> busy() const noexcept { return gate_.busy(); }
+  Obstacles& obstacles() noexcept { return gate_.obstacles(); }
 
   void setMeter(Meter& meter) noexcept { stopwatch_.setMeter(meter); }
 
@@ -96,22 +85,21 @@ class Dispatcher {
   /// Serves the clients whose keys have changed, unless a command is running.
   void serveBlocked();
 
+  /// The client whose request is running; for a command of a script, the script's caller.
+  const Client& caller() const noexcept { return *current_; }
+
   store::Store& store() const noexcept { return context_.store; }
   const Clock& clock() const noexcept { return clock_; }
   Effects& effects() noexcept { return effects_; }
   BlockedClients& blocked() noexcept { return blocked_; }
   Pause& pause() noexcept { return pause_; }
-  Obstacles& obstacles() noexcept { return obstacles_; }
+  Gate& gate() noexcept { return gate_; }
   DispatchCounters& counters() noexcept { return counters_; }
 
  private:
   bool executeSlowPath(Client& client, const Request& request);
   void runInMode(Client& client, const Request& request);
-  Status admit(const Client& client, const Request& request);
-  std::uint32_t flagsToRun(const Client& client, const Request& request) const;
-  void checkMemory();
-  bool mustWait(const Client& client, const Request& request) const;
-  static bool changesDeferredKey(store::Database& database, const Request& request);
+  void resume(Client& client, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
   void passOnTime() noexcept {
@@ -129,27 +117,20 @@ class Dispatcher {
   }
 
   store::Environment& environment_;
-  const CommandTable& table_;
   Clients& clients_;
   const Clock& clock_;
   Stopwatch stopwatch_;
   Effects effects_;
   BlockedClients blocked_;
   Pause pause_;
-  Obstacles obstacles_;
+  Gate gate_;
   CallContext context_;
-  std::size_t memoryCeiling_ = SIZE_MAX;
-  std::function<bool()> makeRoom_ = [] { return false; };
-  std::optional<Error> busy_;
   /// The client whose request is running, where its reply starts, and the messages that wait for that to be
   /// whole.
   Client* current_ = nullptr;
   std::size_t replyStart_ = 0;
   protocol::Buffer pushes_;
   DispatchCounters counters_;
-  std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
-    return request.command->flags;
-  };
 };
 
 }  // namespace dictum::commands

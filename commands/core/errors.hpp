@@ -41,6 +41,11 @@ inline constexpr Error timeoutOutOfRange{"ERR timeout is out of range"};
 inline constexpr Error notLoggedIn{"NOAUTH Authentication required."};
 inline constexpr Error outOfMemory{"OOM command not allowed when used memory > 'maxmemory'."};
 inline constexpr Error notInTransaction{"ERR Command not allowed inside a transaction"};
+inline constexpr Error scriptCallUnknown{"ERR Unknown Redis command called from script"};
+inline constexpr Error scriptCallArity{"ERR Wrong number of args calling Redis command from script"};
+inline constexpr Error scriptCallForbidden{"ERR This Redis command is not allowed from script"};
+inline constexpr Error scriptCallWrites{"ERR Write commands are not allowed from read-only scripts."};
+
 }  // namespace errors
 
 }  // namespace dictum::commands

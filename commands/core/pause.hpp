@@ -14,7 +14,7 @@ class Pause {
  public:
   enum class Scope : std::uint8_t { None, Writes, All };
   /// Each has a pause of its own, which no other widens, lengthens or lifts.
-  enum class Purpose : std::uint8_t { Client, Aof, Shutdown };
+  enum class Purpose : std::uint8_t { Client, Aof, Shutdown, Failover };
 
   Pause(store::Environment& environment, Clients& clients) noexcept
       : environment_(environment), clients_(clients) {}
@@ -39,7 +39,7 @@ class Pause {
 
   store::Environment& environment_;
   Clients& clients_;
-  std::array<Scope, 3> scopes_{};
+  std::array<Scope, 4> scopes_{};
   Scope widest_ = Scope::None;
   store::Millis end_ = 0;
 };

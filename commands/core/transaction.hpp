@@ -31,6 +31,10 @@ class SavedRequest {
   std::vector<std::string_view> words_;
 };
 
+inline bool isExec(const Request& request) noexcept {
+  return request.command != nullptr && request.command->name == "exec";
+}
+
 /// What has come since MULTI.
 struct Transaction {
   void add(const Request& request, std::uint32_t requestFlags);
@@ -53,6 +57,7 @@ class Watches {
   ~Watches() { clear(); }
 
   bool empty() const noexcept { return seen_.empty(); }
+  std::size_t size() const noexcept { return seen_.size(); }
   void add(store::Database& database, Key key);
   /// Whether any has been written to, or has expired.
   bool broken() const;

@@ -18,8 +18,8 @@ std::string_view quotable(std::string_view text, std::size_t limit = longestQuot
 
 /// These are unknown once they have been renamed.
 bool mayCarryPassword(std::string_view name) {
-  return isKeyword(name, "auth") || isKeyword(name, "hello") || isKeyword(name, "config") ||
-         isKeyword(name, "migrate");
+  return isKeyword(name, "auth") || isKeyword(name, "acl") || isKeyword(name, "hello") ||
+         isKeyword(name, "config") || isKeyword(name, "migrate");
 }
 
 }  // namespace

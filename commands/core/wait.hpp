@@ -19,7 +19,7 @@ struct Wait {
   /// The whole request to run again, if not the one that blocked.
   Words retry;
   /// If set, a quick test that a key which changed still has nothing for the request, which is then not run.
-  std::function<bool(Key)> inVain;
+  std::function<bool(Key)> stillHasNothing;
   /// If set, writes the reply of a wait that times out or is interrupted, in place of a null array.
   std::function<void(protocol::Reply)> lastReply;
 };

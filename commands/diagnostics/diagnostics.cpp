@@ -10,11 +10,6 @@ namespace {
 /// than the lowest threshold that LATENCY can have.
 constexpr std::chrono::microseconds longestUntimedCall{999};
 
-/// EVAL, FCALL and their variants.
-bool runsScript(const Registered& command) {
-  return command.group == Group::Scripting && !command.isSubcommand();
-}
-
 /// The client through which a script calls commands is the one that never connects and sends no effects.
 bool isScript(const Client& client) { return client.id == 0 && client.role == Client::Role::Normal; }
 
@@ -40,7 +35,7 @@ void Diagnostics::chooseSampling() {
 
 // A script is shown before the commands that it calls; anything else, EXEC too, once it has run.
 void Diagnostics::starting(const Client& client, const Request& request) {
-  if (!runsScript(*request.command)) return;
+  if (!request.command->has(RunsScript)) return;
   scriptCaller_ = &client;
   if (!isLoading(client)) monitors_.show(client, request, false);
 }
@@ -48,17 +43,17 @@ void Diagnostics::starting(const Client& client, const Request& request) {
 void Diagnostics::finished(const Client& client, const Request& request, const Measurement& measurement) {
   const Registered& command = *request.command;
   times_.record(command, measurement);
-  if (runsScript(command)) scriptCaller_ = nullptr;
+  if (command.has(RunsScript)) scriptCaller_ = nullptr;
   const bool fromScript = scriptCaller_ != nullptr && isScript(client);
   const Client& sender = fromScript ? *scriptCaller_ : client;
   if (isLoading(sender)) return;
 
   latency_.observe(command.has(Fast) ? "fast-command" : "command", measurement.duration);
   // A transaction's commands are logged one by one, and a request that blocks when it is served.
-  if (slowLog_.wants(measurement.duration) && command.name != "exec" &&
+  if (slowLog_.wants(measurement.duration) && !command.has(NoSlowLog) &&
       client.state != Client::State::Blocked)
     slowLog_.add(sender, request, measurement);
-  if (!runsScript(command) && measurement.kind != Measurement::Kind::Resumed)
+  if (!command.has(RunsScript) && measurement.kind != Measurement::Kind::Resumed)
     monitors_.show(client, request, fromScript);
 }
 

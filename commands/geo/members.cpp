@@ -80,7 +80,7 @@ Status geodist(Call& call) {
 }
 
 constexpr Command memberCommands[] = {
-    {"geoadd", geoadd, Arity{-5}, Write | Grows, firstKey.withMembers(4, 3),
+    {"geoadd", geoadd, Arity{-5}, Write | Grows, firstKey.withMembers(4, 3).usedTo(use::update),
      "key [NX|XX] [CH] longitude latitude member [longitude latitude member ...]",
      "Puts members at places on the earth, in a sorted set."},
     {"geopos", geopos, Arity{-2}, ReadOnly, firstKey.withMembers(2, 1), "key [member [member ...]]",

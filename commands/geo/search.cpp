@@ -91,18 +91,23 @@ void findDestinations(Words words, std::vector<std::size_t>& positions) {
     if (isKeyword(words[at], "store") || isKeyword(words[at], "storedist")) positions.push_back(++at);
 }
 
+template <int FirstOption>
+constexpr KeySpec destinationSpecs[] = {{KeySpec::Search::Keyword, use::overwrite, FirstOption, "STORE"},
+                                        {KeySpec::Search::Keyword, use::overwrite, FirstOption, "STOREDIST"}};
+
 constexpr Command searchCommands[] = {
     {"geosearch", geosearch, Arity{-7}, ReadOnly, firstKey,
      "key <FROMMEMBER member|FROMLONLAT longitude latitude> "
      "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
      "[ASC|DESC] [COUNT count [ANY]] [WITHCOORD] [WITHDIST] [WITHHASH]",
      "Returns the members that lie in a circle or a box."},
-    {"geosearchstore", geosearchstore, Arity{-8}, Write | Grows, twoKeys,
+    {"geosearchstore", geosearchstore, Arity{-8}, Write | Grows, twoKeys.usedTo(use::overwrite, use::read),
      "destination source <FROMMEMBER member|FROMLONLAT longitude latitude> "
      "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
      "[ASC|DESC] [COUNT count [ANY]] [STOREDIST]",
      "Stores the members that lie in a circle or a box."},
-    {"georadius", georadius, Arity{-6}, Write | Grows, firstKey.withFinder(findDestinations),
+    {"georadius", georadius, Arity{-6}, Write | Grows,
+     firstKey.withFinder(findDestinations, destinationSpecs<6>).usedTo(use::read, use::overwrite),
      "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "
      "[ASC|DESC] [STORE key|STOREDIST key]",
      "An older way to return or store the members near a point."},
@@ -110,7 +115,8 @@ constexpr Command searchCommands[] = {
      "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "
      "[ASC|DESC]",
      "An older way to return the members near a point."},
-    {"georadiusbymember", georadiusbymember, Arity{-5}, Write | Grows, firstKey.withFinder(findDestinations),
+    {"georadiusbymember", georadiusbymember, Arity{-5}, Write | Grows,
+     firstKey.withFinder(findDestinations, destinationSpecs<5>).usedTo(use::read, use::overwrite),
      "key member radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] [ASC|DESC] "
      "[STORE key|STOREDIST key]",
      "An older way to return or store the members near a member."},

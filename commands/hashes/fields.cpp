@@ -136,13 +136,13 @@ constexpr KeyPositions keyAndFields = firstKey.withMembers(2, 1);
 constexpr KeyPositions keyAndPairs = firstKey.withMembers(2, 2);
 
 constexpr Command fieldCommands[] = {
-    {"hset", hset, Arity{-4}, Write | Grows | Fast, keyAndPairs, "key field value [field value ...]",
-     "Writes fields of a hash, and counts those that are new."},
-    {"hmset", hmset, Arity{-4}, Write | Grows | Fast, keyAndPairs, "key field value [field value ...]",
-     "Does what HSET does, but replies OK."},
-    {"hsetnx", hsetnx, Arity{4}, Write | Grows | Fast, keyAndPairs, "key field value",
+    {"hset", hset, Arity{-4}, Write | Grows | Fast, keyAndPairs.usedTo(use::update),
+     "key field value [field value ...]", "Writes fields of a hash, and counts those that are new."},
+    {"hmset", hmset, Arity{-4}, Write | Grows | Fast, keyAndPairs.usedTo(use::update),
+     "key field value [field value ...]", "Does what HSET does, but replies OK."},
+    {"hsetnx", hsetnx, Arity{4}, Write | Grows | Fast, keyAndPairs.usedTo(use::insert), "key field value",
      "Writes a field unless the hash has it already."},
-    {"hdel", hdel, Arity{-3}, Write | Fast, keyAndFields, "key field [field ...]",
+    {"hdel", hdel, Arity{-3}, Write | Fast, keyAndFields.usedTo(use::removeFrom), "key field [field ...]",
      "Removes fields from a hash, and counts those that were there."},
     {"hincrby", hincrby, Arity{4}, Write | Grows | Fast, keyAndPairs, "key field increment",
      "Adds to the integer in a field; a missing field counts as 0."},
@@ -151,9 +151,9 @@ constexpr Command fieldCommands[] = {
     {"hget", hget, Arity{3}, ReadOnly | Fast, keyAndFields, "key field", "Reads one field of a hash."},
     {"hmget", hmget, Arity{-3}, ReadOnly | Fast, keyAndFields, "key field [field ...]",
      "Reads several fields of a hash."},
-    {"hexists", hexists, Arity{3}, ReadOnly | Fast, keyAndFields, "key field",
+    {"hexists", hexists, Arity{3}, ReadOnly | Fast, keyAndFields.usedTo(use::inspect), "key field",
      "Tells whether a hash has a field."},
-    {"hstrlen", hstrlen, Arity{3}, ReadOnly | Fast, keyAndFields, "key field",
+    {"hstrlen", hstrlen, Arity{3}, ReadOnly | Fast, keyAndFields.usedTo(use::inspect), "key field",
      "Counts the bytes of a field's value."},
 };
 

@@ -66,7 +66,8 @@ Status hrandfield(Call& call) {
 }
 
 constexpr Command listingCommands[] = {
-    {"hlen", hlen, Arity{2}, ReadOnly | Fast, firstKey, "key", "Counts the fields of a hash."},
+    {"hlen", hlen, Arity{2}, ReadOnly | Fast, firstKey.usedTo(use::inspect), "key",
+     "Counts the fields of a hash."},
     {"hkeys", hkeys, Arity{2}, ReadOnly, firstKey, "key", "Lists a hash's fields without their values."},
     {"hvals", hvals, Arity{2}, ReadOnly, firstKey, "key", "Lists a hash's values without their fields."},
     {"hgetall", hgetall, Arity{2}, ReadOnly, firstKey, "key", "Reads a whole hash."},

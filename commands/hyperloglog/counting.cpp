@@ -81,11 +81,12 @@ Status pfmerge(Call& call) {
 }
 
 constexpr Command countingCommands[] = {
-    {"pfadd", pfadd, Arity{-2}, Write | Grows | Fast, firstKey, "key [element [element ...]]",
-     "Adds elements to a HyperLogLog, and says whether that changed it."},
-    {"pfcount", pfcount, Arity{-2}, ReadOnly | MayReplicate, allKeys, "key [key ...]",
-     "Estimates how many distinct elements the HyperLogLogs hold between them."},
-    {"pfmerge", pfmerge, Arity{-2}, Write | Grows, allKeys, "destkey [sourcekey [sourcekey ...]]",
+    {"pfadd", pfadd, Arity{-2}, Write | Grows | Fast, firstKey.usedTo(use::insert),
+     "key [element [element ...]]", "Adds elements to a HyperLogLog, and says whether that changed it."},
+    {"pfcount", pfcount, Arity{-2}, ReadOnly | MayReplicate, allKeys.usedTo(use::RW | use::Access),
+     "key [key ...]", "Estimates how many distinct elements the HyperLogLogs hold between them."},
+    {"pfmerge", pfmerge, Arity{-2}, Write | Grows,
+     allKeys.usedTo(use::RW | use::Access | use::Insert, use::read), "destkey [sourcekey [sourcekey ...]]",
      "Adds the elements of other HyperLogLogs to one."},
 };
 

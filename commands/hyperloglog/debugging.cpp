@@ -72,8 +72,8 @@ Status pfselftest(Call& call) {
 }
 
 constexpr Command debuggingCommands[] = {
-    {"pfdebug", pfdebug, Arity{3}, Write | Grows | Admin, secondKey, "<ENCODING|DECODE|GETREG|TODENSE> key",
-     "Shows how a HyperLogLog is stored, or makes it dense."},
+    {"pfdebug", pfdebug, Arity{3}, Write | Grows | Admin, secondKey.usedTo(use::RW | use::Access),
+     "<ENCODING|DECODE|GETREG|TODENSE> key", "Shows how a HyperLogLog is stored, or makes it dense."},
     {"pfselftest", pfselftest, Arity{1}, Admin, noKeys, "",
      "Checks that both forms of HyperLogLog agree, and come near a known count."},
 };

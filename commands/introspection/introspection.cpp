@@ -3,6 +3,7 @@
 #include "commands/introspection/introspection.hpp"
 
 #include <algorithm>
+#include <array>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -58,9 +59,19 @@ Status describeEach(Call& call, protocol::Reply::Mark start, const Commands& com
   return {};
 }
 
-void writeStatusSet(protocol::Reply& reply, const std::vector<std::string_view>& texts) {
+void writeStatusSet(protocol::Reply& reply, const auto& texts) {
   reply.set(texts.size());
   for (const std::string_view text : texts) reply.status(text);
+}
+
+/// The first key, the last and the step, which is all that clients older than key specs know.
+void writeKeyRange(protocol::Reply& reply, const KeyPositions& keys) {
+  std::array<std::int64_t, 3> range{keys.first, keys.last, keys.step};
+  if (keys.first == 0 && !keys.finderSpecs.empty() && keys.finderSpecs[0].search == KeySpec::Search::Range) {
+    const KeySpec& spec = keys.finderSpecs[0];
+    range = {spec.index, spec.index + spec.last, spec.step};
+  }
+  for (const std::int64_t number : range) reply.integer(number);
 }
 
 void writeInfo(protocol::Reply& reply, const Registered& command) {
@@ -68,8 +79,7 @@ void writeInfo(protocol::Reply& reply, const Registered& command) {
   reply.bulk(command.name);
   reply.integer(command.arity.words);
   writeStatusSet(reply, flagNames(command));
-  for (const std::int8_t position : {command.keys.first, command.keys.last, command.keys.step})
-    reply.integer(position);
+  writeKeyRange(reply, command.keys);
   writeStatusSet(reply, aclCategories(command));
   // No tips: they tell a cluster's proxy where to send a request.
   reply.set(0);
@@ -131,18 +141,18 @@ Status getKeys(Call& call) {
   if (keySpecsOf(*command).empty() || command->has(Messaging)) return errors::getKeysWithoutKeys;
   if (!command->arity.admits(words.size())) return errors::getKeysWrongArity;
 
-  std::vector<Bytes> keys;
-  if (!command->keys.forEach(words, [&](std::size_t at) { keys.push_back(words[at]); })) keys.clear();
+  std::vector<KeyPositions::Access> keys = command->keys.accesses(words);
+  // A key is listed once, in whichever databases it is used.
+  keys.erase(std::ranges::unique(keys, {}, &KeyPositions::Access::position).begin(), keys.end());
   const bool countsNone =
       command->keys.countAt != 0 && store::parseInteger(words[command->keys.countAt]) == 0;
-  if ((keys.empty() || countsNone) && !keysAreOptional(*command)) return errors::getKeysBadArguments;
-  if (!WithFlags) return call.reply.bulks(keys);
+  if ((keys.empty() || countsNone) && !command->has(RunsScript)) return errors::getKeysBadArguments;
 
   call.reply.array(keys.size());
-  for (const Bytes& key : keys) {
-    call.reply.array(2);
-    call.reply.bulk(key);
-    writeKeyFlags(call.reply, *command, &key == keys.data());
+  for (const KeyPositions::Access& key : keys) {
+    if (WithFlags) call.reply.array(2);
+    call.reply.bulk(words[key.position]);
+    if (WithFlags) writeKeyFlags(call.reply, key.use);
   }
   return {};
 }
@@ -150,19 +160,20 @@ Status getKeys(Call& call) {
 constexpr std::uint32_t anyTime = WhileLoading | WhileStale;
 
 constexpr Command rows[] = {
-    {"command", info, Arity{-1}, anyTime, noKeys, "", "Describes every command."},
-    {"command|count", count, Arity{2}, anyTime, noKeys, "", "Returns how many commands there are."},
+    {"command", info, Arity{-1}, anyTime, noKeys, "", "Describes every command.", category::Connection},
+    {"command|count", count, Arity{2}, anyTime, noKeys, "", "Returns how many commands there are.",
+     category::Connection},
     {"command|docs", docs, Arity{-2}, anyTime, noKeys, "[command-name [command-name ...]]",
-     "Returns the summary and the arguments of the commands, or of all."},
+     "Returns the summary and the arguments of the commands, or of all.", category::Connection},
     {"command|getkeys", getKeys<false>, Arity{-3}, anyTime, noKeys, "command [arg [arg ...]]",
-     "Picks the keys out of a request."},
+     "Picks the keys out of a request.", category::Connection},
     {"command|getkeysandflags", getKeys<true>, Arity{-3}, anyTime, noKeys, "command [arg [arg ...]]",
-     "Picks the keys out of a request, and tells what it may do to each."},
+     "Picks the keys out of a request, and tells what it may do to each.", category::Connection},
     {"command|info", info, Arity{-2}, anyTime, noKeys, "[command-name [command-name ...]]",
-     "Returns the arity, flags and key positions of the commands, or of all."},
+     "Returns the arity, flags and key positions of the commands, or of all.", category::Connection},
     {"command|list", list, Arity{-2}, anyTime, noKeys,
      "[FILTERBY <MODULE module-name|ACLCAT category|PATTERN pattern>]",
-     "Returns the names of commands and subcommands."},
+     "Returns the names of commands and subcommands.", category::Connection},
 };
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <initializer_list>
 #include <utility>
 
-#include "commands/introspection/word_list.hpp"
+#include "store/text/concat.hpp"
 
 namespace dictum::commands::introspection {
 
@@ -50,43 +50,22 @@ std::vector<std::string_view> flagNames(const Registered& command) {
       {"blocking", command.has(Blocks)},
       {"loading", command.has(WhileLoading)},
       {"stale", command.has(WhileStale)},
+      {"skip_monitor", command.has(RunsScript)},
+      {"skip_slowlog", command.has(NoSlowLog)},
       {"fast", command.has(Fast)},
       {"no_auth", command.has(NoAuth)},
-      {"no_mandatory_keys", keysAreOptional(command)},
+      {"no_mandatory_keys", command.has(RunsScript)},
       {"no_multi", command.has(NoMulti)},
       {"movablekeys", command.keys.movable()},
       {"allow_busy", command.has(WhileBusy)},
   });
 }
 
-std::vector<std::string_view> aclCategories(const Registered& command) {
-  if (command.handler == nullptr && command.flags == NoFlags) return {"@slow"};
-  const auto in = [&](Group group) { return command.group == group; };
-  const bool sorts = isAmong(command.name, "sort sort_ro");
-  const bool onWholeDatabases = in(Group::Server) && command.has(Write | ReadOnly) && command.keys.first == 0;
-  return thoseThatHold({
-      {"@keyspace", (in(Group::Generic) && !sorts) || onWholeDatabases},
-      {"@read", command.has(ReadOnly) && !in(Group::Scripting)},
-      {"@write", command.has(Write)},
-      {"@set", in(Group::Set) || sorts},
-      {"@sortedset", in(Group::SortedSet) || sorts},
-      {"@list", in(Group::List) || sorts},
-      {"@hash", in(Group::Hash)},
-      {"@string", in(Group::String)},
-      {"@bitmap", in(Group::Bitmap)},
-      {"@hyperloglog", in(Group::HyperLogLog)},
-      {"@geo", in(Group::Geo)},
-      {"@stream", in(Group::Stream)},
-      {"@pubsub", command.has(Messaging)},
-      {"@admin", command.has(Admin)},
-      {"@fast", command.has(Fast)},
-      {"@slow", !command.has(Fast)},
-      {"@blocking", command.has(Blocks)},
-      {"@dangerous", command.has(Admin | Dangerous)},
-      {"@connection", in(Group::Connection) || command.name.starts_with("command")},
-      {"@transaction", in(Group::Transactions)},
-      {"@scripting", in(Group::Scripting)},
-  });
+std::vector<std::string> aclCategories(const Registered& command) {
+  std::vector<std::string> names;
+  for (std::size_t bit = 0; bit < std::size(category::names); ++bit)
+    if ((command.categories >> bit & 1U) != 0) names.push_back(store::concat('@', category::names[bit]));
+  return names;
 }
 
 }  // namespace dictum::commands::introspection

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -12,11 +13,6 @@ namespace dictum::commands::introspection {
 std::string_view groupName(Group group);
 std::vector<std::string_view> flagNames(const Registered& command);
 /// Each starts with `@`.
-std::vector<std::string_view> aclCategories(const Registered& command);
-
-/// Whether its count of keys may be 0.
-inline bool keysAreOptional(const Registered& command) {
-  return command.group == Group::Scripting && command.keys.movable();
-}
+std::vector<std::string> aclCategories(const Registered& command);
 
 }  // namespace dictum::commands::introspection

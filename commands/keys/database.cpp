@@ -48,13 +48,14 @@ Status swapdb(Call& call) {
 }
 
 constexpr Command databaseCommands[] = {
-    {"dbsize", dbsize, Arity{1}, ReadOnly | Fast, noKeys, "", "Counts the database's keys."},
+    {"dbsize", dbsize, Arity{1}, ReadOnly | Fast, noKeys, "", "Counts the database's keys.",
+     category::Keyspace},
     {"flushdb", flushdb, Arity{-1}, Write | Dangerous, noKeys, "[ASYNC|SYNC]",
-     "Deletes all of the database's keys."},
+     "Deletes all of the database's keys.", category::Keyspace},
     {"flushall", flushall, Arity{-1}, Write | Dangerous, noKeys, "[ASYNC|SYNC]",
-     "Deletes the keys of every database."},
+     "Deletes the keys of every database.", category::Keyspace},
     {"swapdb", swapdb, Arity{3}, Write | Fast | Dangerous, noKeys, "index1 index2",
-     "Exchanges the keys of two databases."},
+     "Exchanges the keys of two databases.", category::Keyspace},
 };
 
 }  // namespace

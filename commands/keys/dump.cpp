@@ -93,7 +93,7 @@ Status restoreKey(Call& call) {
 
 constexpr Command dumpCommands[] = {
     {"dump", dumpKey, Arity{2}, ReadOnly, firstKey, "key", "Returns a value as a payload for RESTORE."},
-    {"restore", restoreKey, Arity{-4}, Write | Grows | Dangerous, firstKey,
+    {"restore", restoreKey, Arity{-4}, Write | Grows | Dangerous, firstKey.usedTo(use::overwrite),
      "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]",
      "Makes a key from a payload that DUMP has given."},
 };

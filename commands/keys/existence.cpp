@@ -44,12 +44,16 @@ Status type(Call& call) {
 }
 
 constexpr Command existenceCommands[] = {
-    {"del", del, Arity{-2}, Write, allKeys, "key [key ...]", "Deletes keys, and counts those that existed."},
-    {"unlink", del, Arity{-2}, Write | Fast, allKeys, "key [key ...]", "The same as DEL."},
-    {"exists", exists, Arity{-2}, ReadOnly | Fast, allKeys, "key [key ...]", "Counts the keys that exist."},
-    {"touch", touch, Arity{-2}, ReadOnly | Fast, allKeys, "key [key ...]",
+    {"del", del, Arity{-2}, Write, allKeys.usedTo(use::deleteKey), "key [key ...]",
+     "Deletes keys, and counts those that existed."},
+    {"unlink", del, Arity{-2}, Write | Fast, allKeys.usedTo(use::deleteKey), "key [key ...]",
+     "The same as DEL."},
+    {"exists", exists, Arity{-2}, ReadOnly | Fast, allKeys.usedTo(use::inspect), "key [key ...]",
+     "Counts the keys that exist."},
+    {"touch", touch, Arity{-2}, ReadOnly | Fast, allKeys.usedTo(use::inspect), "key [key ...]",
      "Marks keys as just used, and counts those that exist."},
-    {"type", type, Arity{2}, ReadOnly | Fast, firstKey, "key", "Names the type of a key's value."},
+    {"type", type, Arity{2}, ReadOnly | Fast, firstKey.usedTo(use::inspect), "key",
+     "Names the type of a key's value."},
 };
 
 }  // namespace

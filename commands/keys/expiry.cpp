@@ -80,13 +80,13 @@ Status persist(Call& call) {
 }
 
 constexpr Command expiryCommands[] = {
-    {"expire", expire<inSeconds>, Arity{-3}, Write | Fast, firstKey, "key seconds [NX|XX|GT|LT]",
-     "Makes a key expire after some seconds."},
-    {"pexpire", expire<inMillis>, Arity{-3}, Write | Fast, firstKey, "key milliseconds [NX|XX|GT|LT]",
-     "Makes a key expire after some milliseconds."},
-    {"expireat", expire<atSecond>, Arity{-3}, Write | Fast, firstKey, "key unix-time-seconds [NX|XX|GT|LT]",
-     "Makes a key expire at a Unix time in seconds."},
-    {"pexpireat", expire<atMilli>, Arity{-3}, Write | Fast, firstKey,
+    {"expire", expire<inSeconds>, Arity{-3}, Write | Fast, firstKey.usedTo(use::update),
+     "key seconds [NX|XX|GT|LT]", "Makes a key expire after some seconds."},
+    {"pexpire", expire<inMillis>, Arity{-3}, Write | Fast, firstKey.usedTo(use::update),
+     "key milliseconds [NX|XX|GT|LT]", "Makes a key expire after some milliseconds."},
+    {"expireat", expire<atSecond>, Arity{-3}, Write | Fast, firstKey.usedTo(use::update),
+     "key unix-time-seconds [NX|XX|GT|LT]", "Makes a key expire at a Unix time in seconds."},
+    {"pexpireat", expire<atMilli>, Arity{-3}, Write | Fast, firstKey.usedTo(use::update),
      "key unix-time-milliseconds [NX|XX|GT|LT]", "Makes a key expire at a Unix time in milliseconds."},
     {"ttl", timeLeft<inSeconds>, Arity{2}, ReadOnly | Fast, firstKey, "key",
      "Returns the seconds that a key has left; -1 if it has no deadline, -2 if it is missing."},
@@ -95,7 +95,8 @@ constexpr Command expiryCommands[] = {
      "Returns a key's deadline as a Unix time in seconds."},
     {"pexpiretime", timeLeft<atMilli>, Arity{2}, ReadOnly | Fast, firstKey, "key",
      "As EXPIRETIME, in milliseconds."},
-    {"persist", persist, Arity{2}, Write | Fast, firstKey, "key", "Removes a key's deadline."},
+    {"persist", persist, Arity{2}, Write | Fast, firstKey.usedTo(use::update), "key",
+     "Removes a key's deadline."},
 };
 
 }  // namespace

@@ -37,13 +37,13 @@ Status refcount(Call& call, const store::Entry&) { return call.reply.integer(1);
 
 constexpr Command objectCommands[] = {
     {"object", nullptr, Arity{-2}, NoFlags, noKeys, "", "Tells how a value is stored."},
-    {"object|encoding", aboutEntry<encoding>, Arity{3}, ReadOnly, secondKey, "key",
+    {"object|encoding", aboutEntry<encoding>, Arity{3}, ReadOnly, secondKey.usedTo(use::inspect), "key",
      "Names a value's encoding as Redis would."},
-    {"object|freq", aboutEntry<frequency>, Arity{3}, ReadOnly, secondKey, "key",
+    {"object|freq", aboutEntry<frequency>, Arity{3}, ReadOnly, secondKey.usedTo(use::inspect), "key",
      "Returns how often a key is used, which only an LFU policy tracks."},
-    {"object|idletime", aboutEntry<idletime>, Arity{3}, ReadOnly, secondKey, "key",
+    {"object|idletime", aboutEntry<idletime>, Arity{3}, ReadOnly, secondKey.usedTo(use::inspect), "key",
      "Returns the seconds since a key was last used, unless the policy is LFU."},
-    {"object|refcount", aboutEntry<refcount>, Arity{3}, ReadOnly, secondKey, "key",
+    {"object|refcount", aboutEntry<refcount>, Arity{3}, ReadOnly, secondKey.usedTo(use::inspect), "key",
      "Returns 1, as no value is shared."},
 };
 

@@ -74,15 +74,26 @@ Status copyKey(Call& call) {
   return call.reply.integer(1);
 }
 
+std::size_t findMoveDatabase(Words) { return 2; }
+
+/// The last DB option counts.
+std::size_t findCopyDatabase(Words words) {
+  std::size_t found = 0;
+  for (std::size_t at = 3; at + 1 < words.size(); ++at)
+    if (isKeyword(words[at], "db")) found = ++at;
+  return found;
+}
+
 constexpr Command transferCommands[] = {
-    {"rename", renameKey<true>, Arity{3}, Write, twoKeys, "key newkey",
+    {"rename", renameKey<true>, Arity{3}, Write, twoKeys.usedTo(use::pop, use::overwrite), "key newkey",
      "Gives a value and its deadline another key, replacing what is there."},
-    {"renamenx", renameKey<false>, Arity{3}, Write | Fast, twoKeys, "key newkey",
-     "Renames a key unless the new name is taken."},
-    {"move", moveKey, Arity{3}, Write | Fast, firstKey, "key db",
+    {"renamenx", renameKey<false>, Arity{3}, Write | Fast, twoKeys.usedTo(use::pop, use::create),
+     "key newkey", "Renames a key unless the new name is taken."},
+    {"move", moveKey, Arity{3}, Write | Fast, firstKey.withDatabaseFrom(findMoveDatabase), "key db",
      "Moves a key to another database, unless it exists there."},
-    {"copy", copyKey, Arity{-3}, Write | Grows, twoKeys, "source destination [DB destination-db] [REPLACE]",
-     "Copies a value and its deadline to another key."},
+    {"copy", copyKey, Arity{-3}, Write | Grows,
+     twoKeys.usedTo(use::read, use::overwrite).withDatabaseFrom(findCopyDatabase),
+     "source destination [DB destination-db] [REPLACE]", "Copies a value and its deadline to another key."},
 };
 
 }  // namespace

@@ -81,14 +81,15 @@ Status ltrim(Call& call) {
 }
 
 constexpr Command indexCommands[] = {
-    {"llen", llen, Arity{2}, ReadOnly | Fast, firstKey, "key", "Counts a list's elements."},
+    {"llen", llen, Arity{2}, ReadOnly | Fast, firstKey.usedTo(use::inspect), "key",
+     "Counts a list's elements."},
     {"lindex", lindex, Arity{3}, ReadOnly, firstKey, "key index",
      "Returns the element at an index; a negative one counts from the tail."},
-    {"lset", lset, Arity{4}, Write | Grows, firstKey, "key index element",
+    {"lset", lset, Arity{4}, Write | Grows, firstKey.usedTo(use::update), "key index element",
      "Replaces the element at an index."},
     {"lrange", lrange, Arity{4}, ReadOnly, firstKey, "key start stop",
      "Returns the elements from one index to another, both included."},
-    {"ltrim", ltrim, Arity{4}, Write, firstKey, "key start stop",
+    {"ltrim", ltrim, Arity{4}, Write, firstKey.usedTo(use::removeFrom), "key start stop",
      "Keeps only the elements from one index to another, both included."},
 };
 

@@ -98,16 +98,17 @@ Status blockingMove(Call& call) {
 }
 
 constexpr Command moveCommands[] = {
-    {"lmove", plainMove<true>, Arity{5}, Write | Grows, twoKeys,
+    {"lmove", plainMove<true>, Arity{5}, Write | Grows, twoKeys.usedTo(use::pop, use::insert),
      "source destination <LEFT|RIGHT> <LEFT|RIGHT>",
      "Moves an element from one end of a list to one end of another."},
-    {"rpoplpush", plainMove<false>, Arity{3}, Write | Grows, twoKeys, "source destination",
-     "Moves the tail of a list to the head of another."},
-    {"blmove", blockingMove<true>, Arity{6}, Write | Grows | Blocks, twoKeys,
+    {"rpoplpush", plainMove<false>, Arity{3}, Write | Grows, twoKeys.usedTo(use::pop, use::insert),
+     "source destination", "Moves the tail of a list to the head of another."},
+    {"blmove", blockingMove<true>, Arity{6}, Write | Grows | Blocks, twoKeys.usedTo(use::pop, use::insert),
      "source destination <LEFT|RIGHT> <LEFT|RIGHT> timeout",
      "Moves an element from one end of a list to one end of another, or waits for one."},
-    {"brpoplpush", blockingMove<false>, Arity{4}, Write | Grows | Blocks, twoKeys,
-     "source destination timeout", "Moves the tail of a list to the head of another, or waits for one."},
+    {"brpoplpush", blockingMove<false>, Arity{4}, Write | Grows | Blocks,
+     twoKeys.usedTo(use::pop, use::insert), "source destination timeout",
+     "Moves the tail of a list to the head of another, or waits for one."},
 };
 
 }  // namespace

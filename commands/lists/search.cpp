@@ -94,9 +94,9 @@ Status lpos(Call& call) {
 }
 
 constexpr Command searchCommands[] = {
-    {"linsert", linsert, Arity{5}, Write | Grows, firstKey, "key <BEFORE|AFTER> pivot element",
-     "Adds an element beside the first that equals the pivot."},
-    {"lrem", lrem, Arity{4}, Write, firstKey, "key count element",
+    {"linsert", linsert, Arity{5}, Write | Grows, firstKey.usedTo(use::insert),
+     "key <BEFORE|AFTER> pivot element", "Adds an element beside the first that equals the pivot."},
+    {"lrem", lrem, Arity{4}, Write, firstKey.usedTo(use::removeFrom), "key count element",
      "Removes elements of one value: so many from the head, from the tail if negative, or all for 0."},
     {"lpos", lpos, Arity{-3}, ReadOnly, firstKey, "key element [RANK rank] [COUNT num-matches] [MAXLEN len]",
      "Returns where in a list a value is."},

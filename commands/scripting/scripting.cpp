@@ -17,13 +17,13 @@ struct Scripting::Parts {
         scripts(table, runner),
         libraries(runner, random),
         functions(table, runner, libraries) {
-    dispatcher.setFlagsOf([this](const Request& request) { return flagsOf(request); });
+    dispatcher.gate().setFlagsOf([this](const Request& request) { return flagsOf(request); });
   }
 
   /// A script that promises not to write has no effects, so a pause of writes lets it run.
   std::uint32_t flagsOf(const Request& request) {
     const Registered& command = *request.command;
-    const bool runsScript = command.group == Group::Scripting && command.has(MayReplicate);
+    const bool runsScript = command.has(RunsScript) && command.has(MayReplicate);
     if (runsScript && declaredFlags(command.name, request.words[1].bytes).noWrites())
       return command.flags & ~MayReplicate;
     return command.flags;

@@ -17,13 +17,13 @@ using store::Set;
 using store::SetOperation;
 
 /// Nothing if a key holds another type.
-std::optional<std::vector<Set>> readOperands(store::Database& db, const Names& keys) {
-  std::vector<Set> operands;
+std::optional<std::vector<store::ReadHandle<Set>>> readOperands(store::Database& db, const Names& keys) {
+  std::vector<store::ReadHandle<Set>> operands;
   operands.reserve(keys.size());
   for (const Key key : keys) {
     const auto set = db.read<Set>(key);
     if (!set) return std::nullopt;
-    operands.push_back(*set);
+    operands.push_back(set);
   }
   return operands;
 }
@@ -89,12 +89,12 @@ constexpr Command algebraCommands[] = {
      "Lists the members that all the sets have."},
     {"sdiff", sdiff, Arity{-2}, ReadOnly, allKeys, "key [key ...]",
      "Lists the members that only the first of the sets has."},
-    {"sunionstore", sunionstore, Arity{-3}, Write | Grows, allKeys, "destination key [key ...]",
-     "Makes a set of the members that any of the sets has."},
-    {"sinterstore", sinterstore, Arity{-3}, Write | Grows, allKeys, "destination key [key ...]",
-     "Makes a set of the members that all the sets have."},
-    {"sdiffstore", sdiffstore, Arity{-3}, Write | Grows, allKeys, "destination key [key ...]",
-     "Makes a set of the members that only the first of the sets has."},
+    {"sunionstore", sunionstore, Arity{-3}, Write | Grows, allKeys.usedTo(use::overwrite, use::read),
+     "destination key [key ...]", "Makes a set of the members that any of the sets has."},
+    {"sinterstore", sinterstore, Arity{-3}, Write | Grows, allKeys.usedTo(use::overwrite, use::read),
+     "destination key [key ...]", "Makes a set of the members that all the sets have."},
+    {"sdiffstore", sdiffstore, Arity{-3}, Write | Grows, allKeys.usedTo(use::overwrite, use::read),
+     "destination key [key ...]", "Makes a set of the members that only the first of the sets has."},
     {"sintercard", sintercard, Arity{-3}, ReadOnly, noKeys.withCountAt(1),
      "numkeys key [key ...] [LIMIT limit]",
      "Counts the members that all the sets have, up to a limit if one is given."},

@@ -86,7 +86,7 @@ Status srandmember(Call& call) {
 }
 
 constexpr Command randomCommands[] = {
-    {"spop", spop, Arity{-2}, Write | Fast, firstKey, "key [count]",
+    {"spop", spop, Arity{-2}, Write | Fast, firstKey.usedTo(use::pop), "key [count]",
      "Removes and returns members of a set, each with the same chance."},
     {"srandmember", srandmember, Arity{-2}, ReadOnly, firstKey, "key [count]",
      "Returns members of a set, each with the same chance; a negative count allows repeats."},

@@ -50,14 +50,21 @@ Status sortKey(Call& call) {
 /// Patterns name keys that the request alone does not tell. Having a finder is what reports them as movable.
 void findNoMoreKeys(Words, std::vector<std::size_t>&) {}
 
+constexpr KeySpec patternSpecs[] = {{KeySpec::Search::Unknown, use::read}};
+constexpr KeySpec patternAndStoreSpecs[] = {patternSpecs[0], {KeySpec::Search::Unknown, use::overwrite}};
+
 constexpr Command sortCommands[] = {
-    {"sort", sortKey<true>, Arity{-2}, Write | Grows | Dangerous, firstKey.withFinder(findDestination),
+    {"sort", sortKey<true>, Arity{-2}, Write | Grows | Dangerous,
+     firstKey.withFinder(findDestination, patternAndStoreSpecs).usedTo(use::read, use::overwrite),
      "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC|DESC] [ALPHA] [STORE "
      "destination]",
-     "Returns or stores the elements of a list, set or sorted set in order."},
-    {"sort_ro", sortKey<false>, Arity{-2}, ReadOnly | Dangerous, firstKey.withFinder(findNoMoreKeys),
+     "Returns or stores the elements of a list, set or sorted set in order.",
+     category::Set | category::SortedSet | category::List},
+    {"sort_ro", sortKey<false>, Arity{-2}, ReadOnly | Dangerous,
+     firstKey.withFinder(findNoMoreKeys, patternSpecs),
      "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC|DESC] [ALPHA]",
-     "Returns the elements of a list, set or sorted set in order."},
+     "Returns the elements of a list, set or sorted set in order.",
+     category::Set | category::SortedSet | category::List},
 };
 
 }  // namespace

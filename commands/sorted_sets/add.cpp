@@ -69,7 +69,7 @@ Status zadd(Call& call) { return readAndAdd(call, {}); }
 Status zincrby(Call& call) { return readAndAdd(call, {.increment = true}); }
 
 constexpr Command addCommands[] = {
-    {"zadd", zadd, Arity{-4}, Write | Grows | Fast, firstKey.withMembers(3, 2),
+    {"zadd", zadd, Arity{-4}, Write | Grows | Fast, firstKey.withMembers(3, 2).usedTo(use::update),
      "key [NX|XX] [GT|LT] [CH] [INCR] score member [score member ...]",
      "Adds members to a sorted set, or gives them new scores."},
     {"zincrby", zincrby, Arity{4}, Write | Grows | Fast, firstKey.withMembers(3, 0), "key increment member",

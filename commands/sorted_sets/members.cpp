@@ -95,7 +95,8 @@ Status zscan(Call& call) {
 }
 
 constexpr Command memberCommands[] = {
-    {"zcard", zcard, Arity{2}, ReadOnly | Fast, firstKey, "key", "Counts the members of a sorted set."},
+    {"zcard", zcard, Arity{2}, ReadOnly | Fast, firstKey.usedTo(use::inspect), "key",
+     "Counts the members of a sorted set."},
     {"zscore", zscore, Arity{3}, ReadOnly | Fast, firstKey.withMembers(2, 0), "key member",
      "Gives a member's score."},
     {"zmscore", zmscore, Arity{-3}, ReadOnly | Fast, firstKey.withMembers(2, 1), "key member [member ...]",
@@ -104,8 +105,8 @@ constexpr Command memberCommands[] = {
      "key member [WITHSCORE]", "Tells how many members are below a member."},
     {"zrevrank", zrank<Direction::Descending>, Arity{-3}, ReadOnly | Fast, firstKey.withMembers(2, 0),
      "key member [WITHSCORE]", "Tells how many members are above a member."},
-    {"zrem", zrem, Arity{-3}, Write | Fast, firstKey.withMembers(2, 1), "key member [member ...]",
-     "Removes members by name."},
+    {"zrem", zrem, Arity{-3}, Write | Fast, firstKey.withMembers(2, 1).usedTo(use::removeFrom),
+     "key member [member ...]", "Removes members by name."},
     {"zrandmember", zrandmember, Arity{-2}, ReadOnly, firstKey, "key [count [WITHSCORES]]",
      "Picks members by chance; with a negative count they may repeat."},
     {"zscan", zscan, Arity{-3}, ReadOnly, firstKey, "key cursor [MATCH pattern] [COUNT count]",

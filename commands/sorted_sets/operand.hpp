@@ -18,9 +18,9 @@ class Operand {
   /// Nothing if the key holds another type.
   static std::optional<Operand> read(store::Database& db, store::Key key) {
     const auto sorted = db.read<store::SortedSet>(key);
-    if (sorted) return Operand(*sorted);
+    if (sorted) return Operand(sorted);
     const auto plain = db.peek<store::Set>(key);
-    return plain ? std::optional(Operand(*plain)) : std::nullopt;
+    return plain ? std::optional(Operand(plain)) : std::nullopt;
   }
 
   std::size_t size() const noexcept { return sorted() ? sorted()->size() : plain()->size(); }
@@ -49,12 +49,20 @@ class Operand {
   double weight = 1;
 
  private:
-  explicit Operand(const std::derived_from<store::Value> auto& value) noexcept : value_(value) {}
+  using Sorted = store::ReadHandle<store::SortedSet>;
+  using Plain = store::ReadHandle<store::Set>;
 
-  const store::SortedSet* sorted() const noexcept { return std::get_if<store::SortedSet>(&value_); }
-  const store::Set* plain() const noexcept { return std::get_if<store::Set>(&value_); }
+  template <class T>
+  explicit Operand(const store::ReadHandle<T>& value) noexcept : value_(value) {}
 
-  std::variant<store::SortedSet, store::Set> value_;
+  const store::SortedSet* sorted() const noexcept {
+    const Sorted* handle = std::get_if<Sorted>(&value_);
+    return handle ? &**handle : nullptr;
+  }
+  /// Only where it is not `sorted`.
+  const Plain& plain() const noexcept { return *std::get_if<Plain>(&value_); }
+
+  std::variant<Sorted, Plain> value_;
 };
 
 }  // namespace dictum::commands::sorted_sets

@@ -89,17 +89,20 @@ Status zmpop(Call& call) {
 }
 
 constexpr Command popCommands[] = {
-    {"zpopmin", zpop<lowEnd>, Arity{-2}, Write | Fast, firstKey, "key [count]",
+    {"zpopmin", zpop<lowEnd>, Arity{-2}, Write | Fast, firstKey.usedTo(use::pop), "key [count]",
      "Takes the members with the lowest scores."},
-    {"zpopmax", zpop<highEnd>, Arity{-2}, Write | Fast, firstKey, "key [count]",
+    {"zpopmax", zpop<highEnd>, Arity{-2}, Write | Fast, firstKey.usedTo(use::pop), "key [count]",
      "Takes the members with the highest scores."},
-    {"zmpop", zmpop, Arity{-4}, Write, noKeys.withCountAt(1), "numkeys key [key ...] <MIN|MAX> [COUNT count]",
+    {"zmpop", zmpop, Arity{-4}, Write, noKeys.withCountAt(1).usedTo(use::pop),
+     "numkeys key [key ...] <MIN|MAX> [COUNT count]",
      "Takes members from one end of the first sorted set that has any."},
-    {"bzpopmin", bzpop<lowEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast, "key [key ...] timeout",
+    {"bzpopmin", bzpop<lowEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast.usedTo(use::pop),
+     "key [key ...] timeout",
      "Takes the lowest member of the first sorted set that has one, waiting if none has."},
-    {"bzpopmax", bzpop<highEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast, "key [key ...] timeout",
+    {"bzpopmax", bzpop<highEnd>, Arity{-3}, Write | Blocks | Fast, allKeysButLast.usedTo(use::pop),
+     "key [key ...] timeout",
      "Takes the highest member of the first sorted set that has one, waiting if none has."},
-    {"bzmpop", zmpop, Arity{-5}, Write | Blocks, noKeys.withCountAt(2),
+    {"bzmpop", zmpop, Arity{-5}, Write | Blocks, noKeys.withCountAt(2).usedTo(use::pop),
      "timeout numkeys key [key ...] <MIN|MAX> [COUNT count]",
      "ZMPOP that waits while all the sets are empty."},
 };

@@ -154,10 +154,10 @@ Status xautoclaim(Call& call) {
 }
 
 constexpr Command claimCommands[] = {
-    {"xautoclaim", xautoclaim, Arity{-6}, Write | Fast, firstKey,
+    {"xautoclaim", xautoclaim, Arity{-6}, Write | Fast, firstKey.usedTo(use::removeFrom),
      "key group consumer min-idle-time start [COUNT count] [JUSTID]",
      "Goes through a group's pending entries and hands the idle ones to a consumer."},
-    {"xclaim", xclaim, Arity{-6}, Write | Fast, firstKey,
+    {"xclaim", xclaim, Arity{-6}, Write | Fast, firstKey.usedTo(use::update),
      "key group consumer min-idle-time id [id ...] [IDLE ms] [TIME unix-time-milliseconds] "
      "[RETRYCOUNT count] [FORCE] [JUSTID] [LASTID last-id]",
      "Hands the named pending entries to a consumer if they have been idle long enough."},

@@ -209,14 +209,16 @@ Status xsetid(Call& call) {
 }
 
 constexpr Command editCommands[] = {
-    {"xadd", xadd, Arity{-5}, Write | Grows | Fast, firstKey,
+    {"xadd", xadd, Arity{-5}, Write | Grows | Fast, firstKey.usedTo(use::update),
      "key [NOMKSTREAM] [<MAXLEN|MINID> [=|~] threshold [LIMIT count]] <*|id> field value [field value ...]",
      "Puts an entry at the end of a stream, and may trim its start."},
-    {"xdel", xdel, Arity{-3}, Write | Fast, firstKey, "key id [id ...]", "Removes entries by their IDs."},
-    {"xsetid", xsetid, Arity{-3}, Write | Grows | Fast, firstKey,
+    {"xdel", xdel, Arity{-3}, Write | Fast, firstKey.usedTo(use::removeFrom), "key id [id ...]",
+     "Removes entries by their IDs."},
+    {"xsetid", xsetid, Arity{-3}, Write | Grows | Fast, firstKey.usedTo(use::update),
      "key last-id [ENTRIESADDED entries-added] [MAXDELETEDID max-deleted-id]",
      "Sets what a stream remembers of its past entries."},
-    {"xtrim", xtrim, Arity{-4}, Write, firstKey, "key <MAXLEN|MINID> [=|~] threshold [LIMIT count]",
+    {"xtrim", xtrim, Arity{-4}, Write, firstKey.usedTo(use::removeFrom),
+     "key <MAXLEN|MINID> [=|~] threshold [LIMIT count]",
      "Removes the oldest entries, down to a length or up to an ID."},
 };
 

@@ -128,16 +128,16 @@ Status deleteConsumer(Call& call) {
 
 constexpr Command groupCommands[] = {
     {"xgroup", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages the consumer groups of a stream."},
-    {"xgroup|create", createGroup, Arity{-5}, Write | Grows, secondKey,
+    {"xgroup|create", createGroup, Arity{-5}, Write | Grows, secondKey.usedTo(use::insert),
      "key group <id|$> [MKSTREAM] [ENTRIESREAD entries-read]", "Adds a group that reads on from an ID."},
-    {"xgroup|createconsumer", createConsumer, Arity{5}, Write | Grows, secondKey, "key group consumer",
-     "Adds a consumer to a group."},
-    {"xgroup|delconsumer", deleteConsumer, Arity{5}, Write, secondKey, "key group consumer",
-     "Removes a consumer along with its pending entries, and counts those."},
-    {"xgroup|destroy", destroyGroup, Arity{4}, Write, secondKey, "key group",
+    {"xgroup|createconsumer", createConsumer, Arity{5}, Write | Grows, secondKey.usedTo(use::insert),
+     "key group consumer", "Adds a consumer to a group."},
+    {"xgroup|delconsumer", deleteConsumer, Arity{5}, Write, secondKey.usedTo(use::removeFrom),
+     "key group consumer", "Removes a consumer along with its pending entries, and counts those."},
+    {"xgroup|destroy", destroyGroup, Arity{4}, Write, secondKey.usedTo(use::removeFrom), "key group",
      "Removes a group with all its consumers."},
-    {"xgroup|setid", setGroupId, Arity{-5}, Write, secondKey, "key group <id|$> [ENTRIESREAD entries-read]",
-     "Makes a group read on from another ID."},
+    {"xgroup|setid", setGroupId, Arity{-5}, Write, secondKey.usedTo(use::update),
+     "key group <id|$> [ENTRIESREAD entries-read]", "Makes a group read on from another ID."},
 };
 
 }  // namespace

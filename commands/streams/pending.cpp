@@ -111,7 +111,7 @@ Status xpending(Call& call) {
 }
 
 constexpr Command pendingCommands[] = {
-    {"xack", xack, Arity{-4}, Write | Fast, firstKey, "key group id [id ...]",
+    {"xack", xack, Arity{-4}, Write | Fast, firstKey.usedTo(use::update), "key group id [id ...]",
      "Tells a group that entries have been dealt with."},
     {"xpending", xpending, Arity{-3}, ReadOnly, firstKey,
      "key group [[IDLE min-idle-time] start end count [consumer]]",

@@ -42,7 +42,8 @@ Status xrange(Call& call) {
 }
 
 constexpr Command rangeCommands[] = {
-    {"xlen", xlen, Arity{2}, ReadOnly | Fast, firstKey, "key", "Counts the entries of a stream."},
+    {"xlen", xlen, Arity{2}, ReadOnly | Fast, firstKey.usedTo(use::inspect), "key",
+     "Counts the entries of a stream."},
     {"xrange", xrange<false>, Arity{-4}, ReadOnly, firstKey, "key start end [COUNT count]",
      "Returns the entries between two IDs, oldest first."},
     {"xrevrange", xrange<true>, Arity{-4}, ReadOnly, firstKey, "key end start [COUNT count]",

@@ -184,7 +184,7 @@ Status waitInGroup(Call& call, const ReadRequest& request, Bytes groupName) {
                      .type = store::Type::Stream,
                      .deadline = request.deadline,
                      .endsWithKey = true,
-                     .inVain = hasReadAll});
+                     .stillHasNothing = hasReadAll});
 }
 
 Status xreadgroup(Call& call) {
@@ -207,11 +207,15 @@ Status xreadgroup(Call& call) {
   return request.blocks ? waitInGroup(call, request, *request.group) : call.reply.nullArray();
 }
 
+template <int From>
+constexpr KeySpec streamKeySpecs[] = {{KeySpec::Search::Keyword, use::read, From, "STREAMS", -1, 1, 2}};
+
 constexpr Command readCommands[] = {
-    {"xread", xread, Arity{-4}, ReadOnly | Blocks, noKeys.withFinder(findStreamKeys),
+    {"xread", xread, Arity{-4}, ReadOnly | Blocks, noKeys.withFinder(findStreamKeys, streamKeySpecs<1>),
      "[COUNT count] [BLOCK milliseconds] STREAMS key [key ...] id [id ...]",
      "Returns the entries that follow an ID in each of several streams, and may wait for some."},
-    {"xreadgroup", xreadgroup, Arity{-7}, Write | Blocks, noKeys.withFinder(findStreamKeys),
+    {"xreadgroup", xreadgroup, Arity{-7}, Write | Blocks,
+     noKeys.withFinder(findStreamKeys, streamKeySpecs<4>).usedTo(use::read),
      "GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] STREAMS key [key ...] id [id ...]",
      "Gives a consumer entries that its group has not had, or its own pending ones, and may wait for some."},
 };

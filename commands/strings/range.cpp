@@ -71,13 +71,14 @@ Status setrange(Call& call) {
 }
 
 constexpr Command rangeCommands[] = {
-    {"strlen", length, Arity{2}, ReadOnly | Fast, firstKey, "key", "Returns a string's length in bytes."},
-    {"append", append, Arity{3}, Write | Grows | Fast, firstKey, "key value",
+    {"strlen", length, Arity{2}, ReadOnly | Fast, firstKey.usedTo(use::inspect), "key",
+     "Returns a string's length in bytes."},
+    {"append", append, Arity{3}, Write | Grows | Fast, firstKey.usedTo(use::insert), "key value",
      "Adds bytes to the end of a string."},
     {"getrange", getrange, Arity{4}, ReadOnly, firstKey, "key start end",
      "Returns the bytes from one index to another."},
     {"substr", getrange, Arity{4}, ReadOnly, firstKey, "key start end", "An older name for GETRANGE."},
-    {"setrange", setrange, Arity{4}, Write | Grows, firstKey, "key offset value",
+    {"setrange", setrange, Arity{4}, Write | Grows, firstKey.usedTo(use::update), "key offset value",
      "Overwrites bytes from an offset on, padding with zeros up to it."},
 };
 

@@ -198,30 +198,37 @@ Status msetnx(Call& call) {
   return call.reply.integer(1);
 }
 
+KeyUse useOfSet(Words words) {
+  const bool returnsOld =
+      std::ranges::any_of(words.subspan(3), [](Bytes word) { return isKeyword(word, "get"); });
+  return returnsOld ? use::readAndUpdate : use::overwrite;
+}
+
 constexpr Command wholeValueCommands[] = {
     {"get", get, Arity{2}, ReadOnly | Fast, firstKey, "key", "Returns a string."},
-    {"set", set, Arity{-3}, Write | Grows | Brief, firstKey,
+    {"set", set, Arity{-3}, Write | Grows | Brief, firstKey.withUseFrom(useOfSet),
      "key value [NX|XX] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
      "unix-time-milliseconds|KEEPTTL]",
      "Makes a key hold a string, whatever it held before."},
-    {"setnx", setnx, Arity{3}, Write | Grows | Fast, firstKey, "key value",
+    {"setnx", setnx, Arity{3}, Write | Grows | Fast, firstKey.usedTo(use::create), "key value",
      "Stores a string unless the key exists."},
-    {"setex", setExpiring<inSeconds>, Arity{4}, Write | Grows | Brief, firstKey, "key seconds value",
-     "Stores a string that expires after some seconds."},
-    {"psetex", setExpiring<inMillis>, Arity{4}, Write | Grows | Brief, firstKey, "key milliseconds value",
-     "Stores a string that expires after some milliseconds."},
+    {"setex", setExpiring<inSeconds>, Arity{4}, Write | Grows | Brief, firstKey.usedTo(use::overwrite),
+     "key seconds value", "Stores a string that expires after some seconds."},
+    {"psetex", setExpiring<inMillis>, Arity{4}, Write | Grows | Brief, firstKey.usedTo(use::overwrite),
+     "key milliseconds value", "Stores a string that expires after some milliseconds."},
     {"getset", getset, Arity{3}, Write | Grows | Fast, firstKey, "key value",
      "Replaces a string and returns the old one."},
-    {"getdel", getdel, Arity{2}, Write | Fast, firstKey, "key", "Returns a string and deletes its key."},
+    {"getdel", getdel, Arity{2}, Write | Fast, firstKey.usedTo(use::pop), "key",
+     "Returns a string and deletes its key."},
     {"getex", getex, Arity{-2}, Write | Fast, firstKey,
      "key [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT unix-time-milliseconds|PERSIST]",
      "Returns a string and changes its deadline."},
     {"mget", mget, Arity{-2}, ReadOnly | Fast, allKeys, "key [key ...]",
      "Returns several strings, with null for a key that holds none."},
-    {"mset", mset, Arity{-3}, Write | Grows, everyOtherKey, "key value [key value ...]",
-     "Stores several strings at once."},
-    {"msetnx", msetnx, Arity{-3}, Write | Grows, everyOtherKey, "key value [key value ...]",
-     "Stores several strings, or none if any of the keys exists."},
+    {"mset", mset, Arity{-3}, Write | Grows, everyOtherKey.usedTo(use::overwrite),
+     "key value [key value ...]", "Stores several strings at once."},
+    {"msetnx", msetnx, Arity{-3}, Write | Grows, everyOtherKey.usedTo(use::create),
+     "key value [key value ...]", "Stores several strings, or none if any of the keys exists."},
 };
 
 }  // namespace

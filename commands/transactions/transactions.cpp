@@ -37,11 +37,12 @@ constexpr std::uint32_t anyTime = NoScript | WhileLoading | WhileStale | Fast | 
 constexpr Command transactionCommands[] = {
     {"multi", multi, Arity{1}, anyTime | Immediate, noKeys, "",
      "Starts to queue commands for a transaction."},
-    {"exec", method<&Transactions::exec>, Arity{1}, NoScript | WhileLoading | WhileStale | Immediate, noKeys,
-     "", "Runs the queued commands with nothing in between, unless a watched key has changed."},
+    {"exec", method<&Transactions::exec>, Arity{1},
+     NoScript | WhileLoading | WhileStale | Immediate | NoSlowLog, noKeys, "",
+     "Runs the queued commands with nothing in between, unless a watched key has changed."},
     {"discard", discard, Arity{1}, anyTime | Immediate, noKeys, "",
      "Drops the queued commands and the watches."},
-    {"watch", watch, Arity{-2}, anyTime | Immediate, allKeys, "key [key ...]",
+    {"watch", watch, Arity{-2}, anyTime | Immediate, allKeys.usedTo(use::inspect), "key [key ...]",
      "Makes the next transaction depend on keys staying as they are."},
     {"unwatch", unwatch, Arity{1}, anyTime, noKeys, "", "Stops watching all keys."},
 };
@@ -62,7 +63,7 @@ Status Transactions::exec(Call& call) {
   if (overtaken) return call.reply.nullArray();
 
   call.reply.array(transaction.queue.size());
-  for (const SavedRequest& queued : transaction.queue) dispatcher_.run(client, queued.request());
+  for (const SavedRequest& queued : transaction.queue) dispatcher_.runQueued(client, queued.request());
   return {};
 }
 

@@ -22,7 +22,7 @@ Eviction::Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency,
       latency_(latency),
       logger_(logger),
       limit_(dispatcher.store(), std::move(uncounted)) {
-  dispatcher_.onMemoryCeiling([this] { return makeRoom(); });
+  dispatcher_.gate().onMemoryCeiling([this] { return makeRoom(); });
   cron.addChore(evictionEvent, [this](const Slice& slice) { return catchUp(slice); });
   info.add(Info::Section::Stats, [this](InfoFields& fields) {
     fields.add("total_eviction_exceeded_time", exceededBefore_ + exceededFor());
@@ -45,7 +45,7 @@ void Eviction::apply(const MemorySettings& settings) {
   if (std::exchange(maxMemory_, settings.maxMemory) == settings.maxMemory) return;
 
   limit_.setLimit(maxMemory_);
-  dispatcher_.setMemoryCeiling(limit_.ceiling());
+  dispatcher_.gate().setMemoryCeiling(limit_.ceiling());
   if (limit_.exceeded())
     logger_.warning("maxmemory is ", maxMemory_, " bytes and ", store::heap::used(),
                     " are in use: keys will be evicted or writes refused, as maxmemory-policy says");
@@ -57,13 +57,13 @@ bool Eviction::makeRoom() {
   const bool room =
       limit_.makeRoom([&] { return (slice ? *slice : slice.emplace()).elapsed() >= patience_; });
   if (slice) latency_.observe(evictionEvent, slice->elapsed());
-  dispatcher_.setMemoryCeiling(limit_.ceiling());
+  dispatcher_.gate().setMemoryCeiling(limit_.ceiling());
   return room;
 }
 
 bool Eviction::catchUp(const Slice& slice) {
   const bool more = limit_.catchUp([&] { return slice.over(); });
-  dispatcher_.setMemoryCeiling(limit_.ceiling());
+  dispatcher_.gate().setMemoryCeiling(limit_.ceiling());
   if (!limit_.exceeded()) {
     exceededBefore_ += exceededFor();
     exceededSince_.reset();

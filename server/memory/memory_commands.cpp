@@ -88,7 +88,7 @@ constexpr Command memoryCommands[] = {
      "Gives free pages back to the system at once."},
     {"memory|stats", method<&MemoryCommands::stats>, Arity{2}, NoFlags, noKeys, "",
      "Returns the bytes that data, tables, clients and the allocator take."},
-    {"memory|usage", usageOfKey, Arity{-3}, ReadOnly, secondKey, "key [SAMPLES count]",
+    {"memory|usage", usageOfKey, Arity{-3}, ReadOnly, secondKey.usedTo(use::inspect), "key [SAMPLES count]",
      "Returns the bytes that a key and its value take."},
 };
 

@@ -49,7 +49,7 @@ constexpr Command savingCommands[] = {
     {"bgsave", method<&Saving::bgsave>, Arity{-1}, Admin | NoScript, noKeys, "[SCHEDULE | CANCEL]",
      "Writes the data of this instant to the snapshot file, while clients go on."},
     {"lastsave", method<&Saving::lastsave>, Arity{1}, WhileLoading | WhileStale | Fast | Dangerous, noKeys,
-     "", "Returns the Unix time at which the last save succeeded, or the server started."},
+     "", "Returns the Unix time at which the last save succeeded, or the server started.", category::Admin},
 };
 
 }  // namespace

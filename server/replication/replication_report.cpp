@@ -23,7 +23,8 @@ std::span<const commands::Command> reportRows() {
   static constexpr Command rows[] = {
       {"role", method<&ReplicationReport::role>, Arity{1},
        NoScript | WhileLoading | WhileStale | Fast | Dangerous, noKeys, "",
-       "Says whether the server is a primary or a replica, and how far its links have come."},
+       "Says whether the server is a primary or a replica, and how far its links have come.",
+       category::Admin},
   };
   return rows;
 }

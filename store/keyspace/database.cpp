@@ -32,6 +32,11 @@ std::optional<std::string> Database::randomKey() {
   return std::nullopt;
 }
 
+void Database::load(OwnedEntry entry, std::uint64_t hash) noexcept {
+  entry->setMark(environment_.mark);
+  keyspace_.add(entry.release(), hash);
+}
+
 void Database::flush(Freeing freeing) {
   beforeReplacingKeys(nullptr);
   Keyspace old = std::exchange(keyspace_, Keyspace(environment_.hasher));
@@ -44,6 +49,7 @@ void Database::flush(Freeing freeing) {
 }
 
 void Database::swapKeys(Database& other) {
+  ++environment_.counters.changes;
   if (&other == this) return;
   beforeReplacingKeys(&other);
   other.beforeReplacingKeys(this);
@@ -51,7 +57,7 @@ void Database::swapKeys(Database& other) {
 }
 
 void Database::beforeReplacingKeys(const Database* incoming) {
-  environment_.counters.changes += 1 + (incoming ? 0 : keyspace_.size());
+  environment_.counters.changes += incoming ? 0 : keyspace_.size();
   watched_.touchIf(
       [&](std::string_view key) { return holdsLive(key) || (incoming && incoming->holdsLive(key)); });
   blocked_.markAllReady(
@@ -65,10 +71,23 @@ bool Database::holdsLive(std::string_view key) const noexcept {
 
 bool Database::expireDue(std::size_t effort) {
   constexpr std::size_t effortOfARange = 8;
+  if (environment_.expiresOnlyLocalKeys()) return expireLocalKeys(effort);
   std::vector<Entry*> expired;
   for (std::size_t spent = 0; spent < effort; spent += effortOfARange + expired.size()) {
     if (!environment_.removesKeys() || !keyspace_.collectExpired(environment_.now, expired)) return false;
     for (Entry* entry : expired) expire(entry, environment_.hasher(entry->key()));
+  }
+  return true;
+}
+
+bool Database::expireLocalKeys(std::size_t effort) {
+  for (std::size_t spent = 0; spent < effort; ++spent) {
+    const auto key = keyspace_.localDeadlines().firstExpired(environment_.now);
+    if (!key) return false;
+    const std::uint64_t hash = environment_.hasher(*key);
+    Entry* const entry = keyspace_.find(*key, hash);
+    check(entry != nullptr && entry->expiredAt(environment_.now), "a local deadline has outlived its key's");
+    expire(entry, hash);
   }
   return true;
 }

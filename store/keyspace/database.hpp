@@ -1,41 +1,25 @@
 #pragma once
 
+#include <algorithm>
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "store/keyspace/environment.hpp"
+#include "store/keyspace/fingerprint.hpp"
 #include "store/keyspace/key_interest.hpp"
 #include "store/keyspace/keyspace.hpp"
+#include "store/keyspace/read_handle.hpp"
 #include "store/keyspace/value.hpp"
 
 namespace dictum::store {
 
 enum class Freeing : std::uint8_t { AtOnce, InBackground };
-
-/// Why a handle is false: the key holds another type.
-struct WrongType {
-  Type found;
-};
-
-/// A key opened for reading as a `T`. A missing key reads as an empty `T`.
-template <std::derived_from<Value> T>
-class [[nodiscard]] ReadHandle {
- public:
-  explicit ReadHandle(const T& value) noexcept : value_(value) {}
-
-  explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
-  WrongType error() const noexcept { return {value_.entry()->type()}; }
-
-  const T& operator*() const noexcept { return value_; }
-  const T* operator->() const noexcept { return &value_; }
-
- private:
-  T value_;
-};
 
 template <std::derived_from<Value> T>
 class WriteHandle;
@@ -57,22 +41,22 @@ class Database {
     Entry* entry = findLive(key, environment_.removesKeys());
     countLookup(key, entry);
     recordAccess(entry);
-    return ReadHandle<T>(T(environment_, &keyspace_, key, entry));
+    return ReadHandle<T>(environment_, key, entry);
   }
 
   /// Opens a key to ask about it. That counts as a hit or a miss, but not as an access.
   template <std::derived_from<Value> T = Value>
   ReadHandle<T> inspect(Key key) {
-    ReadHandle<T> handle = peek<T>(key);
-    countLookup(key, handle->entry());
-    return handle;
+    Entry* entry = findLive(key, environment_.removesKeys());
+    countLookup(key, entry);
+    return ReadHandle<T>(environment_, key, entry);
   }
 
   /// Opens a key without counting anything.
   template <std::derived_from<Value> T = Value>
   ReadHandle<T> peek(Key key) {
     Entry* entry = findLive(key, environment_.removesKeys());
-    return ReadHandle<T>(T(environment_, &keyspace_, key, entry));
+    return ReadHandle<T>(environment_, key, entry);
   }
 
   /// The only way to change a key. While the handle lives, open no other on the same key.
@@ -82,8 +66,11 @@ class Database {
     if (entry && environment_.owes(*entry)) [[unlikely]]
       environment_.saver->save(keyspace_, *entry);
     recordAccess(entry);
-    return WriteHandle<T>(*this, T(environment_, &keyspace_, key, entry));
+    return WriteHandle<T>(*this, key, entry);
   }
+
+  /// Adds an entry that comes from a file, which is news to nobody. Its key must be absent, expired or not.
+  void load(OwnedEntry entry, std::uint64_t hash) noexcept;
 
   /// Whether a command that may change the key had better wait for the running snapshot to write it out.
   bool snapshotDefers(Key key) {
@@ -163,6 +150,7 @@ class Database {
   void drop(Entry* entry, std::uint64_t hash, Event event);
   bool holdsLive(std::string_view key) const noexcept;
   void beforeReplacingKeys(const Database* incoming);
+  bool expireLocalKeys(std::size_t effort);
 
   Environment& environment_;
   Keyspace keyspace_;
@@ -173,6 +161,9 @@ class Database {
 
 /// A key opened for changing as a `T`. Whoever changes it says so with `changed`; closing the handle does the
 /// rest: it deletes an emptied collection, touches watchers and wakes blocked clients.
+///
+/// Invariant: a key that differs when its handle closes has had a change recorded. Otherwise watchers, the
+/// AOF and replicas would miss the change, so debug builds assert it.
 template <std::derived_from<Value> T>
 class [[nodiscard]] WriteHandle {
  public:
@@ -183,8 +174,13 @@ class [[nodiscard]] WriteHandle {
     if constexpr (requires { T::vanishesWhenEmpty; })
       if (value_.exists() && *this && value_.size() == 0) {
         value_.erase();
-        if (known_) changed(events::del);
+        if (known_) {
+          changed_ = true;
+          announce(events::del);
+        }
       }
+    assert((recorded_ || !before_.differsFrom(Fingerprint(value_.entry()))) &&
+           "a key was changed without a call of changed()");
     if (changed_) database_.signalChange(value_.key().bytes);
   }
 
@@ -197,9 +193,10 @@ class [[nodiscard]] WriteHandle {
   /// For a command that also returns the value: counts the opening as a hit or a miss.
   void countAsRead() { database_.countLookup(value_.key(), value_.entry()); }
 
-  /// Records a change that has been made, and tells subscribers.
-  void changed(Event event) {
-    changed();
+  /// Records a change that has been made, and tells subscribers. `count` is how many changes that is towards
+  /// the `save` rules, such as the number of members added; at least one is counted.
+  void changed(Event event, std::size_t count = 1) {
+    changed(count);
     announce(event);
   }
 
@@ -207,28 +204,44 @@ class [[nodiscard]] WriteHandle {
   void announce(Event event) { database_.notify(event, value_.key().bytes); }
 
   /// Records a change that has no event.
-  void changed() {
+  void changed(std::size_t count = 1) {
     changed_ = true;
-    changedUnseen();
+    changedUnseen(std::max<std::size_t>(count, 1));
+  }
+
+  /// Records a change, for watchers too, that counts nothing towards the `save` rules, such as one that the
+  /// command counts on another key.
+  void changedUncounted() {
+    changed_ = true;
+    changedUnseen(0);
   }
 
   /// Records a change that must be saved but is none to a watcher, such as one to a stream's consumers.
-  void changedUnseen() {
-    ++database_.environment_.counters.changes;
+  /// With a count of 0, the command leaves no effect unless it emits one itself.
+  void changedUnseen(std::size_t count = 1) {
+    database_.environment_.counters.changes += count;
+    recorded_ = true;
     if (!std::exchange(known_, true) && value_.exists())
       database_.notify(events::created, value_.key().bytes);
   }
 
  private:
   friend Database;
-  WriteHandle(Database& database, const T& value) noexcept
-      : database_(database), value_(value), known_(value.exists()) {}
+  WriteHandle(Database& database, Key key, Entry* entry) noexcept
+      : database_(database),
+        value_(database.environment_, &database.keyspace_, key, entry),
+        known_(entry != nullptr) {}
 
   Database& database_;
   T value_;
   /// Whether the world has heard that the key exists.
   bool known_;
+  /// Whether a change is recorded, and whether watchers must hear of it.
+  bool recorded_ = false;
   bool changed_ = false;
+#ifndef NDEBUG
+  Fingerprint before_{value_.entry()};
+#endif
 };
 
 }  // namespace dictum::store

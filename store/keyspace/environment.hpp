@@ -54,6 +54,9 @@ struct Environment {
   bool heldBy(Hold reason) const noexcept { return (holds & static_cast<std::uint8_t>(reason)) != 0; }
   /// While false, nothing is evicted, and an expired key is hidden from reads but stays.
   bool removesKeys() const noexcept { return holds == 0; }
+  /// A replica leaves expiry to its primary, but for the deadlines that its own clients have set, of which
+  /// the primary knows nothing.
+  bool expiresOnlyLocalKeys() const noexcept { return holds == static_cast<std::uint8_t>(Hold::Replica); }
 
   /// Whether the running snapshot has yet to write the entry.
   bool owes(const Entry& entry) const noexcept { return entry.mark() != mark; }
@@ -62,7 +65,7 @@ struct Environment {
   Millis now = 0;
   /// `Hold` bits.
   std::uint8_t holds = 0;
-  /// The command comes from a log or a primary, whose clock has decided already: no key counts as expired.
+  /// The command comes from the AOF or a primary, whose clock has decided already: no key counts as expired.
   bool replaying = false;
   /// The mark of every entry that no snapshot waits for. A snapshot begins by flipping it.
   bool mark = false;

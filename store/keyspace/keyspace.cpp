@@ -32,6 +32,7 @@ Entry* Keyspace::setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline
   const Deadline old = entry->deadline();
   if (deadline == old) return entry;
   if (deadline && old) {
+    localDeadlines_.forget(*entry);
     deadlineSum_ += Sum{*deadline} - *old;
     if (*deadline < *old) deadlines_.note(hash, *deadline);
     return entry->relabel(entry->key(), deadline);
@@ -51,6 +52,7 @@ void Keyspace::addDeadline(Entry* entry, std::uint64_t hash) noexcept {
 
 void Keyspace::removeDeadline(const Entry* entry, std::uint64_t hash) noexcept {
   expires_.unlink(entry, hash);
+  localDeadlines_.forget(*entry);
   deadlineSum_ -= *entry->deadline();
 }
 

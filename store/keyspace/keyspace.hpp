@@ -12,6 +12,7 @@
 #include "dict/dict.hpp"
 #include "store/keyspace/deadline_index.hpp"
 #include "store/keyspace/entry.hpp"
+#include "store/keyspace/local_deadlines.hpp"
 #include "store/keyspace/name.hpp"
 #include "store/memory/heap.hpp"
 
@@ -67,6 +68,10 @@ class Keyspace {
   /// Sets or removes a deadline, which may move the entry.
   [[nodiscard]] Entry* setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline) noexcept;
 
+  /// Records that the entry's present deadline is this server's to enforce, even as a replica.
+  void markDeadlineLocal(const Entry& entry) { localDeadlines_.add(entry); }
+  const LocalDeadlines& localDeadlines() const noexcept { return localDeadlines_; }
+
   /// Puts into `expired` the expired entries of the next range of hashes that may have some, which the caller
   /// must remove. Returns false at the end of a round through all ranges.
   bool collectExpired(Millis now, std::vector<Entry*>& expired);
@@ -111,6 +116,7 @@ class Keyspace {
   Sum deadlineSum_ = 0;
   std::uint32_t lookups_ = 0;
   std::optional<int> origin_;
+  LocalDeadlines localDeadlines_;
 };
 
 }  // namespace dictum::store

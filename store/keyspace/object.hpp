@@ -25,6 +25,8 @@ class Object {
   virtual std::size_t size() const noexcept = 0;
   /// All the bytes that it holds, in constant time.
   virtual std::size_t memoryUsage() const noexcept = 0;
+  /// A number that most changes alter, and nothing else does; quick to work out. See `Fingerprint`.
+  virtual std::size_t digest() const noexcept { return size(); }
   virtual std::unique_ptr<Object> clone() const = 0;
   /// The name of the encoding that Redis would have for it.
   virtual std::string_view encoding() const noexcept = 0;

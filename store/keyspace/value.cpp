@@ -6,7 +6,14 @@
 namespace dictum::store {
 
 void Value::setDeadline(Deadline deadline) noexcept {
+  if (deadline == entry_->deadline()) return;
   entry_ = home_ ? home_->setDeadline(entry_, key_.hash, deadline) : entry_->relabel(entry_->key(), deadline);
+  if (deadline) noteNewDeadline();
+}
+
+void Value::noteNewDeadline() noexcept {
+  if (environment_->expiresOnlyLocalKeys() && !environment_->replaying && home_) [[unlikely]]
+    home_->markDeadlineLocal(*entry_);
 }
 
 bool Value::erase() noexcept {
@@ -30,11 +37,13 @@ void Value::install(OwnedEntry entry) noexcept {
   entry_ = entry.release()->relabel(key_.bytes, deadline);
   entry_->setMark(environment_->mark);
   if (home_) home_->add(entry_, key_.hash);
+  if (deadline) noteNewDeadline();
 }
 
 void Value::assign(std::string_view text, Deadline deadline) noexcept {
   if (!entry_) {
     create(Entry::create(key_.bytes, deadline, Type::String, text.size()));
+    if (deadline) noteNewDeadline();
   } else {
     if (entry_->type() != Type::String || entry_->bytes().size() != text.size())
       replace(Entry::create(key_.bytes, entry_->deadline(), Type::String, text.size()));

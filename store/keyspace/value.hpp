@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <string_view>
@@ -17,10 +18,14 @@ namespace dictum::store {
 /// creates.
 ///
 /// Only a handle gives one out. It and the bytes seen through it are valid until the key is next written to.
+/// It cannot be copied: a copy of a `const` one could change the key unseen by snapshots, watchers and
+/// replicas.
 class Value {
  public:
   Value(Environment& environment, Keyspace* home, Key key, Entry* entry) noexcept
       : environment_(&environment), home_(home), key_(key), entry_(entry) {}
+  Value(const Value&) = delete;
+  Value& operator=(const Value&) = delete;
 
   bool exists() const noexcept { return entry_ != nullptr; }
   Key key() const noexcept { return key_; }
@@ -67,12 +72,22 @@ class Value {
   void become(Type type, std::unique_ptr<Object> object) noexcept;
 
  private:
+  template <std::derived_from<Value>>
+  friend class ReadHandle;
+
+  void show(const Value& other) noexcept {
+    environment_ = other.environment_;
+    key_ = other.key_;
+    entry_ = other.entry_;
+  }
+  /// Tells the keyspace of a deadline that a replica's own client has just set.
+  void noteNewDeadline() noexcept;
   void create(Entry* entry) noexcept;
   void replace(Entry* entry) noexcept;
   void follow(Entry* moved) noexcept;
 
   Environment* environment_;
-  /// Null for a draft.
+  /// Null for a draft, and for reading.
   Keyspace* home_;
   Key key_;
   Entry* entry_;
@@ -99,8 +114,6 @@ template <std::derived_from<Value> T>
 class Draft : public T {
  public:
   explicit Draft(Environment& environment) noexcept : T(environment, nullptr, Key(), nullptr) {}
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
   ~Draft() { Value::erase(); }
 };
 

@@ -20,9 +20,8 @@ std::optional<std::uint64_t> KeyBatch::moveInto(Database& database) {
     if (entries_[index]->hasDeadline()) keyspace.prefetchDeadline(hashes[index]);
   }
   for (std::size_t index = 0; index < size; ++index) {
-    // A write handle would treat an expired key of that name as missing.
     if (keyspace.keys().find(keys[index], hashes[index])) return offsets_[index];
-    database.write(Key(keys[index], hashes[index]))->install(std::move(entries_[index]));
+    database.load(std::move(entries_[index]), hashes[index]);
   }
   return std::nullopt;
 }

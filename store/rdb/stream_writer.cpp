@@ -88,19 +88,19 @@ bool StreamWriter::writeItems(Encoder& out, const IdIndex<Item, IdOf>& index, au
 }
 
 StreamWriter::Stage StreamWriter::writeBlocks(Encoder& out) {
-  if (!writeItems(out, stream_.entries().blocks(), writeStreamBlock)) return Stage::Blocks;
-  const StreamHistory& history = stream_.history();
-  out.length(stream_.entries().size());
+  if (!writeItems(out, stream_->entries().blocks(), writeStreamBlock)) return Stage::Blocks;
+  const StreamHistory& history = stream_->history();
+  out.length(stream_->entries().size());
   writeIdAsLengths(out, history.lastId);
-  writeIdAsLengths(out, stream_.firstId());
+  writeIdAsLengths(out, stream_->firstId());
   writeIdAsLengths(out, history.maxDeletedId);
   out.length(history.entriesAdded);
-  out.length(stream_.groups().size());
+  out.length(stream_->groups().size());
   return Stage::Group;
 }
 
 StreamWriter::Stage StreamWriter::writeGroup(Encoder& out) {
-  if (group_ == stream_.groups().end()) return Stage::Done;
+  if (group_ == stream_->groups().end()) return Stage::Done;
   const auto& [name, group] = *group_;
   out.string(name);
   writeIdAsLengths(out, group.position.lastDelivered);

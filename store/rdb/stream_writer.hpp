@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "store/keyspace/read_handle.hpp"
 #include "store/rdb/encoder.hpp"
 #include "store/types/stream/stream.hpp"
 
@@ -30,7 +31,7 @@ class StreamWriter {
   template <class Item, auto IdOf>
   bool writeItems(Encoder& out, const IdIndex<Item, IdOf>& index, auto write);
 
-  Stream stream_;
+  ReadHandle<Stream> stream_;
   Stage stage_ = Stage::Blocks;
   StreamId resumeAt_;
   Stream::Groups::const_iterator group_;

@@ -60,10 +60,10 @@ Remainder beginList(Encoder& out, const Entry& entry) {
 template <Type OwnType, std::size_t Width>
 Remainder beginRecords(Encoder& out, const RecordCollection<OwnType, Width>& records) {
   out.length(records.size());
-  return [records, left = records.size(), cursor = Cursor{0},
-          batch = std::vector<Record<Width>>()](Encoder& rest) mutable {
+  return [records = ReadHandle<RecordCollection<OwnType, Width>>(records), left = records.size(),
+          cursor = Cursor{0}, batch = std::vector<Record<Width>>()](Encoder& rest) mutable {
     for (; left > 0 && !rest.full(); --left, batch.pop_back()) {
-      if (batch.empty()) cursor = records.collect(cursor, batch);
+      if (batch.empty()) cursor = records->collect(cursor, batch);
       for (const std::string_view text : batch.back().texts()) rest.string(text);
     }
     return left == 0;
@@ -109,8 +109,8 @@ void writeSortedSetListpack(Encoder& out, const SortedSet& set) {
 /// From the highest member down, so that whoever loads it finds each one's place at the head of a skip list.
 Remainder beginSortedSet(Encoder& out, const SortedSet& set) {
   out.length(set.size());
-  return [set, left = set.size()](Encoder& rest) mutable {
-    set.forEachBelowWhile(left, [&](ScoredMember each) {
+  return [set = ReadHandle<SortedSet>(set), left = set.size()](Encoder& rest) mutable {
+    set->forEachBelowWhile(left, [&](ScoredMember each) {
       rest.string(each.member);
       rest.bytes().appendLittleEndian(std::bit_cast<std::uint64_t>(each.score));
       --left;

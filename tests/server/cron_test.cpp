@@ -4,6 +4,7 @@
 
 #include "commands/engine.hpp"
 #include "tests/support/command_test.hpp"
+#include "tests/support/edit.hpp"
 #include "tests/support/info.hpp"
 #include "tests/support/process.hpp"
 
@@ -16,7 +17,7 @@ class CronTest : public CommandTest {
   void fill(int database, const std::string& prefix, int count, std::chrono::milliseconds lifetime) {
     for (int i = 0; i < count; ++i) {
       const std::string key = prefix + std::to_string(i);
-      engine().store().database(database).write(key)->assign("v", startTime + lifetime.count());
+      Edit(engine().store().database(database), key)->assign("v", startTime + lifetime.count());
     }
   }
 

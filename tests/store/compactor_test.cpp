@@ -12,6 +12,7 @@
 #include "store/types/list/list.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
 #include "store/types/stream/stream.hpp"
+#include "tests/support/edit.hpp"
 #include "tests/support/moves_everything.hpp"
 
 namespace dictum::store {
@@ -25,7 +26,7 @@ class CompactorTest : public testing::Test {
   }
 
   void fill(int count, std::size_t size, Deadline deadline = std::nullopt) {
-    for (int i = 0; i < count; ++i) db.write(std::to_string(i))->assign(valueOf(i, size), deadline);
+    for (int i = 0; i < count; ++i) test::Edit(db, std::to_string(i))->assign(valueOf(i, size), deadline);
   }
 
   /// Returns how many blocks moved.
@@ -55,7 +56,7 @@ TEST_F(CompactorTest, MovedKeysKeepTheirValuesAndDeadlines) {
 }
 
 TEST_F(CompactorTest, TheFieldsOfALargeHashMove) {
-  for (int i = 0; i < 2000; ++i) db.write<Hash>("h")->set(std::to_string(i), valueOf(i, 10));
+  for (int i = 0; i < 2000; ++i) test::Edit<Hash>(db, "h")->set(std::to_string(i), valueOf(i, 10));
   EXPECT_EQ(pass(mover), 2001U);
   for (int i = 0; i < 2000; ++i) EXPECT_EQ(db.read<Hash>("h")->get(std::to_string(i)), valueOf(i, 10));
 }
@@ -64,7 +65,7 @@ TEST_F(CompactorTest, ALargeSortedSetKeepsItsOrderBothWays) {
   // Ten members share each score, and sort as their numbers do.
   const auto memberOf = [](std::size_t rank) { return std::to_string(10'000 + rank); };
   for (std::size_t rank = 0; rank < 2000; ++rank)
-    db.write<SortedSet>("z")->set(memberOf(rank), static_cast<double>(rank - rank % 10));
+    test::Edit<SortedSet>(db, "z")->set(memberOf(rank), static_cast<double>(rank - rank % 10));
   EXPECT_EQ(pass(mover), 2001U);
 
   const auto set = db.read<SortedSet>("z");
@@ -79,14 +80,14 @@ TEST_F(CompactorTest, ALargeSortedSetKeepsItsOrderBothWays) {
 TEST_F(CompactorTest, TheBlocksOfALargeListMoveWhileItIsUsedAsAQueue) {
   store.environment().limits.listMaxListpackSize = 2;
   int pushed = 0;
-  const auto push = [&] { db.write<List>("l")->push(ListEnd::Tail, valueOf(pushed++, 10)); };
+  const auto push = [&] { test::Edit<List>(db, "l")->push(ListEnd::Tail, valueOf(pushed++, 10)); };
   while (pushed < 200) push();
   EXPECT_EQ(pass(mover), 101U);
 
   // The block that is to move next is gone by then, and the tail runs away.
   for (Compactor compactor(store, mover); compactor.step();) {
     for (int i = 0; i < 4; ++i) push();
-    db.write<List>("l")->drop(ListEnd::Head, 4);
+    test::Edit<List>(db, "l")->drop(ListEnd::Head, 4);
   }
   int next = pushed - 200;
   db.read<List>("l")->forEach([&](std::string_view text) { EXPECT_EQ(text, valueOf(next++, 10)); });
@@ -95,13 +96,13 @@ TEST_F(CompactorTest, TheBlocksOfALargeListMoveWhileItIsUsedAsAQueue) {
 
 TEST_F(CompactorTest, BothPiecesOfAStreamsBlocksMove) {
   for (int i = 1; i <= 500; ++i)
-    db.write<Stream>("s")->append({1, static_cast<std::uint64_t>(i)},
-                                  std::array<std::string_view, 2>{"f", valueOf(i, 4096)});
+    test::Edit<Stream>(db, "s")->append({1, static_cast<std::uint64_t>(i)},
+                                        std::array<std::string_view, 2>{"f", valueOf(i, 4096)});
   // The key, and a block for each entry, of which all but the last are split.
   EXPECT_EQ(pass(mover), 1000U);
 
   for (Compactor compactor(store, mover); compactor.step();)
-    db.write<Stream>("s")->trim({.maxLength = db.read<Stream>("s")->entries().size() - 1});
+    test::Edit<Stream>(db, "s")->trim({.maxLength = db.read<Stream>("s")->entries().size() - 1});
   int next = 501 - static_cast<int>(db.read<Stream>("s")->entries().size());
   db.read<Stream>("s")->entries().forEach({}, allEntries, [&](const StreamEntry& entry) {
     entry.forEachOwnText([&](std::string_view text) { EXPECT_TRUE(text == valueOf(next++, 4096)); });
@@ -110,10 +111,10 @@ TEST_F(CompactorTest, BothPiecesOfAStreamsBlocksMove) {
 }
 
 TEST_F(CompactorTest, ACollectionMayGoInTheMiddleOfItsTurn) {
-  for (int i = 0; i < 2000; ++i) db.write<Hash>("h")->set(std::to_string(i), "v");
+  for (int i = 0; i < 2000; ++i) test::Edit<Hash>(db, "h")->set(std::to_string(i), "v");
   Compactor compactor(store, mover);
   while (mover.moves() < 100) ASSERT_TRUE(compactor.step());
-  db.write("h")->assign("string");
+  test::Edit(db, "h")->assign("string");
   while (compactor.step()) {
   }
   EXPECT_LT(mover.moves(), 200U);
@@ -131,7 +132,7 @@ TEST_F(CompactorTest, PackingFreesSparsePagesAndComesToRest) {
   const auto waste = [] { return pages::statistics().value_or(pages::Statistics()).waste(); };
   fill(50'000, 200);
   for (int i = 0; i < 50'000; ++i)
-    if (i % 5 != 0) db.write(std::to_string(i))->erase();
+    if (i % 5 != 0) test::Edit(db, std::to_string(i))->erase();
   const std::size_t before = waste();
   const std::size_t used = heap::used();
   pass(*packer);

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "store/keyspace/store.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::store {
 
@@ -34,8 +35,9 @@ bool freedElsewhere(std::size_t size, void (*remove)(Database&)) {
   Store store(1, SipHash{1, 2}, 3);
   std::promise<std::thread::id> promise;
   auto destroyer = promise.get_future();
-  store.database(0).write("k")->install(
-      OwnedEntry(Entry::create("k", 10, Type::Set, std::make_unique<Witness>(size, std::move(promise)))));
+  test::Edit(store.database(0), "k")
+      ->install(
+          OwnedEntry(Entry::create("k", 10, Type::Set, std::make_unique<Witness>(size, std::move(promise)))));
   remove(store.database(0));
   return destroyer.get() != std::this_thread::get_id();
 }
@@ -44,8 +46,11 @@ bool freedElsewhere(std::size_t size, void (*remove)(Database&)) {
 
 TEST(Reclaimer, OnlyALargeValueIsFreedOffTheLoopHoweverItGoes) {
   for (const auto remove : std::initializer_list<void (*)(Database&)>{
-           [](Database& db) { db.write("k")->erase(); }, [](Database& db) { db.write("k")->assign("text"); },
-           [](Database& db) { db.write("k")->install(OwnedEntry(Entry::create("", {}, Type::String, 0))); },
+           [](Database& db) { test::Edit(db, "k")->erase(); },
+           [](Database& db) { test::Edit(db, "k")->assign("text"); },
+           [](Database& db) {
+             test::Edit(db, "k")->install(OwnedEntry(Entry::create("", {}, Type::String, 0)));
+           },
            [](Database& db) {
              db.environment().now = 11;
              db.expireDue(100);

@@ -127,15 +127,15 @@ ScriptCommands::ScriptCommands(CommandTable& table, Runner& runner) : runner_(ru
   static constexpr std::uint32_t reading = NoScript | WhileStale | ReadOnly;
   static constexpr KeyPositions keys = noKeys.withCountAt(2);
   static constexpr Command rows[] = {
-      {"eval", method<&ScriptCommands::eval<Access::ReadWrite>>, Arity{-3}, writing, keys,
+      {"eval", method<&ScriptCommands::eval<Access::ReadWrite>>, Arity{-3}, writing | RunsScript, keys,
        "script numkeys [key [key ...]] [arg [arg ...]]",
        "Runs a Lua script with nothing in between, and keeps it."},
-      {"evalsha", method<&ScriptCommands::evalSha<Access::ReadWrite>>, Arity{-3}, writing, keys,
+      {"evalsha", method<&ScriptCommands::evalSha<Access::ReadWrite>>, Arity{-3}, writing | RunsScript, keys,
        "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs the kept script that has this SHA-1 digest."},
-      {"eval_ro", method<&ScriptCommands::eval<Access::ReadOnly>>, Arity{-3}, reading, keys,
+      {"eval_ro", method<&ScriptCommands::eval<Access::ReadOnly>>, Arity{-3}, reading | RunsScript, keys,
        "script numkeys [key [key ...]] [arg [arg ...]]", "Runs a Lua script that may not write."},
-      {"evalsha_ro", method<&ScriptCommands::evalSha<Access::ReadOnly>>, Arity{-3}, reading, keys,
-       "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs a kept script that may not write."},
+      {"evalsha_ro", method<&ScriptCommands::evalSha<Access::ReadOnly>>, Arity{-3}, reading | RunsScript,
+       keys, "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs a kept script that may not write."},
       {"script", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages the kept scripts."},
       {"script|exists", method<&ScriptCommands::exists>, Arity{-3}, NoScript, noKeys, "sha1 [sha1 ...]",
        "Tells for each digest whether its script is kept."},

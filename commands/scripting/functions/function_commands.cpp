@@ -181,10 +181,11 @@ FunctionCommands::FunctionCommands(CommandTable& table, Runner& runner, Librarie
   static constexpr std::string_view callSyntax = "function numkeys [key [key ...]] [arg [arg ...]]";
   static constexpr Command rows[] = {
       {"fcall", method<&FunctionCommands::fcall<Access::ReadWrite>>, Arity{-3},
-       NoScript | WhileStale | MayReplicate, keys, callSyntax,
+       NoScript | WhileStale | MayReplicate | RunsScript, keys, callSyntax,
        "Runs a library's function with nothing in between."},
       {"fcall_ro", method<&FunctionCommands::fcall<Access::ReadOnly>>, Arity{-3},
-       NoScript | WhileStale | ReadOnly, keys, callSyntax, "Runs a function that has the flag no-writes."},
+       NoScript | WhileStale | ReadOnly | RunsScript, keys, callSyntax,
+       "Runs a function that has the flag no-writes."},
       {"function", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages libraries of Lua functions."},
       {"function|delete", method<&FunctionCommands::remove>, Arity{3}, Write | NoScript, noKeys,
        "library-name", "Removes a library with its functions."},

@@ -21,9 +21,5 @@ inline constexpr Error scriptKilled{"ERR Script killed by user with SCRIPT KILL.
 inline constexpr Error scriptCallEmpty{"ERR Please specify at least one argument for this redis lib call"};
 inline constexpr Error scriptCallArgumentType{
     "ERR Lua redis lib command arguments must be strings or integers"};
-inline constexpr Error scriptCallUnknown{"ERR Unknown Redis command called from script"};
-inline constexpr Error scriptCallArity{"ERR Wrong number of args calling Redis command from script"};
-inline constexpr Error scriptCallForbidden{"ERR This Redis command is not allowed from script"};
-inline constexpr Error scriptCallWrites{"ERR Write commands are not allowed from read-only scripts."};
 
 }  // namespace dictum::commands::errors

@@ -60,8 +60,10 @@ Inputs readInputs(Arguments& args, std::int64_t keyCount) {
 Status Runner::run(Call& call, Sandbox& sandbox, const Script& script, const Inputs& inputs, Access access) {
   const bool readOnly = access == Access::ReadOnly;
   if (readOnly && script.declaresFlags && !script.flags.noWrites()) return errors::scriptMayWrite;
-  if (const Status clear = obstacleTo(commandFlagsOf(script)); clear.failed()) return clear;
-  run_.emplace(script, call.args.request().words(), call.now(), readOnly || script.flags.noWrites());
+  if (const Status clear = dispatcher_.gate().admitScript(commandFlagsOf(script)); clear.failed())
+    return clear;
+  run_.emplace(script, call.client, call.args.request().words(), call.now(),
+               readOnly || script.flags.noWrites());
   client_.database = &call.db;
   client_.version = protocol::Version::Resp2;
 
@@ -81,7 +83,7 @@ void Runner::finishRun() {
   constexpr std::size_t largestKeptBuffer = std::size_t{64} << 10;
   if (client_.output.capacity() > largestKeptBuffer) client_.output = {};
   setAudience(Audience::All);
-  dispatcher_.setBusy(std::nullopt);
+  dispatcher_.gate().setBusy(std::nullopt);
   run_.reset();
 }
 
@@ -104,7 +106,7 @@ std::optional<std::string_view> Runner::interruption() {
 void Runner::becomeBusy() {
   const Script& script = run_->script;
   run_->command.assign(run_->request.begin(), run_->request.end());
-  dispatcher_.setBusy(busyError(script.kind));
+  dispatcher_.gate().setBusy(busyError(script.kind));
   host_.log(warningLevel,
             store::concat("The script ", script.name, " is still running after ", elapsed(), " ms. ",
                           script.kind == Script::Kind::Eval ? "SCRIPT" : "FUNCTION", " KILL may stop it."));
@@ -142,18 +144,9 @@ bool Runner::namesCommand(lua_State* lua) {
   return table_.resolve(words_) != nullptr;
 }
 
-Status Runner::admit(const Registered* command) const {
-  if (!command) return errors::scriptCallUnknown;
-  if (!command->arity.admits(words_.size())) return errors::scriptCallArity;
-  if (command->has(NoScript)) return errors::scriptCallForbidden;
-  if (run_->readOnly && command->has(Write | MayReplicate)) return errors::scriptCallWrites;
-  // Lack of memory does not stop a script halfway.
+Status Runner::admit(const Request& request) const {
   const bool underWay = run_->wrote || run_->script.declaresFlags;
-  return obstacleTo(command->flags & ~(underWay ? Grows | Probe : Probe));
-}
-
-Status Runner::obstacleTo(std::uint32_t flags) const {
-  return dispatcher_.store().environment().replaying ? Status() : dispatcher_.obstacles().check(flags);
+  return dispatcher_.gate().admitFromScript({run_->caller, run_->readOnly, underWay}, request);
 }
 
 bool Runner::callCommand(lua_State* lua) {
@@ -161,7 +154,8 @@ bool Runner::callCommand(lua_State* lua) {
   Sandbox::of(lua).charge(lua, 1000);
   const Status read = readWords(lua);
   const Registered* command = read.failed() ? nullptr : table_.resolve(words_);
-  if (const Status admitted = read.failed() ? read : admit(command); admitted.failed()) [[unlikely]] {
+  const Request request{command, Names(words_)};
+  if (const Status admitted = read.failed() ? read : admit(request); admitted.failed()) [[unlikely]] {
     if (command) ++command->counters.rejected;
     pushErrorReply(lua, admitted.error());
     return false;
@@ -169,7 +163,7 @@ bool Runner::callCommand(lua_State* lua) {
 
   run_->wrote = run_->wrote || command->has(Write);
   client_.output.clear();
-  dispatcher_.run(client_, {command, Names(words_)});
+  dispatcher_.run(client_, request);
   // The arguments may fill the stack, and the reply needs room there.
   lua_settop(lua, 0);
   const std::string_view reply = client_.output.view();

@@ -30,6 +30,7 @@ class Runner final : Supervisor {
   /// The script that is running.
   struct Run {
     const Script& script;
+    const Client& caller;
     Words request;
     store::Millis started;
     bool readOnly;
@@ -69,8 +70,7 @@ class Runner final : Supervisor {
   void becomeBusy();
   void finishRun();
   Status readWords(lua_State* lua);
-  Status admit(const Registered* command) const;
-  Status obstacleTo(std::uint32_t flags) const;
+  Status admit(const Request& request) const;
 
   const CommandTable& table_;
   Dispatcher& dispatcher_;

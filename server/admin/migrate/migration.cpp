@@ -35,9 +35,13 @@ void appendRequest(protocol::Buffer& out, Words words) {
   protocol::Reply(out, protocol::Version::Resp2).bulks(words);
 }
 
+constexpr KeySpec migratingKeySpecs[] = {
+    {KeySpec::Search::Range, use::pop, keyPosition},
+    {KeySpec::Search::Keyword, use::pop | use::Incomplete, -2, "KEYS", -1}};
+
 constexpr Command migrationCommands[] = {
     {"migrate", method<&Migration::migrate>, Arity{-6}, Write | Dangerous,
-     noKeys.withFinder(findMigratingKeys),
+     noKeys.withFinder(findMigratingKeys, migratingKeySpecs).usedTo(use::pop),
      "host port key destination-db timeout [COPY] [REPLACE] [AUTH password|AUTH2 username password] "
      "[KEYS key [key ...]]",
      "Moves keys to another server, and serves nobody meanwhile."},

@@ -12,10 +12,11 @@ std::span<const commands::Command> confirmationRows() {
   using namespace commands;
   static constexpr Command rows[] = {
       {"wait", method<&Confirmations::wait>, Arity{3}, NoScript | Blocks, noKeys, "numreplicas timeout",
-       "Waits until that many replicas have applied the connection's writes."},
+       "Waits until that many replicas have applied the connection's writes.", category::Connection},
       {"waitaof", method<&Confirmations::waitForAof>, Arity{4}, NoScript | Blocks, noKeys,
        "numlocal numreplicas timeout",
-       "Waits until the connection's writes are on disk, in this server's log and in that many replicas'."},
+       "Waits until the connection's writes are on disk, in this server's log and in that many replicas'.",
+       category::Connection},
   };
   return rows;
 }

@@ -2,15 +2,18 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 namespace dictum::store {
 
 namespace {
 
+std::size_t sizeOf(const ReadHandle<Set>& set) noexcept { return set->size(); }
+
 void unite(Operands operands, Set& result) {
-  result.fill(std::ranges::max(operands, {}, &Set::size).size(), [&](auto add) {
-    for (const Set& set : operands) set.forEach(add);
+  result.fill(std::ranges::max(operands, {}, sizeOf)->size(), [&](auto add) {
+    for (const auto& set : operands) set->forEach(add);
   });
 }
 
@@ -22,11 +25,11 @@ void visitUnion(Operands operands, Environment& environment, const MemberVisitor
 
 void visitIntersection(Operands operands, const MemberVisitor& visit) {
   // The smallest set has the fewest members to try, and the next ones rule out the most.
-  std::vector<Set> sets(operands.begin(), operands.end());
-  std::ranges::sort(sets, {}, &Set::size);
+  std::vector<ReadHandle<Set>> sets(operands.begin(), operands.end());
+  std::ranges::sort(sets, {}, sizeOf);
   const Operands others = Operands(sets).subspan(1);
-  sets.front().forEachWhile([&](std::string_view member) {
-    return !std::ranges::all_of(others, [&](const Set& set) { return set.contains(member); }) ||
+  sets.front()->forEachWhile([&](std::string_view member) {
+    return !std::ranges::all_of(others, [&](const auto& set) { return set->contains(member); }) ||
            visit(member);
   });
 }
@@ -35,20 +38,22 @@ void visitIntersection(Operands operands, const MemberVisitor& visit) {
 bool paysToUnite(Operands sets, std::size_t members) {
   constexpr std::size_t lookupsPerAdd = 4;
   std::size_t adds = 0;
-  for (const Set& set : sets) adds += set.size();
+  for (const auto& set : sets) adds += set->size();
   return adds * lookupsPerAdd + members < members * sets.size();
 }
 
 void visitDifference(Operands operands, Environment& environment, const MemberVisitor& visit) {
-  const Set& first = operands.front();
+  const Set& first = *operands.front();
   Operands others = operands.subspan(1);
   Draft<Set> united(environment);
+  std::optional<ReadHandle<Set>> onlyOther;
   if (paysToUnite(others, first.size())) {
     unite(others, united);
-    others = Operands(static_cast<const Set*>(&united), 1);
+    others = Operands(&onlyOther.emplace(united), 1);
   }
   first.forEachWhile([&](std::string_view member) {
-    return std::ranges::any_of(others, [&](const Set& set) { return set.contains(member); }) || visit(member);
+    return std::ranges::any_of(others, [&](const auto& set) { return set->contains(member); }) ||
+           visit(member);
   });
 }
 
@@ -70,8 +75,8 @@ OwnedEntry resultOf(SetOperation operation, Operands operands, Environment& envi
     return result.take();
   }
   const Set& superset = operation == SetOperation::Difference
-                            ? operands.front()
-                            : *std::ranges::min_element(operands, {}, &Set::size);
+                            ? *operands.front()
+                            : **std::ranges::min_element(operands, {}, sizeOf);
   result.fill(superset.size(), [&](auto add) {
     forEachIn(operation, operands, environment, [&](std::string_view member) {
       add(member);

@@ -5,12 +5,13 @@
 #include <span>
 #include <string_view>
 
+#include "store/keyspace/read_handle.hpp"
 #include "store/types/set/set.hpp"
 
 namespace dictum::store {
 
 /// At least one set. A set may come more than once, and a missing key is an empty one.
-using Operands = std::span<const Set>;
+using Operands = std::span<const ReadHandle<Set>>;
 
 /// Returns false to hear of no more members.
 using MemberVisitor = std::function<bool(std::string_view)>;

@@ -41,11 +41,11 @@ TEST_F(Dispatch, AnExpiryLeavesInOneUnitWithTheWriteThatFoundIt) {
 }
 
 TEST_F(Dispatch, WhileBusyOnlyAFewCommandsRun) {
-  engine().dispatcher().setBusy(commands::Error{"BUSY now"});
+  engine().dispatcher().gate().setBusy(commands::Error{"BUSY now"});
   EXPECT_EQ(run("GET k"), Error("BUSY now"));
   EXPECT_EQ(run("MULTI"), ok);
   EXPECT_EQ(run("EXEC"), Error("EXECABORT Transaction discarded because of: BUSY now"));
-  engine().dispatcher().setBusy(std::nullopt);
+  engine().dispatcher().gate().setBusy(std::nullopt);
   EXPECT_EQ(run("GET k"), nil);
 }
 

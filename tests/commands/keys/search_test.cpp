@@ -2,6 +2,7 @@
 
 #include "commands/engine.hpp"
 #include "tests/support/command_test.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::test {
 
@@ -10,7 +11,7 @@ class SearchCommands : public CommandTest {
   void fill(int count, store::Deadline deadline = std::nullopt) {
     for (int i = 0; i < count; ++i) {
       const std::string key = std::to_string(i);
-      engine().store().database(0).write(key)->assign("v", deadline);
+      Edit(engine().store().database(0), key)->assign("v", deadline);
     }
   }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "store/keyspace/store.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::store {
 
@@ -15,7 +16,8 @@ class CacheFixture : public testing::Test {
   static std::string keyOf(const std::string& run, int number) { return run + ':' + std::to_string(number); }
 
   void fill(const std::string& run, int count, Deadline deadline = std::nullopt, int database = 0) {
-    for (int i = 0; i < count; ++i) store.database(database).write(keyOf(run, i))->assign("value", deadline);
+    for (int i = 0; i < count; ++i)
+      test::Edit(store.database(database), keyOf(run, i))->assign("value", deadline);
   }
 
   void use(const std::string& run, int count) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "tests/store/eviction/cache_fixture.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::store {
 
@@ -33,7 +34,7 @@ class EvictorTest : public CacheFixture {
       if (db.read(key)->exists())
         ++hits;
       else
-        db.write(key)->assign("v");
+        test::Edit(db, key)->assign("v");
       if (db.keyspace().size() > capacity) evict(1);
     }
     return hits;

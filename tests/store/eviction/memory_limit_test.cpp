@@ -8,6 +8,7 @@
 #include "store/keyspace/object.hpp"
 #include "store/memory/heap.hpp"
 #include "tests/store/eviction/cache_fixture.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::store {
 
@@ -59,7 +60,7 @@ class MemoryLimitTest : public CacheFixture {
       const std::uint64_t before = evicted;
       if (i % 64 == 0) catchUp();
       EXPECT_TRUE(admit());
-      db.write(keyOf(run, i))->assign(std::string(size, 'v'));
+      test::Edit(db, keyOf(run, i))->assign(std::string(size, 'v'));
       most = std::max(most, evicted - before);
     }
     return most;
@@ -67,7 +68,7 @@ class MemoryLimitTest : public CacheFixture {
 
   void addSlowValue() {
     auto slow = std::make_unique<SlowToFree>(leave.get_future());
-    db.write("slow")->install(OwnedEntry(Entry::create("", std::nullopt, Type::Set, std::move(slow))));
+    test::Edit(db, "slow")->install(OwnedEntry(Entry::create("", std::nullopt, Type::Set, std::move(slow))));
   }
 
   const std::size_t base = heap::used();

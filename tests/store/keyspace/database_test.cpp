@@ -9,6 +9,7 @@
 #include "store/keyspace/store.hpp"
 #include "store/memory/heap.hpp"
 #include "store/types/string.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::store {
 
@@ -16,7 +17,9 @@ namespace {
 
 class DatabaseTest : public testing::Test {
  protected:
-  void put(const std::string& key, Deadline deadline = std::nullopt) { db.write(key)->assign("v", deadline); }
+  void put(const std::string& key, Deadline deadline = std::nullopt) {
+    test::Edit(db, key)->assign("v", deadline);
+  }
 
   /// Returns how many calls it took.
   int expireAllDue(std::size_t effort = 256) {
@@ -33,7 +36,7 @@ class DatabaseTest : public testing::Test {
 };
 
 TEST_F(DatabaseTest, AShortStringIsOneSmallAllocation) {
-  auto string = db.write<String>(std::string_view("key:000000000001"));
+  auto string = test::Edit<String>(db, std::string_view("key:000000000001"));
   string->assign("0123456789abcdef");
   EXPECT_EQ(string->entry()->memoryUsage(), 48U);
   string->setDeadline(5);
@@ -43,7 +46,7 @@ TEST_F(DatabaseTest, AShortStringIsOneSmallAllocation) {
 TEST_F(DatabaseTest, AnOverwriteOfEqualSizeStaysInPlace) {
   put("k");
   const Entry* before = db.peek("k")->entry();
-  db.write("k")->assign("w");
+  test::Edit(db, "k")->assign("w");
   EXPECT_EQ(db.peek("k")->entry(), before);
 }
 
@@ -65,7 +68,7 @@ TEST_F(DatabaseTest, BehavesAsAMapOfTextsAndDeadlines) {
     const std::string text(random() % 2 == 0 ? random() % 20 : random() % 700, static_cast<char>(step));
     const Deadline deadline =
         random() % 2 == 0 ? Deadline(now + static_cast<Millis>(random() % 40)) : std::nullopt;
-    auto string = db.write<String>(key);
+    auto string = test::Edit<String>(db, key);
     ASSERT_EQ(string->exists(), model.contains(key));
     if (!string->exists() || step % 5 == 0) {
       string->assign(text, deadline);
@@ -83,7 +86,7 @@ TEST_F(DatabaseTest, BehavesAsAMapOfTextsAndDeadlines) {
       text.copy(string->replaceRange(offset, removed, text.size()), text.size());
       expected.text.replace(offset, removed, text);
     } else if (const std::string other = anyKey(); step % 5 == 3 && other != key) {
-      db.write(other)->install(string->take());
+      test::Edit(db, other)->install(string->take());
       model[other] = model.extract(key).mapped();
     } else if (step % 200 == 4) {
       ++now;
@@ -143,7 +146,7 @@ TEST_F(DatabaseTest, KnowsTheAverageTimeLeft) {
   put("a", 100);
   put("b", 500);
   put("c");
-  db.write("b")->setDeadline(300);
+  test::Edit(db, "b")->setDeadline(300);
   now = 50;
   EXPECT_EQ(db.keyspace().averageTtl(now), 150);
 }

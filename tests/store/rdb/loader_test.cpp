@@ -7,6 +7,7 @@
 #include "store/text/concat.hpp"
 #include "tests/store/rdb/samples.hpp"
 #include "tests/store/rdb/spelling.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::test::spelling {
 namespace {
@@ -80,7 +81,7 @@ TEST_F(RdbLoader, VerifiesAChecksumThatIsThereIfAskedTo) {
 }
 
 TEST_F(RdbLoader, ACheckLeavesTheStoreAlone) {
-  target.database(0).write("k")->assign("old");
+  Edit(target.database(0), "k")->assign("old");
   EXPECT_EQ(load(target, file(key(0, string("new")) + bytes({0}) + string("more") + string("v")),
                  {.checksOnly = true}),
             "");

@@ -8,6 +8,7 @@
 #include "store/types/encoding.hpp"
 #include "tests/store/rdb/files.hpp"
 #include "tests/store/rdb/samples.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::test {
 namespace {
@@ -63,7 +64,7 @@ TEST(RdbRoundTrip, APayloadKeepsTheValueAndItsEncoding) {
       EXPECT_EQ(store::encodingOf(*restored), store::encodingOf(entry));
     }
     encodings.emplace(store::encodingOf(*restored));
-    copy.database(0).write(key)->install(std::move(restored));
+    Edit(copy.database(0), key)->install(std::move(restored));
     EXPECT_EQ(describe(copy.database(0), key), description);
   }
   EXPECT_EQ(encodings, (std::set<std::string>{"embstr", "hashtable", "int", "intset", "listpack", "quicklist",

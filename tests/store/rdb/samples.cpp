@@ -14,6 +14,7 @@
 #include "store/types/set/set.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
 #include "store/types/stream/stream.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::test {
 
@@ -32,15 +33,15 @@ class Sampler {
       for (std::size_t done = 0; done < count; ++done) step();
     };
     switch (kind % 7) {
-      case 0: database.write(key)->assign(text()); break;
-      case 1: repeat([&] { database.write<store::List>(key)->push(store::ListEnd::Head, text()); }); break;
-      case 2: repeat([&] { database.write<store::Set>(key)->add(text()); }); break;
-      case 3: repeat([&] { database.write<store::Set>(key)->add(integer()); }); break;
-      case 4: repeat([&] { database.write<store::Hash>(key)->set(text(), text()); }); break;
-      case 5: repeat([&] { database.write<store::SortedSet>(key)->set(text(), score()); }); break;
-      default: fillStream(*database.write<store::Stream>(key), count);
+      case 0: Edit(database, key)->assign(text()); break;
+      case 1: repeat([&] { Edit<store::List>(database, key)->push(store::ListEnd::Head, text()); }); break;
+      case 2: repeat([&] { Edit<store::Set>(database, key)->add(text()); }); break;
+      case 3: repeat([&] { Edit<store::Set>(database, key)->add(integer()); }); break;
+      case 4: repeat([&] { Edit<store::Hash>(database, key)->set(text(), text()); }); break;
+      case 5: repeat([&] { Edit<store::SortedSet>(database, key)->set(text(), score()); }); break;
+      default: fillStream(*Edit<store::Stream>(database, key), count);
     }
-    if (below(3) == 0) database.write(key)->setDeadline(SampleStore::now + below(1 << 30));
+    if (below(3) == 0) Edit(database, key)->setDeadline(SampleStore::now + below(1 << 30));
   }
 
   std::string text() {

@@ -14,6 +14,7 @@
 #include "store/types/stream/stream.hpp"
 #include "tests/store/rdb/files.hpp"
 #include "tests/store/rdb/samples.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::test {
 namespace {
@@ -45,8 +46,8 @@ class RdbSlices : public testing::Test {
   }
 
   bool rehashing() { return entry("set").object()->dictStatistics()->target.buckets != 0; }
-  void add(int member) { db.write<store::Set>("set")->add(concat('m', member)); }
-  void remove(int member) { db.write<store::Set>("set")->remove(concat('m', member)); }
+  void add(int member) { Edit<store::Set>(db, "set")->add(concat('m', member)); }
+  void remove(int member) { Edit<store::Set>(db, "set")->remove(concat('m', member)); }
 
   /// Removing a member that is not there changes nothing, but moves a bucket.
   void expectWholeAcrossARehash(int bucketsAfterEachSlice) {
@@ -62,7 +63,7 @@ class RdbSlices : public testing::Test {
 
 TEST_F(RdbSlices, ATableThatShrinksMeanwhileLosesAndRepeatsNoMember) {
   for (const int pace : {100, 130, 200, 300, 1000}) {
-    db.write("set")->erase();
+    Edit(db, "set")->erase();
     int members = 0;
     while (members < 8000) add(members++);
     while (members > 900) remove(--members);
@@ -73,7 +74,7 @@ TEST_F(RdbSlices, ATableThatShrinksMeanwhileLosesAndRepeatsNoMember) {
 
 TEST_F(RdbSlices, ATableThatGrowsMeanwhileLosesAndRepeatsNoMember) {
   for (const int pace : {10, 30, 1000}) {
-    db.write("set")->erase();
+    Edit(db, "set")->erase();
     for (int members = 0; members < 2000 || !rehashing(); ++members) add(members);
     expectWholeAcrossARehash(pace);
   }
@@ -87,11 +88,11 @@ TEST_F(RdbSlices, ManyElementsMakeAnEntryLargeAndNoSliceIs) {
     limits.hashMaxListpackValue = limits.setMaxListpackValue = limits.zsetMaxListpackValue = 1000;
     for (int index = 0; index < 600; ++index) {
       const std::string text = concat(std::string(500, 'x'), index);
-      db.write<store::List>("list")->push(store::ListEnd::Tail, text);
-      db.write<store::Set>("set")->add(text);
-      db.write<store::Hash>("hash")->set(text, "1");
-      db.write<store::SortedSet>("zset")->set(text, index);
-      db.write<store::Stream>("stream")->append({1, 1U + index}, std::array<std::string_view, 2>{"f", text});
+      Edit<store::List>(db, "list")->push(store::ListEnd::Tail, text);
+      Edit<store::Set>(db, "set")->add(text);
+      Edit<store::Hash>(db, "hash")->set(text, "1");
+      Edit<store::SortedSet>(db, "zset")->set(text, index);
+      Edit<store::Stream>(db, "stream")->append({1, 1U + index}, std::array<std::string_view, 2>{"f", text});
       if (index != 100) continue;
       for (const char* key : {"list", "set", "hash", "zset", "stream"})
         EXPECT_FALSE(SlicedEntry::isLarge(entry(key))) << key;
@@ -106,16 +107,16 @@ TEST_F(RdbSlices, ManyElementsMakeAnEntryLargeAndNoSliceIs) {
 TEST_F(RdbSlices, OneLongTextGoesOutInSlicesWhereverItIs) {
   std::string text;
   while (text.size() < 300'000) text += concat(text.size(), ',');
-  db.write("string")->assign(text);
-  db.write(text)->assign("a long key");
+  Edit(db, "string")->assign(text);
+  Edit(db, text)->assign("a long key");
   for (const std::string_view element :
        {std::string_view("a"), std::string_view(text), std::string_view("z")})
-    db.write<store::List>("list")->push(store::ListEnd::Tail, element);
-  db.write<store::Set>("set")->add(text);
-  db.write<store::Hash>("hash")->set(text, text);
-  db.write<store::SortedSet>("zset")->set(text, 1);
-  db.write<store::Stream>("stream")->append({1, 1}, std::array<std::string_view, 2>{text, text});
-  db.write<store::Stream>("group")->addGroup(text, {})->addConsumer(text, 1);
+    Edit<store::List>(db, "list")->push(store::ListEnd::Tail, element);
+  Edit<store::Set>(db, "set")->add(text);
+  Edit<store::Hash>(db, "hash")->set(text, text);
+  Edit<store::SortedSet>(db, "zset")->set(text, 1);
+  Edit<store::Stream>(db, "stream")->append({1, 1}, std::array<std::string_view, 2>{text, text});
+  Edit<store::Stream>(db, "group")->addGroup(text, {})->addConsumer(text, 1);
   for (const char* key : {"string", text.c_str(), "list", "set", "hash", "zset", "stream", "group"}) {
     EXPECT_TRUE(SlicedEntry::isLarge(entry(key)));
     EXPECT_LT(roundTrip(key, 4096), 4200);
@@ -123,13 +124,13 @@ TEST_F(RdbSlices, OneLongTextGoesOutInSlicesWhereverItIs) {
 }
 
 TEST_F(RdbSlices, SoDoAStreamsGroupsConsumersAndPendingEntries) {
-  store::ConsumerGroup& pending = *db.write<store::Stream>("pending")->addGroup("g", {});
+  store::ConsumerGroup& pending = *Edit<store::Stream>(db, "pending")->addGroup("g", {});
   store::Consumer& owner = pending.addConsumer("c", 1);
-  store::ConsumerGroup& crowded = *db.write<store::Stream>("consumers")->addGroup("g", {});
+  store::ConsumerGroup& crowded = *Edit<store::Stream>(db, "consumers")->addGroup("g", {});
   for (std::uint64_t index = 1; index <= 5000; ++index) {
     pending.assign({{index, 0}, &owner, 1, 1});
     crowded.addConsumer(concat('c', index), 1);
-    if (index <= 1000) db.write<store::Stream>("groups")->addGroup(concat('g', index), {});
+    if (index <= 1000) Edit<store::Stream>(db, "groups")->addGroup(concat('g', index), {});
   }
   for (const char* key : {"pending", "consumers", "groups"}) {
     EXPECT_TRUE(SlicedEntry::isLarge(entry(key))) << key;

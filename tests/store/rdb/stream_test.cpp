@@ -11,6 +11,7 @@
 #include "store/rdb/encoder.hpp"
 #include "tests/store/rdb/samples.hpp"
 #include "tests/store/rdb/spelling.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::test::spelling {
 namespace {
@@ -47,8 +48,7 @@ TEST(RdbStreams, LongNamesStaySharedWhateverTheLimits) {
   original.environment().limits.streamNodeMaxBytes = 0;
   const std::string name(4000, 'n');
   for (std::uint64_t at = 1; at <= 3000; ++at)
-    original.database(0)
-        .write<store::Stream>(store::Key("k"))
+    test::Edit<store::Stream>(original.database(0), store::Key("k"))
         ->append({at, 0}, std::array<std::string_view, 2>{name, "v"});
 
   SampleStore copy;

@@ -80,7 +80,7 @@ TEST_F(SetType, AResultIsNoLargerThanItsMembersNeed) {
     set.add('m' + std::to_string(member));
     if (member >= 1000) most.add('m' + std::to_string(member));
   }
-  const Set operands[] = {set, most};
+  const ReadHandle<Set> operands[] = {ReadHandle<Set>(set), ReadHandle<Set>(most)};
   const OwnedEntry rest = resultOf(SetOperation::Difference, operands, environment);
   EXPECT_EQ(rest->object()->size(), 1000U);
   EXPECT_EQ(rest->object()->dictStatistics()->table.buckets, 128U);

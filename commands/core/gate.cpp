@@ -1,0 +1,159 @@
+#include "commands/core/gate.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "commands/core/unknown_command.hpp"
+
+namespace dictum::commands {
+
+namespace {
+
+/// Follows the SELECTs and SWAPDBs of a transaction that has not run yet, to tell where the keys that a later
+/// request names are now.
+class DatabaseForecast {
+ public:
+  DatabaseForecast(store::Store& store, const Client& client) noexcept
+      : store_(store), selected_(client.database->index()) {}
+
+  void follow(const Request& request) {
+    const auto indexAt = [&](std::size_t at) { return valid(store::parseInteger(request.words[at].bytes)); };
+    if (request.command->name == "select") {
+      selected_ = indexAt(1).value_or(selected_);
+    } else if (request.command->name == "swapdb" && indexAt(1) && indexAt(2)) {
+      const int first = origin(*indexAt(1));
+      origins_[*indexAt(1)] = origin(*indexAt(2));
+      origins_[*indexAt(2)] = first;
+    }
+  }
+
+  bool changesDeferredKey(const Request& request) const {
+    const Registered& command = *request.command;
+    if (!command.has(Write | MayReplicate)) return false;
+    const auto deferredIn = [&](std::optional<int> database, std::size_t position) {
+      return database && store_.database(origin(*database)).snapshotDefers(request.words[position]);
+    };
+    if (command.keys.databaseFinder)
+      return std::ranges::any_of(command.keys.accesses(request.words.words()), [&](const auto& key) {
+        return deferredIn(key.database ? valid(key.database) : selected_, key.position);
+      });
+    // The snapshot hears of every key, so that it writes them all out next.
+    bool deferred = false;
+    command.keys.forEach(request.words.words(), [&](std::size_t position) {
+      deferred = deferredIn(selected_, position) || deferred;
+    });
+    return deferred;
+  }
+
+ private:
+  std::optional<int> valid(std::optional<std::int64_t> index) const noexcept {
+    if (!index || *index < 0 || *index >= store_.databaseCount()) return std::nullopt;
+    return static_cast<int>(*index);
+  }
+  int origin(int index) const {
+    const auto swapped = origins_.find(index);
+    return swapped == origins_.end() ? index : swapped->second;
+  }
+
+  store::Store& store_;
+  int selected_;
+  /// For a database that will have been swapped, the one that holds its keys now.
+  std::map<int, int> origins_;
+};
+
+}  // namespace
+
+Status Gate::validate(const Request& request) {
+  const Words words = request.words.words();
+  if (request.command && request.command->arity.admits(words.size())) return {};
+  refusal_ = request.command ? wrongArityError(*request.command) : unknownCommandError(table_, words);
+  return Error{refusal_};
+}
+
+Status Gate::checkRights(const Client& client, const Request& request) const {
+  if (clients_.mustLogIn(client) && !request.command->has(NoAuth)) return errors::notLoggedIn;
+  return {};
+}
+
+Status Gate::admit(const Client& client, const Request& request) {
+  if (const Status valid = validate(request); valid.failed()) return valid;
+  if (const Status allowed = checkRights(client, request); allowed.failed()) return allowed;
+  const Registered& command = *request.command;
+  if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
+  if (!busy_) checkMemory();
+  // Whatever is queued takes memory.
+  const std::uint32_t queuing = client.transaction && !command.has(Immediate) ? Grows : NoFlags;
+  if (const Status clear = obstacles_.check(flagsToRun(client, request) | queuing); clear.failed())
+    return clear;
+  if (client.subscriptions.any() && client.version == protocol::Version::Resp2 &&
+      !command.has(WhileSubscribed)) {
+    refusal_ = store::concat("ERR Can't execute '", command.name,
+                             "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in "
+                             "this context");
+    return Error{refusal_};
+  }
+  if (busy_ && !command.has(WhileBusy)) return *busy_;
+  return {};
+}
+
+Status Gate::admitQueued(const Client& client, const Request& request) const {
+  return checkRights(client, request);
+}
+
+Status Gate::admitResumed(const Client& client, const Request& request) const {
+  if (const Status allowed = checkRights(client, request); allowed.failed()) return allowed;
+  // A reader that blocked before a load began is not told of the load.
+  return obstacles_.check(request.command->flags | permissions);
+}
+
+Status Gate::admitFromScript(const CallingScript& script, const Request& request) const {
+  const Registered* const command = request.command;
+  if (!command) return errors::scriptCallUnknown;
+  if (!command->arity.admits(request.words.size())) return errors::scriptCallArity;
+  if (command->has(NoScript)) return errors::scriptCallForbidden;
+  if (const Status allowed = checkRights(script.caller, request); allowed.failed()) return allowed;
+  if (script.readOnly && command->has(Write | MayReplicate)) return errors::scriptCallWrites;
+  return admitScript(command->flags & ~(script.underWay ? Grows | Probe : Probe));
+}
+
+Status Gate::admitScript(std::uint32_t flags) const {
+  return environment_.replaying ? Status() : obstacles_.check(flags);
+}
+
+/// EXEC stands for what is queued.
+std::uint32_t Gate::flagsToRun(const Client& client, const Request& request) const {
+  return isExec(request) && client.transaction ? client.transaction->flags : flagsOf_(request);
+}
+
+void Gate::checkMemory() {
+  const bool full = store::heap::used() > memoryCeiling_ && !makeRoom_();
+  if (full != obstacles_.stands(Obstacle::OutOfMemory))
+    obstacles_.set(Obstacle::OutOfMemory, full, errors::outOfMemory);
+}
+
+bool Gate::mustWait(const Client& client, const Request& request) const {
+  // What runs beside a busy script is there to end it.
+  if (busy_) return false;
+  // A replica must go on acknowledging, as a failover waits for that.
+  if (pause_.active() && client.role != Client::Role::Replica &&
+      pause_.holdsBack(flagsToRun(client, request)))
+    return true;
+  if (!client.transaction) return snapshotDefers(client, request);
+  return isExec(request) && snapshotDefers(client, *client.transaction);
+}
+
+bool Gate::changesDeferredKey(const Client& client, const Request& request) const {
+  return DatabaseForecast(store_, client).changesDeferredKey(request);
+}
+
+bool Gate::snapshotDefers(const Client& client, const Transaction& transaction) const {
+  if (!environment_.saver) return false;
+  DatabaseForecast forecast(store_, client);
+  for (const SavedRequest& queued : transaction.queue) {
+    if (forecast.changesDeferredKey(queued.request())) return true;
+    forecast.follow(queued.request());
+  }
+  return false;
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "commands/core/clients.hpp"
+#include "commands/core/command_table.hpp"
+#include "commands/core/obstacles.hpp"
+#include "commands/core/pause.hpp"
+#include "store/keyspace/store.hpp"
+#include "store/memory/heap.hpp"
+
+namespace dictum::commands {
+
+/// Answers "may this client run this request now?", on every road by which a client's request gets to run:
+/// from its connection, out of its transaction, from its script, and after it has blocked. Only effects, from
+/// the AOF or a primary, go past it: they were let in where they first ran.
+///
+/// Invariants:
+/// - Every `admit` function goes through `checkRights`.
+/// - If `isOpenFor` is true, `admit` has no objection and `mustWait` is false.
+///
+/// A refusal's text is valid until the next refusal.
+class Gate {
+ public:
+  Gate(store::Store& store, const CommandTable& table, const Clients& clients, const Pause& pause) noexcept
+      : environment_(store.environment()), store_(store), table_(table), clients_(clients), pause_(pause) {}
+
+  /// The quick test for a request from a connection. If it is false, ask `admit` and `mustWait`.
+  bool isOpenFor(const Client& client, const Request& request) const {
+    return request.command != nullptr && request.command->arity.admits(request.words.size()) &&
+           client.ordinary() && !pause_.active() && !busy_ && !obstacles_.concern(request.command->flags) &&
+           store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
+  }
+
+  /// For a request from a connection, to run or to be queued. It may evict keys to make room.
+  Status admit(const Client& client, const Request& request);
+  /// For a queued request that EXEC is about to run. The server's state was judged at EXEC, for all of them.
+  Status admitQueued(const Client& client, const Request& request) const;
+  /// For a blocked request that is about to run again.
+  Status admitResumed(const Client& client, const Request& request) const;
+
+  /// What matters of the script that makes a call.
+  struct CallingScript {
+    /// A script runs with the rights of the client that started it.
+    const Client& caller;
+    bool readOnly;
+    /// It must not be stopped halfway for lack of memory.
+    bool underWay;
+  };
+  Status admitFromScript(const CallingScript& script, const Request& request) const;
+  /// For the start of a script that behaves like a command with these flags.
+  Status admitScript(std::uint32_t flags) const;
+
+  /// Whether a request that `admit` has let in must first wait for a pause to end, or for a snapshot.
+  bool mustWait(const Client& client, const Request& request) const;
+
+  /// The error for a request whose command is unknown, or has another number of arguments.
+  Status validate(const Request& request);
+
+  /// Whether a valid request, or any of a transaction's, may change a large value that the running snapshot
+  /// has yet to write. It had better wait than have the value written in one go.
+  bool snapshotDefers(const Client& client, const Request& request) const {
+    return environment_.saver != nullptr && changesDeferredKey(client, request);
+  }
+  bool snapshotDefers(const Client& client, const Transaction& transaction) const;
+
+  /// The flags of a valid request: its command's, unless its arguments narrow them.
+  std::uint32_t flagsOf(const Request& request) const { return flagsOf_(request); }
+  /// For the one family whose flags depend on the arguments: a script may promise not to write.
+  void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
+
+  /// A request that finds more than `ceiling` bytes in use first calls `makeRoom`. If that returns false,
+  /// commands that take memory are refused.
+  void onMemoryCeiling(std::function<bool()> makeRoom) { makeRoom_ = std::move(makeRoom); }
+  void setMemoryCeiling(std::size_t ceiling) noexcept { memoryCeiling_ = ceiling; }
+
+  /// Set while a script is past `busy-reply-threshold`: the reply to all commands but those flagged
+  /// `WhileBusy`.
+  void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
+  std::optional<Error> busy() const noexcept { return busy_; }
+
+  Obstacles& obstacles() noexcept { return obstacles_; }
+
+ private:
+  /// Whether the client may run the request at all, whatever state the server is in.
+  Status checkRights(const Client& client, const Request& request) const;
+  void checkMemory();
+  std::uint32_t flagsToRun(const Client& client, const Request& request) const;
+  bool changesDeferredKey(const Client& client, const Request& request) const;
+
+  store::Environment& environment_;
+  store::Store& store_;
+  const CommandTable& table_;
+  const Clients& clients_;
+  const Pause& pause_;
+  std::size_t memoryCeiling_ = SIZE_MAX;
+  std::optional<Error> busy_;
+  Obstacles obstacles_;
+  std::function<bool()> makeRoom_ = [] { return false; };
+  std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
+    return request.command->flags;
+  };
+  /// The text of the latest refusal that was put together at run time.
+  std::string refusal_;
+};
+
+}  // namespace dictum::commands
