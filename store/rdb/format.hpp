@@ -2,31 +2,28 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <string_view>
 
-/// Redis's RDB format. A file is `REDIS`, four digits of version, records, `End` and a checksum. A record
+/// The RDB format. A file is a header with the version, records, `End` and a checksum. A record
 /// starts with an opcode, or with the type code of a key and its value.
 namespace dictum::store::rdb {
 
-inline constexpr std::string_view magic = "REDIS";
-/// That of Redis 7.0, which every later Redis and Valkey reads.
-inline constexpr int writtenVersion = 10;
-inline constexpr int newestVersion = 12;
-inline constexpr int firstVersionWithChecksum = 5;
-
 enum class Opcode : std::uint8_t {
+  /// In Redis's dialect: what modules have attached to the next key.
+  KeyMetadata = 243,
+  /// In Valkey's dialect: cluster slots that are being imported.
+  SlotImport = KeyMetadata,
   SlotInfo = 244,
-  Library,
-  PrereleaseLibrary,
-  ModuleData,
-  IdleSeconds,
-  Frequency,
-  Auxiliary,
-  SizeHint,
-  DeadlineMillis,
-  DeadlineSeconds,
-  SelectDatabase,
-  End,
+  Library = 245,
+  PrereleaseLibrary = 246,
+  ModuleData = 247,
+  IdleSeconds = 248,
+  Frequency = 249,
+  Auxiliary = 250,
+  SizeHint = 251,
+  DeadlineMillis = 252,
+  DeadlineSeconds = 253,
+  SelectDatabase = 254,
+  End = 255,
 };
 
 /// A value's type and its encoding.
@@ -58,6 +55,7 @@ enum class TypeCode : std::uint8_t {
   HashListpackWithDeadlines = 25,
   StreamWithIdempotence = 26,
   StreamWithNacks = 27,
+  Array = 28,
 };
 
 /// The first byte of a length, or of a string, which is a length and that many bytes unless it has one of the

@@ -1,7 +1,6 @@
 #include "store/rdb/loader.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <exception>
 #include <optional>
 #include <string_view>
@@ -10,19 +9,23 @@
 #include "store/keyspace/store.hpp"
 #include "store/rdb/decoder.hpp"
 #include "store/rdb/key_batch.hpp"
+#include "store/rdb/omissions.hpp"
 #include "store/rdb/recorded_use.hpp"
 #include "store/rdb/refusal.hpp"
+#include "store/rdb/unsupported.hpp"
 #include "store/rdb/value_reader.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
 class Loader::Records {
  public:
-  Records(Source& source, Store& store, Options options, Contents& contents)
+  Records(Source& source, Store& store, const Options& options, Contents& contents)
       : in_(source, options.sourceSize, options.verifiesChecksum),
         environment_(store.environment()),
         values_(in_, environment_),
         options_(options),
+        omissions_(options.skipsUnsupportedKeys, options.warn),
         contents_(contents),
         names_(options.checksOnly ? std::make_unique<Store>(store.databaseCount(), environment_.hasher, 0)
                                   : nullptr),
@@ -44,19 +47,21 @@ class Loader::Records {
 
  private:
   /// What the records before a key have said of it.
-  struct KeyMetadata {
+  struct KeyPrefix {
     Deadline deadline;
     RecordedUse use;
+    /// A module has attached data to the key, and perhaps forbids loading the key without it.
+    bool hasModuleData = false;
+    bool needsModule = false;
   };
 
   void readHeader() {
-    constexpr const char* foreign = "it is no RDB file of Redis's";
-    require(in_.take(magic.size()) == magic, foreign);
-    const std::string_view digits = in_.take(4);
-    require(std::from_chars(digits.begin(), digits.end(), version_).ptr == digits.end() && version_ > 0,
-            foreign);
-    if (version_ > newestVersion)
-      refuse("the file has version ", version_, ", and Dictum reads those up to ", newestVersion);
+    const std::optional<Version> version = versionInHeader(in_.take(headerSize));
+    require(version.has_value(), "it is no RDB file");
+    version_ = *version;
+    if (!isReadable(version_))
+      refuse("the file has RDB version ", static_cast<int>(version_),
+             ", and Dictum reads those up to 14 (Redis 8.8) and 80 (Valkey 9)");
   }
 
   /// Returns false after the last.
@@ -66,24 +71,30 @@ class Loader::Records {
       case Opcode::DeadlineMillis: setDeadline(in_.littleEndian<Millis>()); break;
       case Opcode::DeadlineSeconds: setDeadline(Millis{in_.littleEndian<std::int32_t>()} * 1000); break;
       case Opcode::IdleSeconds:
-        metadata_.use.idleSeconds = std::min<std::uint64_t>(in_.length(), INT32_MAX);
+        prefix_.use.idleSeconds = std::min<std::uint64_t>(in_.length(), INT32_MAX);
         break;
-      case Opcode::Frequency: metadata_.use.frequency = in_.byte(); break;
+      case Opcode::Frequency: prefix_.use.frequency = in_.byte(); break;
       case Opcode::SelectDatabase: select(in_.length()); break;
       case Opcode::SizeHint: readSizeHint(); break;
+      case Opcode::KeyMetadata:
+        dialectOf(version_) == Dialect::Valkey ? skipSlotImport() : readKeyMetadata();
+        break;
       case Opcode::SlotInfo: skipSlotInfo(); break;
       case Opcode::Auxiliary: readAuxiliary(); break;
       case Opcode::Library: contents_.libraries.emplace_back(in_.string()); break;
       case Opcode::PrereleaseLibrary: refuse("a function is in the form of Redis 7.0's release candidates");
-      case Opcode::ModuleData: refuse("the file has a module's data, and Dictum has no modules");
-      case Opcode::End: readChecksum(); return false;
+      case Opcode::ModuleData: omissions_.moduleSection(skipModuleSection(in_)); break;
+      case Opcode::End:
+        readChecksum();
+        omissions_.reportTotals();
+        return false;
       default: readKey(code);
     }
     return true;
   }
 
   /// Times are not negative anywhere in the store, and such a key has expired either way.
-  void setDeadline(Millis deadline) noexcept { metadata_.deadline = std::max<Millis>(deadline, 0); }
+  void setDeadline(Millis deadline) noexcept { prefix_.deadline = std::max<Millis>(deadline, 0); }
 
   void select(std::uint64_t index) {
     if (std::cmp_greater_equal(index, target_.databaseCount()))
@@ -104,6 +115,20 @@ class Loader::Records {
     for (int field = 0; field < 3; ++field) in_.length();
   }
 
+  /// The name of a migration between a cluster's nodes, and its ranges of slots.
+  void skipSlotImport() {
+    in_.string();
+    for (std::uint64_t left = in_.length(); left > 0; --left) {
+      in_.length();
+      in_.length();
+    }
+  }
+
+  void readKeyMetadata() {
+    prefix_.hasModuleData = true;
+    if (!skipKeyMetadata(in_)) prefix_.needsModule = true;
+  }
+
   void readAuxiliary() {
     std::string& value = contents_.auxiliary[std::string(in_.string())];
     value = in_.string();
@@ -112,22 +137,39 @@ class Loader::Records {
   void readKey(std::uint8_t code) {
     const std::uint64_t start = in_.offset() - 1;
     const TypeCode type = ValueReader::typeFrom(code);
-    const KeyMetadata metadata = std::exchange(metadata_, {});
+    const KeyPrefix prefix = std::exchange(prefix_, {});
     key_.clear();
     key_.append(in_.string());
     require(key_.size() <= INT32_MAX, "a key has 2 GiB or more");
 
-    OwnedEntry entry = values_.read(type, key_.view(), metadata.deadline);
+    if (isUnsupported(type)) [[unlikely]] {
+      leaveOut(prefix, "the type " + skipUnsupportedValue(in_, type));
+      return;
+    }
+    OwnedEntry entry = values_.read(type, key_.view(), prefix.deadline);
     if (!entry) return;
-    if (options_.dropsExpired && entry->expiredAt(environment_.now)) {
-      ++contents_.keysExpired;
+    if (isDropped(prefix) || prefix.needsModule) {
+      leaveOut(prefix, "a module's metadata");
     } else {
+      if (prefix.hasModuleData) omissions_.keyMetadata();
       ++contents_.keysLoaded;
       if (options_.checksOnly) entry.reset(Entry::create(key_.view(), std::nullopt, Type::String, 0));
-      entry->setAccess(metadata.use.accessIn(environment_));
+      entry->setAccess(prefix.use.accessIn(environment_));
       batch_.add(std::move(entry), start);
       if (batch_.full()) flush();
     }
+  }
+
+  bool isDropped(const KeyPrefix& prefix) const noexcept {
+    return options_.dropsExpired && prefix.deadline && *prefix.deadline < environment_.now;
+  }
+
+  /// A key that has expired is no loss, whatever it holds.
+  void leaveOut(const KeyPrefix& prefix, std::string_view unsupported) {
+    if (isDropped(prefix))
+      ++contents_.keysExpired;
+    else
+      omissions_.unsupportedKey(database_->index(), key_.view(), unsupported);
   }
 
   void flush() {
@@ -136,7 +178,7 @@ class Loader::Records {
   }
 
   void readChecksum() {
-    if (version_ < firstVersionWithChecksum) return;
+    if (version_ < Version::FirstWithChecksum) return;
     const std::uint64_t computed = in_.checksumSoFar();
     const auto stored = in_.littleEndian<std::uint64_t>();
     require(!options_.verifiesChecksum || stored == 0 || stored == computed, "the checksum is wrong");
@@ -146,19 +188,20 @@ class Loader::Records {
   Environment& environment_;
   ValueReader values_;
   Options options_;
+  Omissions omissions_;
   Contents& contents_;
   /// Where a check keeps the keys without their values, to find one that comes twice.
   std::unique_ptr<Store> names_;
   Store& target_;
   Database* database_;
-  int version_ = 0;
-  KeyMetadata metadata_;
+  Version version_{};
+  KeyPrefix prefix_;
   Chunk key_;
   KeyBatch batch_;
   std::optional<std::uint64_t> duplicateOffset_;
 };
 
-Loader::Loader(Source& source, Store& store, Options options)
+Loader::Loader(Source& source, Store& store, const Options& options)
     : records_(std::make_unique<Records>(source, store, options, contents_)) {}
 
 Loader::~Loader() = default;

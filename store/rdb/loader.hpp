@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "store/rdb/source.hpp"
@@ -21,13 +22,13 @@ enum class Progress : std::uint8_t { More, Done, Failed };
 struct Failure {
   /// Of the first byte that was not read, or of the key that came twice.
   std::uint64_t offset = 0;
-  /// A clause such as "the file is cut short". It quotes nothing from the file.
+  /// A clause such as "the file is cut short". It is one line of printable text.
   std::string cause;
 };
 
-/// Reads a file of any version up to 12 into a store, a step at a time. It sends no keyspace event and counts
-/// no change. A key that the store has already is refused, like one that is in the file twice. A
-/// collection without elements is no key, and is left out.
+/// Reads a file of any readable version, in either dialect, into a store, a step at a time. It sends no
+/// keyspace event and counts no change. A key that the store has already is refused, like one that is in the
+/// file twice. A collection without elements is no key, and is left out.
 class Loader {
  public:
   struct Options {
@@ -41,11 +42,15 @@ class Loader {
     /// Finds all that loading into an empty store would, and leaves the store alone. It keeps the keys'
     /// names.
     bool checksOnly = false;
+    /// Whether a key of a type that the store lacks is left out. Otherwise it fails the load.
+    bool skipsUnsupportedKeys = false;
+    /// Gets a sentence for the log about each thing that is left out, other than expired keys.
+    std::function<void(std::string_view sentence)> warn = nullptr;
   };
 
   using Fields = std::map<std::string, std::string, std::less<>>;
 
-  Loader(Source& source, Store& store, Options options);
+  Loader(Source& source, Store& store, const Options& options);
   ~Loader();
 
   /// Loads whole keys until about that many more bytes have been read. After a failure some keys may be in

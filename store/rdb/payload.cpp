@@ -7,15 +7,17 @@
 #include "store/rdb/decoder.hpp"
 #include "store/rdb/encoder.hpp"
 #include "store/rdb/refusal.hpp"
+#include "store/rdb/unsupported.hpp"
 #include "store/rdb/value_reader.hpp"
 #include "store/rdb/value_writer.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
 namespace {
 
 Chunk withFooter(Chunk body) {
-  body.appendLittleEndian<std::uint16_t>(writtenVersion);
+  body.appendLittleEndian(static_cast<std::uint16_t>(Version::Redis70));
   body.appendLittleEndian(checksum(0, body.view()));
   return body;
 }
@@ -46,13 +48,18 @@ std::optional<std::string_view> bodyOf(std::string_view payload) noexcept {
   const std::string_view body = summed.substr(0, summed.size() - sizeof version);
   std::memcpy(&version, payload.data() + body.size(), sizeof version);
   std::memcpy(&stored, payload.data() + summed.size(), sizeof stored);
-  return version <= newestVersion && stored == checksum(0, summed) ? std::optional(body) : std::nullopt;
+  return isReadable(Version{version}) && stored == checksum(0, summed) ? std::optional(body) : std::nullopt;
 }
 
 OwnedEntry restore(std::string_view body, Environment& environment, std::string_view key, Deadline deadline) {
   try {
     Decoder in(body);
-    OwnedEntry entry = ValueReader(in, environment).read(ValueReader::typeFrom(in.byte()), key, deadline);
+    std::uint8_t code = in.byte();
+    if (Opcode{code} == Opcode::KeyMetadata) {
+      if (!skipKeyMetadata(in)) return nullptr;
+      code = in.byte();
+    }
+    OwnedEntry entry = ValueReader(in, environment).read(ValueReader::typeFrom(code), key, deadline);
     return in.unread().empty() ? std::move(entry) : nullptr;
   } catch (const Refusal&) {
     return nullptr;

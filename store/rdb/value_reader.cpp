@@ -49,11 +49,11 @@ double scoreFrom(std::string_view text) {
 TypeCode ValueReader::typeFrom(std::uint8_t code) {
   constexpr std::uint8_t unassigned = 8;
   const auto type = static_cast<TypeCode>(code);
-  if (code == unassigned || type > TypeCode::HashListpackWithDeadlines)
+  if (code == unassigned || (type > TypeCode::HashListpackWithDeadlines && type != TypeCode::Array))
     refuse("a record has the unknown type ", code);
-  require(type != TypeCode::Module && type != TypeCode::PrereleaseModule,
-          "a key has a module's type, and Dictum has no modules");
-  require(type < TypeCode::PrereleaseHashWithDeadlines,
+  require(type != TypeCode::PrereleaseModule,
+          "a key has a module's type in the form of Redis 4.0's release candidates");
+  require(type < TypeCode::PrereleaseHashWithDeadlines || type == TypeCode::Array,
           "a hash has deadlines on its fields, which Dictum cannot hold");
   return type;
 }
@@ -86,6 +86,8 @@ OwnedEntry ValueReader::readCollection(TypeCode type) {
     case TypeCode::SortedSetWithTextScores: return readScoredMembers(type);
     case TypeCode::SortedSetZiplist: return readCompactSortedSet(unpackZiplist);
     case TypeCode::SortedSetListpack: return readCompactSortedSet(unpackListpack);
+    case TypeCode::Module:
+    case TypeCode::Array: refuse("a value has a type that Dictum lacks");
     default: return readStream(in_, type, environment_, texts_);
   }
 }

@@ -21,7 +21,7 @@ class ValueReader {
  public:
   ValueReader(Decoder& in, Environment& environment) noexcept : in_(in), environment_(environment) {}
 
-  /// Refuses a code that is unknown, or that stands for something that the store cannot hold.
+  /// Refuses a code whose layout is unknown.
   static TypeCode typeFrom(std::uint8_t code);
 
   /// An entry that is in no database; null for a collection without elements. The key must not lie in the

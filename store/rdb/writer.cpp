@@ -1,11 +1,10 @@
 #include "store/rdb/writer.hpp"
 
 #include <algorithm>
-#include <string>
 #include <utility>
 
 #include "store/rdb/value_writer.hpp"
-#include "store/text/number.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
@@ -17,13 +16,7 @@ Chunk Writer::take() {
   return taken;
 }
 
-void Writer::header() {
-  constexpr std::size_t digits = 4;
-  const IntegerText version(writtenVersion);
-  append(magic);
-  append(std::string(digits - version.view().size(), '0'));
-  append(version.view());
-}
+void Writer::header() { append(headerOf(Version::Redis70)); }
 
 void Writer::auxiliary(std::string_view key, std::string_view value) {
   out_.code(Opcode::Auxiliary);

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "server/persistence/loading/snapshot_load.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::server {
 
@@ -69,19 +70,22 @@ Load::Progress AofLoad::beginPart() {
   auto [file, notOpened] = files_.openToRead(part().path);
   if (notOpened) return failAt(part().path, 0, notOpened.message());
   file_ = std::move(file);
-  std::array<char, 5> start{};
+  std::array<char, store::rdb::headerSize> start{};
   const auto [count, notRead] = file_->read(0, start);
   if (notRead) return failAt(part().path, 0, notRead.message());
   const bool namedAsSnapshot = part().isBase && part().path.ends_with(".base.rdb");
   if (namedAsSnapshot && count == 0)
     logger_.warning(part().path, " is empty, which no snapshot is. The data that it held is missing.");
-  if (count == 0 || (std::string_view(start.data(), count) != "REDIS" && !namedAsSnapshot))
+  if (count == 0 || (!store::rdb::startsAsRdb({start.data(), count}) && !namedAsSnapshot))
     return beginRequests(0);
 
   // A request that follows may have found a key alive, and may have taken its deadline away.
   current_ = std::make_unique<SnapshotLoad>(
       files_, part().path, dispatcher_.store(), scripting_,
-      SnapshotLoad::Options{.dropsExpired = false, .verifiesChecksum = options_.verifiesChecksum});
+      SnapshotLoad::Options{.dropsExpired = false,
+                            .verifiesChecksum = options_.verifiesChecksum,
+                            .skipsUnsupportedKeys = options_.skipsUnsupportedKeys,
+                            .warn = [this](std::string_view sentence) { logger_.warning(sentence); }});
   return Progress::More;
 }
 

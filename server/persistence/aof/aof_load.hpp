@@ -24,6 +24,8 @@ class AofLoad final : public Load {
   struct Options {
     bool cutsTornTail = true;
     bool verifiesChecksum = true;
+    /// In RDB data only. A request that is unknown always fails the load.
+    bool skipsUnsupportedKeys = false;
   };
 
   /// The requests run as `client`, which is no connection's.

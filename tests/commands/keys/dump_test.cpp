@@ -77,7 +77,8 @@ TEST_F(DumpCommands, ARefusedPayloadLeavesTheOldValue) {
   takeEffects();
   EXPECT_EQ(restore("9223372036854775807", {"REPLACE"}),
             Error("ERR invalid expire time in 'restore' command"));
-  for (const std::string& bad : {std::string(), payload + "x", sealed({0, 1, 'v'}, 13)})
+  for (const std::string& bad : {std::string(), payload + "x", sealed({0, 1, 'v'}, 15),
+                                 sealed({0, 1, 'v'}, 79), sealed({0, 1, 'v'}, 81)})
     EXPECT_EQ(runWords({"RESTORE", "k", "0", bad, "REPLACE"}),
               Error("ERR DUMP payload version or checksum are wrong"));
   for (const std::string& body :

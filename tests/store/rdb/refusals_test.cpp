@@ -38,16 +38,16 @@ std::string smallFile() {
 }
 
 TEST(RdbRefusals, WhatTheStoreCannotHold) {
-  EXPECT_EQ(causeOf("REDIS0013\xff"), "the file has version 13, and Dictum reads those up to 12");
-  for (const char* header : {"VALKEY080", "REDIS0000", "REDIS-001", "REDIS00x9"})
-    EXPECT_EQ(causeOf(header), "it is no RDB file of Redis's");
-  for (const int type : {6, 7})
-    EXPECT_EQ(causeOf(type, ""), "a key has a module's type, and Dictum has no modules");
+  EXPECT_EQ(causeOf("REDIS0015"),
+            "the file has RDB version 15, and Dictum reads those up to 14 (Redis 8.8) and 80 (Valkey 9)");
+  EXPECT_TRUE(causeOf("VALKEY081").starts_with("the file has RDB version 81, "));
+  for (const char* header : {"VALKEY011", "REDIS0080", "MEMCACHED", "REDIS0000", "REDIS-001", "REDIS00x9"})
+    EXPECT_EQ(causeOf(header), "it is no RDB file");
+  EXPECT_EQ(causeOf(6, ""), "a key has a module's type in the form of Redis 4.0's release candidates");
   for (const int type : {22, 23, 24, 25})
     EXPECT_EQ(causeOf(type, ""), "a hash has deadlines on its fields, which Dictum cannot hold");
-  for (const int type : {8, 26, 243})
+  for (const int type : {8, 29, 242})
     EXPECT_EQ(causeOf(type, ""), store::concat("a record has the unknown type ", type));
-  EXPECT_EQ(causeOf(file(bytes({247}))), "the file has a module's data, and Dictum has no modules");
   EXPECT_EQ(causeOf(file(bytes({246}))), "a function is in the form of Redis 7.0's release candidates");
   EXPECT_EQ(causeOf(file(bytes({254, 4}))), "the file has database 4, and the option databases allows 4");
 }

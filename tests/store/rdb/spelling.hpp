@@ -70,6 +70,8 @@ inline std::string streamBlocks() {
 /// The record of the key `k`.
 inline std::string key(int type, const std::string& value) { return bytes({type}) + string("k") + value; }
 
-inline std::string file(const std::string& records) { return withChecksum("REDIS0012" + records + '\xff'); }
+inline std::string file(const std::string& records, const char* header = "REDIS0012") {
+  return withChecksum(header + records + '\xff');
+}
 
 }  // namespace dictum::test::spelling
