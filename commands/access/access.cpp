@@ -30,13 +30,13 @@ Access::Access(CommandTable& table, Clients& clients) : clients_(clients) {
   table.add(Group::Server, aclCommands);
 }
 
-void Access::setPassword(std::string_view password) {
-  password_ = password.empty() ? std::nullopt : std::optional(Password(password));
-  clients_.requireLogin(password_.has_value());
+void Access::setPassword(const Passwords& passwords) {
+  passwords_ = passwords;
+  clients_.requireLogin(!passwords_.empty());
 }
 
 Status Access::logIn(Client& client, std::string_view user, std::string_view password) const {
-  const bool matches = !password_ || password_->matches(password);
+  const bool matches = passwords_.empty() || passwords_.contains(password);
   if (!matches || user != defaultUser) return errors::wrongPassword;
   client.login = Client::Login::In;
   return {};
@@ -45,7 +45,7 @@ Status Access::logIn(Client& client, std::string_view user, std::string_view pas
 Status Access::auth(Call& call) const {
   if (call.args.remaining() > 2) return errors::syntax;
   const bool namesUser = call.args.remaining() == 2;
-  if (!namesUser && !password_) return errors::noPasswordIsSet;
+  if (!namesUser && passwords_.empty()) return errors::noPasswordIsSet;
 
   const Bytes user = namesUser ? call.args.read<Bytes>() : defaultUser;
   const Status status = logIn(call.client, user, call.args.read<Bytes>());

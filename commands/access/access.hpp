@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string_view>
 
 #include "commands/access/password.hpp"
@@ -11,13 +10,15 @@ namespace dictum::commands {
 class Clients;
 class CommandTable;
 
-/// The one user, `default`, with its password, and the commands about it.
+/// The one user, `default`, with its passwords, and the commands about it.
 class Access {
  public:
   Access(CommandTable& table, Clients& clients);
 
-  /// The empty one is none. Clients that are logged in stay so.
-  void setPassword(std::string_view password);
+  /// Clients that are logged in stay so.
+  void setPassword(const Passwords& passwords);
+  /// As `requirepass` does: the empty password is none.
+  void setPassword(std::string_view password) { setPassword(Passwords(password)); }
   /// An attempt that fails leaves the client as it was.
   Status logIn(Client& client, std::string_view user, std::string_view password) const;
 
@@ -25,7 +26,7 @@ class Access {
 
  private:
   Clients& clients_;
-  std::optional<Password> password_;
+  Passwords passwords_;
 };
 
 }  // namespace dictum::commands

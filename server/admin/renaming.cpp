@@ -4,22 +4,41 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "server/config/value_type.hpp"
+#include "store/text/concat.hpp"
+
 namespace dictum::server {
 
-void renameCommands(commands::CommandTable& table, std::span<const Renaming> renamings, Logger& logger) {
-  constexpr std::string_view onlyInRedis[] = {"asking", "cluster",  "failover",  "lolwut",
-                                              "module", "readonly", "readwrite", "restore-asking"};
+namespace {
 
+/// The commands of Redis 8.8 and Valkey 9.1 that Dictum may lack. A conf file that was written for those
+/// servers may rename one.
+constexpr std::string_view commandsOfPeers =
+    "asking cluster clusterscan commandlog delex delifeq digest failover hotkeys increx lolwut module msetex "
+    "readonly readwrite restore-asking sflush trimslots "
+    "hexpire hexpireat hexpiretime hgetdel hgetex hpersist hpexpire hpexpireat hpexpiretime hpttl hsetex "
+    "httl "
+    "xackdel xcfgset xdelex xidmprecord xnack "
+    "arcount ardel ardelrange arget argetrange argrep arinfo arinsert arlastitems arlen armget armset arnext "
+    "arop arring arscan arseek arset "
+    "vadd vcard vdim vemb vgetattr vinfo vismember vlinks vrandmember vrange vrem vsetattr vsim";
+
+}  // namespace
+
+void renameCommands(commands::CommandTable& table, std::span<const Renaming> renamings, Logger& logger) {
   for (const auto& [name, newName, place] : renamings) {
     const commands::Registered* const command = table.find(name);
-    if (command == nullptr && std::ranges::count(onlyInRedis, store::lowerCase(name)) > 0) {
+    if (command == nullptr &&
+        std::ranges::count(splitAtSpaces(commandsOfPeers), store::lowerCase(name)) > 0) {
       logger.warning(place, ": rename-command has no effect: Dictum has no ", store::upperCase(name));
       continue;
     }
+    // With two names, the first may be the secret one: they may be swapped, or it was given by an earlier
+    // line.
     if (!command || command->isSubcommand())
-      throw std::runtime_error(store::concat(place, ": rename-command: there is no command ", name));
-    if (table.find(newName))
-      throw std::runtime_error(store::concat(place, ": rename-command: the new name of ", name, " is taken"));
+      throw std::runtime_error(store::concat(place, ": rename-command: there is no ",
+                                             newName.empty() ? "command " + name : "such command"));
+    if (table.find(newName)) throw std::runtime_error(place + ": rename-command: the new name is taken");
     table.rename(name, newName);
   }
 }

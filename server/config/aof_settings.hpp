@@ -7,7 +7,7 @@ namespace dictum::server {
 
 enum class SyncPolicy : std::uint8_t { EverySecond, Always, Never };
 
-/// The options of the append-only log.
+/// The options of the AOF.
 struct AofSettings {
   bool appendOnly = false;
   SyncPolicy appendSync = SyncPolicy::EverySecond;

@@ -5,12 +5,19 @@
 #include <CLI/Formatter.hpp>
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdio>
+#include <cstdlib>
 #include <filesystem>
 #include <span>
 #include <stdexcept>
 #include <string_view>
+#include <utility>
 
 #include "commands/core/version.hpp"
+#include "commands/diagnostics/secrets.hpp"
+#include "dict/hash.hpp"
+#include "server/config/conf_text.hpp"
 #include "server/config/option_table.hpp"
 #include "server/config/settings_reader.hpp"
 #include "store/text/concat.hpp"
@@ -19,29 +26,86 @@ namespace dictum::server {
 
 namespace {
 
-/// A directive's values run up to the next `--name`, and may look like flags (`-2`, `-::1`) or be empty. That
-/// is beyond CLI11, which gets the rest.
-struct SortedArguments {
-  explicit SortedArguments(std::span<const char* const> arguments) {
-    for (const std::string_view argument : arguments) {
-      const bool isDirective = argument.starts_with("--");
-      if (argument == "--help" || argument == "--version" || (!isDirective && directives.empty()))
-        own.push_back(argument.data());
-      else if (!isDirective)
-        directives.back().emplace_back(argument);
-      else if (const std::size_t equals = argument.find('='); equals == std::string_view::npos)
-        directives.push_back({std::string(argument.substr(2))});
+[[noreturn]] void failOnCommandLine(const auto&... cause) {
+  throw std::runtime_error(store::concat("command line: ", cause...));
+}
+
+/// The arguments, read by Redis's rules, which no general parser has:
+/// - The first is the conf file unless it starts with `-`. A lone `-`, first or last, is standard input.
+/// - `--` starts a directive, and the rest of that argument is conf text, so `"--save 60 1"` is a whole one.
+/// - Values run up to the next `--name`. The first one may itself start with `--`, except after `--save`.
+///
+/// Dictum also takes `--name=value`, and `--help` and `--version` wherever a name may stand.
+class ParsedArguments {
+ public:
+  struct Flag {
+    std::vector<std::string> words;
+    /// Of its first argument, counted from 1.
+    std::size_t position;
+  };
+
+  explicit ParsedArguments(std::span<const char* const> arguments) {
+    for (std::size_t position = 1; position < arguments.size(); ++position) {
+      const std::string_view argument = arguments[position];
+      if (argument == "-" && (position == 1 || position + 1 == arguments.size()))
+        readsStandardInput = true;
+      else if (position == 1 && !argument.starts_with('-'))
+        file = argument;
       else
-        directives.push_back(
-            {std::string(argument.substr(2, equals - 2)), std::string(argument.substr(equals + 1))});
+        take(argument, position);
     }
-    // Scripts that start Redis pass a bare `--save` for `--save ""`.
-    for (std::vector<std::string>& words : directives)
-      if (words.size() == 1 && words.front() == "save") words.emplace_back();
+    endFlag();
   }
 
-  std::vector<const char*> own;
-  std::vector<std::vector<std::string>> directives;
+  std::string file;
+  bool readsStandardInput = false;
+  std::vector<Flag> flags;
+  /// The flag that asks for the help or the version, if any.
+  std::string printFlag;
+
+ private:
+  void take(std::string_view argument, std::size_t position) {
+    const bool isValue = std::exchange(needsValue_, false) || (!argument.starts_with("--") && !flags.empty());
+    if (isValue) {
+      flags.back().words.emplace_back(argument);
+    } else if (argument == "--help" || argument == "--version" || argument == "-h" || argument == "-v") {
+      if (printFlag.empty()) printFlag = argument;
+    } else if (argument == "--test-memory" || argument == "--check-system") {
+      failOnCommandLine("Dictum has no ", argument);
+    } else if (argument.starts_with("--")) {
+      endFlag();
+      startFlag(argument.substr(2), position);
+    } else if (argument.ends_with(".conf")) {
+      failOnCommandLine("only the first argument can be a conf file; it can include others");
+    } else {
+      flags.push_back({{std::string(argument)}, position});
+    }
+  }
+
+  void startFlag(std::string_view text, std::size_t position) {
+    if (const std::size_t end = text.find_first_of("= \t\r\n"); end < text.size() && text[end] == '=') {
+      flags.push_back({{std::string(text.substr(0, end)), std::string(text.substr(end + 1))}, position});
+      return;
+    }
+    for (const std::string& line : splitLines(text).lines) {
+      auto words = directiveWords(line);
+      if (!words)
+        failOnCommandLine("in argument ", position,
+                          ", a quote is left open, or closes in the middle of a word");
+      if (words->empty()) continue;
+      needsValue_ = words->size() == 1 && !CaselessEqual()(words->front(), "save");
+      flags.push_back({std::move(*words), position});
+    }
+  }
+
+  /// A bare `--save` stands for `--save ""`.
+  void endFlag() {
+    if (!flags.empty() && flags.back().words.size() == 1 &&
+        CaselessEqual()(flags.back().words.front(), "save"))
+      flags.back().words.emplace_back();
+  }
+
+  bool needsValue_ = false;
 };
 
 std::string directivesHelp() {
@@ -59,30 +123,47 @@ std::string directivesHelp() {
   return help;
 }
 
-}  // namespace
-
-std::optional<Startup> readCommandLine(int argc, const char* const* argv) {
-  const SortedArguments arguments({argv, static_cast<std::size_t>(argc)});
-
-  std::string file;
+void printHelpOrVersion(const std::string& flag) {
   CLI::App app("An in-memory key-value server that speaks Redis's protocol.", "dictum-server");
-  app.add_option("file", file, "A conf file in Redis's format");
+  app.add_option("file", "A conf file in Redis's format, or - to read one from standard input");
   app.set_version_flag("-v,--version", store::concat("Dictum ", commands::dictumVersion, " (Redis ",
                                                      commands::redisVersion, " compatible)"));
   app.footer(directivesHelp);
   try {
-    app.parse(static_cast<int>(arguments.own.size()), arguments.own.data());
+    app.parse(std::vector<std::string>{flag});
   } catch (const CLI::Success& request) {
     app.exit(request);
+  }
+}
+
+void printOptions(std::string_view names, const Settings& settings) {
+  for (const std::string& name : splitAtSpaces(names)) {
+    const Option* const option = findOption(name);
+    if (option == nullptr || commands::isSecretDirective(name))
+      throw std::runtime_error("DICTUM_PRINT_OPTIONS names an option that is unknown or secret");
+    std::puts(option->get(settings).c_str());
+  }
+}
+
+}  // namespace
+
+std::optional<Startup> readCommandLine(int argc, const char* const* argv) {
+  const ParsedArguments line({argv, static_cast<std::size_t>(argc)});
+  if (!line.printFlag.empty()) {
+    printHelpOrVersion(line.printFlag);
     return std::nullopt;
-  } catch (const CLI::ParseError& error) {
-    throw std::runtime_error(store::concat("command line: ", error.what(), "; see --help"));
   }
 
-  SettingsReader reader(std::filesystem::current_path().string());
-  if (!file.empty()) reader.readFile(file);
-  for (const auto& words : arguments.directives) reader.readDirective(words, "command line");
+  const char* const defaults = std::getenv("DICTUM_DEFAULTS");
+  SettingsReader reader(std::filesystem::current_path().string(), defaults == nullptr ? "" : defaults);
+  if (!line.file.empty()) reader.readFile(line.file);
+  if (line.readsStandardInput) reader.readStandardInput();
+  for (const auto& [words, position] : line.flags) reader.readFlag(words, position);
   reader.finish();
+  if (const char* const names = std::getenv("DICTUM_PRINT_OPTIONS")) {
+    printOptions(names, reader.settings());
+    return std::nullopt;
+  }
   return Startup{reader.settings(), reader.warnings()};
 }
 

@@ -19,17 +19,17 @@ namespace {
 constexpr std::size_t largestConfFile = 64 << 20;
 constexpr std::string_view byteOrderMark = "\xEF\xBB\xBF";
 
-std::string readConfBytes(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
+/// `file` is null if it could not be opened, and `errno` then says why.
+std::string readConfBytes(std::FILE* file, const std::string& name) {
   std::string bytes;
-  while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
+  while (file != nullptr && std::feof(file) == 0 && std::ferror(file) == 0) {
     char block[4096];
-    bytes.append(block, std::fread(block, 1, sizeof block, file.get()));
-    if (bytes.size() > largestConfFile) throw std::runtime_error(path + " is too large for a conf file");
+    bytes.append(block, std::fread(block, 1, sizeof block, file));
+    if (bytes.size() > largestConfFile) throw std::runtime_error(name + " is too large for a conf file");
   }
-  if (file && std::ferror(file.get()) == 0) return bytes;
+  if (file != nullptr && std::ferror(file) == 0) return bytes;
   const int error = errno;
-  throw std::system_error(error, std::generic_category(), "cannot read " + path);
+  throw std::system_error(error, std::generic_category(), "cannot read " + name);
 }
 
 /// The name of the encoding if it is UTF-16 or UTF-32. Without a mark, the zeros that pad the first letter
@@ -58,6 +58,8 @@ std::optional<std::string> toUtf8(std::string bytes, const char* encoding) {
   return text;
 }
 
+}  // namespace
+
 ConfText splitLines(std::string_view rest) {
   ConfText text;
   while (!rest.empty()) {
@@ -75,14 +77,17 @@ ConfText splitLines(std::string_view rest) {
   return text;
 }
 
-}  // namespace
-
 ConfText readConfText(const std::string& path) {
-  const std::string bytes = readConfBytes(path);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
+  return readConfText(file.get(), path);
+}
+
+ConfText readConfText(std::FILE* file, const std::string& name) {
+  const std::string bytes = readConfBytes(file, name);
   const char* const encoding = wideEncodingOf(bytes);
   if (!encoding) return splitLines(bytes);
   const auto converted = toUtf8(bytes, encoding);
-  if (!converted) throw std::runtime_error(store::concat(path, " starts as ", encoding, " text, but is not"));
+  if (!converted) throw std::runtime_error(store::concat(name, " starts as ", encoding, " text, but is not"));
   return splitLines(*converted);
 }
 

@@ -9,7 +9,9 @@
 
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
+#include "commands/diagnostics/secrets.hpp"
 #include "server/config/option_table.hpp"
+#include "server/config/redaction.hpp"
 #include "server/config/rewrite.hpp"
 #include "store/text/glob.hpp"
 
@@ -37,12 +39,16 @@ struct Assignment {
 /// Reads CONFIG SET's pairs. A fault in any name wins over a fault in a value.
 std::vector<Assignment> readAssignments(Call& call, const Settings& settings) {
   std::vector<Assignment> assignments;
+  const bool mentionsSecret =
+      std::ranges::any_of(commands::Arguments(call.args).rest().words(), commands::resemblesSecretDirective);
   if (call.args.remaining() % 2 != 0) call.args.fail(commands::errors::syntax);
   while (!call.args.done()) {
     const auto [name, value] = call.args.read<Bytes, Bytes>();
     const Option* const option = findOption(name);
     if (!option)
-      call.args.fail(call.error("ERR Unknown option or number of arguments for CONFIG SET - '", name, '\''));
+      call.args.fail(call.error("ERR Unknown option or number of arguments for CONFIG SET - '",
+                                mentionsSecret || !maySayUnknownName(name) ? Bytes("(redacted)") : name,
+                                '\''));
     else if (option->backing.isProtected && !permits(settings.enableProtectedConfigs, call.client.peer.local))
       call.args.fail(setFailed(call, name, "can't set protected config"));
     else if (option->backing.support == Support::AtStartUp)
@@ -107,6 +113,11 @@ Status ConfigCommands::set(Call& call) {
   Settings wanted = settings_;
   for (const auto& [option, name, value] : assignments)
     if (const auto cause = option->set(wanted, value)) return setFailed(call, name, *cause);
+  // As in Redis, emptying a `requirepass` that is empty already leaves the passwords of a `user` line.
+  const auto setsPassword = [](const Assignment& given) { return given.option->name() == "requirepass"; };
+  if (std::ranges::any_of(assignments, setsPassword) &&
+      !(wanted.requirePass.empty() && settings_.requirePass.empty()))
+    wanted.password = commands::Passwords(wanted.requirePass);
   for (const Option& option : allOptions())
     if (option.refuses(wanted)) return setFailed(call, option.name(), option.description);
   if (const auto cause = hooks_.apply(wanted)) return setFailed(call, assignments.front().name, *cause);

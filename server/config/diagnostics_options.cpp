@@ -13,9 +13,9 @@ std::span<const Option> diagnosticsOptions() {
        "timed, which slows the quickest commands."},
       {"slowlog-max-len commandlog-slow-execution-max-len", count, live<&Settings::slowLogLength>,
        "How many entries SLOWLOG keeps."},
-      {"commandlog-request-larger-than", integer(-1), ignored("-1")},
+      {"commandlog-request-larger-than", integer(-1), ignored("-1", "1048576")},
       {"commandlog-large-request-max-len", count, ignored("128")},
-      {"commandlog-reply-larger-than", integer(-1), ignored("-1")},
+      {"commandlog-reply-larger-than", integer(-1), ignored("-1", "1048576")},
       {"commandlog-large-reply-max-len", count, ignored("128")},
       {"latency-monitor-threshold", count, live<&Settings::latencyThresholdMillis>,
        "The milliseconds from which a command, the eviction before it or a slice of background work is a "
@@ -26,7 +26,13 @@ std::span<const Option> diagnosticsOptions() {
        "The percentiles, from 0 to 100, that INFO latencystats shows."},
       {"crash-log-enabled", yesOrNo, live<&Settings::crashLogEnabled>,
        "Whether a crash writes a stack trace to the log."},
-      {"crash-memcheck-enabled", yesOrNo, ignored("no")},
+      {"crash-memcheck-enabled", yesOrNo, ignored("no", "yes")},
+      {"slowlog-entry-max-argc", count, ignored("32")},
+      {"slowlog-entry-max-string-len", memory, ignored("128")},
+      {"watchdog-period", count, ignored("0")},
+      {"use-exit-on-panic", yesOrNo, ignored("no")},
+      {"enable-debug-assert", yesOrNo, ignored("no")},
+      {"debug-context", text, ignored()},
   };
   return rows;
 }

@@ -24,14 +24,15 @@ std::span<const Option> generalOptions() {
        "How sockets are read and written: in batches through io_uring, or one by one. `auto` takes io_uring "
        "where the kernel allows it."},
 
-      {"requirepass", text, live<&Settings::password>,
-       "The password that clients must log in with; empty for none."},
+      {"requirepass", text, live<&Settings::requirePass>,
+       "The password that clients must log in with; empty for none. A `user default` line that has passwords "
+       "overrides it."},
       {"protected-mode", yesOrNo, live<&Settings::protectedMode>,
        "Whether clients from other machines are turned away while there is no password."},
       {"enable-protected-configs", oneOf("no yes local"), atStartUp<&Settings::enableProtectedConfigs>,
        "Who may name `dbfilename` or `dir` in CONFIG SET: nobody, everybody, or clients on this machine."},
 
-      {"maxclients", integer(1, int32Max), live<&Settings::maxClients>,
+      {"maxclients", integer(1, 2 * int32Max + 1), live<&Settings::maxClients>,
        "The most connections at a time. It is lowered at start-up to what the limit on open files allows."},
       {"timeout", integer(0, int32Max), live<&Settings::idleTimeout>,
        "The seconds after which an idle client is disconnected, unless it is blocked, subscribed, a "

@@ -1,4 +1,4 @@
-// The options of Redis 5 to 7 and of Valkey that are harmless to skip.
+// The options of Redis 5 to 8.8 and of Valkey 9.1 that are harmless to skip.
 
 #include "server/config/option_rows.hpp"
 
@@ -10,27 +10,25 @@ std::span<const Option> ignoredOptions() {
 
   static constexpr Option rows[] = {
       // Network and process
-      {"bind-source-addr", text, ignored()},
-      {"socket-mark-id", count, ignored("0")},
       {"io-threads", integer(1, 256), ignored("1")},
-      {"io-threads-do-reads", yesOrNo, ignored("no")},
+      {"io-threads-do-reads", yesOrNo, metAnyway("no")},
       {"prefetch-batch-max-size", count, ignored("16")},
       {"events-per-io-thread", count, ignored("2")},
       {"max-new-connections-per-cycle", count, ignored("10")},
       {"syslog-enabled", yesOrNo, ignored("no")},
-      {"syslog-ident", text, ignored("redis")},
+      {"syslog-ident", text, ignored("redis", "valkey")},
       {"syslog-facility", text, ignored("local0")},
       {"log-format", text, ignored("legacy")},
       {"log-timestamp-format", text, ignored("legacy")},
-      {"hide-user-data-from-log", yesOrNo, ignored("no")},
+      {"hide-user-data-from-log", yesOrNo, metAnyway("no")},
       {"always-show-logo", yesOrNo, ignored("no")},
-      {"set-proc-title", yesOrNo, ignored("no")},
+      {"set-proc-title", yesOrNo, ignored("no", "yes")},
       {"proc-title-template", text, ignored("{title} {listen-addr} {server-mode}")},
       {"locale-collate", text, ignored()},
       {"oom-score-adj", oneOf("no yes relative absolute"), ignored("no")},
       {"oom-score-adj-values", words, ignored("0 200 800")},
       {"disable-thp", yesOrNo, ignored("yes")},
-      {"dynamic-hz", yesOrNo, ignored("no")},
+      {"dynamic-hz", yesOrNo, metAnyway("no")},
       {"server-cpulist server_cpulist", text, ignored()},
       {"bio-cpulist bio_cpulist", text, ignored()},
       {"aof-rewrite-cpulist aof_rewrite_cpulist", text, ignored()},
@@ -40,9 +38,30 @@ std::span<const Option> ignoredOptions() {
       {"extended-redis-compatibility", yesOrNo, ignored("no")},
       {"enable-module-command", oneOf("no yes local"), ignored("no")},
       {"acllog-max-len", count, ignored("128")},
-      {"acl-pubsub-default", oneOf("allchannels resetchannels"), ignored("allchannels")},
+      {"acl-pubsub-default", oneOf("allchannels resetchannels"), metAnyway("resetchannels")},
       {"tracking-table-max-keys", count, ignored("1000000")},
-      {"lua-replicate-commands", yesOrNo, ignored("yes")},
+      {"lua-replicate-commands", yesOrNo, metAnyway("yes")},
+      {"lookahead", count, ignored("16")},
+      {"io-threads-always-active", yesOrNo, ignored("no")},
+      {"min-io-threads-avoid-copy-reply", count, ignored("7")},
+      {"min-string-size-avoid-copy-reply", memory, ignored("16384")},
+      {"min-string-size-avoid-copy-reply-threaded", memory, ignored("65536")},
+      {"mptcp", yesOrNo, ignored("no")},
+      {"rdma-bind", words, ignored()},
+      {"rdma-port", portNumber, ignored("0")},
+      {"rdma-rx-size", memory, ignored("1048576")},
+      {"rdma-completion-vector", integer(-1), ignored("-1")},
+      {"lua-enable-insecure-api lua-enable-deprecated-api", yesOrNo, ignored("no")},
+
+      // Data types
+      {"hash-seed", text, ignored()},
+      {"lazyexpire-nested-arbitrary-keys", yesOrNo, ignored("yes")},
+      {"array-slice-size", count, ignored("4096")},
+      {"array-sparse-kmax", count, ignored("10")},
+      {"array-sparse-kmin", count, ignored("5")},
+      {"stream-idmp-duration", count, ignored("100")},
+      {"stream-idmp-maxsize", count, ignored("100")},
+      {"vset-force-single-threaded-execution", yesOrNo, ignored("no")},
 
       // Cluster
       {"cluster-config-file", text, ignored("nodes.conf")},
@@ -63,8 +82,27 @@ std::span<const Option> ignoredOptions() {
       {"cluster-announce-port", portNumber, ignored("0")},
       {"cluster-announce-tls-port", portNumber, ignored("0")},
       {"cluster-announce-bus-port", portNumber, ignored("0")},
+      {"cluster-announce-client-ipv4", text, ignored()},
+      {"cluster-announce-client-ipv6", text, ignored()},
+      {"cluster-announce-client-port", portNumber, ignored("0")},
+      {"cluster-announce-client-tls-port", portNumber, ignored("0")},
+      {"cluster-blacklist-ttl", count, ignored("60")},
+      {"cluster-compatibility-sample-ratio", integer(0, 100), ignored("0")},
+      {"cluster-config-save-behavior", oneOf("sync best-effort"), ignored("sync")},
+      {"cluster-databases", count, ignored("1")},
+      {"cluster-manual-failover-timeout", count, ignored("5000")},
+      {"cluster-message-gossip-perc", integer(1, 100), ignored("10")},
+      {"cluster-ping-interval", count, ignored("0")},
+      {"cluster-slot-migration-handoff-max-lag-bytes", memory, ignored("1048576")},
+      {"cluster-slot-migration-log-max-len", count, ignored("1000")},
+      {"cluster-slot-migration-max-archived-tasks", count, ignored("32")},
+      {"cluster-slot-migration-sync-buffer-drain-timeout", count, ignored("60000")},
+      {"cluster-slot-migration-write-pause-timeout", count, ignored("10000")},
+      {"cluster-slot-stats-enabled", words, ignored("no")},
+      {"slot-migration-max-failover-repl-bytes", text, ignored("0")},
 
-      // TLS
+      // TLS. As in Redis, these do nothing without `tls-port`, `tls-replication` or `tls-cluster`, which are
+      // refused.
       {"tls-cert-file", text, ignored()},
       {"tls-key-file", text, ignored()},
       {"tls-key-file-pass", text, ignored()},
@@ -75,8 +113,6 @@ std::span<const Option> ignoredOptions() {
       {"tls-ca-cert-file", text, ignored()},
       {"tls-ca-cert-dir", text, ignored()},
       {"tls-auth-clients", oneOf("no yes optional"), ignored("yes")},
-      {"tls-replication", yesOrNo, ignored("no")},
-      {"tls-cluster", yesOrNo, ignored("no")},
       {"tls-protocols", text, ignored()},
       {"tls-ciphers", text, ignored()},
       {"tls-ciphersuites", text, ignored()},
@@ -84,6 +120,9 @@ std::span<const Option> ignoredOptions() {
       {"tls-session-caching", yesOrNo, ignored("yes")},
       {"tls-session-cache-size", count, ignored("20480")},
       {"tls-session-cache-timeout", count, ignored("300")},
+      {"tls-auth-clients-user", text, ignored("off")},
+      {"tls-auto-reload-interval", count, ignored("0")},
+      {"max-new-tls-connections-per-cycle", count, ignored("1")},
   };
   return rows;
 }

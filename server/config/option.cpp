@@ -6,8 +6,8 @@ namespace dictum::server {
 
 std::string Option::get(const Settings& settings) const {
   if (works()) return type.print(backing.load(settings));
-  const auto given = settings.inert.find(name());
-  return given == settings.inert.end() ? std::string(backing.fallback) : given->second;
+  const auto given = settings.ignoredValues.find(name());
+  return given == settings.ignoredValues.end() ? std::string(backing.fallback) : given->second;
 }
 
 std::optional<std::string> Option::set(Settings& settings, std::string_view text) const {
@@ -18,8 +18,16 @@ std::optional<std::string> Option::set(Settings& settings, std::string_view text
   if (works())
     backing.store(settings, std::move(value));
   else if (backing.support != Support::Overruled)
-    settings.inert[name()] = type.print(value);
+    settings.ignoredValues[name()] = type.print(value);
   return std::nullopt;
+}
+
+bool Option::asksForNothing(std::string_view text) const {
+  const auto parsed = type.parse(text);
+  const auto* value = std::get_if<OptionValue>(&parsed);
+  if (!value) return false;
+  const std::string printed = type.print(*value);
+  return backing.anyValueIsMet || printed == backing.fallback || printed == backing.stockValue;
 }
 
 bool Option::refuses(const Settings& settings) const {

@@ -21,12 +21,12 @@ enum class Support : std::uint8_t {
   Live,
   /// Works, and is fixed once the server runs.
   AtStartUp,
-  /// Has no effect. CONFIG GET gives back what was set.
+  /// Has no effect, and no value of it asks for safety or durability. CONFIG GET gives back what was set.
   Ignored,
   /// Has no effect. CONFIG GET goes on giving the default, as it would mislead to report a limit that is not
   /// enforced.
   Overruled,
-  /// Promises safety or durability that the server does not give, so only a harmless value is accepted.
+  /// Asks for safety or durability that the server does not give, so only a harmless value is accepted.
   Refused,
 };
 
@@ -35,8 +35,13 @@ struct Backing {
   Support support;
   OptionValue (*load)(const Settings&) = nullptr;
   void (*store)(Settings&, OptionValue) = nullptr;
+  /// The default of an option that has no field.
   std::string_view fallback;
-  /// CONFIG SET needs the leave of `enable-protected-configs`.
+  /// The default of Redis or Valkey, where that differs from `fallback`.
+  std::optional<std::string_view> stockValue;
+  /// Whatever the value, clients get what it asks for or cannot tell the difference.
+  bool anyValueIsMet = false;
+  /// CONFIG SET takes it only where `enable-protected-configs` allows.
   bool isProtected = false;
 };
 
@@ -55,6 +60,8 @@ struct Option {
   std::string get(const Settings& settings) const;
   /// Returns the cause if `text` is no value of the type, and then changes nothing.
   [[nodiscard]] std::optional<std::string> set(Settings& settings, std::string_view text) const;
+  /// For an option that has no effect: whether nothing is lost by that with this value, so no warning is due.
+  bool asksForNothing(std::string_view text) const;
   /// Whether `settings` ask of this option what the server cannot give.
   bool refuses(const Settings& settings) const;
 };
@@ -116,6 +123,12 @@ inline constexpr Backing atStartUp{Support::AtStartUp, detail::loadField<Member>
 
 constexpr Backing ignored(std::string_view fallback = "") {
   return {.support = Support::Ignored, .fallback = fallback};
+}
+constexpr Backing ignored(std::string_view fallback, std::string_view stockValue) {
+  return {.support = Support::Ignored, .fallback = fallback, .stockValue = stockValue};
+}
+constexpr Backing metAnyway(std::string_view fallback) {
+  return {.support = Support::Ignored, .fallback = fallback, .anyValueIsMet = true};
 }
 constexpr Backing always(std::string_view value) {
   return {.support = Support::Overruled, .fallback = value};

@@ -64,12 +64,12 @@ const Option* findOption(std::string_view name) {
 std::string nearestOptionName(std::string_view misspelt) {
   const std::string wanted = store::lowerCase(misspelt.substr(0, longerThanAnyName));
   std::string nearest;
-  std::size_t toBeat = std::max<std::size_t>(2, wanted.size() / 3) + 1;
+  std::size_t bestDistance = std::min(std::max<std::size_t>(2, wanted.size() / 3) + 1, wanted.size());
   for (const Option& option : allOptions()) {
     for (const std::string& name : splitAtSpaces(option.names)) {
       const std::size_t distance = editDistance(wanted, name);
-      if (distance >= toBeat) continue;
-      toBeat = distance;
+      if (distance >= bestDistance) continue;
+      bestDistance = distance;
       nearest = name;
     }
   }

@@ -43,14 +43,15 @@ std::span<const Option> replicationOptions() {
        "A primary refuses writes while fewer replicas than this are within `min-replicas-max-lag`."},
       {"min-replicas-max-lag min-slaves-max-lag", fromZero, live<&Settings::minReplicasMaxLag>,
        "The seconds since its last acknowledgement for which a replica counts; 0 turns the rule off."},
-      {"replica-lazy-flush slave-lazy-flush", yesOrNo, ignored("no")},
-      {"replica-ignore-maxmemory slave-ignore-maxmemory", yesOrNo, ignored("yes")},
+      {"replica-lazy-flush slave-lazy-flush", yesOrNo, metAnyway("no")},
       {"replica-ignore-disk-write-errors", yesOrNo, ignored("no")},
       {"repl-diskless-sync", yesOrNo, ignored("yes")},
       {"repl-diskless-load", text, ignored("disabled")},
       {"repl-disable-tcp-nodelay", yesOrNo, ignored("no")},
       {"dual-channel-replication-enabled", yesOrNo, ignored("no")},
-      {"propagation-error-behavior", oneOf("ignore panic panic-on-replicas"), ignored("ignore")},
+      {"repl-rdb-channel", yesOrNo, ignored("no", "yes")},
+      {"replica-full-sync-buffer-limit", memory, ignored("0")},
+      {"repl-mptcp", yesOrNo, ignored("no")},
   };
   return rows;
 }

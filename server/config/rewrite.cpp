@@ -4,10 +4,12 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "protocol/words.hpp"
 #include "server/config/conf_text.hpp"
+#include "server/config/default_user.hpp"
 #include "server/config/option_table.hpp"
 #include "server/config/replace_file.hpp"
 #include "server/config/settings_reader.hpp"
@@ -42,40 +44,56 @@ std::string directiveNameOf(std::string_view line) {
   return words && !words->empty() ? words->front() : "";
 }
 
-/// The line that empties an option whose lines add up, so that those in included files no longer count.
-std::optional<std::string> resetLine(const Option& option, const std::vector<std::string>& lines) {
-  const auto includes = [](const std::string& line) {
-    return CaselessEqual()(directiveNameOf(line), "include");
-  };
-  if (!option.type.addsUp() || std::ranges::none_of(lines, includes)) return std::nullopt;
-  return store::concat(option.name(), " \"\"");
+/// The lines that take the place of all that the file has for one option.
+struct Replacement {
+  const Option* option;
+  std::vector<std::string> lines;
+};
+
+bool isInclude(const std::string& line) { return CaselessEqual()(directiveNameOf(line), "include"); }
+
+Replacement replacementFor(const Option& option, const Settings& settings, bool hasIncludes) {
+  Replacement replacement{&option, {}};
+  // Where lines add up, an empty one cancels those of the included files.
+  if (option.type.addsUp() && hasIncludes) replacement.lines.push_back(store::concat(option.name(), " \"\""));
+  replacement.lines.push_back(directiveLine(option, settings));
+  return replacement;
 }
 
-/// Gives each of `changed` one line. It takes the place of the option's last one, unless an `include` follows
-/// that, which might override it.
-std::vector<std::string> withChanges(const std::vector<std::string>& lines,
-                                     const std::vector<const Option*>& changed, const Settings& settings) {
-  std::vector<const Option*> unplaced = changed;
+/// Nothing if the file's `user` lines, or `requirepass` where it has none, give the passwords in force.
+std::optional<Replacement> userReplacement(const SettingsReader::Users& onDisk, const Settings& settings) {
+  const commands::Passwords required(settings.requirePass);
+  if (!onDisk.refusal && onDisk.passwords.value_or(required) == settings.password) return std::nullopt;
+  Replacement replacement{findOption("user"), {}};
+  // The server runs because a flag has cancelled the lines that it cannot honour.
+  if (onDisk.refusal) replacement.lines.emplace_back("user \"\"");
+  replacement.lines.push_back(defaultUserLine(settings.password));
+  return replacement;
+}
+
+/// Each replacement stands where its option's last line stood, unless an `include` follows that, which might
+/// override it. Then, or if there was no line, it goes to the end.
+std::vector<std::string> withReplacements(const std::vector<std::string>& lines,
+                                          std::vector<Replacement> replacements) {
   std::vector<std::string> edited;
   bool includeFollows = false;
   for (std::size_t index = lines.size(); index-- > 0;) {
-    const std::string name = directiveNameOf(lines[index]);
-    includeFollows = includeFollows || CaselessEqual()(name, "include");
-    const Option* const option = findOption(name);
-    if (std::ranges::count(changed, option) == 0) {
+    includeFollows = includeFollows || isInclude(lines[index]);
+    const auto found =
+        std::ranges::find(replacements, findOption(directiveNameOf(lines[index])), &Replacement::option);
+    if (found == replacements.end()) {
       edited.push_back(lines[index]);
-    } else if (!includeFollows && std::erase(unplaced, option) > 0) {
-      edited.push_back(directiveLine(*option, settings));
-      if (const auto reset = resetLine(*option, lines)) edited.push_back(*reset);
+    } else if (!includeFollows) {
+      edited.insert(edited.end(), found->lines.rbegin(), found->lines.rend());
+      found->lines.clear();
     }
   }
   std::ranges::reverse(edited);
 
-  if (!unplaced.empty() && std::ranges::count(edited, rewriteHeading) == 0)
-    edited.emplace_back(rewriteHeading);
-  for (const Option* option : unplaced) {
-    if (const auto reset = resetLine(*option, lines)) edited.push_back(*reset);
-    edited.push_back(directiveLine(*option, settings));
+  for (const Replacement& unplaced : replacements) {
+    if (!unplaced.lines.empty() && std::ranges::count(edited, rewriteHeading) == 0)
+      edited.emplace_back(rewriteHeading);
+    edited.insert(edited.end(), unplaced.lines.begin(), unplaced.lines.end());
   }
   return edited;
 }
@@ -83,19 +101,24 @@ std::vector<std::string> withChanges(const std::vector<std::string>& lines,
 }  // namespace
 
 void rewriteConfFile(const Settings& settings) {
-  SettingsReader onDisk(settings.launchFolder);
+  SettingsReader onDisk(settings.launchFolder, settings.defaults);
   ConfText text;
   if (std::filesystem::exists(settings.file)) {
     onDisk.readFile(settings.file);
     text = readConfText(settings.file);
   }
 
-  std::vector<const Option*> changed;
+  const bool hasIncludes = std::ranges::any_of(text.lines, isInclude);
+  std::vector<Replacement> replacements;
   for (const Option& option : allOptions())
-    if (option.get(settings) != option.get(onDisk.settings())) changed.push_back(&option);
+    if (option.get(settings) != option.get(onDisk.settings()))
+      replacements.push_back(replacementFor(option, settings, hasIncludes));
+  // The new file has the present `acl-pubsub-default`, on which the meaning of its `user` lines depends.
+  onDisk.readFlag({"acl-pubsub-default", findOption("acl-pubsub-default")->get(settings)}, 0);
+  if (auto user = userReplacement(onDisk.users(), settings)) replacements.push_back(std::move(*user));
 
   replaceFile(settings.file,
-              join(withChanges(text.lines, changed, settings), text.lineEnd).append(text.lineEnd));
+              join(withReplacements(text.lines, std::move(replacements)), text.lineEnd).append(text.lineEnd));
 }
 
 }  // namespace dictum::server

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "commands/access/password.hpp"
 #include "commands/core/output_limits.hpp"
 #include "server/config/aof_settings.hpp"
 #include "server/config/diagnostics_settings.hpp"
@@ -45,7 +46,9 @@ struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSett
   std::int64_t unixSocketPermissions = 0;
   IoBackend ioBackend = IoBackend::Auto;
 
-  std::string password;
+  std::string requirePass;
+  /// What clients log in with: the passwords of the `user default` line if it has any, or else `requirePass`.
+  commands::Passwords password;
   bool protectedMode = true;
   Permission enableProtectedConfigs = Permission::No;
   std::vector<Renaming> renamings;
@@ -72,12 +75,14 @@ struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSett
   store::Limits limits;
 
   /// The values given to options that have no field, by name.
-  std::map<std::string_view, std::string> inert;
+  std::map<std::string_view, std::string> ignoredValues;
 
   /// The conf file's absolute path, if there is one.
   std::string file;
   /// The working directory at start-up, where the conf file's relative paths begin.
   std::string launchFolder;
+  /// The directives of `DICTUM_DEFAULTS`, which were read before the conf file.
+  std::string defaults;
 };
 
 }  // namespace dictum::server

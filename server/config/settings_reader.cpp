@@ -3,13 +3,22 @@
 #include <glob.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <filesystem>
+#include <span>
 #include <stdexcept>
 #include <utility>
+#include <variant>
 
+#include "commands/access/user.hpp"
+#include "commands/diagnostics/secrets.hpp"
+#include "dict/check.hpp"
+#include "dict/hash.hpp"
 #include "protocol/words.hpp"
 #include "server/config/conf_text.hpp"
+#include "server/config/default_user.hpp"
 #include "server/config/option_table.hpp"
+#include "server/config/redaction.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::server {
@@ -22,14 +31,38 @@ namespace fs = std::filesystem;
   throw std::runtime_error(store::concat(place, ": ", cause...));
 }
 
-[[noreturn]] void failAsUnknown(std::string_view name, const std::string& place) {
-  // Whatever follows such a sign was meant as the value.
-  const std::string_view shown = name.substr(0, std::min<std::size_t>(name.find_first_of("=:"), 80));
-  if (findOption(shown)) failAt(place, "write a space between ", shown, " and its value, and nothing else");
-  const std::string nearest = nearestOptionName(shown);
-  failAt(place, "unknown directive ", protocol::quoted(shown),
-         nearest.empty() ? "" : "; did you mean " + nearest + '?');
+/// `position` is that of the argument on the command line, or 0 in a file.
+[[noreturn]] void failAsUnknown(const std::vector<std::string>& words, const std::string& place,
+                                std::size_t position, bool followsSecret) {
+  const std::string& word = words.front();
+  const std::string_view name = leadingName(word);
+  if (findOption(name)) failAt(place, "write a space between ", name, " and its value, and nothing else");
+  if (CaselessEqual()(name, "sentinel"))
+    failAt(place, "Dictum has no Sentinel mode; Redis's and Valkey's Sentinels can watch it");
+
+  // A word with no value after it may well be a value itself.
+  std::string which = position == 0 ? "" : store::concat(" in argument ", position);
+  if (words.size() > 1 && !followsSecret && maySayUnknownName(word)) which = ' ' + protocol::quoted(word);
+  const std::string nearest = nearestOptionName(name);
+  failAt(place, "unknown directive", which, nearest.empty() ? "" : "; did you mean " + nearest + '?');
 }
+
+/// `option` is null for `include`.
+void checkValues(const std::string& name, const Option* option, const std::vector<std::string>& values,
+                 const std::string& place) {
+  const bool isTooMany = values.size() > 1 && (option == nullptr || !option->type.takesSeveralWords() ||
+                                               std::ranges::count(values, "#") > 0);
+  if (values.empty() ? option == nullptr || !option->type.mayBeBare()
+                     : isTooMany && values[0].starts_with("--"))
+    failAt(place, name, " needs a value; \"\" is the empty one");
+  // Later errors and log lines repeat paths and addresses, and the password would not be in force.
+  if (!commands::isSecretDirective(name) && hasSecretDirective(join(values, " ")))
+    failAt(place, name, " has another directive among its values; give each its own line or argument");
+  if (isTooMany)
+    failAt(place, name, " has too many values; quote one that has spaces, and give a comment its own line");
+}
+
+bool hasWildcard(std::string_view path) { return path.find_first_of("*?[") != std::string_view::npos; }
 
 /// The files that a shell's pattern names, in order.
 std::vector<std::string> filesMatching(const fs::path& pattern) {
@@ -45,69 +78,117 @@ std::vector<std::string> filesMatching(const fs::path& pattern) {
 
 }  // namespace
 
-SettingsReader::SettingsReader(std::string launchFolder) { settings_.launchFolder = std::move(launchFolder); }
-
-void SettingsReader::readFile(const std::string& path) {
-  settings_.file = (fs::path(settings_.launchFolder) / path).string();
-  readLines(path, readConfText(settings_.file).lines);
+SettingsReader::SettingsReader(std::string launchFolder, std::string defaults) {
+  settings_.launchFolder = std::move(launchFolder);
+  settings_.defaults = std::move(defaults);
+  readLines("DICTUM_DEFAULTS", splitLines(settings_.defaults).lines);
 }
 
-void SettingsReader::readLines(const std::string& path, const std::vector<std::string>& lines) {
+void SettingsReader::readFile(const std::string& path) {
+  const fs::path whole = fs::path(settings_.launchFolder) / path;
+  if (std::error_code unreadable; !fs::exists(whole, unreadable)) {
+    if (hasSecretDirective(path) || path.find("://") != std::string::npos)
+      failAt("command line", "the first argument is no conf file; give each flag its own argument");
+    // With wildcards there is no one file for CONFIG REWRITE.
+    if (const auto matches = filesMatching(whole); !matches.empty()) {
+      for (const std::string& match : matches) readFileLines(match, readConfText(match).lines);
+      return;
+    }
+  }
+  settings_.file = whole.string();
+  readFileLines(path, readConfText(settings_.file).lines);
+}
+
+void SettingsReader::readStandardInput() {
+  const std::string source = "standard input";
+  readLines(source, readConfText(stdin, source).lines);
+}
+
+void SettingsReader::readFlag(const std::vector<std::string>& words, std::size_t position) {
+  readDirective(words, "command line", position);
+}
+
+void SettingsReader::readFileLines(const std::string& path, const std::vector<std::string>& lines) {
   openFiles_.push_back((fs::path(settings_.launchFolder) / path).string());
+  readLines(path, lines);
+  openFiles_.pop_back();
+}
+
+void SettingsReader::readLines(const std::string& source, const std::vector<std::string>& lines) {
   for (std::size_t index = 0; index < lines.size(); ++index) {
-    const std::string place = store::concat(path, ':', index + 1);
+    const std::string place = store::concat(source, ':', index + 1);
     const auto words = directiveWords(lines[index]);
     if (!words) failAt(place, "a quote is left open, or closes in the middle of a word");
     if (!words->empty()) readDirective(*words, place);
   }
-  openFiles_.pop_back();
 }
 
-void SettingsReader::readDirective(const std::vector<std::string>& words, const std::string& place) {
+void SettingsReader::readDirective(const std::vector<std::string>& words, const std::string& place,
+                                   std::size_t position) {
+  check(!words.empty(), "a directive has a name");
   const std::string& name = words.front();
-  const std::vector<std::string> arguments(words.begin() + 1, words.end());
+  const std::vector<std::string> values(words.begin() + 1, words.end());
+  const bool followsSecret = std::exchange(followsSecret_, commands::isSecretDirective(name));
   if (CaselessEqual()(name, "rename-command")) {
-    rename(arguments, place);
+    rename(values, place);
     return;
   }
   const Option* const option = findOption(name);
-  if (option == nullptr && !CaselessEqual()(name, "include")) failAsUnknown(name, place);
+  if (option == nullptr && !CaselessEqual()(name, "include"))
+    failAsUnknown(words, place, position, followsSecret);
+  checkValues(name, option, values, place);
 
-  const bool takesSeveral = option != nullptr && option->type.takesSeveralWords();
-  if (arguments.empty()) failAt(place, name, " needs a value; \"\" is the empty one");
-  if (arguments.size() > 1 && (!takesSeveral || std::ranges::count(arguments, "#") > 0))
-    failAt(place, name, " has too many values; quote one that has spaces, and give a comment its own line");
-
-  if (option)
-    assign(*option, arguments, place);
+  if (option == nullptr)
+    include(values.front(), place);
+  else if (option->name() != "user")
+    assign(*option, values, place);
+  else if (values.size() == 1 && values.front().empty())
+    userLines_.clear();
   else
-    include(arguments.front(), place);
+    userLines_.push_back({values, place});
 }
 
-void SettingsReader::assign(const Option& option, const std::vector<std::string>& arguments,
+void SettingsReader::assign(const Option& option, const std::vector<std::string>& values,
                             const std::string& place) {
   const bool isFirst = places_.insert_or_assign(&option, place).second;
-  std::string value = join(arguments, " ");
-  if (option.type.addsUp() && !isFirst && !value.empty()) value = option.get(settings_) + ' ' + value;
+  std::string value = join(values, " ");
+  const bool isReset = !values.empty() && value.empty();
+  if (option.type.addsUp() && !isFirst && !isReset) value = option.get(settings_) + ' ' + value;
   if (const auto cause = option.set(settings_, value)) failAt(place, option.name(), ": ", *cause);
-  if (isFirst && !option.works() && option.backing.support != Support::Refused)
-    warnings_.push_back(store::concat(place, ": ", option.name(), " has no effect",
-                                      option.description.empty() ? "" : ": ", option.description));
+  if (!option.works() && option.backing.support != Support::Refused) warnIfIgnored(option, value, place);
+}
+
+void SettingsReader::warnIfIgnored(const Option& option, const std::string& value, const std::string& place) {
+  check(!option.works(), "an option that works gives no warning");
+  const auto earlier = std::ranges::find(warnings_, &option, &Warning::option);
+  if (option.asksForNothing(value)) {
+    if (earlier != warnings_.end()) warnings_.erase(earlier);
+  } else if (earlier == warnings_.end()) {
+    warnings_.push_back({&option, store::concat(place, ": ", option.name(), " has no effect",
+                                                option.description.empty() ? "" : ": ", option.description)});
+  }
+}
+
+std::vector<std::string> SettingsReader::warnings() const {
+  std::vector<std::string> texts;
+  texts.reserve(warnings_.size() + 1);
+  for (const Warning& warning : warnings_) texts.push_back(warning.text);
+  if (passwordWarning_) texts.push_back(*passwordWarning_);
+  return texts;
 }
 
 // This is no option: its lines add up, and CONFIG GET must not give the new names away.
-void SettingsReader::rename(const std::vector<std::string>& arguments, const std::string& place) {
-  if (arguments.size() != 2)
+void SettingsReader::rename(const std::vector<std::string>& values, const std::string& place) {
+  if (values.size() != 2)
     failAt(place, "rename-command needs a command and its new name; \"\" takes the command away");
-  settings_.renamings.push_back({arguments[0], arguments[1], place});
+  settings_.renamings.push_back({values[0], values[1], place});
 }
 
 void SettingsReader::include(const std::string& pattern, const std::string& place) {
   auto paths = filesMatching(fs::path(settings_.launchFolder) / settings_.dir / pattern);
   if (paths.empty() && !openFiles_.empty())
     paths = filesMatching(fs::path(openFiles_.back()).parent_path() / pattern);
-  if (paths.empty() && pattern.find_first_of("*?[") == std::string::npos)
-    failAt(place, "include: cannot find ", pattern);
+  if (paths.empty() && !hasWildcard(pattern)) failAt(place, "include: cannot find ", pattern);
 
   for (const std::string& path : paths) {
     std::error_code unreadable;
@@ -119,11 +200,50 @@ void SettingsReader::include(const std::string& pattern, const std::string& plac
     } catch (const std::runtime_error& error) {
       failAt(place, "include: ", error.what());
     }
-    readLines(path, text.lines);
+    readFileLines(path, text.lines);
   }
 }
 
+SettingsReader::Users SettingsReader::users() const {
+  const bool startsWithAllChannels = findOption("acl-pubsub-default")->get(settings_) == "allchannels";
+  Users found;
+  for (const auto& [words, place] : userLines_) {
+    std::variant<commands::Passwords, BadValue> read = BadValue{"Dictum has only the user `default`"};
+    if (words.front() == commands::defaultUser)
+      read = readDefaultUser(std::span(words).subspan(1), startsWithAllChannels);
+    if (const auto* bad = std::get_if<BadValue>(&read)) {
+      found.refusal =
+          store::concat(place, ": user cannot be honoured: ", bad->cause,
+                        ". To run without it, remove it or end the command line with --user \"\"");
+      break;
+    }
+    found.passwords = std::get<commands::Passwords>(read);
+  }
+  return found;
+}
+
+void SettingsReader::settlePasswords() {
+  const auto [ofUser, refusal] = users();
+  if (refusal) throw std::runtime_error(*refusal);
+  const std::string& required = settings_.requirePass;
+  // In Redis the line always wins. Its `nopass` is there in every rewritten file, though, and must not undo a
+  // `requirepass` that was added later.
+  settings_.password = ofUser && !ofUser->empty() ? *ofUser : commands::Passwords(required);
+  check(required.empty() || !settings_.password.empty(), "requirepass always closes the server");
+
+  if (!ofUser || required.empty() || ofUser->contains(required)) return;
+  const std::string& place = userLines_.back().place;
+  passwordWarning_ =
+      place + (ofUser->empty() ? ": nopass has no effect, as requirepass is set"
+                               : ": requirepass has no effect, as this line gives other passwords");
+}
+
 void SettingsReader::finish() {
+  settlePasswords();
+  // The primary's address is logged, and a URL may have a password in it.
+  if (settings_.replicaOf.find('@') != std::string::npos)
+    failAt(placeOf(*findOption("replicaof")),
+           "replicaof takes a host and a port; the password goes in masterauth");
   for (const Option& option : allOptions()) {
     if (!option.refuses(settings_)) continue;
     const std::string_view harmless = option.backing.fallback.empty() ? "\"\"" : option.backing.fallback;

@@ -18,6 +18,11 @@ std::span<const Option> snapshotOptions() {
        "Whether long strings in a snapshot are compressed."},
       {"rdbchecksum", yesOrNo, atStartUp<&Settings::rdbChecksum>,
        "Whether the snapshot's checksum is written, and checked when it is loaded."},
+      {"rdb-dialect", oneOf("redis valkey"), live<&Settings::rdbDialect>,
+       "Whose format snapshots, the AOF's base and DUMP use once a hash field has a TTL."},
+      {"rdb-skip-unsupported-keys", yesOrNo, live<&Settings::rdbSkipUnsupportedKeys>,
+       "Whether an RDB file is loaded without its keys of types that Dictum lacks (those of modules, vector "
+       "sets and arrays), which are logged. Otherwise the file is refused."},
       {"shutdown-on-sigint", shutdownFlags, live<&Settings::shutdownOnSigint>,
        "The arguments of the SHUTDOWN that SIGINT stands for."},
       {"shutdown-on-sigterm", shutdownFlags, live<&Settings::shutdownOnSigterm>,
@@ -25,10 +30,13 @@ std::span<const Option> snapshotOptions() {
       {"shutdown-timeout", integer(0, int32Max), live<&Settings::shutdownTimeout>,
        "The most seconds that a shutdown waits for replicas that lag."},
 
-      {"rdb-del-sync-files", yesOrNo, ignored("no")},
+      {"rdb-del-sync-files", yesOrNo, metAnyway("no")},
       {"rdb-save-incremental-fsync", yesOrNo, ignored("yes")},
       {"rdb-version-check", oneOf("strict relaxed"), ignored("strict")},
-      {"sanitize-dump-payload", oneOf("no yes clients"), ignored("no")},
+      {"sanitize-dump-payload", oneOf("no yes clients"), metAnyway("no")},
+      {"key-load-delay", integer(-int32Max - 1, int32Max), ignored("0")},
+      {"rdb-key-save-delay", integer(-int32Max - 1, int32Max), ignored("0")},
+      {"loading-process-events-interval-bytes", memory, ignored("524288", "2097152")},
   };
   return rows;
 }

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "store/compatibility/dialect.hpp"
+
 namespace dictum::server {
 
 /// Asks for a snapshot once the last is that old, and there have been that many changes since.
@@ -21,6 +23,8 @@ struct SnapshotSettings {
   std::string dbFileName = "dump.rdb";
   bool rdbCompression = true;
   bool rdbChecksum = true;
+  store::Dialect rdbDialect = store::Dialect::Redis;
+  bool rdbSkipUnsupportedKeys = false;
   bool stopWritesOnSaveError = true;
 
   /// `ShutdownFlag` bits.

@@ -7,14 +7,26 @@ namespace dictum::server {
 std::span<const Option> unmetOptions() {
   using namespace takes;
   using namespace backings;
-  constexpr std::string_view noAccessControl =
-      "Dictum has only the user `default`, whose password is `requirepass`";
+  constexpr std::string_view noTls = "Dictum has no TLS";
 
   static constexpr Option rows[] = {
-      {"user", words, only(""), noAccessControl},
-      {"aclfile", text, only(""), noAccessControl},
+      {"user", words, only(""),
+       "Dictum has only the user `default`, with every right, which only a conf file or a flag can describe"},
+      {"aclfile", text, only(""), "Dictum has only the user `default`, whose password is `requirepass`"},
       {"unixsocketgroup", text, only(""), "Dictum does not change the group of its Unix socket"},
-      {"tls-port", portNumber, only("0"), "Dictum has no TLS"},
+      {"tls-port", portNumber, only("0"), noTls},
+      {"tls-replication", yesOrNo, only("no"), noTls},
+      {"tls-cluster", yesOrNo, only("no"), noTls},
+      {"bind-source-addr", text, only(""),
+       "Dictum lets the kernel choose the source address of its connections"},
+      {"socket-mark-id", count, only("0"), "Dictum does not mark its sockets for a firewall or a route"},
+      {"replica-ignore-maxmemory slave-ignore-maxmemory", yesOrNo, only("yes"),
+       "A replica leaves eviction to its primary"},
+      {"propagation-error-behavior", oneOf("ignore panic panic-on-replicas"), only("ignore"),
+       "Dictum does not exit when a replicated or replayed command fails"},
+      {"import-mode", yesOrNo, only("no"), "Dictum does not suspend expiry and eviction for an import"},
+      {"aof-disable-auto-gc", yesOrNo, only("no"),
+       "Dictum deletes the AOF files that a rewrite has replaced"},
       {"cluster-enabled", yesOrNo, only("no"), "Dictum has no cluster mode"},
       {"loadmodule", words, only(""), "Dictum loads no modules"},
   };

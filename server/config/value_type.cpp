@@ -103,7 +103,9 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
       return numberInRange(*this, store::parseInteger(text), "argument couldn't be parsed into an integer");
     case Kind::Octal:
       return numberInRange(*this, parseDigits(text, 8), "argument couldn't be parsed as an octal number");
-    case Kind::Memory: return numberInRange(*this, parseMemory(text), "argument must be a memory value");
+    // Redis reads the empty value, which an unset variable of the shell gives, as 0.
+    case Kind::Memory:
+      return numberInRange(*this, parseMemory(text.empty() ? "0" : text), "argument must be a memory value");
     case Kind::MemoryOrPercent: return parseMemoryOrPercent(*this, text);
     case Kind::Choice:
       return numberInRange(*this, positionAmong(choices, text),

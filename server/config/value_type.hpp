@@ -58,6 +58,8 @@ struct ValueType {
     return kind == Kind::Words || kind == Kind::OutputLimits || kind == Kind::SaveRules ||
            kind == Kind::Percentiles || kind == Kind::ShutdownFlags;
   }
+  /// Whether a directive may have no value at all.
+  bool mayBeBare() const noexcept { return kind == Kind::SaveRules || kind == Kind::Percentiles; }
   /// Whether a directive adds to those before it, unless it is empty.
   bool addsUp() const noexcept { return kind == Kind::SaveRules; }
 

@@ -23,6 +23,26 @@ redis-cli -p 6380 CONFIG REWRITE
 `CONFIG SET` changes all of its options or none. `CONFIG REWRITE` replaces the file in one step, as UTF-8, and changes
 only the lines of options that differ from it.
 
+## The command line
+
+`dictum-server [file] [--name value ...] [-]` takes the forms that `redis-server` takes.
+
+| Form | Meaning |
+|---|---|
+| `--save 60 1`, `"--save 60 1"`, `--save "60 1"`, `--hz=20` | One directive. Its values run up to the next `--name` |
+| `--requirepass --x` | The first value may start with `--`. A bare `--save` is `--save ""` |
+| `-`, first or last | Reads a conf from standard input |
+| `'conf.d/*.conf'` as the file | Reads all that match, in order. There is then no file for `CONFIG REWRITE` |
+
+The directives in the environment variable `DICTUM_DEFAULTS`, a line each, are read first; then the file, standard input
+and the flags. Each overrides those before it.
+
+To see what they come to without starting the server, name options in `DICTUM_PRINT_OPTIONS`. Each value is a line:
+
+```sh
+DICTUM_PRINT_OPTIONS="dir port" dictum-server redis.conf
+```
+
 ## The conf file
 
 The format is Redis's: a name and its value on each line, and `#` at the start of a comment's line. A fault stops
@@ -35,6 +55,7 @@ start-up with file, line and cause.
   `dir`, and then beside the file that includes it.
 - `rename-command name new-name` gives a command another name, or with `""` takes it away. Its lines add up, and
   `CONFIG` does not know it. See [operations.md](operations.md).
+- `user default ...` is taken if it leaves the user every right. See [operations.md](operations.md).
 - The file may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and with any line ends.
 )";
 
@@ -70,10 +91,11 @@ std::string reasonsTable(Support support, std::string_view valueTitle) {
 }
 
 std::string ignoredTable() {
-  std::string text = markdown::tableHead({"Option", "Default"});
+  std::string text = markdown::tableHead({"Option", "Default", "Warns"});
   for (const Option& option : allOptions())
     if (option.backing.support == Support::Ignored)
-      text += markdown::tableRow({namesCell(option), defaultCell(option)});
+      text += markdown::tableRow({namesCell(option), defaultCell(option),
+                                  option.backing.anyValueIsMet ? "never" : "of other values"});
   return text;
 }
 
@@ -87,8 +109,10 @@ std::string optionReference() {
       "refuses it.\nA flag can mend a file: `--tls-port 0`.\n\n",
       reasonsTable(Support::Refused, "Accepted"),
       "\n## Options that have no effect\n\n"
-      "Each of these is accepted, and gives one warning at start-up. For those in the first table, "
-      "`CONFIG GET` goes on reporting\nwhat really holds.\n\n",
+      "Each of these is accepted. It gives one warning at start-up, unless its value is the default of "
+      "Dictum, "
+      "Redis or Valkey,\nor is met anyway. For those in the first table, "
+      "`CONFIG GET` goes on reporting what really holds.\n\n",
       reasonsTable(Support::Overruled, "Reported"),
       "\nFor the rest, `CONFIG GET` gives back what was set.\n\n", ignoredTable());
 }

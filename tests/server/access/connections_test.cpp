@@ -71,9 +71,9 @@ TEST_F(Connections, ProtectedModeTurnsAwayOtherMachinesWhileThereIsNoPassword) {
   EXPECT_TRUE(drain(arrive(false)).starts_with("-DENIED "));
   EXPECT_EQ(connected(), 0);
   const Descriptor local = arrive();
-  settings.password = "secret";
+  settings.password = commands::Passwords("secret");
   const Descriptor withPassword = arrive(false);
-  settings.password.clear();
+  settings.password = {};
   settings.protectedMode = false;
   const Descriptor unprotected = arrive(false);
   EXPECT_EQ(connected(), 3);
@@ -160,7 +160,8 @@ TEST(Exposure, TakesAnOpenAddressAndNeitherGuard) {
   EXPECT_TRUE(server::isOpenToAnyone({.bind = {"127.example"}, .protectedMode = false}));
   EXPECT_FALSE(server::isOpenToAnyone({.protectedMode = false}));
   EXPECT_FALSE(server::isOpenToAnyone({.bind = {"*"}}));
-  EXPECT_FALSE(server::isOpenToAnyone({.bind = {"*"}, .password = "secret", .protectedMode = false}));
+  EXPECT_FALSE(server::isOpenToAnyone(
+      {.bind = {"*"}, .password = commands::Passwords("secret"), .protectedMode = false}));
 }
 
 }  // namespace

@@ -99,7 +99,7 @@ TEST_F(ConfFile, AFaultHasFileLineAndCause) {
   EXPECT_TRUE(failure("rename-command FLUSHALL").starts_with("a.conf:1: rename-command needs a command and"));
   EXPECT_EQ(failure("maxmemory_polcy x"),
             "a.conf:1: unknown directive \"maxmemory_polcy\"; did you mean maxmemory-policy?");
-  EXPECT_EQ(failure("\"x\\nylophone\" 1"), "a.conf:1: unknown directive \"x\\nylophone\"");
+  EXPECT_EQ(failure("\"x\\nylophone\" 1"), "a.conf:1: unknown directive");
   EXPECT_EQ(failure("\xFF\xFEp"), "a.conf starts as UTF-16LE text, but is not");
 }
 
@@ -110,14 +110,26 @@ TEST_F(ConfFile, AHarmlessDirectiveGivesOneWarning) {
   EXPECT_EQ(relative(warnings[0]), "a.conf:1: bio-cpulist has no effect");
   EXPECT_EQ(
       relative(warnings[1]),
-      "a.conf:3: aof-timestamp-enabled has no effect: Timestamps are skipped in a log, and never written");
+      "a.conf:3: aof-timestamp-enabled has no effect: Timestamps are skipped in an AOF, and never written");
   EXPECT_EQ(server::findOption("bio_cpulist")->get(settings), "2");
   EXPECT_EQ(server::findOption("aof-timestamp-enabled")->get(settings), "no");
 }
 
+TEST_F(ConfFile, AValueThatAsksForNothingGivesNoWarning) {
+  EXPECT_EQ(start("io-threads 1\nset-proc-title YES\nlazyfree-lazy-expire no\naof-use-rdb-preamble yes\n"
+                  "sanitize-dump-payload yes\nsyslog-enabled yes",
+                  {"--syslog-enabled", "no"})
+                .warnings,
+            Words());
+  EXPECT_EQ(start("io-threads 1\nio-threads 4").warnings.size(), 1);
+}
+
 TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {
   for (const std::string line :
-       {"user default on >secret", "aclfile a", "tls-port 1", "cluster-enabled yes", "loadmodule a.so"}) {
+       {"user default on >secret", "aclfile a", "tls-port 1", "cluster-enabled yes", "loadmodule a.so",
+        "tls-replication yes", "tls-cluster yes", "bind-source-addr 127.0.0.2", "socket-mark-id 1",
+        "unixsocketgroup a", "replica-ignore-maxmemory no", "propagation-error-behavior panic",
+        "import-mode yes", "aof-disable-auto-gc yes"}) {
     const std::string message = failure("hz 1\n" + line);
     EXPECT_TRUE(message.starts_with("a.conf:2: " + line.substr(0, line.find(' ')) + " cannot be honoured: "))
         << message;

@@ -59,10 +59,23 @@ TEST_F(Config, SetIsAllOrNothing) {
             setFailure("activerehashing", "argument must be 'yes' or 'no'"));
   EXPECT_EQ(run("CONFIG SET hz 20 port 1"), setFailure("port", "can't set immutable config"));
   EXPECT_EQ(run("CONFIG SET hz 20 tls-port 1"), setFailure("tls-port", "Dictum has no TLS"));
+  EXPECT_EQ(run("CONFIG SET hz 20 tls-replication yes"), setFailure("tls-replication", "Dictum has no TLS"));
   EXPECT_TRUE(appliedHz.empty());
   applyFailure = "not now";
   EXPECT_EQ(run("CONFIG SET hz 20"), setFailure("hz", "not now"));
   EXPECT_EQ(allValues(settings), allValues({}));
+}
+
+TEST_F(Config, SetRepeatsNoSecretInAnError) {
+  for (const std::string arguments :
+       {"requirepass top secret x", "secret requirepass", "'requirepass secret' x", "requirepasssecret x",
+        "masterauth=secret x", "requirepas top secret x"})
+    EXPECT_EQ(run("CONFIG SET " + arguments),
+              Error("ERR Unknown option or number of arguments for CONFIG SET - '(redacted)'"))
+        << arguments;
+  const Resp refusal = run("CONFIG SET user 'default on >secret'");
+  EXPECT_TRUE(refusal.text.starts_with("ERR CONFIG SET failed"));
+  EXPECT_EQ(refusal.text.find("secret"), std::string::npos);
 }
 
 TEST_F(Config, AProtectedOptionMayBeOpenedToLocalClients) {
@@ -90,7 +103,8 @@ TEST_F(Config, AnswersAsRedisDoes) {
   const Server redis({}, Server::Kind::Redis70);
   SocketClient oracle = redis.connect();
   for (const std::string line :
-       {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-* hll-* proto-* client-query-*",
+       {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-node-* hll-* proto-* "
+        "client-query-*",
         "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel",
         "SET save '900 1 60 0'",
         "GET save appendonly maxmemory",
@@ -106,6 +120,8 @@ TEST_F(Config, AnswersAsRedisDoes) {
         "SET shutdown-on-sigterm 'default now'",
         "GET shutdown-on-*",
         "SET hz",
+        "SET maxmemory ''",
+        "GET acl-pubsub-default maxmemory",
         "SET hz 1 x",
         "SET nope 1",
         "SET hz x nope 1",
