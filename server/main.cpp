@@ -40,8 +40,9 @@ void serve(const Startup& startup) {
   std::signal(SIGXFSZ, SIG_IGN);
   orThrow(::chdir(settings.dir.c_str()), "cannot use dir " + settings.dir);
 
+  const Supervisor supervisor(settings.supervised);
   std::optional<Daemon> daemon;
-  if (settings.daemonize && !Supervisor(settings.supervised).present()) daemon.emplace();
+  if (settings.daemonize && !supervisor.present()) daemon.emplace();
   heap::purgeInBackground();
 
   Logger logger(settings.logFile, settings.logLevel);
@@ -51,7 +52,7 @@ void serve(const Startup& startup) {
   const commands::SystemClock clock;
   auto engine = std::make_unique<commands::Engine>(clock, static_cast<int>(settings.databases),
                                                    SipHash::withRandomKey(), SipHash::withRandomKey().key0);
-  Server server(settings, *engine, logger);
+  Server server(settings, *engine, logger, supervisor);
   std::optional<PidFile> pidFile;
   try {
     if (!settings.pidFile.empty()) pidFile.emplace(settings.pidFile);

@@ -46,24 +46,27 @@ std::int64_t makeRoomForClients() {
 
 }  // namespace
 
-Server::Server(Settings settings, commands::Engine& engine, Logger& logger)
+Server::Server(Settings settings, commands::Engine& engine, Logger& logger, const Supervisor& supervisor)
     : clientRoom_(makeRoomForClients()),
       settings_(std::move(settings)),
       logger_(logger),
-      supervisor_(settings_.supervised),
+      supervisor_(supervisor),
       engine_(engine),
       connections_(settings_, engine_.dispatcher(), engine_.clients(),
                    chooseTransport(settings_.ioBackend, logger), logger),
       cron_(settings_, engine_.dispatcher()),
       loop_(settings_, engine_.table(), engine_.dispatcher(), engine_.clients(), connections_, cron_, logger),
       info_(engine_.table()),
-      generalInfo_(info_, settings_, engine_.dispatcher(), engine_.clients(), engine_.pubSub(), connections_),
+      serverInfo_(info_, settings_, engine_.dispatcher(), supervisor, connections_.transport().name(),
+                  loop_.boundAddresses()),
+      generalInfo_(info_, settings_, engine_.dispatcher(), engine_.clients(), engine_.pubSub(), connections_,
+                   cron_),
       configCommands_(engine_.table(), settings_,
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
                        .resetStatistics = [this] { info_.reset(); }}),
       debugCommands_(engine_.table(), settings_, cron_),
       timeCommand_(engine_.table(), engine_.dispatcher().clock()),
-      diagnostics_(settings_, engine_.table(), engine_.diagnostics(), cron_, info_),
+      diagnostics_(settings_, engine_.table(), engine_.diagnostics(), cron_, info_, logger.file()),
       snapshots_(settings_, engine_.store(), engine_.clients(), engine_.scripting(), cron_),
       persistence_(settings_, engine_, cron_, info_, logger, connections_, snapshots_, files_,
                    [this] { loop_.stop(); }),

@@ -9,6 +9,7 @@
 #include "server/admin/info/diagnostics.hpp"
 #include "server/admin/info/general_info.hpp"
 #include "server/admin/info/info.hpp"
+#include "server/admin/info/server_info.hpp"
 #include "server/admin/migrate/migration.hpp"
 #include "server/admin/time_command.hpp"
 #include "server/config/config_commands.hpp"
@@ -30,7 +31,7 @@ namespace dictum::server {
 class Server {
  public:
   /// Starts to listen, or throws.
-  Server(Settings settings, commands::Engine& engine, Logger& logger);
+  Server(Settings settings, commands::Engine& engine, Logger& logger, const Supervisor& supervisor);
 
   /// Begins to load the data, and is done with that if there is little. Throws if it cannot be loaded.
   void load();
@@ -47,12 +48,13 @@ class Server {
   std::int64_t clientRoom_;
   Settings settings_;
   Logger& logger_;
-  Supervisor supervisor_;
+  const Supervisor& supervisor_;
   commands::Engine& engine_;
   Connections connections_;
   Cron cron_;
   EventLoop loop_;
   Info info_;
+  ServerInfo serverInfo_;
   GeneralInfo generalInfo_;
   ConfigCommands configCommands_;
   DebugCommands debugCommands_;

@@ -55,6 +55,7 @@ class EventLoop::Parts {
     }
   }
 
+  const Listeners& listeners() const noexcept { return listeners_; }
   void stop() noexcept { stopping_ = true; }
   void onSignal(std::function<void(int)> handler) { signalHandler_ = std::move(handler); }
 
@@ -78,7 +79,7 @@ class EventLoop::Parts {
     for (auto timeout = 0ms; turn_.run(timeout);) {
       const auto now = Clock::now();
       if (now >= end || stopping_) return true;
-      timeout = patienceAt(now);
+      timeout = timeoutAt(now);
     }
     return false;
   }
@@ -86,7 +87,7 @@ class EventLoop::Parts {
   /// A wait that would end before the kernel's next tick has it set a hardware timer, which under a
   /// hypervisor costs a tenth of a round trip. So it is as long as it can be without making a timer a
   /// millisecond late.
-  std::chrono::milliseconds patienceAt(Clock::time_point now) const {
+  std::chrono::milliseconds timeoutAt(Clock::time_point now) const {
     if (cron_.behind()) return 0ms;
     auto timeout = std::chrono::ceil<std::chrono::milliseconds>(cronTimer_.expiry() - now);
     if (const store::Deadline next = dispatcher_.nextDeadline())
@@ -162,6 +163,10 @@ EventLoop::EventLoop(const Settings& settings, commands::CommandTable& table,
     : parts_(std::make_unique<Parts>(settings, table, dispatcher, clients, connections, cron, logger)) {}
 
 EventLoop::~EventLoop() = default;
+
+const std::vector<std::string>& EventLoop::boundAddresses() const noexcept {
+  return parts_->listeners().boundAddresses();
+}
 
 void EventLoop::run() { parts_->run(); }
 

@@ -2,6 +2,8 @@
 
 #include <functional>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "commands/core/clients.hpp"
 #include "commands/core/command_table.hpp"
@@ -20,6 +22,9 @@ class EventLoop {
   EventLoop(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
             commands::Clients& clients, Connections& connections, Cron& cron, Logger& logger);
   ~EventLoop();
+
+  /// Those of `bind` that it listens on.
+  const std::vector<std::string>& boundAddresses() const noexcept;
 
   /// Until `stop`, after which no chore runs.
   void run();

@@ -43,6 +43,7 @@ Listeners::~Listeners() {
 }
 
 void Listeners::listenOnAddress(std::string address) {
+  const std::string asWritten = address;
   const bool optional = address.starts_with('-');
   if (optional) address.erase(0, 1);
   if (address == "*") address = "0.0.0.0";
@@ -61,7 +62,10 @@ void Listeners::listenOnAddress(std::string address) {
     error = listen(endpoint);
     if (!error) logger_.notice("Listening on ", textOf(endpoint));
   }
-  if (!error) return;
+  if (!error) {
+    bound_.push_back(asWritten);
+    return;
+  }
   const std::string failure =
       store::concat("cannot listen on ", address, " port ", settings_.port, ": ", error.message());
   if (!optional || (resolved && !isUnavailable(error))) throw std::runtime_error(failure);

@@ -7,6 +7,7 @@
 
 #include <list>
 #include <string>
+#include <vector>
 
 #include "server/config/settings.hpp"
 #include "server/network/connections.hpp"
@@ -21,6 +22,9 @@ class Listeners {
   Listeners(asio::io_context& context, const Settings& settings, Connections& connections, Logger& logger);
   Listeners(const Listeners&) = delete;
   ~Listeners();
+
+  /// Those of `bind` that could be had.
+  const std::vector<std::string>& boundAddresses() const noexcept { return bound_; }
 
  private:
   using Protocol = asio::generic::stream_protocol;
@@ -41,6 +45,7 @@ class Listeners {
   Connections& connections_;
   Logger& logger_;
   std::list<Listener> listeners_;
+  std::vector<std::string> bound_;
   bool starved_ = false;
 };
 

@@ -21,6 +21,18 @@ class Compaction {
   void apply(const Settings& settings);
 
  private:
+  /// A hit is a block that was moved, or a key that has one; a miss was left where it is.
+  struct Counts {
+    std::size_t hits = 0;
+    std::size_t misses = 0;
+    std::size_t keyHits = 0;
+    std::size_t keyMisses = 0;
+    /// How long the passes that are over have lasted.
+    store::Millis time = 0;
+  };
+
+  store::Millis timeOfPass() const noexcept { return pass_ ? store_.environment().now - passStarted_ : 0; }
+  void endPass() noexcept;
   void considerPass();
   bool advance(const Slice& slice);
 
@@ -29,13 +41,12 @@ class Compaction {
   std::unique_ptr<store::Relocator> packer_;
   store::CompactionGate gate_;
   std::optional<store::Compactor> pass_;
+  store::Millis passStarted_ = 0;
   std::size_t bytesMovedBeforePass_ = 0;
   bool enabled_ = false;
-  std::chrono::microseconds timeToATick_{};
+  std::chrono::microseconds budgetPerTick_{};
   std::chrono::microseconds timeLeft_{};
-  /// The blocks that have been moved, and those that were left where they are.
-  std::size_t hits_ = 0;
-  std::size_t misses_ = 0;
+  Counts counts_;
 };
 
 }  // namespace dictum::server

@@ -12,6 +12,7 @@ struct NetworkCounters {
   std::uint64_t evicted = 0;
   std::uint64_t bytesRead = 0;
   std::uint64_t bytesWritten = 0;
+  std::uint64_t turns = 0;
   std::uint64_t reads = 0;
   std::uint64_t writes = 0;
 };

@@ -32,6 +32,7 @@ Turn::Turn(Connections& connections, commands::CommandTable& table, commands::Di
 bool Turn::run(std::chrono::milliseconds timeout) {
   const bool undisturbed = gather(pending() ? std::chrono::milliseconds(0) : timeout);
   if (members_.empty() && !clients_.anyWoken()) return false;
+  ++connections_.counters().turns;
   connections_.read(chosen_);
   execute();
   finish();

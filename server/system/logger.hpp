@@ -1,16 +1,15 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <memory>
 #include <string>
 #include <string_view>
 
 #include "server/config/settings.hpp"
+#include "server/system/log_file.hpp"
 #include "store/text/concat.hpp"
 
 namespace spdlog {
-class logger;  // NOLINT(readability-identifier-naming): spdlog names it
+class formatter;  // NOLINT(readability-identifier-naming): spdlog names it
 }
 
 namespace dictum::server {
@@ -19,10 +18,11 @@ namespace dictum::server {
 /// in it.
 class Logger {
  public:
-  /// To standard output if `file` is empty. Throws if it cannot be opened. A file that is moved away is begun
-  /// anew, as rotation expects.
-  Logger(std::string file, LogLevel level);
+  /// To standard output if `path` is empty. Throws if it cannot be opened.
+  Logger(std::string path, LogLevel level);
+  ~Logger();
 
+  const LogFile& file() const noexcept { return file_; }
   void setLevel(LogLevel level) noexcept { level_ = level; }
 
   void verbose(const auto&... parts) { write(LogLevel::Verbose, parts...); }
@@ -34,13 +34,10 @@ class Logger {
   }
 
  private:
-  void open();
-  void followRotation();
   void writeLine(LogLevel level, std::string message);
 
-  std::string file_;
-  ino_t inode_ = 0;
-  std::shared_ptr<spdlog::logger> logger_;
+  LogFile file_;
+  std::unique_ptr<spdlog::formatter> formatter_;
   LogLevel level_;
 };
 

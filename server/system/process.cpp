@@ -1,13 +1,16 @@
 #include "server/system/process.hpp"
 
 #include <fcntl.h>
+#include <link.h>
 #include <sys/resource.h>
 #include <sys/utsname.h>
 
 #include <array>
 #include <cstdlib>
+#include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <span>
 #include <tuple>
 #include <utility>
 
@@ -63,6 +66,32 @@ std::size_t systemMemoryBytes() noexcept { return ::sysconf(_SC_PHYS_PAGES) * ::
 std::string executablePath() {
   std::error_code ignored;
   return std::filesystem::read_symlink("/proc/self/exe", ignored);
+}
+
+std::string buildId() {
+  // The executable is the first object, and the ID is one of its ELF notes.
+  const auto searchNotes = [](dl_phdr_info* object, std::size_t, void* result) {
+    const auto padded = [](std::size_t size) { return (size + 3) & ~std::size_t{3}; };
+    for (const auto& segment : std::span(object->dlpi_phdr, object->dlpi_phnum)) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers
+      const auto* notes = reinterpret_cast<const unsigned char*>(object->dlpi_addr + segment.p_vaddr);
+      for (std::size_t at = 0; segment.p_type == PT_NOTE && at + sizeof(Elf64_Nhdr) <= segment.p_memsz;) {
+        Elf64_Nhdr note;
+        std::memcpy(&note, notes + at, sizeof note);
+        at += sizeof note + padded(note.n_namesz);
+        if (note.n_type == NT_GNU_BUILD_ID)
+          *static_cast<std::span<const unsigned char>*>(result) = {notes + at, note.n_descsz};
+        at += padded(note.n_descsz);
+      }
+    }
+    return 1;
+  };
+  std::span<const unsigned char> id;
+  ::dl_iterate_phdr(searchNotes, &id);
+  std::string text;
+  for (const unsigned char byte : id)
+    for (const int digit : {byte >> 4, byte & 15}) text += "0123456789abcdef"[digit];
+  return text;
 }
 
 std::string operatingSystem() {

@@ -40,6 +40,8 @@ std::size_t raiseOpenFileLimit() noexcept;
 std::size_t residentBytes();
 std::size_t systemMemoryBytes() noexcept;
 std::string executablePath();
+/// The ID that the linker gave this executable, in hexadecimal; empty if it has none.
+std::string buildId();
 /// Such as `Linux 6.1.0 x86_64`.
 std::string operatingSystem();
 

@@ -21,18 +21,27 @@ bool Compactor::step() {
 void Compactor::offerEntries(Database& database) {
   constexpr int bucketsToAStep = 8;
   for (Entry* found : scan_.batch(database.keyspace(), bucketsToAStep)) {
+    const std::size_t moves = relocator_.moves();
     const Entry* entry = database.relocate(found, relocator_);
-    if (entry->holdsObject()) unfinished_.push_back({std::string(entry->key()), 0});
+    const bool moved = relocator_.moves() != moves;
+    if (entry->holdsObject())
+      unfinished_.push_back({std::string(entry->key()), 0, moved});
+    else
+      ++(moved ? keysMoved_ : keysLeft_);
   }
   scanned_ = !scan_.advance();
 }
 
 void Compactor::offerMembers(const Database& database) {
-  auto& [key, cursor] = unfinished_.back();
+  auto& [key, cursor, moved] = unfinished_.back();
+  const std::size_t moves = relocator_.moves();
   const Entry* entry = database.keyspace().keys().find(key);
   const bool movable = entry != nullptr && entry->holdsObject() && !store_.environment().owes(*entry);
   cursor = movable ? entry->object()->relocateSome(cursor, relocator_) : 0;
-  if (cursor == 0) unfinished_.pop_back();
+  moved = moved || relocator_.moves() != moves;
+  if (cursor != 0) return;
+  ++(moved ? keysMoved_ : keysLeft_);
+  unfinished_.pop_back();
 }
 
 }  // namespace dictum::store

@@ -19,11 +19,16 @@ class Compactor {
   /// Offers a few dozen blocks at most. Returns false at the end of a pass; the next call starts another.
   bool step();
 
+  /// The keys that this pass is done with: those of which something was moved, and the others.
+  std::size_t keysMoved() const noexcept { return keysMoved_; }
+  std::size_t keysLeft() const noexcept { return keysLeft_; }
+
  private:
   /// An object whose members have not all been offered yet.
   struct Unfinished {
     std::string key;
     Cursor cursor;
+    bool moved;
   };
 
   void offerEntries(Database& database);
@@ -35,6 +40,8 @@ class Compactor {
   KeyScan scan_;
   bool scanned_ = false;
   std::vector<Unfinished> unfinished_;
+  std::size_t keysMoved_ = 0;
+  std::size_t keysLeft_ = 0;
 };
 
 }  // namespace dictum::store

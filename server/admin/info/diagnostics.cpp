@@ -22,14 +22,18 @@ std::string percentileName(double percent) {
 }  // namespace
 
 Diagnostics::Diagnostics(const Settings& settings, commands::CommandTable& table,
-                         commands::Diagnostics& diagnostics, Cron& cron, Info& info)
-    : table_(table), diagnostics_(diagnostics), crashLog_(settings.logFile) {
+                         commands::Diagnostics& diagnostics, Cron& cron, Info& info, const LogFile& logFile)
+    : table_(table), diagnostics_(diagnostics), crashLog_(logFile) {
   cron.timeChores([this](std::string_view chore, std::chrono::microseconds time) {
     diagnostics_.latency().observe(chore, time);
     if (chore == "expire-cycle") expiryTime_ += time;
   });
   info.add(Info::Section::Stats, [this](InfoFields& fields) {
     fields.add("expire_cycle_cpu_milliseconds", expiryTime_ / std::chrono::milliseconds(1));
+    std::chrono::nanoseconds inCommands{};
+    for (const commands::Registered& command : table_.all())
+      inCommands += diagnostics_.times().of(command).total;
+    fields.add("eventloop_duration_cmd_sum", inCommands / std::chrono::microseconds(1));
   });
   info.add(Info::Section::Commandstats, std::bind_front(&Diagnostics::commandstats, this));
   info.add(Info::Section::Latencystats, std::bind_front(&Diagnostics::latencystats, this));

@@ -12,11 +12,11 @@
 
 namespace dictum::server {
 
-/// Connects the engine's diagnostics to the options, to INFO and to cron, and logs a crash.
+/// Connects SLOWLOG, LATENCY and the commands' times to the options, to INFO and to cron, and logs a crash.
 class Diagnostics {
  public:
   Diagnostics(const Settings& settings, commands::CommandTable& table, commands::Diagnostics& diagnostics,
-              Cron& cron, Info& info);
+              Cron& cron, Info& info, const LogFile& logFile);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
   void apply(const Settings& settings);

@@ -4,9 +4,7 @@
 
 #include <algorithm>
 
-#include "commands/core/version.hpp"
 #include "server/system/process.hpp"
-#include "server/system/supervisor.hpp"
 
 namespace dictum::server {
 
@@ -24,10 +22,22 @@ constexpr std::string_view neverHappen[] = {"acl_access_denied_cmd",
                                             "io_threaded_reads_processed",
                                             "io_threaded_writes_processed"};
 
-std::string randomId(store::Random& random) {
-  std::string id(40, '0');
-  for (char& digit : id) digit = "0123456789abcdef"[random() % 16];
-  return id;
+std::chrono::microseconds mainThreadTime() noexcept {
+  const ProcessorTime time = processorTime(RUSAGE_THREAD);
+  return time.user + time.system;
+}
+
+/// About how many of the keys with a deadline are past it and not removed yet, by a sample.
+double staleKeys(const store::Keyspace& keyspace, store::Environment& environment) {
+  constexpr int bucketsSampled = 32;
+  std::size_t seen = 0;
+  std::size_t stale = 0;
+  for (int bucket = 0; bucket < bucketsSampled && !keyspace.expires().empty(); ++bucket)
+    keyspace.expires().scan(environment.random(), [&](const store::Entry& entry) {
+      ++seen;
+      stale += entry.expiredAt(environment.now) ? 1 : 0;
+    });
+  return seen == 0 ? 0 : static_cast<double>(stale * keyspace.expires().size()) / static_cast<double>(seen);
 }
 
 void processorFields(InfoFields& fields) {
@@ -44,22 +54,24 @@ void processorFields(InfoFields& fields) {
 }  // namespace
 
 GeneralInfo::GeneralInfo(Info& info, const Settings& settings, commands::Dispatcher& dispatcher,
-                         commands::Clients& clients, commands::PubSub& pubSub, Connections& connections)
+                         commands::Clients& clients, commands::PubSub& pubSub, Connections& connections,
+                         Cron& cron)
     : settings_(settings),
       store_(dispatcher.store()),
       dispatcher_(dispatcher),
       clients_(clients),
       pubSub_(pubSub),
       connections_(connections),
-      runId_(randomId(dispatcher.store().environment().random)),
-      started_(dispatcher.store().environment().now) {
+      cron_(cron) {
   const auto by = [this](void (GeneralInfo::*section)(InfoFields&)) {
     return std::bind_front(section, this);
   };
   using Section = Info::Section;
-  info.add(Section::Server, by(&GeneralInfo::server));
   info.add(Section::Clients, by(&GeneralInfo::clientFields));
   info.add(Section::Stats, by(&GeneralInfo::stats));
+  info.add(Section::Stats, by(&GeneralInfo::loopStats));
+  info.add(Section::Stats, by(&GeneralInfo::expiryStats));
+  info.add(Section::Memory, [](InfoFields& fields) { fields.add("mem_cluster_links", 0); });
   info.add(Section::Cpu, processorFields);
   info.add(Section::Errorstats, by(&GeneralInfo::errorstats));
   info.add(Section::Cluster, [](InfoFields& fields) { fields.add("cluster_enabled", 0); });
@@ -73,6 +85,8 @@ void GeneralInfo::sample() {
   commandRate_.update(dispatcher_.counters().commands, seconds);
   inputRate_.update(connections_.counters().bytesRead, seconds);
   outputRate_.update(connections_.counters().bytesWritten, seconds);
+  turnRate_.update(connections_.counters().turns, seconds);
+  busyRate_.update(busyMicros(), seconds);
   std::ranges::rotate(recentBuffers_, recentBuffers_.end() - 1);
   recentBuffers_.front() = largestBuffers();
 }
@@ -89,41 +103,17 @@ void GeneralInfo::resetStatistics() {
   counters = {.changes = counters.changes};
   dispatcher_.counters() = {};
   connections_.counters() = {};
-  commandRate_ = inputRate_ = outputRate_ = {};
+  commandRate_ = inputRate_ = outputRate_ = turnRate_ = busyRate_ = {};
+  timeAtReset_ = mainThreadTime();
+  cron_.expiryOverruns() = 0;
 }
+
+std::int64_t GeneralInfo::busyMicros() const noexcept { return (mainThreadTime() - timeAtReset_).count(); }
 
 std::size_t GeneralInfo::sumOverDatabases(auto count) const {
   std::size_t sum = 0;
   for (int index = 0; index < store_.databaseCount(); ++index) sum += count(store_.database(index));
   return sum;
-}
-
-void GeneralInfo::server(InfoFields& fields) {
-  const store::Environment& environment = store_.environment();
-  const std::int64_t uptime = (environment.now - started_) / 1000;
-  fields.add("redis_version", commands::redisVersion);
-  fields.add("dictum_version", commands::dictumVersion);
-  fields.add("redis_git_sha1", "00000000");
-  fields.add("redis_git_dirty", 0);
-  fields.add("redis_mode", "standalone");
-  fields.add("os", operatingSystem());
-  fields.add("arch_bits", 64);
-  fields.add("multiplexing_api", "epoll");
-  fields.add("io_backend", connections_.transport().name());
-  fields.add("gcc_version", __GNUC__, '.', __GNUC_MINOR__, '.', __GNUC_PATCHLEVEL__);
-  fields.add("process_id", ::getpid());
-  fields.add("process_supervised", Supervisor(settings_.supervised).present() ? "systemd" : "no");
-  fields.add("run_id", runId_);
-  fields.add("tcp_port", settings_.port);
-  fields.add("server_time_usec", dispatcher_.clock().now().count());
-  fields.add("uptime_in_seconds", uptime);
-  fields.add("uptime_in_days", uptime / 86400);
-  fields.add("hz", settings_.hz);
-  fields.add("configured_hz", settings_.hz);
-  fields.add("lru_clock", store::Usage::secondsClock(environment.now));
-  fields.add("executable", executablePath());
-  fields.add("config_file", settings_.file);
-  fields.add("io_threads_active", 0);
 }
 
 void GeneralInfo::clientFields(InfoFields& fields) {
@@ -138,11 +128,12 @@ void GeneralInfo::clientFields(InfoFields& fields) {
   fields.add("maxclients", settings_.maxClients);
   fields.add("client_recent_max_input_buffer", largest.input);
   fields.add("client_recent_max_output_buffer", largest.output);
-  fields.add("blocked_clients", dispatcher_.blocked().size());
+  fields.add("blocked_clients", dispatcher_.blocked().size() + clients_.postponedCount());
   fields.add("tracking_clients", 0);
   fields.add("clients_in_timeout_table", dispatcher_.blocked().withDeadline());
   fields.add("total_blocking_keys",
              sumOverDatabases([](const store::Database& db) { return db.blocked().size(); }));
+  fields.add("total_blocking_keys_on_nokey", dispatcher_.blocked().keysWatchedForDeletion());
   fields.add("total_watched_keys",
              sumOverDatabases([](const store::Database& db) { return db.watched().size(); }));
 }
@@ -177,6 +168,30 @@ void GeneralInfo::stats(InfoFields& fields) {
   fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
                return int{db.keyspace().keys().rehashing()} + int{db.keyspace().expires().rehashing()};
              }));
+}
+
+void GeneralInfo::loopStats(InfoFields& fields) {
+  fields.add("eventloop_cycles", connections_.counters().turns);
+  fields.add("eventloop_duration_sum", busyMicros());
+  fields.addDecimal("instantaneous_eventloop_cycles_per_sec", turnRate_.perSecond, 0);
+  fields.addDecimal("instantaneous_eventloop_duration_usec",
+                    turnRate_.perSecond > 0 ? busyRate_.perSecond / turnRate_.perSecond : 0, 0);
+}
+
+void GeneralInfo::expiryStats(InfoFields& fields) {
+  double stale = 0;
+  std::size_t withDeadline = 0;
+  std::size_t local = 0;
+  for (int index = 0; index < store_.databaseCount(); ++index) {
+    const store::Keyspace& keyspace = store_.database(index).keyspace();
+    stale += staleKeys(keyspace, store_.environment());
+    withDeadline += keyspace.expires().size();
+    local += keyspace.localDeadlines().size();
+  }
+  fields.addDecimal("expired_stale_perc",
+                    withDeadline == 0 ? 0 : 100 * stale / static_cast<double>(withDeadline), 2);
+  fields.add("expired_time_cap_reached_count", cron_.expiryOverruns());
+  fields.add("slave_expires_tracked_keys", local);
 }
 
 void GeneralInfo::errorstats(InfoFields& fields) {

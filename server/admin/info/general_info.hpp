@@ -4,13 +4,14 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
-#include <string>
+#include <utility>
 
 #include "commands/core/clients.hpp"
 #include "commands/core/dispatcher.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
+#include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
 #include "store/keyspace/store.hpp"
 
@@ -20,7 +21,7 @@ namespace dictum::server {
 class GeneralInfo {
  public:
   GeneralInfo(Info& info, const Settings& settings, commands::Dispatcher& dispatcher,
-              commands::Clients& clients, commands::PubSub& pubSub, Connections& connections);
+              commands::Clients& clients, commands::PubSub& pubSub, Connections& connections, Cron& cron);
 
   /// Measures rates and buffers. Called about once a second.
   void sample();
@@ -48,10 +49,13 @@ class GeneralInfo {
   };
 
   Buffers largestBuffers() const;
+  /// The processor time of the main thread since the statistics were reset.
+  std::int64_t busyMicros() const noexcept;
   void resetStatistics();
-  void server(InfoFields& fields);
   void clientFields(InfoFields& fields);
   void stats(InfoFields& fields);
+  void loopStats(InfoFields& fields);
+  void expiryStats(InfoFields& fields);
   void errorstats(InfoFields& fields);
   void keyspace(InfoFields& fields);
 
@@ -63,12 +67,14 @@ class GeneralInfo {
   commands::Clients& clients_;
   commands::PubSub& pubSub_;
   Connections& connections_;
-  const std::string runId_;
-  const store::Millis started_;
+  Cron& cron_;
+  std::chrono::microseconds timeAtReset_{};
   std::chrono::steady_clock::time_point sampled_ = std::chrono::steady_clock::now();
   Rate commandRate_;
   Rate inputRate_;
   Rate outputRate_;
+  Rate turnRate_;
+  Rate busyRate_;
   /// At the latest samples, the newest first.
   std::array<Buffers, 8> recentBuffers_;
 };

@@ -51,7 +51,10 @@ bool Cron::expireSome(const Slice& slice) {
     const bool more = store_.database(nextToExpire_).expireDue(effortBetweenLooksAtTheClock);
     nextToExpire_ = (nextToExpire_ + 1) % store_.databaseCount();
     settled = more ? 0 : settled + 1;
-    if (more && slice.over()) return true;
+    if (more && slice.over()) {
+      ++expiryOverruns_;
+      return true;
+    }
   }
   return false;
 }

@@ -55,6 +55,8 @@ class Cron {
   void onWake(std::function<void()> wake) { wake_ = std::move(wake); }
 
   void setActiveExpiry(bool active) noexcept { expiresActively_ = active; }
+  /// How many slices of expiry have ended with keys still due.
+  std::uint64_t& expiryOverruns() noexcept { return expiryOverruns_; }
 
  private:
   void databasesCron();
@@ -72,6 +74,7 @@ class Cron {
   /// The databases at which expiry and resizing go on.
   int nextToExpire_ = 0;
   int nextToResize_ = 0;
+  std::uint64_t expiryOverruns_ = 0;
   bool expiresActively_ = true;
   bool expiryDue_ = false;
   bool behind_ = false;

@@ -1,12 +1,10 @@
 #include "server/system/crash/crash_log.hpp"
 
-#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <climits>
 #include <csignal>
 #include <cstdint>
 #include <string_view>
@@ -34,9 +32,7 @@ constexpr FatalSignal fatalSignals[] = {
 
 /// A signal handler can reach only what is global.
 struct CrashState {
-  /// The log as it was at start-up, for when `path` is empty or cannot be opened.
-  int descriptor = 0;
-  std::array<char, PATH_MAX> path{};
+  const LogFile* file = nullptr;
   std::atomic_flag reporting;
   std::array<char, std::size_t{512} << 10> stack{};
 };
@@ -74,8 +70,7 @@ void reportCrash(int number, siginfo_t* cause, void*) noexcept {
   while (crashState().reporting.test_and_set()) ::pause();
   // A log that takes nothing must not keep a broken server alive.
   ::alarm(timeoutSeconds);
-  int log = ::open(crashState().path.data(), O_WRONLY | O_APPEND | O_CREAT, 0666);
-  if (log < 0) log = crashState().descriptor;
+  const int log = crashState().file->descriptor();
   writeCause(log, *cause);
   writeStackTrace(log);
   dieBy(number);
@@ -85,13 +80,10 @@ void reportCrash(int number, siginfo_t* cause, void*) noexcept {
 
 bool CrashLog::works() noexcept { return &__sanitizer_print_stack_trace == nullptr; }
 
-CrashLog::CrashLog(const std::string& file) {
+CrashLog::CrashLog(const LogFile& file) {
   if (!works()) return;
-  if (!file.empty())
-    file_ = Descriptor(orThrow(::open(file.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), "cannot open " + file));
   CrashState& state = crashState();
-  state.descriptor = file.empty() ? STDOUT_FILENO : file_.get();
-  file.copy(state.path.data(), state.path.size() - 1);
+  state.file = &file;
   const stack_t stack{.ss_sp = state.stack.data(), .ss_size = state.stack.size()};
   ::sigaltstack(&stack, nullptr);
 }

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <string>
-
-#include "server/system/descriptor.hpp"
+#include "server/system/log_file.hpp"
 
 namespace dictum::server {
 
@@ -10,8 +8,8 @@ namespace dictum::server {
 /// There is at most one.
 class CrashLog {
  public:
-  /// To standard output if `file` is empty. Make it in the thread whose stack might overflow.
-  explicit CrashLog(const std::string& file);
+  /// `file` must outlive it. Make it in the thread whose stack might overflow.
+  explicit CrashLog(const LogFile& file);
   CrashLog(const CrashLog&) = delete;
   ~CrashLog() { enable(false); }
 
@@ -21,7 +19,6 @@ class CrashLog {
   void enable(bool enabled) noexcept;
 
  private:
-  Descriptor file_;
   bool enabled_ = false;
 };
 

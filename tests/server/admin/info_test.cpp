@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <ctime>
+#include <sstream>
 #include <string>
 
 #include "tests/support/process.hpp"
@@ -58,6 +59,53 @@ TEST(Info, MemoryFollowsTheData) {
   client.run("DEL k");
   EXPECT_TRUE(eventually([&] { return used() < before + 1'000'000; }));
   EXPECT_EQ(client.run("MEMORY USAGE k"), nil);
+}
+
+TEST(Info, APausedClientCountsAsBlocked) {
+  const Server server;
+  auto client = server.connect();
+  auto writer = server.connect();
+  auto reader = server.connect();
+  client.run("XGROUP CREATE s g $ MKSTREAM");
+  reader.send("XREADGROUP GROUP g c BLOCK 0 STREAMS s >");
+  ASSERT_TRUE(eventually([&] { return infoField(client, "total_blocking_keys_on_nokey") == "1"; }));
+  client.run("CLIENT PAUSE 1000000 WRITE");
+  writer.send("SET k v");
+  EXPECT_TRUE(eventually([&] { return infoField(client, "blocked_clients") == "2"; }));
+  client.run("CLIENT UNPAUSE");
+  EXPECT_EQ(writer.receive(), ok);
+  EXPECT_EQ(infoField(client, "blocked_clients"), "1");
+}
+
+TEST(Info, ShowsTheShareOfKeysThatAreOverdue) {
+  const Server server({"--enable-debug-command", "yes"});
+  auto client = server.connect();
+  client.run("DEBUG SET-ACTIVE-EXPIRE 0");
+  client.run("SET k v EX 1000");
+  EXPECT_EQ(infoField(client, "expired_stale_perc"), "0.00");
+  client.run("PEXPIRE k 1");
+  EXPECT_TRUE(eventually([&] { return infoField(client, "expired_stale_perc") == "100.00"; }));
+}
+
+TEST(Info, DescribesTheListenerAndTheLoop) {
+  const Server server;
+  auto client = server.connect();
+  EXPECT_EQ(infoField(client, "listener0"), "name=tcp,bind=127.0.0.1,port=" + std::to_string(server.port()));
+  const auto turns = std::stoll(infoField(client, "eventloop_cycles"));
+  EXPECT_GT(std::stoll(infoField(client, "eventloop_cycles")), turns);
+}
+
+TEST(Info, HasEveryFieldOfRedis70ThatMeansSomethingHere) {
+  const Server redis({}, Server::Kind::Redis70);
+  const Server dictum;
+  const std::string ours = dictum.connect().run("INFO").text;
+  std::istringstream theirs(redis.connect().run("INFO").text);
+  for (std::string line; std::getline(theirs, line);) {
+    const std::string name = line.substr(0, line.find(':'));
+    // Clients borrow their buffers for a turn, so none has one of its own to grow or shrink.
+    if (name == line || name.starts_with("reply_buffer_")) continue;
+    EXPECT_TRUE(contains(ours, '\n' + name + ':')) << name;
+  }
 }
 
 TEST(Info, TimeIsTheSystems) {

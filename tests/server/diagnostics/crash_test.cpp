@@ -78,7 +78,8 @@ TEST_F(Crash, AnOverflowOfTheStackIsLoggedToo) {
   const auto overflow = [this] {
     const rlimit smallStack{.rlim_cur = 1 << 20, .rlim_max = 1 << 20};
     ::setrlimit(RLIMIT_STACK, &smallStack);
-    server::CrashLog log(logFile);
+    const server::LogFile file(logFile);
+    server::CrashLog log(file);
     log.enable(true);
     const int top = 0;
     descendForEver(top);

@@ -23,7 +23,8 @@ TEST(ReferencePages, TheCommandsAreCurrent) {
   const TemporaryFolder folder;
   LocalEngine local;
   server::Logger log(folder / "log", server::LogLevel::Nothing);
-  const server::Server server({.port = 0, .unixSocket = folder / "socket"}, local.engine(), log);
+  const server::Supervisor supervisor(server::Supervision::No);
+  const server::Server server({.port = 0, .unixSocket = folder / "socket"}, local.engine(), log, supervisor);
   expectPage("docs/commands.md", server::commandReference(local.engine().table()));
 }
 
