@@ -43,6 +43,11 @@ enum class Insertion : std::uint8_t { Added, Replaced, Exists, NoMemory };
 ///
 /// Every find, insert and erase on a non-const dict moves a rehash along. Const calls never write, so threads
 /// may share a dict that none of them changes. Wherever a hash is passed, it is `hashOf` the key.
+///
+/// Invariants:
+/// - An entry lies in the one chain that is home to its hash, during a rehash too.
+/// - `changes_` rises whenever an entry enters, leaves or changes its slot. Slots and iterators check it.
+/// - While a safe iterator lives (`pauses_ > 0`), no entry changes its chain.
 template <DictTraits Traits, DictMemory Memory = SystemMemory, class Matcher = VectorMatcher>
 class Dict {
   using Tables = detail::TablePair<Matcher, Memory>;
@@ -93,7 +98,7 @@ class Dict {
         goalBits_(other.goalBits_),
         growthAllowed_(other.growthAllowed_),
         traits_(other.traits_) {
-    other.beforeUpheaval();
+    other.invalidateIterators();
   }
   Dict& operator=(Dict&& other) noexcept {
     Dict(std::move(other)).swap(*this);
@@ -102,8 +107,8 @@ class Dict {
   ~Dict() { clear(); }
 
   void swap(Dict& other) noexcept {
-    beforeUpheaval();
-    other.beforeUpheaval();
+    invalidateIterators();
+    other.invalidateIterators();
     tables_.swap(other.tables_);
     std::swap(size_, other.size_);
     std::swap(goalBits_, other.goalBits_);
@@ -145,19 +150,19 @@ class Dict {
     }
   }
 
-  /// The first stage of a batched look-up: asks the processor for the bucket.
+  /// The first stage of a batched look-up: prefetches the bucket.
   void prefetchBucket(std::uint64_t hash) const noexcept {
     if (tables_.source().exists()) prefetch(&tables_.home(hash).head(hash));
   }
 
-  /// The second stage: asks for the entry that probably has the hash, and returns it.
-  /// If the bucket has none, it asks for the chain's next bucket and returns null.
+  /// The second stage: prefetches the entry that probably has the hash, and returns it.
+  /// If the bucket has none, it prefetches the chain's next bucket and returns null.
   Entry* prefetchEntry(std::uint64_t hash) const noexcept {
     if (empty()) return nullptr;
     const auto& table = tables_.home(hash);
     const detail::Bucket& bucket = table.head(hash);
     const SlotSet matches = Matcher::equal(bucket.tags(), table.tagOf(hash));
-    // Either way there is one slot's pointer to ask for, which takes no branch. A stale one does no harm.
+    // Either way there is one slot's pointer to prefetch, which takes no branch. A stale one does no harm.
     void* pointer = bucket.pointer(matches.firstOr(detail::Bucket::lastSlot));
     prefetch(pointer);
     return matches.empty() ? nullptr : static_cast<Entry*>(pointer);
@@ -237,7 +242,7 @@ class Dict {
   /// not use the dict.
   void clear(std::invocable<std::size_t> auto progress) noexcept {
     constexpr std::size_t progressInterval = 65536;
-    beforeUpheaval();
+    invalidateIterators();
     std::size_t released = 0;
     if (!empty())
       tables_.forEachChain([&](const auto& table, std::size_t index) {
@@ -390,7 +395,7 @@ class Dict {
       rehash(1);
   }
 
-  void beforeUpheaval() noexcept {
+  void invalidateIterators() noexcept {
     check(pauses_ == 0, "a dict cannot be cleared, moved or swapped while a safe iterator lives");
     ++changes_;
   }

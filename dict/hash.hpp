@@ -122,12 +122,13 @@ constexpr char lowerAscii(char letter) noexcept {
   return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + ('a' - 'A')) : letter;
 }
 
-/// Bernstein's hash of the text in lower case, for tables whose keys the program chooses.
+/// For tables whose keys the program chooses. The low 32 bits are Bernstein's hash of the text in lower case.
+/// The high 32 bits, by which a `Dict` chooses the bucket, are a mix of those.
 struct CaselessHash {
-  constexpr std::uint32_t operator()(std::string_view text) const noexcept {
+  constexpr std::uint64_t operator()(std::string_view text) const noexcept {
     std::uint32_t hash = 5381;
     for (const char letter : text) hash = hash * 33 + static_cast<unsigned char>(lowerAscii(letter));
-    return hash;
+    return std::uint64_t{hash} * 0x9e3779b9 << 32 | hash;
   }
 };
 

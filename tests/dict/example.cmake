@@ -1,4 +1,5 @@
-# Builds and runs examples/word_count against the dict alone. WAY is `installed` or `fetched`.
+# Builds and runs examples/word_count, and the code in docs/dict.md, against the dict alone.
+# WAY is `installed` or `fetched`.
 cmake_minimum_required(VERSION 3.25)
 
 function(run)
@@ -29,5 +30,31 @@ run(${CMAKE_COMMAND} --build ${WORK}/example)
 run(${WORK}/example/word-count to be or not to be)
 if(NOT output STREQUAL "to 2\nbe 2\nor 1\nnot 1\n")
   message(FATAL_ERROR "The example printed: ${output}")
+endif()
+
+# A project made of the page's own text: its CMake lines for this way, and all its C++.
+file(READ ${ROOT}/docs/dict.md page)
+if(WAY STREQUAL installed)
+  string(REGEX MATCH "```cmake\n([^`]*find_package[^`]*)```" block "${page}")
+else()
+  string(REGEX MATCH "```cmake\n([^`]*FetchContent_Declare[^`]*)```" block "${page}")
+endif()
+string(REPLACE "<this repository>" file://${WORK}/dictum lines "${CMAKE_MATCH_1}")
+file(WRITE ${WORK}/page/CMakeLists.txt
+     "cmake_minimum_required(VERSION 3.25)\nproject(App LANGUAGES CXX)\nadd_executable(app main.cpp)\n${lines}")
+
+file(WRITE ${WORK}/page/main.cpp "")
+while(page MATCHES "```cpp\n([^`]*)```(.*)")
+  file(APPEND ${WORK}/page/main.cpp "${CMAKE_MATCH_1}")
+  set(page "${CMAKE_MATCH_2}")
+endwhile()
+file(APPEND ${WORK}/page/main.cpp
+     "int main() { countWords(); dictum::Dict<ByName> users; visit(users, \"ada\"); listUsers(users); }\n")
+
+run(${configure} -S ${WORK}/page -B ${WORK}/page/build ${where})
+run(${CMAKE_COMMAND} --build ${WORK}/page/build)
+run(${WORK}/page/build/app)
+if(NOT output STREQUAL "2 of 2\nada\n")
+  message(FATAL_ERROR "The code of docs/dict.md printed: ${output}")
 endif()
 file(REMOVE_RECURSE ${WORK})

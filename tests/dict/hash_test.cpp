@@ -85,11 +85,11 @@ TEST(IntegerHash, MatchesAnIndependentImplementation) {
 }
 
 // ELF's GNU hash section uses the same function, and these are its usual examples.
-TEST(CaselessHash, MatchesBernsteinsHashOnLowerCase) {
-  EXPECT_EQ(CaselessHash()(""), 0x00001505U);
-  EXPECT_EQ(CaselessHash()("printf"), 0x156b2bb8U);
-  EXPECT_EQ(CaselessHash()("exit"), 0x7c967e3fU);
-  EXPECT_EQ(CaselessHash()("syscall"), 0xbac212a0U);
+TEST(CaselessHash, ItsLowHalfIsBernsteinsHashOnLowerCase) {
+  EXPECT_EQ(CaselessHash()("") & UINT32_MAX, 0x00001505U);
+  EXPECT_EQ(CaselessHash()("printf") & UINT32_MAX, 0x156b2bb8U);
+  EXPECT_EQ(CaselessHash()("exit") & UINT32_MAX, 0x7c967e3fU);
+  EXPECT_EQ(CaselessHash()("syscall") & UINT32_MAX, 0xbac212a0U);
 }
 
 TEST(CaselessHash, FoldsAsciiLettersAndNothingElse) {
