@@ -1,6 +1,7 @@
 #include "store/eviction/evictor.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 
 #include "dict/prefetch.hpp"
@@ -12,7 +13,7 @@ namespace {
 constexpr std::size_t poolSize = 32;
 /// More would hardly choose better, and would make a batch take long.
 constexpr std::size_t mostSamples = 64;
-/// After this long, ranks no longer compare.
+/// Ranks depend on the clock, so old ones cannot be compared with new ones.
 constexpr Millis poolLifetime = 1000;
 
 }  // namespace
@@ -40,9 +41,10 @@ std::optional<std::size_t> Evictor::evictOne() {
   if (policy_ == EvictionPolicy::None) return std::nullopt;
   if (store_.environment().now - rankedAt_ > poolLifetime) pool_.clear();
   while (!pool_.empty() || refill()) {
+    assert(std::ranges::is_sorted(pool_, {}, &Candidate::rank));
     const Candidate best = pool_.back();
     pool_.pop_back();
-    if (!stillStands(best)) continue;
+    if (!isStillValid(best)) continue;
     const std::size_t bytes = best.entry->memoryUsage();
     store_.database(best.database).evict(best.entry);
     return bytes;
@@ -62,7 +64,8 @@ bool Evictor::refill() {
 
   for (Candidate& candidate : pool_) candidate.rank = rankOf(*candidate.entry);
   rankedAt_ = store_.environment().now;
-  // Ties must not go by place, or some buckets would empty while the chains of others grow.
+  // Ties must not be decided by position in the table, or some buckets would empty while the chains of others
+  // grow.
   std::ranges::shuffle(pool_, store_.environment().random);
   const auto kept =
       pool_.end() - std::max<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(pool_.size() / samples_), 1);
@@ -74,7 +77,7 @@ bool Evictor::refill() {
 
 void Evictor::sample(int database, double share) {
   Hand& hand = hands_[database];
-  for (hand.due += share; hand.due > 0;) {
+  for (hand.lag += share; hand.lag > 0;) {
     const Cursor bucket = hand.cursor;
     hand.cursor = scan(database, bucket, [&](Entry& entry) {
       prefetch(&entry);
@@ -82,11 +85,11 @@ void Evictor::sample(int database, double share) {
     });
     // A table of one bucket goes all the way round in one step, which wraps to 0.
     const std::uint64_t hashes = reverseBits(hand.cursor) - reverseBits(bucket);
-    hand.due -= hashes == 0 ? 1 : static_cast<double>(hashes) * 0x1p-64;
+    hand.lag -= hashes == 0 ? 1 : static_cast<double>(hashes) * 0x1p-64;
   }
 }
 
-bool Evictor::stillStands(const Candidate& candidate) const {
+bool Evictor::isStillValid(const Candidate& candidate) const {
   bool present = false;
   scan(candidate.database, candidate.bucket,
        [&](const Entry& entry) { present = present || &entry == candidate.entry; });

@@ -13,9 +13,12 @@ namespace dictum::store {
 
 /// Chooses keys by a policy, and evicts them.
 ///
-/// A hand goes round each database's table, all of them at one pace. The keys that the hands pass
-/// are ranked in batches, and the coldest of each batch form the pool of candidates. Unlike random draws,
-/// that overlooks no key, reads the buckets in order, and lets the cache misses of a whole batch overlap.
+/// Each database has a *hand*, as in the CLOCK algorithm: a cursor that goes round and round its table. All
+/// hands move by the same fraction of a round. The keys that they pass are ranked in batches, and the best of
+/// each batch form the pool of candidates. Unlike random draws, that overlooks no key, reads the buckets in
+/// order, and lets the cache misses of a whole batch overlap.
+///
+/// Invariant: between calls, the pool is sorted by rank.
 class Evictor {
  public:
   explicit Evictor(Store& store) : store_(store), hands_(store.databaseCount()) {}
@@ -30,8 +33,8 @@ class Evictor {
  private:
   struct Hand {
     Cursor cursor = 0;
-    /// The part of a round that it is behind.
-    double due = 0;
+    /// The fraction of a round that it has yet to move.
+    double lag = 0;
   };
 
   struct Candidate {
@@ -43,9 +46,9 @@ class Evictor {
   };
 
   bool refill();
-  /// Moves a hand by that part of a round, and adds the keys that it passes to the pool.
+  /// Moves a hand by that fraction of a round, and adds the keys that it passes to the pool.
   void sample(int database, double share);
-  bool stillStands(const Candidate& candidate) const;
+  bool isStillValid(const Candidate& candidate) const;
   /// The higher, the sooner the key goes.
   std::uint64_t rankOf(const Entry& entry) const noexcept;
   /// These two are about the keys of a database that the policy may take.

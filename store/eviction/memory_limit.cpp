@@ -1,6 +1,7 @@
 #include "store/eviction/memory_limit.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "store/memory/heap.hpp"
 
@@ -20,7 +21,7 @@ void MemoryLimit::setLimit(std::size_t bytes) {
   if (bytes == limit_) return;
   limit_ = bytes;
   measure();
-  inherited_ = counted_;
+  usedAtStart_ = counted_;
   setLevel(Outcome::Fits);
   if (limit_ != 0) return;
   ceiling_ = SIZE_MAX;
@@ -40,7 +41,7 @@ bool MemoryLimit::catchUp(const Timer& timeIsUp) {
   const Outcome outcome = evictDownTo(limit_, timeIsUp);
   setLevel(outcome);
   const bool enforced = store_.environment().removesKeys();
-  // A table that is a trifle beside the limit may always grow.
+  // A table that is tiny compared with the limit may always grow.
   const std::size_t room = enforced ? std::max(excessOf(limit_, counted_), limit_ / 256) : SIZE_MAX;
   forEachDatabase([room](Database& database) { database.limitGrowth(room); });
   if (!enforced) return false;
@@ -63,7 +64,7 @@ MemoryLimit::Outcome MemoryLimit::evictDownTo(std::size_t target, const Timer& t
   measure();
   if (counted_ <= target) return Outcome::Fits;
   if (!store_.environment().removesKeys()) {
-    inherited_ = counted_;
+    usedAtStart_ = counted_;
     return Outcome::OutOfTime;
   }
   // Going a little further lets the next few dozen small writes pass without a look.
@@ -96,10 +97,11 @@ void MemoryLimit::measure() {
 }
 
 void MemoryLimit::setLevel(Outcome outcome) noexcept {
-  inherited_ = std::min(inherited_, counted_);
+  usedAtStart_ = std::min(usedAtStart_, counted_);
   // Writers must not outrun eviction: past this, every request helps with the backlog.
-  const std::size_t highest = std::max(inherited_, limit_ + limit_ / 16);
+  const std::size_t highest = std::max(usedAtStart_, limit_ + limit_ / 16);
   level_ = outcome == Outcome::OutOfTime ? std::clamp(counted_, limit_, highest) : limit_;
+  assert(level_ >= limit_);
   ceiling_ = level_ + uncounted_;
 }
 

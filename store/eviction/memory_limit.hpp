@@ -14,7 +14,9 @@ namespace dictum::store {
 ///
 /// A request makes room for what has been written since the last one. What it has no time for, and what a
 /// lowered limit asks for, is a backlog that `catchUp` works off while requests go on. Nothing is evicted for
-/// memory that is on its way out already.
+/// memory that is about to be freed anyway.
+///
+/// Invariant: with a limit, `limit_ <= level_ <= ceiling_`.
 class MemoryLimit {
  public:
   /// Is asked every few dozen keys whether the time is up.
@@ -56,8 +58,10 @@ class MemoryLimit {
   std::size_t limit_ = 0;
   /// The limit plus the backlog: what a request evicts down to.
   std::size_t level_ = 0;
-  /// What is left of the memory that was in use when the limit came to hold. No request answers for that.
-  std::size_t inherited_ = 0;
+  /// What is left of the memory that was in use when the limit began to be enforced. Evicting that is left to
+  /// cron.
+  std::size_t usedAtStart_ = 0;
+  /// The bytes in use that count against the limit, and those that do not, when last measured.
   std::size_t counted_ = 0;
   std::size_t uncounted_ = 0;
   std::size_t ceiling_ = SIZE_MAX;

@@ -1,6 +1,7 @@
 #include "store/keyspace/deadline_index.hpp"
 
 #include <bit>
+#include <cassert>
 #include <utility>
 
 namespace dictum::store {
@@ -11,6 +12,7 @@ std::optional<DeadlineIndex::Range> DeadlineIndex::takeDue(Millis now) {
   // `position_` wraps around to 0 at the end of a round.
   while (!std::exchange(inRound_, true) || position_ != 0) {
     Shard& shard = shards_[position_ / shardSpan];
+    assert(std::has_single_bit(shard.ranges.size()) && earliest_ <= shard.earliest);
     const std::uint64_t base = position_ - position_ % shardSpan;
     if (shard.earliest >= now) {
       position_ = base + shardSpan;

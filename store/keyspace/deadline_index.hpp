@@ -18,6 +18,9 @@ namespace dictum::store {
 ///
 /// The ranges are grouped in shards, each with a bound of its own. Shards are resized one by one, so there is
 /// never a large array to copy.
+///
+/// Invariants: each shard has a power of two of ranges; a shard's bound is no later than those of its ranges,
+/// and `earliest_` is no later than those of the shards.
 class DeadlineIndex {
  public:
   static constexpr Millis never = std::numeric_limits<Millis>::max();
@@ -70,7 +73,7 @@ class DeadlineIndex {
 
   std::vector<Shard> shards_;
   Millis earliest_ = never;
-  /// Where the round has come to.
+  /// The next hash value that the current round looks at.
   std::uint64_t position_ = 0;
   bool inRound_ = false;
 };

@@ -1,16 +1,21 @@
 #pragma once
 
+#include <cassert>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <list>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "dict/map.hpp"
 
 namespace dictum::store {
 
 /// The keys of one database that someone watches, each with a version that every change raises.
+///
+/// Invariant: a key is here exactly while it has a watcher.
 class WatchedKeys {
  public:
   bool empty() const noexcept { return keys_.empty(); }
@@ -23,6 +28,7 @@ class WatchedKeys {
     return watch.version;
   }
   void unwatch(std::string_view key) noexcept {
+    assert(keys_.contains(key));
     if (--keys_.find(key)->watchers == 0) keys_.erase(key);
   }
   std::uint64_t version(std::string_view watchedKey) const noexcept {
@@ -47,6 +53,8 @@ class WatchedKeys {
 };
 
 /// The keys of one database that someone is blocked on, each with its waiters in the order that they came.
+///
+/// Invariant: a key is here exactly while it has a waiter.
 class BlockedKeys {
  public:
   /// Whatever number the caller knows a waiter by.
@@ -62,6 +70,7 @@ class BlockedKeys {
     return queue.insert(queue.end(), waiter);
   }
   void leave(std::string_view key, Ticket ticket) noexcept {
+    assert(keys_.contains(key));
     Queue& queue = keys_.find(key)->queue;
     queue.erase(ticket);
     if (queue.empty()) keys_.erase(key);
@@ -69,29 +78,29 @@ class BlockedKeys {
 
   /// Returns true if someone waits for the key and it was not ready already.
   bool markReady(std::string_view key) noexcept {
-    Line* line = keys_.find(key);
-    return line != nullptr && !std::exchange(line->ready, true);
+    Waiters* waiters = keys_.find(key);
+    return waiters != nullptr && !std::exchange(waiters->ready, true);
   }
   void markAllReady(std::invocable<std::string_view> auto becameReady) {
-    for (auto& [key, line] : keys_.entries())
-      if (!std::exchange(line.ready, true)) becameReady(key);
+    for (auto& [key, waiters] : keys_.entries())
+      if (!std::exchange(waiters.ready, true)) becameReady(key);
   }
 
   /// Makes a key not ready again, and returns its waiters; null if it has none any more.
   const Queue* beginServing(std::string_view key) noexcept {
-    Line* line = keys_.find(key);
-    if (!line) return nullptr;
-    line->ready = false;
-    return &line->queue;
+    Waiters* waiters = keys_.find(key);
+    if (!waiters) return nullptr;
+    waiters->ready = false;
+    return &waiters->queue;
   }
 
  private:
-  struct Line {
+  struct Waiters {
     Queue queue;
     bool ready = false;
   };
 
-  Map<std::string, Line> keys_;
+  Map<std::string, Waiters> keys_;
 };
 
 }  // namespace dictum::store

@@ -28,9 +28,9 @@ class Reclaimer {
   /// How many values and keyspaces wait for the thread, and how many it has freed.
   std::size_t pending() const noexcept;
   std::uint64_t freed() const noexcept;
-  /// At least the bytes that are still to be freed. A large keyspace would take too long to measure, and
-  /// stands for all that was in use when it was written off. Ask this before `heap::used`, or bytes may be in
-  /// neither.
+  /// At least the bytes that are still to be freed. A large keyspace would take too long to measure, so it
+  /// counts as all the memory that was in use at its `writeOff`. Call this before `heap::used`: in the other
+  /// order, bytes freed in between would look as if they were live.
   std::size_t pendingBytes() const noexcept;
 
  private:
