@@ -2,11 +2,14 @@
 
 #include <cmath>
 #include <concepts>
+#include <optional>
 #include <string>
 
 #include "commands/core/call.hpp"
 #include "commands/hashes/errors.hpp"
+#include "commands/hashes/events.hpp"
 #include "commands/hashes/rows.hpp"
+#include "store/types/hash/field_expiry.hpp"
 #include "store/types/hash/hash.hpp"
 
 namespace dictum::commands::hashes {
@@ -15,25 +18,20 @@ namespace {
 
 using store::Hash;
 
-constexpr store::Event hsetEvent{store::EventClass::Hash, "hset"};
-constexpr store::Event hdelEvent{store::EventClass::Hash, "hdel"};
-constexpr store::Event hincrbyEvent{store::EventClass::Hash, "hincrby"};
-constexpr store::Event hincrbyfloatEvent{store::EventClass::Hash, "hincrbyfloat"};
-
 /// `reply` is told how many of the fields are new.
 Status setFields(Call& call, std::invocable<std::size_t> auto reply) {
   const auto key = call.args.read<Key>();
   if (call.args.remaining() % 2 != 0) return call.wrongArity();
   auto hash = call.db.write<Hash>(key);
   if (!hash) return hash.error();
+  const Names pairs = call.args.rest();
+  store::expireNamedFields(hash, pairs.words(), 2);
 
-  hash->reserve(call.args.remaining() / 2);
+  hash->reserve(pairs.size() / 2);
   std::size_t added = 0;
-  while (!call.args.done()) {
-    const auto [field, value] = call.args.read<Name, Bytes>();
-    if (hash->set(field, value)) ++added;
-  }
-  hash.changed(hsetEvent);
+  for (std::size_t index = 0; index < pairs.size(); index += 2)
+    if (hash->set(pairs[index], pairs.words()[index + 1])) ++added;
+  hash.changed(hsetEvent, pairs.size() / 2);
   return reply(added);
 }
 
@@ -49,6 +47,7 @@ Status hsetnx(Call& call) {
   const auto [key, field, value] = call.args.read<Key, Name, Bytes>();
   auto hash = call.db.write<Hash>(key);
   if (!hash) return hash.error();
+  store::expireNamedFields(hash, {&field.bytes, 1});
   if (hash->contains(field)) return call.reply.integer(0);
 
   hash->set(field, value);
@@ -59,11 +58,13 @@ Status hsetnx(Call& call) {
 Status hdel(Call& call) {
   auto hash = call.db.write<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
+  const Names fields = call.args.rest();
+  store::expireNamedFields(hash, fields.words());
 
   std::size_t removed = 0;
-  for (const Name field : call.args.rest())
+  for (const Name field : fields)
     if (hash->remove(field)) ++removed;
-  if (removed > 0) hash.changed(hdelEvent);
+  if (removed > 0) hash.changed(hdelEvent, removed);
   return call.reply.integer(removed);
 }
 
@@ -72,13 +73,14 @@ Status hincrby(Call& call) {
   if (call.args.failed()) return call.args.error();
   auto hash = call.db.write<Hash>(key);
   if (!hash) return hash.error();
+  store::expireNamedFields(hash, {&field.bytes, 1});
 
   const auto old = store::parseInteger(hash->get(field).value_or("0"));
   if (!old) return errors::hashValueNotInteger;
   const auto sum = store::checkedAdd(*old, step);
   if (!sum) return errors::overflow;
 
-  hash->set(field, store::IntegerText(*sum).view());
+  hash->setKeepingDeadline(field, store::IntegerText(*sum).view());
   hash.changed(hincrbyEvent);
   return call.reply.integer(*sum);
 }
@@ -89,47 +91,51 @@ Status hincrbyfloat(Call& call) {
   if (!std::isfinite(step)) return errors::hashIncrementNotFinite;
   auto hash = call.db.write<Hash>(key);
   if (!hash) return hash.error();
+  store::expireNamedFields(hash, {&field.bytes, 1});
 
   const auto old = store::parseLongDouble(hash->get(field).value_or("0"));
   if (!old) return errors::hashValueNotFloat;
   if (!std::isfinite(*old + step)) return errors::notFinite;
 
   const std::string sum = store::decimalText(*old + step);
-  hash->set(field, sum);
+  hash->setKeepingDeadline(field, sum);
   hash.changed(hincrbyfloatEvent);
   // Another machine's long double might round differently.
-  call.replicateAs("HSET", key, field, sum);
+  if (hash->hasDeadlines() && hash->getField(field)->deadline)
+    call.replicateAs("HSETEX", key, "KEEPTTL", "FIELDS", 1, field, sum);
+  else
+    call.replicateAs("HSET", key, field, sum);
   return call.reply.bulk(sum);
 }
 
-Status hget(Call& call) {
-  const auto [key, field] = call.args.read<Key, Name>();
-  const auto hash = call.db.read<Hash>(key);
-  if (!hash) return hash.error();
-  return call.reply.bulkOrNull(hash->get(field));
-}
-
-Status hmget(Call& call) {
+/// Calls `reply` with the value of each field that the request names, if it has one.
+Status readFields(Call& call, bool asArray, std::invocable<std::optional<Bytes>> auto reply) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
 
-  call.reply.array(call.args.remaining());
-  for (const Name field : call.args.rest()) call.reply.bulkOrNull(hash->get(field));
+  const Names fields = call.args.rest();
+  if (asArray) call.reply.array(fields.size());
+  for (const Name field : fields) reply(hash->get(field));
+  if (hash->mayHaveDueFields()) [[unlikely]]
+    store::expireNamedFields(call.db, hash->key(), fields.words());
   return {};
 }
 
+Status hget(Call& call) {
+  return readFields(call, false, [&](std::optional<Bytes> value) { call.reply.bulkOrNull(value); });
+}
+
+Status hmget(Call& call) {
+  return readFields(call, true, [&](std::optional<Bytes> value) { call.reply.bulkOrNull(value); });
+}
+
 Status hexists(Call& call) {
-  const auto [key, field] = call.args.read<Key, Name>();
-  const auto hash = call.db.read<Hash>(key);
-  if (!hash) return hash.error();
-  return call.reply.integer(hash->contains(field));
+  return readFields(call, false, [&](std::optional<Bytes> value) { call.reply.integer(value.has_value()); });
 }
 
 Status hstrlen(Call& call) {
-  const auto [key, field] = call.args.read<Key, Name>();
-  const auto hash = call.db.read<Hash>(key);
-  if (!hash) return hash.error();
-  return call.reply.integer(hash->get(field).value_or("").size());
+  return readFields(call, false,
+                    [&](std::optional<Bytes> value) { call.reply.integer(value.value_or("").size()); });
 }
 
 constexpr KeyPositions keyAndFields = firstKey.withMembers(2, 1);

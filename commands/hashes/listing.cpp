@@ -1,10 +1,14 @@
 // The commands that find fields without being told their names.
 
+#include <cstddef>
+#include <cstdint>
+
 #include "commands/collections/pick.hpp"
 #include "commands/collections/scan.hpp"
 #include "commands/core/call.hpp"
 #include "commands/hashes/rows.hpp"
 #include "store/types/hash/hash.hpp"
+#include "store/types/hash/live_fields.hpp"
 
 namespace dictum::commands::hashes {
 
@@ -12,6 +16,7 @@ namespace {
 
 using store::Hash;
 
+/// As in Redis, it counts due fields until they are removed, since leaving them out could take long.
 Status hlen(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
@@ -22,7 +27,7 @@ Status hkeys(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
 
-  call.reply.array(hash->size());
+  call.reply.array(hash->liveSize());
   hash->forEach([&](Bytes field, Bytes) { call.reply.bulk(field); });
   return {};
 }
@@ -31,7 +36,7 @@ Status hvals(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
 
-  call.reply.array(hash->size());
+  call.reply.array(hash->liveSize());
   hash->forEach([&](Bytes, Bytes value) { call.reply.bulk(value); });
   return {};
 }
@@ -40,7 +45,7 @@ Status hgetall(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
 
-  call.reply.map(hash->size());
+  call.reply.map(hash->liveSize());
   hash->forEach([&](Bytes field, Bytes value) {
     call.reply.bulk(field);
     call.reply.bulk(value);
@@ -59,10 +64,13 @@ Status hrandfield(Call& call) {
 
   const auto hash = call.db.read<Hash>(key);
   if (!hash) return hash.error();
-  return replyWithPick(call, *hash, pick, [&](Bytes field, Bytes value) {
+  const auto write = [&](Bytes field, Bytes value) {
     call.reply.bulk(field);
     if (pick.withValues) call.reply.bulk(value);
-  });
+  };
+  if (!hash->hasDeadlines()) return replyWithPick(call, *hash, pick, write);
+  const std::int64_t different = pick.count && *pick.count >= 0 ? *pick.count : 1;
+  return replyWithPick(call, store::LiveFields(*hash, static_cast<std::size_t>(different)), pick, write);
 }
 
 constexpr Command listingCommands[] = {

@@ -1,6 +1,6 @@
 #include "commands/sort/pattern.hpp"
 
-#include "store/types/hash/hash.hpp"
+#include "store/types/hash/field_expiry.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::sort {
@@ -29,8 +29,7 @@ std::optional<std::string_view> Pattern::lookUp(store::Database& database, std::
     const auto string = database.read<store::String>(key_);
     return string ? string->textIfExists() : std::nullopt;
   }
-  const auto hash = database.read<store::Hash>(key_);
-  return hash ? hash->get(field_) : std::nullopt;
+  return store::readFieldForEffect(database, key_, field_);
 }
 
 }  // namespace dictum::commands::sort

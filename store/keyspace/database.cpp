@@ -109,6 +109,12 @@ void Database::expire(Entry* entry, std::uint64_t hash) {
   drop(entry, hash, events::expired);
 }
 
+void Database::reportExpiredFields(std::string_view key, std::span<const std::string> fields) {
+  environment_.counters.expiredFields += fields.size();
+  if (environment_.observer) environment_.observer->fieldsDropped(index_, key, fields);
+  notify(events::fieldsExpired, key);
+}
+
 void Database::evict(Entry* entry) {
   ++environment_.counters.evicted;
   watched_.touch(entry->key());

@@ -6,14 +6,17 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "store/keyspace/environment.hpp"
 #include "store/keyspace/fingerprint.hpp"
 #include "store/keyspace/key_interest.hpp"
 #include "store/keyspace/keyspace.hpp"
+#include "store/keyspace/object.hpp"
 #include "store/keyspace/read_handle.hpp"
 #include "store/keyspace/value.hpp"
 
@@ -62,10 +65,15 @@ class Database {
   /// The only way to change a key. While the handle lives, open no other on the same key.
   template <std::derived_from<Value> T = Value>
   WriteHandle<T> write(Key key) {
-    Entry* entry = findLive(key, true);
-    if (entry && environment_.owes(*entry)) [[unlikely]]
-      environment_.saver->save(keyspace_, *entry);
+    Entry* entry = findToWrite(key);
     recordAccess(entry);
+    return WriteHandle<T>(*this, key, entry);
+  }
+
+  /// As `write`, for a change that no client has asked for. It does not count as an access.
+  template <std::derived_from<Value> T = Value>
+  WriteHandle<T> writeWithoutAccess(Key key) {
+    Entry* entry = findToWrite(key);
     return WriteHandle<T>(*this, key, entry);
   }
 
@@ -88,6 +96,13 @@ class Database {
 
   /// Removes expired keys until it has looked at about `effort` of them. Returns whether more may be due.
   bool expireDue(std::size_t effort);
+  /// For the expiry of hash fields; see `Keyspace`.
+  bool collectDueHashes(std::vector<Entry*>& due) {
+    return keyspace_.collectDueHashes(environment_.now, due);
+  }
+  void revisitHash(std::uint64_t hash, Millis earliest, bool atOnce) {
+    keyspace_.revisitHash(hash, earliest, atOnce);
+  }
   /// Removes one of this database's entries to make room.
   void evict(Entry* entry);
   /// Offers one of this database's entries to `relocator`, unless a snapshot waits for it. Returns where it
@@ -99,6 +114,9 @@ class Database {
   bool rehashSlice() noexcept { return keyspace_.rehashSlice(); }
   void limitGrowth(std::size_t room) noexcept { keyspace_.limitGrowth(room); }
   void tightenTables() noexcept { keyspace_.tightenTables(); }
+
+  /// Lets the requests that wait for a key run again, without touching its watchers.
+  void wakeBlocked(std::string_view key);
 
   WatchedKeys& watched() noexcept { return watched_; }
   const WatchedKeys& watched() const noexcept { return watched_; }
@@ -119,6 +137,13 @@ class Database {
     if (environment_.replaying) return entry;
     if (removeExpired) expire(entry, key.hash);
     return nullptr;
+  }
+
+  Entry* findToWrite(Key& key) {
+    Entry* entry = findLive(key, true);
+    if (entry && environment_.owes(*entry)) [[unlikely]]
+      environment_.saver->save(keyspace_, *entry);
+    return entry;
   }
 
   void countLookup(Key key, const Entry* entry) {
@@ -145,9 +170,9 @@ class Database {
   }
 
   [[gnu::noinline]] void tellInterested(std::string_view key);
-  void wakeBlocked(std::string_view key);
   [[gnu::noinline]] void expire(Entry* entry, std::uint64_t hash);
   void drop(Entry* entry, std::uint64_t hash, Event event);
+  void reportExpiredFields(std::string_view key, std::span<const std::string> fields);
   bool holdsLive(std::string_view key) const noexcept;
   void beforeReplacingKeys(const Database* incoming);
   bool expireLocalKeys(std::size_t effort);
@@ -179,6 +204,7 @@ class [[nodiscard]] WriteHandle {
           announce(events::del);
         }
       }
+    updateIndexes();
     assert((recorded_ || !before_.differsFrom(Fingerprint(value_.entry()))) &&
            "a key was changed without a call of changed()");
     if (changed_) database_.signalChange(value_.key().bytes);
@@ -225,12 +251,39 @@ class [[nodiscard]] WriteHandle {
       database_.notify(events::created, value_.key().bytes);
   }
 
+  /// Records that the store has removed these due fields of a hash, and deletes the key if none is left. As
+  /// with an expired key, that is no change by the running command, and has an effect of its own.
+  void fieldsExpired(std::span<const std::string> fields) {
+    if (fields.empty()) return;
+    recorded_ = changed_ = true;
+    database_.reportExpiredFields(value_.key().bytes, fields);
+    if (value_.size() > 0) return;
+    value_.erase();
+    announce(events::del);
+    known_ = false;
+  }
+
  private:
   friend Database;
   WriteHandle(Database& database, Key key, Entry* entry) noexcept
       : database_(database),
         value_(database.environment_, &database.keyspace_, key, entry),
         known_(entry != nullptr) {}
+
+  /// Tells the keyspace what a change inside an object may have brought about.
+  void updateIndexes() noexcept {
+    constexpr bool ofOneType = !T::accepts(Type::String);
+    constexpr bool ofStream = ofOneType && T::accepts(Type::Stream);
+    constexpr bool mayHaveDict = ofOneType && !ofStream && !T::accepts(Type::List);
+    if constexpr (ofStream || mayHaveDict) {
+      Object* const object = value_.exists() && *this ? value_.entry()->object() : nullptr;
+      if (!object) return;
+      if constexpr (ofStream)
+        database_.keyspace_.recountFeatures(*object);
+      else if (object->needsRehash()) [[unlikely]]
+        database_.keyspace_.noteRehashingValue(value_.key().hash);
+    }
+  }
 
   Database& database_;
   T value_;

@@ -64,9 +64,12 @@ class Entry {
   }
   char* mutableBytes() noexcept { return const_cast<char*>(bytes().data()); }
 
-  /// One bit for the value's type to use, to tell two forms of bytes apart.
+  /// One bit for the value's type to use, to tell two of its forms apart.
   bool variant() const noexcept { return variant_ != 0; }
   void setVariant(bool variant) noexcept { variant_ = variant ? 1 : 0; }
+
+  /// Whether it is a hash in which some field has a deadline, due or not.
+  bool hasFieldDeadlines() const noexcept { return type() == Type::Hash && variant(); }
 
   /// When or how often the key was used.
   std::uint32_t access() const noexcept { return access_; }

@@ -2,10 +2,12 @@
 
 #include <cstdint>
 #include <deque>
+#include <span>
 #include <string>
 #include <string_view>
 
 #include "dict/hash.hpp"
+#include "store/compatibility/dialect.hpp"
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/event.hpp"
 #include "store/keyspace/limits.hpp"
@@ -22,6 +24,9 @@ class Observer {
 
   /// The store is removing a key of its own accord.
   virtual void dropped(int database, std::string_view key) = 0;
+  /// The store has removed these fields of a hash, as they were due. A key with no field left goes with them.
+  virtual void fieldsDropped(int /*database*/, std::string_view /*key*/,
+                             std::span<const std::string> /*fields*/) {}
   /// Called only for the classes in `Environment::notifiedEvents`.
   virtual void notify(int database, Event event, std::string_view key) = 0;
 };
@@ -31,7 +36,10 @@ struct Counters {
   std::uint64_t hits = 0;
   std::uint64_t misses = 0;
   std::uint64_t expired = 0;
+  std::uint64_t expiredFields = 0;
   std::uint64_t evicted = 0;
+  /// Payloads of RESTORE that were checked whole.
+  std::uint64_t payloadsChecked = 0;
 };
 
 /// A reason for the store to remove no key of its own accord.
@@ -79,6 +87,8 @@ struct Environment {
   Counters counters;
   const SipHash hasher;
   Limits limits;
+  /// The option `rdb-dialect`: whose RDB format DUMP and files use for data that the common one cannot hold.
+  Dialect dialect = Dialect::Redis;
   std::deque<ReadyKey> readyKeys;
   Reclaimer reclaimer;
   Random random;

@@ -33,6 +33,7 @@ inline constexpr Event del{EventClass::Generic, "del"};
 inline constexpr Event expire{EventClass::Generic, "expire"};
 inline constexpr Event persist{EventClass::Generic, "persist"};
 inline constexpr Event expired{EventClass::Expired, "expired"};
+inline constexpr Event fieldsExpired{EventClass::Hash, "hexpired"};
 inline constexpr Event evicted{EventClass::Evicted, "evicted"};
 inline constexpr Event keyMiss{EventClass::KeyMiss, "keymiss"};
 inline constexpr Event created{EventClass::New, "new"};

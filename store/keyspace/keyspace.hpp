@@ -6,10 +6,13 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <unordered_map>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
 #include "dict/dict.hpp"
+#include "store/compatibility/features.hpp"
 #include "store/keyspace/deadline_index.hpp"
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/local_deadlines.hpp"
@@ -28,19 +31,34 @@ struct EntryTraits : NameTraits {
   }
 };
 
-/// One database's entries, expired or not. `keys` owns them all, `expires` points to those with a deadline,
-/// and this class keeps the two and the deadline index in step. Each `hash` is that of the entry's key.
+/// One database's entries, expired or not, with the indexes over them. Each `hash` parameter is the hash
+/// value of the entry's key.
+///
+/// Invariants:
+/// - `keys_` owns all entries.
+/// - `expires_` points to exactly those with a deadline. `deadlines_` has been told of each such deadline,
+/// and
+///   `deadlineSum_` is their sum.
+/// - `timedHashes_` points to exactly the hashes in which a field has a deadline. `fieldDeadlines_` has been
+///   told of the earliest in each.
+/// - `streamFeatures_` counts the features of each stream, as of its last `recountFeatures`.
 class Keyspace {
  public:
   using Keys = Dict<EntryTraits<true>, heap::BucketMemory>;
   using Expires = Dict<EntryTraits<false>, heap::BucketMemory>;
 
   explicit Keyspace(SipHash hasher) noexcept
-      : keys_(EntryTraits<true>{{hasher}}), expires_(EntryTraits<false>{{hasher}}) {}
+      : keys_(EntryTraits<true>{{hasher}}),
+        expires_(EntryTraits<false>{{hasher}}),
+        timedHashes_(EntryTraits<false>{{hasher}}) {}
 
   const Keys& keys() const noexcept { return keys_; }
   const Expires& expires() const noexcept { return expires_; }
   std::size_t size() const noexcept { return keys_.size(); }
+  /// How many hashes have a field with a deadline.
+  std::size_t timedHashCount() const noexcept { return timedHashes_.size(); }
+  /// What its values hold that older file formats cannot.
+  Features features() const noexcept;
 
   /// A key has one home during a rehash too, so a look-up gains nothing from moving a bucket, which costs as
   /// much as several look-ups. Only one in so many does. Every insert and erase moves one.
@@ -53,7 +71,7 @@ class Keyspace {
   }
   Entry* randomEntry(auto& random) noexcept { return keys_.randomEntry(random); }
 
-  /// Asks the processor for what a change to a key's deadline would need.
+  /// Prefetches what a change to a key's deadline would need.
   void prefetchDeadline(std::uint64_t hash) const noexcept {
     if (expires_.empty()) return;
     expires_.prefetchBucket(hash);
@@ -76,11 +94,29 @@ class Keyspace {
   /// must remove. Returns false at the end of a round through all ranges.
   bool collectExpired(Millis now, std::vector<Entry*>& expired);
 
+  /// These two enter a value into the indexes that depend on its type, and take it out. `add` and `remove`
+  /// call them. So must whoever replaces an entry's value.
+  void indexValue(Entry* entry, std::uint64_t hash) noexcept;
+  void unindexValue(const Entry* entry, std::uint64_t hash) noexcept;
+  /// For after a change to a stream.
+  void recountFeatures(const Object& stream) noexcept;
+  /// Has `rehashSlice` finish the rehash of the key's value.
+  void noteRehashingValue(std::uint64_t hash);
+
+  /// For when a hash has got a new earliest field deadline.
+  void noteFieldDeadline(std::uint64_t hash, Millis deadline) { fieldDeadlines_.note(hash, deadline); }
+  /// As `collectExpired`, for hashes in which a field may be due. The caller must call `revisitHash` for each
+  /// that keeps any deadline.
+  bool collectDueHashes(Millis now, std::vector<Entry*>& due);
+  /// With `atOnce`, another round follows this one, and does not wait for the next tick.
+  void revisitHash(std::uint64_t hash, Millis earliest, bool atOnce);
+
   /// Makes room for that many keys in all, and that many deadlines.
   void reserve(std::size_t keys, std::size_t withDeadline) noexcept;
   /// Starts a shrink where a dict is sparse, and fits the deadline index to its keys.
   void resizeTables();
-  /// Spends about a millisecond on the first dict that is rehashing. Returns false if neither is.
+  /// Spends about a millisecond on the first dict that is rehashing, its own or its values'. Returns false if
+  /// none is.
   bool rehashSlice() noexcept;
 
   /// Lets a full dict double only if that takes at most `room` bytes, or once it takes next to nothing.
@@ -105,6 +141,18 @@ class Keyspace {
  private:
   __extension__ using Sum = __int128;
 
+  void forEachDict(auto visit) {
+    visit(keys_);
+    visit(expires_);
+    visit(timedHashes_);
+  }
+  void forEachDict(auto visit) const {
+    visit(keys_);
+    visit(expires_);
+    visit(timedHashes_);
+  }
+  void uncountFeatures(const Object* stream) noexcept;
+  void rehashValues() noexcept;
   void addDeadline(Entry* entry, std::uint64_t hash) noexcept;
   void removeDeadline(const Entry* entry, std::uint64_t hash) noexcept;
 
@@ -114,6 +162,14 @@ class Keyspace {
   Expires expires_;
   DeadlineIndex deadlines_;
   Sum deadlineSum_ = 0;
+  Expires timedHashes_;
+  DeadlineIndex fieldDeadlines_;
+  bool repeatFieldRound_ = false;
+  FeatureCounts streamFeatures_;
+  /// What is counted for each stream that has any feature.
+  std::unordered_map<const Object*, Features> countedFeatures_;
+  /// The hash values of the keys whose values may be rehashing. A key may have gone since.
+  std::unordered_set<std::uint64_t> rehashingValues_;
   std::uint32_t lookups_ = 0;
   std::optional<int> origin_;
   LocalDeadlines localDeadlines_;

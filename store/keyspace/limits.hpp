@@ -18,6 +18,9 @@ struct Limits {
   std::int64_t hllSparseMaxBytes = 3000;
   std::int64_t streamNodeMaxEntries = 100;
   std::int64_t streamNodeMaxBytes = 4096;
+  /// What a stream's idempotent XADD starts with: seconds, and IDs a producer.
+  std::int64_t streamIdmpDuration = 100;
+  std::int64_t streamIdmpMaxsize = 100;
   std::int64_t protoMaxBulkLen = std::int64_t{512} << 20;
 };
 

@@ -2,12 +2,15 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <string_view>
 
 #include "dict/cursor.hpp"
 #include "dict/statistics.hpp"
+#include "store/compatibility/features.hpp"
+#include "store/keyspace/entry.hpp"
 
 namespace dictum::store {
 
@@ -34,12 +37,32 @@ class Object {
   /// object may change between calls. By default its members stay where they are.
   virtual Cursor relocateSome(Cursor, Relocator&) noexcept { return 0; }
 
+  /// For a stream: what it holds that older file formats cannot, in constant time.
+  virtual Features features() const noexcept { return {}; }
+  /// For a hash with field deadlines: no field has an earlier one.
+  virtual Millis earliestFieldDeadline() const noexcept { return std::numeric_limits<Millis>::max(); }
+
   // For an object that keeps its members in a dict.
 
   virtual std::optional<DictStatistics> dictStatistics() const { return std::nullopt; }
   /// The two stages of prefetching the member with that hash.
   virtual void prefetchBucket(std::uint64_t) const noexcept {}
   virtual void prefetchMember(std::uint64_t) const noexcept {}
+  /// Whether cron should finish its rehash, in case no further write does.
+  virtual bool needsRehash() const noexcept { return false; }
+  /// Moves about a hundred buckets. Returns whether another call would get further.
+  virtual bool rehashSome() noexcept { return false; }
+
+ protected:
+  /// These two implement the last two for a dict.
+  static bool isLargeAndRehashing(const auto& dict) noexcept {
+    constexpr std::size_t worthFreeing = 4096;
+    return dict.rehashing() && dict.tableBytes() >= worthFreeing;
+  }
+  static bool continueRehash(auto& dict) noexcept {
+    // Erases during a shrink may have left even the new table too large.
+    return dict.rehash(100) || dict.shrinkIfSparse();
+  }
 };
 
 }  // namespace dictum::store

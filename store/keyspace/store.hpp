@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -28,10 +29,16 @@ class Store {
   Database& database(int index) noexcept { return *databases_[index]; }
   const Database& database(int index) const noexcept { return *databases_[index]; }
 
+  /// Whether any hash has a field with a deadline, due or not.
+  bool hasFieldDeadlines() const noexcept {
+    return std::ranges::any_of(
+        databases_, [](const auto& database) { return database->keyspace().timedHashCount() > 0; });
+  }
+
   void clear(Freeing freeing) {
     for (const auto& database : databases_) database->flush(freeing);
   }
-  /// As `clear`, at a client's word.
+  /// As `clear`, when a client has asked for it.
   void flushAll(Freeing freeing) {
     clear(freeing);
     flushed_ = true;

@@ -1,5 +1,6 @@
 #include "store/keyspace/value.hpp"
 
+#include <cassert>
 #include <cstring>
 #include <utility>
 
@@ -72,6 +73,12 @@ void Value::become(Type type, std::unique_ptr<Object> object) noexcept {
   replace(Entry::create(key_.bytes, deadline(), type, std::move(object)));
 }
 
+void Value::markHasFieldDeadlines() noexcept {
+  assert(entry_->type() == Type::Hash && !entry_->hasFieldDeadlines());
+  entry_->setVariant(true);
+  if (home_) home_->indexValue(entry_, key_.hash);
+}
+
 void Value::create(Entry* entry) noexcept {
   entry->setAccess(environment_->usage.ofNewKey(environment_->now));
   entry->setMark(environment_->mark);
@@ -87,7 +94,9 @@ void Value::replace(Entry* entry) noexcept {
   }
   entry->setAccess(old->access());
   entry->setMark(environment_->mark);
+  if (home_ && old->type() != Type::String) home_->unindexValue(old.get(), key_.hash);
   follow(entry);
+  if (home_ && entry->type() != Type::String) home_->indexValue(entry, key_.hash);
   environment_->reclaimer.dispose(std::move(old));
 }
 

@@ -62,6 +62,12 @@ class Value {
   char* mutableBytes() noexcept { return entry_->mutableBytes(); }
   bool variant() const noexcept { return exists() && entry_->variant(); }
   void setVariant(bool variant) noexcept { entry_->setVariant(variant); }
+  /// For a hash that has just taken a form with field deadlines. That lasts until the value is replaced.
+  void markHasFieldDeadlines() noexcept;
+  /// For a hash that has just got a new earliest field deadline.
+  void noteFieldDeadline(Millis deadline) noexcept {
+    if (home_) home_->noteFieldDeadline(key_.hash, deadline);
+  }
 
   /// Replaces `removed` bytes at `offset` by `added` bytes for the caller to fill, and returns where those
   /// are. A missing key is created with `type`.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "store/types/hash/field_expiry.hpp"
+
 namespace dictum::server {
 
 Cron::Cron(const Settings& settings, commands::Dispatcher& dispatcher)
@@ -48,7 +50,9 @@ bool Cron::expireSome(const Slice& slice) {
   constexpr std::size_t effortBetweenLooksAtTheClock = 256;
   // The databases take turns, so that a flood in one does not keep the others' keys waiting.
   for (int settled = 0; expiresActively_ && settled < store_.databaseCount();) {
-    const bool more = store_.database(nextToExpire_).expireDue(effortBetweenLooksAtTheClock);
+    store::Database& database = store_.database(nextToExpire_);
+    const bool moreKeys = database.expireDue(effortBetweenLooksAtTheClock);
+    const bool more = store::expireDueFields(database, effortBetweenLooksAtTheClock) || moreKeys;
     nextToExpire_ = (nextToExpire_ + 1) % store_.databaseCount();
     settled = more ? 0 : settled + 1;
     if (more && slice.over()) {

@@ -19,7 +19,7 @@ namespace dictum::store::names {
 
 inline constexpr std::size_t batchSize = 32;
 
-/// Hashes up to `batchSize` names side by side, and asks for their buckets in `target`, if there is one.
+/// Hashes up to `batchSize` names side by side, and prefetches their buckets in `target`, if there is one.
 void hashBatch(const SipHash& hasher, std::span<const std::string_view> batch, std::uint64_t* hashes,
                const Object* target) noexcept;
 

@@ -7,22 +7,24 @@
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <vector>
 
+#include "dict/cursor.hpp"
 #include "store/keyspace/name.hpp"
 #include "store/types/packed/record.hpp"
 
 namespace dictum::store {
 
-/// A view of a small collection: a count of four bytes, then that many records in the order of their arrival.
-/// No bytes at all are an empty collection too.
-template <std::size_t Width>
+/// A view of a small collection: a header that starts with a count of four bytes, then that many records in
+/// the order of their arrival. No bytes at all are an empty collection too.
+template <std::size_t Width, std::size_t HeaderSize = sizeof(std::uint32_t)>
 class PackedRecords {
  public:
-  static constexpr std::size_t headerSize = sizeof(std::uint32_t);
+  static constexpr std::size_t headerSize = HeaderSize;
 
-  static void writeHeader(char* bytes, std::size_t count) noexcept {
-    const auto header = static_cast<std::uint32_t>(count);
-    std::memcpy(bytes, &header, headerSize);
+  static void writeCount(char* bytes, std::size_t count) noexcept {
+    const auto word = static_cast<std::uint32_t>(count);
+    std::memcpy(bytes, &word, wordSize);
   }
 
   explicit PackedRecords(std::string_view bytes) noexcept : bytes_(bytes) {}
@@ -37,6 +39,16 @@ class PackedRecords {
     return true;
   }
 
+  /// As `RecordCollection::collect`. The cursor is an offset.
+  Cursor collect(Cursor cursor, std::vector<Record<Width>>& batch) const {
+    constexpr std::size_t enough = 1024;
+    std::size_t offset = std::max(cursor, headerSize);
+    while (offset < bytes_.size() && batch.size() < enough)
+      offset += batch.emplace_back(&bytes_[offset]).size();
+    std::ranges::reverse(batch);
+    return offset < bytes_.size() ? offset : 0;
+  }
+
   Record<Width> operator[](std::size_t index) const noexcept {
     Record<Width> record(bytes_.data() + headerSize);
     for (; index > 0; --index) record = Record<Width>(record.end());
@@ -44,7 +56,7 @@ class PackedRecords {
   }
 
   /// Names tend to share their length and their front, so one comparison of the last four bytes rules out
-  /// nearly every other record, with a branch that the processor foresees. Thanks to the header, four bytes
+  /// nearly every other record, with a branch that the processor predicts. Thanks to the header, four bytes
   /// lie before the end of even the shortest name.
   Record<Width> find(std::string_view name) const noexcept {
     const Ending ending = endingOf(name);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -30,7 +31,7 @@ class RecordCollection : public TypedValue<OwnType> {
 
   static constexpr bool vanishesWhenEmpty = true;
 
-  std::size_t size() const noexcept { return table() ? table()->size() : packed().size(); }
+  std::size_t size() const noexcept { return table() ? table()->size() : Packed(this->bytes()).size(); }
   bool contains(Name name) const noexcept { return static_cast<bool>(find(name)); }
 
   /// Returns whether it was there.
@@ -38,8 +39,8 @@ class RecordCollection : public TypedValue<OwnType> {
     if (Table* large = table()) return large->erase(name);
     const Record<Width> record = packed().find(name.bytes);
     if (!record) return false;
-    Packed::writeHeader(this->mutableBytes(), packed().size() - 1);
-    this->splice(offsetOf(record), record.size(), 0);
+    Packed::writeCount(this->mutableBytes(), packed().size() - 1);
+    this->splice(offsetOf(record.start()), record.size(), 0);
     return true;
   }
 
@@ -65,13 +66,7 @@ class RecordCollection : public TypedValue<OwnType> {
   /// One step of a pass over a collection that does not change, though it may rehash: fills an empty `batch`
   /// with some records, to be taken from its back. Each comes exactly once. 0 starts and ends a pass.
   Cursor collect(Cursor cursor, std::vector<Record<Width>>& batch) const {
-    if (table()) return table()->collect(cursor, batch);
-    constexpr std::size_t enough = 1024;
-    const std::string_view all = this->bytes();
-    std::size_t offset = std::max(cursor, Packed::headerSize);
-    while (offset < all.size() && batch.size() < enough) offset += batch.emplace_back(&all[offset]).size();
-    std::ranges::reverse(batch);
-    return offset < all.size() ? offset : 0;
+    return table() ? table()->collect(cursor, batch) : packed().collect(cursor, batch);
   }
 
   /// Visits any record, each with the same chance. There must be one.
@@ -114,14 +109,17 @@ class RecordCollection : public TypedValue<OwnType> {
 
   /// Null unless the collection is large.
   Table* table() const noexcept { return this->template object<Table>(); }
-  Packed packed() const noexcept { return Packed(this->bytes()); }
+  Packed packed() const noexcept {
+    assert(OwnType != Type::Hash || !this->variant());  // Such a hash has records of another width.
+    return Packed(this->bytes());
+  }
   Random& random() const noexcept { return this->environment().random; }
 
   Record<Width> find(Name name) const noexcept {
     return table() ? table()->find(name) : packed().find(name.bytes);
   }
 
-  /// Adds the record that `name` heads, or replaces what follows the name in it. Returns whether it is new.
+  /// Adds the record with that name, or replaces what follows the name in it. Returns whether it is new.
   /// The texts must not lie in this collection.
   bool put(Name name, const Texts& texts, PackingLimits limits) noexcept {
     if (Table* large = table()) return large->put(name, texts);
@@ -132,13 +130,13 @@ class RecordCollection : public TypedValue<OwnType> {
     if (!staysPacked(count, texts, limits)) return unpack(count).put(name, texts);
 
     const std::size_t bytes = Record<Width>::sizeFor(texts);
-    Record<Width>::write(old ? this->splice(offsetOf(old), old.size(), bytes) : append(bytes), texts);
-    Packed::writeHeader(this->mutableBytes(), count);
+    Record<Width>::write(old ? this->splice(offsetOf(old.start()), old.size(), bytes) : append(bytes), texts);
+    Packed::writeCount(this->mutableBytes(), count);
     return !old;
   }
 
   /// Adds the records whose texts follow one another in `texts`, on the way to `expected` records in all.
-  /// Returns false at a name that is there already, and the collection is then only fit to be deleted.
+  /// Returns false at a name that is there already, and the collection must then be discarded.
   bool putNew(std::span<const std::string_view> texts, std::size_t expected, PackingLimits limits) {
     const std::size_t count = texts.size() / Width;
     const auto nameAt = [texts](std::size_t index) { return texts[index * Width]; };
@@ -155,7 +153,7 @@ class RecordCollection : public TypedValue<OwnType> {
   }
 
   /// Replaces the value by an empty packed one.
-  void becomePacked() noexcept { Packed::writeHeader(this->becomeBytes(Packed::headerSize), 0); }
+  void becomePacked() noexcept { Packed::writeCount(this->becomeBytes(Packed::headerSize), 0); }
 
   /// Replaces the value by a table of all that `source` visits, with room for `capacity` records.
   Table& becomeTable(const auto& source, std::size_t capacity) noexcept {
@@ -167,20 +165,21 @@ class RecordCollection : public TypedValue<OwnType> {
 
   Table& unpack(std::size_t capacity) noexcept { return becomeTable(*this, capacity); }
 
- private:
-  /// Whatever the limits say. It also keeps the count within its four bytes.
-  static constexpr std::size_t maxPackedBytes = std::size_t{1} << 30;
-
-  static auto withTexts(auto& visit) noexcept {
-    return [&visit](Record<Width> record) { return std::apply(visit, record.texts()); };
-  }
-
-  std::size_t offsetOf(Record<Width> record) const noexcept { return record.start() - this->bytes().data(); }
+  /// The offset of a byte of the packed form.
+  std::size_t offsetOf(const char* byte) const noexcept { return byte - this->bytes().data(); }
 
   bool staysPacked(std::size_t count, const Texts& texts, PackingLimits limits) const noexcept {
     const auto isShort = [&](std::string_view text) { return text.size() <= limits.textSize; };
     return count <= limits.records && std::ranges::all_of(texts, isShort) &&
            this->bytes().size() + Record<Width>::sizeFor(texts) <= maxPackedBytes;
+  }
+
+ private:
+  /// A packed value is never larger, whatever the limits say. That keeps the count within its four bytes.
+  static constexpr std::size_t maxPackedBytes = std::size_t{1} << 30;
+
+  static auto withTexts(auto& visit) noexcept {
+    return [&visit](Record<Width> record) { return std::apply(visit, record.texts()); };
   }
 
   /// Makes the value those records, if they may be packed.
@@ -192,7 +191,7 @@ class RecordCollection : public TypedValue<OwnType> {
     }
     if (texts.size() / Width > limits.records || bytes > maxPackedBytes) return false;
     char* out = this->becomeBytes(bytes);
-    Packed::writeHeader(out, texts.size() / Width);
+    Packed::writeCount(out, texts.size() / Width);
     out += Packed::headerSize;
     for (const std::string_view text : texts) out = element::write(out, text);
     return true;

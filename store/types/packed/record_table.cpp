@@ -1,6 +1,7 @@
 #include "store/types/packed/record_table.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "dict/check.hpp"
 #include "store/memory/relocator.hpp"
@@ -15,7 +16,7 @@ RecordTable<Width>::RecordTable(const SipHash& hasher, std::size_t capacity) noe
 
 template <std::size_t Width>
 std::size_t RecordTable<Width>::memoryUsage() const noexcept {
-  return heap::goodSize(sizeof(*this)) + dict_.tableBytes() + recordBytes_;
+  return heap::goodSize(sizeof(*this)) + contentBytes();
 }
 
 template <std::size_t Width>
@@ -29,7 +30,8 @@ template <std::size_t Width>
 Cursor RecordTable<Width>::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
   return dict_.scan(cursor, [&](char& start) {
     const char* from = &start;
-    char* to = relocator.offer(&start, Record<Width>(from).size());
+    const std::size_t prefixSize = prefixSizeOf(from);
+    char* to = relocator.offer(&start - prefixSize, allocationSizeOf(from)) + prefixSize;
     if (to != from) dict_.repoint(from, to, dict_.hashOf(Traits::key(*to)));
   });
 }
@@ -116,9 +118,10 @@ std::vector<Record<Width>> RecordTable<Width>::sample(std::size_t count, Random&
 }
 
 template <std::size_t Width>
-char* RecordTable<Width>::create(const Texts& texts) noexcept {
-  const std::size_t bytes = Record<Width>::sizeFor(texts);
-  auto* start = static_cast<char*>(heap::allocate(bytes));
+char* RecordTable<Width>::create(const Texts& texts, std::size_t prefixSize) noexcept {
+  const std::size_t bytes = prefixSize + Record<Width>::sizeFor(texts);
+  char* start = static_cast<char*>(heap::allocate(bytes)) + prefixSize;
+  assert(prefixSizeOf(start) == prefixSize);
   Record<Width>::write(start, texts);
   recordBytes_ += heap::goodSize(bytes);
   return start;
@@ -126,18 +129,28 @@ char* RecordTable<Width>::create(const Texts& texts) noexcept {
 
 template <std::size_t Width>
 void RecordTable<Width>::destroy(char* start) noexcept {
-  recordBytes_ -= heap::goodSize(Record<Width>(start).size());
+  assert(recordBytes_ >= heap::goodSize(allocationSizeOf(start)));
+  recordBytes_ -= heap::goodSize(allocationSizeOf(start));
   dict_.release(start);
 }
 
 template <std::size_t Width>
-void RecordTable<Width>::overwrite(char* start, const Texts& texts, std::uint64_t hash) noexcept {
-  if (heap::goodSize(Record<Width>(start).size()) == heap::goodSize(Record<Width>::sizeFor(texts))) {
-    Record<Width>::write(start, texts);
-  } else {
-    dict_.repoint(start, create(texts), hash);
-    destroy(start);
-  }
+char* RecordTable<Width>::overwrite(char* start, const Texts& texts, std::uint64_t hash,
+                                    std::size_t prefixSize) noexcept {
+  if (prefixSizeOf(start) != prefixSize ||
+      heap::goodSize(allocationSizeOf(start)) != heap::goodSize(prefixSize + Record<Width>::sizeFor(texts)))
+    return recreate(start, texts, hash, prefixSize);
+  Record<Width>::write(start, texts);
+  return start;
+}
+
+template <std::size_t Width>
+char* RecordTable<Width>::recreate(char* start, const Texts& texts, std::uint64_t hash,
+                                   std::size_t prefixSize) noexcept {
+  char* created = create(texts, prefixSize);
+  dict_.repoint(start, created, hash);
+  destroy(start);
+  return created;
 }
 
 template class RecordTable<1>;

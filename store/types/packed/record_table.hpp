@@ -19,28 +19,39 @@
 
 namespace dictum::store {
 
-/// A large collection: a dict of records, each an allocation with nothing else in it.
+/// A large collection: a dict of records, each in an allocation of its own.
 ///
-/// Only writes and random draws move a rehash along, so a visitor may look names up in the table it visits.
+/// Look-ups never move a rehash along, so a visitor may look names up in the table that it visits. Writes,
+/// random draws and cron do.
+///
+/// A class derived from a table of pairs may keep up to seven bytes of *prefix* in front of a record.
+/// Allocations are aligned to eight bytes, so the record's address tells the size of its prefix.
+///
+/// Invariant: `recordBytes_` is the size of all the records' allocations.
 template <std::size_t Width>
-class RecordTable final : public Object {
+class RecordTable : public Object {
  public:
   using Texts = typename Record<Width>::Texts;
 
   RecordTable(const SipHash& hasher, std::size_t capacity) noexcept;
+  /// Leaves `other` empty.
+  RecordTable(RecordTable&& other) noexcept
+      : dict_(std::move(other.dict_)), recordBytes_(std::exchange(other.recordBytes_, 0)) {}
 
-  std::size_t size() const noexcept override { return dict_.size(); }
+  std::size_t size() const noexcept final { return dict_.size(); }
   std::size_t memoryUsage() const noexcept override;
   std::unique_ptr<Object> clone() const override;
   std::string_view encoding() const noexcept override { return "hashtable"; }
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
   std::optional<DictStatistics> dictStatistics() const override;
+  bool needsRehash() const noexcept override { return isLargeAndRehashing(dict_); }
+  bool rehashSome() noexcept override { return continueRehash(dict_); }
   void prefetchBucket(std::uint64_t hash) const noexcept override;
   void prefetchMember(std::uint64_t hash) const noexcept override;
 
   Record<Width> find(Name name) const noexcept;
 
-  /// Adds the record that `name` heads, or replaces what follows the name in it. Returns whether it is new.
+  /// Adds the record with that name, or replaces what follows the name in it. Returns whether it is new.
   bool put(Name name, const Texts& texts) noexcept;
   bool erase(Name name) noexcept;
 
@@ -50,12 +61,12 @@ class RecordTable final : public Object {
 
   /// Visits records until `visit` returns false. Returns whether it never did.
   bool forEachWhile(std::predicate<Record<Width>> auto visit) const {
-    // Each record is asked for some visits ahead of its own, so that the cache misses overlap.
+    // Each record is prefetched some visits ahead of its own, so that the cache misses overlap.
     std::array<Record<Width>, 16> waiting;
     std::size_t seen = 0;
     const auto pass = [&](Record<Width> next) {
-      const Record<Width> due = std::exchange(waiting[seen++ % waiting.size()], next);
-      return !due || visit(due);
+      const Record<Width> oldest = std::exchange(waiting[seen++ % waiting.size()], next);
+      return !oldest || visit(oldest);
     };
     for (const char& start : dict_.entries()) {
       prefetch(&start);
@@ -78,21 +89,41 @@ class RecordTable final : public Object {
   /// `count` different records, or all if there are fewer. Every choice has the same chance.
   std::vector<Record<Width>> sample(std::size_t count, Random& random);
 
- private:
+ protected:
   /// An entry is the first byte of a record.
   struct Traits : NameTraits {
     using Entry = char;
 
     static Key key(const char& start) noexcept { return element::read(&start); }
-    static void release(char* start) noexcept { heap::release(start, Record<Width>(start).size()); }
+    static void release(char* start) noexcept {
+      heap::release(start - prefixSizeOf(start), allocationSizeOf(start));
+    }
   };
 
-  char* create(const Texts& texts) noexcept;
+  using Records = Dict<Traits, heap::BucketMemory>;
+
+  static std::size_t prefixSizeOf(const char* start) noexcept {
+    return Width > 1 ? reinterpret_cast<std::uintptr_t>(start) % 8 : 0;
+  }
+  static std::size_t allocationSizeOf(const char* start) noexcept {
+    return prefixSizeOf(start) + Record<Width>(start).size();
+  }
+
+  /// A record that is in no dict yet, behind a prefix for the caller to fill.
+  char* create(const Texts& texts, std::size_t prefixSize = 0) noexcept;
   void destroy(char* start) noexcept;
-  void overwrite(char* start, const Texts& texts, std::uint64_t hash) noexcept;
+  /// These two replace a record of the dict, and return where the new one is. Only the first reuses the
+  /// allocation if it can, and only the second takes texts that lie in the old record.
+  char* overwrite(char* start, const Texts& texts, std::uint64_t hash, std::size_t prefixSize = 0) noexcept;
+  char* recreate(char* start, const Texts& texts, std::uint64_t hash, std::size_t prefixSize) noexcept;
+
+  Records& dict() noexcept { return dict_; }
+  const Records& dict() const noexcept { return dict_; }
+  std::size_t contentBytes() const noexcept { return dict_.tableBytes() + recordBytes_; }
   std::uint64_t hashOf(Name name) const noexcept { return name.hashedBy(dict_.traits().hasher); }
 
-  Dict<Traits, heap::BucketMemory> dict_;
+ private:
+  Records dict_;
   std::size_t recordBytes_ = 0;
 };
 

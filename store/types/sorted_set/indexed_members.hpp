@@ -55,6 +55,8 @@ class IndexedMembers final : public Object {
   std::string_view encoding() const noexcept override { return "skiplist"; }
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
   std::optional<DictStatistics> dictStatistics() const override { return nodes_.statistics(); }
+  bool needsRehash() const noexcept override { return isLargeAndRehashing(nodes_); }
+  bool rehashSome() noexcept override { return continueRehash(nodes_); }
   void prefetchBucket(std::uint64_t hash) const noexcept override { nodes_.prefetchBucket(hash); }
   void prefetchMember(std::uint64_t hash) const noexcept override;
 

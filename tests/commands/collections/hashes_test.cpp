@@ -1,3 +1,4 @@
+#include "commands/engine.hpp"
 #include "tests/commands/collections/collection_test.hpp"
 
 namespace dictum::test {
@@ -101,6 +102,20 @@ TEST_F(HashCommands, AScanMissesNothingWhileTheHashGrowsAndShrinks) {
     if (page == 60) runWithNumbered("HDEL h", "passing", 0, 20'000);
   });
   for (int i = 0; i < 600; ++i) EXPECT_TRUE(seen.contains("kept" + std::to_string(i))) << i;
+}
+
+TEST_F(HashCommands, EachFieldWrittenOrRemovedIsAChangeTowardsASave) {
+  const auto changesOf = [&](std::string_view line) {
+    const std::uint64_t& changes = engine().store().environment().counters.changes;
+    const std::uint64_t before = changes;
+    run(line);
+    return changes - before;
+  };
+  EXPECT_EQ(changesOf("HSET h a 1 b 2 c 3"), 3U);
+  EXPECT_EQ(changesOf("HMSET h a 1 d 4"), 2U);
+  EXPECT_EQ(changesOf("HSETNX h a 1"), 0U);
+  EXPECT_EQ(changesOf("HINCRBY h a 1"), 1U);
+  EXPECT_EQ(changesOf("HDEL h a b c d missing"), 4U);
 }
 
 }  // namespace dictum::test

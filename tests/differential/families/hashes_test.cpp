@@ -23,6 +23,7 @@ Scenario hashes() {
                 {"HGETALL", inAnyOrder<2>},
                 {"HRANDFIELD", sameShape},
                 {"HSCAN", comparingWholeScans<2>}},
+      .avoids = hasOddCursor,
   };
 }
 

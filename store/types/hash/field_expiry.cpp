@@ -1,0 +1,65 @@
+#include "store/types/hash/field_expiry.hpp"
+
+#include <string>
+#include <vector>
+
+namespace dictum::store {
+
+namespace {
+
+constexpr std::size_t effortOfAHash = 8;
+
+/// Removes some of one hash's due fields. Returns the effort that this took.
+std::size_t expireFieldsOf(Database& database, Key key, std::size_t effort) {
+  auto hash = database.writeWithoutAccess<Hash>(key);
+  const std::vector<std::string> removed = hash->removeSomeDue(effort);
+  hash.fieldsExpired(removed);
+  if (!hash->hasDeadlines()) return effortOfAHash + removed.size();
+  const bool unfinished = hash->mayHaveDueFields();
+  database.revisitHash(key.hash, hash->earliestDeadline(), unfinished);
+  return unfinished ? effort : effortOfAHash + removed.size();
+}
+
+}  // namespace
+
+void expireNamedFields(Database& database, Key key, std::span<const std::string_view> names) {
+  if (!database.environment().removesKeys() || database.snapshotDefers(key)) return;
+  auto hash = database.writeWithoutAccess<Hash>(key);
+  expireNamedFields(hash, names);
+}
+
+std::optional<std::string_view> readFieldForEffect(Database& database, Key key, std::string_view field) {
+  {
+    const auto hash = database.read<Hash>(key);
+    if (!hash) return std::nullopt;
+    if (!hash->mayHaveDueFields() || !database.environment().removesKeys()) return hash->get(field);
+  }
+  // A packed hash changes only when the command first reads it, and a table's live records never move.
+  auto hash = database.writeWithoutAccess<Hash>(key);
+  expireNamedFields(hash, {&field, 1});
+  return hash->get(field);
+}
+
+bool expireDueFields(Database& database, std::size_t effort) {
+  const Environment& environment = database.environment();
+  if (!environment.removesKeys() || database.keyspace().timedHashCount() == 0) return false;
+  std::vector<Entry*> due;
+  // The entry moves as fields go, so the handle needs a copy of its key.
+  std::string keyText;
+  for (std::size_t spent = 0; spent < effort; spent += effortOfAHash) {
+    if (!database.collectDueHashes(due)) return false;
+    for (const Entry* entry : due) {
+      keyText = entry->key();
+      const Key key(keyText, environment.hasher(keyText));
+      // A range is finished in one go where that is cheap, so as not to read it twice.
+      const bool outOfEffort = spent >= 4 * effort;
+      if (outOfEffort || database.snapshotDefers(key))
+        database.revisitHash(key.hash, earliestFieldDeadline(*entry), outOfEffort);
+      else
+        spent += expireFieldsOf(database, key, effort);
+    }
+  }
+  return true;
+}
+
+}  // namespace dictum::store
