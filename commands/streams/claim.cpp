@@ -1,4 +1,4 @@
-// Passing pending entries from one consumer to another.
+// XCLAIM and XAUTOCLAIM: passing pending entries from one consumer to another.
 
 #include <cstddef>
 #include <cstdint>
@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "commands/core/call.hpp"
-#include "commands/streams/consumer_visit.hpp"
+#include "commands/streams/consumer_session.hpp"
 #include "commands/streams/errors.hpp"
 #include "commands/streams/ids.hpp"
 #include "commands/streams/replies.hpp"
@@ -17,35 +17,32 @@ namespace dictum::commands::streams {
 
 namespace {
 
-struct ClaimTerms {
+struct ClaimOptions {
   store::Millis minIdle = 0;
   store::Millis deliveredAt = 0;
-  /// The count of deliveries to set; if negative, it goes on from what it was.
+  /// RETRYCOUNT: the delivery count to set. If negative, the count is incremented.
   std::int64_t deliveries = -1;
   /// Also claims an entry that is not pending.
   bool force = false;
-  /// Replies without the fields, which is no delivery.
+  /// Replies with IDs only, and does not increment the delivery count.
   bool justId = false;
-  /// The group moves on to here if it is behind.
+  /// LASTID: the group's last delivered ID is raised to this.
   StreamId lastDelivered;
 };
 
 enum class Claim : std::uint8_t { Granted, Refused, Deleted };
 
-/// Replies with the entry if the claim is granted. One that has left the stream stops being pending.
-Claim claim(Call& call, ConsumerVisit& visit, StreamId id, const ClaimTerms& terms) {
-  const auto entry = visit.stream().entries().find(id);
-  if (!entry) {
-    visit.discard(id);
-    return Claim::Deleted;
-  }
-  const store::PendingEntry* pending = visit.group().pending().find(id);
-  if (pending ? pending->idleAt(call.now()) < terms.minIdle : !terms.force) return Claim::Refused;
+/// Replies with the entry if the claim is granted. A deleted entry is removed from the PEL instead.
+Claim claim(Call& call, ConsumerSession& session, StreamId id, const ClaimOptions& options) {
+  const auto entry = session.stream().entries().find(id);
+  if (!entry) return session.discard(id) ? Claim::Deleted : Claim::Refused;
+  const store::PendingEntry* pending = session.group().pending().find(id);
+  if (pending ? pending->idleAt(call.now()) < options.minIdle : !options.force) return Claim::Refused;
 
   std::int64_t deliveries = pending ? pending->deliveries : 1;
-  if (!terms.justId) deliveries = store::countedOnceMore(deliveries);
-  visit.take(id, terms.deliveredAt, terms.deliveries >= 0 ? terms.deliveries : deliveries);
-  if (terms.justId)
+  if (!options.justId) deliveries = store::saturatingIncrement(deliveries);
+  session.take(id, options.deliveredAt, options.deliveries >= 0 ? options.deliveries : deliveries);
+  if (options.justId)
     writeId(call.reply, id);
   else
     writeEntry(call.reply, *entry);
@@ -53,25 +50,25 @@ Claim claim(Call& call, ConsumerVisit& visit, StreamId id, const ClaimTerms& ter
 }
 
 /// A time of delivery in the future or before 1970 is taken for now, as the client's clock may be off.
-void readClaimOptions(Call& call, ClaimTerms& terms) {
+void readClaimOptions(Call& call, ClaimOptions& options) {
   Arguments& args = call.args;
   const store::Millis now = call.now();
-  const auto plausible = [now](store::Millis time) { return time >= 0 && time <= now; };
+  const auto isPast = [now](store::Millis time) { return time >= 0 && time <= now; };
   while (!args.done()) {
     if (args.accept("force")) {
-      terms.force = true;
+      options.force = true;
     } else if (args.accept("justid")) {
-      terms.justId = true;
+      options.justId = true;
     } else if (args.accept("idle", 1)) {
       const store::Millis idle = args.readWith(store::parseInteger, errors::xclaimIdle);
-      terms.deliveredAt = plausible(idle) ? now - idle : now;
+      options.deliveredAt = isPast(idle) ? now - idle : now;
     } else if (args.accept("time", 1)) {
       const store::Millis time = args.readWith(store::parseInteger, errors::xclaimTime);
-      terms.deliveredAt = plausible(time) ? time : now;
+      options.deliveredAt = isPast(time) ? time : now;
     } else if (args.accept("retrycount", 1)) {
-      terms.deliveries = args.readWith(store::parseInteger, errors::xclaimRetryCount);
+      options.deliveries = args.readWith(store::parseInteger, errors::xclaimRetryCount);
     } else if (args.accept("lastid", 1)) {
-      terms.lastDelivered = readId(args);
+      options.lastDelivered = readId(args);
     } else {
       args.fail(errors::xclaimUnknownOption(call, args.peek()));
     }
@@ -86,41 +83,49 @@ Status xclaim(Call& call) {
   if (!stream) return stream.error();
   if (!stream->group(group)) return errors::noSuchKeyOrGroup(call, key, group);
 
-  ClaimTerms terms{args.readWith(store::parseInteger, errors::xclaimMinIdle), call.now()};
+  ClaimOptions options{args.readWith(store::parseInteger, errors::xclaimMinIdle), call.now()};
   const std::size_t firstId = args.position();
   while (parseId(args.peek())) args.take(1);
   const Words ids = args.request().words().subspan(firstId, args.position() - firstId);
-  readClaimOptions(call, terms);
+  readClaimOptions(call, options);
   if (args.failed()) return args.error();
 
-  ConsumerVisit visit(call, stream, group, consumer);
-  if (const store::ReadPosition& position = visit.group().position;
-      terms.lastDelivered > position.lastDelivered)
-    visit.moveGroup({terms.lastDelivered, position.entriesRead});
+  ConsumerSession session(call, stream, group, consumer);
+  const store::ReadPosition& position = session.group().position;
+  const bool movesGroup = options.lastDelivered > position.lastDelivered;
+  if (movesGroup) session.moveGroup({options.lastDelivered, position.entriesRead});
+
   const auto start = call.reply.mark();
   std::size_t granted = 0;
-  for (const Bytes id : ids)
-    if (claim(call, visit, *parseId(id), terms) == Claim::Granted) ++granted;
+  std::size_t changes = 0;
+  for (const Bytes id : ids) {
+    const Claim outcome = claim(call, session, *parseId(id), options);
+    if (outcome == Claim::Granted) ++granted;
+    if (outcome != Claim::Refused) ++changes;
+  }
+  session.countChanges(movesGroup && changes == 0 ? 1 : changes);
   return call.reply.arrayFrom(start, granted);
 }
 
 /// Claims pending entries from `first` on, until `count` are granted or found deleted, or it has looked at
-/// ten times as many. Replies with where to go on, the granted ones and the deleted ones.
-Status sweepPending(Call& call, ConsumerVisit& visit, StreamId first, std::size_t count,
-                    const ClaimTerms& terms) {
+/// ten times as many. Replies with the next cursor, the claimed entries and the deleted IDs.
+Status claimIdleEntries(Call& call, ConsumerSession& session, StreamId first, std::size_t count,
+                        const ClaimOptions& options) {
   call.reply.array(3);
   const auto start = call.reply.mark();
   std::size_t granted = 0;
   std::vector<StreamId> deleted;
-  const store::ConsumerGroup::Pending& pending = visit.group().pending();
+  const store::ConsumerGroup::Pending& pending = session.group().pending();
   const store::PendingEntry* next = pending.ceiling(first);
-  for (std::size_t looks = 10 * count; next && looks > 0 && granted + deleted.size() < count; --looks) {
+  for (std::size_t attempts = 10 * count; next && attempts > 0 && granted + deleted.size() < count;
+       --attempts) {
     const StreamId id = next->id;
-    const Claim outcome = claim(call, visit, id, terms);
+    const Claim outcome = claim(call, session, id, options);
     if (outcome == Claim::Granted) ++granted;
     if (outcome == Claim::Deleted) deleted.push_back(id);
     next = id.next() ? pending.ceiling(*id.next()) : nullptr;
   }
+  session.countChanges(granted + deleted.size());
   call.reply.arrayFrom(start, granted);
   call.reply.prepend(start, [&] { writeId(call.reply, next ? next->id : StreamId::min()); });
   call.reply.array(deleted.size());
@@ -132,14 +137,14 @@ Status xautoclaim(Call& call) {
   constexpr std::int64_t maxCount = maxInteger / 16;
   Arguments& args = call.args;
   const auto [key, group, consumer] = args.read<Key, Bytes, Bytes>();
-  ClaimTerms terms{args.readWith(store::parseInteger, errors::xautoclaimMinIdle), call.now()};
+  ClaimOptions options{args.readWith(store::parseInteger, errors::xautoclaimMinIdle), call.now()};
   const StreamId first = rangeStart(args, args.read<Bytes>());
   std::size_t count = 100;
   while (!args.done()) {
     if (args.accept("count", 1))
       count = args.readInteger(1, maxCount, errors::countOptionNotPositive);
     else if (args.accept("justid"))
-      terms.justId = true;
+      options.justId = true;
     else
       args.fail(errors::syntax);
   }
@@ -149,8 +154,8 @@ Status xautoclaim(Call& call) {
   stream.countAsRead();
   if (!stream) return stream.error();
   if (!stream->group(group)) return errors::noSuchKeyOrGroup(call, key, group);
-  ConsumerVisit visit(call, stream, group, consumer);
-  return sweepPending(call, visit, first, count, terms);
+  ConsumerSession session(call, stream, group, consumer);
+  return claimIdleEntries(call, session, first, count, options);
 }
 
 constexpr Command claimCommands[] = {

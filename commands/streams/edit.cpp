@@ -90,7 +90,7 @@ bool fitsInAnEntry(Words fields) noexcept {
   return bytes <= store::StreamEntries::largestEntry;
 }
 
-/// Where blocks end differs from server to server, so a trim leaves as the length that it came to.
+/// Block boundaries differ from server to server, so a trim is replicated as the resulting length.
 void replicateAdd(Call& call, const Stream& stream, bool trimmed, Bytes id, Words fields) {
   const store::IntegerText length(static_cast<std::int64_t>(stream.entries().size()));
   std::vector<Bytes> words;
@@ -151,7 +151,7 @@ Status xtrim(Call& call) {
   if (!stream) return stream.error();
   const std::size_t removed = stream->trim(*trim);
   if (removed > 0) {
-    stream.changed(xtrimEvent);
+    stream.changed(xtrimEvent, removed);
     call.replicateAs("XTRIM", key, "MAXLEN", stream->entries().size());
   }
   return call.reply.integer(removed);
@@ -167,7 +167,7 @@ Status xdel(Call& call) {
   std::size_t removed = 0;
   for (const Bytes id : ids)
     if (stream->remove(*parseId(id))) ++removed;
-  if (removed > 0) stream.changed(xdelEvent);
+  if (removed > 0) stream.changed(xdelEvent, removed);
   return call.reply.integer(removed);
 }
 
@@ -177,7 +177,7 @@ Status xsetid(Call& call) {
   const StreamId lastId = readId(args);
   std::optional<std::size_t> added;
   StreamId maxDeleted;
-  // Redis 7.0 lets the last ID go below a deleted one, so its logs have such streams.
+  // Redis 7.0 lets the last ID go below a deleted one, so its AOFs have such streams.
   const bool mayBeBelowDeleted = call.environment().replaying;
   while (!args.done()) {
     if (args.accept("entriesadded", 1)) {

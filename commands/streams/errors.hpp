@@ -39,7 +39,7 @@ inline constexpr Error xsetidCountTooSmall{
     "ERR The entries_added specified in XSETID is smaller than the target stream length"};
 
 inline constexpr Error xreadUnbalanced{
-    "ERR Unbalanced 'xread' list of streams: for each stream key an ID or '$' must be specified."};
+    "ERR Unbalanced 'xread' list of streams: for each stream key an ID, '+', or '$' must be specified."};
 inline constexpr Error xreadWithGroup{
     "ERR The GROUP option is only supported by XREADGROUP. You called XREAD instead."};
 inline constexpr Error xreadWithNoAck{

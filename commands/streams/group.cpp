@@ -1,8 +1,10 @@
 // XGROUP: managing a stream's groups and their consumers.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "commands/core/call.hpp"
 #include "commands/streams/errors.hpp"
@@ -20,7 +22,7 @@ using store::Stream;
 struct PositionOptions {
   std::optional<std::int64_t> entriesRead;
   bool makesStream = false;
-  /// There are more words than giving each option once takes.
+  /// More words follow than the options can account for.
   bool tooMany = false;
 };
 
@@ -38,6 +40,23 @@ PositionOptions readPositionOptions(Call& call, bool mayMakeStream) {
     }
   }
   return options;
+}
+
+/// A group cannot be set to have read more entries than were ever added.
+store::ReadPosition positionAt(const Stream& stream, StreamId id, std::optional<std::int64_t> entriesRead) {
+  if (entriesRead) entriesRead = std::min(*entriesRead, stream.history().entriesAdded);
+  return {id, entriesRead};
+}
+
+/// Redis 7.0 would not cap the count by itself.
+void replicateIfCapped(Call& call, const PositionOptions& options, const store::ReadPosition& position) {
+  if (position.entriesRead == options.entriesRead || !call.replicating()) return;
+  const Words request = call.args.request().words();
+  const store::IntegerText count(*position.entriesRead);
+  std::vector<Bytes> words{"XGROUP",   request[1],    request[2],  request[3],
+                           request[4], "ENTRIESREAD", count.view()};
+  if (options.makesStream) words.emplace_back("MKSTREAM");
+  call.replicate(words);
 }
 
 Status requireGroup(const Call& call, store::WriteHandle<Stream>& stream, Bytes name) {
@@ -59,13 +78,15 @@ Status createGroup(Call& call) {
   if (options.tooMany) return call.misusedSubcommand();
   const auto id = from == "$" ? stream->history().lastId : parseId(from);
   if (!id) return errors::invalidStreamId;
-  if (!stream->addGroup(name, {*id, options.entriesRead})) return errors::xgroupNameTaken;
+  const store::ReadPosition position = positionAt(*stream, *id, options.entriesRead);
+  if (!stream->addGroup(name, position)) return errors::xgroupNameTaken;
 
   if (existed)
     stream.changedUnseen();
   else
     stream.changed();
   stream.announce(createGroupEvent);
+  replicateIfCapped(call, options, position);
   return call.reply.ok();
 }
 
@@ -80,9 +101,11 @@ Status setGroupId(Call& call) {
   const auto id = to == "$" ? stream->history().lastId : parseIdOrExtreme(to);
   if (!id) return errors::invalidStreamId;
 
-  stream->group(name)->position = {*id, options.entriesRead};
+  const store::ReadPosition position = positionAt(*stream, *id, options.entriesRead);
+  stream->group(name)->position = position;
   stream.changedUnseen();
   stream.announce(moveGroupEvent);
+  replicateIfCapped(call, options, position);
   return call.reply.ok();
 }
 

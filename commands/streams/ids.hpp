@@ -6,14 +6,14 @@
 #include "commands/core/arguments.hpp"
 #include "store/types/stream/id.hpp"
 
-/// The ways that clients spell the ID of an entry.
+/// Parsing entry IDs and ranges from arguments.
 namespace dictum::commands::streams {
 
 using store::IdRange;
 using store::IdText;
 using store::StreamId;
 
-/// `millis-sequence`, or `millis` alone for the first of that time.
+/// `millis-sequence`, or `millis` alone for `millis-0`.
 std::optional<StreamId> parseId(Bytes text) noexcept;
 /// The same, or `-` and `+` for the least and the greatest.
 std::optional<StreamId> parseIdOrExtreme(Bytes text) noexcept;

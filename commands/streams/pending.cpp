@@ -1,4 +1,4 @@
-// Listing and acknowledging the entries that a group has delivered.
+// XPENDING and XACK: listing and acknowledging the entries that a group has delivered.
 
 #include <algorithm>
 #include <cstddef>
@@ -31,7 +31,7 @@ Status xack(Call& call) {
   std::size_t acknowledged = 0;
   for (const Bytes id : ids)
     if (group->acknowledge(*parseId(id))) ++acknowledged;
-  if (acknowledged > 0) stream.changedUnseen();
+  if (acknowledged > 0) stream.changedUnseen(acknowledged);
   return call.reply.integer(acknowledged);
 }
 
@@ -42,7 +42,7 @@ struct PendingQuery {
   std::optional<Bytes> consumer;
 };
 
-/// As in Redis, words behind the consumer's name are ignored, up to a point.
+/// As in Redis, up to two words after the consumer's name are ignored.
 PendingQuery readPendingQuery(Arguments& args) {
   PendingQuery query;
   if (args.remaining() < 3 || args.remaining() > 6) args.fail(errors::syntax);

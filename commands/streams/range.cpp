@@ -1,4 +1,4 @@
-// Looking at the entries of one stream.
+// XLEN, XRANGE and XREVRANGE.
 
 #include <algorithm>
 #include <cstddef>

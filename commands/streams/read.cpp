@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "commands/core/call.hpp"
-#include "commands/streams/consumer_visit.hpp"
+#include "commands/streams/consumer_session.hpp"
 #include "commands/streams/errors.hpp"
 #include "commands/streams/ids.hpp"
 #include "commands/streams/replies.hpp"
@@ -77,7 +77,7 @@ void findStreamKeys(Words words, std::vector<std::size_t>& positions) {
 }
 
 /// Finds what is wrong with any key or ID before the first stream is read.
-Status checkSources(Call& call, const ReadRequest& request) {
+Status checkKeysAndIds(Call& call, const ReadRequest& request) {
   for (std::size_t at = 0; at < request.keys.size(); ++at) {
     const auto stream = call.db.read<Stream>(request.keys[at]);
     if (!stream) return stream.error();
@@ -130,7 +130,7 @@ Status waitForEntries(Call& call, const ReadRequest& request) {
 Status xread(Call& call) {
   const ReadRequest request = parseRead(call.args, call.now(), false);
   if (call.args.failed()) return call.args.error();
-  if (const Status sources = checkSources(call, request); sources.failed()) return sources;
+  if (const Status checked = checkKeysAndIds(call, request); checked.failed()) return checked;
 
   const bool served = replyByKey(call.reply, request.keys, [&](std::size_t at) {
     if (request.ids[at] == "$") return false;
@@ -143,26 +143,27 @@ Status xread(Call& call) {
 }
 
 /// Writes the entries that the group has not had yet, and returns how many.
-std::size_t deliverNew(Call& call, ConsumerVisit& visit, const ReadRequest& request) {
-  const Stream& stream = visit.stream();
-  store::ReadPosition position = visit.group().position;
+std::size_t deliverNew(Call& call, ConsumerSession& session, const ReadRequest& request) {
+  const Stream& stream = session.stream();
+  store::ReadPosition position = session.group().position;
   const IdRange range = IdRange::after(position.lastDelivered);
   const std::size_t count = stream.entries().forEach(range, request.limit, [&](const StreamEntry& entry) {
     writeEntry(call.reply, entry);
     stream.advance(position, entry.id());
-    if (!request.noAck) visit.take(entry.id(), call.now(), 1);
+    if (!request.noAck) session.take(entry.id(), call.now(), 1);
   });
-  if (count > 0) visit.moveGroup(position);
+  if (count > 0) session.moveGroup(position);
+  session.countChanges(count > 0 ? 1 : 0);
   return count;
 }
 
 /// Writes the consumer's pending entries from `first` on, and returns how many. A deleted one has no fields.
-std::size_t deliverAgain(Call& call, ConsumerVisit& visit, StreamId first, std::size_t limit) {
+std::size_t deliverHistory(Call& call, ConsumerSession& session, StreamId first, std::size_t limit) {
   std::size_t count = 0;
-  visit.consumer().pending().forEachFrom(first, [&](StreamId id) {
-    if (const auto entry = visit.stream().entries().find(id)) {
+  session.consumer().pending().forEachFrom(first, [&](StreamId id) {
+    if (const auto entry = session.stream().entries().find(id)) {
       writeEntry(call.reply, *entry);
-      visit.redeliver(id);
+      session.redeliver(id);
     } else {
       call.reply.array(2);
       writeId(call.reply, id);
@@ -173,7 +174,7 @@ std::size_t deliverAgain(Call& call, ConsumerVisit& visit, StreamId first, std::
   return count;
 }
 
-/// An entry goes to one consumer, so the others that wait in its group are spared running again.
+/// An entry goes to only one consumer, so the other requests that wait in its group need not run again.
 Status waitInGroup(Call& call, const ReadRequest& request, Bytes groupName) {
   const auto hasReadAll = [&database = call.db, name = std::string(groupName)](Key key) {
     const auto stream = database.peek<Stream>(key);
@@ -190,18 +191,18 @@ Status waitInGroup(Call& call, const ReadRequest& request, Bytes groupName) {
 Status xreadgroup(Call& call) {
   const ReadRequest request = parseRead(call.args, call.now(), true);
   if (call.args.failed()) return call.args.error();
-  if (const Status sources = checkSources(call, request); sources.failed()) return sources;
+  if (const Status checked = checkKeysAndIds(call, request); checked.failed()) return checked;
 
   const bool served = replyByKey(call.reply, request.keys, [&](std::size_t at) {
     auto stream = call.db.write<Stream>(request.keys[at]);
-    ConsumerVisit visit(call, stream, *request.group, request.consumer);
+    ConsumerSession session(call, stream, *request.group, request.consumer);
     // The greatest ID, which nothing can follow, is another way to say `>`.
-    const auto again = request.ids[at] == ">" ? std::nullopt : parseId(request.ids[at])->next();
+    const auto historyFrom = request.ids[at] == ">" ? std::nullopt : parseId(request.ids[at])->next();
     const auto start = call.reply.mark();
-    const std::size_t count =
-        again ? deliverAgain(call, visit, *again, request.limit) : deliverNew(call, visit, request);
+    const std::size_t count = historyFrom ? deliverHistory(call, session, *historyFrom, request.limit)
+                                          : deliverNew(call, session, request);
     call.reply.arrayFrom(start, count);
-    return again || count > 0;
+    return historyFrom || count > 0;
   });
   if (served) return {};
   return request.blocks ? waitInGroup(call, request, *request.group) : call.reply.nullArray();

@@ -31,7 +31,8 @@ using StreamFields = std::span<const std::string_view>;
 ///
 /// The allocator's size classes are up to a quarter apart, and a few long entries seldom fill one. So a block
 /// that is complete may be *split*: its front fills the class below, and the rest has a small allocation of
-/// its own. Offsets run on across the seam. A change joins the two again.
+/// its own. The *seam* is the offset where the second piece starts; offsets continue across it. A change
+/// joins the two pieces again.
 class StreamBlock {
  public:
   /// The unused pages of a larger allocation are never touched, and its entries are too long to copy.
@@ -49,7 +50,7 @@ class StreamBlock {
   std::size_t size() const noexcept { return head_->size; }
   std::size_t bytes() const noexcept { return head_->end; }
   std::size_t memoryUsage() const noexcept;
-  /// That entry may have been erased.
+  /// The ID of the newest entry that was added, which may have been erased since.
   StreamId lastAppended() const noexcept { return lastAppended_; }
 
   /// The offsets of the first entry and past the last.
@@ -99,7 +100,7 @@ class StreamBlock {
     /// The offset at which they start. Only the body of an entry may reach across it.
     std::size_t seam;
   };
-  /// An entry as it would lie without a seam.
+  /// An entry as it would be stored in a block that is not split.
   struct Packed {
     StreamId id;
     const char* sharedNames;

@@ -1,5 +1,6 @@
 #include "store/types/stream/consumer_group.hpp"
 
+#include <cassert>
 #include <utility>
 
 namespace dictum::store {
@@ -29,6 +30,7 @@ Consumer* ConsumerGroup::consumer(std::string_view name) noexcept {
 }
 
 Consumer& ConsumerGroup::addConsumer(std::string_view name, Millis now) {
+  assert(consumer(name) == nullptr);
   nameBytes_ += name.size();
   // A consumer's name, which alone decides its place in the set, cannot be changed.
   return const_cast<Consumer&>(*consumers_.emplace(name, now).first);
@@ -44,6 +46,7 @@ void ConsumerGroup::removeConsumer(const Consumer& consumer) {
 }
 
 void ConsumerGroup::assign(const PendingEntry& entry) {
+  assert(entry.owner == consumer(entry.owner->name()));
   PendingEntry* known = pending_.find(entry.id);
   if (!known || known->owner != entry.owner) {
     if (known) known->owner->pending_.erase(entry.id);

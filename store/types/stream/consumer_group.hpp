@@ -23,7 +23,7 @@ class Consumer {
 
   /// When it last tried to read or claim.
   Millis seenAt;
-  /// When it last came to own an entry; -1 if it never has.
+  /// When it last read or claimed an entry; -1 if it never has.
   Millis activeAt = -1;
 
  private:
@@ -47,11 +47,13 @@ struct PendingEntry {
 /// How far a group has read.
 struct ReadPosition {
   StreamId lastDelivered;
-  /// How many of all the entries ever added lie up to there, if that is known.
+  /// How many of all the entries ever added have an ID up to `lastDelivered`, if that is known.
   std::optional<std::int64_t> entriesRead;
 };
 
-/// Consumers that share out the entries of a stream. Each pending entry belongs to exactly one of them.
+/// A consumer group: its position in the stream, its consumers, and its pending entries list (PEL).
+///
+/// Invariant: a consumer's `pending()` has exactly the IDs of the group's pending entries that it owns.
 class ConsumerGroup {
  public:
   struct ByName {
@@ -78,7 +80,7 @@ class ConsumerGroup {
   Consumer* consumer(std::string_view name) noexcept;
   /// The name must be new.
   Consumer& addConsumer(std::string_view name, Millis now);
-  /// Its pending entries go with it.
+  /// Also removes its pending entries.
   void removeConsumer(const Consumer& consumer);
 
   /// Makes an entry pending, or replaces what was known of it. Its owner must be of this group.
@@ -94,7 +96,7 @@ class ConsumerGroup {
   std::size_t nameBytes_ = 0;
 };
 
-/// What an item of a `std::map` or `std::set` takes: itself, three links and a colour.
+/// The bytes that an item of a `std::map` or `std::set` takes: itself, three links and a colour.
 template <class Tree>
 inline constexpr std::size_t treeNodeSize = sizeof(typename Tree::value_type) + 4 * sizeof(void*);
 

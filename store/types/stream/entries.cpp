@@ -1,6 +1,7 @@
 #include "store/types/stream/entries.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cstdint>
 #include <utility>
 
@@ -65,6 +66,7 @@ void StreamEntries::append(StreamId id, StreamFields fields, const Limits& limit
 }
 
 void StreamEntries::append(StreamBlock block) {
+  assert(block.size() > 0 && (empty() || block.lastAppended() > blocks_.back().lastAppended()));
   block.shrink();
   size_ += block.size();
   appendedToTail_ = block.size();
@@ -80,11 +82,11 @@ bool StreamEntries::erase(StreamId id) {
 std::size_t StreamEntries::trim(const StreamTrim& trim) {
   const std::size_t before = size_;
   const std::size_t kept = trim.maxLength.value_or(0);
-  const auto lastToGo = trim.maxLength ? StreamId::max() : trim.minId.previous();
-  while (lastToGo && size_ > kept) {
+  const auto lastRemoved = trim.maxLength ? StreamId::max() : trim.minId.previous();
+  while (lastRemoved && size_ > kept) {
     StreamBlock& oldest = blocks_.front();
-    if (oldest.size() > size_ - kept || oldest.lastAppended() > *lastToGo) {
-      if (!trim.approximate) eraseFrom(oldest, {StreamId::min(), *lastToGo}, size_ - kept);
+    if (oldest.size() > size_ - kept || oldest.lastAppended() > *lastRemoved) {
+      if (!trim.approximate) eraseFrom(oldest, {StreamId::min(), *lastRemoved}, size_ - kept);
       break;
     }
     if (trim.approximate && before - size_ + oldest.size() > trim.limit) break;
@@ -114,6 +116,7 @@ std::size_t StreamEntries::eraseFrom(StreamBlock& block, IdRange range, std::siz
 void StreamEntries::drop(const StreamBlock& block) {
   // The block before the last was full, and stays so.
   if (&block == &blocks_.back()) appendedToTail_ = maxBlockEntries;
+  assert(size_ >= block.size());
   size_ -= block.size();
   blockBytes_ -= block.memoryUsage();
   blocks_.erase(block.lastAppended());

@@ -16,7 +16,7 @@ namespace dictum::store {
 
 inline constexpr std::size_t allEntries = std::numeric_limits<std::size_t>::max();
 
-/// Which of the oldest entries are to go: those past `maxLength`, or those before `minId`.
+/// Which of the oldest entries to remove: those in excess of `maxLength`, or else those below `minId`.
 struct StreamTrim {
   std::optional<std::size_t> maxLength;
   StreamId minId;
@@ -25,14 +25,19 @@ struct StreamTrim {
   std::size_t limit = allEntries;
 };
 
-/// The entries of a stream, in order.
+/// The entries of a stream, in blocks that are ordered by ID.
+///
+/// Invariants:
+/// - No block is empty.
+/// - Every ID in a block is above the `lastAppended` of the block before it.
+/// - `size()` is the sum of the blocks' sizes.
 class StreamEntries {
  public:
   using Blocks = IdIndex<StreamBlock, &StreamBlock::lastAppended>;
 
   /// The most that the names and values of one entry may add up to.
   static constexpr std::size_t largestEntry = std::size_t{1} << 30;
-  /// Where a block ends whatever the options say, so that no search or erasure within it takes long.
+  /// Hard limits on a block, whatever the options say, so that no search or erasure within it takes long.
   static constexpr std::size_t maxBlockBytes = std::size_t{1} << 20;
   static constexpr std::size_t maxBlockEntries = 65'535;
 
@@ -88,7 +93,7 @@ class StreamEntries {
 
   /// `id` must be greater than any that is there.
   void append(StreamId id, StreamFields fields, const Limits& limits);
-  /// Takes over a block as it is. It must have entries, all behind those that were ever appended.
+  /// Adds a whole block. It must have entries, all with greater IDs than any appended so far.
   void append(StreamBlock block);
   /// Returns whether the entry was there.
   bool erase(StreamId id);
@@ -102,7 +107,6 @@ class StreamEntries {
   std::size_t eraseFrom(StreamBlock& block, IdRange range, std::size_t limit);
   void drop(const StreamBlock& block);
 
-  /// None is empty.
   Blocks blocks_;
   std::size_t size_ = 0;
   std::size_t blockBytes_ = 0;

@@ -13,7 +13,7 @@ namespace dictum::store {
 /// A view of one entry, valid until its stream's entries next change.
 class StreamEntry {
  public:
-  /// `rest` is the end of a body that lies in two pieces. No seam may run through its number of fields.
+  /// `rest` is the second piece of a body in a split block. The number of fields must be whole in `body`.
   StreamEntry(StreamId id, const char* sharedNames, std::string_view body,
               std::string_view rest = {}) noexcept
       : id_(id), sharedNames_(sharedNames), body_(body), rest_(rest) {}

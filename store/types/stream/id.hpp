@@ -10,14 +10,14 @@
 
 namespace dictum::store {
 
-/// What names an entry of a stream, and orders it: a time, and a number among the entries of that time.
+/// The ID of a stream entry: a time in milliseconds, and a sequence number within that millisecond.
 struct StreamId {
   static constexpr std::uint64_t maxPart = std::numeric_limits<std::uint64_t>::max();
 
   static constexpr StreamId min() noexcept { return {}; }
   static constexpr StreamId max() noexcept { return {maxPart, maxPart}; }
 
-  /// These two give nothing at the end of the range.
+  /// These two return nothing at `max()` and `min()`.
   constexpr std::optional<StreamId> next() const noexcept {
     if (*this == max()) return std::nullopt;
     return sequence == maxPart ? StreamId{millis + 1, 0} : StreamId{millis, sequence + 1};
@@ -33,7 +33,7 @@ struct StreamId {
   std::uint64_t sequence = 0;
 };
 
-/// Both ends belong to it.
+/// A range of IDs that includes both ends.
 struct IdRange {
   StreamId first = StreamId::min();
   StreamId last = StreamId::max();

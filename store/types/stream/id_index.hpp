@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <functional>
@@ -14,11 +15,16 @@
 
 namespace dictum::store {
 
-/// Items in the order of their IDs, which `IdOf` gives and no two share.
+/// An ordered set of items, keyed by the stream ID that `IdOf` gives.
 ///
-/// They lie in sorted runs of a few KiB, so an item costs little more than its own bytes where a tree would
-/// add a node. Items that arrive in order, as most do, fill their runs to the brim. Inserting or erasing
-/// invalidates every pointer to an item. An item's ID may change in place as long as its rank does not.
+/// The items are kept in sorted vectors ("runs") of a few KiB, so an item costs little more than its own
+/// bytes where a tree would add a node. Items that arrive in order, as most do, fill their runs completely.
+/// Inserting or erasing invalidates every pointer to an item. An item's ID may change in place as long as
+/// that keeps the order.
+///
+/// Invariants:
+/// - IDs rise strictly, within each run and from run to run.
+/// - A run has from 1 to `longestRun` items.
 template <class Item, auto IdOf = std::identity{}>
 class IdIndex {
  public:
@@ -72,15 +78,18 @@ class IdIndex {
 
   /// Its ID must be new.
   void insert(Item item) {
+    assert(find(idOf(item)) == nullptr);
     const auto [run, at] = makeRoom(locate(idOf(item)));
     Run& items = runs_[run];
     if (items.size() == items.capacity()) items.reserve(capacityFor(items.size() + 1));
+    assert(items.size() < longestRun);
     items.insert(items.begin() + at, std::move(item));
     ++size_;
   }
 
   /// The item must be there.
   void erase(StreamId id) {
+    assert(find(id) != nullptr);
     const auto [run, at] = locate(id);
     runs_[run].erase(runs_[run].begin() + at);
     --size_;
@@ -112,7 +121,7 @@ class IdIndex {
     return {static_cast<std::size_t>(run - runs_.begin()), static_cast<std::size_t>(item - run->begin())};
   }
 
-  /// A place of the same rank in a run that is not full.
+  /// Where to insert an item that belongs at `place`. Splits a full run.
   Place makeRoom(Place place) {
     const auto [run, at] = place;
     if (at == 0 && run > 0 && runs_[run - 1].size() < longestRun) return {run - 1, runs_[run - 1].size()};
@@ -128,7 +137,7 @@ class IdIndex {
     return at <= half ? place : Place{run + 1, at - half};
   }
 
-  /// Keeps runs few and tight after one has lost an item.
+  /// Merges or shrinks a run that has lost an item, if it is now mostly empty.
   void compact(std::size_t run) {
     const auto fitTogether = [this](std::size_t left) {
       return left + 1 < runs_.size() && runs_[left].size() + runs_[left + 1].size() <= longestRun / 2;
@@ -155,7 +164,6 @@ class IdIndex {
     if (runs_.size() * 4 < runs_.capacity()) runs_.shrink_to_fit();
   }
 
-  /// None is empty.
   std::vector<Run> runs_;
   std::size_t size_ = 0;
 };

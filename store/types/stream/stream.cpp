@@ -1,6 +1,7 @@
 #include "store/types/stream/stream.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace dictum::store {
@@ -12,12 +13,31 @@ std::size_t Stream::Body::memoryUsage() const noexcept {
   return bytes;
 }
 
+std::size_t Stream::Body::digest() const noexcept {
+  std::size_t sum = 0;
+  const auto mix = [&sum](auto... numbers) {
+    ((sum = sum * 1'000'003 + static_cast<std::size_t>(numbers)), ...);
+  };
+  const auto& [lastId, maxDeletedId, added] = contents.history;
+  mix(size(), contents.groups.size(), lastId.millis, lastId.sequence, maxDeletedId.millis,
+      maxDeletedId.sequence, added);
+
+  int groupsToLookAt = 16;
+  for (const auto& [name, group] : contents.groups) {
+    const auto& [lastDelivered, entriesRead] = group.position;
+    mix(lastDelivered.millis, lastDelivered.sequence, entriesRead.value_or(-1), group.pending().size(),
+        group.consumers().size());
+    if (--groupsToLookAt == 0) break;
+  }
+  return sum;
+}
+
 const Stream::Contents& Stream::noContents() noexcept {
   static const Contents none;
   return none;
 }
 
-Stream::Contents& Stream::ownContents() {
+Stream::Contents& Stream::mutableContents() {
   if (!exists()) become(std::make_unique<Body>());
   return object<Body>()->contents;
 }
@@ -28,21 +48,30 @@ StreamId Stream::firstId() const noexcept {
 }
 
 void Stream::append(StreamId id, StreamFields fields) {
-  Contents& own = ownContents();
+  assert(id > history().lastId);
+  Contents& own = mutableContents();
   own.entries.append(id, fields, limits());
   own.history.lastId = id;
-  own.history.entriesAdded = countedOnceMore(own.history.entriesAdded);
+  own.history.entriesAdded = saturatingIncrement(own.history.entriesAdded);
 }
 
 bool Stream::remove(StreamId id) {
   if (!exists()) return false;
-  Contents& own = ownContents();
+  Contents& own = mutableContents();
   if (!own.entries.erase(id)) return false;
   own.history.maxDeletedId = std::max(own.history.maxDeletedId, id);
   return true;
 }
 
-std::size_t Stream::trim(const StreamTrim& trim) { return exists() ? ownContents().entries.trim(trim) : 0; }
+std::size_t Stream::trim(const StreamTrim& trim) {
+  return exists() ? mutableContents().entries.trim(trim) : 0;
+}
+
+void Stream::setHistory(const StreamHistory& history) {
+  assert(entries().empty() || history.lastId >= entries().last()->id());
+  assert(std::cmp_greater_equal(history.entriesAdded, entries().size()));
+  mutableContents().history = history;
+}
 
 const ConsumerGroup* Stream::group(std::string_view name) const noexcept {
   const auto found = groups().find(name);
@@ -54,43 +83,50 @@ ConsumerGroup* Stream::group(std::string_view name) noexcept {
 }
 
 ConsumerGroup* Stream::addGroup(std::string_view name, ReadPosition start) {
-  const auto [group, added] = ownContents().groups.try_emplace(std::string(name), start);
+  const auto [group, added] = mutableContents().groups.try_emplace(std::string(name), start);
   return added ? &group->second : nullptr;
 }
 
 bool Stream::removeGroup(std::string_view name) {
   const auto found = groups().find(name);
   if (found == groups().end()) return false;
-  ownContents().groups.erase(found);
+  mutableContents().groups.erase(found);
   return true;
 }
 
 void Stream::advance(ReadPosition& position, StreamId id) const noexcept {
-  const bool countHolds = position.entriesRead && !hasGapFrom(id);
-  position = {id, countHolds ? countedOnceMore(*position.entriesRead) : entriesAddedUpTo(id)};
+  assert(id > position.lastDelivered);
+  // Counting on is right only if no entry between the two IDs can have been trimmed or deleted.
+  const bool canCount =
+      position.entriesRead && position.lastDelivered >= firstId() && !hasDeletionFrom(position.lastDelivered);
+  position = {id, canCount ? saturatingIncrement(*position.entriesRead) : entriesAddedUpTo(id)};
 }
 
 std::optional<std::int64_t> Stream::lag(const ReadPosition& position) const noexcept {
-  const std::int64_t added = history().entriesAdded;
-  if (added == 0) return 0;
-  const bool countHolds = position.entriesRead && !hasGapFrom(position.lastDelivered);
-  const auto read = countHolds ? position.entriesRead : entriesAddedUpTo(position.lastDelivered);
-  return read ? std::optional(added - *read) : std::nullopt;
+  if (entries().empty()) return 0;
+  if (std::max(position.lastDelivered, history().maxDeletedId) < firstId())
+    return static_cast<std::int64_t>(entries().size());
+  const bool countIsValid = position.entriesRead && !hasDeletionFrom(position.lastDelivered);
+  const auto read = countIsValid ? position.entriesRead : entriesAddedUpTo(position.lastDelivered);
+  return read ? std::optional(history().entriesAdded - *read) : std::nullopt;
 }
 
-/// Whether an entry was deleted at or behind `id`, other than from before all that remain.
-bool Stream::hasGapFrom(StreamId id) const noexcept {
+bool Stream::hasDeletionFrom(StreamId id) const noexcept {
   const StreamId deleted = history().maxDeletedId;
-  return deleted != StreamId::min() && deleted >= id && !entries().empty() && deleted >= firstId();
+  return deleted != StreamId::min() && deleted >= id;
 }
 
 std::optional<std::int64_t> Stream::entriesAddedUpTo(StreamId id) const noexcept {
-  const StreamHistory& past = history();
-  if (id > past.lastId) return std::nullopt;
-  if (id == past.lastId || entries().empty()) return past.entriesAdded;
-  if (id > firstId() || hasGapFrom(StreamId::min())) return std::nullopt;
-  const std::int64_t trimmed = past.entriesAdded - static_cast<std::int64_t>(entries().size());
-  return id == firstId() ? trimmed + 1 : trimmed;
+  const auto& [lastId, maxDeletedId, added] = history();
+  if (added == 0) return 0;
+  if (id > lastId) return std::nullopt;
+  if (entries().empty()) return added;
+  if (id != StreamId::min() && id < maxDeletedId) return std::nullopt;
+  if (id == lastId) return added;
+  const StreamId first = firstId();
+  if (id > first || maxDeletedId >= first) return std::nullopt;
+  const std::int64_t removed = added - static_cast<std::int64_t>(entries().size());
+  return id == first ? removed + 1 : removed;
 }
 
 }  // namespace dictum::store

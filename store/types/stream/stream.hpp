@@ -18,20 +18,24 @@
 
 namespace dictum::store {
 
-/// What a stream remembers of its entries, even when they are gone.
+/// The IDs and the count that a stream keeps even when its entries are gone. XSETID sets them.
 struct StreamHistory {
   StreamId lastId;
-  /// Trimming does not count.
+  /// The greatest ID that XDEL or its like has removed. Trimming does not change it.
   StreamId maxDeletedId;
   std::int64_t entriesAdded = 0;
 };
 
 /// Clients may set a stream's counters to any value, so they stop at the largest.
-constexpr std::int64_t countedOnceMore(std::int64_t count) noexcept {
+constexpr std::int64_t saturatingIncrement(std::int64_t count) noexcept {
   return count < std::numeric_limits<std::int64_t>::max() ? count + 1 : count;
 }
 
-/// A log of entries with rising IDs, and the groups that read it. It stays when its last entry goes.
+/// Entries with rising IDs, and the consumer groups that read them. The key stays when it has no entry left.
+///
+/// Invariants:
+/// - No entry has an ID above `history().lastId`.
+/// - `history().entriesAdded` is at least the number of entries.
 class Stream : public TypedValue<Type::Stream> {
  public:
   using TypedValue::TypedValue;
@@ -50,15 +54,14 @@ class Stream : public TypedValue<Type::Stream> {
 
   /// `id` must be greater than the last ID.
   void append(StreamId id, StreamFields fields);
-  /// Takes over the entries of a block, which must all be behind the last ID. For loading: `setHistory` must
-  /// follow.
-  void append(StreamBlock block) { ownContents().entries.append(std::move(block)); }
+  /// For loading: adds a whole block, whose IDs must be greater than all so far. `setHistory` must follow.
+  void append(StreamBlock block) { mutableContents().entries.append(std::move(block)); }
   /// Returns whether the entry was there.
   bool remove(StreamId id);
   /// Returns how many entries it removed.
   std::size_t trim(const StreamTrim& trim);
-  /// Its last ID and its count must cover the entries that are there.
-  void setHistory(const StreamHistory& history) { ownContents().history = history; }
+  /// `history` must keep the invariants.
+  void setHistory(const StreamHistory& history);
 
   /// Null if there is none of that name.
   const ConsumerGroup* group(std::string_view name) const noexcept;
@@ -68,12 +71,12 @@ class Stream : public TypedValue<Type::Stream> {
   /// Returns whether the group was there.
   bool removeGroup(std::string_view name);
 
-  /// Moves a position on to `id`, which is that of the first entry behind it.
+  /// Moves a position to `id`, which must be the next entry after it, and updates its `entriesRead`.
   void advance(ReadPosition& position, StreamId id) const noexcept;
-  /// How many entries were added behind a position; nothing if deletions hide that.
+  /// How many entries a group at this position has yet to read; nothing if deletions make that unknown.
   std::optional<std::int64_t> lag(const ReadPosition& position) const noexcept;
-  /// How many of all the entries ever added lie up to `id`. Without counting, this is known only at the
-  /// stream's end and, if it has no gap, at its start.
+  /// How many of all the entries ever added have an ID up to `id`. This is known only at the stream's end
+  /// and, if no later entry has been deleted, at its start.
   std::optional<std::int64_t> entriesAddedUpTo(StreamId id) const noexcept;
 
  private:
@@ -88,8 +91,9 @@ class Stream : public TypedValue<Type::Stream> {
     explicit Body(const Body* original) : contents(original->contents) {}
 
     std::size_t size() const noexcept override { return contents.entries.size(); }
-    /// Takes a step for each group.
+    /// Takes time in proportion to the number of groups.
     std::size_t memoryUsage() const noexcept override;
+    std::size_t digest() const noexcept override;
     std::unique_ptr<Object> clone() const override { return std::make_unique<Body>(this); }
     std::string_view encoding() const noexcept override { return "stream"; }
     Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override {
@@ -102,9 +106,10 @@ class Stream : public TypedValue<Type::Stream> {
   static const Contents& noContents() noexcept;
   const Contents& contents() const noexcept { return exists() ? object<Body>()->contents : noContents(); }
   /// Creates a missing key.
-  Contents& ownContents();
+  Contents& mutableContents();
 
-  bool hasGapFrom(StreamId id) const noexcept;
+  /// Whether an entry with an ID of at least `id` has been deleted.
+  bool hasDeletionFrom(StreamId id) const noexcept;
 };
 
 }  // namespace dictum::store

@@ -1,3 +1,7 @@
+#include <cstdint>
+#include <utility>
+
+#include "commands/engine.hpp"
 #include "tests/support/command_test.hpp"
 
 namespace dictum::test {
@@ -10,7 +14,91 @@ class StreamGroups : public CommandTest {
   }
 
   Resp firstConsumer() { return run("XINFO CONSUMERS s g")[0]; }
+
+  /// The group's `entries-read` and `lag`.
+  Resp progress() {
+    const Resp group = run("XINFO GROUPS s")[0];
+    return Array{group.field("entries-read"), group.field("lag")};
+  }
 };
+
+TEST_F(StreamGroups, TrimmedEntriesAreNotPartOfTheLag) {
+  run("XREADGROUP GROUP g ann COUNT 1 STREAMS s >");
+  EXPECT_EQ(progress(), (Array{Integer(1), Integer(2)}));
+  run("XTRIM s MAXLEN 1");
+  EXPECT_EQ(progress(), (Array{Integer(1), Integer(1)}));
+  run("XREADGROUP GROUP g ann STREAMS s >");
+  EXPECT_EQ(progress(), (Array{Integer(3), Integer(0)}));
+}
+
+TEST_F(StreamGroups, EntriesDeletedFromTheStartAreNotPartOfTheLag) {
+  run("XREADGROUP GROUP g ann COUNT 1 STREAMS s >");
+  run("XDEL s 1 2");
+  EXPECT_EQ(progress(), (Array{Integer(1), Integer(1)}));
+  run("XREADGROUP GROUP g ann STREAMS s >");
+  EXPECT_EQ(progress(), (Array{Integer(3), Integer(0)}));
+}
+
+TEST_F(StreamGroups, ADeletionAheadOfTheGroupHidesTheLagUntilItReachesTheEnd) {
+  run("XADD s 4 f d");
+  run("XREADGROUP GROUP g ann COUNT 1 STREAMS s >");
+  run("XDEL s 2");
+  EXPECT_EQ(progress(), (Array{Integer(1), nil}));
+  run("XREADGROUP GROUP g ann COUNT 1 STREAMS s >");
+  EXPECT_EQ(progress(), (Array{nil, nil}));
+  run("XREADGROUP GROUP g ann STREAMS s >");
+  EXPECT_EQ(progress(), (Array{Integer(4), Integer(0)}));
+}
+
+TEST_F(StreamGroups, AnEmptiedStreamHasNoLag) {
+  run("XREADGROUP GROUP g ann COUNT 1 STREAMS s >");
+  run("XTRIM s MAXLEN 0");
+  EXPECT_EQ(progress(), (Array{Integer(1), Integer(0)}));
+}
+
+TEST_F(StreamGroups, EntriesReadIsCappedAtEntriesAddedWhenItIsSet) {
+  EXPECT_EQ(effectsOf("XGROUP SETID s g 2 ENTRIESREAD 9"), "XGROUP SETID s g 2 ENTRIESREAD 3");
+  EXPECT_EQ(progress(), (Array{Integer(3), Integer(0)}));
+  EXPECT_EQ(effectsOf("XGROUP CREATE t g 0 MKSTREAM ENTRIESREAD 9"),
+            "XGROUP CREATE t g 0 ENTRIESREAD 0 MKSTREAM");
+  run("XGROUP CREATECONSUMER s g ann");
+  EXPECT_EQ(effectsOf("XREADGROUP GROUP g ann NOACK STREAMS s >"),
+            "MULTI; XSETID s 3-0 ENTRIESADDED 4; XGROUP SETID s g 3-0 ENTRIESREAD 4; XSETID s 3-0 "
+            "ENTRIESADDED 3; EXEC");
+}
+
+TEST_F(StreamGroups, ChangesTowardsASaveAreCountedAsInRedis) {
+  const std::pair<const char*, std::uint64_t> steps[] = {{"XADD s 4 f d", 1},
+                                                         {"XADD s MAXLEN 4 5 f e", 1},
+                                                         {"XREADGROUP GROUP g ann COUNT 3 STREAMS s >", 2},
+                                                         {"XREADGROUP GROUP g ann STREAMS s 0", 0},
+                                                         {"XREADGROUP GROUP g ann STREAMS s >", 1},
+                                                         {"XREADGROUP GROUP g ann STREAMS s >", 0},
+                                                         {"XCLAIM s g bob 0 2 3", 3},
+                                                         {"XCLAIM s g bob 0 99", 0},
+                                                         {"XCLAIM s g bob 0 99 LASTID 10", 1},
+                                                         {"XCLAIM s g bob 0 2 LASTID 11", 1},
+                                                         {"XDEL s 2 3 99", 2},
+                                                         {"XAUTOCLAIM s g bob 0 -", 4},
+                                                         {"XACK s g 4 5 99", 2},
+                                                         {"XTRIM s MAXLEN 0", 2},
+                                                         {"XSETID s 20", 1},
+                                                         {"XGROUP SETID s g 0", 1},
+                                                         {"XGROUP DELCONSUMER s g bob", 1},
+                                                         {"XGROUP DESTROY s g", 1}};
+  const std::uint64_t& changes = engine().store().environment().counters.changes;
+  for (const auto& [line, expected] : steps) {
+    const std::uint64_t before = changes;
+    run(line);
+    EXPECT_EQ(changes - before, expected) << line;
+  }
+}
+
+TEST_F(StreamGroups, ReadingHistoryIsReplicatedThoughItIsNotCounted) {
+  run("XREADGROUP GROUP g ann COUNT 1 STREAMS s >");
+  EXPECT_EQ(effectsOf("XREADGROUP GROUP g ann STREAMS s 0"),
+            "XCLAIM s g ann 0 1-0 TIME 1700000000000 RETRYCOUNT 2 FORCE JUSTID");
+}
 
 TEST_F(StreamGroups, TryingCountsAsSeenAndGettingAsActive) {
   EXPECT_EQ(run("XCLAIM s g ann 0 1"), emptyArray);
@@ -39,11 +127,12 @@ TEST_F(StreamGroups, OnlyEntriesIdleLongEnoughAreClaimed) {
 }
 
 TEST_F(StreamGroups, CountersStopAtTheLargestInteger) {
-  run("XGROUP SETID s g 0 ENTRIESREAD 9223372036854775807");
+  run("XSETID s 3 ENTRIESADDED 9223372036854775807");
+  run("XGROUP SETID s g 1 ENTRIESREAD 9223372036854775807");
   run("XREADGROUP GROUP g ann STREAMS s >");
   EXPECT_EQ(run("XINFO GROUPS s")[0].field("entries-read"), Integer(9223372036854775807));
-  run("XCLAIM s g ann 0 1 RETRYCOUNT 9223372036854775807 IDLE -9223372036854775808");
-  run("XCLAIM s g ann 0 1");
+  run("XCLAIM s g ann 0 2 RETRYCOUNT 9223372036854775807 IDLE -9223372036854775808");
+  run("XCLAIM s g ann 0 2");
   EXPECT_EQ(run("XPENDING s g - + 1")[0][3], Integer(9223372036854775807));
 }
 

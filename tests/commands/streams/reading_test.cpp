@@ -95,9 +95,8 @@ TEST_F(StreamReads, NothingWaitsInATransactionOrForHistory) {
 }
 
 TEST_F(StreamReads, EachKeyNeedsAnId) {
-  EXPECT_EQ(
-      run("XREAD STREAMS a b 0"),
-      Error("ERR Unbalanced 'xread' list of streams: for each stream key an ID or '$' must be specified."));
+  EXPECT_EQ(run("XREAD STREAMS a b 0"), Error("ERR Unbalanced 'xread' list of streams: for each stream key "
+                                              "an ID, '+', or '$' must be specified."));
   EXPECT_EQ(run("XREADGROUP GROUP g c STREAMS a b 0"),
             Error("ERR Unbalanced 'xreadgroup' list of streams: for each stream key an ID or '>' must be "
                   "specified."));

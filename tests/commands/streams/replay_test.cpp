@@ -1,4 +1,4 @@
-// The forms in which Redis 7.0 logs and replicates its streams.
+// The forms in which Redis writes stream commands to its AOF and to its replicas.
 
 #include <initializer_list>
 #include <string_view>

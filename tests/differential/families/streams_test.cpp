@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "commands/engine.hpp"
 #include "store/keyspace/limits.hpp"
 #include "tests/differential/harness/contents.hpp"
 #include "tests/differential/harness/generator.hpp"
@@ -48,11 +49,13 @@ void forgiveDeliveryTimes(const Resp& dictum, Resp& redis) {
   }
 }
 
-/// Redis 7.0 keeps other times of a consumer than 7.2, and the index is each server's own affair.
+/// A consumer's times depend on the clock, and each server has its own kind of index.
 void comparableInfo(Exchange& exchange) {
   for (Resp* reply : {&exchange.dictum, &exchange.redis})
     dropItems(*reply,
               {"radix-tree-keys", "radix-tree-nodes", "idle", "inactive", "seen-time", "active-time"});
+  dropItems(exchange.redis, {"idmp-duration", "idmp-maxsize", "pids-tracked", "iids-tracked", "iids-added",
+                             "iids-duplicates", "nacked-count"});
   forgiveDeliveryTimes(exchange.dictum, exchange.redis);
 }
 
@@ -60,24 +63,9 @@ void comparablePending(Exchange& exchange) {
   if (exchange.request.size() > 3) forgivePendingTimes(exchange.dictum, exchange.redis, 2);
 }
 
-// Redis 7.0 creates a consumer only when it gets something.
-
-void createClaimer(Exchange& exchange) {
-  const Words& request = exchange.request;
-  exchange.oracle.runWords({"XGROUP", "CREATECONSUMER", request[1], request[2], request[3]});
-}
-
-void createReader(Exchange& exchange) {
-  const Words& request = exchange.request;
-  const std::size_t firstKey = indexOf(request, "STREAMS") + 1;
-  for (std::size_t at = firstKey; at < (firstKey + request.size()) / 2; ++at)
-    exchange.oracle.runWords({"XGROUP", "CREATECONSUMER", request[at], request[2], request[3]});
-}
-
 bool cannotCompare(const Words& request) {
   const std::string& name = request[0];
-  // Redis 7.0 words the error for a key without an ID differently.
-  if (name.starts_with("XREAD")) return (request.size() - indexOf(request, "STREAMS")) % 2 == 0;
+  if (name.starts_with("XREAD") && mentions(request, "+")) return true;
   // A damaged request may ask for so little idleness that it passes on Redis's clock alone.
   const std::size_t minIdle = name == "XPENDING" ? indexOf(request, "IDLE") + 1 : 4;
   return (name == "XPENDING" || name.ends_with("CLAIM")) && minIdle < request.size() &&
@@ -100,11 +88,7 @@ Scenario streamBasics() {
                      {"consumer", {"ann", "bob", ""}},
                      {"minIdle", {"0", "0", "-5", "1000000"}},
                      {"length", {"0", "3", "9", "15", "20", "30", "-1"}}},
-      .rules = {{"XINFO", comparableInfo},
-                {"XPENDING", comparablePending},
-                {"XREADGROUP", createReader},
-                {"XCLAIM", createClaimer},
-                {"XAUTOCLAIM", createClaimer}},
+      .rules = {{"XINFO", comparableInfo}, {"XPENDING", comparablePending}},
       .avoids = cannotCompare,
       .setup = {"SET text x", "XGROUP CREATE a g 0 MKSTREAM", "XGROUP CREATE b g $ MKSTREAM"},
       .requests = 2000,
@@ -126,19 +110,16 @@ Scenario streamEntries() {
       "XLEN <key>",
       "XDEL <key> {<id>}",
       "XTRIM <key> {MAXLEN [=] <length>|MINID [=] <id>|LIMIT <count>}",
-      "XSETID (b|k|text|missing) (7|8-1|x) [ENTRIESADDED (<length>|100)] [MAXDELETEDID (<id>|9)]",
+      "XSETID (b|k|text|missing) (7|8-1|<id>) [ENTRIESADDED (<length>|100)] [MAXDELETEDID (<id>|9)]",
       "XREAD [COUNT <count>] STREAMS (<key> (<id>|$|>)|<key> <key> (<id>|$) <id>)",
       "XREAD (NOACK|GROUP g c|BLOCK -1|BLOCK x|COUNT 1) STREAMS text 0",
       "XINFO STREAM <key> [FULL [COUNT <count>]]",
       "XINFO GROUPS <key>"};
-  // Redis 7.0 lets the last ID go back behind a deleted one, the greatest of which is 7-0 here. A
-  // damaged BLOCK might wait.
+  // A damaged BLOCK might wait.
   scenario.avoids = [](const Words& request) {
-    const bool setsIdBack = request[0] == "XSETID" && request.size() > 2 && request[2] != "7" &&
-                            request[2] != "8-1" && request[2] != "x";
     const bool mayWait =
         indexOf(request, "BLOCK") < request.size() && indexOf(request, "text") == request.size();
-    return setsIdBack || mayWait || cannotCompare(request);
+    return mayWait || cannotCompare(request);
   };
   return scenario;
 }
@@ -198,6 +179,28 @@ const SoakedFamily soakedStreams(allStreamWrites);
 TEST(Differential, StreamEntries) { compareWithRedis(streamEntries()); }
 TEST(Differential, StreamTrims) { compareWithRedis(approximateTrims()); }
 TEST(Differential, StreamGroups) { compareWithRedis(streamGroups()); }
+
+TEST(Differential, StreamChangeCounts) {
+  const Server redisServer({}, Server::Kind::Redis);
+  auto redis = redisServer.connect();
+  LocalEngine engine;
+  LocalClient dictum = engine.connect();
+  const auto redisChanges = [&] {
+    const std::string info = redis.run("INFO persistence").text;
+    const std::string_view field = "rdb_changes_since_last_save:";
+    return std::stoull(info.substr(info.find(field) + field.size()));
+  };
+  const Scenario scenario = streamGroups();
+  Generator generator(scenario, 0);
+  for (std::size_t sent = 0; sent < 1000; ++sent) {
+    const Words request =
+        sent < scenario.setup.size() ? generator.expand(scenario.setup[sent]) : generator.next();
+    dictum.runWords(request);
+    redis.runWords(request);
+    ASSERT_EQ(engine.engine().store().environment().counters.changes, redisChanges()) << Bulks(request);
+  }
+}
+
 TEST(Effects, Streams) { checkEffects(allStreamWrites()); }
 TEST(Replication, Streams) { checkReplication(allStreamWrites()); }
 
