@@ -3,6 +3,7 @@
 #include "commands/access/access.hpp"
 #include "commands/bitmaps/bitmaps.hpp"
 #include "commands/client/client_commands.hpp"
+#include "commands/cluster/cluster.hpp"
 #include "commands/connection/connection.hpp"
 #include "commands/diagnostics/diagnostics.hpp"
 #include "commands/geo/geo.hpp"
@@ -11,6 +12,7 @@
 #include "commands/introspection/introspection.hpp"
 #include "commands/keys/keys.hpp"
 #include "commands/lists/lists.hpp"
+#include "commands/modules/modules.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "commands/scripting/scripting.hpp"
 #include "commands/sets/sets.hpp"
@@ -58,6 +60,8 @@ Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t 
   addGeoCommands(table_);
   addSortCommands(table_);
   addStreamCommands(table_);
+  addClusterCommands(table_);
+  addModuleCommands(table_);
   addIntrospectionCommands(table_);
 }
 
