@@ -69,4 +69,11 @@ std::size_t Scripting::memoryUsage() const noexcept {
   return parts_->scripts.memoryUsage() + parts_->libraries.memoryUsage();
 }
 
+Scripting::Memory Scripting::memory() const noexcept {
+  return {.evalVm = parts_->scripts.memoryUsage(),
+          .functionsVm = parts_->libraries.memoryUsage(),
+          .evalCache = parts_->scripts.cacheBytes(),
+          .functionsCache = parts_->libraries.cacheBytes()};
+}
+
 }  // namespace dictum::commands

@@ -36,6 +36,17 @@ class Scripting {
   /// The bytes that Lua holds.
   std::size_t memoryUsage() const noexcept;
 
+  /// In bytes.
+  struct Memory {
+    /// What Lua holds for scripts, and for functions.
+    std::size_t evalVm;
+    std::size_t functionsVm;
+    /// What is kept outside Lua for them, such as their sources.
+    std::size_t evalCache;
+    std::size_t functionsCache;
+  };
+  Memory memory() const noexcept;
+
  private:
   struct Parts;
 

@@ -66,6 +66,7 @@ Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view so
   if (!Sandbox::compile(lua, source, "@user_script"))
     return call.error("ERR Error compiling script (new function): ", textAt(lua, -1));
   script.reference = luaL_ref(lua, LUA_REGISTRYINDEX);
+  cacheBytes_ += sizeof script + 2 * script.name.size();
   scripts_.insert(digest.view(), std::move(script));
   return {};
 }
@@ -113,6 +114,7 @@ Status ScriptCommands::flush(Call& call) {
   if (!call.args.accept("async")) call.args.accept("sync");
   if (!call.args.done()) return errors::scriptFlushOption;
   scripts_.clear();
+  cacheBytes_ = 0;
   sandbox_.reset();
   return call.reply.ok();
 }

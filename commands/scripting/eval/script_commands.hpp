@@ -18,6 +18,9 @@ class ScriptCommands {
   std::size_t size() const noexcept { return scripts_.size(); }
   std::size_t memoryUsage() const noexcept { return sandbox_ ? sandbox_->memoryUsage() : 0; }
 
+  /// What the cached scripts take outside Lua.
+  std::size_t cacheBytes() const noexcept { return cacheBytes_; }
+
   /// What a script declares. One that has a faulty shebang, or is not in the cache, declares nothing.
   static ScriptFlags flagsInSource(std::string_view source);
   ScriptFlags flagsOfCached(std::string_view name);
@@ -39,6 +42,7 @@ class ScriptCommands {
   /// Made for the first script.
   std::optional<Sandbox> sandbox_;
   Map<std::string, Script> scripts_;
+  std::size_t cacheBytes_ = 0;
 };
 
 }  // namespace dictum::commands::scripting

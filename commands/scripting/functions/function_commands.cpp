@@ -1,6 +1,7 @@
 #include "commands/scripting/functions/function_commands.hpp"
 
 #include <optional>
+#include <vector>
 
 #include "commands/keys/errors.hpp"
 #include "commands/scripting/functions/errors.hpp"
@@ -122,6 +123,14 @@ Status FunctionCommands::restore(Call& call) {
   if (fault) return errorFor(*fault);
   if (const auto error = libraries_.addAll(sources, policy, originOf(call))) return call.error(*error);
   countChange(call);
+  if (call.replicating()) {
+    // The payload may be of a version that only some servers read.
+    const auto portable = store::rdb::dumpLibraries(sources);
+    const Words request = call.args.request().words();
+    std::vector<Bytes> effect(request.begin(), request.end());
+    effect[2] = portable.view();
+    call.replicate(effect);
+  }
   return call.reply.ok();
 }
 

@@ -155,4 +155,11 @@ std::size_t Libraries::functionCount() const noexcept {
   return count;
 }
 
+std::size_t Libraries::cacheBytes() const noexcept {
+  std::size_t bytes = 0;
+  for (const auto& [name, library] : libraries_)
+    bytes += sizeof library + name.size() + library.code.size() + library.functions.size() * sizeof(Function);
+  return bytes;
+}
+
 }  // namespace dictum::commands::scripting

@@ -55,6 +55,8 @@ class Libraries {
   /// Where the functions live. There is none until a library has been loaded.
   Sandbox& sandbox() noexcept { return loader_->sandbox(); }
   std::size_t memoryUsage() const noexcept { return loader_ ? loader_->memoryUsage() : 0; }
+  /// What the libraries take outside Lua.
+  std::size_t cacheBytes() const noexcept;
 
  private:
   /// Runs the code and puts its library among the `staged`, which the caller must commit or discard. No

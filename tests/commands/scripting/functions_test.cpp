@@ -80,4 +80,18 @@ TEST_F(Functions, CheckingLibrariesChangesNothing) {
   EXPECT_EQ(run("FCALL f 0"), Integer(2));
 }
 
+TEST_F(Functions, MemoryIsReportedApartFromThatOfScripts) {
+  const std::string comment = "--" + std::string(10'000, 'x') + '\n';
+  loadLibrary("one", comment + "redis.register_function('f', function() end)");
+  EXPECT_GT(scripting().memory().functionsCache, comment.size());
+  EXPECT_EQ(scripting().memory().evalVm + scripting().memory().evalCache, 0U);
+  run("FUNCTION FLUSH");
+  eval("return 1");
+  EXPECT_EQ(scripting().memory().functionsVm + scripting().memory().functionsCache, 0U);
+  EXPECT_EQ(scripting().memory().evalVm, scripting().memoryUsage());
+  EXPECT_GT(scripting().memory().evalCache, 0U);
+  run("SCRIPT FLUSH");
+  EXPECT_EQ(scripting().memory().evalCache, 0U);
+}
+
 }  // namespace dictum::test
