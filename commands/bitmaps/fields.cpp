@@ -60,8 +60,10 @@ void readSteps(Call& call, std::invocable<const Step&> auto visit) {
   }
 }
 
-/// Runs one step and replies to it. Returns whether it changed the bytes.
-bool perform(const Step& step, std::span<char> bytes, protocol::Reply& reply) {
+enum class Written : std::uint8_t { Nothing, SameValue, NewValue };
+
+/// Runs one step and replies to it.
+Written perform(const Step& step, std::span<char> bytes, protocol::Reply& reply) {
   const std::int64_t old = step.field.read({bytes.data(), bytes.size()});
   std::optional<std::int64_t> value = old;
   if (step.action == Action::Set) value = step.field.type.fit(step.operand, step.overflow);
@@ -71,9 +73,10 @@ bool perform(const Step& step, std::span<char> bytes, protocol::Reply& reply) {
     reply.integer(step.action == Action::Set ? old : *value);
   else
     reply.null();
-  if (!value || *value == old) return false;
+  if (!value || step.action == Action::Get) return Written::Nothing;
+  if (*value == old) return Written::SameValue;
   step.field.write(bytes, *value);
-  return true;
+  return Written::NewValue;
 }
 
 Status bitfield(Call& call) {
@@ -103,11 +106,15 @@ Status bitfield(Call& call) {
   auto string = call.db.write<String>(key);
   if (!string) return string.error();
 
-  bool changed = writtenSize > string->size();
+  const bool grows = writtenSize > string->size();
   const std::span<char> bytes = string->edit(writtenSize);
   call.reply.array(count);
-  readSteps(call, [&](const Step& step) { changed |= perform(step, bytes, call.reply); });
-  if (changed) string.changed(setbitEvent);
+  std::size_t changes = 0;
+  readSteps(call, [&](const Step& step) {
+    const Written written = perform(step, bytes, call.reply);
+    if (written == Written::NewValue || (grows && written == Written::SameValue)) ++changes;
+  });
+  if (grows || changes > 0) string.changed(setbitEvent, changes);
   return {};
 }
 

@@ -7,11 +7,12 @@
 #include <optional>
 #include <vector>
 
-#include "commands/collections/store_form.hpp"
+#include "commands/collections/result_effect.hpp"
 #include "commands/core/call.hpp"
 #include "commands/geo/measures.hpp"
 #include "commands/geo/query.hpp"
 #include "commands/geo/rows.hpp"
+#include "commands/sorted_sets/replicate_members.hpp"
 #include "store/types/geo/geohash.hpp"
 
 namespace dictum::commands::geo {
@@ -24,7 +25,7 @@ using store::geo::Match;
 constexpr store::Event searchStoreEvent{store::EventClass::SortedSet, "geosearchstore"};
 constexpr store::Event radiusStoreEvent{store::EventClass::SortedSet, "georadiusstore"};
 
-/// Members that are equally far are in the order of the set, so that replicas cut at the same one.
+/// Members that are equally far are in the order of the set.
 void keepFirst(std::vector<Match>& matches, std::size_t count, Order order) {
   const auto before = [&](const Match& left, const Match& right) {
     if (left.distance != right.distance)
@@ -62,7 +63,9 @@ Status storeMatches(Call& call, const Query& query, std::span<const Match> match
   if (!matches.empty()) result.reserve(matches.size());
   for (const Match& match : matches)
     result.set(match.member, query.storesDistance ? match.distance / query.unit : match.score);
-  return storeAndCount(call, *query.destination, result, event);
+  // Servers differ in which members COUNT keeps, at the edges of the map, and in how distances round.
+  sorted_sets::replicateMembers(call, *query.destination, result);
+  return storeAndCountEach(call, *query.destination, result, event);
 }
 
 Status search(Call& call, Form form, std::optional<Key> destination = std::nullopt) {

@@ -32,10 +32,11 @@ Status pfadd(Call& call) {
   auto counter = call.db.write<HyperLogLog>(call.args.read<Key>());
   if (const Status status = checkWhole(counter); status.failed()) return status;
 
-  bool changed = counter->create();
-  for (const Bytes element : call.args.rest().words()) changed |= counter->add(element);
-  if (changed) counter.changed(pfaddEvent);
-  return call.reply.integer(changed);
+  std::size_t changes = counter->create() ? 1 : 0;
+  for (const Bytes element : call.args.rest().words())
+    if (counter->add(element)) ++changes;
+  if (changes > 0) counter.changed(pfaddEvent, changes);
+  return call.reply.integer(changes > 0);
 }
 
 /// The cached count is a part of the string, so renewing it is a write that replicas must follow.

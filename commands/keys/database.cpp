@@ -20,18 +20,24 @@ store::Freeing readFlushMode(Arguments& args) {
   return atOnce ? store::Freeing::AtOnce : store::Freeing::InBackground;
 }
 
+/// Flushing an empty database counts as no change, yet a writable replica may have keys in it.
+Status finishFlush(Call& call) {
+  if (call.replicating()) call.replicate(call.args.request().words());
+  return call.reply.ok();
+}
+
 Status flushdb(Call& call) {
   const store::Freeing freeing = readFlushMode(call.args);
   if (call.args.failed()) return call.args.error();
   call.db.flush(freeing);
-  return call.reply.ok();
+  return finishFlush(call);
 }
 
 Status flushall(Call& call) {
   const store::Freeing freeing = readFlushMode(call.args);
   if (call.args.failed()) return call.args.error();
   call.store().flushAll(freeing);
-  return call.reply.ok();
+  return finishFlush(call);
 }
 
 Status swapdb(Call& call) {

@@ -29,7 +29,8 @@ Status renameKey(Call& call) {
   auto target = call.db.write(to);
   if (!Overwrites && target->exists()) return answer(false);
   putInPlace(target, source->take());
-  source.changed(renameFromEvent);
+  source.changedUncounted();
+  source.announce(renameFromEvent);
   target.announce(renameToEvent);
   return answer(true);
 }
@@ -45,7 +46,8 @@ Status moveKey(Call& call) {
   auto target = destination.write(key);
   if (target->exists()) return call.reply.integer(0);
   putInPlace(target, source->take());
-  source.changed(moveFromEvent);
+  source.changedUncounted();
+  source.announce(moveFromEvent);
   target.announce(moveToEvent);
   return call.reply.integer(1);
 }

@@ -74,9 +74,12 @@ Status ltrim(Call& call) {
   if (!list->exists()) return call.reply.ok();
 
   const auto kept = IndexRange::within(list->size(), start, stop);
+  const std::size_t removed = list->size() - kept.count;
   list->drop(left, kept.first);
   list->drop(right, list->size() - kept.count);
-  list.changed(ltrimEvent);
+  // As in Redis, subscribers and watchers hear even of a trim that removes nothing.
+  removed > 0 ? list.changed(removed) : list.changedUncounted();
+  list.announce(ltrimEvent);
   return call.reply.ok();
 }
 

@@ -58,7 +58,8 @@ Status moveFrom(Call& call, store::WriteHandle<List>& source, const Move& move) 
   });
   source->drop(move.from, 1);
   destination.changed(pushEvent(move.to));
-  source.changed(popEvent(move.from));
+  source.changedUncounted();
+  source.announce(popEvent(move.from));
   return {};
 }
 

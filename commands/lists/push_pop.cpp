@@ -20,8 +20,9 @@ Status push(Call& call) {
   if (!list) return list.error();
   if (!Creates && !list->exists()) return call.reply.integer(0);
 
-  for (const Bytes element : call.args.rest().words()) list->push(End, element);
-  list.changed(pushEvent(End));
+  const Words elements = call.args.rest().words();
+  for (const Bytes element : elements) list->push(End, element);
+  list.changed(pushEvent(End), elements.size());
   return call.reply.integer(list->size());
 }
 
@@ -29,7 +30,7 @@ Status push(Call& call) {
 void popToReply(Call& call, ListHandle& list, ListEnd end, std::size_t count) {
   list->forEach(end, 0, count, [&](Bytes element) { call.reply.bulk(element); });
   list->drop(end, count);
-  if (count != 0) list.changed(popEvent(end));
+  if (count != 0) list.changed(popEvent(end), count);
 }
 
 template <ListEnd End>

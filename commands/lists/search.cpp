@@ -45,7 +45,7 @@ Status lrem(Call& call) {
 
   const std::size_t removed =
       list->remove(element, count < 0 ? right : left, zeroAsUnlimited(magnitude(count)));
-  if (removed != 0) list.changed(lremEvent);
+  if (removed != 0) list.changed(lremEvent, removed);
   return call.reply.integer(removed);
 }
 

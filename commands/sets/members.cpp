@@ -23,7 +23,7 @@ Status sadd(Call& call) {
   std::size_t added = 0;
   for (const Name member : members)
     if (set->add(member)) ++added;
-  if (added > 0) set.changed(saddEvent);
+  if (added > 0) set.changed(saddEvent, added);
   return call.reply.integer(added);
 }
 
@@ -34,7 +34,7 @@ Status srem(Call& call) {
   std::size_t removed = 0;
   for (const Name member : call.args.rest())
     if (set->remove(member)) ++removed;
-  if (removed > 0) set.changed(sremEvent);
+  if (removed > 0) set.changed(sremEvent, removed);
   return call.reply.integer(removed);
 }
 

@@ -46,7 +46,7 @@ Status popMany(Call& call, Key key, std::size_t count) {
     for (std::size_t popped = 0; popped < count; popped += membersPerEffect)
       popBatch(call, *set, std::min(count - popped, membersPerEffect));
   }
-  set.changed(spopEvent);
+  set.changed(spopEvent, count);
   if (!set->exists()) set.announce(store::events::del);
   return {};
 }

@@ -45,6 +45,11 @@ std::optional<double> parseWeight(std::string_view text) {
   return weight;
 }
 
+/// For a text that `parseWeight` takes.
+bool isPlainDecimal(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789.-") == std::string_view::npos;
+}
+
 /// Equal weights go by their elements if `tiesByElement`, and otherwise stay in the order that they have.
 template <class Weight>
 Elements windowInOrder(std::vector<Weighted<Weight>>& items, const Options& options, bool tiesByElement) {
@@ -68,7 +73,8 @@ Elements windowInOrder(std::vector<Weighted<Weight>>& items, const Options& opti
 }
 
 /// `ordered` says whether the order that the elements come in means anything.
-Status sortElements(store::Database& database, Options& options, bool ordered, Elements& elements) {
+Status sortElements(store::Database& database, Options& options, bool ordered, Selection& selection) {
+  Elements& elements = selection.elements;
   const auto weightOf = [&](std::string_view element) {
     return options.by ? options.by->lookUp(database, element) : element;
   };
@@ -77,13 +83,16 @@ Status sortElements(store::Database& database, Options& options, bool ordered, E
     items.reserve(elements.size());
     for (std::string& element : elements) items.push_back({weightOf(element), &element});
     elements = windowInOrder(items, options, !ordered);
+    selection.sameEverywhere = !options.by;
     return {};
   }
   std::vector<Weighted<double>> items;
   items.reserve(elements.size());
   for (std::string& element : elements) {
-    const auto weight = parseWeight(weightOf(element).value_or("0"));
+    const std::string_view text = weightOf(element).value_or("0");
+    const auto weight = parseWeight(text);
     if (!weight) return errors::sortWeightNotDouble;
+    if (options.destination && !isPlainDecimal(text)) selection.sameEverywhere = false;
     items.push_back({*weight, &element});
   }
   elements = windowInOrder(items, options, true);
@@ -131,22 +140,24 @@ Elements elementsOf(const store::Set& set, const Options& options) {
 
 }  // namespace
 
-Status select(store::Database& database, Key key, Options& options, bool repeatable, Elements& selected) {
+Status select(store::Database& database, Key key, Options& options, SetOrder setOrder, Selection& selection) {
   const store::Entry* entry = database.read(key)->entry();
   if (!entry) return {};
 
   const store::Type type = entry->type();
-  if (type == store::Type::Set && !options.sorts && repeatable) {
+  if (type == store::Type::Set && !options.sorts && setOrder != SetOrder::MayShow) {
     options.sorts = options.alphabetic = true;
     options.by.reset();
   }
+  Elements& selected = selection.elements;
   switch (type) {
     case store::Type::List: selected = elementsOf(*database.peek<store::List>(key), options); break;
     case store::Type::Set: selected = elementsOf(*database.peek<store::Set>(key), options); break;
     case store::Type::SortedSet: selected = elementsOf(*database.peek<store::SortedSet>(key), options); break;
     default: return errors::wrongType;
   }
-  return options.sorts ? sortElements(database, options, type != store::Type::Set, selected) : Status();
+  const bool ordered = type != store::Type::Set || setOrder == SetOrder::BreaksTies;
+  return options.sorts ? sortElements(database, options, ordered, selection) : Status();
 }
 
 }  // namespace dictum::commands::sort

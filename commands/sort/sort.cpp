@@ -1,6 +1,6 @@
 #include "commands/sort/sort.hpp"
 
-#include "commands/collections/store_form.hpp"
+#include "commands/collections/result_effect.hpp"
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
 #include "commands/sort/options.hpp"
@@ -22,13 +22,25 @@ Status replyWith(Call& call, const Elements& elements, std::span<Pattern> gets) 
   return {};
 }
 
-Status storeAt(Call& call, Key key, const Elements& elements, std::span<Pattern> gets) {
+Status storeAt(Call& call, Key key, const Selection& selection, std::span<Pattern> gets) {
   store::Draft<store::List> result(call.environment());
-  for (const std::string& element : elements)
+  for (const std::string& element : selection.elements)
     for (Pattern& pattern : gets)
       result.push(store::ListEnd::Tail, pattern.lookUp(call.db, element).value_or(""));
 
-  return storeAndCount(call, key, result, sortstoreEvent);
+  if (call.replicating() && !selection.sameEverywhere) {
+    ResultEffect effect(call, "RPUSH", key, result.size());
+    result.forEach([&](Bytes element) { effect.add(element); });
+  }
+  return storeAndCountEach(call, key, result, sortstoreEvent);
+}
+
+SetOrder setOrderFor(const Call& call, const Options& options) {
+  // A Redis primary sends SORT STORE as it came, so its replica must break ties as Redis does.
+  const Client& client = call.client;
+  if (client.role == Client::Role::Primary && !client.peer.address.empty()) return SetOrder::BreaksTies;
+  // What is stored must be the same on a replica, and a script is promised the same order each time.
+  return options.destination || !call.mayBlock() ? SetOrder::Hidden : SetOrder::MayShow;
 }
 
 template <bool MayStore>
@@ -38,13 +50,11 @@ Status sortKey(Call& call) {
   if (call.args.failed()) return call.args.error();
   if (options.gets.empty()) options.gets.emplace_back("#");
 
-  // What is stored must be the same on a replica, and a script is promised the same order each time.
-  const bool repeatable = options.destination || !call.mayBlock();
-  Elements elements;
-  if (const Status selected = select(call.db, key, options, repeatable, elements); selected.failed())
-    return selected;
-  return options.destination ? storeAt(call, *options.destination, elements, options.gets)
-                             : replyWith(call, elements, options.gets);
+  Selection selection;
+  const Status selected = select(call.db, key, options, setOrderFor(call, options), selection);
+  if (selected.failed()) return selected;
+  return options.destination ? storeAt(call, *options.destination, selection, options.gets)
+                             : replyWith(call, selection.elements, options.gets);
 }
 
 /// Patterns name keys that the request alone does not tell. Having a finder is what reports them as movable.

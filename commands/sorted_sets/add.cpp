@@ -95,7 +95,7 @@ Status addMembers(Call& call, Key key, AddOptions options, std::span<const Addit
     if (old != score) ++changed;
   }
 
-  if (changed > 0) set.changed(options.increment ? zincrEvent : zaddEvent);
+  if (changed > 0) set.changed(options.increment ? zincrEvent : zaddEvent, changed);
   if (options.increment) return score ? call.reply.real(*score) : call.reply.null();
   return call.reply.integer(options.countChanged ? changed : added);
 }

@@ -13,6 +13,7 @@
 #include "commands/core/call.hpp"
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/operand.hpp"
+#include "commands/sorted_sets/replicate_members.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "dict/map.hpp"
@@ -82,6 +83,17 @@ Combination readCombination(Call& call, Operation operation, Output output) {
     std::ranges::sort(result.operands, {},
                       [](const Operand& each) { return std::pair(each.size(), each.position); });
   return result;
+}
+
+/// Redis leaves open the order of operands of one size. It decides how a sum of three rounds, and which
+/// product of zero and infinity counts as 0.
+bool dependsOnOperandOrder(const Combination& combination) {
+  const std::vector<Operand>& operands = combination.operands;
+  const auto tie = [](const Operand& left, const Operand& right) { return left.size() == right.size(); };
+  const auto mayGiveNan = [](const Operand& each) { return each.weight == 0 || std::isinf(each.weight); };
+  const bool rounds = combination.aggregate == Aggregate::Sum && operands.size() > 2;
+  return (rounds || std::ranges::any_of(operands, mayGiveNan)) &&
+         std::ranges::adjacent_find(operands, tie) != operands.end();
 }
 
 double zeroIfNan(double score) { return std::isnan(score) ? 0 : score; }
@@ -167,6 +179,8 @@ Status zcombinestore(Call& call) {
   const Scores scores = evaluate(Kind, combination, call.environment().hasher);
   store::Draft<store::SortedSet> result(call.environment());
   result.fill(inOrder(scores));
+  if (Kind != Operation::Difference && dependsOnOperandOrder(combination))
+    replicateMembers(call, destination, result);
   return storeAndCount(call, destination, result, eventNamedAfter(call.command));
 }
 

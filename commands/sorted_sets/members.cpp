@@ -73,7 +73,7 @@ Status zrem(Call& call) {
   std::size_t removed = 0;
   for (const Name member : call.args.rest())
     if (set->remove(member)) ++removed;
-  if (removed > 0) set.changed(zremEvent);
+  if (removed > 0) set.changed(zremEvent, removed);
   return call.reply.integer(removed);
 }
 

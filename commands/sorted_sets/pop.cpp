@@ -34,7 +34,7 @@ void pop(SetHandle& set, const End& end, std::size_t count, std::invocable<Score
   const store::RankRange range{end.inwards == Direction::Ascending ? 0 : set->size() - count, count};
   set->forEach(range, end.inwards, visit);
   set->remove(range);
-  set.changed(end.event);
+  set.changed(end.event, count);
 }
 
 template <const End& From>

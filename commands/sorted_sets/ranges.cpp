@@ -7,6 +7,7 @@
 #include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/sorted_sets/errors.hpp"
+#include "commands/sorted_sets/replicate_members.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "commands/sorted_sets/selection.hpp"
@@ -104,10 +105,13 @@ Status zrangestore(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   store::Draft<SortedSet> result(call.environment());
-  if (const auto set = call.db.read<SortedSet>(query.key))
+  {
+    const auto set = call.db.read<SortedSet>(query.key);
+    if (!set) return set.error();
     set->forEach(query.ranksIn(*set), Direction::Ascending, [&](ScoredMember each) { result.append(each); });
-  else
-    return set.error();
+    if (call.replicating() && query.selection.isUnspecifiedIn(*set))
+      replicateMembers(call, destination, result);
+  }
   return storeAndCount(call, destination, result, eventNamedAfter(call.command));
 }
 
@@ -131,8 +135,12 @@ Status zremrangeBy(Call& call) {
   auto set = call.db.write<SortedSet>(key);
   if (!set) return set.error();
   const RankRange range = selection.ranksIn(*set);
+  if (range.count == 0) return call.reply.integer(0);
+
+  if (call.replicating() && selection.isUnspecifiedIn(*set))
+    call.replicateAs("ZREMRANGEBYRANK", key, range.first, range.end() - 1);
   set->remove(range);
-  if (range.count > 0) set.changed(eventNamedAfter(call.command));
+  set.changed(eventNamedAfter(call.command), range.count);
   return call.reply.integer(range.count);
 }
 

@@ -68,4 +68,15 @@ store::RankRange Selection::ranksIn(const store::SortedSet& set) const noexcept 
   return {direction == store::Direction::Ascending ? first : set.size() - first - count, count};
 }
 
+bool Selection::isUnspecifiedIn(const store::SortedSet& set) const noexcept {
+  if (!std::holds_alternative<store::LexRange>(range_) || set.size() < 2) return false;
+  const auto scoreAt = [&](std::size_t rank) {
+    double score = 0;
+    set.forEach({rank, 1}, store::Direction::Ascending,
+                [&](store::ScoredMember each) { score = each.score; });
+    return score;
+  };
+  return scoreAt(0) != scoreAt(set.size() - 1);
+}
+
 }  // namespace dictum::commands::sorted_sets

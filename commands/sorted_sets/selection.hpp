@@ -17,6 +17,9 @@ class Selection {
   Selection(Arguments& args, By by, Bytes from, Bytes to, store::Direction direction);
 
   store::RankRange ranksIn(const store::SortedSet& set) const noexcept;
+  /// Whether it is a range of names in a set whose scores differ. Which members that selects depends on how
+  /// the set is stored.
+  bool isUnspecifiedIn(const store::SortedSet& set) const noexcept;
 
  private:
   /// Two ranks that both belong to the range, and count from the far end if negative.

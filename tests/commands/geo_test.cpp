@@ -56,7 +56,7 @@ TEST_F(GeoCommands, OnlyAChangeIsAnEffect) {
   EXPECT_EQ(effectsOf("GEOADD g 1 1 a"), "GEOADD g 1 1 a");
   EXPECT_EQ(effectsOf("GEOADD g 1 1 a"), "");
   EXPECT_EQ(effectsOf("GEORADIUS g 1 1 1 km"), "");
-  EXPECT_EQ(effectsOf("GEORADIUS g 1 1 1 km STORE h"), "GEORADIUS g 1 1 1 km STORE h");
+  EXPECT_EQ(effectsOf("GEORADIUS g 1 1 1 km STORE h"), "MULTI; DEL h; ZADD h 3377822707026402 a; EXEC");
 }
 
 TEST_F(GeoCommands, AnyScoreIsSomePointOfTheMap) {

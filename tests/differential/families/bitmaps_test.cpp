@@ -34,6 +34,7 @@ Scenario bitmaps() {
                  [](Exchange& exchange) {
                    if (exchange.redis.text == "hashtable") sameShape(exchange);
                  }}},
+      .comparesChanges = true,
   };
 }
 

@@ -103,6 +103,7 @@ Scenario searches() {
       .rules = {{"GEOPOS", withSameCoordinates}},
       .avoids = mayLeadToATie,
       .requests = 1500,
+      .comparesChanges = true,
   };
   for (const char* key : {"a", "b"})
     for (int batch = 0; batch < 8; ++batch)

@@ -33,6 +33,7 @@ Scenario hyperLogLogs() {
                    "(SET <key> (<value>|HYLL|HYLL0123456789abcdef)|SADD <key> x|DEL <key>)"},
       .vocabulary = {{"element", numbersFrom(0, 5000)}},
       .requests = 1500,
+      .comparesChanges = true,
   };
 }
 

@@ -48,6 +48,7 @@ Scenario keys() {
                 {"KEYS", inAnyOrder<>},
                 {"SCAN", scanPageInAnyOrder}},
       .avoids = dependsOnClockOrLayout,
+      .comparesChanges = true,
   };
 }
 

@@ -31,6 +31,7 @@ Scenario lists() {
                      {"end", {"LEFT", "right"}}},
       .avoids = hasNoOneListAnswer,
       .requests = 2000,
+      .comparesChanges = true,
   };
 }
 

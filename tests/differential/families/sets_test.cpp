@@ -41,6 +41,7 @@ Scenario sets() {
                 {"SPOP", popTheSame},
                 {"SSCAN", comparingWholeScans<1>}},
       .avoids = hasOddCursor,
+      .comparesChanges = true,
   };
 }
 

@@ -41,6 +41,7 @@ Scenario sorting() {
       .avoids = hasNoOneOrder,
       .setup = {"MSET w_1 30 w_2 -1.5 w_10 7", "HSET h_2 f 9 g text", "RPUSH list {<element>}"},
       .requests = 2000,
+      .comparesChanges = true,
   };
 }
 

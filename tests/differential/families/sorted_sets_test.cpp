@@ -93,6 +93,7 @@ Scenario sortedSets(const Words& weights) {
       .rules = {{"ZRANDMEMBER", sameShape}, {"ZSCAN", samePage}},
       .avoids = isUnfitForComparison,
       .setup = {"ZADD full"},
+      .comparesChanges = true,
   };
   for (int member = 0; member < 150; ++member) scenario.setup[0] += " <float> f" + std::to_string(member);
   return scenario;

@@ -34,6 +34,7 @@ Scenario strings() {
                      {"time", {"4000000000000", "0", "9223372036854775807"}},
                      {"text", {"ohmytext", "mynewtext", "abcabcabc", "cbacba", "aabbaabb", "ab", ""}}},
       .avoids = namesANearDeadline,
+      .comparesChanges = true,
   };
 }
 

@@ -21,6 +21,7 @@ Scenario transactions() {
       .vocabulary = {{"key", {"a", "b", "c", "d"}}},
       // Redis words the error for a lone unknown word differently.
       .avoids = [](const Words& request) { return request == Words{"NONSENSE"}; },
+      .comparesChanges = true,
   };
 }
 

@@ -23,14 +23,8 @@ Resp dataAndFunctionsOf(Endpoint& server) {
   return contents;
 }
 
-// Redis 7.0 leaves some changes out of its stream, so that none of its replicas has them.
-
-/// A BITFIELD whose writes all fail still lengthens its string.
-bool mayChangeRedisAlone(const Words& request) {
-  return request[0] == "BITFIELD" && mentions(request, "FAIL");
-}
-
-/// How many entries a group has read, its consumers that got none, and how often one was delivered again.
+/// Redis 7.0 leaves these out of its stream: how many entries a group has read, its consumers that got none,
+/// and how often an entry was delivered again.
 void blankReadCounts(Resp& contents) {
   for (Resp& key : contents.items) {
     if (key.items.size() < 4 || key[2] != Simple("stream")) continue;
@@ -82,7 +76,7 @@ class Pair {
     for (const std::string& pattern : scenario_.setup) writer_.runWords(generator_.expand(pattern));
     for (int sent = 0; sent < requests; ++sent) {
       const Words request = generator_.next();
-      if (primaryKind_ != Kind::Redis70 || !mayChangeRedisAlone(request)) writer_.runWords(request);
+      if (primaryKind_ != Kind::Redis70 || !mayChangeRedisUnseen(request)) writer_.runWords(request);
       if (!withFullSync || sent != requests / 2) continue;
       EXPECT_EQ(replica_.run("REPLICAOF NO ONE"), ok);
       replica_.follow(proxy_.port());

@@ -47,4 +47,8 @@ bool mentions(const Words& request, std::string_view word) {
   return std::ranges::find(request, word) != request.end();
 }
 
+bool mayChangeRedisUnseen(const Words& request) {
+  return request[0] == "BITFIELD" && mentions(request, "FAIL");
+}
+
 }  // namespace dictum::test

@@ -3,12 +3,14 @@
 #include <gtest/gtest.h>
 
 #include <deque>
+#include <utility>
 
 #include "commands/engine.hpp"
 #include "protocol/words.hpp"
 #include "store/keyspace/limits.hpp"
 #include "tests/differential/harness/contents.hpp"
 #include "tests/differential/harness/generator.hpp"
+#include "tests/support/info.hpp"
 #include "tests/support/local_engine.hpp"
 #include "tests/support/process.hpp"
 
@@ -46,19 +48,11 @@ void expectSameContents(const Resp& actual, const Resp& expected, const History&
   ASSERT_EQ(actual, expected) << "the data differs after" << history;
 }
 
-void useTinyLimits(store::Limits& limits) {
+void setTinyLimits(store::Limits& limits) {
   limits.hashMaxListpackEntries = limits.setMaxIntsetEntries = limits.setMaxListpackEntries = 4;
   limits.zsetMaxListpackEntries = limits.streamNodeMaxEntries = 4;
   limits.listMaxListpackSize = 3;
   limits.hllSparseMaxBytes = 40;
-}
-
-void useTinyLimits(Endpoint& server) {
-  ASSERT_EQ(server.run(
-                "CONFIG SET hash-max-listpack-entries 4 set-max-intset-entries 4 zset-max-listpack-entries 4 "
-                "stream-node-max-entries 4 list-max-listpack-size 3 hll-sparse-max-bytes 40 "
-                "set-max-listpack-entries 4"),
-            ok);
 }
 
 void replay(const std::vector<Words>& effects, LocalEngine& replica, LocalClient& link,
@@ -70,10 +64,39 @@ void replay(const std::vector<Words>& effects, LocalEngine& replica, LocalClient
   replaying = false;
 }
 
+/// Follows a server's count of changes on a connection of its own, which is never inside a transaction.
+class ChangeCounter {
+ public:
+  explicit ChangeCounter(const Server& server) : client_(server.connect()) {}
+
+  /// The changes since the last call.
+  std::int64_t take() {
+    const std::int64_t total = std::stoll(infoField(client_, "rdb_changes_since_last_save", "persistence"));
+    return total - std::exchange(seen_, total);
+  }
+
+ private:
+  SocketClient client_;
+  std::int64_t seen_ = 0;
+};
+
 class Comparison {
  public:
-  Comparison(const Scenario& scenario, Endpoint& dictum, Endpoint& redis, int run)
-      : scenario_(scenario), dictum_(dictum), redis_(redis), generator_(scenario, run) {}
+  Comparison(const Scenario& scenario, const Server& dictum, const Server& redis, int run)
+      : scenario_(scenario),
+        dictum_(dictum.connect()),
+        redis_(redis.connect()),
+        dictumChanges_(dictum),
+        redisChanges_(redis),
+        comparesChanges_(scenario.comparesChanges && run % 2 == 0),
+        generator_(scenario, run) {
+    for (SocketClient* server : {&dictum_, &redis_}) {
+      if (run == 2) useTinyLimits(*server);
+      if (run % 2 == 1) server->run("HELLO 3");
+    }
+    dictumChanges_.take();
+    redisChanges_.take();
+  }
 
   void playRound() {
     exchange({"FLUSHALL"});
@@ -90,33 +113,48 @@ class Comparison {
     history_.add(request);
     redis_.sendWords(request);
     Exchange exchange{request, dictum_.runWords(request), redis_.receive(), redis_};
+    if (comparesChanges_) compareChanges(request);
     const auto rule = scenario_.rules.find(request.front());
-    if (rule != scenario_.rules.end() && !exchange.dictum.isError() && !exchange.redis.isError())
+    if (rule != scenario_.rules.end() && !exchange.dictum.isError() && !exchange.redis.isError()) {
       rule->second(exchange);
+      // A rule may write to Redis.
+      if (comparesChanges_) redisChanges_.take();
+    }
     EXPECT_EQ(exchange.dictum, exchange.redis) << "for the last of" << history_;
   }
 
+  void compareChanges(const Words& request) {
+    const std::int64_t ours = dictumChanges_.take();
+    const std::int64_t theirs = redisChanges_.take();
+    if (mayChangeRedisUnseen(request) && ours == 1 && theirs == 0) return;
+    EXPECT_EQ(ours, theirs) << "the count of changes differs for the last of" << history_;
+  }
+
   const Scenario& scenario_;
-  Endpoint& dictum_;
-  Endpoint& redis_;
+  SocketClient dictum_;
+  SocketClient redis_;
+  ChangeCounter dictumChanges_;
+  ChangeCounter redisChanges_;
+  bool comparesChanges_;
   Generator generator_;
   History history_;
 };
 
 }  // namespace
 
+void useTinyLimits(Endpoint& server) {
+  ASSERT_EQ(server.run(
+                "CONFIG SET hash-max-listpack-entries 4 set-max-intset-entries 4 zset-max-listpack-entries 4 "
+                "stream-node-max-entries 4 list-max-listpack-size 3 hll-sparse-max-bytes 40 "
+                "set-max-listpack-entries 4"),
+            ok);
+}
+
 void compareWithRedis(const Scenario& scenario) {
   const Server redisServer({}, scenario.peer);
   const Server dictumServer;
   for (int run = 0; run < 4; ++run) {
-    SocketClient dictum = dictumServer.connect();
-    SocketClient redis = redisServer.connect();
-    for (SocketClient* server : {&dictum, &redis}) {
-      if (run == 2) useTinyLimits(*server);
-      if (run % 2 == 1) server->run("HELLO 3");
-    }
-
-    Comparison comparison(scenario, dictum, redis, run);
+    Comparison comparison(scenario, dictumServer, redisServer, run);
     for (int sent = 0; sent < scenario.requests && !testing::Test::HasFailure(); sent += requestsPerRound)
       comparison.playRound();
   }
@@ -132,7 +170,7 @@ void checkEffects(const Scenario& scenario) {
   History history;
 
   for (int sent = 0; sent < scenario.requests && !testing::Test::HasFailure(); sent += requestsPerRound) {
-    if (sent >= scenario.requests / 2) useTinyLimits(primary.limits());
+    if (sent >= scenario.requests / 2) setTinyLimits(primary.limits());
     client.run("FLUSHALL");
     for (const std::string& pattern : scenario.setup) client.runWords(generator.expand(pattern));
     for (int i = 0; i < requestsPerRound; ++i) {

@@ -39,6 +39,11 @@ void withShortestDoubles(Exchange& exchange);
 
 /// Whether `word` is one of the request's, as it is spelt.
 bool mentions(const Words& request, std::string_view word);
+/// A BITFIELD whose writes all fail still lengthens its string, which Redis neither counts nor replicates.
+bool mayChangeRedisUnseen(const Words& request);
+
+/// Makes a server keep all but the smallest values in their large forms.
+void useTinyLimits(Endpoint& server);
 
 /// The requests of one family, as patterns of words:
 ///
@@ -62,6 +67,8 @@ struct Scenario {
   std::vector<std::string> setup;
   /// For each of the four runs: RESP2 and RESP3, with the default encoding limits and with tiny ones.
   int requests = 2500;
+  /// Whether each request must also count as many changes towards a save as it does in the peer.
+  bool comparesChanges = false;
   /// The server that `compareWithRedis` compares with: Valkey, for the commands that only it has.
   Server::Kind peer = Server::Kind::Redis;
 };
@@ -77,5 +84,9 @@ void checkEffects(const Scenario& scenario);
 /// Runs them on a primary while its replica's link is cut and restored, and compares all data on both sides:
 /// Dictum to Dictum, Redis to Dictum and Dictum to Redis.
 void checkReplication(const Scenario& scenario);
+
+/// Runs them on Dictum with Redis 7.0, Redis 8.8 and Valkey as its replicas, and compares all data. The
+/// replicas keep their default limits while Dictum's become tiny, so that values are stored differently.
+void checkPeersAsReplicas(const Scenario& scenario);
 
 }  // namespace dictum::test

@@ -59,6 +59,7 @@ Scenario scripts() {
                  [](Exchange& exchange) {
                    if (exchange.request[1] == "LIST") inAnyOrder(exchange);
                  }}},
+      .comparesChanges = true,
   };
 }
 

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "commands/collections/result_effect.hpp"
+#include "commands/core/call.hpp"
+#include "protocol/double_text.hpp"
+#include "store/types/sorted_set/sorted_set.hpp"
+
+namespace dictum::commands::sorted_sets {
+
+/// Emits the result of a STORE form as DEL and ZADD, in place of the request.
+inline void replicateMembers(Call& call, Key destination, const store::SortedSet& result) {
+  if (!call.replicating()) return;
+  ResultEffect effect(call, "ZADD", destination, result.size());
+  result.forEach(
+      [&](store::ScoredMember each) { effect.add(protocol::DoubleText(each.score).view(), each.member); });
+}
+
+}  // namespace dictum::commands::sorted_sets
