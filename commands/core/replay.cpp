@@ -141,8 +141,8 @@ void Replay::run(const Request& request, Progress& progress) {
   if (reply.starts_with('-') && (command.has(Write) || command.group != Group::Scripting)) {
     const std::string_view error = reply.substr(1, reply.find('\r') - 1);
     const std::string fault = store::concat('\'', command.name, "' failed: ", error);
-    if (options_.onMisfit && dependsOnData(error))
-      options_.onMisfit(position_, fault);
+    if (options_.onSkipped && dependsOnData(error))
+      options_.onSkipped(position_, fault);
     else
       fail(progress, fault);
   }

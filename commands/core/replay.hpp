@@ -46,7 +46,7 @@ class Replay {
     /// If set, a sound request that fails only as its key is missing or of another type is reported here,
     /// with its place in the input, and is no fault. A log has such requests where a script has kept an
     /// earlier write from it.
-    std::function<void(std::size_t position, std::string_view fault)> onMisfit;
+    std::function<void(std::size_t position, std::string_view fault)> onSkipped;
   };
 
   /// The requests run as `client`, whose role must be `Primary`. Its input and output are left as they are.

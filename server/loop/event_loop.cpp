@@ -32,8 +32,8 @@ class EventLoop::Parts {
         sockets_(context_, orThrow(::dup(connections.readiness()), "dup")),
         turn_(connections, table, dispatcher, clients, settings),
         turnWhileBusy_(connections, table, dispatcher, clients, settings) {
-    connections.interruptAt(doorbell_.get());
-    cron_.onWake([this] { ::eventfd_write(doorbell_.get(), 1); });
+    connections.interruptAt(wakeEvent_.get());
+    cron_.onWake([this] { ::eventfd_write(wakeEvent_.get(), 1); });
     awaitSignal();
   }
 
@@ -143,7 +143,7 @@ class EventLoop::Parts {
   asio::steady_timer cronTimer_{context_};
   asio::steady_timer deadlineTimer_{context_};
   /// Each write to it is an event of its own, so it is never read.
-  Descriptor doorbell_{orThrow(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "eventfd")};
+  Descriptor wakeEvent_{orThrow(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "eventfd")};
   Listeners listeners_;
   asio::posix::stream_descriptor sockets_;
   Turn turn_;

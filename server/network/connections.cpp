@@ -17,7 +17,7 @@ using State = commands::Client::State;
 /// How much is read from a primary at a time. Its link keeps a buffer of about this size to itself.
 constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 
-bool isPassing(std::ptrdiff_t result) { return result == -EAGAIN || result == -EINTR; }
+bool isTransient(std::ptrdiff_t result) { return result == -EAGAIN || result == -EINTR; }
 
 }  // namespace
 
@@ -116,7 +116,7 @@ void Connections::read(std::span<Connection* const> connections) {
       limits_.recount(connection);
     } else if (result == 0) {
       hangUp(connection);
-    } else if (!isPassing(result)) {
+    } else if (!isTransient(result)) {
       fail(connection, result);
     }
   }
@@ -142,7 +142,7 @@ void Connections::write(std::span<Connection* const> connections) {
     } else if (result == -EPIPE || result == -ECONNRESET) {
       // The client has gone, but what it sent before is still to run. A read will find the end of that.
       connection.output.clear();
-    } else if (!isPassing(result)) {
+    } else if (!isTransient(result)) {
       fail(connection, result);
     }
     connection.congested = !connection.output.empty();
@@ -160,7 +160,7 @@ std::size_t Connections::stream(Connection& connection, std::span<const std::str
   for (const std::string_view piece : pieces) gather(piece);
 
   const std::ptrdiff_t result = ::sendmsg(connection.socket.get(), &message, MSG_NOSIGNAL);
-  if (const int error = errno; result < 0 && !isPassing(-error)) {
+  if (const int error = errno; result < 0 && !isTransient(-error)) {
     clients_.wake(connection);
     fail(connection, -error);
     return 0;

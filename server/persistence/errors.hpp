@@ -19,6 +19,6 @@ inline constexpr Error shutdownFailed{"ERR Errors trying to SHUTDOWN. Check logs
 
 inline constexpr Error reloadOptions{"ERR DEBUG RELOAD only supports the MERGE, NOFLUSH and NOSAVE options."};
 inline constexpr Error reloadCannotMerge{"ERR DEBUG RELOAD cannot MERGE a file with the keys in memory"};
-inline constexpr Error noLogToLoad{"ERR There is no append only file to load"};
+inline constexpr Error noAofToLoad{"ERR There is no append only file to load"};
 
 }  // namespace dictum::commands::errors

@@ -140,7 +140,7 @@ Status Persistence::debugLoadAof(Call& call) {
   } catch (const std::runtime_error& failure) {
     return call.error("ERR ", failure.what());
   }
-  if (!load) return errors::noLogToLoad;
+  if (!load) return errors::noAofToLoad;
 
   saveAfterFlush();
   const std::uint64_t unsaved = saving_.unsavedChanges();

@@ -62,7 +62,7 @@ Status Shutdown::shutdown(Call& call) {
 
   if (aborts) {
     if (!waiting_) return errors::noShutdownToAbort;
-    callOff();
+    abort();
     return call.reply.ok();
   }
   if (const auto busy = dispatcher_.busy(); busy && (flags & ShutdownNoSave) == 0) return *busy;
@@ -88,8 +88,8 @@ void Shutdown::request(std::uint8_t flags) {
 
 void Shutdown::advance() {
   if (!waiting_ || mustWait(*waiting_)) return;
-  if (!secureData(waiting_->flags) && (waiting_->flags & ShutdownForce) == 0) {
-    callOff();
+  if (!persistData(waiting_->flags) && (waiting_->flags & ShutdownForce) == 0) {
+    abort();
     return;
   }
   waiting_.reset();
@@ -111,7 +111,7 @@ bool Shutdown::saves(std::uint8_t flags) const noexcept {
   return (flags & ShutdownSave) != 0 || ((flags & ShutdownNoSave) == 0 && !settings_.saveRules.empty());
 }
 
-bool Shutdown::secureData(std::uint8_t flags) {
+bool Shutdown::persistData(std::uint8_t flags) {
   // The files have more than the store has yet.
   if (loading_.active()) return true;
   const auto unsynced = aof_.syncNow();
@@ -120,7 +120,7 @@ bool Shutdown::secureData(std::uint8_t flags) {
   return saved && !unsynced;
 }
 
-void Shutdown::callOff() {
+void Shutdown::abort() {
   logger_.warning("The shutdown is called off, and the server goes on");
   const Waiting waiting = *std::exchange(waiting_, std::nullopt);
   dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::None);

@@ -46,8 +46,8 @@ class Shutdown {
   void advance();
   bool mustWait(const Waiting& waiting) const;
   bool saves(std::uint8_t flags) const noexcept;
-  bool secureData(std::uint8_t flags);
-  void callOff();
+  bool persistData(std::uint8_t flags);
+  void abort();
 
   const Settings& settings_;
   commands::Dispatcher& dispatcher_;

@@ -63,17 +63,17 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
       dispatcher_(engine.dispatcher()),
       clients_(engine.clients()),
       logger_(logger),
-      source_(settings, engine.dispatcher(), history_),
+      writer_(settings, engine.dispatcher(), history_),
       replicas_(settings, engine.store(), clients_, connections, snapshots, persistence.files(), logger,
-                history_, source_),
+                history_, writer_),
       link_(settings, engine.table(), dispatcher_, clients_, engine.scripting(), connections, persistence,
             logger, history_, [this](std::string_view cause) { replicas_.dropAll(cause); }),
-      admission_(
-          engine.table(), engine.scripting(), connections, history_, source_, replicas_,
+      syncCommands_(
+          engine.table(), engine.scripting(), connections, history_, writer_, replicas_,
           {.down = [this] { return linkIsDown(); }, .acknowledge = [this] { link_.wantAcknowledgement(); }}),
-      confirmations_(engine.table(), dispatcher_, persistence.aof(), source_, replicas_),
+      waitCommands_(engine.table(), dispatcher_, persistence.aof(), writer_, replicas_),
       report_(settings, engine.table(), engine.store(), info, history_, replicas_, link_,
-              admission_.counters()) {
+              syncCommands_.counters()) {
   engine.table().add(commands::Group::Server, roleRows(), this);
   connections.beforeReplies([this] { flush(); });
   cron.addChore("replication", [this](const Slice& slice) { return advance(slice); });
@@ -81,7 +81,7 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
   cron.everySecond([this] {
     link_.everySecond();
     replicas_.everySecond();
-    if (!link_.primary()) source_.everySecond(!replicas_.all().empty());
+    if (!link_.primary()) writer_.everySecond(!replicas_.all().empty());
     report_.sample();
   });
   persistence.setReplicasCaughtUp([this] { return replicasCaughtUp(); });
@@ -111,7 +111,7 @@ void Replication::follow(Address primary) {
   logger_.notice("Becoming a replica of ", endpointText(primary.host, primary.port));
   settings_.replicaOf = store::concat(primary.host, ' ', primary.port);
   dispatcher_.store().environment().hold(store::Hold::Replica, true);
-  dismissBlockedClients();
+  disconnectBlockedClients();
   link_.follow(std::move(primary));
 }
 
@@ -122,12 +122,12 @@ void Replication::promote() {
   link_.follow(std::nullopt);
   replicas_.dropAll("this server has become a primary");
   if (history_.kept()) history_.branch(randomReplicationId());
-  source_.attach();
+  writer_.attach();
 }
 
 /// Serving one would be a write of this server's own. They are disconnected, so that they look for the
 /// primary.
-void Replication::dismissBlockedClients() {
+void Replication::disconnectBlockedClients() {
   for (const auto& [id, client] : clients_.all())
     if (dispatcher_.blocked().interrupt(*client, unblockedByDemotion))
       client->state = commands::Client::State::Closing;
@@ -135,7 +135,7 @@ void Replication::dismissBlockedClients() {
 
 bool Replication::advance(const Slice& slice) {
   // REPLICAOF cannot do this itself: its transaction may have writes, which belong to the history.
-  if (link_.primary()) source_.detach();
+  if (link_.primary()) writer_.detach();
   const bool linkBehind = link_.advance(slice);
   replicas_.startFullSync();
   const bool urgent = replicas_.hurryForClients();
@@ -145,15 +145,15 @@ bool Replication::advance(const Slice& slice) {
 /// Sends what has come about since the last call. In a turn this is before the clients get their replies.
 bool Replication::flush() {
   link_.acknowledge();
-  confirmations_.advance();
+  waitCommands_.advance();
   const bool more = replicas_.feed();
   setObstacles(settings_);
   return more;
 }
 
 bool Replication::replicasCaughtUp() {
-  if (replicas_.caughtUpWith(source_.endOfWrites())) return true;
-  source_.askForAcknowledgements();
+  if (replicas_.caughtUpWith(writer_.endOfWrites())) return true;
+  writer_.askForAcknowledgements();
   replicas_.feed();
   return false;
 }

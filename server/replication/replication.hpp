@@ -12,10 +12,10 @@
 #include "server/persistence/persistence.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/history/history.hpp"
-#include "server/replication/primary/admission.hpp"
-#include "server/replication/primary/confirmations.hpp"
+#include "server/replication/primary/history_writer.hpp"
 #include "server/replication/primary/replicas.hpp"
-#include "server/replication/primary/source.hpp"
+#include "server/replication/primary/sync_commands.hpp"
+#include "server/replication/primary/wait_commands.hpp"
 #include "server/replication/replica/primary_link.hpp"
 #include "server/replication/replication_report.hpp"
 #include "server/system/logger.hpp"
@@ -26,8 +26,8 @@ class Engine;
 
 namespace dictum::server {
 
-/// This server as a primary and as a replica. There is one `History`: on a primary the `Source` writes it, on
-/// a replica the `PrimaryLink` does, and either way the `Replicas` read it.
+/// This server as a primary and as a replica. There is one `History`: on a primary the `HistoryWriter` writes
+/// it, on a replica the `PrimaryLink` does, and either way the `Replicas` read it.
 class Replication {
  public:
   /// Throws if the option `replicaof` names no primary.
@@ -46,7 +46,7 @@ class Replication {
  private:
   void follow(Address primary);
   void promote();
-  void dismissBlockedClients();
+  void disconnectBlockedClients();
   bool advance(const Slice& slice);
   bool flush();
   bool replicasCaughtUp();
@@ -60,11 +60,11 @@ class Replication {
   commands::Clients& clients_;
   Logger& logger_;
   History history_;
-  Source source_;
+  HistoryWriter writer_;
   Replicas replicas_;
   PrimaryLink link_;
-  Admission admission_;
-  Confirmations confirmations_;
+  SyncCommands syncCommands_;
+  WaitCommands waitCommands_;
   ReplicationReport report_;
 };
 

@@ -6,8 +6,8 @@
 #include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
 #include "server/replication/history/history.hpp"
-#include "server/replication/primary/admission.hpp"
 #include "server/replication/primary/replicas.hpp"
+#include "server/replication/primary/sync_commands.hpp"
 #include "server/replication/replica/primary_link.hpp"
 #include "store/keyspace/store.hpp"
 

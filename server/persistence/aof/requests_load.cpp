@@ -32,7 +32,7 @@ RequestsLoad::RequestsLoad(std::unique_ptr<File> file, std::string path, std::ui
       logger_(logger),
       replay_(dispatcher, table, client,
               {.audience = commands::Audience::None,
-               .onMisfit = std::bind_front(&RequestsLoad::warnOfSkippedRequest, this)}),
+               .onSkipped = std::bind_front(&RequestsLoad::warnOfSkippedRequest, this)}),
       window_(requestBytesPerStep),
       applied_(offset),
       read_(offset) {

@@ -12,7 +12,7 @@ std::string randomReplicationId() {
   return id;
 }
 
-bool History::leadsOnFrom(const Position& position) const noexcept {
+bool History::canResumeFrom(const Position& position) const noexcept {
   const bool shared =
       position.id == id_ || (fork_ && position.id == fork_->id && position.offset <= fork_->offset);
   return kept_ && shared && position.offset >= backlog_.begin() && position.offset <= backlog_.end();

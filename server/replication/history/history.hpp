@@ -37,7 +37,7 @@ class History {
   int database() const noexcept { return database_; }
 
   /// Whether a server at `position` gets this one's data from the bytes that follow in the backlog.
-  bool leadsOnFrom(const Position& position) const noexcept;
+  bool canResumeFrom(const Position& position) const noexcept;
 
   /// Begins to keep the history of the data as it is.
   void start();

@@ -12,7 +12,7 @@ inline constexpr Error waitOnReplica{
     "ERR WAIT cannot be used with replica instances. Please also note that since Redis 4.0 if a replica is "
     "configured to be writable (which is not the default) writes to replicas are just local and are not "
     "propagated."};
-inline constexpr Error waitForLogOnReplica{
+inline constexpr Error waitAofOnReplica{
     "ERR WAITAOF cannot be used with replica instances. Please also note that writes to replicas are just "
     "local and are not propagated."};
 inline constexpr Error waitWithoutAof{

@@ -13,13 +13,13 @@ namespace dictum::server {
 class FullSync;
 
 /// What a client has said of itself before it asks for the stream.
-struct Introduction {
+struct ReplicaOptions {
   /// Where it listens.
   std::string host;
   std::int64_t port = 0;
-  bool takesEndMarks = false;
+  bool supportsEof = false;
   /// It understands a new id in the answer to PSYNC.
-  bool takesNewIds = false;
+  bool supportsPsync2 = false;
   /// A backup wants no stream, and a tool that only watches the stream wants no keys.
   bool wantsStream = true;
   bool wantsKeys = true;
@@ -29,7 +29,7 @@ struct Introduction {
 };
 
 /// A replica as its primary sees it.
-struct Replica : Introduction {
+struct Replica : ReplicaOptions {
   enum class Stage : std::uint8_t {
     /// For a snapshot to start.
     Waiting,

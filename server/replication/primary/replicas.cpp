@@ -32,7 +32,7 @@ void forEach(std::list<Replica>& replicas, auto visit) {
 
 Replicas::Replicas(const Settings& settings, store::Store& store, commands::Clients& clients,
                    Connections& connections, Snapshots& snapshots, Files& files, Logger& logger,
-                   History& history, Source& source)
+                   History& history, HistoryWriter& writer)
     : settings_(settings),
       clients_(clients),
       environment_(store.environment()),
@@ -41,18 +41,18 @@ Replicas::Replicas(const Settings& settings, store::Store& store, commands::Clie
       files_(files),
       logger_(logger),
       history_(history),
-      source_(source) {
+      writer_(writer) {
   connections.onReset([this](const commands::Client& client) { forget(client); });
 }
 
-void Replicas::add(Connection& connection, Introduction introduction, std::optional<Offset> resume) {
+void Replicas::add(Connection& connection, ReplicaOptions options, std::optional<Offset> resume) {
   // No message may get into the stream.
   clients_.reset(connection);
   connection.role = Connection::Role::Replica;
   connection.reader = this;
   clients_.wake(connection);
 
-  Replica& replica = replicas_.emplace_back(Replica{std::move(introduction)});
+  Replica& replica = replicas_.emplace_back(Replica{std::move(options)});
   replica.connection = &connection;
   replica.stage = resume ? Stage::Online : Stage::Waiting;
   replica.sent = resume.value_or(0);
@@ -85,14 +85,14 @@ void Replicas::startFullSync() {
   const auto first = std::ranges::find_if(replicas_, waits);
   if (first == replicas_.end() || snapshots_.busy() || environment_.heldBy(store::Hold::Loading)) return;
   const auto joins = [&](const Replica& replica) {
-    return waits(replica) && replica.takesEndMarks == first->takesEndMarks;
+    return waits(replica) && replica.supportsEof == first->supportsEof;
   };
   const std::int64_t enough = settings_.fullSyncMaxReplicas;
-  if (first->takesEndMarks && environment_.now - first->heardAt < settings_.fullSyncDelay * 1000 &&
+  if (first->supportsEof && environment_.now - first->heardAt < settings_.fullSyncDelay * 1000 &&
       (enough == 0 || std::ranges::count_if(replicas_, joins) < enough))
     return;
 
-  const std::shared_ptr<FullSync> sync = startSnapshot(first->takesEndMarks);
+  const std::shared_ptr<FullSync> sync = startSnapshot(first->supportsEof);
   for (Replica& replica : replicas_) {
     if (!joins(replica)) continue;
     replica.stage = Stage::Receiving;
@@ -106,7 +106,7 @@ void Replicas::startFullSync() {
 }
 
 std::shared_ptr<FullSync> Replicas::startSnapshot(bool endMarked) {
-  source_.restart();
+  writer_.restart();
   store::SnapshotPreamble::Fields auxiliary;
   if (history_.kept())
     auxiliary = {{"repl-stream-db", std::to_string(history_.database())},
@@ -161,7 +161,7 @@ bool Replicas::sendFullSync(Replica& replica) {
 void Replicas::endFullSync(Replica& replica) {
   logger_.notice("Sent ", replica.syncSent, " bytes of snapshot to replica ", nameOf(replica));
   replica.sync.reset();
-  replica.stage = replica.takesEndMarks ? Stage::Loading : Stage::Online;
+  replica.stage = replica.supportsEof ? Stage::Loading : Stage::Online;
   replica.heardAt = environment_.now;
   if (replica.wantsStream) return;
   clients_.wake(*replica.connection);

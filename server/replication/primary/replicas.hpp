@@ -12,8 +12,8 @@
 #include "server/persistence/disk/files.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/history/history.hpp"
+#include "server/replication/primary/history_writer.hpp"
 #include "server/replication/primary/replica.hpp"
-#include "server/replication/primary/source.hpp"
 #include "server/system/logger.hpp"
 #include "store/keyspace/store.hpp"
 
@@ -25,12 +25,12 @@ class Replicas final : InputReader {
  public:
   Replicas(const Settings& settings, store::Store& store, commands::Clients& clients,
            Connections& connections, Snapshots& snapshots, Files& files, Logger& logger, History& history,
-           Source& source);
+           HistoryWriter& writer);
 
   const std::list<Replica>& all() const noexcept { return replicas_; }
 
   /// Makes a client a replica that goes on from `resume`, or else waits for a full sync.
-  void add(Connection& connection, Introduction introduction, std::optional<Offset> resume);
+  void add(Connection& connection, ReplicaOptions options, std::optional<Offset> resume);
   void dropAll(std::string_view cause);
 
   /// Starts a snapshot for those that wait, if it is time. Not during a command.
@@ -80,7 +80,7 @@ class Replicas final : InputReader {
   Files& files_;
   Logger& logger_;
   History& history_;
-  Source& source_;
+  HistoryWriter& writer_;
   /// In the order that they came. One leaves as soon as its client leaves the engine.
   std::list<Replica> replicas_;
   protocol::ParsedWords words_;

@@ -9,7 +9,7 @@
 
 namespace dictum::server {
 
-std::optional<Dialer::Line> Dialer::dial() {
+std::optional<Dialer::Attempt> Dialer::dial() {
   if (isNumericHost(address_.host)) return connectTo(address_.host);
   if (!lookUp_.valid()) {
     std::packaged_task<std::vector<std::string>(const std::string&)> task(lookUpHost);
@@ -24,7 +24,7 @@ std::optional<Dialer::Line> Dialer::dial() {
   return connectTo(found[unanswered_ % found.size()]);
 }
 
-Dialer::Line Dialer::connectTo(const std::string& numericHost) const {
+Dialer::Attempt Dialer::connectTo(const std::string& numericHost) const {
   Descriptor socket = startConnecting(numericHost, address_.port);
   const int number = socket.get();
   return {std::move(socket),

@@ -20,7 +20,7 @@ struct Address {
 /// Opens sockets to one address without ever blocking. A name is looked up anew for each.
 class Dialer {
  public:
-  struct Line {
+  struct Attempt {
     /// It may still be connecting.
     Descriptor socket;
     commands::Peer peer;
@@ -30,12 +30,12 @@ class Dialer {
 
   const Address& address() const noexcept { return address_; }
   /// Returns nothing while the name is being looked up: ask again. Throws `std::runtime_error`.
-  std::optional<Line> dial();
+  std::optional<Attempt> dial();
   /// The last line was not answered, so the next goes to another of the host's addresses.
   void tryAnother() noexcept { ++unanswered_; }
 
  private:
-  Line connectTo(const std::string& numericHost) const;
+  Attempt connectTo(const std::string& numericHost) const;
 
   Address address_;
   std::future<std::vector<std::string>> lookUp_;

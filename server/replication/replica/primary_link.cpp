@@ -38,9 +38,9 @@ PrimaryLink::PrimaryLink(const Settings& settings, commands::CommandTable& table
 }
 
 void PrimaryLink::follow(std::optional<Address> primary) {
-  follower_.reset();
+  applier_.reset();
   handshake_.reset();
-  replacement_.reset();
+  receiver_.reset();
   if (connection_) clients_.kill(*std::exchange(connection_, nullptr));
   dialer_.reset();
   if (primary) dialer_.emplace(std::move(*primary));
@@ -50,8 +50,8 @@ void PrimaryLink::follow(std::optional<Address> primary) {
 }
 
 PrimaryLink::State PrimaryLink::state() const noexcept {
-  if (follower_) return State::Up;
-  if (replacement_) return State::Syncing;
+  if (applier_) return State::Up;
+  if (receiver_) return State::Syncing;
   if (handshake_) return handshake_->answered() ? State::Handshake : State::Connecting;
   return State::Down;
 }
@@ -59,7 +59,7 @@ PrimaryLink::State PrimaryLink::state() const noexcept {
 bool PrimaryLink::advance(const Slice& slice) {
   const bool loading = persistence_.loading().active();
   if (connection_ != nullptr && !loading && std::exchange(interrupted_, false)) clients_.wake(*connection_);
-  if (replacement_) return advanceReplacement(slice);
+  if (receiver_) return advanceFullSync(slice);
   if (!dialer_ || loading) return false;
   // A clock that is set back must not put the next attempt off.
   if (!connection_ && (environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff))
@@ -70,7 +70,7 @@ bool PrimaryLink::advance(const Slice& slice) {
 
 void PrimaryLink::connect() {
   try {
-    std::optional<Dialer::Line> line = dialer_->dial();
+    std::optional<Dialer::Attempt> line = dialer_->dial();
     if (!line) return;
     tuneTcp(line->socket.get(), settings_.tcpKeepalive);
     connection_ = connections_.adoptLink(std::move(line->socket), std::move(line->peer), *this);
@@ -95,10 +95,10 @@ bool PrimaryLink::read(Connection& connection) {
   interrupted_ = dispatcher_.busy() || persistence_.loading().active();
   if (interrupted_) return false;
 
-  if (handshake_) shakeHands();
-  if (replacement_ && replacement_->stage() == Replacement::Stage::Receiving)
-    replacement_->receive(connection.input);
-  const bool more = follower_ && applyStream();
+  if (handshake_) readHandshake();
+  if (receiver_ && receiver_->stage() == FullSyncReceiver::Stage::Receiving)
+    receiver_->receive(connection.input);
+  const bool more = applier_ && applyStream();
   inputSeen_ = connection.input.size();
   return more;
 }
@@ -110,7 +110,7 @@ void PrimaryLink::noteArrivals() noexcept {
   if (arrived > 0) record_.heardAt = environment_.now;
 }
 
-void PrimaryLink::shakeHands() {
+void PrimaryLink::readHandshake() {
   using enum Handshake::Outcome::Kind;
   Handshake::Outcome outcome = handshake_->read(connection_->input);
   if (outcome.kind == Pending) return;
@@ -122,7 +122,7 @@ void PrimaryLink::shakeHands() {
 
   if (outcome.kind == FullSync) {
     logger_.notice("Receiving a snapshot from the primary");
-    replacement_.emplace(dispatcher_, scripting_, persistence_, std::move(outcome.position), [this] {
+    receiver_.emplace(dispatcher_, scripting_, persistence_, std::move(outcome.position), [this] {
       dropReplicas_("this server's data is being replaced");
       history_.forget(0);
     });
@@ -135,16 +135,16 @@ void PrimaryLink::shakeHands() {
   startFollowing();
 }
 
-bool PrimaryLink::advanceReplacement(const Slice& slice) {
-  const bool more = replacement_->advance(slice);
-  if (replacement_->stage() == Replacement::Stage::Failed) {
-    const std::string failure = replacement_->failure();
-    replacement_.reset();
+bool PrimaryLink::advanceFullSync(const Slice& slice) {
+  const bool more = receiver_->advance(slice);
+  if (receiver_->stage() == FullSyncReceiver::Stage::Failed) {
+    const std::string failure = receiver_->failure();
+    receiver_.reset();
     drop(failure);
     backOff();
-  } else if (replacement_->stage() == Replacement::Stage::Done) {
-    history_.adopt(replacement_->position(), replacement_->database());
-    replacement_.reset();
+  } else if (receiver_->stage() == FullSyncReceiver::Stage::Done) {
+    history_.adopt(receiver_->position(), receiver_->database());
+    receiver_.reset();
     if (connection_) startFollowing();
     return interrupted_ = true;
   }
@@ -153,17 +153,17 @@ bool PrimaryLink::advanceReplacement(const Slice& slice) {
 
 void PrimaryLink::startFollowing() {
   logger_.notice("Following the primary from offset ", history_.offset());
-  follower_.emplace(table_, dispatcher_, clients_, *connection_, history_, persistence_.aof());
+  applier_.emplace(table_, dispatcher_, clients_, *connection_, history_, persistence_.aof());
   record_.heardAt = upSince_ = environment_.now;
   record_.failure.clear();
   retryDelay_ = 0;
 }
 
 bool PrimaryLink::applyStream() {
-  const bool more = follower_->apply();
-  if (follower_->fault().empty()) return more;
+  const bool more = applier_->apply();
+  if (applier_->fault().empty()) return more;
   ++record_.faults;
-  record_.lastFault = follower_->fault();
+  record_.lastFault = applier_->fault();
   drop("its stream cannot be applied " + record_.lastFault);
   // Part of a transaction may have run, so only a full sync makes the data right again.
   dropReplicas_("this server's data is no longer its primary's");
@@ -173,11 +173,11 @@ bool PrimaryLink::applyStream() {
 }
 
 void PrimaryLink::wantAcknowledgement() noexcept {
-  if (follower_) follower_->wantAcknowledgement();
+  if (applier_) applier_->wantAcknowledgement();
 }
 
 void PrimaryLink::acknowledge() {
-  if (follower_) follower_->acknowledge();
+  if (applier_) applier_->acknowledge();
 }
 
 void PrimaryLink::everyTick() noexcept {
@@ -188,9 +188,9 @@ void PrimaryLink::everyTick() noexcept {
 void PrimaryLink::everySecond() {
   if (!connection_) return;
   noteArrivals();
-  if (follower_) backOffDelay_ = std::max<store::Millis>(backOffDelay_ - 1000, 0);
+  if (applier_) backOffDelay_ = std::max<store::Millis>(backOffDelay_ - 1000, 0);
   wantAcknowledgement();
-  if (replacement_ && replacement_->stage() != Replacement::Stage::Receiving) {
+  if (receiver_ && receiver_->stage() != FullSyncReceiver::Stage::Receiving) {
     // The primary waits for this server now, and needs a sign of life.
     connection_->output.append("\n");
     clients_.wake(*connection_);
@@ -200,11 +200,11 @@ void PrimaryLink::everySecond() {
 }
 
 void PrimaryLink::drop(std::string_view cause) {
-  if (follower_) record_.downSince = environment_.now;
+  if (applier_) record_.downSince = environment_.now;
   if (state() == State::Connecting) dialer_->tryAnother();
-  follower_.reset();
+  applier_.reset();
   handshake_.reset();
-  if (replacement_ && replacement_->stage() == Replacement::Stage::Receiving) replacement_.reset();
+  if (receiver_ && receiver_->stage() == FullSyncReceiver::Stage::Receiving) receiver_.reset();
   if (connection_) clients_.kill(*std::exchange(connection_, nullptr));
   noteFailure(cause);
 }

@@ -17,17 +17,17 @@
 #include "server/persistence/persistence.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/replica/dialer.hpp"
-#include "server/replication/replica/follower.hpp"
+#include "server/replication/replica/full_sync_receiver.hpp"
 #include "server/replication/replica/handshake.hpp"
-#include "server/replication/replica/replacement.hpp"
+#include "server/replication/replica/stream_applier.hpp"
 #include "server/system/logger.hpp"
 
 namespace dictum::server {
 
 /// A replica's link to its primary, which it opens again whenever it breaks.
 ///
-/// A connection goes through a `Handshake`, perhaps a `Replacement`, and then has a `Follower`. A replacement
-/// that has all of its snapshot outlives the connection, and the next one resumes from there.
+/// A connection goes through a `Handshake`, perhaps a `FullSyncReceiver`, and then has a `StreamApplier`. A
+/// replacement that has all of its snapshot outlives the connection, and the next one resumes from there.
 class PrimaryLink final : InputReader {
  public:
   enum class State : std::uint8_t { Down, Connecting, Handshake, Syncing, Up };
@@ -58,9 +58,9 @@ class PrimaryLink final : InputReader {
   State state() const noexcept;
   const Record& record() const noexcept { return record_; }
   /// Null unless it is syncing.
-  const Download* download() const noexcept { return replacement_ ? &replacement_->download() : nullptr; }
+  const Download* download() const noexcept { return receiver_ ? &receiver_->download() : nullptr; }
   /// The bytes that have come and have not been applied.
-  std::size_t pendingBytes() const noexcept { return follower_ ? connection_->input.size() : 0; }
+  std::size_t pendingBytes() const noexcept { return applier_ ? connection_->input.size() : 0; }
   std::uint64_t& bytesReceived() noexcept { return bytesReceived_; }
 
   /// Its chore.
@@ -75,8 +75,8 @@ class PrimaryLink final : InputReader {
   bool read(Connection& connection) override;
   void noteArrivals() noexcept;
   void connect();
-  void shakeHands();
-  bool advanceReplacement(const Slice& slice);
+  void readHandshake();
+  bool advanceFullSync(const Slice& slice);
   void startFollowing();
   bool applyStream();
 
@@ -100,8 +100,8 @@ class PrimaryLink final : InputReader {
   std::optional<Dialer> dialer_;
   Connection* connection_ = nullptr;
   std::optional<Handshake> handshake_;
-  std::optional<Replacement> replacement_;
-  std::optional<Follower> follower_;
+  std::optional<FullSyncReceiver> receiver_;
+  std::optional<StreamApplier> applier_;
   /// Input waits for something that will not wake the connection.
   bool interrupted_ = false;
   store::Millis upSince_ = 0;

@@ -45,14 +45,14 @@ TEST(Backlog, GivesBackWhatWasAppendedFromAnyOffsetThatItKeeps) {
 
 TEST(History, LeadsOnOnlyFromWhatItsBacklogHolds) {
   History history;
-  EXPECT_FALSE(history.leadsOnFrom({history.id(), 0}));
+  EXPECT_FALSE(history.canResumeFrom({history.id(), 0}));
   history.adopt({"a", 100}, 0);
   history.append("12345");
-  EXPECT_FALSE(history.leadsOnFrom({"a", 99}));
-  EXPECT_TRUE(history.leadsOnFrom({"a", 100}));
-  EXPECT_TRUE(history.leadsOnFrom({"a", 105}));
-  EXPECT_FALSE(history.leadsOnFrom({"a", 106}));
-  EXPECT_FALSE(history.leadsOnFrom({"b", 100}));
+  EXPECT_FALSE(history.canResumeFrom({"a", 99}));
+  EXPECT_TRUE(history.canResumeFrom({"a", 100}));
+  EXPECT_TRUE(history.canResumeFrom({"a", 105}));
+  EXPECT_FALSE(history.canResumeFrom({"a", 106}));
+  EXPECT_FALSE(history.canResumeFrom({"b", 100}));
 }
 
 TEST(History, AnOldIdHoldsUpToTheFork) {
@@ -61,9 +61,9 @@ TEST(History, AnOldIdHoldsUpToTheFork) {
   history.append("12345");
   history.branch("b");
   history.append("678");
-  EXPECT_TRUE(history.leadsOnFrom({"a", 105}));
-  EXPECT_FALSE(history.leadsOnFrom({"a", 106}));
-  EXPECT_TRUE(history.leadsOnFrom({"b", 108}));
+  EXPECT_TRUE(history.canResumeFrom({"a", 105}));
+  EXPECT_FALSE(history.canResumeFrom({"a", 106}));
+  EXPECT_TRUE(history.canResumeFrom({"b", 108}));
 }
 
 TEST(History, NoIdOutlivesATimeInWhichWritesWentUnrecorded) {
@@ -74,8 +74,8 @@ TEST(History, NoIdOutlivesATimeInWhichWritesWentUnrecorded) {
   const std::string between = history.id();
   history.start();
   for (const std::string& id : {std::string("a"), std::string("b"), between})
-    EXPECT_FALSE(history.leadsOnFrom({id, 100}));
-  EXPECT_TRUE(history.leadsOnFrom({history.id(), 100}));
+    EXPECT_FALSE(history.canResumeFrom({id, 100}));
+  EXPECT_TRUE(history.canResumeFrom({history.id(), 100}));
 }
 
 }  // namespace

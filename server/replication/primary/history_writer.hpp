@@ -10,12 +10,12 @@ namespace dictum::server {
 
 /// Writes a primary's history: its effects, and the requests that steer its replicas. On a replica, and until
 /// the first replica comes, it is detached and writes nothing.
-class Source final : commands::EffectSink {
+class HistoryWriter final : commands::EffectSink {
  public:
-  Source(const Settings& settings, commands::Dispatcher& dispatcher, History& history) noexcept
+  HistoryWriter(const Settings& settings, commands::Dispatcher& dispatcher, History& history) noexcept
       : settings_(settings), dispatcher_(dispatcher), history_(history) {}
-  Source(const Source&) = delete;
-  ~Source() override { detach(); }
+  HistoryWriter(const HistoryWriter&) = delete;
+  ~HistoryWriter() override { detach(); }
 
   /// Starts the history, unless it is kept.
   void open();
@@ -44,7 +44,7 @@ class Source final : commands::EffectSink {
   Offset endOfWrites_ = 0;
   Offset askedAt_ = 0;
   std::int64_t secondsSincePing_ = 0;
-  std::int64_t secondsAlone_ = 0;
+  std::int64_t secondsWithoutReplicas_ = 0;
 };
 
 }  // namespace dictum::server

@@ -1,12 +1,13 @@
-#include "server/replication/replica/replacement.hpp"
+#include "server/replication/replica/full_sync_receiver.hpp"
 
 #include <tuple>
 #include <utility>
 
 namespace dictum::server {
 
-Replacement::Replacement(commands::Dispatcher& dispatcher, commands::Scripting& scripting,
-                         Persistence& persistence, Position position, std::function<void()> beforeEmptying)
+FullSyncReceiver::FullSyncReceiver(commands::Dispatcher& dispatcher, commands::Scripting& scripting,
+                                   Persistence& persistence, Position position,
+                                   std::function<void()> beforeEmptying)
     : store_(dispatcher.store()),
       dispatcher_(dispatcher),
       scripting_(scripting),
@@ -15,11 +16,11 @@ Replacement::Replacement(commands::Dispatcher& dispatcher, commands::Scripting& 
       beforeEmptying_(std::move(beforeEmptying)),
       file_(persistence.files()) {}
 
-Replacement::~Replacement() {
+FullSyncReceiver::~FullSyncReceiver() {
   if (stage_ == Stage::Loading) persistence_.loading().cancel();
 }
 
-void Replacement::receive(protocol::Buffer& input) {
+void FullSyncReceiver::receive(protocol::Buffer& input) {
   const auto state = download_.read(input, [this](std::string_view bytes) { file_.append(bytes); });
   if (!file_.failure().empty()) {
     fail(file_.failure());
@@ -31,20 +32,20 @@ void Replacement::receive(protocol::Buffer& input) {
   }
 }
 
-bool Replacement::anyData() const {
+bool FullSyncReceiver::anyData() const {
   for (int index = 0; index < store_.databaseCount(); ++index)
     if (store_.database(index).keyspace().size() > 0) return true;
   return scripting_.libraryCount() > 0;
 }
 
-std::unique_ptr<SnapshotLoad> Replacement::open(bool checksOnly) const {
+std::unique_ptr<SnapshotLoad> FullSyncReceiver::open(bool checksOnly) const {
   // The stream may yet write to a key that has expired by this server's clock.
   return std::make_unique<SnapshotLoad>(
       file_.file(), file_.size(), "the primary's snapshot", store_, scripting_,
       SnapshotLoad::Options{.dropsExpired = false, .checksOnly = checksOnly});
 }
 
-bool Replacement::advance(const Slice& slice) {
+bool FullSyncReceiver::advance(const Slice& slice) {
   if (stage_ != Stage::Checking) return false;
   while (check_ && !slice.over()) {
     const Load::Progress progress = check_->step();
@@ -58,7 +59,7 @@ bool Replacement::advance(const Slice& slice) {
   return true;
 }
 
-void Replacement::startLoad() {
+void FullSyncReceiver::startLoad() {
   stage_ = Stage::Loading;
   beforeEmptying_();
   persistence_.beginReplacingData();
@@ -70,7 +71,7 @@ void Replacement::startLoad() {
   persistence_.loading().start(std::move(load), ending);
 }
 
-void Replacement::endLoad(const SnapshotLoad& load, const std::optional<std::string>& failure) {
+void FullSyncReceiver::endLoad(const SnapshotLoad& load, const std::optional<std::string>& failure) {
   const auto database = store::parseInteger(load.auxiliary("repl-stream-db").value_or("0"));
   stage_ = Stage::Done;
   if (failure)
@@ -85,12 +86,12 @@ void Replacement::endLoad(const SnapshotLoad& load, const std::optional<std::str
   persistence_.dataReplaced();
 }
 
-void Replacement::empty() {
+void FullSyncReceiver::empty() {
   store_.clear(store::Freeing::InBackground);
   std::ignore = scripting_.replaceLibraries({});
 }
 
-void Replacement::fail(std::string failure) {
+void FullSyncReceiver::fail(std::string failure) {
   stage_ = Stage::Failed;
   failure_ = std::move(failure);
 }

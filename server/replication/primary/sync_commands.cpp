@@ -1,4 +1,4 @@
-#include "server/replication/primary/admission.hpp"
+#include "server/replication/primary/sync_commands.hpp"
 
 #include <span>
 #include <string>
@@ -19,46 +19,46 @@ using commands::Status;
 
 namespace {
 
-void readFilter(Call& call, Introduction& introduction) {
-  introduction.wantsKeys = introduction.wantsFunctions = false;
+void readFilter(Call& call, ReplicaOptions& options) {
+  options.wantsKeys = options.wantsFunctions = false;
   for (const std::string& part : splitAtSpaces(call.args.read<Bytes>())) {
     if (!isKeyword(part, "functions"))
       call.args.fail(call.error("ERR Unsupported rdb-filter-only option: ", part));
-    introduction.wantsFunctions = true;
+    options.wantsFunctions = true;
   }
 }
 
-void readOption(Call& call, Introduction& introduction) {
+void readOption(Call& call, ReplicaOptions& options) {
   namespace errors = commands::errors;
   commands::Arguments& args = call.args;
   if (args.accept("listening-port")) {
-    introduction.port = args.read<std::int64_t>();
+    options.port = args.read<std::int64_t>();
   } else if (args.accept("ip-address")) {
-    introduction.host =
+    options.host =
         args.readWith([](Bytes host) { return mayBeHost(host) ? std::optional(host) : std::nullopt; },
                       errors::badAnnouncedHost);
   } else if (args.accept("capa")) {
     const auto capability = args.read<Bytes>();
-    if (isKeyword(capability, "eof")) introduction.takesEndMarks = true;
-    if (isKeyword(capability, "psync2")) introduction.takesNewIds = true;
+    if (isKeyword(capability, "eof")) options.supportsEof = true;
+    if (isKeyword(capability, "psync2")) options.supportsPsync2 = true;
   } else if (args.accept("rdb-only")) {
-    introduction.wantsStream = args.readInteger(0, 1, errors::notZeroOrOne, errors::notInteger) == 0;
+    options.wantsStream = args.readInteger(0, 1, errors::notZeroOrOne, errors::notInteger) == 0;
   } else if (args.accept("rdb-filter-only")) {
-    readFilter(call, introduction);
+    readFilter(call, options);
   } else {
     args.fail(call.error("ERR Unrecognized REPLCONF option: ", args.peek()));
   }
 }
 
-std::span<const commands::Command> admissionRows() {
+std::span<const commands::Command> syncRows() {
   using namespace commands;
   static constexpr Command rows[] = {
-      {"replconf", method<&Admission::replconf>, Arity{-1},
+      {"replconf", method<&SyncCommands::replconf>, Arity{-1},
        Admin | NoScript | WhileLoading | WhileStale | WhileBusy, noKeys, "[option value [option value ...]]",
        "Passes options and acknowledgements between a replica and its primary."},
-      {"sync", method<&Admission::sync>, Arity{1}, Admin | NoScript | NoMulti, noKeys, "",
+      {"sync", method<&SyncCommands::sync>, Arity{1}, Admin | NoScript | NoMulti, noKeys, "",
        "Turns the connection into a replica's: a snapshot follows, and then every write."},
-      {"psync", method<&Admission::psync>, Arity{-3}, Admin | NoScript | NoMulti, noKeys,
+      {"psync", method<&SyncCommands::psync>, Arity{-3}, Admin | NoScript | NoMulti, noKeys,
        "replicationid offset", "Like SYNC, but goes on from an offset if the backlog reaches back to it."},
   };
   return rows;
@@ -66,25 +66,26 @@ std::span<const commands::Command> admissionRows() {
 
 }  // namespace
 
-Admission::Admission(commands::CommandTable& table, commands::Scripting& scripting, Connections& connections,
-                     History& history, Source& source, Replicas& replicas, Upstream upstream)
+SyncCommands::SyncCommands(commands::CommandTable& table, commands::Scripting& scripting,
+                           Connections& connections, History& history, HistoryWriter& writer,
+                           Replicas& replicas, Upstream upstream)
     : scripting_(scripting),
       connections_(connections),
       history_(history),
-      source_(source),
+      writer_(writer),
       replicas_(replicas),
       upstream_(std::move(upstream)) {
-  table.add(commands::Group::Server, admissionRows(), this);
-  connections.onReset([this](const commands::Client& client) { introductions_.erase(client.id); });
+  table.add(commands::Group::Server, syncRows(), this);
+  connections.onReset([this](const commands::Client& client) { announced_.erase(client.id); });
 }
 
-Introduction Admission::introductionOf(const commands::Client& client) const {
-  const auto found = introductions_.find(client.id);
-  return found != introductions_.end() ? found->second
-                                       : Introduction{.host = std::string(hostIn(client.peer.address))};
+ReplicaOptions SyncCommands::optionsOf(const commands::Client& client) const {
+  const auto found = announced_.find(client.id);
+  return found != announced_.end() ? found->second
+                                   : ReplicaOptions{.host = std::string(hostIn(client.peer.address))};
 }
 
-Status Admission::replconf(Call& call) {
+Status SyncCommands::replconf(Call& call) {
   if (call.args.remaining() % 2 != 0) return commands::errors::syntax;
   if (call.client.role == Connection::Role::Primary) {
     if (call.args.accept("getack")) upstream_.acknowledge();
@@ -94,68 +95,68 @@ Status Admission::replconf(Call& call) {
   if (call.args.accept("ack") || call.args.accept("getack"))
     return call.mayBlock() ? Status() : call.reply.ok();
 
-  Introduction introduction = introductionOf(call.client);
-  while (!call.args.done()) readOption(call, introduction);
+  ReplicaOptions options = optionsOf(call.client);
+  while (!call.args.done()) readOption(call, options);
   if (call.args.failed()) return call.args.error();
-  introductions_.insert_or_assign(call.client.id, std::move(introduction));
+  announced_.insert_or_assign(call.client.id, std::move(options));
   return call.reply.ok();
 }
 
-Status Admission::sync(Call& call) {
+Status SyncCommands::sync(Call& call) {
   if (upstream_.down()) return commands::errors::noPrimaryLink;
-  return admitInFull(call, introductionOf(call.client));
+  return startFullSync(call, optionsOf(call.client));
 }
 
-Status Admission::psync(Call& call) {
+Status SyncCommands::psync(Call& call) {
   const auto [id, firstByte] = call.args.read<Bytes, std::int64_t>();
   if (call.args.accept("failover")) return commands::errors::failoverUnsupported;
   if (upstream_.down()) return commands::errors::noPrimaryLink;
   if (call.args.failed()) return call.args.error();
-  Introduction introduction = introductionOf(call.client);
-  introduction.knowsOffsets = true;
+  ReplicaOptions options = optionsOf(call.client);
+  options.knowsOffsets = true;
 
   // PSYNC counts bytes from 1.
   const Position position{std::string(id), static_cast<Offset>(firstByte) - 1};
-  if (!introduction.wantsStream || !introduction.wantsKeys || !history_.leadsOnFrom(position)) {
+  if (!options.wantsStream || !options.wantsKeys || !history_.canResumeFrom(position)) {
     if (id != "?") ++counters_.notResumed;
-    return admitInFull(call, std::move(introduction));
+    return startFullSync(call, std::move(options));
   }
   ++counters_.resumed;
-  source_.open();
-  call.reply.status(introduction.takesNewIds ? "CONTINUE " + history_.id() : "CONTINUE");
-  replicas_.add(*connections_.of(call.client), std::move(introduction), position.offset);
+  writer_.open();
+  call.reply.status(options.supportsPsync2 ? "CONTINUE " + history_.id() : "CONTINUE");
+  replicas_.add(*connections_.of(call.client), std::move(options), position.offset);
   return {};
 }
 
-Status Admission::admitInFull(Call& call, Introduction introduction) {
+Status SyncCommands::startFullSync(Call& call, ReplicaOptions options) {
   ++counters_.full;
-  if (introduction.wantsStream) source_.open();
+  if (options.wantsStream) writer_.open();
   std::optional<Offset> start;
-  if (!introduction.wantsKeys) {
-    sendWithoutKeys(call, introduction);
-    if (!introduction.wantsStream) {
+  if (!options.wantsKeys) {
+    sendWithoutKeys(call, options);
+    if (!options.wantsStream) {
       call.client.state = Connection::State::Closing;
       return {};
     }
-    source_.restart();
+    writer_.restart();
     start = history_.offset();
   }
-  replicas_.add(*connections_.of(call.client), std::move(introduction), start);
+  replicas_.add(*connections_.of(call.client), std::move(options), start);
   return {};
 }
 
 /// This needs no snapshot.
-void Admission::sendWithoutKeys(Call& call, const Introduction& introduction) {
+void SyncCommands::sendWithoutKeys(Call& call, const ReplicaOptions& options) {
   store::rdb::Writer writer(call.environment(), false);
   writer.header();
-  if (introduction.wantsFunctions)
+  if (options.wantsFunctions)
     for (const std::string& source : scripting_.librarySources()) writer.library(source);
   writer.end();
   store::rdb::Chunk file = writer.take();
   file.appendLittleEndian(store::rdb::checksum(0, file.view()));
 
   // Whoever has no keys must never resume, so it is told an id that leads nowhere.
-  if (introduction.knowsOffsets)
+  if (options.knowsOffsets)
     call.reply.status(store::concat("FULLRESYNC ", randomReplicationId(), ' ', history_.offset()));
   call.reply.raw(store::concat('$', file.size(), "\r\n", file.view()));
 }

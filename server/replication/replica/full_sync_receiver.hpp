@@ -19,15 +19,15 @@ namespace dictum::server {
 
 /// Replaces a replica's data with its primary's snapshot. The old data stays, and is served, until all of the
 /// snapshot is in a file and has been found good.
-class Replacement {
+class FullSyncReceiver {
  public:
   enum class Stage : std::uint8_t { Receiving, Checking, Loading, Done, Failed };
 
   /// `position` is that of the snapshot. `beforeEmptying` is called as the old data is about to go.
-  Replacement(commands::Dispatcher& dispatcher, commands::Scripting& scripting, Persistence& persistence,
-              Position position, std::function<void()> beforeEmptying);
-  Replacement(const Replacement&) = delete;
-  ~Replacement();
+  FullSyncReceiver(commands::Dispatcher& dispatcher, commands::Scripting& scripting, Persistence& persistence,
+                   Position position, std::function<void()> beforeEmptying);
+  FullSyncReceiver(const FullSyncReceiver&) = delete;
+  ~FullSyncReceiver();
 
   Stage stage() const noexcept { return stage_; }
   const Position& position() const noexcept { return position_; }

@@ -9,8 +9,8 @@
 #include "commands/scripting/scripting.hpp"
 #include "server/network/connections.hpp"
 #include "server/replication/history/history.hpp"
+#include "server/replication/primary/history_writer.hpp"
 #include "server/replication/primary/replicas.hpp"
-#include "server/replication/primary/source.hpp"
 
 namespace dictum::server {
 
@@ -21,7 +21,7 @@ struct SyncCounters {
 };
 
 /// REPLCONF, SYNC and PSYNC: how a client becomes a replica.
-class Admission {
+class SyncCommands {
  public:
   /// What it needs of this server's link to a primary of its own.
   struct Upstream {
@@ -29,8 +29,8 @@ class Admission {
     std::function<void()> acknowledge;
   };
 
-  Admission(commands::CommandTable& table, commands::Scripting& scripting, Connections& connections,
-            History& history, Source& source, Replicas& replicas, Upstream upstream);
+  SyncCommands(commands::CommandTable& table, commands::Scripting& scripting, Connections& connections,
+               History& history, HistoryWriter& writer, Replicas& replicas, Upstream upstream);
 
   commands::Status replconf(commands::Call& call);
   commands::Status sync(commands::Call& call);
@@ -39,17 +39,17 @@ class Admission {
   SyncCounters& counters() noexcept { return counters_; }
 
  private:
-  Introduction introductionOf(const commands::Client& client) const;
-  commands::Status admitInFull(commands::Call& call, Introduction introduction);
-  void sendWithoutKeys(commands::Call& call, const Introduction& introduction);
+  ReplicaOptions optionsOf(const commands::Client& client) const;
+  commands::Status startFullSync(commands::Call& call, ReplicaOptions options);
+  void sendWithoutKeys(commands::Call& call, const ReplicaOptions& options);
 
   commands::Scripting& scripting_;
   Connections& connections_;
   History& history_;
-  Source& source_;
+  HistoryWriter& writer_;
   Replicas& replicas_;
   Upstream upstream_;
-  std::unordered_map<commands::ClientId, Introduction> introductions_;
+  std::unordered_map<commands::ClientId, ReplicaOptions> announced_;
   SyncCounters counters_;
 };
 

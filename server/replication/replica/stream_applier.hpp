@@ -16,11 +16,11 @@
 namespace dictum::server {
 
 /// Applies a primary's stream, adds exactly the bytes that it has applied to the history, and acknowledges.
-class Follower {
+class StreamApplier {
  public:
   /// The input of `link` is the stream from the history's offset on.
-  Follower(commands::CommandTable& table, commands::Dispatcher& dispatcher, commands::Clients& clients,
-           commands::Client& link, History& history, const Aof& aof);
+  StreamApplier(commands::CommandTable& table, commands::Dispatcher& dispatcher, commands::Clients& clients,
+                commands::Client& link, History& history, const Aof& aof);
 
   /// Applies a bounded part of the input. Returns whether there is more to do at once.
   bool apply();

@@ -9,16 +9,16 @@
 #include "commands/core/command_table.hpp"
 #include "commands/core/dispatcher.hpp"
 #include "server/persistence/aof/aof.hpp"
+#include "server/replication/primary/history_writer.hpp"
 #include "server/replication/primary/replicas.hpp"
-#include "server/replication/primary/source.hpp"
 
 namespace dictum::server {
 
 /// WAIT and WAITAOF: clients that wait until their writes have reached replicas or disks.
-class Confirmations {
+class WaitCommands {
  public:
-  Confirmations(commands::CommandTable& table, commands::Dispatcher& dispatcher, const Aof& aof,
-                Source& source, const Replicas& replicas);
+  WaitCommands(commands::CommandTable& table, commands::Dispatcher& dispatcher, const Aof& aof,
+               HistoryWriter& writer, const Replicas& replicas);
 
   commands::Status wait(commands::Call& call);
   commands::Status waitForAof(commands::Call& call);
@@ -27,27 +27,27 @@ class Confirmations {
   void advance();
 
  private:
-  struct Demand {
+  struct Waiter {
     commands::Client* client;
     std::int64_t replicas;
     /// Only for WAITAOF: whether this server's own log must have the writes.
-    std::optional<bool> ownLog;
+    std::optional<bool> localAof;
   };
 
-  commands::Status await(commands::Call& call, const Demand& demand, store::Deadline deadline);
-  std::int64_t replicasFor(const Demand& demand) const noexcept;
-  bool inOwnLog(const Demand& demand) const noexcept;
-  bool met(const Demand& demand) const noexcept;
-  void reply(protocol::Reply reply, const Demand& demand) const;
+  commands::Status await(commands::Call& call, const Waiter& waiter, store::Deadline deadline);
+  std::int64_t replicasFor(const Waiter& waiter) const noexcept;
+  bool inLocalAof(const Waiter& waiter) const noexcept;
+  bool met(const Waiter& waiter) const noexcept;
+  void reply(protocol::Reply reply, const Waiter& waiter) const;
 
   commands::Dispatcher& dispatcher_;
   const Aof& aof_;
-  Source& source_;
+  HistoryWriter& writer_;
   const Replicas& replicas_;
-  /// A demand lives as long as its client is blocked, however that ends.
-  std::vector<std::weak_ptr<const Demand>> demands_;
+  /// A waiter lives as long as its client is blocked, however that ends.
+  std::vector<std::weak_ptr<const Waiter>> waiters_;
   bool mustAsk_ = false;
-  /// The acknowledgements and the log's offset with which the demands were last compared.
+  /// The acknowledgements and the log's offset with which the waiters were last compared.
   std::pair<std::uint64_t, std::uint64_t> compared_;
 };
 

@@ -1,12 +1,13 @@
-#include "server/replication/replica/follower.hpp"
+#include "server/replication/replica/stream_applier.hpp"
 
 #include <algorithm>
 #include <utility>
 
 namespace dictum::server {
 
-Follower::Follower(commands::CommandTable& table, commands::Dispatcher& dispatcher,
-                   commands::Clients& clients, commands::Client& link, History& history, const Aof& aof)
+StreamApplier::StreamApplier(commands::CommandTable& table, commands::Dispatcher& dispatcher,
+                             commands::Clients& clients, commands::Client& link, History& history,
+                             const Aof& aof)
     : clients_(clients),
       dispatcher_(dispatcher),
       link_(link),
@@ -16,14 +17,14 @@ Follower::Follower(commands::CommandTable& table, commands::Dispatcher& dispatch
   link.database = &dispatcher.store().database(history.database());
 }
 
-bool Follower::apply() {
+bool StreamApplier::apply() {
   using Outcome = commands::Replay::Outcome;
-  constexpr std::size_t bytesToATurn = std::size_t{256} << 10;
+  constexpr std::size_t bytesPerTurn = std::size_t{256} << 10;
   if (dispatcher_.pause().active()) {
     clients_.postpone(link_);
     return false;
   }
-  offered_ = std::min(link_.input.size(), offered_ + bytesToATurn);
+  offered_ = std::min(link_.input.size(), offered_ + bytesPerTurn);
   const std::string_view input = link_.input.view().substr(0, offered_);
   const commands::Replay::Progress progress = replay_.apply(input);
   if (progress.outcome == Outcome::Failed)
@@ -37,7 +38,7 @@ bool Follower::apply() {
   return progress.outcome == Outcome::NeedsMore && offered_ < link_.input.size();
 }
 
-void Follower::acknowledge() {
+void StreamApplier::acknowledge() {
   constexpr std::size_t mostUnsent = 4096;
   const bool moreOnDisk = passMilestones();
   if ((!std::exchange(wanted_, false) && !moreOnDisk) || link_.output.size() > mostUnsent) return;
@@ -55,7 +56,7 @@ void Follower::acknowledge() {
 }
 
 /// Sets one where an acknowledgement is wanted. Returns whether the log has passed any.
-bool Follower::passMilestones() {
+bool StreamApplier::passMilestones() {
   constexpr std::size_t most = 1024;
   if (!aof_.on()) {
     milestones_.clear();

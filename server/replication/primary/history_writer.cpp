@@ -1,44 +1,44 @@
-#include "server/replication/primary/source.hpp"
+#include "server/replication/primary/history_writer.hpp"
 
 #include <utility>
 
 namespace dictum::server {
 
-void Source::open() {
-  secondsAlone_ = 0;
+void HistoryWriter::open() {
+  secondsWithoutReplicas_ = 0;
   if (history_.kept()) return;
   history_.start();
   attach();
 }
 
-void Source::attach() {
+void HistoryWriter::attach() {
   if (!history_.kept() || std::exchange(attached_, true)) return;
   dispatcher_.effects().attach(*this, commands::Audience::Replicas);
   endOfWrites_ = history_.offset();
   askedAt_ = 0;
-  secondsAlone_ = 0;
+  secondsWithoutReplicas_ = 0;
 }
 
-void Source::detach() {
+void HistoryWriter::detach() {
   if (std::exchange(attached_, false)) dispatcher_.effects().detach(*this);
 }
 
-void Source::write(const commands::Unit& unit) {
+void HistoryWriter::write(const commands::Unit& unit) {
   history_.append(unit.requests);
   endOfWrites_ = history_.offset();
   if (unit.author) unit.author->replicationOffset = endOfWrites_;
 }
 
-void Source::askForAcknowledgements() {
+void HistoryWriter::askForAcknowledgements() {
   if (!attached_ || askedAt_ >= endOfWrites_) return;
   history_.append("*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n");
   askedAt_ = history_.offset();
 }
 
-void Source::everySecond(bool anyReplicas) {
+void HistoryWriter::everySecond(bool anyReplicas) {
   if (!attached_) return;
-  secondsAlone_ = anyReplicas ? 0 : secondsAlone_ + 1;
-  if (settings_.backlogTtl != 0 && secondsAlone_ > settings_.backlogTtl) {
+  secondsWithoutReplicas_ = anyReplicas ? 0 : secondsWithoutReplicas_ + 1;
+  if (settings_.backlogTtl != 0 && secondsWithoutReplicas_ > settings_.backlogTtl) {
     detach();
     history_.forget(history_.offset());
   }
