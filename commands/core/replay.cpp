@@ -1,6 +1,7 @@
 #include "commands/core/replay.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace dictum::commands {
@@ -13,7 +14,7 @@ bool mayBeAnEffect(const Registered& command) {
          command.name == "ping" || command.name == "replconf";
 }
 
-bool dependsOnData(std::string_view error) {
+bool isKeyError(std::string_view error) {
   return error == errors::noSuchKey.text || error == errors::wrongType.text || error.starts_with("NOGROUP ");
 }
 
@@ -27,6 +28,7 @@ Replay::Replay(Dispatcher& dispatcher, const CommandTable& table, Client& client
       batch_(table, dispatcher.store().environment().hasher) {}
 
 Replay::Progress Replay::apply(std::string_view input) {
+  assert(client_.role == Client::Role::Primary && position_ <= input.size());
   store::Environment& environment = dispatcher_.store().environment();
   dispatcher_.readClock();
   environment.replaying = true;
@@ -56,7 +58,7 @@ void Replay::fillBatch(std::string_view input, Progress& progress) {
   for (input.remove_prefix(position_); !input.empty() && !batch_.full();) {
     if (input.front() != '*') {
       if (!batch_.empty()) return;
-      // A log may have annotations between its requests.
+      // An AOF may have annotations between its requests.
       const std::size_t lineEnd = input.substr(0, protocol::RequestParser::maxLineBytes).find('\n');
       if (input.front() != '#' ||
           (lineEnd == std::string_view::npos && input.size() >= protocol::RequestParser::maxLineBytes))
@@ -112,7 +114,7 @@ void Replay::take(const Request& request, Progress& progress) {
     fail(progress, store::concat('\'', known.command->name, "' is no write"));
   } else if (transaction_) {
     transaction_->add(known, known.command->flags);
-  } else if (dispatcher_.snapshotDefers(client_, known)) {
+  } else if (waitsForSnapshot_ && dispatcher_.snapshotDefers(client_, known)) {
     progress.outcome = Outcome::Waits;
   } else {
     run(known, progress);
@@ -121,7 +123,7 @@ void Replay::take(const Request& request, Progress& progress) {
 }
 
 void Replay::runTransaction(Progress& progress) {
-  if (dispatcher_.snapshotDefers(client_, *transaction_)) {
+  if (waitsForSnapshot_ && dispatcher_.snapshotDefers(client_, *transaction_)) {
     progress.outcome = Outcome::Waits;
     return;
   }
@@ -141,12 +143,17 @@ void Replay::run(const Request& request, Progress& progress) {
   if (reply.starts_with('-') && (command.has(Write) || command.group != Group::Scripting)) {
     const std::string_view error = reply.substr(1, reply.find('\r') - 1);
     const std::string fault = store::concat('\'', command.name, "' failed: ", error);
-    if (options_.onSkipped && dependsOnData(error))
+    if (skips(error))
       options_.onSkipped(position_, fault);
     else
       fail(progress, fault);
   }
   client_.output.clear();
+}
+
+bool Replay::skips(std::string_view error) const {
+  if (!options_.onSkipped || options_.skips == Skips::Nothing) return false;
+  return options_.skips == Skips::KeyErrors ? isKeyError(error) : error != errors::syntax.text;
 }
 
 void Replay::fail(Progress& progress, std::string_view fault) const {

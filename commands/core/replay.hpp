@@ -14,7 +14,7 @@
 
 namespace dictum::commands {
 
-/// Runs a stream of effects: an append-only log, or what a primary sends.
+/// Runs a stream of effects: an AOF, or what a primary sends.
 ///
 /// Nothing is refused that its author could do, no key counts as expired, and there are no replies. A
 /// transaction runs only when all of it has come and all its commands are known.
@@ -38,14 +38,23 @@ class Replay {
     std::string fault;
   };
 
+  /// Which requests are skipped when they fail, instead of ending the replay. None is without `onSkipped`.
+  enum class Skips : std::uint8_t {
+    Nothing,
+    /// Those whose key is missing or of another type. An AOF has such requests where a script has kept an
+    /// earlier write from it.
+    KeyErrors,
+    /// All but those with a syntax error: a writable replica's own keys can make a request fail in any way.
+    DataErrors,
+  };
+
   struct Options {
     /// Who is to hear of the effects in turn.
     Audience audience = Audience::All;
     /// The author's `proto-max-bulk-len` may have been larger than ours.
     std::int64_t longestString = std::int64_t{4} << 30;
-    /// If set, a sound request that fails only as its key is missing or of another type is reported here,
-    /// with its place in the input, and is no fault. A log has such requests where a script has kept an
-    /// earlier write from it.
+    Skips skips = Skips::KeyErrors;
+    /// Hears of each request that is skipped, with its place in the input.
     std::function<void(std::size_t position, std::string_view fault)> onSkipped;
   };
 
@@ -55,12 +64,17 @@ class Replay {
   /// Pass what was not applied again, with more behind it. The cost is linear however it arrives.
   Progress apply(std::string_view input);
 
+  void setSkips(Skips skips) noexcept { options_.skips = skips; }
+  /// While this is off the outcome is never `Waits`: the snapshot writes a large value out in one go instead.
+  void setWaitsForSnapshot(bool waits) noexcept { waitsForSnapshot_ = waits; }
+
  private:
   void fillBatch(std::string_view input, Progress& progress);
   void runBatch(Progress& progress);
   void take(const Request& request, Progress& progress);
   void runTransaction(Progress& progress);
   void run(const Request& request, Progress& progress);
+  bool skips(std::string_view error) const;
   void fail(Progress& progress, std::string_view fault) const;
 
   Dispatcher& dispatcher_;
@@ -73,6 +87,7 @@ class Replay {
   std::size_t position_ = 0;
   std::optional<Transaction> transaction_;
   protocol::Buffer replies_;
+  bool waitsForSnapshot_ = true;
 };
 
 }  // namespace dictum::commands

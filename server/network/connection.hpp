@@ -27,6 +27,11 @@ class InputReader {
 };
 
 /// A client with a socket.
+///
+/// Invariants:
+/// - `parsed` is at most the size of the input.
+/// - The socket is not read while the input may hold requests that Redis would have run by now (`behind`, or
+///   `delayed` and postponed). So the end of the stream is never seen before they have run.
 struct Connection : commands::Client {
   bool takesRequests() const noexcept { return running() && !behind && reader == nullptr; }
   /// What its transaction holds.
@@ -39,10 +44,10 @@ struct Connection : commands::Client {
   }
 
   Descriptor socket;
-  /// The epoll events that are asked for.
+  /// The epoll events that are asked for. With none, the socket is not in the epoll set.
   std::uint32_t interest = 0;
   protocol::RequestParser parser;
-  /// If set, it stands in for the parser. A command that sets it must wake the client.
+  /// If set, it gets the input instead of the parser. A command that sets it must wake the client.
   InputReader* reader = nullptr;
   /// The bytes at the front of the input whose requests are in a batch.
   std::size_t parsed = 0;
@@ -55,6 +60,9 @@ struct Connection : commands::Client {
   bool inTurn = false;
   /// Its input may hold whole requests that have not had their turn. It is not read from until they have.
   bool behind = false;
+  /// The server has postponed a request of it for a reason other than CLIENT PAUSE, such as a snapshot or a
+  /// slow AOF, and has not yet run all that has arrived since.
+  bool delayed = false;
   /// The socket took no more, and has not been reported writable since.
   bool congested = false;
   /// The `errno` that ended it, if any.

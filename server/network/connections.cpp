@@ -1,9 +1,11 @@
 #include "server/network/connections.hpp"
 
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cerrno>
 #include <cstring>
 
@@ -18,6 +20,16 @@ using State = commands::Client::State;
 constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 
 bool isTransient(std::ptrdiff_t result) { return result == -EAGAIN || result == -EINTR; }
+
+/// The bytes that have arrived and are still in the kernel.
+std::size_t unreadBytes(const Connection& connection) {
+  int count = 0;
+  return ::ioctl(connection.socket.get(), FIONREAD, &count) == 0 ? static_cast<std::size_t>(count) : 0;
+}
+
+bool isEnding(const Connection& connection) {
+  return connection.state == State::Closing || connection.state == State::Killed;
+}
 
 }  // namespace
 
@@ -114,12 +126,32 @@ void Connections::read(std::span<Connection* const> connections) {
       connection.lastActive = environment_.now;
       counters_.bytesRead += result;
       limits_.recount(connection);
-    } else if (result == 0) {
-      hangUp(connection);
     } else if (!isTransient(result)) {
-      fail(connection, result);
+      endInput(connection, result);
     }
   }
+}
+
+/// `result` is 0 at the end of the stream, or else a negated `errno`.
+void Connections::endInput(Connection& connection, std::ptrdiff_t result) {
+  // One whose wait has just ended runs its requests first. A later read finds the end again.
+  if (connection.takesRequests() && connection.woken && !connection.awaitsBytes && !connection.input.empty())
+    return;
+  if (result == 0)
+    hangUp(connection);
+  else
+    fail(connection, result);
+}
+
+void Connections::readRemaining(Connection& connection) {
+  const std::size_t unread = unreadBytes(connection);
+  if (unread == 0) return;
+  char* const space = connection.input.prepare(unread);
+  const std::ptrdiff_t result = ::recv(connection.socket.get(), space, unread, MSG_DONTWAIT);
+  if (result <= 0) return;
+  connection.input.commit(space + result);
+  ++counters_.reads;
+  counters_.bytesRead += result;
 }
 
 void Connections::write(std::span<Connection* const> connections) {
@@ -203,22 +235,44 @@ bool Connections::settle(Connection& connection) {
   if (!connection.output.empty() || connection.overSoftLimitSince) [[unlikely]] {
     if (limits_.overflows(connection)) connection.state = State::Killed;
   }
-  if (connection.state == State::Postponed) [[unlikely]]
-    maybePostponed_ = true;
-  const bool ending = connection.state == State::Closing || connection.state == State::Killed;
-  if (ending) [[unlikely]] {
-    hangUp(connection);
-    connection.input.clear();
-    if (connection.state == State::Killed) connection.output.clear();
-  }
+  std::uint32_t interest = EPOLLIN;
+  if (!connection.running() || connection.delayed) [[unlikely]]
+    interest = settleState(connection);
   if (connection.role != Role::Primary || connection.input.capacity() > 4 * linkReadBytes) [[likely]]
     inputs_.takeBackFrom(connection.input);
   outputs_.takeBackFrom(connection.output);
   limits_.recount(connection);
 
-  const std::uint32_t interest = (ending ? 0U : EPOLLIN) | (connection.output.empty() ? 0U : EPOLLOUT);
-  if (interest == connection.interest || (interest != 0 && watch(connection, interest))) [[likely]]
+  if (!connection.output.empty()) interest |= EPOLLOUT;
+  const bool finished = interest == 0 && isEnding(connection);
+  if (!finished && (interest == connection.interest || watch(connection, interest))) [[likely]]
     return true;
+  destroy(connection);
+  return false;
+}
+
+/// The part of `settle` for a connection that is not simply running. Returns EPOLLIN if it is to be read.
+std::uint32_t Connections::settleState(Connection& connection) {
+  if (isEnding(connection)) {
+    hangUp(connection);
+    connection.delayed = false;
+    connection.input.clear();
+    if (connection.state == State::Killed) connection.output.clear();
+    return 0;
+  }
+  if (connection.state == State::Postponed) {
+    maybePostponed_ = true;
+    connection.delayed = isDelayed(connection);
+    // Its further requests wait in the kernel, where they count against no limit.
+    return connection.delayed ? 0U : EPOLLIN;
+  }
+  connection.delayed =
+      connection.delayed && connection.running() && (connection.behind || unreadBytes(connection) > 0);
+  return EPOLLIN;
+}
+
+void Connections::destroy(Connection& connection) {
+  assert(!connection.inTurn);
   if (connection.overflowed) {
     ++counters_.outputOverflows;
     logger_.warning("Closed client ", connection.id, " at ", connection.peer.address,
@@ -230,7 +284,20 @@ bool Connections::settle(Connection& connection) {
   limits_.recount(connection);
   clients_.cancelWake(connection);
   bySocket_.erase(connection.socket.get());
-  return false;
+}
+
+bool Connections::isDelayed(const Connection& connection) const noexcept {
+  // Only CLIENT PAUSE has an end. Redis holds requests back for it too, and drops them if their client goes.
+  // The link to a primary is read meanwhile, and keeps what has arrived by itself.
+  return connection.delayed || (connection.state == State::Postponed && connection.reader == nullptr &&
+                                !dispatcher_.pause().end().has_value());
+}
+
+std::vector<commands::ClientId> Connections::delayedClients() {
+  std::vector<commands::ClientId> ids;
+  for (const auto& [socket, connection] : bySocket_.entries())
+    if (isDelayed(connection)) ids.push_back(connection.id);
+  return ids;
 }
 
 bool Connections::anyPostponed() noexcept {
@@ -245,7 +312,9 @@ void Connections::trimBuffers() {
 
 bool Connections::watch(Connection& connection, std::uint32_t interest) const noexcept {
   epoll_event event{interest, {&connection}};
-  const int operation = std::exchange(connection.interest, interest) == 0 ? EPOLL_CTL_ADD : EPOLL_CTL_MOD;
+  int operation = std::exchange(connection.interest, interest) == 0 ? EPOLL_CTL_ADD : EPOLL_CTL_MOD;
+  // In the set, a socket whose peer has gone is reported whatever is asked for.
+  if (interest == 0) operation = EPOLL_CTL_DEL;
   return ::epoll_ctl(epoll_.get(), operation, connection.socket.get(), &event) == 0;
 }
 

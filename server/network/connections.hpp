@@ -49,6 +49,8 @@ class Connections {
 
   /// Appends what has arrived to each one's input. One that has ended or failed stops running.
   void read(std::span<Connection* const> connections);
+  /// Appends all that the kernel holds for a connection, whatever its state. It does not wait for more.
+  void readRemaining(Connection& connection);
   /// Sends as much of each one's output as its socket takes.
   void write(std::span<Connection* const> connections);
 
@@ -77,8 +79,11 @@ class Connections {
     return limits_.unfilledBytes() + inputs_.spareBytes() + outputs_.spareBytes();
   }
 
-  /// Whether a request waits for a pause to end, or for a snapshot. It takes no time if none has of late.
+  /// Whether a request waits for a pause to end, or for a snapshot. It is O(1) unless one has lately.
   bool anyPostponed() noexcept;
+  /// Whether a client has requests that Redis would have run by now. See `Connection::delayed`.
+  bool isDelayed(const Connection& connection) const noexcept;
+  std::vector<commands::ClientId> delayedClients();
 
   const Transport& transport() const noexcept { return *transport_; }
   ClientLimits& limits() noexcept { return limits_; }
@@ -87,6 +92,9 @@ class Connections {
  private:
   Connection* add(Descriptor socket, commands::Peer peer);
   bool watch(Connection& connection, std::uint32_t interest) const noexcept;
+  void endInput(Connection& connection, std::ptrdiff_t result);
+  std::uint32_t settleState(Connection& connection);
+  void destroy(Connection& connection);
   void fail(Connection& connection, std::ptrdiff_t result);
 
   commands::Dispatcher& dispatcher_;

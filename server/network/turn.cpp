@@ -1,5 +1,6 @@
 #include "server/network/turn.hpp"
 
+#include <cassert>
 #include <utility>
 
 #include "server/network/before_login.hpp"
@@ -54,7 +55,7 @@ bool Turn::gather(std::chrono::milliseconds timeout) {
     if (event.events != EPOLLOUT && !connection.behind && (connection.interest & EPOLLIN) != 0)
       chosen_.push_back(&connection);
   }
-  // Those with a backlog go last, so that a light client does not wait for them.
+  // Those with requests left from the last turn go last, so that a light client does not wait for them.
   includeWaiting(*this);
   return undisturbed;
 }
@@ -176,6 +177,7 @@ void Turn::runBatch() {
 }
 
 void Turn::finish() {
+  assert(batch_.empty());
   if (Turn* other = std::exchange(yieldedTo_, nullptr)) {
     executing_->behind = true;
     includeWaiting(*other);
@@ -195,6 +197,7 @@ void Turn::finish() {
   connections_.write(chosen_);
 
   for (Connection* connection : members_) {
+    assert(connection->parsed <= connection->input.size());
     connection->inTurn = false;
     connection->behind = connection->behind && connection->running() && !connection->input.empty();
     if (connections_.settle(*connection) && connection->behind) waiting_.push_back(connection);

@@ -15,6 +15,11 @@ namespace dictum::server {
 
 /// Serves the clients in turns: read from all that are ready, run their requests in batches, write to all
 /// that have output. A client gets a fair share of a turn, and what is left of its input waits for the next.
+///
+/// Invariants:
+/// - A connection is `inTurn` exactly while it is a member of a turn, and is destroyed only as it leaves one.
+/// - A request stays in its connection's input until it has run, so a postponed one is simply parsed again.
+/// - The batch is empty between turns.
 class Turn {
  public:
   Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,

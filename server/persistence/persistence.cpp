@@ -2,14 +2,17 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <stdexcept>
 #include <system_error>
 #include <tuple>
+#include <vector>
 
 #include "commands/engine.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/errors.hpp"
+#include "server/persistence/loading/installing_load.hpp"
 
 namespace dictum::server {
 
@@ -21,7 +24,7 @@ constexpr Command reloadCommands[] = {
     {"debug|reload", method<&Persistence::debugReload>, Arity{-2}, debugFlags, noKeys, "[NOSAVE] [NOFLUSH]",
      "Saves the snapshot file, empties the databases and loads it again."},
     {"debug|loadaof", method<&Persistence::debugLoadAof>, Arity{2}, debugFlags | NoMulti, noKeys, "",
-     "Empties the databases and loads the append-only log again."},
+     "Empties the databases and loads the AOF again."},
 };
 
 }  // namespace
@@ -33,13 +36,14 @@ Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& i
       store_(engine.store()),
       dispatcher_(engine.dispatcher()),
       scripting_(engine.scripting()),
+      logger_(logger),
       files_(files),
       loading_(dispatcher_, cron, info, logger),
       saving_(settings, engine.table(), dispatcher_, cron, info, logger, snapshots, files),
       aof_(settings, engine.table(), dispatcher_, engine.clients(), scripting_, cron, info, logger,
            connections, snapshots, files),
-      shutdown_(settings, engine.table(), dispatcher_, engine.clients(), cron, logger, loading_, saving_,
-                aof_, std::move(stop)) {
+      shutdown_(settings, engine.table(), dispatcher_, engine.clients(), connections, cron, logger, loading_,
+                saving_, aof_, std::move(stop)) {
   engine.table().add(Group::Server, reloadCommands, this);
   connections.beforeReplies([this] { saveAfterFlush(); });
   // A primary's FLUSHALL has no reply.
@@ -86,17 +90,61 @@ std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
   return std::nullopt;
 }
 
-void Persistence::beginReplacingData() {
-  saving_.abandon();
-  aof_.beginReplacingData();
+bool Persistence::holdsData() const {
+  for (int index = 0; index < store_.databaseCount(); ++index)
+    if (store_.database(index).keyspace().size() > 0) return true;
+  return scripting_.libraryCount() > 0;
 }
 
-void Persistence::dataReplaced() {
+std::unique_ptr<SnapshotLoad> Persistence::checkOfReceived(const Received& snapshot) {
+  return loadOfReceived(snapshot, true);
+}
+
+void Persistence::replaceData(const Received& snapshot, ReplaceEnding ending) {
+  saving_.abandon();
+  aof_.beginReplacingData();
+  removeAllData(store::Freeing::InBackground);
+  installed_ = false;
+  std::unique_ptr<SnapshotLoad> load = loadOfReceived(snapshot, false);
+  auto end = [this, &started = *load, ending = std::move(ending)](const std::optional<std::string>& failure) {
+    endReplacing(failure.has_value());
+    ending(started, failure);
+  };
+  loading_.start(alsoInstalling(std::move(load), snapshot), std::move(end));
+}
+
+std::unique_ptr<Load> Persistence::alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot) {
+  const std::string& path = settings_.dbFileName;
+  if (settings_.saveRules.empty() && !saving_.active() && !files_.exists(path).value) return load;
+  const auto onEnd = [this, path](const std::optional<std::string>& failure) {
+    installed_ = !failure;
+    if (failure) logger_.warning(path, " is from before the full sync until the next save: ", *failure);
+  };
+  // The name that a save uses, which start-up removes if a crash has left it.
+  const std::string temporaryPath = store::concat("temp-", ::getpid(), '-', path);
+  return std::make_unique<InstallingLoad>(
+      std::move(load), files_,
+      InstallingLoad::Options{snapshot.file, snapshot.size, path, temporaryPath,
+                              [this] { return saving_.active(); }, onEnd});
+}
+
+void Persistence::endReplacing(bool failed) {
+  if (failed) {
+    // Half of the data must not be served, and neither a `save` rule nor the AOF is to record the loss.
+    removeAllData(store::Freeing::InBackground);
+    saving_.setUnsavedChanges(0);
+    return;
+  }
   std::uint64_t changes = saving_.unsavedChanges();
   for (int index = 0; index < store_.databaseCount(); ++index)
     changes += store_.database(index).keyspace().size();
-  saving_.setUnsavedChanges(changes);
+  saving_.setUnsavedChanges(installed_ ? 0 : changes);
   aof_.dataReplaced();
+}
+
+void Persistence::removeAllData(store::Freeing freeing) {
+  store_.clear(freeing);
+  std::ignore = scripting_.replaceLibraries({});
 }
 
 Status Persistence::debugReload(Call& call) {
@@ -116,19 +164,38 @@ Status Persistence::debugReload(Call& call) {
   }
   if (merges && !flushes) return errors::reloadCannotMerge;
 
-  // The data in memory is given up only for a file that is known to load.
-  auto failure = saves ? saving_.saveNow() : loadNow(loadOfSnapshot({.checksOnly = true}));
-  if (failure) return call.error("ERR ", *failure);
-  const std::uint64_t unsaved = saving_.unsavedChanges();
-  // Without a save, the file need not hold what the log does.
-  if (!saves) aof_.beginReplacingData();
-  if (flushes) store_.clear(store::Freeing::AtOnce);
-  // A key that the log or a replica has must expire where they hear of it.
-  failure = loadNow(loadOfSnapshot({.dropsExpired = !dispatcher_.effects().active()}));
-  if (!saves) aof_.dataReplaced();
-  if (failure) return call.error("ERR Error trying to load the RDB dump: ", *failure);
-  saving_.setUnsavedChanges(unsaved);
+  if (const auto failure = saves ? saving_.saveNow() : std::nullopt) return call.error("ERR ", *failure);
+  if (const auto failure = reloadSnapshot(flushes, saves)) return call.error("ERR ", *failure);
   return call.reply.ok();
+}
+
+/// `saved` says that the file holds just what is in memory.
+std::optional<std::string> Persistence::reloadSnapshot(bool flushes, bool saved) {
+  // The data in memory is given up only for a file that is known to load.
+  std::unique_ptr<SnapshotLoad> check = loadOfSnapshot({.checksOnly = true});
+  Load::Progress progress = Load::Progress::More;
+  while (progress == Load::Progress::More) progress = check->step();
+  if (progress == Load::Progress::Failed) return check->failure();
+
+  std::vector<std::string> libraries = flushes ? std::vector<std::string>() : scripting_.librarySources();
+  for (const std::string& library : check->libraries())
+    if (std::ranges::find(libraries, library) == libraries.end()) libraries.push_back(library);
+  if (auto refusal = flushes ? std::nullopt : scripting_.checkLibraries(libraries))
+    return "A library of functions in the file clashes with one in memory: " + *refusal;
+  check.reset();
+
+  const std::uint64_t unsaved = saving_.unsavedChanges();
+  // Without a save, the file need not hold what the AOF does.
+  if (!saved) aof_.beginReplacingData();
+  if (flushes) store_.clear(store::Freeing::AtOnce);
+  // A key that the AOF or a replica has must expire where they hear of it.
+  const auto failure = loadNow(loadOfSnapshot({.dropsExpired = !dispatcher_.effects().active()}));
+  if (!flushes) std::ignore = scripting_.replaceLibraries(libraries);
+  if (!saved) aof_.dataReplaced();
+  if (!saved || (failure && flushes)) onReloaded_();
+  if (failure) return "Error trying to load the RDB dump: " + *failure;
+  saving_.setUnsavedChanges(unsaved);
+  return std::nullopt;
 }
 
 Status Persistence::debugLoadAof(Call& call) {
@@ -144,16 +211,40 @@ Status Persistence::debugLoadAof(Call& call) {
 
   saveAfterFlush();
   const std::uint64_t unsaved = saving_.unsavedChanges();
-  store_.clear(store::Freeing::AtOnce);
-  std::ignore = scripting_.replaceLibraries({});
-  const auto failure = loadNow(std::move(load));
+  const auto failure = loadOrKeepData(std::move(load));
   store_.takeFlushed();
   saving_.setUnsavedChanges(unsaved);
   if (failure) return call.error("ERR ", *failure);
+  onReloaded_();
   return call.reply.ok();
 }
 
-std::unique_ptr<Load> Persistence::loadOfSnapshot(SnapshotLoad::Options options) {
+/// Only replaying an AOF shows whether it loads. So the old data is set aside, and put back after a failure.
+std::optional<std::string> Persistence::loadOrKeepData(std::unique_ptr<Load> load) {
+  const std::vector<std::string> libraries = scripting_.librarySources();
+  std::ignore = scripting_.replaceLibraries({});
+  std::vector<std::unique_ptr<store::Database>> aside;
+  for (int index = 0; index < store_.databaseCount(); ++index) {
+    aside.push_back(std::make_unique<store::Database>(store_.environment(), index));
+    aside.back()->swapKeys(store_.database(index));
+  }
+  auto failure = loadNow(std::move(load));
+  if (failure) std::ignore = scripting_.replaceLibraries(libraries);
+  for (const auto& database : aside) {
+    if (failure) database->swapKeys(store_.database(database->index()));
+    database->flush(store::Freeing::AtOnce);
+  }
+  return failure;
+}
+
+std::unique_ptr<SnapshotLoad> Persistence::loadOfReceived(const Received& snapshot, bool checksOnly) {
+  // The stream may yet write to a key that has expired by this server's clock.
+  return std::make_unique<SnapshotLoad>(
+      snapshot.file, snapshot.size, "the primary's snapshot", store_, scripting_,
+      SnapshotLoad::Options{.dropsExpired = false, .checksOnly = checksOnly});
+}
+
+std::unique_ptr<SnapshotLoad> Persistence::loadOfSnapshot(SnapshotLoad::Options options) {
   options.dropsExpired = options.dropsExpired && store_.environment().removesKeys();
   options.verifiesChecksum = settings_.rdbChecksum;
   return std::make_unique<SnapshotLoad>(files_, settings_.dbFileName, store_, scripting_, options);

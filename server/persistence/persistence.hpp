@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -29,7 +30,7 @@ class Engine;
 
 namespace dictum::server {
 
-/// The snapshot file, the append-only log, and loading them.
+/// The snapshot file, the AOF, and loading them.
 class Persistence {
  public:
   /// `stop` ends the loop, once a shutdown has made the data safe.
@@ -42,7 +43,7 @@ class Persistence {
   Aof& aof() noexcept { return aof_; }
   Shutdown& shutdown() noexcept { return shutdown_; }
 
-  /// Begins to load the log, or else the snapshot file, and calls `ready` when the data is in. If it cannot
+  /// Begins to load the AOF, or else the snapshot file, and calls `ready` when the data is in. If it cannot
   /// be loaded, this or a step of `loading` throws, so that no client sees a part of it.
   void start(std::function<void()> ready);
 
@@ -51,9 +52,24 @@ class Persistence {
   /// Makes `dir` the working directory, or returns why it cannot.
   [[nodiscard]] std::optional<std::string> changeFolder(const std::string& dir);
 
-  /// A replica calls these before it empties the store for a full sync, and when the new data is in.
-  void beginReplacingData();
-  void dataReplaced();
+  /// A snapshot that a replica has received from its primary.
+  struct Received {
+    std::shared_ptr<File> file;
+    std::uint64_t size;
+  };
+  using ReplaceEnding = std::function<void(const SnapshotLoad&, const std::optional<std::string>& failure)>;
+
+  /// Whether there is any key or library of functions.
+  bool holdsData() const;
+  /// Finds out whether the snapshot would load, and changes nothing.
+  std::unique_ptr<SnapshotLoad> checkOfReceived(const Received& snapshot);
+  /// Empties the store and begins to load the snapshot, which also takes the place of the snapshot file if
+  /// there is one or there are `save` rules. After a failure the store is empty, and the files are as they
+  /// were.
+  void replaceData(const Received& snapshot, ReplaceEnding ending);
+
+  /// `listener` is called when a DEBUG command has loaded data that may differ from what there was.
+  void onReloaded(std::function<void()> listener) { onReloaded_ = std::move(listener); }
 
   /// A shutdown waits, with writes paused, until this says yes or `shutdown-timeout` is over.
   void setReplicasCaughtUp(std::function<bool()> caughtUp) {
@@ -67,7 +83,13 @@ class Persistence {
   commands::Status debugLoadAof(commands::Call& call);
 
  private:
-  std::unique_ptr<Load> loadOfSnapshot(SnapshotLoad::Options options);
+  std::unique_ptr<SnapshotLoad> loadOfSnapshot(SnapshotLoad::Options options);
+  std::unique_ptr<SnapshotLoad> loadOfReceived(const Received& snapshot, bool checksOnly);
+  std::unique_ptr<Load> alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot);
+  void endReplacing(bool failed);
+  void removeAllData(store::Freeing freeing);
+  std::optional<std::string> reloadSnapshot(bool flushes, bool saved);
+  std::optional<std::string> loadOrKeepData(std::unique_ptr<Load> load);
   std::optional<std::string> loadNow(std::unique_ptr<Load> load);
   commands::Status checkMayReload(const commands::Call& call) const;
   void saveAfterFlush();
@@ -76,11 +98,15 @@ class Persistence {
   store::Store& store_;
   commands::Dispatcher& dispatcher_;
   commands::Scripting& scripting_;
+  Logger& logger_;
   Files& files_;
   Loading loading_;
   Saving saving_;
   Aof aof_;
   Shutdown shutdown_;
+  std::function<void()> onReloaded_ = [] {};
+  /// The snapshot of the latest full sync has become the snapshot file.
+  bool installed_ = false;
 };
 
 }  // namespace dictum::server

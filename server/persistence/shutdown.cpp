@@ -1,5 +1,6 @@
 #include "server/persistence/shutdown.hpp"
 
+#include <cassert>
 #include <csignal>
 
 #include "server/config/snapshot_text.hpp"
@@ -21,11 +22,12 @@ constexpr Command shutdownCommands[] = {
 }  // namespace
 
 Shutdown::Shutdown(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
-                   commands::Clients& clients, Cron& cron, Logger& logger, Loading& loading, Saving& saving,
-                   Aof& aof, std::function<void()> stop)
+                   commands::Clients& clients, Connections& connections, Cron& cron, Logger& logger,
+                   Loading& loading, Saving& saving, Aof& aof, std::function<void()> stop)
     : settings_(settings),
       dispatcher_(dispatcher),
       clients_(clients),
+      connections_(connections),
       environment_(dispatcher.store().environment()),
       logger_(logger),
       loading_(loading),
@@ -78,16 +80,24 @@ Status Shutdown::shutdown(Call& call) {
 }
 
 void Shutdown::request(std::uint8_t flags) {
-  if (!waiting_) waiting_ = {.deadline = environment_.now + 1000 * settings_.shutdownTimeout};
+  if (!waiting_) waiting_ = Waiting{.start = environment_.now, .delayed = connections_.delayedClients()};
   waiting_->flags = flags;
-  dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::Writes);
   advance();
-  if (waiting_)
+  if (waiting_ && waiting_->paused)
     logger_.notice("The shutdown waits for ", dispatcher_.busy() ? "a script to end" : "the replicas");
 }
 
 void Shutdown::advance() {
-  if (!waiting_ || mustWait(*waiting_)) return;
+  if (!waiting_) return;
+  if (!waiting_->paused) {
+    if (waitsForDelayedRequests(*waiting_)) return;
+    applyArrived_();
+    dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::Writes);
+    waiting_->paused = true;
+  }
+  assert(dispatcher_.pause().active());
+  if (mustWait(*waiting_)) return;
+  applyArrived_();
   if (!persistData(waiting_->flags) && (waiting_->flags & ShutdownForce) == 0) {
     abort();
     return;
@@ -96,15 +106,29 @@ void Shutdown::advance() {
   final_ = true;
   // The rest of this turn must not confirm any more writes.
   dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::All);
-  // Nor may the effects of a script that is cut off reach the log or a replica.
+  // Nor may the effects of a script that is cut off reach the AOF or a replica.
   if (dispatcher_.busy()) dispatcher_.effects().seal();
   stop_();
 }
 
+/// Redis would have run those requests before it heard of the shutdown. The wait is short, as a client may
+/// never stop sending.
+bool Shutdown::waitsForDelayedRequests(Waiting& waiting) {
+  constexpr store::Millis longest = 1000;
+  std::erase_if(waiting.delayed, [this](ClientId id) {
+    const Client* const client = clients_.find(id);
+    return client == nullptr || !connections_.isDelayed(*connections_.of(*client));
+  });
+  if (waiting.delayed.empty() || dispatcher_.busy() || (waiting.flags & ShutdownForce) != 0) return false;
+  // They may be waiting for it, and it would not live to its end.
+  saving_.abandon();
+  return environment_.now - waiting.start < longest;
+}
+
 bool Shutdown::mustWait(const Waiting& waiting) const {
   if (dispatcher_.busy()) return saves(waiting.flags) && (waiting.flags & ShutdownForce) == 0;
-  return (waiting.flags & ShutdownNow) == 0 && !loading_.active() && environment_.now < waiting.deadline &&
-         !replicasCaughtUp_();
+  return (waiting.flags & ShutdownNow) == 0 && !loading_.active() &&
+         environment_.now - waiting.start < 1000 * settings_.shutdownTimeout && !replicasCaughtUp_();
 }
 
 bool Shutdown::saves(std::uint8_t flags) const noexcept {

@@ -1,5 +1,6 @@
 #include "server/replication/replication.hpp"
 
+#include <cassert>
 #include <span>
 #include <stdexcept>
 #include <utility>
@@ -63,11 +64,12 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
       dispatcher_(engine.dispatcher()),
       clients_(engine.clients()),
       logger_(logger),
+      shutdown_(persistence.shutdown()),
       writer_(settings, engine.dispatcher(), history_),
       replicas_(settings, engine.store(), clients_, connections, snapshots, persistence.files(), logger,
                 history_, writer_),
-      link_(settings, engine.table(), dispatcher_, clients_, engine.scripting(), connections, persistence,
-            logger, history_, [this](std::string_view cause) { replicas_.dropAll(cause); }),
+      link_(settings, engine.table(), dispatcher_, clients_, connections, persistence, logger, history_,
+            [this](std::string_view cause) { replicas_.dropAll(cause); }),
       syncCommands_(
           engine.table(), engine.scripting(), connections, history_, writer_, replicas_,
           {.down = [this] { return linkIsDown(); }, .acknowledge = [this] { link_.wantAcknowledgement(); }}),
@@ -85,11 +87,18 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
     report_.sample();
   });
   persistence.setReplicasCaughtUp([this] { return replicasCaughtUp(); });
+  persistence.shutdown().onApplyArrived([this] { link_.applyArrived(); });
+  persistence.onReloaded([this] { startOver(); });
 
   if (std::optional<Address> primary = primaryIn(settings))
     follow(std::move(*primary));
   else
     settings.replicaOf.clear();
+}
+
+void Replication::apply(const Settings& wanted) {
+  if (!wanted.replicaReadOnly) link_.expectLocalWrites();
+  setObstacles(wanted);
 }
 
 commands::Status Replication::replicaOf(commands::Call& call) {
@@ -98,6 +107,8 @@ commands::Status Replication::replicaOf(commands::Call& call) {
   const Address* const present = link_.primary();
   if (wanted && present && wanted->port == present->port && commands::isKeyword(wanted->host, present->host))
     return call.reply.status("OK Already connected to specified master");
+  // Redis would be loading by now. A promotion must not throw away a snapshot that has arrived whole.
+  if (!wanted && link_.checksSnapshot() && !dispatcher_.pause().active()) return stillLoading;
 
   if (wanted)
     follow(std::move(*wanted));
@@ -116,13 +127,22 @@ void Replication::follow(Address primary) {
 }
 
 void Replication::promote() {
+  link_.follow(std::nullopt);
   logger_.notice("Becoming a primary at offset ", history_.offset());
   settings_.replicaOf.clear();
   dispatcher_.store().environment().hold(store::Hold::Replica, false);
-  link_.follow(std::nullopt);
   replicas_.dropAll("this server has become a primary");
   if (history_.kept()) history_.branch(randomReplicationId());
   writer_.attach();
+}
+
+/// The data has been replaced in a way that no stream tells of, so nobody may resume from the old history.
+void Replication::startOver() {
+  constexpr std::string_view cause = "this server's data has been reloaded from a file";
+  link_.startOver(cause);
+  replicas_.dropAll(cause);
+  writer_.detach();
+  history_.forget(history_.offset());
 }
 
 /// Serving one would be a write of this server's own. They are disconnected, so that they look for the
@@ -134,11 +154,12 @@ void Replication::disconnectBlockedClients() {
 }
 
 bool Replication::advance(const Slice& slice) {
+  assert(dispatcher_.store().environment().heldBy(store::Hold::Replica) == (link_.primary() != nullptr));
   // REPLICAOF cannot do this itself: its transaction may have writes, which belong to the history.
   if (link_.primary()) writer_.detach();
   const bool linkBehind = link_.advance(slice);
-  replicas_.startFullSync();
-  const bool urgent = replicas_.hurryForClients();
+  replicas_.startFullSync(shutdown_.waiting());
+  const bool urgent = replicas_.hurryForClients(link_.appliesLeftover());
   return flush() || linkBehind || urgent;
 }
 

@@ -28,6 +28,8 @@ namespace dictum::server {
 
 /// This server as a primary and as a replica. There is one `History`: on a primary the `HistoryWriter` writes
 /// it, on a replica the `PrimaryLink` does, and either way the `Replicas` read it.
+///
+/// Invariant: the store is held by `Hold::Replica` exactly while the link has a primary.
 class Replication {
  public:
   /// Throws if the option `replicaof` names no primary.
@@ -35,7 +37,7 @@ class Replication {
               Connections& connections, Snapshots& snapshots, Persistence& persistence);
 
   /// Takes up options that are about to hold, at start-up and for CONFIG SET.
-  void apply(const Settings& wanted) { setObstacles(wanted); }
+  void apply(const Settings& wanted);
   /// The bytes of its buffers, which do not count against `maxmemory`.
   std::size_t bufferBytes() const noexcept {
     return history_.backlog().memoryUsage() + replicas_.bufferBytes();
@@ -47,6 +49,7 @@ class Replication {
   void follow(Address primary);
   void promote();
   void disconnectBlockedClients();
+  void startOver();
   bool advance(const Slice& slice);
   bool flush();
   bool replicasCaughtUp();
@@ -59,6 +62,7 @@ class Replication {
   commands::Dispatcher& dispatcher_;
   commands::Clients& clients_;
   Logger& logger_;
+  const Shutdown& shutdown_;
   History history_;
   HistoryWriter writer_;
   Replicas replicas_;

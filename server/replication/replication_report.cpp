@@ -51,7 +51,8 @@ ReplicationReport::ReplicationReport(const Settings& settings, commands::Command
   info.add(Info::Section::Stats, [this](InfoFields& fields) { describeTraffic(fields); });
   info.onReset([this] {
     syncs_ = {};
-    link_.bytesReceived() = replicas_.bytesSent() = 0;
+    link_.resetStatistics();
+    replicas_.bytesSent() = 0;
     sampled_ = lastSecond_ = {};
   });
 }
@@ -164,6 +165,7 @@ void ReplicationReport::describeTraffic(InfoFields& fields) const {
   fields.add("sync_full", syncs_.full);
   fields.add("sync_partial_ok", syncs_.resumed);
   fields.add("sync_partial_err", syncs_.notResumed);
+  fields.add("unexpected_error_replies", link_.record().recentFaults);
 }
 
 }  // namespace dictum::server

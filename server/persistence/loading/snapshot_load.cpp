@@ -31,15 +31,15 @@ void SnapshotLoad::begin(std::shared_ptr<File> file, std::uint64_t size, Options
 }
 
 Load::Progress SnapshotLoad::step() {
-  constexpr std::size_t bytesToAStep = std::size_t{64} << 10;
+  constexpr std::size_t bytesPerStep = std::size_t{64} << 10;
   if (!loader_) return Progress::Failed;
-  const store::rdb::Progress progress = loader_->step(bytesToAStep);
+  const store::rdb::Progress progress = loader_->step(bytesPerStep);
   if (progress == store::rdb::Progress::More) return Progress::More;
   if (progress == store::rdb::Progress::Failed)
     return failAt(name_, loader_->failure().offset, loader_->failure().cause);
-  if (checksOnly_) return Progress::Done;
-  if (const auto refusal = scripting_.replaceLibraries(loader_->libraries()))
-    return failAt(name_, loader_->offset(), "a library of functions is refused (", *refusal, ')');
+  const auto refusal =
+      checksOnly_ ? scripting_.checkLibraries(libraries()) : scripting_.replaceLibraries(libraries());
+  if (refusal) return failAt(name_, loader_->offset(), "a library of functions is refused (", *refusal, ')');
   return Progress::Done;
 }
 

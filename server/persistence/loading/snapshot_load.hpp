@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "commands/scripting/scripting.hpp"
 #include "server/persistence/disk/file_source.hpp"
@@ -16,7 +17,7 @@
 namespace dictum::server {
 
 /// Loads the RDB data with which a file begins. Its keys are added to the store, and at the end its libraries
-/// replace those that there are.
+/// replace those that there are. With `checksOnly` it changes nothing, and fails wherever a load would.
 class SnapshotLoad final : public Load {
  public:
   using Options = store::rdb::Loader::Options;
@@ -36,6 +37,8 @@ class SnapshotLoad final : public Load {
   std::uint64_t keysExpired() const noexcept override { return loader_ ? loader_->keysExpired() : 0; }
   std::int64_t memoryOfWriter() const override;
 
+  /// Once it is done: the code of the libraries of functions in the file.
+  const std::vector<std::string>& libraries() const noexcept { return loader_->libraries(); }
   /// An auxiliary field that has been read, such as `repl-id`.
   std::optional<std::string> auxiliary(std::string_view name) const;
 

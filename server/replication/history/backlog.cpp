@@ -1,6 +1,7 @@
 #include "server/replication/history/backlog.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace dictum::server {
@@ -17,6 +18,7 @@ void Backlog::appendAcrossBlocks(std::string_view bytes) {
 
 std::span<const std::string_view> Backlog::read(Offset offset,
                                                 std::span<std::string_view> pieces) const noexcept {
+  assert(offset >= begin_);
   std::size_t count = 0;
   for (; count < pieces.size() && offset < end_; ++count) {
     const std::size_t into = (offset - begin_) % blockBytes;

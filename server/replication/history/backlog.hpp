@@ -14,6 +14,8 @@ namespace dictum::server {
 using Offset = std::uint64_t;
 
 /// The latest bytes of a stream, which any number of readers take from their own offsets.
+///
+/// Invariant: the first block starts at `begin`, and all but the last are full.
 class Backlog {
  public:
   static constexpr std::size_t blockBytes = std::size_t{64} << 10;
@@ -48,7 +50,6 @@ class Backlog {
   }
   void appendAcrossBlocks(std::string_view bytes);
 
-  /// The first starts at `begin_`, and all but the last are full.
   std::deque<std::unique_ptr<Block>> blocks_;
   std::span<char> room_;
   /// A stream that is read as fast as it is written allocates nothing.

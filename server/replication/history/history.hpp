@@ -30,7 +30,7 @@ class History {
   bool kept() const noexcept { return kept_; }
   const std::string& id() const noexcept { return id_; }
   Offset offset() const noexcept { return backlog_.end(); }
-  /// Where it branched off the history of another id.
+  /// Where it branched off the history of another id: Redis's `replid2` and `second_repl_offset`.
   const std::optional<Position>& fork() const noexcept { return fork_; }
   const Backlog& backlog() const noexcept { return backlog_; }
   /// The database that the writes of a stream that is passed on go to, until it selects another.

@@ -12,11 +12,12 @@ namespace dictum::server {
 
 class FullSync;
 
-/// What a client has said of itself before it asks for the stream.
+/// What a client has said of itself with REPLCONF, before it asks for the stream.
 struct ReplicaOptions {
   /// Where it listens.
   std::string host;
   std::int64_t port = 0;
+  /// It can find the end of a snapshot by a mark, so the length need not come first.
   bool supportsEof = false;
   /// It understands a new id in the answer to PSYNC.
   bool supportsPsync2 = false;

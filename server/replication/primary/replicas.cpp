@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <utility>
 
 #include "server/replication/primary/full_sync.hpp"
@@ -80,7 +81,7 @@ void Replicas::dropAll(std::string_view cause) {
   forEach(replicas_, [&](const Replica& replica) { drop(replica, cause); });
 }
 
-void Replicas::startFullSync() {
+void Replicas::startFullSync(bool atOnce) {
   const auto waits = [](const Replica& replica) { return replica.stage == Stage::Waiting; };
   const auto first = std::ranges::find_if(replicas_, waits);
   if (first == replicas_.end() || snapshots_.busy() || environment_.heldBy(store::Hold::Loading)) return;
@@ -88,7 +89,7 @@ void Replicas::startFullSync() {
     return waits(replica) && replica.supportsEof == first->supportsEof;
   };
   const std::int64_t enough = settings_.fullSyncMaxReplicas;
-  if (first->supportsEof && environment_.now - first->heardAt < settings_.fullSyncDelay * 1000 &&
+  if (!atOnce && first->supportsEof && environment_.now - first->heardAt < settings_.fullSyncDelay * 1000 &&
       (enough == 0 || std::ranges::count_if(replicas_, joins) < enough))
     return;
 
@@ -116,11 +117,11 @@ std::shared_ptr<FullSync> Replicas::startSnapshot(bool endMarked) {
                    : std::make_shared<FullSync>(snapshots_, auxiliary, files_);
 }
 
-bool Replicas::hurryForClients() {
+bool Replicas::hurryForClients(bool streamWaits) {
   bool urgent = false;
   for (const Replica& replica : replicas_) {
     if (!replica.sync || replica.sync->whole()) continue;
-    urgent = !environment_.heldBy(store::Hold::Pause) && connections_.anyPostponed();
+    urgent = !environment_.heldBy(store::Hold::Pause) && (streamWaits || connections_.anyPostponed());
     replica.sync->setUrgent(urgent);
   }
   return urgent;
@@ -134,6 +135,8 @@ bool Replicas::feed() {
 }
 
 bool Replicas::feed(Replica& replica) {
+  assert((replica.sync != nullptr) == (replica.stage == Stage::Receiving));
+  assert(!holdsHistory(replica) || replica.sent >= history_.backlog().begin());
   if (exceedsLimit(replica)) {
     replica.connection->overflowed = true;
     drop(replica, "it is too far behind");
@@ -283,7 +286,7 @@ std::size_t Replicas::countGood(std::int64_t maxLag) const noexcept {
 
 bool Replicas::caughtUpWith(Offset offset) const noexcept {
   return std::ranges::all_of(replicas_, [&](const Replica& one) {
-    if (one.stage != Stage::Online) return true;
+    if (one.stage != Stage::Online) return false;
     return one.knowsOffsets ? one.acknowledged >= offset : one.sent >= offset;
   });
 }

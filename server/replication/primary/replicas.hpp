@@ -21,6 +21,10 @@ namespace dictum::server {
 
 /// This server's replicas. Each is only an offset into bytes that all share, which go to its socket from
 /// where they lie. One that falls too far behind is cut off, so none ever holds the server up.
+///
+/// Invariants:
+/// - A replica has a `sync` exactly while it is `Receiving`.
+/// - The backlog reaches back to the offset of every replica that wants the stream and is not `Waiting`.
 class Replicas final : InputReader {
  public:
   Replicas(const Settings& settings, store::Store& store, commands::Clients& clients,
@@ -34,13 +38,15 @@ class Replicas final : InputReader {
   void dropAll(std::string_view cause);
 
   /// Starts a snapshot for those that wait, if it is time. Not during a command.
-  void startFullSync();
-  /// A write to a large value waits until the snapshot has it, which must not wait for a replica then.
-  /// Returns whether that is so.
-  bool hurryForClients();
+  /// With `atOnce`, it does not wait `repl-diskless-sync-delay` for more replicas to come.
+  void startFullSync(bool atOnce);
+  /// A write to a large value waits until the snapshot has it, so the snapshot must not wait for a slow
+  /// replica meanwhile. `streamWaits` tells of such a write that has no connection. Returns whether any
+  /// waits.
+  bool hurryForClients(bool streamWaits);
   /// Sends each what its socket takes. Returns whether there is more that no socket will announce.
   bool feed();
-  /// Sends signs of life, and drops those that have been silent for too long.
+  /// Sends keep-alives, and drops those that have been silent for too long.
   void everySecond();
 
   /// How many have applied the stream up to `offset`, and how many have that much on disk.
@@ -48,7 +54,7 @@ class Replicas final : InputReader {
   std::size_t countDurable(Offset offset) const noexcept;
   /// How many have been heard from in the last `maxLag` seconds, and follow the stream.
   std::size_t countGood(std::int64_t maxLag) const noexcept;
-  /// Whether all that are online have acknowledged `offset`.
+  /// Whether all have acknowledged `offset`. One that is in a full sync has not.
   bool caughtUpWith(Offset offset) const noexcept;
   /// Rises with each acknowledgement.
   std::uint64_t acknowledgements() const noexcept { return acknowledgements_; }

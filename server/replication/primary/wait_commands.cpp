@@ -11,11 +11,10 @@ namespace {
 std::span<const commands::Command> waitRows() {
   using namespace commands;
   static constexpr Command rows[] = {
-      {"wait", method<&WaitCommands::wait>, Arity{3}, NoScript | Blocks, noKeys, "numreplicas timeout",
+      {"wait", method<&WaitCommands::wait>, Arity{3}, Blocks, noKeys, "numreplicas timeout",
        "Waits until that many replicas have applied the connection's writes."},
-      {"waitaof", method<&WaitCommands::waitForAof>, Arity{4}, NoScript | Blocks, noKeys,
-       "numlocal numreplicas timeout",
-       "Waits until the connection's writes are on disk, in this server's log and in that many replicas'."},
+      {"waitaof", method<&WaitCommands::waitForAof>, Arity{4}, Blocks, noKeys, "numlocal numreplicas timeout",
+       "Waits until the connection's writes are on disk, in this server's AOF and in that many replicas'."},
   };
   return rows;
 }
@@ -49,6 +48,11 @@ commands::Status WaitCommands::waitForAof(commands::Call& call) {
 }
 
 commands::Status WaitCommands::await(commands::Call& call, const Waiter& waiter, store::Deadline deadline) {
+  if (call.client.id == 0) {
+    // A script's own client has no writes on record, so all the server's writes stand for its caller's.
+    call.client.replicationOffset = writer_.endOfWrites();
+    call.client.aofOffset = aof_.appendedOffset();
+  }
   if (met(waiter) || !call.mayBlock()) {
     reply(call.reply, waiter);
     return {};
@@ -64,16 +68,16 @@ void WaitCommands::advance() {
   if (waiters_.empty()) return;
   if (!dispatcher_.pause().active() && std::exchange(mustAsk_, false)) writer_.askForAcknowledgements();
   const std::pair state(replicas_.acknowledgements(), aof_.syncedOffset());
-  const bool news = std::exchange(compared_, state) != state;
+  const bool changed = std::exchange(compared_, state) != state;
   const bool aofOn = aof_.on();
 
   std::erase_if(waiters_, [&](const std::weak_ptr<const Waiter>& waiting) {
-    if (!news && aofOn) return waiting.expired();
+    if (!changed && aofOn) return waiting.expired();
     const auto waiter = waiting.lock();
     if (!waiter) return true;
     if (waiter->localAof == true && !aofOn)
       return dispatcher_.blocked().interrupt(*waiter->client, commands::errors::waitWithoutAof);
-    return news && met(*waiter) && dispatcher_.blocked().interrupt(*waiter->client);
+    return changed && met(*waiter) && dispatcher_.blocked().interrupt(*waiter->client);
   });
 }
 

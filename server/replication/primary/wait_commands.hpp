@@ -14,7 +14,8 @@
 
 namespace dictum::server {
 
-/// WAIT and WAITAOF: clients that wait until their writes have reached replicas or disks.
+/// WAIT and WAITAOF: clients that wait until their writes have reached replicas or disks. In a
+/// transaction or a script they answer at once, for the writes that came before it.
 class WaitCommands {
  public:
   WaitCommands(commands::CommandTable& table, commands::Dispatcher& dispatcher, const Aof& aof,
@@ -30,7 +31,7 @@ class WaitCommands {
   struct Waiter {
     commands::Client* client;
     std::int64_t replicas;
-    /// Only for WAITAOF: whether this server's own log must have the writes.
+    /// Only for WAITAOF: whether this server's own AOF must have the writes.
     std::optional<bool> localAof;
   };
 
@@ -47,7 +48,7 @@ class WaitCommands {
   /// A waiter lives as long as its client is blocked, however that ends.
   std::vector<std::weak_ptr<const Waiter>> waiters_;
   bool mustAsk_ = false;
-  /// The acknowledgements and the log's offset with which the waiters were last compared.
+  /// The acknowledgements and the AOF's offset with which the waiters were last compared.
   std::pair<std::uint64_t, std::uint64_t> compared_;
 };
 

@@ -27,6 +27,7 @@ Download::State Download::read(protocol::Buffer& input, const std::function<void
 
 Download::State Download::readAnnouncement(std::string_view line) {
   constexpr std::string_view marked = "$EOF:";
+  announcement_ = line;
   if (line.starts_with(marked) && line.size() == marked.size() + idLength) {
     mark_ = line.substr(marked.size());
     return State::Receiving;

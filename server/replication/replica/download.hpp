@@ -20,12 +20,15 @@ class Download {
 
   std::uint64_t received() const noexcept { return received_; }
   std::optional<std::uint64_t> length() const noexcept { return length_; }
+  /// The line that should have had the length or the mark.
+  const std::string& announcement() const noexcept { return announcement_; }
 
  private:
   State readAnnouncement(std::string_view line);
 
   State state_ = State::Announcing;
   std::optional<std::uint64_t> length_;
+  std::string announcement_;
   std::string mark_;
   std::uint64_t received_ = 0;
 };

@@ -3,29 +3,30 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "commands/core/dispatcher.hpp"
-#include "commands/scripting/scripting.hpp"
 #include "server/loop/cron/cron.hpp"
 #include "server/persistence/loading/snapshot_load.hpp"
 #include "server/persistence/persistence.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/replica/download.hpp"
 #include "server/replication/scratch/scratch_file.hpp"
-#include "store/keyspace/store.hpp"
 
 namespace dictum::server {
 
-/// Replaces a replica's data with its primary's snapshot. The old data stays, and is served, until all of the
-/// snapshot is in a file and has been found good.
+/// A replica's side of a full sync: replaces its data with its primary's snapshot.
+///
+/// Invariant: the old data stays, and is served, until all of the snapshot is in a file and is known to load:
+/// its keys, its checksum, its databases and its libraries of functions.
 class FullSyncReceiver {
  public:
   enum class Stage : std::uint8_t { Receiving, Checking, Loading, Done, Failed };
 
   /// `position` is that of the snapshot. `beforeEmptying` is called as the old data is about to go.
-  FullSyncReceiver(commands::Dispatcher& dispatcher, commands::Scripting& scripting, Persistence& persistence,
-                   Position position, std::function<void()> beforeEmptying);
+  FullSyncReceiver(commands::Dispatcher& dispatcher, Persistence& persistence, Position position,
+                   std::function<void()> beforeEmptying);
   FullSyncReceiver(const FullSyncReceiver&) = delete;
   ~FullSyncReceiver();
 
@@ -41,16 +42,12 @@ class FullSyncReceiver {
   bool advance(const Slice& slice);
 
  private:
-  bool anyData() const;
-  std::unique_ptr<SnapshotLoad> open(bool checksOnly) const;
+  void stepCheck();
   void startLoad();
-  void endLoad(const SnapshotLoad& load, const std::optional<std::string>& failure);
-  void empty();
+  void readDatabase(const SnapshotLoad& load);
   void fail(std::string failure);
 
-  store::Store& store_;
   commands::Dispatcher& dispatcher_;
-  commands::Scripting& scripting_;
   Persistence& persistence_;
   Position position_;
   std::function<void()> beforeEmptying_;

@@ -1,5 +1,7 @@
 #include "server/replication/replica/handshake.hpp"
 
+#include <algorithm>
+#include <cassert>
 #include <utility>
 #include <vector>
 
@@ -20,6 +22,12 @@ Handshake::Outcome failure(const auto&... parts) {
 
 bool wantsLogin(std::string_view reply) {
   return reply.starts_with("-NOAUTH") || reply.starts_with("-NOPERM");
+}
+
+/// Whether an error says that the primary cannot serve a replica now, rather than that it has no PSYNC.
+bool isTemporary(std::string_view reply) {
+  return reply.starts_with("-NOMASTERLINK") || reply.starts_with("-LOADING") || reply.starts_with("-BUSY") ||
+         reply.starts_with("-MASTERDOWN") || reply.starts_with("-NOAUTH");
 }
 
 }  // namespace
@@ -71,6 +79,7 @@ void Handshake::askForStream() {
 
 Handshake::Outcome Handshake::read(protocol::Buffer& input) {
   while (const auto reply = takeLine(input)) {
+    assert(!awaited_.empty());
     Outcome outcome = take(awaited_.front(), *reply);
     if (outcome.kind != Kind::Pending) return outcome;
     awaited_.pop_front();
@@ -98,7 +107,11 @@ Handshake::Outcome Handshake::take(Request request, std::string_view reply) {
   return {};
 }
 
-Handshake::Outcome Handshake::takeAnswerToPsync(std::string_view reply) const {
+Handshake::Outcome Handshake::takeAnswerToPsync(std::string_view reply) {
+  if (reply.starts_with('-') && !isTemporary(reply)) {
+    protocol::Reply(output_, protocol::Version::Resp2).bulks(std::initializer_list<std::string_view>{"SYNC"});
+    return {.kind = Kind::FullSync, .position = {randomReplicationId(), 0}, .knowsOffsets = false};
+  }
   const std::vector<std::string> words = splitAtSpaces(reply);
   const bool namesId = words.size() > 1 && words[1].size() == idLength;
   if (resume_ && reply == "+CONTINUE") return {Kind::Continue, *resume_};

@@ -13,11 +13,12 @@
 
 namespace dictum::server {
 
-/// Takes the next line that is not empty from a primary's input, without its end. An empty one is a sign of
-/// life. Returns nothing if no line is whole; one that is too long is cut short.
+/// Takes the next line that is not empty from a primary's input, without its end. An empty one is a
+/// keep-alive. Returns nothing if no line is whole; one that is too long is cut short.
 std::optional<std::string> takeLine(protocol::Buffer& input);
 
 /// A replica's side of the exchange that opens a link, from PING to the answer to PSYNC.
+/// Where PSYNC is refused for good, it ends by sending SYNC, which has no answer but the snapshot.
 class Handshake {
  public:
   struct Outcome {
@@ -28,6 +29,8 @@ class Handshake {
     Position position;
     /// It never has the password in it.
     std::string fault;
+    /// False after SYNC: the primary has named no position, so `position` is one of our own.
+    bool knowsOffsets = true;
   };
 
   /// Asks to go on from `resume`, or else for a full sync. Requests go to `output`, the first one at once.
@@ -44,11 +47,12 @@ class Handshake {
   void introduce();
   void askForStream();
   Outcome take(Request request, std::string_view reply);
-  Outcome takeAnswerToPsync(std::string_view reply) const;
+  Outcome takeAnswerToPsync(std::string_view reply);
 
   const Settings& settings_;
   std::optional<Position> resume_;
   protocol::Buffer& output_;
+  /// The requests whose replies are still to come. It is never empty.
   std::deque<Request> awaited_;
 };
 

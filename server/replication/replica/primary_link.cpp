@@ -1,6 +1,7 @@
 #include "server/replication/replica/primary_link.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 #include <stdexcept>
 #include <utility>
@@ -10,6 +11,9 @@
 namespace dictum::server {
 
 namespace {
+
+using ApplyProgress = StreamApplier::Progress;
+using SyncStage = FullSyncReceiver::Stage;
 
 // Each delay doubles from the first of its pair to the second. A full sync costs the primary much.
 constexpr store::Millis shortestRetry = 10;
@@ -21,23 +25,27 @@ constexpr store::Millis longestBackOff = 60'000;
 
 PrimaryLink::PrimaryLink(const Settings& settings, commands::CommandTable& table,
                          commands::Dispatcher& dispatcher, commands::Clients& clients,
-                         commands::Scripting& scripting, Connections& connections, Persistence& persistence,
-                         Logger& logger, History& history, std::function<void(std::string_view)> dropReplicas)
+                         Connections& connections, Persistence& persistence, Logger& logger, History& history,
+                         std::function<void(std::string_view)> dropReplicas)
     : settings_(settings),
       table_(table),
       dispatcher_(dispatcher),
       clients_(clients),
-      scripting_(scripting),
       environment_(dispatcher.store().environment()),
       connections_(connections),
       persistence_(persistence),
       logger_(logger),
       history_(history),
       dropReplicas_(std::move(dropReplicas)) {
+  leftover_.role = commands::Client::Role::Primary;
   connections.onReset([this](const commands::Client& client) { forget(client); });
 }
 
 void PrimaryLink::follow(std::optional<Address> primary) {
+  if (!primary) applyArrived();
+  keepLeftover();
+  // What follows a snapshot is of no use without it.
+  if (!primary || receiver_) discardLeftover();
   applier_.reset();
   handshake_.reset();
   receiver_.reset();
@@ -49,6 +57,24 @@ void PrimaryLink::follow(std::optional<Address> primary) {
   record_.failure.clear();
 }
 
+void PrimaryLink::applyArrived() {
+  if (dispatcher_.busy() || persistence_.loading().active() || receiver_) return;
+  if (applier_) {
+    connections_.readRemaining(*connection_);
+    noteArrivals();
+    while (applyStream(false) == ApplyProgress::More) {
+    }
+  }
+  while (!leftover_.input.empty()) applyLeftover(false);
+}
+
+void PrimaryLink::startOver(std::string_view cause) {
+  // A full sync that is under way replaces the data anyway.
+  if (receiver_) return;
+  if (connection_) drop(cause);
+  discardLeftover();
+}
+
 PrimaryLink::State PrimaryLink::state() const noexcept {
   if (applier_) return State::Up;
   if (receiver_) return State::Syncing;
@@ -57,10 +83,13 @@ PrimaryLink::State PrimaryLink::state() const noexcept {
 }
 
 bool PrimaryLink::advance(const Slice& slice) {
+  assert(int{handshake_.has_value()} + int{receiver_.has_value()} + int{applier_.has_value()} <= 1);
+  assert(connection_ == nullptr || leftover_.input.empty());
   const bool loading = persistence_.loading().active();
   if (connection_ != nullptr && !loading && std::exchange(interrupted_, false)) clients_.wake(*connection_);
   if (receiver_) return advanceFullSync(slice);
   if (!dialer_ || loading) return false;
+  if (!leftover_.input.empty()) return applyLeftover(true) != ApplyProgress::Waits;
   // A clock that is set back must not put the next attempt off.
   if (!connection_ && (environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff))
     connect();
@@ -96,11 +125,12 @@ bool PrimaryLink::read(Connection& connection) {
   if (interrupted_) return false;
 
   if (handshake_) readHandshake();
-  if (receiver_ && receiver_->stage() == FullSyncReceiver::Stage::Receiving)
-    receiver_->receive(connection.input);
-  const bool more = applier_ && applyStream();
+  if (receiver_ && receiver_->stage() == SyncStage::Receiving) receiver_->receive(connection.input);
   inputSeen_ = connection.input.size();
-  return more;
+  if (!applier_) return false;
+  const ApplyProgress progress = applyStream(true);
+  if (progress == ApplyProgress::Waits) clients_.postpone(connection);
+  return progress == ApplyProgress::More;
 }
 
 void PrimaryLink::noteArrivals() noexcept {
@@ -119,10 +149,12 @@ void PrimaryLink::readHandshake() {
     return;
   }
   handshake_.reset();
+  acknowledges_ = outcome.knowsOffsets;
 
   if (outcome.kind == FullSync) {
+    if (!outcome.knowsOffsets) logger_.notice("The primary has refused PSYNC, so it is asked with SYNC");
     logger_.notice("Receiving a snapshot from the primary");
-    receiver_.emplace(dispatcher_, scripting_, persistence_, std::move(outcome.position), [this] {
+    receiver_.emplace(dispatcher_, persistence_, std::move(outcome.position), [this] {
       dropReplicas_("this server's data is being replaced");
       history_.forget(0);
     });
@@ -137,13 +169,17 @@ void PrimaryLink::readHandshake() {
 
 bool PrimaryLink::advanceFullSync(const Slice& slice) {
   const bool more = receiver_->advance(slice);
-  if (receiver_->stage() == FullSyncReceiver::Stage::Failed) {
+  if (receiver_->stage() == SyncStage::Failed) {
     const std::string failure = receiver_->failure();
     receiver_.reset();
     drop(failure);
+    discardLeftover();
     backOff();
-  } else if (receiver_->stage() == FullSyncReceiver::Stage::Done) {
+  } else if (receiver_->stage() == SyncStage::Done) {
     history_.adopt(receiver_->position(), receiver_->database());
+    mayHaveOwnKeys_ = !settings_.replicaReadOnly;
+    // After an end mark, the stream starts only at an acknowledgement.
+    acknowledges_ = acknowledges_ || !receiver_->download().length().has_value();
     receiver_.reset();
     if (connection_) startFollowing();
     return interrupted_ = true;
@@ -153,23 +189,55 @@ bool PrimaryLink::advanceFullSync(const Slice& slice) {
 
 void PrimaryLink::startFollowing() {
   logger_.notice("Following the primary from offset ", history_.offset());
-  applier_.emplace(table_, dispatcher_, clients_, *connection_, history_, persistence_.aof());
+  makeApplier(applier_, *connection_);
   record_.heardAt = upSince_ = environment_.now;
   record_.failure.clear();
   retryDelay_ = 0;
 }
 
-bool PrimaryLink::applyStream() {
-  const bool more = applier_->apply();
-  if (applier_->fault().empty()) return more;
+void PrimaryLink::makeApplier(std::optional<StreamApplier>& applier, commands::Client& client) {
+  applier.emplace(table_, dispatcher_, client, history_, persistence_.aof(),
+                  [this](std::string fault) { noteSkipped(std::move(fault)); });
+}
+
+StreamApplier::Progress PrimaryLink::applyStream(bool mayWait) {
+  const ApplyProgress progress = applier_->apply({mayWait, mayHaveOwnKeys_});
+  inputSeen_ = connection_->input.size();
+  if (progress == ApplyProgress::Failed) giveUpOnStream(applier_->fault());
+  return progress;
+}
+
+StreamApplier::Progress PrimaryLink::applyLeftover(bool mayWait) {
+  if (!leftoverApplier_) makeApplier(leftoverApplier_, leftover_);
+  const ApplyProgress progress = leftoverApplier_->apply({mayWait, mayHaveOwnKeys_});
+  if (progress == ApplyProgress::Failed)
+    giveUpOnStream(leftoverApplier_->fault());
+  else if (progress == ApplyProgress::Drained || leftover_.input.empty())
+    discardLeftover();
+  return progress;
+}
+
+void PrimaryLink::noteFault(std::string fault) {
   ++record_.faults;
-  record_.lastFault = applier_->fault();
+  ++record_.recentFaults;
+  record_.lastFault = std::move(fault);
+}
+
+void PrimaryLink::noteSkipped(std::string fault) {
+  noteFault(std::move(fault));
+  // One line a second at most, as every write to a key that clashes may fail.
+  if (std::exchange(skipLoggedAt_, environment_.now) / 1000 != environment_.now / 1000)
+    logger_.warning("Skipped a command of the primary ", record_.lastFault);
+}
+
+void PrimaryLink::giveUpOnStream(std::string fault) {
+  noteFault(std::move(fault));
   drop("its stream cannot be applied " + record_.lastFault);
+  discardLeftover();
   // Part of a transaction may have run, so only a full sync makes the data right again.
   dropReplicas_("this server's data is no longer its primary's");
   history_.forget(history_.offset());
   backOff();
-  return false;
 }
 
 void PrimaryLink::wantAcknowledgement() noexcept {
@@ -177,7 +245,7 @@ void PrimaryLink::wantAcknowledgement() noexcept {
 }
 
 void PrimaryLink::acknowledge() {
-  if (applier_) applier_->acknowledge();
+  if (applier_ && acknowledges_ && applier_->acknowledge()) clients_.wake(*connection_);
 }
 
 void PrimaryLink::everyTick() noexcept {
@@ -190,8 +258,8 @@ void PrimaryLink::everySecond() {
   noteArrivals();
   if (applier_) backOffDelay_ = std::max<store::Millis>(backOffDelay_ - 1000, 0);
   wantAcknowledgement();
-  if (receiver_ && receiver_->stage() != FullSyncReceiver::Stage::Receiving) {
-    // The primary waits for this server now, and needs a sign of life.
+  if (receiver_ && receiver_->stage() != SyncStage::Receiving) {
+    // The primary waits for this server now, and needs a keep-alive.
     connection_->output.append("\n");
     clients_.wake(*connection_);
   } else if (environment_.now - record_.heardAt > settings_.replicationTimeout * 1000) {
@@ -199,18 +267,36 @@ void PrimaryLink::everySecond() {
   }
 }
 
+/// Takes over the stream that has arrived on a connection which is about to end.
+void PrimaryLink::keepLeftover() {
+  const bool inStream = applier_ || (receiver_ && receiver_->stage() != SyncStage::Receiving);
+  if (!connection_ || !inStream) return;
+  assert(leftover_.input.empty());
+  connections_.readRemaining(*connection_);
+  noteArrivals();
+  leftover_.input.swap(connection_->input);
+  leftover_.peer.address = connection_->peer.address;
+}
+
+void PrimaryLink::discardLeftover() {
+  leftoverApplier_.reset();
+  leftover_.input = {};
+}
+
 void PrimaryLink::drop(std::string_view cause) {
+  keepLeftover();
   if (applier_) record_.downSince = environment_.now;
   if (state() == State::Connecting) dialer_->tryAnother();
   applier_.reset();
   handshake_.reset();
-  if (receiver_ && receiver_->stage() == FullSyncReceiver::Stage::Receiving) receiver_.reset();
+  if (receiver_ && receiver_->stage() == SyncStage::Receiving) receiver_.reset();
   if (connection_) clients_.kill(*std::exchange(connection_, nullptr));
   noteFailure(cause);
 }
 
 void PrimaryLink::forget(const commands::Client& client) {
   if (&client != connection_) return;
+  keepLeftover();
   Connection& ended = *std::exchange(connection_, nullptr);
   ended.state = Connection::State::Killed;
   drop(ended.failure != 0 ? std::strerror(ended.failure) : "the connection was closed");

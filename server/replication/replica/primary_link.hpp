@@ -10,7 +10,6 @@
 #include "commands/core/clients.hpp"
 #include "commands/core/command_table.hpp"
 #include "commands/core/dispatcher.hpp"
-#include "commands/scripting/scripting.hpp"
 #include "server/config/settings.hpp"
 #include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
@@ -26,8 +25,13 @@ namespace dictum::server {
 
 /// A replica's link to its primary, which it opens again whenever it breaks.
 ///
-/// A connection goes through a `Handshake`, perhaps a `FullSyncReceiver`, and then has a `StreamApplier`. A
-/// replacement that has all of its snapshot outlives the connection, and the next one resumes from there.
+/// A connection goes through a `Handshake`, perhaps a `FullSyncReceiver`, and then has a `StreamApplier`.
+///
+/// Invariants:
+/// - At most one of those three exists at a time.
+/// - What has arrived whole outlives the connection, however that ends: a snapshot is still loaded, and the
+///   stream that had to wait (the *leftover*) is still applied.
+/// - There is no connection while there is a leftover, so the next one resumes behind it.
 class PrimaryLink final : InputReader {
  public:
   enum class State : std::uint8_t { Down, Connecting, Handshake, Syncing, Up };
@@ -42,16 +46,26 @@ class PrimaryLink final : InputReader {
     /// How often, and why last, something in the stream could not be applied.
     std::uint64_t faults = 0;
     std::string lastFault;
+    /// As `faults`, since the statistics were last reset.
+    std::uint64_t recentFaults = 0;
   };
 
   /// `dropReplicas` is called before the history takes another id, which they must learn.
   PrimaryLink(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
-              commands::Clients& clients, commands::Scripting& scripting, Connections& connections,
-              Persistence& persistence, Logger& logger, History& history,
-              std::function<void(std::string_view cause)> dropReplicas);
+              commands::Clients& clients, Connections& connections, Persistence& persistence, Logger& logger,
+              History& history, std::function<void(std::string_view cause)> dropReplicas);
 
-  /// Drops the link that there is, if any. It connects from `advance`.
+  /// Drops the link that there is, if any. It connects from `advance`. With no new primary, all that has
+  /// arrived from the old one is applied first.
   void follow(std::optional<Address> primary);
+  /// Applies all of the stream that has arrived, without waiting for a pause or a snapshot. It may be called
+  /// during a command, but does nothing during a load or a long script.
+  void applyArrived();
+  /// The data has changed behind the primary's back: drops the link, and what has arrived over it.
+  void startOver(std::string_view cause);
+  /// Clients may write to this replica from now on, so a command of the primary may clash with their keys.
+  void expectLocalWrites() noexcept { mayHaveOwnKeys_ = true; }
+
   /// Null on a primary.
   const Address* primary() const noexcept { return dialer_ ? &dialer_->address() : nullptr; }
 
@@ -59,9 +73,18 @@ class PrimaryLink final : InputReader {
   const Record& record() const noexcept { return record_; }
   /// Null unless it is syncing.
   const Download* download() const noexcept { return receiver_ ? &receiver_->download() : nullptr; }
-  /// The bytes that have come and have not been applied.
-  std::size_t pendingBytes() const noexcept { return applier_ ? connection_->input.size() : 0; }
-  std::uint64_t& bytesReceived() noexcept { return bytesReceived_; }
+  /// Whether all of a snapshot has arrived, and is being checked before it is loaded.
+  bool checksSnapshot() const noexcept {
+    return receiver_ && receiver_->stage() == FullSyncReceiver::Stage::Checking;
+  }
+  /// The bytes of the stream that have arrived and have not been applied.
+  std::size_t pendingBytes() const noexcept {
+    return applier_ ? connection_->input.size() : leftover_.input.size();
+  }
+  /// Whether the leftover is being applied, and so may be waiting for a snapshot.
+  bool appliesLeftover() const noexcept { return leftoverApplier_.has_value(); }
+  std::uint64_t bytesReceived() const noexcept { return bytesReceived_; }
+  void resetStatistics() noexcept { bytesReceived_ = record_.recentFaults = 0; }
 
   /// Its chore.
   bool advance(const Slice& slice);
@@ -78,8 +101,15 @@ class PrimaryLink final : InputReader {
   void readHandshake();
   bool advanceFullSync(const Slice& slice);
   void startFollowing();
-  bool applyStream();
+  void makeApplier(std::optional<StreamApplier>& applier, commands::Client& client);
+  StreamApplier::Progress applyStream(bool mayWait);
+  StreamApplier::Progress applyLeftover(bool mayWait);
+  void noteFault(std::string fault);
+  void noteSkipped(std::string fault);
+  void giveUpOnStream(std::string fault);
 
+  void keepLeftover();
+  void discardLeftover();
   void drop(std::string_view cause);
   void forget(const commands::Client& client);
   void noteFailure(std::string_view cause);
@@ -89,7 +119,6 @@ class PrimaryLink final : InputReader {
   commands::CommandTable& table_;
   commands::Dispatcher& dispatcher_;
   commands::Clients& clients_;
-  commands::Scripting& scripting_;
   const store::Environment& environment_;
   Connections& connections_;
   Persistence& persistence_;
@@ -102,9 +131,16 @@ class PrimaryLink final : InputReader {
   std::optional<Handshake> handshake_;
   std::optional<FullSyncReceiver> receiver_;
   std::optional<StreamApplier> applier_;
+  /// Stands in for a connection that has ended. Its input is the leftover.
+  commands::Client leftover_;
+  std::optional<StreamApplier> leftoverApplier_;
+  bool mayHaveOwnKeys_ = false;
+  /// A primary so old that it has only SYNC would answer an acknowledgement, in the middle of its stream.
+  bool acknowledges_ = true;
   /// Input waits for something that will not wake the connection.
   bool interrupted_ = false;
   store::Millis upSince_ = 0;
+  store::Millis skipLoggedAt_ = 0;
 
   /// When it connects next; and how long it waits after a broken link, and after data that it cannot take.
   store::Millis retryAt_ = 0;

@@ -1,47 +1,60 @@
 #include "server/replication/replica/stream_applier.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace dictum::server {
 
 StreamApplier::StreamApplier(commands::CommandTable& table, commands::Dispatcher& dispatcher,
-                             commands::Clients& clients, commands::Client& link, History& history,
-                             const Aof& aof)
-    : clients_(clients),
-      dispatcher_(dispatcher),
+                             commands::Client& link, History& history, const Aof& aof,
+                             std::function<void(std::string)> onSkipped)
+    : dispatcher_(dispatcher),
       link_(link),
       history_(history),
       aof_(aof),
-      replay_(dispatcher_, table, link, {.audience = commands::Audience::Aof}) {
+      onSkipped_(std::move(onSkipped)),
+      replay_(dispatcher_, table, link,
+              {.audience = commands::Audience::Aof,
+               .onSkipped = [this](std::size_t position, std::string_view fault) {
+                 onSkipped_(describe(position, fault));
+               }}) {
+  assert(history.kept());
   link.database = &dispatcher.store().database(history.database());
 }
 
-bool StreamApplier::apply() {
-  using Outcome = commands::Replay::Outcome;
+StreamApplier::Progress StreamApplier::apply(Mode mode) {
+  using commands::Replay;
   constexpr std::size_t bytesPerTurn = std::size_t{256} << 10;
-  if (dispatcher_.pause().active()) {
-    clients_.postpone(link_);
-    return false;
-  }
-  offered_ = std::min(link_.input.size(), offered_ + bytesPerTurn);
-  const std::string_view input = link_.input.view().substr(0, offered_);
-  const commands::Replay::Progress progress = replay_.apply(input);
-  if (progress.outcome == Outcome::Failed)
-    fault_ = store::concat("at offset ", history_.offset() + progress.faultAt, ": ", progress.fault);
-  if (progress.outcome == Outcome::Waits) clients_.postpone(link_);
+  assert(fault_.empty() && offered_ <= link_.input.size());
+  if (mode.mayWait && dispatcher_.pause().active()) return Progress::Waits;
+  replay_.setWaitsForSnapshot(mode.mayWait);
+  replay_.setSkips(mode.skipsFailures ? Replay::Skips::DataErrors : Replay::Skips::Nothing);
 
-  history_.append(input.substr(0, progress.applied));
+  offered_ = std::min(link_.input.size(), offered_ + bytesPerTurn);
+  const Replay::Progress progress = replay_.apply(link_.input.view().substr(0, offered_));
+  if (progress.outcome == Replay::Outcome::Failed) fault_ = describe(progress.faultAt, progress.fault);
+
+  history_.append(link_.input.view().substr(0, progress.applied));
   history_.select(link_.database->index());
   link_.input.consume(progress.applied);
   offered_ -= progress.applied;
-  return progress.outcome == Outcome::NeedsMore && offered_ < link_.input.size();
+  if (progress.outcome == Replay::Outcome::Failed) return Progress::Failed;
+  if (progress.outcome == Replay::Outcome::Waits) return Progress::Waits;
+  return offered_ < link_.input.size() ? Progress::More : Progress::Drained;
 }
 
-void StreamApplier::acknowledge() {
+/// An error may quote a key, and the result goes into INFO.
+std::string StreamApplier::describe(std::size_t position, std::string_view fault) const {
+  std::string line = store::concat("at offset ", history_.offset() + position, ": ", fault);
+  std::ranges::replace_if(line, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+  return line;
+}
+
+bool StreamApplier::acknowledge() {
   constexpr std::size_t mostUnsent = 4096;
   const bool moreOnDisk = passMilestones();
-  if ((!std::exchange(wanted_, false) && !moreOnDisk) || link_.output.size() > mostUnsent) return;
+  if ((!std::exchange(wanted_, false) && !moreOnDisk) || link_.output.size() > mostUnsent) return false;
 
   protocol::Reply request = link_.reply();
   request.array(durable_ ? 5 : 3);
@@ -52,10 +65,10 @@ void StreamApplier::acknowledge() {
     request.bulk("FACK");
     request.bulkNumber(*durable_);
   }
-  clients_.wake(link_);
+  return true;
 }
 
-/// Sets one where an acknowledgement is wanted. Returns whether the log has passed any.
+/// Sets a milestone where an acknowledgement is wanted. Returns whether the synced AOF has passed any.
 bool StreamApplier::passMilestones() {
   constexpr std::size_t most = 1024;
   if (!aof_.on()) {

@@ -99,7 +99,36 @@ TEST_F(Loads, DebugReloadLosesNothingToABadDisk) {
   EXPECT_EQ(run("DBSIZE"), Integer(3));
 }
 
-TEST_F(Loads, TheLogIsPreferredAndBeginsWithTheSnapshot) {
+TEST_F(Loads, DebugReloadLosesNothingToALibraryThatIsRefused) {
+  const std::string library = "#!lua name=l\nerror('no')";
+  disk->put("dump.rdb", "REDIS0010\xf5" + std::string(1, static_cast<char>(library.size())) + library +
+                            '\xff' + std::string(8, '\0'));
+  EXPECT_NE(run("DEBUG RELOAD NOSAVE").text.find("a library of functions is refused"), std::string::npos);
+  EXPECT_EQ(run("DBSIZE"), Integer(3));
+}
+
+TEST_F(Loads, DebugReloadWithoutFlushKeepsTheLibraries) {
+  run("DEL a b brief");
+  run(R"lua(FUNCTION LOAD "#!lua name=l\nredis.register_function('f', function() return 7 end)")lua");
+  EXPECT_EQ(run("DEBUG RELOAD NOSAVE NOFLUSH"), ok);
+  EXPECT_EQ(run("GET a"), Bulk("1"));
+  EXPECT_EQ(run("FCALL f 0"), Integer(7));
+}
+
+TEST_F(Loads, DebugLoadAofLosesNothingToADamagedAof) {
+  settings.appendOnly = true;
+  restart();
+  run(R"lua(FUNCTION LOAD "#!lua name=l\nredis.register_function('f', function() return 7 end)")lua");
+  run("INCR a");
+  ASSERT_EQ(machine->persistence.aof().syncNow(), std::nullopt);
+  for (const std::string& path : disk->paths())
+    if (path.ends_with(".incr.aof")) disk->put(path, encodeRequest({"SET", "a", "9"}) + "junk\r\n");
+  EXPECT_NE(run("DEBUG LOADAOF").text.find("no request starts here"), std::string::npos);
+  EXPECT_EQ(run("MGET a b"), (Bulks{"2", "2"}));
+  EXPECT_EQ(run("FCALL f 0"), Integer(7));
+}
+
+TEST_F(Loads, TheAofIsPreferredAndBeginsWithTheSnapshot) {
   settings.appendOnly = true;
   restart();
   run("INCR a");

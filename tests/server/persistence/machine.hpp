@@ -9,6 +9,7 @@
 #include "commands/engine.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/persistence.hpp"
+#include "server/replication/replication.hpp"
 #include "tests/support/fake_files.hpp"
 #include "tests/support/info.hpp"
 #include "tests/support/local_engine.hpp"
@@ -25,6 +26,11 @@ struct Machine {
                     [this] { stopped = true; }) {
     persistence.apply(settings);
     persistence.start([this] { ready = true; });
+  }
+
+  void addReplication() {
+    replication.emplace(settings, engine, cron, info, log, connections, snapshots, persistence);
+    replication->apply(settings);
   }
 
   /// A request, and what the loop does before it sends the reply.
@@ -55,6 +61,7 @@ struct Machine {
   server::DebugCommands debug{engine.table(), settings, cron};
   server::Snapshots snapshots{settings, engine.store(), engine.clients(), engine.scripting(), cron};
   server::Persistence persistence;
+  std::optional<server::Replication> replication;
   LocalClient client = local.connect();
   bool ready = false;
   bool stopped = false;

@@ -37,7 +37,7 @@ TEST_F(Shutdowns, SaveIfThereAreRulesOrItIsAskedFor) {
   EXPECT_TRUE(survives("SHUTDOWN SAVE"));
 }
 
-TEST_F(Shutdowns, SyncTheLog) {
+TEST_F(Shutdowns, SyncTheAof) {
   settings.appendOnly = true;
   settings.appendSync = server::SyncPolicy::Never;
   restart();

@@ -97,6 +97,49 @@ TEST(Fleet, TakesASnapshotFromARedisThatWritesItToDiskFirst) {
   EXPECT_EQ(replica.run("GET a"), Bulk("2"));
 }
 
+TEST(Fleet, FollowsAPrimaryThatHasOnlySync) {
+  for (const Kind kind : {Kind::Dictum, Kind::Redis70}) {
+    const TemporaryFolder folder;
+    writeFile(folder / "primary.conf", "rename-command PSYNC \"\"\n");
+    Node primary({folder / "primary.conf"}, kind);
+    primary.run("SET a 1");
+    Node replica;
+    replica.follow(primary.port());
+    ASSERT_TRUE(replica.comesToShow("master_link_status", "up"));
+    primary.run("INCR a");
+    EXPECT_TRUE(eventually([&] { return replica.run("GET a") == Bulk("2"); }));
+  }
+}
+
+TEST(Fleet, DataThatIsReloadedFromAFileReachesTheReplicas) {
+  const Words debugging{"--enable-debug-command", "yes", "--appendonly", "yes"};
+  Node primary(debugging);
+  Node replica(debugging);
+  Node chained;
+  replica.follow(primary.port());
+  chained.follow(replica.port());
+  const auto expectEverywhere = [&](const std::string& value, const std::string& fullSyncs) {
+    ASSERT_TRUE(replica.catchesUpWith(primary) && chained.catchesUpWith(primary));
+    for (Node* node : {&primary, &replica, &chained}) EXPECT_EQ(node->run("GET a"), Bulk(value));
+    EXPECT_EQ(primary.info("sync_full"), fullSyncs);
+  };
+  primary.run("SET a saved");
+  expectEverywhere("saved", "1");
+  EXPECT_EQ(primary.run("DEBUG RELOAD"), ok);
+  EXPECT_EQ(replica.run("DEBUG RELOAD"), ok);
+  primary.run("SET a later");
+  expectEverywhere("later", "1");
+
+  EXPECT_EQ(replica.run("DEBUG RELOAD NOSAVE"), ok);
+  expectEverywhere("later", "2");
+  EXPECT_EQ(primary.run("DEBUG RELOAD NOSAVE"), ok);
+  expectEverywhere("saved", "3");
+
+  primary.run("EVAL \"redis.set_repl(redis.REPL_AOF) redis.call('SET', 'a', 'logged')\" 0");
+  EXPECT_EQ(primary.run("DEBUG LOADAOF"), ok);
+  expectEverywhere("logged", "4");
+}
+
 TEST(Fleet, LogsInWithMasterauthAndNeverLogsIt) {
   Node primary;
   primary.run("CONFIG SET requirepass right-secret");

@@ -65,8 +65,9 @@ TEST_F(Handshake, AsksForTheNextByteAndLearnsANewId) {
 }
 
 TEST_F(Handshake, FailsOnAnyOtherAnswer) {
-  for (const std::string& last : Words{"+CONTINUE", "+FULLRESYNC short 1", "+FULLRESYNC " + someId + " -1",
-                                       "+FULLRESYNC " + someId, "-LOADING", " ", std::string(5000, 'x')}) {
+  for (const std::string& last :
+       Words{"+CONTINUE", "+FULLRESYNC short 1", "+FULLRESYNC " + someId + " -1", "+FULLRESYNC " + someId,
+             "-LOADING", "-NOMASTERLINK", "-BUSY", " ", std::string(5000, 'x')}) {
     input.clear();
     EXPECT_EQ(answer(greeted + last + "\r\n").kind, Outcome::Kind::Failed) << last;
   }

@@ -144,6 +144,48 @@ TEST_F(Primary, WaitCountsOnlyWhatAReplicaHasAcknowledged) {
   EXPECT_EQ(primary.receive(), (Array{Integer(0), Integer(1)}));
 }
 
+TEST_F(Primary, WaitAndWaitaofAnswerAtOnceInAScript) {
+  Wire wire = attach();
+  const std::string waiting = "EVAL \"return redis.call('WAIT', 2, 0)\" 0";
+  primary.run("SET a 1");
+  EXPECT_EQ(primary.run(waiting), Integer(0));
+  wire.send("REPLCONF ACK " + primary.info("master_repl_offset"));
+  ASSERT_EQ(primary.run("WAIT 1 0"), Integer(1));
+  EXPECT_EQ(primary.run(waiting), Integer(1));
+  EXPECT_EQ(primary.run("EVAL \"return redis.call('WAITAOF', 0, 1, 0)\" 0"), (Array{Integer(0), Integer(0)}));
+}
+
+TEST_F(Primary, AShutdownWaitsForAReplicaInEveryStageOfAFullSync) {
+  primary.run("CONFIG SET repl-diskless-sync-delay 3600 shutdown-timeout 3600");
+  Wire wire = Wire::to(primary.port());
+  wire.run("REPLCONF capa eof");
+  wire.send("PSYNC ? -1");
+  ASSERT_TRUE(primary.comesToShow("connected_slaves", "1"));
+  primary.run("SET last v");
+  SocketClient admin = primary.server().connect();
+  admin.send("SHUTDOWN");
+
+  const std::string offset = wordsOf(wire.receive().text).at(2);
+  EXPECT_TRUE(contains(receiveSnapshot(wire), "last"));
+  EXPECT_EQ(primary.run("PING"), Simple("PONG"));
+  wire.send("REPLCONF ACK " + offset);
+  EXPECT_EQ(primary.server().process().wait(), 0);
+}
+
+TEST_F(Primary, AShutdownSendsTheWritesThatFollowASnapshot) {
+  primary.run("CONFIG SET shutdown-timeout 3600");
+  Wire wire = askForFullSync();
+  primary.run("SET last v");
+  const std::string end = primary.info("master_repl_offset");
+  primary.send("SHUTDOWN");
+  ASSERT_TRUE(primary.server().process().comesToSay("waits for the replicas"));
+  receiveSnapshot(wire);
+  wire.send("REPLCONF ACK " + std::to_string(start));
+  wire.receiveUntil(encodeRequest({"SET", "last", "v"}));
+  wire.send("REPLCONF ACK " + end);
+  EXPECT_EQ(primary.server().process().wait(), 0);
+}
+
 TEST_F(Primary, AWaitThatHasTimedOutDoesNotEndALaterOne) {
   Wire wire = attach();
   SocketClient client = primary.server().connect();

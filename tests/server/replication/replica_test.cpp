@@ -140,6 +140,47 @@ TEST_F(Replica, SaysWhatItCannotApplyAndAsksForAFullSync) {
   EXPECT_TRUE(contains(replica.info("master_stream_last_error"), "JSON.SET"));
 }
 
+TEST_F(Replica, ThatIsWritableSkipsWhatClashesWithItsOwnKeys) {
+  replica.run("CONFIG SET replica-read-only no");
+  Wire wire = sendSnapshot(snapshot());
+  awaitAcknowledgement(wire, 0);
+  replica.run("MSET mine text list text");
+  replica.run("XADD stream 9-9 f v");
+  replica.run("CONFIG SET replica-read-only yes");
+  const std::string writes =
+      stream({"RPUSH list a", "MULTI", "INCR mine", "SET a 1", "EXEC", "XADD stream 1-1 f v", "SET b 2"}) +
+      getAck;
+  wire.sendBytes(writes);
+  awaitAcknowledgement(wire, writes.size());
+  EXPECT_EQ(replica.run("MGET mine list a b"), (Bulks{"text", "text", "1", "2"}));
+  EXPECT_EQ(replica.info("master_stream_errors"), "3");
+  EXPECT_EQ(replica.info("unexpected_error_replies"), "3");
+  EXPECT_TRUE(contains(replica.server().process().output(), "'rpush' failed: WRONGTYPE"));
+  replica.run("CONFIG RESETSTAT");
+  EXPECT_EQ(replica.info("unexpected_error_replies"), "0");
+
+  // No key of its own explains this.
+  wire.sendBytes(stream({"SET a 1 UNHEARD-OF"}));
+  wire.receiveUntilClosed();
+  EXPECT_TRUE(contains(replica.info("master_link_error"), "syntax error"));
+}
+
+TEST_F(Replica, ThatIsReadOnlyTakesAFailedCommandForDivergence) {
+  sendSnapshot(snapshot(), stream({"RPUSH k a"})).receiveUntilClosed();
+  accept();
+  EXPECT_EQ(psync, (Words{"PSYNC", "?", "-1"}));
+}
+
+TEST_F(Replica, AsksWithSyncWherePsyncIsRefusedAndNeverAcknowledges) {
+  Wire wire = accept();
+  wire.sendBytes("-ERR unknown command 'PSYNC'\r\n");
+  EXPECT_EQ(wire.receive(), Bulks{"SYNC"});
+  wire.sendBytes("$" + std::to_string(snapshot().size()) + "\r\n" + snapshot() + stream({"SET a 1"}));
+  ASSERT_TRUE(eventually([&] { return replica.run("MGET old k a") == Array{nil, Bulk("v"), Bulk("1")}; }));
+  replica.run("REPLICAOF NO ONE");
+  EXPECT_FALSE(contains(wire.receiveUntilClosed(), "ACK"));
+}
+
 TEST_F(Replica, HidesAnExpiredKeyAndLeavesItToThePrimary) {
   Wire wire = sendSnapshot(snapshot("\xfc\x01" + std::string(7, '\0')));
   awaitAcknowledgement(wire, 0);
