@@ -99,7 +99,9 @@ void Replay::take(const Request& request, Progress& progress) {
   const Registered* const hidden = table_.resolveHidden(words);
   const Request known{hidden ? hidden : request.command, request.words};
   if (!known.command || !known.command->arity.admits(words.size())) {
-    fail(progress, dispatcher_.validate(known).error());
+    // The fault is logged, so it must not quote keys or values.
+    const std::string_view error = dispatcher_.gate().validate(known).error();
+    fail(progress, error.substr(0, error.find(", with args")));
     return;
   }
 

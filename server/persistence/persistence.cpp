@@ -115,6 +115,7 @@ void Persistence::replaceData(const Received& snapshot, ReplaceEnding ending) {
 
 std::unique_ptr<Load> Persistence::alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot) {
   const std::string& path = settings_.dbFileName;
+  if (deletesSyncFiles()) return load;
   if (settings_.saveRules.empty() && !saving_.active() && !files_.exists(path).value) return load;
   const auto onEnd = [this, path](const std::optional<std::string>& failure) {
     installed_ = !failure;
@@ -128,6 +129,13 @@ std::unique_ptr<Load> Persistence::alsoInstalling(std::unique_ptr<Load> load, co
                               [this] { return saving_.active(); }, onEnd});
 }
 
+/// Whether the option `rdb-del-sync-files` applies: a server without persistence is to keep no data on disk.
+bool Persistence::deletesSyncFiles() const {
+  const auto option = settings_.ignoredValues.find("rdb-del-sync-files");
+  return option != settings_.ignoredValues.end() && isKeyword(option->second, "yes") &&
+         settings_.saveRules.empty() && !settings_.appendOnly;
+}
+
 void Persistence::endReplacing(bool failed) {
   if (failed) {
     // Half of the data must not be served, and neither a `save` rule nor the AOF is to record the loss.
@@ -135,6 +143,7 @@ void Persistence::endReplacing(bool failed) {
     saving_.setUnsavedChanges(0);
     return;
   }
+  if (deletesSyncFiles()) std::ignore = files_.remove(settings_.dbFileName);
   std::uint64_t changes = saving_.unsavedChanges();
   for (int index = 0; index < store_.databaseCount(); ++index)
     changes += store_.database(index).keyspace().size();
@@ -239,15 +248,24 @@ std::optional<std::string> Persistence::loadOrKeepData(std::unique_ptr<Load> loa
 
 std::unique_ptr<SnapshotLoad> Persistence::loadOfReceived(const Received& snapshot, bool checksOnly) {
   // The stream may yet write to a key that has expired by this server's clock.
-  return std::make_unique<SnapshotLoad>(
-      snapshot.file, snapshot.size, "the primary's snapshot", store_, scripting_,
-      SnapshotLoad::Options{.dropsExpired = false, .checksOnly = checksOnly});
+  return std::make_unique<SnapshotLoad>(snapshot.file, snapshot.size, "the primary's snapshot", store_,
+                                        scripting_,
+                                        withSkipping({.dropsExpired = false, .checksOnly = checksOnly}));
+}
+
+/// Adds what is to be done with data that Dictum does not support.
+SnapshotLoad::Options Persistence::withSkipping(SnapshotLoad::Options options) const {
+  options.skipsUnsupportedKeys = settings_.rdbSkipUnsupportedKeys;
+  if (!options.checksOnly)
+    options.warn = [&logger = logger_](std::string_view line) { logger.warning(line); };
+  return options;
 }
 
 std::unique_ptr<SnapshotLoad> Persistence::loadOfSnapshot(SnapshotLoad::Options options) {
   options.dropsExpired = options.dropsExpired && store_.environment().removesKeys();
   options.verifiesChecksum = settings_.rdbChecksum;
-  return std::make_unique<SnapshotLoad>(files_, settings_.dbFileName, store_, scripting_, options);
+  return std::make_unique<SnapshotLoad>(files_, settings_.dbFileName, store_, scripting_,
+                                        withSkipping(std::move(options)));
 }
 
 std::optional<std::string> Persistence::loadNow(std::unique_ptr<Load> load) {

@@ -86,6 +86,8 @@ class Persistence {
   std::unique_ptr<SnapshotLoad> loadOfSnapshot(SnapshotLoad::Options options);
   std::unique_ptr<SnapshotLoad> loadOfReceived(const Received& snapshot, bool checksOnly);
   std::unique_ptr<Load> alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot);
+  SnapshotLoad::Options withSkipping(SnapshotLoad::Options options) const;
+  bool deletesSyncFiles() const;
   void endReplacing(bool failed);
   void removeAllData(store::Freeing freeing);
   std::optional<std::string> reloadSnapshot(bool flushes, bool saved);

@@ -12,9 +12,10 @@ std::span<const commands::Command> waitRows() {
   using namespace commands;
   static constexpr Command rows[] = {
       {"wait", method<&WaitCommands::wait>, Arity{3}, Blocks, noKeys, "numreplicas timeout",
-       "Waits until that many replicas have applied the connection's writes."},
+       "Waits until that many replicas have applied the connection's writes.", category::Connection},
       {"waitaof", method<&WaitCommands::waitForAof>, Arity{4}, Blocks, noKeys, "numlocal numreplicas timeout",
-       "Waits until the connection's writes are on disk, in this server's AOF and in that many replicas'."},
+       "Waits until the connection's writes are on disk, in this server's AOF and in that many replicas'.",
+       category::Connection},
   };
   return rows;
 }
@@ -32,7 +33,7 @@ commands::Status WaitCommands::wait(commands::Call& call) {
   const auto replicas = call.args.read<std::int64_t>();
   const store::Deadline deadline = commands::readTimeoutMillis(call.args, call.now());
   if (call.args.failed()) return call.args.error();
-  return await(call, {&call.client, replicas, std::nullopt}, deadline);
+  return await(call, {&call.client, &dispatcher_.caller(), replicas, std::nullopt}, deadline);
 }
 
 commands::Status WaitCommands::waitForAof(commands::Call& call) {
@@ -44,15 +45,10 @@ commands::Status WaitCommands::waitForAof(commands::Call& call) {
   if (call.args.failed()) return call.args.error();
   if (call.environment().heldBy(store::Hold::Replica)) return errors::waitAofOnReplica;
   if (localAof && !aof_.on()) return errors::waitWithoutAof;
-  return await(call, {&call.client, replicas, localAof}, deadline);
+  return await(call, {&call.client, &dispatcher_.caller(), replicas, localAof}, deadline);
 }
 
 commands::Status WaitCommands::await(commands::Call& call, const Waiter& waiter, store::Deadline deadline) {
-  if (call.client.id == 0) {
-    // A script's own client has no writes on record, so all the server's writes stand for its caller's.
-    call.client.replicationOffset = writer_.endOfWrites();
-    call.client.aofOffset = aof_.appendedOffset();
-  }
   if (met(waiter) || !call.mayBlock()) {
     reply(call.reply, waiter);
     return {};
@@ -82,13 +78,13 @@ void WaitCommands::advance() {
 }
 
 std::int64_t WaitCommands::replicasFor(const Waiter& waiter) const noexcept {
-  const Offset offset = waiter.client->replicationOffset;
+  const Offset offset = waiter.author->replicationOffset;
   return static_cast<std::int64_t>(waiter.localAof.has_value() ? replicas_.countDurable(offset)
                                                                : replicas_.countAcknowledged(offset));
 }
 
 bool WaitCommands::inLocalAof(const Waiter& waiter) const noexcept {
-  return aof_.on() && aof_.syncedOffset() >= waiter.client->aofOffset;
+  return aof_.on() && aof_.syncedOffset() >= waiter.author->aofOffset;
 }
 
 bool WaitCommands::met(const Waiter& waiter) const noexcept {

@@ -30,6 +30,8 @@ class WaitCommands {
  private:
   struct Waiter {
     commands::Client* client;
+    /// Whose writes count: the client itself, or in a script its caller.
+    const commands::Client* author;
     std::int64_t replicas;
     /// Only for WAITAOF: whether this server's own AOF must have the writes.
     std::optional<bool> localAof;

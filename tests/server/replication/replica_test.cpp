@@ -165,6 +165,20 @@ TEST_F(Replica, ThatIsWritableSkipsWhatClashesWithItsOwnKeys) {
   EXPECT_TRUE(contains(replica.info("master_link_error"), "syntax error"));
 }
 
+TEST_F(Replica, LogsNoArgumentOfAnUnknownCommand) {
+  sendSnapshot(snapshot(), stream({"JSON.SET private-key $ 1"})).receiveUntilClosed();
+  EXPECT_TRUE(contains(replica.info("master_stream_last_error"), "JSON.SET"));
+  EXPECT_FALSE(contains(replica.server().process().output(), "private-key"));
+}
+
+TEST_F(Replica, WithRdbDelSyncFilesKeepsNoSnapshotFile) {
+  EXPECT_EQ(replica.run("CONFIG SET rdb-del-sync-files yes"), ok);
+  EXPECT_EQ(replica.run("SAVE"), ok);
+  Wire wire = sendSnapshot(snapshot());
+  awaitAcknowledgement(wire, 0);
+  EXPECT_FALSE(std::filesystem::exists(replica.server().process().folder() / "dump.rdb"));
+}
+
 TEST_F(Replica, ThatIsReadOnlyTakesAFailedCommandForDivergence) {
   sendSnapshot(snapshot(), stream({"RPUSH k a"})).receiveUntilClosed();
   accept();
