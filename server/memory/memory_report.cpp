@@ -77,7 +77,13 @@ void MemoryReport::write(InfoFields& fields) {
   fields.add("allocator_resident", now.allocator.resident);
   fields.addBytes("total_system_memory", systemMemoryBytes());
   fields.addBytes("used_memory_lua", now.lua);
-  fields.addBytes("used_memory_vm_total", now.lua);
+  const commands::Scripting::Memory scripts = scripting_.memory();
+  fields.add("used_memory_vm_eval", scripts.evalVm);
+  fields.add("used_memory_vm_functions", scripts.functionsVm);
+  fields.addBytes("used_memory_vm_total", scripts.evalVm + scripts.functionsVm);
+  fields.add("used_memory_scripts_eval", scripts.evalCache);
+  fields.add("used_memory_functions", scripts.functionsCache);
+  fields.addBytes("used_memory_scripts", scripts.evalCache + scripts.functionsCache);
   fields.add("number_of_cached_scripts", scripting_.cachedScripts());
   fields.add("number_of_functions", scripting_.functionCount());
   fields.add("number_of_libraries", scripting_.libraryCount());

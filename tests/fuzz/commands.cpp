@@ -143,8 +143,10 @@ void converse(Node& node, std::string_view lines) {
 
 void replay(Node& node, std::string_view effects) {
   test::LocalClient client(node.engine);
+  node.engine.store().environment().replaying = true;
   while (!effects.empty())
     check(!client.runWords(test::takeResp(effects).value().texts()).isError(), "an effect is refused");
+  node.engine.store().environment().replaying = false;
 }
 
 }  // namespace

@@ -158,6 +158,7 @@ void GeneralInfo::stats(InfoFields& fields) {
   fields.add("pubsub_patterns", pubSub_.patternCount());
   fields.add("pubsubshard_channels", pubSub_.shardChannelCount());
   fields.add("total_error_replies", dispatcher_.counters().errors.total);
+  fields.add("dump_payload_sanitizations", keys.payloadsChecked);
   fields.add("total_reads_processed", network.reads);
   fields.add("total_writes_processed", network.writes);
   fields.add("client_query_buffer_limit_disconnections", network.inputOverflows);
