@@ -103,8 +103,8 @@ TEST_F(Config, AnswersAsRedisDoes) {
   const Server redis({}, Server::Kind::Redis70);
   SocketClient oracle = redis.connect();
   for (const std::string line :
-       {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-node-* hll-* proto-* "
-        "client-query-*",
+       {"GET hash-max-* zset-max-* list-*-size set-max-intset-entries stream-node-*",
+        "GET hll-* proto-* client-query-*",
         "GET hz databases activerehashing lua-time* busy-* tcp-* unixsocketperm loglevel",
         "SET save '900 1 60 0'",
         "GET save appendonly maxmemory",

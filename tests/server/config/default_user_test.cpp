@@ -1,4 +1,5 @@
 #include "server/config/exposure.hpp"
+#include "store/text/concat.hpp"
 #include "tests/server/config/conf_fixture.hpp"
 #include "tests/support/text.hpp"
 
@@ -94,8 +95,8 @@ TEST_F(DefaultUser, ARestrictionOrAnotherUserStopsStartUp) {
            unrestricted + "(~a",
            unrestricted + "readonly",
        })
-    EXPECT_TRUE(
-        failure("hz 1\n" + line + '\n' + unrestricted).starts_with("a.conf:2: user cannot be honoured: "))
+    EXPECT_TRUE(failure(store::concat("hz 1\n", line, '\n', unrestricted))
+                    .starts_with("a.conf:2: user cannot be honoured: "))
         << line;
   EXPECT_EQ(failure("user alice on", {"--user", ""}), "no failure");
 }

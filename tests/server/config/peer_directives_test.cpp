@@ -2,6 +2,7 @@
 #include <set>
 
 #include "protocol/words.hpp"
+#include "store/text/concat.hpp"
 #include "tests/server/config/conf_fixture.hpp"
 
 namespace dictum::test {
@@ -58,7 +59,8 @@ TEST_F(PeerDirectives, EveryCommandOfThePeersMayBeRenamed) {
     std::string content;
     const Words names = Server({}, kind).connect().run("COMMAND LIST").texts();
     for (const std::string& name : names)
-      if (name.find('|') == std::string::npos) content += "rename-command " + name + " x-" + name + '\n';
+      if (name.find('|') == std::string::npos)
+        content += store::concat("rename-command ", name, " x-", name, '\n');
     writeFile(file, content);
     EXPECT_EQ(Server({file}).connect().run("x-ping"), Simple("PONG"));
   }
