@@ -10,6 +10,9 @@ namespace {
 
 class PeerDirectives : public ConfFixture {
  protected:
+  /// The one option whose default in the peers asks for something that Dictum does not do.
+  static constexpr std::string_view unmetDefault = "replica-ignore-disk-write-errors";
+
   /// `CONFIG GET *` leaves hidden options out. They answer to their full names, which the program has as
   /// strings.
   static std::set<std::string> possibleNamesIn(const std::string& program) {
@@ -35,7 +38,7 @@ class PeerDirectives : public ConfFixture {
     EXPECT_EQ(std::ranges::count(pairs, "key-load-delay"), 1) << "the hidden options were not found";
     std::string content;
     for (std::size_t at = 0; at < pairs.size(); at += 2)
-      if (pairs[at] != "dir") content += pairs[at] + ' ' + protocol::quoted(pairs[at + 1]) + '\n';
+      if (pairs[at] != "dir" && pairs[at] != unmetDefault) content += pairs[at] + ' ' + protocol::quoted(pairs[at + 1]) + '\n';
     return content;
   }
 };
@@ -46,6 +49,11 @@ TEST_F(PeerDirectives, EveryDefaultOfRedisIsKnownAndGivesNoWarning) {
 
 TEST_F(PeerDirectives, EveryDefaultOfValkeyIsKnownAndGivesNoWarning) {
   EXPECT_EQ(start(defaultsOf(Server::Kind::Valkey, "valkey-server")).warnings, Words());
+}
+
+TEST_F(PeerDirectives, TheDefaultThatIsNotMetGivesAWarning) {
+  EXPECT_EQ(start(store::concat(unmetDefault, " no")).warnings.size(), 1);
+  EXPECT_EQ(start(store::concat(unmetDefault, " yes")).warnings, Words());
 }
 
 TEST_F(PeerDirectives, TheStockFileOfRedisGivesNoWarning) {
