@@ -99,6 +99,10 @@ std::span<const Option> generalOptions() {
        "The most entries in a block of a stream, or 0 for no limit."},
       {"stream-node-max-bytes", memory, live<&Limits::streamNodeMaxBytes>,
        "The largest block of a stream, or 0 for no limit."},
+      {"stream-idmp-duration", integer(1, 86400), live<&Limits::streamIdmpDuration>,
+       "For how many seconds a stream remembers an idempotent XADD, unless XCFGSET says otherwise."},
+      {"stream-idmp-maxsize", integer(1, 10000), live<&Limits::streamIdmpMaxsize>,
+       "How many idempotent XADDs a stream remembers for each producer, unless XCFGSET says otherwise."},
   };
   return rows;
 }

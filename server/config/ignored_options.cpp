@@ -59,8 +59,6 @@ std::span<const Option> ignoredOptions() {
       {"array-slice-size", count, ignored("4096")},
       {"array-sparse-kmax", count, ignored("10")},
       {"array-sparse-kmin", count, ignored("5")},
-      {"stream-idmp-duration", count, ignored("100")},
-      {"stream-idmp-maxsize", count, ignored("100")},
       {"vset-force-single-threaded-execution", yesOrNo, ignored("no")},
 
       // Cluster

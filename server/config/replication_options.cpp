@@ -44,7 +44,9 @@ std::span<const Option> replicationOptions() {
       {"min-replicas-max-lag min-slaves-max-lag", fromZero, live<&Settings::minReplicasMaxLag>,
        "The seconds since its last acknowledgement for which a replica counts; 0 turns the rule off."},
       {"replica-lazy-flush slave-lazy-flush", yesOrNo, metAnyway("no")},
-      {"replica-ignore-disk-write-errors", yesOrNo, always("yes"), "A replica whose disk fails goes on following its primary, and writes what it missed once the disk works"},
+      {"replica-ignore-disk-write-errors", yesOrNo, always("yes"),
+       "A replica whose disk fails goes on following its primary, and writes what it missed once the disk "
+       "works"},
       {"repl-diskless-sync", yesOrNo, ignored("yes")},
       {"repl-diskless-load", text, ignored("disabled")},
       {"repl-disable-tcp-nodelay", yesOrNo, ignored("no")},

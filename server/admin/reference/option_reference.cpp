@@ -109,9 +109,8 @@ std::string optionReference() {
       "refuses it.\nA flag can mend a file: `--tls-port 0`.\n\n",
       reasonsTable(Support::Refused, "Accepted"),
       "\n## Options that have no effect\n\n"
-      "Each of these is accepted. It gives one warning at start-up, unless its value is the default of "
-      "Dictum, "
-      "Redis or Valkey,\nor is met anyway. For those in the first table, "
+      "Each of these is accepted. It gives one warning at start-up, unless its value asks for nothing, "
+      "as those in\nthe stock files of Redis and Valkey do. For those in the first table, "
       "`CONFIG GET` goes on reporting what really holds.\n\n",
       reasonsTable(Support::Overruled, "Reported"),
       "\nFor the rest, `CONFIG GET` gives back what was set.\n\n", ignoredTable());

@@ -38,7 +38,8 @@ class PeerDirectives : public ConfFixture {
     EXPECT_EQ(std::ranges::count(pairs, "key-load-delay"), 1) << "the hidden options were not found";
     std::string content;
     for (std::size_t at = 0; at < pairs.size(); at += 2)
-      if (pairs[at] != "dir" && pairs[at] != unmetDefault) content += pairs[at] + ' ' + protocol::quoted(pairs[at + 1]) + '\n';
+      if (pairs[at] != "dir" && pairs[at] != unmetDefault)
+        content += pairs[at] + ' ' + protocol::quoted(pairs[at + 1]) + '\n';
     return content;
   }
 };
