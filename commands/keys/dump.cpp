@@ -1,6 +1,7 @@
 // The commands that turn a value into a payload, and back.
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -12,6 +13,8 @@
 #include "commands/keys/rows.hpp"
 #include "store/rdb/payload.hpp"
 #include "store/rdb/recorded_use.hpp"
+#include "store/rdb/version.hpp"
+#include "store/types/hash/hash.hpp"
 
 namespace dictum::commands::keys {
 
@@ -50,14 +53,41 @@ RestoreOptions readRestoreOptions(Arguments& args) {
   return options;
 }
 
-void replicateWithDeadline(Call& call, store::Millis deadline) {
-  if (!call.replicating()) return;
+/// One HPEXPIREAT for each deadline that fields have.
+void replicateFieldDeadlines(Call& call, Bytes key, const store::Entry& entry) {
+  // It is only read.
+  const store::Hash hash(call.environment(), nullptr, key, const_cast<store::Entry*>(&entry));
+  std::map<store::Millis, std::vector<Bytes>> fieldsByDeadline;
+  hash.forEachStored([&](const store::Field& field) {
+    if (field.deadline) fieldsByDeadline[*field.deadline].push_back(field.name);
+  });
+  for (const auto& [deadline, fields] : fieldsByDeadline) {
+    const store::IntegerText time(deadline);
+    const store::IntegerText count(static_cast<std::int64_t>(fields.size()));
+    std::vector<Bytes> effect = {"HPEXPIREAT", key, time.view(), "FIELDS", count.view()};
+    effect.insert(effect.end(), fields.begin(), fields.end());
+    call.replicate(effect);
+  }
+}
+
+/// The effect has an absolute deadline, and a payload that Redis and Valkey both read wherever there is one:
+/// the TTLs of a hash's fields, which no payload can bring to both, follow as commands.
+void replicateRestore(Call& call, const store::Entry& entry, bool hasAbsoluteDeadline) {
   const Words request = call.args.request().words();
-  const store::IntegerText time(deadline);
   std::vector<Bytes> effect(request.begin(), request.end());
-  effect[2] = time.view();
-  effect.emplace_back("ABSTTL");
+  effect[0] = "RESTORE";
+  const store::IntegerText time(entry.deadline().value_or(0));
+  if (entry.hasDeadline() && !hasAbsoluteDeadline) {
+    effect[2] = time.view();
+    effect.emplace_back("ABSTTL");
+  }
+  store::rdb::Chunk portable;
+  if (store::rdb::versionOf(request[3]) > store::rdb::Version::Redis70 || entry.hasFieldDeadlines()) {
+    portable = store::rdb::dumpWithoutFieldTtls(entry, call.environment());
+    effect[3] = portable.view();
+  }
   call.replicate(effect);
+  if (entry.hasFieldDeadlines()) replicateFieldDeadlines(call, request[1], entry);
 }
 
 Status restoreKey(Call& call) {
@@ -77,7 +107,8 @@ Status restoreKey(Call& call) {
 
   const auto body = store::rdb::bodyOf(payload);
   if (!body) return errors::payloadUnsealed;
-  store::OwnedEntry entry = store::rdb::restore(*body, call.environment(), key.bytes, deadline);
+  const store::Dialect dialect = store::rdb::dialectOf(store::rdb::versionOf(payload));
+  store::OwnedEntry entry = store::rdb::restore(*body, dialect, call.environment(), key.bytes, deadline);
   if (!entry) return errors::payloadDamaged;
 
   if (deadline && *deadline <= call.now() && !call.environment().replaying) {
@@ -87,7 +118,7 @@ Status restoreKey(Call& call) {
   entry->setAccess(options.use.accessIn(call.environment()));
   putInPlace(target, std::move(entry));
   target.announce(restoreEvent);
-  if (deadline && !options.timeForm.absolute) replicateWithDeadline(call, *deadline);
+  if (call.replicating()) replicateRestore(call, *target->entry(), options.timeForm.absolute);
   return call.reply.ok();
 }
 
@@ -96,6 +127,9 @@ constexpr Command dumpCommands[] = {
     {"restore", restoreKey, Arity{-4}, Write | Grows | Dangerous, firstKey.usedTo(use::overwrite),
      "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]",
      "Makes a key from a payload that DUMP has given."},
+    {"restore-asking", restoreKey, Arity{-4}, Write | Grows | Dangerous, firstKey.usedTo(use::overwrite),
+     "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]",
+     "The same as RESTORE. A cluster's MIGRATE sends it."},
 };
 
 }  // namespace

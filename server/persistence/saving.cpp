@@ -75,6 +75,7 @@ Saving::Saving(const Settings& settings, commands::CommandTable& table, commands
 Saving::~Saving() { abandon(); }
 
 void Saving::apply(const Settings& wanted) {
+  store_.environment().dialect = wanted.rdbDialect;
   failureStopsWrites_ = wanted.stopWritesOnSaveError && !wanted.saveRules.empty();
   setFailing(failing_);
 }
@@ -138,6 +139,7 @@ Status Saving::lastsave(Call& call) const { return call.reply.integer(lastSave_ 
 
 SnapshotFile& Saving::open() {
   assert(!active());
+  snapshots_.warnOfDialectProblem(logger_);
   scheduled_ = false;
   changesBeingSaved_ = environment_.counters.changes;
   const std::string& name = settings_.dbFileName;

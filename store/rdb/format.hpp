@@ -49,7 +49,9 @@ enum class TypeCode : std::uint8_t {
   StreamWithHistory = 19,
   SetListpack = 20,
   StreamWithActiveTimes = 21,
+  /// The only code that means one thing in Redis's dialect and another in Valkey's.
   PrereleaseHashWithDeadlines = 22,
+  ValkeyHashWithDeadlines = PrereleaseHashWithDeadlines,
   PrereleaseHashListpackWithDeadlines = 23,
   HashWithDeadlines = 24,
   HashListpackWithDeadlines = 25,

@@ -146,7 +146,7 @@ class Loader::Records {
       leaveOut(prefix, "the type " + skipUnsupportedValue(in_, type));
       return;
     }
-    OwnedEntry entry = values_.read(type, key_.view(), prefix.deadline);
+    OwnedEntry entry = values_.read(type, dialectOf(version_), key_.view(), prefix.deadline);
     if (!entry) return;
     if (isDropped(prefix) || prefix.needsModule) {
       leaveOut(prefix, "a module's metadata");

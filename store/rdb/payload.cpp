@@ -1,5 +1,7 @@
 #include "store/rdb/payload.hpp"
 
+#include <cassert>
+#include <cstddef>
 #include <cstring>
 #include <utility>
 
@@ -10,25 +12,36 @@
 #include "store/rdb/unsupported.hpp"
 #include "store/rdb/value_reader.hpp"
 #include "store/rdb/value_writer.hpp"
-#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
 namespace {
 
-Chunk withFooter(Chunk body) {
-  body.appendLittleEndian(static_cast<std::uint16_t>(Version::Redis70));
+constexpr std::size_t footerSize = sizeof(Version) + sizeof(std::uint64_t);
+
+Chunk withFooter(Chunk body, Version version) {
+  body.appendLittleEndian(static_cast<std::uint16_t>(version));
   body.appendLittleEndian(checksum(0, body.view()));
   return body;
+}
+
+Chunk dumpAs(TypeCode type, Version version, const Entry& entry, Environment& environment) {
+  Encoder out(true, LongTexts::Copied);
+  out.code(type);
+  writeValue(out, environment, entry, type);
+  return withFooter(std::move(out.bytes()), version);
 }
 
 }  // namespace
 
 Chunk dump(const Entry& entry, Environment& environment) {
-  Encoder out(true, LongTexts::Copied);
-  out.code(typeCodeOf(entry));
-  writeValue(out, environment, entry);
-  return withFooter(std::move(out.bytes()));
+  const Version version = oldestVersionFor(featuresOf(entry), environment.dialect);
+  return dumpAs(typeCodeOf(entry, version), version, entry, environment);
+}
+
+Chunk dumpWithoutFieldTtls(const Entry& entry, Environment& environment) {
+  return entry.hasFieldDeadlines() ? dumpAs(TypeCode::Hash, Version::Redis70, entry, environment)
+                                   : dump(entry, environment);
 }
 
 Chunk dumpLibraries(std::span<const std::string> sources) {
@@ -37,21 +50,27 @@ Chunk dumpLibraries(std::span<const std::string> sources) {
     out.code(Opcode::Library);
     out.string(source);
   }
-  return withFooter(std::move(out.bytes()));
+  return withFooter(std::move(out.bytes()), Version::Redis70);
 }
 
 std::optional<std::string_view> bodyOf(std::string_view payload) noexcept {
-  std::uint16_t version = 0;
+  if (payload.size() < footerSize || !isReadable(versionOf(payload))) return std::nullopt;
   std::uint64_t stored = 0;
-  if (payload.size() < sizeof version + sizeof stored) return std::nullopt;
   const std::string_view summed = payload.substr(0, payload.size() - sizeof stored);
-  const std::string_view body = summed.substr(0, summed.size() - sizeof version);
-  std::memcpy(&version, payload.data() + body.size(), sizeof version);
   std::memcpy(&stored, payload.data() + summed.size(), sizeof stored);
-  return isReadable(Version{version}) && stored == checksum(0, summed) ? std::optional(body) : std::nullopt;
+  if (stored != checksum(0, summed)) return std::nullopt;
+  return payload.substr(0, payload.size() - footerSize);
 }
 
-OwnedEntry restore(std::string_view body, Environment& environment, std::string_view key, Deadline deadline) {
+Version versionOf(std::string_view payload) noexcept {
+  assert(payload.size() >= footerSize);
+  Version version{};
+  std::memcpy(&version, payload.data() + payload.size() - footerSize, sizeof version);
+  return version;
+}
+
+OwnedEntry restore(std::string_view body, Dialect dialect, Environment& environment, std::string_view key,
+                   Deadline deadline) {
   try {
     Decoder in(body);
     std::uint8_t code = in.byte();
@@ -59,7 +78,7 @@ OwnedEntry restore(std::string_view body, Environment& environment, std::string_
       if (!skipKeyMetadata(in)) return nullptr;
       code = in.byte();
     }
-    OwnedEntry entry = ValueReader(in, environment).read(ValueReader::typeFrom(code), key, deadline);
+    OwnedEntry entry = ValueReader(in, environment).read(ValueReader::typeFrom(code), dialect, key, deadline);
     return in.unread().empty() ? std::move(entry) : nullptr;
   } catch (const Refusal&) {
     return nullptr;

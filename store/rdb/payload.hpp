@@ -10,19 +10,26 @@
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/environment.hpp"
 #include "store/rdb/chunk.hpp"
+#include "store/rdb/version.hpp"
 
 /// What DUMP and FUNCTION DUMP give out: a body, two bytes of the format's version, and a checksum.
 namespace dictum::store::rdb {
 
-/// The payload of a value. It has neither the key nor the deadline.
+/// The payload of a value, without its key and deadline. It has the oldest version that holds the value, in
+/// the environment's dialect if that can.
 Chunk dump(const Entry& entry, Environment& environment);
+/// As `dump`, but a hash goes without the TTLs of its fields, so that both dialects read it.
+Chunk dumpWithoutFieldTtls(const Entry& entry, Environment& environment);
 Chunk dumpLibraries(std::span<const std::string> sources);
 
-/// Nothing if the checksum is wrong, or the version too new.
+/// Nothing if the checksum is wrong, or the version is not readable.
 std::optional<std::string_view> bodyOf(std::string_view payload) noexcept;
+/// The payload must have a body.
+Version versionOf(std::string_view payload) noexcept;
 
 /// An entry that is in no database; null unless the body is exactly one value that the store can hold.
-OwnedEntry restore(std::string_view body, Environment& environment, std::string_view key, Deadline deadline);
+OwnedEntry restore(std::string_view body, Dialect dialect, Environment& environment, std::string_view key,
+                   Deadline deadline);
 
 struct RestoredLibraries {
   enum class Fault : std::uint8_t { NoLibrary, Prerelease, Damaged };

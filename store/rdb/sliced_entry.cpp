@@ -48,8 +48,8 @@ bool SlicedEntry::writeSome(Writer& writer, std::size_t bytes) {
   if (pieces.empty()) {
     slice.startSlice(bytes);
     if (!begun) {
-      writer.writeFront(slice, *entry_);
-      remainder = beginValue(slice, *writer.environment_, *entry_);
+      const TypeCode type = writer.writeFront(slice, *entry_);
+      remainder = beginValue(slice, *writer.environment_, *entry_, type);
     }
     if (remainder && remainder(slice)) remainder = nullptr;
     slice.output().forEachPiece(

@@ -6,6 +6,7 @@
 
 #include "store/rdb/refusal.hpp"
 #include "store/rdb/stream_reader.hpp"
+#include "store/rdb/timed_hash.hpp"
 #include "store/text/number.hpp"
 #include "store/types/hash/hash.hpp"
 #include "store/types/list/list.hpp"
@@ -53,23 +54,21 @@ TypeCode ValueReader::typeFrom(std::uint8_t code) {
     refuse("a record has the unknown type ", code);
   require(type != TypeCode::PrereleaseModule,
           "a key has a module's type in the form of Redis 4.0's release candidates");
-  require(type < TypeCode::PrereleaseHashWithDeadlines || type == TypeCode::Array,
-          "a hash has deadlines on its fields, which Dictum cannot hold");
   return type;
 }
 
-OwnedEntry ValueReader::read(TypeCode type, std::string_view key, Deadline deadline) {
+OwnedEntry ValueReader::read(TypeCode type, Dialect dialect, std::string_view key, Deadline deadline) {
   if (type == TypeCode::String) [[likely]] {
     const std::string_view text = in_.string();
     OwnedEntry entry(Entry::create(key, deadline, Type::String, text.size()));
     text.copy(entry->mutableBytes(), text.size());
     return entry;
   }
-  OwnedEntry entry = readCollection(type);
+  OwnedEntry entry = readCollection(type, dialect);
   return OwnedEntry(entry ? entry.release()->relabel(key, deadline) : nullptr);
 }
 
-OwnedEntry ValueReader::readCollection(TypeCode type) {
+OwnedEntry ValueReader::readCollection(TypeCode type, Dialect dialect) {
   switch (type) {
     case TypeCode::List: return readElements<List>(1);
     case TypeCode::ListZiplist: return readCompact<List>(unpackZiplist, 1);
@@ -82,6 +81,10 @@ OwnedEntry ValueReader::readCollection(TypeCode type) {
     case TypeCode::HashZipmap: return readCompact<Hash>(unpackZipmap, 2);
     case TypeCode::HashZiplist: return readCompact<Hash>(unpackZiplist, 2);
     case TypeCode::HashListpack: return readCompact<Hash>(unpackListpack, 2);
+    case TypeCode::PrereleaseHashWithDeadlines:
+    case TypeCode::PrereleaseHashListpackWithDeadlines:
+    case TypeCode::HashWithDeadlines:
+    case TypeCode::HashListpackWithDeadlines: return readTimedHash(in_, type, dialect, environment_, texts_);
     case TypeCode::SortedSet:
     case TypeCode::SortedSetWithTextScores: return readScoredMembers(type);
     case TypeCode::SortedSetZiplist: return readCompactSortedSet(unpackZiplist);

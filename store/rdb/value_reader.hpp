@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "store/compatibility/dialect.hpp"
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/environment.hpp"
 #include "store/rdb/compact_forms.hpp"
@@ -26,10 +27,10 @@ class ValueReader {
 
   /// An entry that is in no database; null for a collection without elements. The key must not lie in the
   /// decoder's memory.
-  OwnedEntry read(TypeCode type, std::string_view key, Deadline deadline);
+  OwnedEntry read(TypeCode type, Dialect dialect, std::string_view key, Deadline deadline);
 
  private:
-  OwnedEntry readCollection(TypeCode type);
+  OwnedEntry readCollection(TypeCode type, Dialect dialect);
 
   /// These read a count and that many elements, of `width` strings each.
   template <class Collection>

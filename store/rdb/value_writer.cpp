@@ -5,6 +5,7 @@
 
 #include <array>
 #include <bit>
+#include <cassert>
 #include <charconv>
 #include <cmath>
 #include <cstddef>
@@ -13,6 +14,7 @@
 #include <vector>
 
 #include "store/rdb/stream_writer.hpp"
+#include "store/rdb/timed_hash.hpp"
 #include "store/types/hash/hash.hpp"
 #include "store/types/list/list.hpp"
 #include "store/types/set/set.hpp"
@@ -120,28 +122,42 @@ Remainder beginSortedSet(Encoder& out, const SortedSet& set) {
   };
 }
 
+TypeCode timedHashTypeCode(Version version) noexcept {
+  assert(version >= Version::Redis74);
+  return dialectOf(version) == Dialect::Valkey ? TypeCode::ValkeyHashWithDeadlines
+                                               : TypeCode::HashWithDeadlines;
+}
+
 }  // namespace
 
-TypeCode typeCodeOf(const Entry& entry) noexcept {
+Features featuresOf(const Entry& entry) noexcept {
+  if (entry.type() == Type::Stream) return entry.object()->features();
+  return {.fieldTtls = entry.hasFieldDeadlines()};
+}
+
+TypeCode typeCodeOf(const Entry& entry, Version version) noexcept {
   const bool small = !entry.holdsObject() && entry.bytes().size() < Rope::longText;
   switch (entry.type()) {
     case Type::String: break;
     case Type::List: return TypeCode::ListOfListpacks;
     case Type::Set: return !entry.holdsObject() && entry.variant() ? TypeCode::SetIntset : TypeCode::Set;
     case Type::SortedSet: return small ? TypeCode::SortedSetListpack : TypeCode::SortedSet;
-    case Type::Hash: return small ? TypeCode::HashListpack : TypeCode::Hash;
+    case Type::Hash:
+      if (entry.hasFieldDeadlines()) return timedHashTypeCode(version);
+      return small ? TypeCode::HashListpack : TypeCode::Hash;
     case Type::Stream: return TypeCode::StreamWithHistory;
   }
   return TypeCode::String;
 }
 
-Remainder beginValue(Encoder& out, Environment& environment, const Entry& entry) {
-  switch (typeCodeOf(entry)) {
+Remainder beginValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type) {
+  if (entry.hasFieldDeadlines()) return beginTimedHash(out, viewOf<Hash>(environment, entry), type);
+  if (entry.type() == Type::Stream) return StreamWriter(out, viewOf<Stream>(environment, entry));
+  switch (type) {
     case TypeCode::ListOfListpacks: return beginList(out, entry);
     case TypeCode::Set: return beginRecords(out, viewOf<Set>(environment, entry));
     case TypeCode::Hash: return beginRecords(out, viewOf<Hash>(environment, entry));
     case TypeCode::SortedSet: return beginSortedSet(out, viewOf<SortedSet>(environment, entry));
-    case TypeCode::StreamWithHistory: return StreamWriter(out, viewOf<Stream>(environment, entry));
     case TypeCode::SetIntset: writeIntset(out, entry); break;
     case TypeCode::HashListpack: writeHashListpack(out, viewOf<Hash>(environment, entry)); break;
     case TypeCode::SortedSetListpack:

@@ -1,25 +1,26 @@
 #pragma once
 
-#include <functional>
-
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/environment.hpp"
 #include "store/rdb/encoder.hpp"
 #include "store/rdb/format.hpp"
+#include "store/rdb/remainder.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
-/// Goes on with a value until the encoder is full. Returns true once the value is whole.
-using Remainder = std::function<bool(Encoder&)>;
+Features featuresOf(const Entry& entry) noexcept;
 
-TypeCode typeCodeOf(const Entry& entry) noexcept;
+/// How the value is written in that version, which must hold its features.
+TypeCode typeCodeOf(const Entry& entry, Version version) noexcept;
 
-/// Writes the front of a value in the form that `typeCodeOf` names. The remainder is null if that was all.
-[[nodiscard]] Remainder beginValue(Encoder& out, Environment& environment, const Entry& entry);
+/// Writes the front of a value as `type`, which `typeCodeOf` has given. The remainder is null if that was
+/// all.
+[[nodiscard]] Remainder beginValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type);
 
 /// For an encoder that is never full.
-inline void writeValue(Encoder& out, Environment& environment, const Entry& entry) {
-  if (const Remainder remainder = beginValue(out, environment, entry)) remainder(out);
+inline void writeValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type) {
+  if (const Remainder remainder = beginValue(out, environment, entry, type)) remainder(out);
 }
 
 }  // namespace dictum::store::rdb

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "store/rdb/value_writer.hpp"
-#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
@@ -16,7 +15,7 @@ Chunk Writer::take() {
   return taken;
 }
 
-void Writer::header() { append(headerOf(Version::Redis70)); }
+void Writer::header() { append(headerOf(version_)); }
 
 void Writer::auxiliary(std::string_view key, std::string_view value) {
   out_.code(Opcode::Auxiliary);
@@ -41,21 +40,23 @@ void Writer::sizeHint(std::size_t keys, std::size_t withDeadline) {
 }
 
 void Writer::entry(const Entry& entry) {
-  writeFront(out_, entry);
+  const TypeCode type = writeFront(out_, entry);
   if (entry.type() == Type::String) [[likely]]
     out_.string(entry.bytes());
   else
-    writeValue(out_, *environment_, entry);
+    writeValue(out_, *environment_, entry, type);
 }
 
-void Writer::writeFront(Encoder& out, const Entry& entry) const {
+TypeCode Writer::writeFront(Encoder& out, const Entry& entry) const {
   if (const Deadline deadline = entry.deadline()) {
     out.code(Opcode::DeadlineMillis);
     out.millis(*deadline);
   }
   if (includesUsage_) writeUsage(out, entry);
-  out.code(typeCodeOf(entry));
+  const TypeCode type = typeCodeOf(entry, version_);
+  out.code(type);
   out.string(entry.key());
+  return type;
 }
 
 void Writer::writeUsage(Encoder& out, const Entry& entry) const {

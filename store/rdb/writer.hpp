@@ -7,14 +7,16 @@
 #include "store/keyspace/environment.hpp"
 #include "store/rdb/chunk.hpp"
 #include "store/rdb/encoder.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::store::rdb {
 
 /// Writes the records of a file into a buffer of its own, which the caller takes from time to time.
 class Writer {
  public:
-  Writer(Environment& environment, bool compresses) noexcept
-      : environment_(&environment), out_(compresses, LongTexts::Copied) {}
+  /// The version must hold the features of every entry that will be written.
+  Writer(Environment& environment, bool compresses, Version version = Version::Redis70) noexcept
+      : environment_(&environment), out_(compresses, LongTexts::Copied), version_(version) {}
 
   /// Whether each entry has its idle time or its frequency, whichever the store measures. At first none has.
   void includeUsage(bool included) noexcept { includesUsage_ = included; }
@@ -40,12 +42,13 @@ class Writer {
   friend class SlicedEntry;
 
   void append(std::string_view raw) { out_.bytes().append(raw); }
-  /// All of an entry that comes before its value.
-  void writeFront(Encoder& out, const Entry& entry) const;
+  /// Writes all of an entry that comes before its value, and returns the type code that it has given it.
+  TypeCode writeFront(Encoder& out, const Entry& entry) const;
   void writeUsage(Encoder& out, const Entry& entry) const;
 
   Environment* environment_;
   Encoder out_;
+  Version version_;
   bool includesUsage_ = false;
 };
 

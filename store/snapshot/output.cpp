@@ -10,10 +10,18 @@ constexpr std::size_t chunkBytes = std::size_t{64} << 10;
 
 }  // namespace
 
+Features featuresIn(const Store& store) noexcept {
+  Features features;
+  for (int index = 0; index < store.databaseCount(); ++index)
+    features |= store.database(index).keyspace().features();
+  return features;
+}
+
 SnapshotOutput::SnapshotOutput(Store& store, SnapshotSink& sink, const SnapshotPreamble& preamble)
     : sink_(&sink),
-      writer_(store.environment(), preamble.compresses),
-      largeWriter_(store.environment(), preamble.compresses) {
+      version_(rdb::oldestVersionFor(featuresIn(store), preamble.dialect)),
+      writer_(store.environment(), preamble.compresses, version_),
+      largeWriter_(store.environment(), preamble.compresses, version_) {
   writer_.includeUsage(preamble.includesUsage);
   largeWriter_.includeUsage(preamble.includesUsage);
   writer_.header();

@@ -6,8 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "store/compatibility/dialect.hpp"
+#include "store/compatibility/features.hpp"
 #include "store/keyspace/store.hpp"
 #include "store/rdb/sliced_entry.hpp"
+#include "store/rdb/version.hpp"
 #include "store/rdb/writer.hpp"
 #include "store/snapshot/sink.hpp"
 
@@ -22,7 +25,13 @@ struct SnapshotPreamble {
   bool compresses = true;
   /// Whether each key has its idle time or frequency, for eviction to go by after loading.
   bool includesUsage = false;
+  /// Matters only if the data needs more than the versions that the dialects share. If this dialect cannot
+  /// hold the data, Redis's is written.
+  Dialect dialect = Dialect::Redis;
 };
+
+/// The features of all entries, expired or not, in constant time for each database.
+Features featuresIn(const Store& store) noexcept;
 
 /// Makes one RDB stream of entries that come in any order, from any database, even while a large one is
 /// partly written. Those that come meanwhile are held back until it is complete.
@@ -51,6 +60,8 @@ class SnapshotOutput {
   void flush();
 
   SnapshotSink* sink_;
+  /// The oldest that holds the data of the snapshot's instant.
+  rdb::Version version_;
   /// For whole entries. Each chunk that it gives names its own database.
   rdb::Writer writer_;
   std::optional<int> selected_;

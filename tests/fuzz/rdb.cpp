@@ -20,12 +20,18 @@ void tryInput(std::string_view input) {
                                 .zsetMaxListpackEntries = 4,
                                 .listMaxListpackSize = 3,
                                 .streamNodeMaxEntries = 3};
-  const std::string verdict = test::load(first, file, {.verifiesChecksum = false, .checksOnly = true}, 7);
-  check(test::load(first, file, {.sourceSize = file.size(), .verifiesChecksum = false}) == verdict,
+  if (file.size() % 3 == 0) first.environment().dialect = store::Dialect::Valkey;
+  const bool skips = file.size() % 2 == 0;
+  const std::string verdict = test::load(
+      first, file, {.verifiesChecksum = false, .checksOnly = true, .skipsUnsupportedKeys = skips}, 7);
+  check(test::load(first, file,
+                   {.sourceSize = file.size(), .verifiesChecksum = false, .skipsUnsupportedKeys = skips}) ==
+            verdict,
         "a check and a load disagree");
 
   store::Store second(4, {3, 4}, 2);
   check(test::load(second, test::fileOf(first, true, file.size() % 4)).empty(), "a written file is refused");
+  check(store::featuresIn(first) == store::featuresIn(second), "a feature is lost");
   for (int index = 0; index < first.databaseCount(); ++index)
     check(first.database(index).keyspace().size() == second.database(index).keyspace().size(),
           "a key is lost");

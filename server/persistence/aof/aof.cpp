@@ -66,6 +66,7 @@ void Aof::apply(const Settings& wanted) {
   if (on() && !wanted.appendOnly) rewriter_.cancelRequest();
   state_.options = static_cast<const AofSettings&>(wanted);
   state_.checksums = wanted.rdbChecksum;
+  state_.skipsUnsupportedKeys = wanted.rdbSkipUnsupportedKeys;
   if (state_.started && on() && !state_.appending) {
     switchOn();
     rewriter_.beginIfDue();
@@ -80,9 +81,9 @@ std::unique_ptr<Load> Aof::load() {
   std::vector<AofFolder::Part> parts = folder_.parts();
   if (parts.empty()) return nullptr;
   loadedAof_ = true;
-  return std::make_unique<AofLoad>(folder_.files(), std::move(parts), table_, dispatcher_, scripting_,
-                                   replayer_, logger_,
-                                   AofLoad::Options{state_.options.loadTruncated, state_.checksums});
+  return std::make_unique<AofLoad>(
+      folder_.files(), std::move(parts), table_, dispatcher_, scripting_, replayer_, logger_,
+      AofLoad::Options{state_.options.loadTruncated, state_.checksums, state_.skipsUnsupportedKeys});
 }
 
 void Aof::start() {

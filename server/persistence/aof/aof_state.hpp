@@ -8,6 +8,7 @@ namespace dictum::server {
 struct AofState {
   AofSettings options;
   bool checksums = true;
+  bool skipsUnsupportedKeys = false;
   /// Start-up's load is over.
   bool started = false;
   /// Follows `appendonly`, but to `no` only when the turn's effects have been written.

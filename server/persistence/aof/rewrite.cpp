@@ -5,9 +5,10 @@
 
 namespace dictum::server {
 
-Rewrite::Rewrite(const AofFolder& folder, Snapshots& snapshots, Options options)
+Rewrite::Rewrite(const AofFolder& folder, Snapshots& snapshots, Logger& logger, Options options)
     : folder_(folder),
       snapshots_(snapshots),
+      logger_(logger),
       options_(std::move(options)),
       job_(std::make_unique<BackgroundJob>([this] { plan_ = folder_.prepareRewrite(options_.increment); },
                                            options_.wake)) {}
@@ -66,6 +67,7 @@ void Rewrite::takeSnapshot() {
                                      SnapshotFile::Options{folder_.pathOf(plan_.next.parts().front().name),
                                                            folder_.temporaryBasePath(), options_.checksums},
                                      options_.wake);
+  snapshots_.warnOfDialectProblem(logger_);
   snapshots_.start(*base_, {{"aof-base", "1"}});
   stage_ = Stage::Saving;
 }

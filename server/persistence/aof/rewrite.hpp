@@ -10,6 +10,7 @@
 #include "server/persistence/disk/background_job.hpp"
 #include "server/persistence/disk/snapshot_file.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
+#include "server/system/logger.hpp"
 
 namespace dictum::server {
 
@@ -26,7 +27,7 @@ class Rewrite {
     std::function<void()> wake;
   };
 
-  Rewrite(const AofFolder& folder, Snapshots& snapshots, Options options);
+  Rewrite(const AofFolder& folder, Snapshots& snapshots, Logger& logger, Options options);
   ~Rewrite();
 
   // Call these two only between units of effects, and only while the store holds all of the data.
@@ -54,6 +55,7 @@ class Rewrite {
 
   const AofFolder& folder_;
   Snapshots& snapshots_;
+  Logger& logger_;
   Options options_;
   Stage stage_ = Stage::Preparing;
   /// Only the job's thread touches this while a job runs.

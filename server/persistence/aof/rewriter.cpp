@@ -96,7 +96,7 @@ void Rewriter::begin() {
     dispatcher_.effects().restart(sink_);
     split_ = stream_.appended();
   };
-  rewrite_ = std::make_unique<Rewrite>(folder_, snapshots_,
+  rewrite_ = std::make_unique<Rewrite>(folder_, snapshots_, logger_,
                                        Rewrite::Options{increment, state_.checksums, split, wake_});
   interruptionsAtRewrite_ = stream_.interruptions();
   requested_ = false;

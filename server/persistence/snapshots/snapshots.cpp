@@ -6,6 +6,7 @@
 
 #include "commands/core/version.hpp"
 #include "store/memory/heap.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::server {
 
@@ -32,16 +33,27 @@ store::SnapshotPreamble Snapshots::preamble() const {
                                                  {"used-mem", std::to_string(store::heap::used())}},
                                    .libraries = scripting_.librarySources(),
                                    .compresses = settings_.rdbCompression,
-                                   .includesUsage = evictsByUsage(settings_.evictionPolicy)};
+                                   .includesUsage = evictsByUsage(settings_.evictionPolicy),
+                                   .dialect = settings_.rdbDialect};
   if (moreFields_)
     for (auto& field : moreFields_()) preamble.auxiliary.push_back(std::move(field));
   return preamble;
 }
 
-void Snapshots::start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary) {
+bool Snapshots::canWrite(store::Dialect dialect) const noexcept {
+  return store::rdb::canHold(dialect, store::featuresIn(store_));
+}
+
+void Snapshots::warnOfDialectProblem(Logger& logger) const {
+  if (!canWrite(settings_.rdbDialect)) logger.warning(dialectProblem);
+}
+
+void Snapshots::start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary,
+                      std::optional<store::Dialect> dialect) {
   assert(!busy());
   store::SnapshotPreamble front = preamble();
   front.auxiliary.insert(front.auxiliary.end(), auxiliary.begin(), auxiliary.end());
+  if (dialect) front.dialect = *dialect;
   snapshot_.emplace(store_, sink, front);
   cron_.wake();
 }

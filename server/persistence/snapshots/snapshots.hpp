@@ -3,12 +3,15 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include "commands/core/clients.hpp"
 #include "commands/scripting/scripting.hpp"
 #include "server/config/settings.hpp"
 #include "server/loop/cron/cron.hpp"
+#include "server/system/logger.hpp"
+#include "store/compatibility/dialect.hpp"
 #include "store/keyspace/store.hpp"
 #include "store/snapshot/snapshot.hpp"
 
@@ -34,9 +37,21 @@ class Snapshots {
   /// What a snapshot of this instant starts with.
   store::SnapshotPreamble preamble() const;
 
+  /// Whether the dialect can hold all of the data. If not, a snapshot is in Redis's instead, and whoever
+  /// starts it must log the `dialectProblem`.
+  bool canWrite(store::Dialect dialect) const noexcept;
+  static constexpr std::string_view dialectProblem =
+      "Valkey's RDB format has no room for a stream's state of XNACK or idempotent XADD, so the snapshot is "
+      "in "
+      "Redis's format, which Valkey cannot load";
+  /// For a snapshot in the dialect of the option.
+  void warnOfDialectProblem(Logger& logger) const;
+
   /// Sends the data of this instant to `sink`, which must live until it is closed, and must wake cron when
   /// its backlog has fallen. Call it when not `busy`, and not between the effects of one unit.
-  void start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary = {});
+  /// Without a `dialect`, the option `rdb-dialect` decides.
+  void start(store::SnapshotSink& sink, const store::SnapshotPreamble::Fields& auxiliary = {},
+             std::optional<store::Dialect> dialect = std::nullopt);
   /// Does nothing unless it `writesTo` the sink.
   void abandon(const store::SnapshotSink& sink);
 

@@ -94,6 +94,29 @@ TEST_F(DumpCommands, APayloadOfRedis74IsAccepted) {
   EXPECT_EQ(run("SMEMBERS k"), Bulks{"a"});
 }
 
+TEST_F(DumpCommands, ANewerPayloadLeavesInTheOldestVersion) {
+  const std::string oldest = payload;
+  for (const char version : {'\x0b', '\x0e', '\x50'}) {
+    payload = sealed({0, 1, 'v'}, version);
+    EXPECT_EQ(restore("0", {"REPLACE"}), ok);
+    EXPECT_EQ(takeEffects(), (std::vector<Words>{{"RESTORE", "k", "0", oldest, "REPLACE"}}));
+  }
+}
+
+TEST_F(DumpCommands, AModulesMetadataIsLeftOutOnlyIfItIsOptional) {
+  payload = sealed({'\xf3', 1, 0, 1, 1, 1, 2, 5, 0, 0, 1, 'v'}, 13);
+  EXPECT_EQ(restore("0"), Error("ERR Bad data format"));
+  payload = sealed({'\xf3', 1, 1, 1, 1, 1, 2, 5, 0, 0, 1, 'v'}, 13);
+  EXPECT_EQ(restore("0"), ok);
+  EXPECT_EQ(run("GET k"), Bulk("v"));
+}
+
+TEST_F(DumpCommands, RestoreAskingIsRestore) {
+  EXPECT_EQ(runWords({"RESTORE-ASKING", "k", "0", payload}), ok);
+  EXPECT_EQ(run("GET k"), Bulk("v"));
+  EXPECT_EQ(takeEffects(), (std::vector<Words>{{"RESTORE", "k", "0", payload}}));
+}
+
 TEST_F(DumpCommands, RestoreWakesABlockedClient) {
   run("RPUSH list a");
   payload = run("DUMP list").text;

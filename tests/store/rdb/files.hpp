@@ -10,6 +10,7 @@
 #include "store/rdb/loader.hpp"
 #include "store/rdb/sliced_entry.hpp"
 #include "store/rdb/writer.hpp"
+#include "store/snapshot/output.hpp"
 
 namespace dictum::test {
 
@@ -42,9 +43,11 @@ inline std::string withChecksum(std::string_view bytes) {
   return std::string(bytes) + littleEndian(store::rdb::checksum(0, bytes));
 }
 
-/// All databases as a file. With a `sliceSize`, every entry goes out in slices.
+/// All databases as a file, in the environment's dialect. With a `sliceSize`, every entry goes out in slices.
 inline std::string fileOf(store::Store& store, bool compresses = true, std::size_t sliceSize = 0) {
-  store::rdb::Writer writer(store.environment(), compresses);
+  store::rdb::Writer writer(
+      store.environment(), compresses,
+      store::rdb::oldestVersionFor(store::featuresIn(store), store.environment().dialect));
   writer.header();
   for (int index = 0; index < store.databaseCount(); ++index) {
     const store::Keyspace& keyspace = store.database(index).keyspace();

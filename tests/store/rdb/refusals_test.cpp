@@ -44,8 +44,6 @@ TEST(RdbRefusals, WhatTheStoreCannotHold) {
   for (const char* header : {"VALKEY011", "REDIS0080", "MEMCACHED", "REDIS0000", "REDIS-001", "REDIS00x9"})
     EXPECT_EQ(causeOf(header), "it is no RDB file");
   EXPECT_EQ(causeOf(6, ""), "a key has a module's type in the form of Redis 4.0's release candidates");
-  for (const int type : {22, 23, 24, 25})
-    EXPECT_EQ(causeOf(type, ""), "a hash has deadlines on its fields, which Dictum cannot hold");
   for (const int type : {8, 29, 242})
     EXPECT_EQ(causeOf(type, ""), store::concat("a record has the unknown type ", type));
   EXPECT_EQ(causeOf(file(bytes({246}))), "a function is in the form of Redis 7.0's release candidates");

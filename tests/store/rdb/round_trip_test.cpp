@@ -56,8 +56,8 @@ TEST(RdbRoundTrip, APayloadKeepsTheValueAndItsEncoding) {
     const std::string key = name.substr(2);
     const store::Entry& entry = *original.database(0).peek(key)->entry();
     const rdb::Chunk payload = rdb::dump(entry, original.environment());
-    store::OwnedEntry restored =
-        rdb::restore(rdb::bodyOf(payload.view()).value(), copy.environment(), key, entry.deadline());
+    store::OwnedEntry restored = rdb::restore(rdb::bodyOf(payload.view()).value(), store::Dialect::Redis,
+                                              copy.environment(), key, entry.deadline());
     ASSERT_TRUE(restored);
     // A hash may have become a table for a value that it no longer has.
     if (entry.type() != store::Type::Hash) {

@@ -144,8 +144,9 @@ std::string describeValue(store::Database& database, const store::Entry& entry) 
       return "zset" + joined(parts);
     case store::Type::Set: database.peek<store::Set>(key)->forEach(add); break;
     case store::Type::Hash:
-      database.peek<store::Hash>(key)->forEach(
-          [&](std::string_view field, std::string_view value) { add(concat(field, '=', value)); });
+      database.peek<store::Hash>(key)->forEachStored([&](const store::Field& field) {
+        add(concat(field.name, '=', field.value, field.deadline ? concat('@', *field.deadline) : ""));
+      });
   }
   std::ranges::sort(parts);
   return (entry.type() == store::Type::Set ? "set" : "hash") + joined(parts);
