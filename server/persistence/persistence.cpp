@@ -51,25 +51,40 @@ Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& i
 }
 
 void Persistence::start(std::function<void()> ready) {
-  auto ending = [this, ready = std::move(ready)](const std::optional<std::string>& failure) {
+  std::unique_ptr<Load> load = aof_.load();
+  const SnapshotLoad* resumable = nullptr;
+  if (!load) {
+    const auto [exists, error] = files_.exists(settings_.dbFileName);
+    if (error) throw std::system_error(error, "Cannot open " + settings_.dbFileName);
+    if (exists) {
+      const bool resumes = snapshotIsResumable();
+      std::unique_ptr<SnapshotLoad> snapshot = loadOfSnapshot({.dropsExpired = !resumes});
+      if (resumes) resumable = snapshot.get();
+      load = std::move(snapshot);
+    }
+  }
+
+  auto ending = [this, resumable, ready = std::move(ready)](const std::optional<std::string>& failure) {
     if (failure) throw std::runtime_error(*failure);
+    if (resumable) onResumable_(*resumable);
     store_.takeFlushed();
     saving_.setUnsavedChanges(0);
     saving_.removeStaleFiles();
     aof_.start();
     ready();
   };
-
-  std::unique_ptr<Load> load = aof_.load();
-  if (!load) {
-    const auto [exists, error] = files_.exists(settings_.dbFileName);
-    if (error) throw std::system_error(error, "Cannot open " + settings_.dbFileName);
-    if (exists) load = loadOfSnapshot({});
-  }
   if (load)
     loading_.start(std::move(load), std::move(ending));
   else
     ending(std::nullopt);
+}
+
+bool Persistence::snapshotIsResumable() {
+  // Replicas would keep the keys that are left out here.
+  if (settings_.rdbSkipUnsupportedKeys && !store_.environment().heldBy(store::Hold::Replica)) return false;
+  const std::unique_ptr<SnapshotLoad> front = loadOfSnapshot({.checksOnly = true});
+  if (front->readLeadingFields() == Load::Progress::Failed) throw std::runtime_error(front->failure());
+  return front->auxiliary("repl-id").has_value();
 }
 
 void Persistence::apply(const Settings& wanted) {
@@ -173,7 +188,10 @@ Status Persistence::debugReload(Call& call) {
   }
   if (merges && !flushes) return errors::reloadCannotMerge;
 
-  if (const auto failure = saves ? saving_.saveNow() : std::nullopt) return call.error("ERR ", *failure);
+  savesInTransaction_ = !call.mayBlock();
+  const auto unsaved = saves ? saving_.saveNow() : std::nullopt;
+  savesInTransaction_ = false;
+  if (unsaved) return call.error("ERR ", *unsaved);
   if (const auto failure = reloadSnapshot(flushes, saves)) return call.error("ERR ", *failure);
   return call.reply.ok();
 }

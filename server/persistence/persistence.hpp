@@ -68,6 +68,11 @@ class Persistence {
   /// were.
   void replaceData(const Received& snapshot, ReplaceEnding ending);
 
+  /// `listener` is called when start-up has loaded a snapshot file that names its place in a replication
+  /// stream. Keys that have expired are loaded then, so that their removal reaches the replicas.
+  void onResumable(std::function<void(const SnapshotLoad&)> listener) { onResumable_ = std::move(listener); }
+  /// Whether the snapshot that is being written has a part of a transaction, and so has no such place.
+  bool savesInTransaction() const noexcept { return savesInTransaction_; }
   /// `listener` is called when a DEBUG command has loaded data that may differ from what there was.
   void onReloaded(std::function<void()> listener) { onReloaded_ = std::move(listener); }
 
@@ -88,6 +93,7 @@ class Persistence {
   std::unique_ptr<Load> alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot);
   SnapshotLoad::Options withSkipping(SnapshotLoad::Options options) const;
   bool deletesSyncFiles() const;
+  bool snapshotIsResumable();
   void endReplacing(bool failed);
   void removeAllData(store::Freeing freeing);
   std::optional<std::string> reloadSnapshot(bool flushes, bool saved);
@@ -106,6 +112,8 @@ class Persistence {
   Saving saving_;
   Aof aof_;
   Shutdown shutdown_;
+  std::function<void(const SnapshotLoad&)> onResumable_ = [](const SnapshotLoad&) {};
+  bool savesInTransaction_ = false;
   std::function<void()> onReloaded_ = [] {};
   /// The snapshot of the latest full sync has become the snapshot file.
   bool installed_ = false;

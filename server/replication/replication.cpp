@@ -8,6 +8,7 @@
 #include "commands/engine.hpp"
 #include "server/config/value_type.hpp"
 #include "server/system/tcp.hpp"
+#include "store/text/number.hpp"
 
 namespace dictum::server {
 
@@ -17,6 +18,7 @@ using commands::Error;
 
 constexpr Error badPrimaryPort{"ERR Invalid master port"};
 constexpr Error badPrimaryHost{"ERR Invalid master host"};
+constexpr Error replicaOfDuringFailover{"ERR REPLICAOF not allowed while failing over."};
 constexpr Error readOnlyReplica{"READONLY You can't write against a read only replica."};
 constexpr Error staleReplica{
     "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'."};
@@ -64,17 +66,22 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
       dispatcher_(engine.dispatcher()),
       clients_(engine.clients()),
       logger_(logger),
-      shutdown_(persistence.shutdown()),
+      persistence_(persistence),
       writer_(settings, engine.dispatcher(), history_),
       replicas_(settings, engine.store(), clients_, connections, snapshots, persistence.files(), logger,
                 history_, writer_),
       link_(settings, engine.table(), dispatcher_, clients_, connections, persistence, logger, history_,
             [this](std::string_view cause) { replicas_.dropAll(cause); }),
-      syncCommands_(
-          engine.table(), engine.scripting(), connections, history_, writer_, replicas_,
-          {.down = [this] { return linkIsDown(); }, .acknowledge = [this] { link_.wantAcknowledgement(); }}),
+      failover_(engine.table(), dispatcher_, logger, history_, writer_, replicas_, link_,
+                {.follow = [this](Address primary) { follow(std::move(primary)); },
+                 .promote = [this] { promote(); }}),
+      syncCommands_(engine.table(), engine.scripting(), connections, history_, writer_, replicas_,
+                    {.down = [this] { return linkIsDown(); },
+                     .acknowledge = [this] { link_.wantAcknowledgement(); },
+                     .failingOver = [this] { return failover_.active(); },
+                     .takeOver = [this](std::string_view id) { return failover_.takeOver(id); }}),
       waitCommands_(engine.table(), dispatcher_, persistence.aof(), writer_, replicas_),
-      report_(settings, engine.table(), engine.store(), info, history_, replicas_, link_,
+      report_(settings, engine.table(), engine.store(), info, history_, replicas_, link_, failover_,
               syncCommands_.counters()) {
   engine.table().add(commands::Group::Server, roleRows(), this);
   connections.beforeReplies([this] { flush(); });
@@ -89,6 +96,8 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
   persistence.setReplicasCaughtUp([this] { return replicasCaughtUp(); });
   persistence.shutdown().onApplyArrived([this] { link_.applyArrived(); });
   persistence.onReloaded([this] { startOver(); });
+  persistence.onResumable([this](const SnapshotLoad& snapshot) { resumeFrom(snapshot); });
+  snapshots.addFieldsFrom([this] { return positionFields(); });
 
   if (std::optional<Address> primary = primaryIn(settings))
     follow(std::move(*primary));
@@ -102,6 +111,7 @@ void Replication::apply(const Settings& wanted) {
 }
 
 commands::Status Replication::replicaOf(commands::Call& call) {
+  if (failover_.active()) return replicaOfDuringFailover;
   std::optional<Address> wanted = readPrimary(call.args);
   if (call.args.failed()) return call.args.error();
   const Address* const present = link_.primary();
@@ -114,7 +124,6 @@ commands::Status Replication::replicaOf(commands::Call& call) {
     follow(std::move(*wanted));
   else if (present)
     promote();
-  setObstacles(settings_);
   return call.reply.ok();
 }
 
@@ -124,6 +133,7 @@ void Replication::follow(Address primary) {
   dispatcher_.store().environment().hold(store::Hold::Replica, true);
   disconnectBlockedClients();
   link_.follow(std::move(primary));
+  setObstacles(settings_);
 }
 
 void Replication::promote() {
@@ -134,11 +144,41 @@ void Replication::promote() {
   replicas_.dropAll("this server has become a primary");
   if (history_.kept()) history_.branch(randomReplicationId());
   writer_.attach();
+  setObstacles(settings_);
+}
+
+/// What a snapshot of this instant says of its place in the history, under Redis's names.
+store::SnapshotPreamble::Fields Replication::positionFields() {
+  if (!history_.kept() || persistence_.savesInTransaction()) return {};
+  // On a primary, the stream selects its database again for whoever starts from here.
+  writer_.restart();
+  return {{"repl-stream-db", std::to_string(history_.database())},
+          {"repl-id", history_.id()},
+          {"repl-offset", std::to_string(history_.offset())}};
+}
+
+/// Takes up the history at the place of the snapshot that start-up has loaded.
+void Replication::resumeFrom(const SnapshotLoad& snapshot) {
+  const auto numberIn = [&](std::string_view field) {
+    return store::parseInteger(snapshot.auxiliary(field).value_or("")).value_or(-1);
+  };
+  const std::string id = snapshot.auxiliary("repl-id").value_or("");
+  const std::int64_t offset = numberIn("repl-offset");
+  const std::int64_t database = numberIn("repl-stream-db");
+  if (!isReplicationId(id) || offset < 0 || database < 0 || database >= dispatcher_.store().databaseCount())
+    return;
+  logger_.notice("The snapshot is at offset ", offset, " of replication id ", id);
+  history_.adopt({id, static_cast<Offset>(offset)}, static_cast<int>(database));
+  if (link_.primary()) return;
+  // Replicas may have writes under the old id that came after the snapshot.
+  history_.branch(randomReplicationId());
+  writer_.attach();
 }
 
 /// The data has been replaced in a way that no stream tells of, so nobody may resume from the old history.
 void Replication::startOver() {
   constexpr std::string_view cause = "this server's data has been reloaded from a file";
+  failover_.abort(cause);
   link_.startOver(cause);
   replicas_.dropAll(cause);
   writer_.detach();
@@ -155,10 +195,11 @@ void Replication::disconnectBlockedClients() {
 
 bool Replication::advance(const Slice& slice) {
   assert(dispatcher_.store().environment().heldBy(store::Hold::Replica) == (link_.primary() != nullptr));
+  failover_.advance();
   // REPLICAOF cannot do this itself: its transaction may have writes, which belong to the history.
   if (link_.primary()) writer_.detach();
   const bool linkBehind = link_.advance(slice);
-  replicas_.startFullSync(shutdown_.waiting());
+  replicas_.startFullSync(persistence_.shutdown().waiting());
   const bool urgent = replicas_.hurryForClients(link_.appliesLeftover());
   return flush() || linkBehind || urgent;
 }

@@ -11,6 +11,7 @@
 #include "server/network/connections.hpp"
 #include "server/persistence/persistence.hpp"
 #include "server/persistence/snapshots/snapshots.hpp"
+#include "server/replication/failover.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/primary/history_writer.hpp"
 #include "server/replication/primary/replicas.hpp"
@@ -50,6 +51,8 @@ class Replication {
   void promote();
   void disconnectBlockedClients();
   void startOver();
+  store::SnapshotPreamble::Fields positionFields();
+  void resumeFrom(const SnapshotLoad& snapshot);
   bool advance(const Slice& slice);
   bool flush();
   bool replicasCaughtUp();
@@ -62,11 +65,12 @@ class Replication {
   commands::Dispatcher& dispatcher_;
   commands::Clients& clients_;
   Logger& logger_;
-  const Shutdown& shutdown_;
+  Persistence& persistence_;
   History history_;
   HistoryWriter writer_;
   Replicas replicas_;
   PrimaryLink link_;
+  Failover failover_;
   SyncCommands syncCommands_;
   WaitCommands waitCommands_;
   ReplicationReport report_;

@@ -8,9 +8,10 @@ namespace dictum::server {
 
 namespace {
 
-// In the order of `PrimaryLink::State` and of `Replica::Stage`.
+// In the order of `PrimaryLink::State`, `Replica::Stage` and `Failover::State`.
 constexpr std::string_view linkStateNames[] = {"connect", "connecting", "handshake", "sync", "connected"};
 constexpr std::string_view replicaStageNames[] = {"wait_bgsave", "send_bulk", "send_bulk", "online"};
+constexpr std::string_view failoverStateNames[] = {"no-failover", "waiting-for-sync", "failover-in-progress"};
 
 /// Clients take a value with commas for a list of pairs.
 std::string withoutCommas(std::string text) {
@@ -33,12 +34,14 @@ std::span<const commands::Command> reportRows() {
 
 ReplicationReport::ReplicationReport(const Settings& settings, commands::CommandTable& table,
                                      store::Store& store, Info& info, const History& history,
-                                     Replicas& replicas, PrimaryLink& link, SyncCounters& syncs)
+                                     Replicas& replicas, PrimaryLink& link, const Failover& failover,
+                                     SyncCounters& syncs)
     : settings_(settings),
       environment_(store.environment()),
       history_(history),
       replicas_(replicas),
       link_(link),
+      failover_(failover),
       syncs_(syncs) {
   table.add(commands::Group::Server, reportRows(), this);
   info.add(Info::Section::Replication, [this](InfoFields& fields) {
@@ -139,7 +142,7 @@ void ReplicationReport::describeReplicas(InfoFields& fields) const {
 /// Two of these name a byte, counted from 1.
 void ReplicationReport::describeHistory(InfoFields& fields) const {
   const std::optional<Position>& fork = history_.fork();
-  fields.add("master_failover_state", "no-failover");
+  fields.add("master_failover_state", failoverStateNames[static_cast<std::size_t>(failover_.state())]);
   fields.add("master_replid", history_.id());
   fields.add("master_replid2", fork ? fork->id : std::string(idLength, '0'));
   fields.add("master_repl_offset", history_.offset());

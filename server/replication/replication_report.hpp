@@ -5,6 +5,7 @@
 #include "commands/core/command_table.hpp"
 #include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
+#include "server/replication/failover.hpp"
 #include "server/replication/history/history.hpp"
 #include "server/replication/primary/replicas.hpp"
 #include "server/replication/primary/sync_commands.hpp"
@@ -17,7 +18,8 @@ namespace dictum::server {
 class ReplicationReport {
  public:
   ReplicationReport(const Settings& settings, commands::CommandTable& table, store::Store& store, Info& info,
-                    const History& history, Replicas& replicas, PrimaryLink& link, SyncCounters& syncs);
+                    const History& history, Replicas& replicas, PrimaryLink& link, const Failover& failover,
+                    SyncCounters& syncs);
 
   commands::Status role(commands::Call& call) const;
   /// Call it every second.
@@ -42,6 +44,7 @@ class ReplicationReport {
   const History& history_;
   Replicas& replicas_;
   PrimaryLink& link_;
+  const Failover& failover_;
   SyncCounters& syncs_;
   Traffic sampled_;
   Traffic lastSecond_;

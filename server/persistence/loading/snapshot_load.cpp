@@ -15,13 +15,13 @@ SnapshotLoad::SnapshotLoad(Files& files, std::string path, store::Store& store,
   if (file.error)
     fail(store::concat("Cannot open ", name_, ": ", file.error.message()));
   else
-    begin(std::move(file.value), size.value, options);
+    begin(std::move(file.value), size.value, std::move(options));
 }
 
 SnapshotLoad::SnapshotLoad(std::shared_ptr<File> file, std::uint64_t size, std::string name,
                            store::Store& store, commands::Scripting& scripting, Options options)
     : name_(std::move(name)), store_(store), scripting_(scripting) {
-  begin(std::move(file), size, options);
+  begin(std::move(file), size, std::move(options));
 }
 
 void SnapshotLoad::begin(std::shared_ptr<File> file, std::uint64_t size, Options options) {
@@ -40,6 +40,15 @@ Load::Progress SnapshotLoad::step() {
   const auto refusal =
       checksOnly_ ? scripting_.checkLibraries(libraries()) : scripting_.replaceLibraries(libraries());
   if (refusal) return failAt(name_, loader_->offset(), "a library of functions is refused (", *refusal, ')');
+  return Progress::Done;
+}
+
+Load::Progress SnapshotLoad::readLeadingFields() {
+  if (!loader_) return Progress::Failed;
+  // A step of one byte reads one record.
+  for (std::size_t fields = 0; loader_->auxiliary().size() == fields; ++fields)
+    if (loader_->step(1) == store::rdb::Progress::Failed)
+      return failAt(name_, loader_->failure().offset, loader_->failure().cause);
   return Progress::Done;
 }
 

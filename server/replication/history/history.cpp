@@ -12,6 +12,10 @@ std::string randomReplicationId() {
   return id;
 }
 
+bool isReplicationId(std::string_view text) noexcept {
+  return text.size() == idLength && text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
+}
+
 bool History::canResumeFrom(const Position& position) const noexcept {
   const bool shared =
       position.id == id_ || (fork_ && position.id == fork_->id && position.offset <= fork_->offset);

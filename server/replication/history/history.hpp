@@ -14,6 +14,7 @@ inline constexpr std::size_t idLength = 40;
 
 /// One that no other server will draw.
 std::string randomReplicationId();
+bool isReplicationId(std::string_view text) noexcept;
 
 /// A point in a history. Two servers that are at the same one have the same data.
 struct Position {

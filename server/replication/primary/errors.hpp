@@ -5,7 +5,7 @@
 namespace dictum::commands::errors {
 
 inline constexpr Error noPrimaryLink{"NOMASTERLINK Can't SYNC while not connected with my master"};
-inline constexpr Error failoverUnsupported{"ERR PSYNC FAILOVER is not supported"};
+inline constexpr Error syncDuringFailover{"NOMASTERLINK Can't SYNC while failing over"};
 inline constexpr Error badAnnouncedHost{"ERR REPLCONF ip-address is no host name or address"};
 inline constexpr Error notZeroOrOne{"ERR value is out of range, value must between 0 and 1"};
 inline constexpr Error waitOnReplica{

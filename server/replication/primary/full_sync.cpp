@@ -10,15 +10,15 @@
 
 namespace dictum::server {
 
-FullSync::FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary)
+FullSync::FullSync(Snapshots& snapshots, std::optional<store::Dialect> dialect)
     : snapshots_(snapshots), mark_(randomReplicationId()) {
   bytes_.append(store::concat("$EOF:", mark_, "\r\n"));
-  snapshots.start(*this, auxiliary);
+  snapshots.start(*this, {}, dialect);
 }
 
-FullSync::FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary, Files& files)
+FullSync::FullSync(Snapshots& snapshots, std::optional<store::Dialect> dialect, Files& files)
     : snapshots_(snapshots), file_(std::in_place, files) {
-  snapshots.start(*this, auxiliary);
+  snapshots.start(*this, {}, dialect);
 }
 
 std::string_view FullSync::failure() const noexcept {

@@ -9,6 +9,7 @@
 #include "server/persistence/snapshots/snapshots.hpp"
 #include "server/replication/history/backlog.hpp"
 #include "server/replication/scratch/scratch_file.hpp"
+#include "store/compatibility/dialect.hpp"
 
 namespace dictum::server {
 
@@ -17,9 +18,9 @@ namespace dictum::server {
 class FullSync final : store::SnapshotSink {
  public:
   /// Starts a snapshot, which goes out as it is made, between two copies of a mark.
-  FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary);
+  FullSync(Snapshots& snapshots, std::optional<store::Dialect> dialect);
   /// The same for replicas that must know the length first. It goes through a file.
-  FullSync(Snapshots& snapshots, const store::SnapshotPreamble::Fields& auxiliary, Files& files);
+  FullSync(Snapshots& snapshots, std::optional<store::Dialect> dialect, Files& files);
   FullSync(const FullSync&) = delete;
   ~FullSync() override { snapshots_.abandon(*this); }
 

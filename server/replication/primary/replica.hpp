@@ -7,6 +7,7 @@
 
 #include "server/network/connection.hpp"
 #include "server/replication/history/backlog.hpp"
+#include "store/compatibility/dialect.hpp"
 
 namespace dictum::server {
 
@@ -14,6 +15,13 @@ class FullSync;
 
 /// What a client has said of itself with REPLCONF, before it asks for the stream.
 struct ReplicaOptions {
+  /// The RDB dialect for data that the common format cannot hold. None for a backup that names no version,
+  /// which gets that of the server's files.
+  std::optional<store::Dialect> dialect() const noexcept {
+    if (readsValkeyFormat) return store::Dialect::Valkey;
+    return wantsStream ? std::optional(store::Dialect::Redis) : std::nullopt;
+  }
+
   /// Where it listens.
   std::string host;
   std::int64_t port = 0;
@@ -21,6 +29,8 @@ struct ReplicaOptions {
   bool supportsEof = false;
   /// It understands a new id in the answer to PSYNC.
   bool supportsPsync2 = false;
+  /// It has announced version 9 or later, which only Valkey and Dictum do.
+  bool readsValkeyFormat = false;
   /// A backup wants no stream, and a tool that only watches the stream wants no keys.
   bool wantsStream = true;
   bool wantsKeys = true;

@@ -86,14 +86,15 @@ void Replicas::startFullSync(bool atOnce) {
   const auto first = std::ranges::find_if(replicas_, waits);
   if (first == replicas_.end() || snapshots_.busy() || environment_.heldBy(store::Hold::Loading)) return;
   const auto joins = [&](const Replica& replica) {
-    return waits(replica) && replica.supportsEof == first->supportsEof;
+    return waits(replica) && replica.supportsEof == first->supportsEof &&
+           replica.dialect() == first->dialect();
   };
   const std::int64_t enough = settings_.fullSyncMaxReplicas;
   if (!atOnce && first->supportsEof && environment_.now - first->heardAt < settings_.fullSyncDelay * 1000 &&
       (enough == 0 || std::ranges::count_if(replicas_, joins) < enough))
     return;
 
-  const std::shared_ptr<FullSync> sync = startSnapshot(first->supportsEof);
+  const std::shared_ptr<FullSync> sync = startSnapshot(*first);
   for (Replica& replica : replicas_) {
     if (!joins(replica)) continue;
     replica.stage = Stage::Receiving;
@@ -106,15 +107,14 @@ void Replicas::startFullSync(bool atOnce) {
   }
 }
 
-std::shared_ptr<FullSync> Replicas::startSnapshot(bool endMarked) {
+std::shared_ptr<FullSync> Replicas::startSnapshot(const ReplicaOptions& options) {
   writer_.restart();
-  store::SnapshotPreamble::Fields auxiliary;
-  if (history_.kept())
-    auxiliary = {{"repl-stream-db", std::to_string(history_.database())},
-                 {"repl-id", history_.id()},
-                 {"repl-offset", std::to_string(history_.offset())}};
-  return endMarked ? std::make_shared<FullSync>(snapshots_, auxiliary)
-                   : std::make_shared<FullSync>(snapshots_, auxiliary, files_);
+  if (const auto dialect = options.dialect(); dialect && !snapshots_.canWrite(*dialect))
+    logger_.warning(
+        "Some streams hold state that only Redis's format has room for, so the snapshot is sent in "
+        "that. A Valkey replica cannot load it.");
+  return options.supportsEof ? std::make_shared<FullSync>(snapshots_, options.dialect())
+                             : std::make_shared<FullSync>(snapshots_, options.dialect(), files_);
 }
 
 bool Replicas::hurryForClients(bool streamWaits) {

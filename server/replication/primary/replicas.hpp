@@ -67,7 +67,7 @@ class Replicas final : InputReader {
   bool take(Replica& replica, std::span<const std::string_view> words);
   void acknowledge(Replica& replica, Offset offset, std::optional<Offset> durable);
 
-  std::shared_ptr<FullSync> startSnapshot(bool endMarked);
+  std::shared_ptr<FullSync> startSnapshot(const ReplicaOptions& options);
   bool feed(Replica& replica);
   bool sendFullSync(Replica& replica);
   void endFullSync(Replica& replica);

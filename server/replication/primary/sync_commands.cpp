@@ -1,5 +1,6 @@
 #include "server/replication/primary/sync_commands.hpp"
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <utility>
@@ -9,6 +10,7 @@
 #include "server/system/tcp.hpp"
 #include "store/rdb/checksum.hpp"
 #include "store/rdb/writer.hpp"
+#include "store/text/number.hpp"
 
 namespace dictum::server {
 
@@ -28,6 +30,13 @@ void readFilter(Call& call, ReplicaOptions& options) {
   }
 }
 
+/// The first of three numbers that have dots between them.
+std::optional<std::int64_t> majorVersionIn(Bytes version) {
+  if (std::ranges::count(version, '.') != 2 || version.find_first_not_of("0123456789.") != Bytes::npos)
+    return std::nullopt;
+  return store::parseInteger(version.substr(0, version.find('.')));
+}
+
 void readOption(Call& call, ReplicaOptions& options) {
   namespace errors = commands::errors;
   commands::Arguments& args = call.args;
@@ -41,6 +50,11 @@ void readOption(Call& call, ReplicaOptions& options) {
     const auto capability = args.read<Bytes>();
     if (isKeyword(capability, "eof")) options.supportsEof = true;
     if (isKeyword(capability, "psync2")) options.supportsPsync2 = true;
+  } else if (args.accept("version")) {
+    const auto version = args.read<Bytes>();
+    const auto majorVersion = majorVersionIn(version);
+    if (!majorVersion) args.fail(call.error("ERR Unrecognized version format: ", version));
+    options.readsValkeyFormat = majorVersion >= 9;
   } else if (args.accept("rdb-only")) {
     options.wantsStream = args.readInteger(0, 1, errors::notZeroOrOne, errors::notInteger) == 0;
   } else if (args.accept("rdb-filter-only")) {
@@ -59,7 +73,8 @@ std::span<const commands::Command> syncRows() {
       {"sync", method<&SyncCommands::sync>, Arity{1}, Admin | NoScript | NoMulti, noKeys, "",
        "Turns the connection into a replica's: a snapshot follows, and then every write."},
       {"psync", method<&SyncCommands::psync>, Arity{-3}, Admin | NoScript | NoMulti, noKeys,
-       "replicationid offset", "Like SYNC, but goes on from an offset if the backlog reaches back to it."},
+       "replicationid offset [FAILOVER]",
+       "Like SYNC, but goes on from an offset if the backlog reaches back to it."},
   };
   return rows;
 }
@@ -103,13 +118,16 @@ Status SyncCommands::replconf(Call& call) {
 }
 
 Status SyncCommands::sync(Call& call) {
+  if (upstream_.failingOver()) return commands::errors::syncDuringFailover;
   if (upstream_.down()) return commands::errors::noPrimaryLink;
   return startFullSync(call, optionsOf(call.client));
 }
 
 Status SyncCommands::psync(Call& call) {
   const auto [id, firstByte] = call.args.read<Bytes, std::int64_t>();
-  if (call.args.accept("failover")) return commands::errors::failoverUnsupported;
+  if (call.args.accept("failover"))
+    if (const Status promoted = upstream_.takeOver(id); promoted.failed()) return promoted;
+  if (upstream_.failingOver()) return commands::errors::syncDuringFailover;
   if (upstream_.down()) return commands::errors::noPrimaryLink;
   if (call.args.failed()) return call.args.error();
   ReplicaOptions options = optionsOf(call.client);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string_view>
 #include <unordered_map>
 
 #include "commands/core/command_table.hpp"
@@ -27,6 +28,9 @@ class SyncCommands {
   struct Upstream {
     std::function<bool()> down;
     std::function<void()> acknowledge;
+    std::function<bool()> failingOver;
+    /// Promotes this server at the request of its primary, which names its replication id.
+    std::function<commands::Status(std::string_view id)> takeOver;
   };
 
   SyncCommands(commands::CommandTable& table, commands::Scripting& scripting, Connections& connections,

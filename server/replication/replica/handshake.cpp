@@ -44,8 +44,10 @@ std::optional<std::string> takeLine(protocol::Buffer& input) {
   return line;
 }
 
-Handshake::Handshake(const Settings& settings, std::optional<Position> resume, protocol::Buffer& output)
-    : settings_(settings), resume_(std::move(resume)), output_(output) {
+Handshake::Handshake(const Settings& settings, std::optional<Position> resume, protocol::Buffer& output,
+                     bool failsOver)
+    : settings_(settings), resume_(std::move(resume)), output_(output), failsOver_(failsOver) {
+  assert(resume_ || !failsOver);
   send(Request::Ping, {"PING"});
 }
 
@@ -67,11 +69,15 @@ void Handshake::introduce() {
   if (!settings_.replicaAnnounceIp.empty())
     send(Request::Replconf, {"REPLCONF", "ip-address", settings_.replicaAnnounceIp});
   send(Request::Replconf, {"REPLCONF", "capa", "eof", "capa", "psync2"});
+  // Without this, Valkey sends a format that cannot hold TTLs on hash fields. Redis refuses it, harmlessly.
+  send(Request::Replconf, {"REPLCONF", "version", "9.1.0"});
 }
 
 void Handshake::askForStream() {
   // PSYNC names the first byte that is wanted, counted from 1.
-  if (resume_)
+  if (failsOver_)
+    send(Request::Psync, {"PSYNC", resume_->id, std::to_string(resume_->offset + 1), "FAILOVER"});
+  else if (resume_)
     send(Request::Psync, {"PSYNC", resume_->id, std::to_string(resume_->offset + 1)});
   else
     send(Request::Psync, {"PSYNC", "?", "-1"});
@@ -108,7 +114,7 @@ Handshake::Outcome Handshake::take(Request request, std::string_view reply) {
 }
 
 Handshake::Outcome Handshake::takeAnswerToPsync(std::string_view reply) {
-  if (reply.starts_with('-') && !isTemporary(reply)) {
+  if (reply.starts_with('-') && !isTemporary(reply) && !failsOver_) {
     protocol::Reply(output_, protocol::Version::Resp2).bulks(std::initializer_list<std::string_view>{"SYNC"});
     return {.kind = Kind::FullSync, .position = {randomReplicationId(), 0}, .knowsOffsets = false};
   }

@@ -34,10 +34,13 @@ class Handshake {
   };
 
   /// Asks to go on from `resume`, or else for a full sync. Requests go to `output`, the first one at once.
-  Handshake(const Settings& settings, std::optional<Position> resume, protocol::Buffer& output);
+  /// With `failsOver`, the PSYNC also asks the other server to become the primary.
+  Handshake(const Settings& settings, std::optional<Position> resume, protocol::Buffer& output,
+            bool failsOver = false);
 
   /// Consumes the replies that have come, and nothing behind the last.
   Outcome read(protocol::Buffer& input);
+  bool askedForStream() const noexcept { return awaited_.front() == Request::Psync; }
   bool answered() const noexcept { return awaited_.front() != Request::Ping; }
 
  private:
@@ -52,6 +55,7 @@ class Handshake {
   const Settings& settings_;
   std::optional<Position> resume_;
   protocol::Buffer& output_;
+  bool failsOver_;
   /// The requests whose replies are still to come. It is never empty.
   std::deque<Request> awaited_;
 };

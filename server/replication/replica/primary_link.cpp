@@ -50,6 +50,7 @@ void PrimaryLink::follow(std::optional<Address> primary) {
   handshake_.reset();
   receiver_.reset();
   if (connection_) clients_.kill(*std::exchange(connection_, nullptr));
+  takeover_ = Takeover::NotAsked;
   dialer_.reset();
   if (primary) dialer_.emplace(std::move(*primary));
   retryAt_ = retryDelay_ = backOffDelay_ = 0;
@@ -111,7 +112,8 @@ void PrimaryLink::connect() {
   }
   std::optional<Position> resume;
   if (history_.kept()) resume = {history_.id(), history_.offset()};
-  handshake_.emplace(settings_, std::move(resume), connection_->output);
+  const bool failsOver = takeover_ == Takeover::Asking && resume.has_value();
+  handshake_.emplace(settings_, std::move(resume), connection_->output, failsOver);
   clients_.wake(*connection_);
   record_.heardAt = environment_.now;
   inputSeen_ = 0;
@@ -144,6 +146,8 @@ void PrimaryLink::readHandshake() {
   using enum Handshake::Outcome::Kind;
   Handshake::Outcome outcome = handshake_->read(connection_->input);
   if (outcome.kind == Pending) return;
+  if (takeover_ == Takeover::Asking && handshake_->askedForStream())
+    takeover_ = outcome.kind == Failed ? Takeover::Refused : Takeover::Accepted;
   if (outcome.kind == Failed) {
     drop(outcome.fault);
     return;

@@ -36,6 +36,9 @@ class PrimaryLink final : InputReader {
  public:
   enum class State : std::uint8_t { Down, Connecting, Handshake, Syncing, Up };
 
+  /// What has come of asking the new primary to take over, in a FAILOVER.
+  enum class Takeover : std::uint8_t { NotAsked, Asking, Accepted, Refused };
+
   /// What INFO shows beside the state.
   struct Record {
     store::Millis heardAt = 0;
@@ -58,6 +61,9 @@ class PrimaryLink final : InputReader {
   /// Drops the link that there is, if any. It connects from `advance`. With no new primary, all that has
   /// arrived from the old one is applied first.
   void follow(std::optional<Address> primary);
+  /// After `follow`: the server that it names is still a replica of this one, and PSYNC is to promote it.
+  void askToTakeOver() noexcept { takeover_ = Takeover::Asking; }
+  Takeover takeover() const noexcept { return takeover_; }
   /// Applies all of the stream that has arrived, without waiting for a pause or a snapshot. It may be called
   /// during a command, but does nothing during a load or a long script.
   void applyArrived();
@@ -134,6 +140,7 @@ class PrimaryLink final : InputReader {
   /// Stands in for a connection that has ended. Its input is the leftover.
   commands::Client leftover_;
   std::optional<StreamApplier> leftoverApplier_;
+  Takeover takeover_ = Takeover::NotAsked;
   bool mayHaveOwnKeys_ = false;
   /// A primary so old that it has only SYNC would answer an acknowledgement, in the middle of its stream.
   bool acknowledges_ = true;

@@ -98,7 +98,7 @@ TEST(Fleet, TakesASnapshotFromARedisThatWritesItToDiskFirst) {
 }
 
 TEST(Fleet, FollowsAPrimaryThatHasOnlySync) {
-  for (const Kind kind : {Kind::Dictum, Kind::Redis70}) {
+  for (const Kind kind : {Kind::Dictum, Kind::Redis, Kind::Redis70}) {
     const TemporaryFolder folder;
     writeFile(folder / "primary.conf", "rename-command PSYNC \"\"\n");
     Node primary({folder / "primary.conf"}, kind);
@@ -109,6 +109,31 @@ TEST(Fleet, FollowsAPrimaryThatHasOnlySync) {
     primary.run("INCR a");
     EXPECT_TRUE(eventually([&] { return replica.run("GET a") == Bulk("2"); }));
   }
+}
+
+TEST(Fleet, FieldTtlsComeFromValkeyAndReachEachReplicaInItsOwnFormat) {
+  Node valkey({}, Kind::Valkey);
+  valkey.run("HSET h f v lasting w");
+  valkey.run("HPEXPIREAT h 4000000000000 FIELDS 1 f");
+  Node dictum;
+  dictum.follow(valkey.port());
+  ASSERT_TRUE(dictum.catchesUpWith(valkey));
+  dictum.run("REPLICAOF NO ONE");
+
+  // They wait together, and still must not share a snapshot.
+  dictum.run("CONFIG SET repl-diskless-sync-delay 3600");
+  Node redis({}, Kind::Redis);
+  Node otherValkey({}, Kind::Valkey);
+  for (Node* replica : {&redis, &otherValkey}) replica->follow(dictum.port());
+  ASSERT_TRUE(dictum.comesToShow("connected_slaves", "2"));
+  dictum.run("CONFIG SET repl-diskless-sync-delay 0");
+  for (Node* replica : {&redis, &otherValkey}) {
+    ASSERT_TRUE(replica->catchesUpWith(dictum));
+    EXPECT_EQ(replica->run("HPEXPIRETIME h FIELDS 2 f lasting"),
+              (Array{Integer(4000000000000), Integer(-1)}));
+  }
+  EXPECT_EQ(dictum.info("sync_full"), "2");
+  EXPECT_EQ(dictum.run("REPLCONF version nine"), valkey.run("REPLCONF version nine"));
 }
 
 TEST(Fleet, DataThatIsReloadedFromAFileReachesTheReplicas) {

@@ -31,7 +31,7 @@ class Handshake : public testing::Test {
     return outcome;
   }
 
-  const std::string greeted = "+PONG\r\n+OK\r\n+OK\r\n";
+  const std::string greeted = "+PONG\r\n+OK\r\n+OK\r\n+OK\r\n";
   server::Settings settings;
   protocol::Buffer input;
   protocol::Buffer output;
@@ -42,16 +42,17 @@ TEST_F(Handshake, LogsInAnnouncesItselfAndAsksForEverything) {
   settings.primaryPassword = "secret";
   settings.replicaAnnounceIp = "replica.test";
   settings.replicaAnnouncePort = 7;
-  const Outcome outcome =
-      answer("-NOAUTH x\r\n+OK\r\n+OK\r\n-ERR unknown\r\n+OK\r\n\n\n+FULLRESYNC " + someId + " 55\r\n$3");
+  const Outcome outcome = answer(
+      "-NOAUTH x\r\n+OK\r\n+OK\r\n-ERR unknown\r\n+OK\r\n-ERR no\r\n\n\n+FULLRESYNC " + someId + " 55\r\n$3");
   EXPECT_EQ(outcome.kind, Outcome::Kind::FullSync);
   EXPECT_EQ(outcome.position.id, someId);
   EXPECT_EQ(outcome.position.offset, 55U);
   EXPECT_EQ(input.view(), "$3");
 
   std::string requests;
-  for (const char* line : {"PING", "AUTH me secret", "REPLCONF listening-port 7",
-                           "REPLCONF ip-address replica.test", "REPLCONF capa eof capa psync2", "PSYNC ? -1"})
+  for (const char* line :
+       {"PING", "AUTH me secret", "REPLCONF listening-port 7", "REPLCONF ip-address replica.test",
+        "REPLCONF capa eof capa psync2", "REPLCONF version 9.1.0", "PSYNC ? -1"})
     requests += encodeRequest(wordsOf(line));
   EXPECT_EQ(output.view(), requests);
 }
