@@ -4,6 +4,7 @@
 
 #include "commands/core/call.hpp"
 #include "commands/strings/errors.hpp"
+#include "commands/strings/events.hpp"
 #include "commands/strings/rows.hpp"
 #include "store/types/string.hpp"
 
@@ -12,9 +13,6 @@ namespace dictum::commands::strings {
 namespace {
 
 using store::String;
-
-constexpr store::Event incrbyEvent{store::EventClass::String, "incrby"};
-constexpr store::Event incrbyfloatEvent{store::EventClass::String, "incrbyfloat"};
 
 Status add(Call& call, Key key, std::int64_t step) {
   auto string = call.db.write<String>(key);

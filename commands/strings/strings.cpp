@@ -7,7 +7,8 @@ namespace dictum::commands {
 
 void addStringCommands(CommandTable& table) {
   using namespace strings;
-  for (const auto rows : {wholeValueRows(), rangeRows(), counterRows(), lcsRows()})
+  for (const auto rows :
+       {wholeValueRows(), rangeRows(), counterRows(), boundedCounterRows(), comparisonRows(), lcsRows()})
     table.add(Group::String, rows);
 }
 

@@ -1,9 +1,15 @@
 // The commands that read or replace a whole string.
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "commands/core/call.hpp"
 #include "commands/core/deadlines.hpp"
+#include "commands/strings/condition.hpp"
+#include "commands/strings/errors.hpp"
+#include "commands/strings/lifetime.hpp"
 #include "commands/strings/rows.hpp"
 #include "store/types/string.hpp"
 
@@ -15,45 +21,19 @@ using store::String;
 
 constexpr store::Event setEvent{store::EventClass::String, "set"};
 
-/// The option of SET or GETEX that names a deadline. It is checked only once all options are known to be
-/// legal.
-struct Lifetime {
-  /// Takes the option if it comes next and no other form has been given.
-  bool accept(Arguments& args) {
-    static constexpr std::pair<std::string_view, TimeForm> options[] = {
-        {"ex", inSeconds}, {"px", inMillis}, {"exat", atSecond}, {"pxat", atMilli}};
-    for (const auto& [keyword, named] : options) {
-      if (form.value_or(named) != named || !args.accept(keyword, 1)) continue;
-      form = named;
-      amount = args.read<Bytes>();
-      return true;
-    }
-    return false;
-  }
-
-  /// Fails the call's arguments if the amount is no use.
-  store::Deadline deadline(Call& call) const {
-    if (!form || call.args.failed()) return std::nullopt;
-    const auto number = store::parseInteger(amount);
-    const store::Deadline result = number > 0 ? form->deadline(*number, call.now()) : std::nullopt;
-    if (!result) call.args.fail(number ? call.invalidExpireTime() : errors::notInteger);
-    return result;
-  }
-
-  std::optional<TimeForm> form;
-  Bytes amount;
-};
-
 struct SetOptions {
-  static SetOptions read(Arguments& args) {
+  /// MSETEX takes neither GET nor a condition on the value.
+  static SetOptions read(Arguments& args, bool forOneKey = true) {
     SetOptions options;
     while (!args.done()) {
       if (!options.keepTtl && options.lifetime.accept(args)) continue;
+      if (forOneKey && !options.onlyIfMissing && !options.onlyIfPresent && options.condition.accept(args))
+        continue;
       if (!options.onlyIfPresent && args.accept("nx"))
         options.onlyIfMissing = true;
       else if (!options.onlyIfMissing && args.accept("xx"))
         options.onlyIfPresent = true;
-      else if (args.accept("get"))
+      else if (forOneKey && args.accept("get"))
         options.get = true;
       else if (!options.lifetime.form && args.accept("keepttl"))
         options.keepTtl = true;
@@ -63,7 +43,10 @@ struct SetOptions {
     return options;
   }
 
+  bool allows(bool exists) const noexcept { return exists ? !onlyIfMissing : !onlyIfPresent; }
+
   Lifetime lifetime;
+  Condition condition;
   bool onlyIfMissing = false;
   bool onlyIfPresent = false;
   bool get = false;
@@ -76,25 +59,34 @@ struct SetOptions {
   target.changed(setEvent);
 }
 
+void storeString(Call& call, store::WriteHandle<String>& string, Bytes value, store::Deadline deadline,
+                 const SetOptions& options) {
+  if (hasPassed(call, deadline)) return deleteKey(call, string);
+  string->assign(value, options.keepTtl ? string->deadline() : deadline);
+  string.changed(setEvent);
+  if (deadline) string.announce(store::events::expire);
+  if (deadline || options.condition.given())
+    replicateAsSet(call, string->key(), value, deadline, options.keepTtl);
+}
+
 Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
   const store::Deadline deadline = options.lifetime.deadline(call);
   if (call.args.failed()) return call.args.error();
 
   auto string = call.db.write<String>(key);
-  if (options.get) {
-    string.countAsRead();
-    if (!string) return string.error();
-    call.reply.bulkOrNull(string->textIfExists());
+  if (options.get) string.countAsRead();
+  bool allowed = options.allows(string->exists());
+  const bool compares = allowed && options.condition.given();
+  if ((options.get || compares) && !string) return string.error();
+  if (compares) {
+    if (const Status valid = options.condition.checkOperand(); string->exists() && valid.failed())
+      return valid;
+    allowed = options.condition.holdsFor(string->textIfExists());
   }
-  if (string->exists() ? options.onlyIfMissing : options.onlyIfPresent)
-    return options.get ? Status() : call.reply.null();
+  if (options.get) call.reply.bulkOrNull(string->textIfExists());
+  if (!allowed) return options.get ? Status() : call.reply.null();
 
-  string->assign(value, options.keepTtl ? string->deadline() : deadline);
-  string.changed(setEvent);
-  if (deadline) {
-    string.announce(store::events::expire);
-    call.replicateAs("SET", key, value, "PXAT", *deadline);
-  }
+  storeString(call, string, value, deadline, options);
   return options.get ? Status() : call.reply.ok();
 }
 
@@ -198,6 +190,38 @@ Status msetnx(Call& call) {
   return call.reply.integer(1);
 }
 
+Status msetex(Call& call) {
+  const std::size_t count = call.args.readInteger(1, INT32_MAX, errors::msetexKeyCount);
+  if (call.args.remaining() < 2 * count) call.args.fail(errors::msetexPairCount);
+  const Names pairs = call.args.take(2 * count);
+  const SetOptions options = SetOptions::read(call.args, false);
+  const store::Deadline deadline = options.lifetime.deadline(call);
+  if (call.args.failed()) return call.args.error();
+
+  if (options.onlyIfMissing || options.onlyIfPresent)
+    for (std::size_t at = 0; at < pairs.size(); at += 2)
+      if (!options.allows(call.db.peek(pairs[at])->exists())) return call.reply.integer(0);
+  for (std::size_t at = 0; at < pairs.size(); at += 2) {
+    auto target = call.db.write(pairs[at]);
+    target->assign(pairs[at + 1].bytes, options.keepTtl ? target->deadline() : deadline);
+    target.changed();
+    if (deadline) target.announce(store::events::expire);
+    target.announce(setEvent);
+    replicateAsSet(call, pairs[at], pairs[at + 1].bytes, deadline, options.keepTtl);
+  }
+  return call.reply.integer(1);
+}
+
+void findMsetexKeys(Words words, std::vector<std::size_t>& positions) {
+  const auto count = words.size() > 1 ? store::parseInteger(words[1]) : std::nullopt;
+  if (!count || static_cast<std::size_t>(*count) > (words.size() - 2) / 2) return;
+  for (std::size_t pair = 0; pair < static_cast<std::size_t>(*count); ++pair)
+    positions.push_back(2 + 2 * pair);
+}
+
+constexpr KeySpec msetexSpecs[] = {
+    {.search = KeySpec::Search::Counted, .use = use::overwrite, .index = 1, .step = 2}};
+
 KeyUse useOfSet(Words words) {
   const bool returnsOld =
       std::ranges::any_of(words.subspan(3), [](Bytes word) { return isKeyword(word, "get"); });
@@ -207,7 +231,8 @@ KeyUse useOfSet(Words words) {
 constexpr Command wholeValueCommands[] = {
     {"get", get, Arity{2}, ReadOnly | Fast, firstKey, "key", "Returns a string."},
     {"set", set, Arity{-3}, Write | Grows | Brief, firstKey.withUseFrom(useOfSet),
-     "key value [NX|XX] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
+     "key value [NX|XX|IFEQ ifeq-value|IFNE ifne-value|IFDEQ ifdeq-digest|IFDNE ifdne-digest] [GET] [EX "
+     "seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
      "unix-time-milliseconds|KEEPTTL]",
      "Makes a key hold a string, whatever it held before."},
     {"setnx", setnx, Arity{3}, Write | Grows | Fast, firstKey.usedTo(use::create), "key value",
@@ -229,6 +254,11 @@ constexpr Command wholeValueCommands[] = {
      "key value [key value ...]", "Stores several strings at once."},
     {"msetnx", msetnx, Arity{-3}, Write | Grows, everyOtherKey.usedTo(use::create),
      "key value [key value ...]", "Stores several strings, or none if any of the keys exists."},
+    {"msetex", msetex, Arity{-4}, Write | Grows,
+     noKeys.withFinder(findMsetexKeys, msetexSpecs).usedTo(use::overwrite),
+     "numkeys key value [key value ...] [NX|XX] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
+     "unix-time-milliseconds|KEEPTTL]",
+     "Stores several strings with one TTL, or none if a key fails the condition."},
 };
 
 }  // namespace

@@ -75,4 +75,21 @@ TEST_F(StringCommands, EffectsDoNotDependOnTheClock) {
   EXPECT_EQ(effectsOf("INCRBYFLOAT k 0.5"), "MULTI; DEL k; SET k 0.5 KEEPTTL; EXEC");
 }
 
+TEST_F(StringCommands, AWrongDigestWithGetIsOneErrorAndNoChange) {
+  run("SET k v");
+  EXPECT_EQ(run("SET k w IFDNE abc GET"), Error("ERR must be exactly 16 hexadecimal characters"));
+  EXPECT_EQ(run("GET k"), Bulk("v"));
+}
+
+TEST_F(StringCommands, ConditionsAndBoundsLeaveAsPlainEffects) {
+  EXPECT_EQ(effectsOf("SET k v IFNE x"), "SET k v");
+  EXPECT_EQ(effectsOf("SET k w IFEQ x"), "");
+  EXPECT_EQ(effectsOf("DELEX k IFEQ v"), "DEL k");
+  EXPECT_EQ(effectsOf("MSETEX 2 a 1 b 2 NX PX 5"),
+            "MULTI; SET a 1 PXAT 1700000000005; SET b 2 PXAT 1700000000005; EXEC");
+  EXPECT_EQ(effectsOf("INCREX a BYINT 9 UBOUND 5 SATURATE"), "SET a 5 KEEPTTL");
+  EXPECT_EQ(effectsOf("INCREX a UBOUND 5"), "");
+  EXPECT_EQ(effectsOf("SET a 1 PXAT 5"), "DEL a");
+}
+
 }  // namespace dictum::test

@@ -38,11 +38,63 @@ Scenario strings() {
   };
 }
 
+/// Redis sends two replies to a SET with GET and a digest of the wrong length.
+bool isUnfitForRedis8(const Words& request) {
+  if (request.size() < 2) return false;
+  const bool comparesDigest = mentions(request, "IFDEQ") || mentions(request, "IFDNE");
+  const bool endsInWholeDigest = request.end()[-2].starts_with("IFD") && request.back().size() == 16;
+  return namesANearDeadline(request) || (comparesDigest && mentions(request, "GET") && !endsInWholeDigest);
+}
+
+Scenario conditionsAndBounds() {
+  const std::string lifetime = " [EX <ttl>|PX <ttl>|EXAT <time>|PXAT <time>";
+  return {
+      .patterns = {"SET <key> <value>", "(GET|DIGEST|PERSIST) <key>", "(SADD d x|DEL <key>)",
+                   "SET <key> <value> [GET]" + lifetime +
+                       "|PXAT 5|KEEPTTL] ((IFEQ|IFNE) <value>|(IFDEQ|IFDNE) <digest>)",
+                   "SET <key> <value> {NX|XX|IFEQ <value>|IFNE <value>|IFDEQ <digest>|IFDNE <digest>}",
+                   "DELEX <key> [(IFEQ|ifne) <value>|(ifdeq|IFDNE) <digest>|IFEQ <value>]",
+                   "MSETEX (1 <key> <value>|2 <key> <value> <key> <value>|<count> <key> <value>) [NX|XX]" +
+                       lifetime + "|KEEPTTL]",
+                   "MSETEX 1 <key> <value> {NX|XX|GET|KEEPTTL|EX <ttl>|PX <ttl>|IFEQ x}",
+                   "INCREX <key> [BYINT <integer>] [LBOUND <integer>] [UBOUND <integer>] [SATURATE]" +
+                       lifetime + "|PXAT 5|PERSIST] [ENX]",
+                   "INCREX <key> BYFLOAT <float> [LBOUND <float>] [UBOUND <float>] [SATURATE] [EX <ttl>]",
+                   "INCREX <key> {BYINT <value>|BYFLOAT <value>|LBOUND <value>|UBOUND "
+                   "<value>|SATURATE|ENX|PERSIST|EX <ttl>}"},
+      .vocabulary = {{"key", {"a", "b", "c", "d"}},
+                     {"value", {"v", "v", "", "7", "-12", "3.25", "inf", std::string(600, 'w')}},
+                     // The first is that of `v`.
+                     {"digest", {"f7042be43fb80714", "F7042BE43FB80714", "0000000000000000", "f704"}},
+                     {"ttl", {"1000000", "157680000", "157680000", "0", "9223372036854775807"}},
+                     {"time", {"4000000000000", "4000000000000", "0"}}},
+      .avoids = isUnfitForRedis8,
+      .requests = 4000,
+      .comparesChanges = true,
+  };
+}
+
+Scenario valkeyConditions() {
+  return {
+      .patterns = {"SET <key> <value> [IFEQ <value>] [GET] [KEEPTTL]", "DELIFEQ <key> <value>",
+                   "(SADD d x|DEL d)"},
+      .vocabulary = {{"key", {"a", "b", "d"}}, {"value", {"v", "w", ""}}},
+      .requests = 500,
+      .comparesChanges = true,
+      .peer = Server::Kind::Valkey,
+  };
+}
+
 const SoakedFamily soakedStrings(strings);
 
 }  // namespace
 
 TEST(Differential, Strings) { compareWithRedis(strings()); }
+TEST(Differential, StringConditionsAndBounds) { compareWithRedis(conditionsAndBounds()); }
+TEST(Effects, StringConditionsAndBounds) { checkEffects(conditionsAndBounds()); }
+TEST(PeersAsReplicas, StringConditionsAndBounds) { checkPeersAsReplicas(conditionsAndBounds()); }
+TEST(Differential, ValkeyStringConditions) { compareWithRedis(valkeyConditions()); }
+TEST(PeersAsReplicas, ValkeyStringConditions) { checkPeersAsReplicas(valkeyConditions()); }
 TEST(Effects, Strings) { checkEffects(strings()); }
 TEST(Replication, Strings) { checkReplication(strings()); }
 

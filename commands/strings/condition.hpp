@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "commands/core/arguments.hpp"
+
+namespace dictum::commands::strings {
+
+/// A string's 64-bit XXH3 hash, as 16 hexadecimal digits.
+std::string digestOf(Bytes text);
+
+/// The option IFEQ, IFNE, IFDEQ or IFDNE, which compares a string or its digest with an operand.
+class Condition {
+ public:
+  /// Takes the option if it comes next and no other of the four has been given.
+  bool accept(Arguments& args);
+  bool given() const noexcept { return test_.has_value(); }
+
+  /// The error for a digest of the wrong length, which Redis gives only where there is a string to compare.
+  Status checkOperand() const noexcept;
+  /// A missing string is equal to nothing. The condition must have been given.
+  bool holdsFor(std::optional<Bytes> text) const;
+
+ private:
+  struct Test {
+    bool byDigest;
+    bool wantsEqual;
+
+    bool operator==(const Test&) const noexcept = default;
+  };
+
+  std::optional<Test> test_;
+  Bytes operand_;
+};
+
+}  // namespace dictum::commands::strings
