@@ -6,7 +6,8 @@
 namespace dictum::commands {
 
 void addBitmapCommands(CommandTable& table) {
-  for (const auto rows : {bitmaps::bitRows(), bitmaps::fieldRows()}) table.add(Group::Bitmap, rows);
+  for (const auto rows : {bitmaps::bitRows(), bitmaps::operatorRows(), bitmaps::fieldRows()})
+    table.add(Group::Bitmap, rows);
 }
 
 }  // namespace dictum::commands

@@ -2,14 +2,12 @@
 
 #include "store/types/bitmap/bits.hpp"
 
-#include <algorithm>
 #include <optional>
 
 #include "commands/bitmaps/errors.hpp"
 #include "commands/bitmaps/events.hpp"
 #include "commands/bitmaps/offset.hpp"
 #include "commands/bitmaps/rows.hpp"
-#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/strings/string_range.hpp"
 #include "store/types/string.hpp"
@@ -97,35 +95,6 @@ Status bitpos(Call& call) {
   return call.reply.integer(-1);
 }
 
-std::optional<bitmap::Operation> operationNamed(Bytes name) {
-  if (isKeyword(name, "and")) return bitmap::Operation::And;
-  if (isKeyword(name, "or")) return bitmap::Operation::Or;
-  if (isKeyword(name, "xor")) return bitmap::Operation::Xor;
-  return std::nullopt;
-}
-
-Status bitop(Call& call) {
-  const auto [name, destination] = call.args.read<Bytes, Key>();
-  const Names sources = call.args.rest();
-  const auto operation = operationNamed(name);
-  const bool inverts = isKeyword(name, "not");
-  if (!operation && !inverts) return errors::syntax;
-  if (inverts && sources.size() != 1) return errors::bitopNotTakesOneKey;
-
-  store::Draft<String> result(call.environment());
-  for (const Key key : sources) {
-    const auto source = call.db.read<String>(key);
-    if (!source) return source.error();
-    if (result.exists())
-      bitmap::combine(*operation, result.edit(source->size()), source->text());
-    else
-      std::ranges::copy(source->text(), result.replaceRange(0, 0, source->size()));
-  }
-  if (inverts) bitmap::invert(result.edit());
-
-  return storeAndCount(call, destination, result, bitopEvent);
-}
-
 constexpr Command bitCommands[] = {
     {"getbit", getbit, Arity{3}, ReadOnly | Fast, firstKey, "key offset", "Returns one bit of a string."},
     {"setbit", setbit, Arity{4}, Write | Grows | Brief, firstKey, "key offset value",
@@ -134,8 +103,6 @@ constexpr Command bitCommands[] = {
      "Counts the bits that are set in a string, or in a part of it."},
     {"bitpos", bitpos, Arity{-3}, ReadOnly, firstKey, "key bit [start [end [BYTE|BIT]]]",
      "Returns the offset of the first bit that is set, or clear."},
-    {"bitop", bitop, Arity{-4}, Write | Grows, KeyPositions{2, -1, 1}.usedTo(use::overwrite, use::read),
-     "<AND|OR|XOR|NOT> destkey key [key ...]", "Combines strings bit by bit, and stores the result."},
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 namespace dictum::commands::bitmaps {
 
 std::span<const Command> bitRows();
+std::span<const Command> operatorRows();
 std::span<const Command> fieldRows();
 
 }  // namespace dictum::commands::bitmaps

@@ -1,6 +1,7 @@
 #include "store/types/bitmap/bits.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <functional>
@@ -95,6 +96,25 @@ void combine(Operation operation, std::span<char> target, std::string_view opera
       break;
     case Operation::Or: transform(target.data(), operand, std::bit_or()); break;
     case Operation::Xor: transform(target.data(), operand, std::bit_xor()); break;
+    case Operation::AndNot:
+      transform(target.data(), operand, [](auto kept, auto mask) { return kept & ~mask; });
+      break;
+  }
+}
+
+void setUniqueBits(std::span<char> target, std::span<const std::string_view> operands) noexcept {
+  // A block at a time, so that the bits seen so far fit on the stack.
+  constexpr std::size_t blockSize = 4096;
+  for (std::size_t start = 0; start < target.size(); start += blockSize) {
+    const std::span<char> unique = target.subspan(start, std::min(blockSize, target.size() - start));
+    std::array<char, blockSize> seen{};
+    for (const std::string_view operand : operands) {
+      const std::string_view block = operand.substr(std::min(start, operand.size()), blockSize);
+      for (std::size_t at = 0; at < block.size(); ++at) {
+        unique[at] = static_cast<char>((unique[at] & ~block[at]) | (block[at] & ~seen[at]));
+        seen[at] = static_cast<char>(seen[at] | block[at]);
+      }
+    }
   }
 }
 

@@ -17,7 +17,7 @@ struct Range {
   std::uint64_t end = 0;
 };
 
-enum class Operation : std::uint8_t { And, Or, Xor };
+enum class Operation : std::uint8_t { And, Or, Xor, AndNot };
 
 /// How many bytes it takes to hold that many bits.
 constexpr std::size_t bytesFor(std::uint64_t bits) noexcept { return (bits + 7) / 8; }
@@ -39,6 +39,9 @@ std::optional<std::uint64_t> find(std::string_view bytes, Range range, bool want
 
 /// Applies `operand` to `target`. It must be no longer than that, and counts as padded with zeros.
 void combine(Operation operation, std::span<char> target, std::string_view operand) noexcept;
+
+/// Sets in `target`, which must be clear and no shorter than any operand, the bits that just one operand has.
+void setUniqueBits(std::span<char> target, std::span<const std::string_view> operands) noexcept;
 
 void invert(std::span<char> bytes) noexcept;
 

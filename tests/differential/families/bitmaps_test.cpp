@@ -38,11 +38,22 @@ Scenario bitmaps() {
   };
 }
 
+Scenario newerOperators() {
+  return {
+      .patterns = {"BITOP (DIFF|diff1|ANDOR|ONE) <key> <key> [<key>] [{<key>}]", "SET <key> <value>",
+                   "GET <key>", "SETRANGE <key> (0|4090|9000) <value>", "(SADD d x|DEL <key>)"},
+      .requests = 750,
+      .comparesChanges = true,
+  };
+}
+
 const SoakedFamily soakedBitmaps(bitmaps);
 
 }  // namespace
 
 TEST(Differential, Bitmaps) { compareWithRedis(bitmaps()); }
+TEST(Differential, NewerBitOperators) { compareWithRedis(newerOperators()); }
+TEST(PeersAsReplicas, NewerBitOperators) { checkPeersAsReplicas(newerOperators()); }
 TEST(Effects, Bitmaps) { checkEffects(bitmaps()); }
 TEST(Replication, Bitmaps) { checkReplication(bitmaps()); }
 

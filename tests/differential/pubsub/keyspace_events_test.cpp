@@ -85,6 +85,13 @@ TEST(KeyspaceEventsBesideRedis, StringCommandsThatReadAndWrite) {
                     "GETDEL <key>", "GETEX <key> [EX 9000|PXAT <time>|PERSIST]", "SADD <key> x"});
 }
 
+TEST(KeyspaceEventsBesideRedis, StringConditionsAndBounds) {
+  expectSameEvents({"SET <key> <member> [(IFEQ|IFNE) <member>] [PXAT <time>]", "DELEX <key> [IFNE <member>]",
+                    "DIGEST <key>", "MSETEX 2 <key> 1 <key> 2 [NX|XX] [EX 9000|KEEPTTL]",
+                    "INCREX <key> [BYFLOAT 1] [UBOUND 6 [SATURATE]] [PXAT <time> [ENX]|PERSIST]",
+                    "SADD <key> x"});
+}
+
 TEST(KeyspaceEventsBesideRedis, Hashes) {
   expectSameEvents({"(HSET|HMSET|HSETNX|HINCRBY|HINCRBYFLOAT) <key> <member> <number>",
                     "HDEL <key> {<member>}", "(HGET|HMGET|HEXISTS|HSTRLEN) <key> <member>",
@@ -121,7 +128,7 @@ TEST(KeyspaceEventsBesideRedis, SortedSets) {
 // Left out: a BITFIELD that grows the string and then fails on overflow, which Redis does not announce.
 TEST(KeyspaceEventsBesideRedis, Bitmaps) {
   expectSameEvents({"SETBIT <key> (0|1|100) (0|1)", "(GETBIT <key> 0|BITCOUNT <key>|BITPOS <key> 1)",
-                    "BITOP (AND|OR|XOR) <key> <key> <key>", "BITOP NOT <key> <key>",
+                    "BITOP (AND|OR|XOR|DIFF|ONE) <key> <key> <key>", "BITOP NOT <key> <key>",
                     "BITFIELD <key> (GET u4 0|SET u4 (0|90) <number>|INCRBY u2 0 <number>)",
                     "BITFIELD_RO <key> GET u4 0"});
 }
