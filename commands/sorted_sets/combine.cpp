@@ -27,7 +27,7 @@ using Scores = Map<std::string, double, SipHash>;
 
 enum class Operation : std::uint8_t { Union, Intersection, Difference };
 enum class Output : std::uint8_t { Members, Stored, Count };
-enum class Aggregate : std::uint8_t { Sum, Min, Max };
+enum class Aggregate : std::uint8_t { Sum, Min, Max, Count };
 
 struct Combination {
   std::vector<Operand> operands;
@@ -40,6 +40,7 @@ struct Combination {
 Aggregate readAggregate(Arguments& args) {
   if (args.accept("min")) return Aggregate::Min;
   if (args.accept("max")) return Aggregate::Max;
+  if (args.accept("count")) return Aggregate::Count;
   if (!args.accept("sum")) args.fail(errors::syntax);
   return Aggregate::Sum;
 }
@@ -98,16 +99,21 @@ bool dependsOnOperandOrder(const Combination& combination) {
 
 double zeroIfNan(double score) { return std::isnan(score) ? 0 : score; }
 
+/// What a member's score in an operand adds to its total; it may be NaN. COUNT takes every score for 1.
+double weighted(Aggregate aggregate, double score, const Operand& operand) {
+  return aggregate == Aggregate::Count ? operand.weight : score * operand.weight;
+}
+
 /// `next` may be NaN, and the result never is.
 double fold(Aggregate aggregate, double total, double next) {
-  if (aggregate == Aggregate::Sum) return zeroIfNan(total + next);
+  if (aggregate == Aggregate::Sum || aggregate == Aggregate::Count) return zeroIfNan(total + next);
   return aggregate == Aggregate::Min ? std::min(total, next) : std::max(total, next);
 }
 
 void unite(const Combination& combination, Scores& result) {
   for (const Operand& operand : combination.operands)
     operand.forEach([&](ScoredMember each) {
-      const double score = zeroIfNan(each.score * operand.weight);
+      const double score = zeroIfNan(weighted(combination.aggregate, each.score, operand));
       const auto [entry, added] = result.emplace(each.member, score);
       if (!added) entry.value = fold(combination.aggregate, entry.value, score);
     });
@@ -117,11 +123,11 @@ void unite(const Combination& combination, Scores& result) {
 void intersect(const Combination& combination, std::predicate<ScoredMember> auto visit) {
   const Operand& smallest = combination.operands.front();
   smallest.forEachWhile([&](ScoredMember each) {
-    double total = zeroIfNan(each.score * smallest.weight);
+    double total = zeroIfNan(weighted(combination.aggregate, each.score, smallest));
     for (const Operand& other : std::span(combination.operands).subspan(1)) {
       const auto score = other.score(each.member);
       if (!score) return true;
-      total = fold(combination.aggregate, total, *score * other.weight);
+      total = fold(combination.aggregate, total, weighted(combination.aggregate, *score, other));
     }
     return visit(ScoredMember{each.member, total});
   });
@@ -179,7 +185,9 @@ Status zcombinestore(Call& call) {
   const Scores scores = evaluate(Kind, combination, call.environment().hasher);
   store::Draft<store::SortedSet> result(call.environment());
   result.fill(inOrder(scores));
-  if (Kind != Operation::Difference && dependsOnOperandOrder(combination))
+  // Valkey and older versions of Redis do not know COUNT.
+  if (combination.aggregate == Aggregate::Count ||
+      (Kind != Operation::Difference && dependsOnOperandOrder(combination)))
     replicateMembers(call, destination, result);
   return storeAndCount(call, destination, result, eventNamedAfter(call.command));
 }
@@ -198,20 +206,20 @@ constexpr KeyPositions destinationAndSourceKeys = firstKey.withCountAt(2);
 
 constexpr Command combineCommands[] = {
     {"zunion", zcombine<Operation::Union>, Arity{-3}, ReadOnly, sourceKeys,
-     "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>] [WITHSCORES]",
+     "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX|COUNT>] [WITHSCORES]",
      "Lists the members that are in any of the sets."},
     {"zinter", zcombine<Operation::Intersection>, Arity{-3}, ReadOnly, sourceKeys,
-     "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>] [WITHSCORES]",
+     "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX|COUNT>] [WITHSCORES]",
      "Lists the members that are in all of the sets."},
     {"zdiff", zcombine<Operation::Difference>, Arity{-3}, ReadOnly, sourceKeys,
      "numkeys key [key ...] [WITHSCORES]", "Lists the members that only the first of the sets has."},
     {"zunionstore", zcombinestore<Operation::Union>, Arity{-4}, Write | Grows,
      destinationAndSourceKeys.usedTo(use::overwrite, use::read),
-     "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>]",
+     "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX|COUNT>]",
      "Puts the result of ZUNION in a key."},
     {"zinterstore", zcombinestore<Operation::Intersection>, Arity{-4}, Write | Grows,
      destinationAndSourceKeys.usedTo(use::overwrite, use::read),
-     "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX>]",
+     "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM|MIN|MAX|COUNT>]",
      "Puts the result of ZINTER in a key."},
     {"zdiffstore", zcombinestore<Operation::Difference>, Arity{-4}, Write | Grows,
      destinationAndSourceKeys.usedTo(use::overwrite, use::read), "destination numkeys key [key ...]",

@@ -44,7 +44,7 @@ class Operand {
     });
   }
 
-  /// Among the request's operands.
+  /// Its index among the request's keys.
   std::size_t position = 0;
   double weight = 1;
 

@@ -19,8 +19,8 @@ using store::SortedSet;
 using SetHandle = store::WriteHandle<SortedSet>;
 
 struct End {
-  /// The way that leads from this end into the set.
-  Direction inwards;
+  /// The order in which members are popped from this end.
+  Direction direction;
   Bytes popCommand;
   store::Event event;
 };
@@ -31,8 +31,8 @@ constexpr End highEnd{Direction::Descending, "ZPOPMAX", {store::EventClass::Sort
 /// Shows `count` members to `visit` and removes them. The set has at least that many.
 void pop(SetHandle& set, const End& end, std::size_t count, std::invocable<ScoredMember> auto visit) {
   if (count == 0) return;
-  const store::RankRange range{end.inwards == Direction::Ascending ? 0 : set->size() - count, count};
-  set->forEach(range, end.inwards, visit);
+  const store::RankRange range{end.direction == Direction::Ascending ? 0 : set->size() - count, count};
+  set->forEach(range, end.direction, visit);
   set->remove(range);
   set.changed(end.event, count);
 }

@@ -99,11 +99,25 @@ Scenario sortedSets(const Words& weights) {
   return scenario;
 }
 
+Scenario counting() {
+  return {
+      .patterns = {"ZADD <key> {<float> <member>}", "(SADD d {<member>}|DEL <key>)",
+                   "(ZUNION|ZINTER) 2 <key> <key> [WEIGHTS <float> <float>] AGGREGATE COUNT WITHSCORES",
+                   "(ZUNIONSTORE|ZINTERSTORE) <key> 3 <key> <key> <key> [WEIGHTS <float> <float> <float>] "
+                   "AGGREGATE count"},
+      .vocabulary = {{"member", {"p", "q", "r", "s", "t", "u"}}},
+      .requests = 750,
+      .comparesChanges = true,
+  };
+}
+
 const SoakedFamily soakedSortedSets([] { return sortedSets({"1", "2", "0.1", "inf"}); });
 
 }  // namespace
 
 TEST(Differential, SortedSets) { compareWithRedis(sortedSets({"1", "2", "0.1", "-1", "0", "inf"})); }
+TEST(Differential, AggregateCount) { compareWithRedis(counting()); }
+TEST(PeersAsReplicas, AggregateCount) { checkPeersAsReplicas(counting()); }
 TEST(Replication, SortedSets) { checkReplication(sortedSets({"1", "2", "0.1", "inf"})); }
 
 TEST(Effects, SortedSets) {
