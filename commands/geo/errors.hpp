@@ -11,6 +11,8 @@ inline constexpr Error geoWidthNotNumber{"ERR need numeric width"};
 inline constexpr Error geoHeightNotNumber{"ERR need numeric height"};
 inline constexpr Error geoRadiusNegative{"ERR radius cannot be negative"};
 inline constexpr Error geoBoxNegative{"ERR height or width cannot be negative"};
+inline constexpr Error geoVertexCountInvalid{"ERR invalid number of vertices"};
+inline constexpr Error geoTooFewVertices{"ERR GEOSEARCH BYPOLYGON must have at least 3 vertices"};
 inline constexpr Error geoAnyNeedsCount{"ERR the ANY argument requires COUNT argument"};
 
 }  // namespace dictum::commands::errors

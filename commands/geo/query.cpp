@@ -1,5 +1,7 @@
 #include "commands/geo/query.hpp"
 
+#include <utility>
+
 #include "commands/geo/errors.hpp"
 #include "commands/geo/measures.hpp"
 #include "store/types/geo/geohash.hpp"
@@ -20,7 +22,7 @@ class QueryReader {
                          (call_.command.has(Write) && readStorage());
       if (!known) args_.fail(errors::syntax);
     }
-    if (!args_.failed()) args_.fail(verdict());
+    if (!args_.failed()) args_.fail(checkCombination());
     if (query_.count && !query_.any && query_.order == Order::AsFound) query_.order = Order::NearestFirst;
     return query_;
   }
@@ -40,6 +42,12 @@ class QueryReader {
   }
 
   bool readArea() {
+    // A polygon has its own centre.
+    if (!fromPoint_ && !fromMember_ && !byRadius_ && !byBox_ && args_.accept("bypolygon", 2)) {
+      readPolygon();
+      return true;
+    }
+    if (byPolygon_) return false;
     if (!fromPoint_ && args_.accept("frommember", 1))
       readCentralMember();
     else if (!fromMember_ && args_.accept("fromlonlat", 2))
@@ -121,15 +129,26 @@ class QueryReader {
     query_.area.shape = store::geo::Box{width * query_.unit, height * query_.unit};
   }
 
+  void readPolygon() {
+    byPolygon_ = true;
+    const std::int64_t count = args_.readWith(store::parseInteger, errors::geoVertexCountInvalid);
+    if (count < 3 || std::cmp_greater(count, args_.remaining() / 2)) args_.fail(errors::geoTooFewVertices);
+    store::geo::Polygon polygon;
+    while (!args_.failed() && std::ssize(polygon.vertices) < count)
+      polygon.vertices.push_back(readPoint(call_));
+    if (!args_.failed()) query_.area = {polygon.centroid(), std::move(polygon)};
+  }
+
   /// Whether the options go together.
-  Status verdict() const {
+  Status checkCombination() const {
     const Bytes spelt = args_.request()[0].bytes;
     if (query_.destination && query_.details() > 0)
       return call_.error("ERR ", form_ == Form::Search ? "GEOSEARCHSTORE" : "STORE option in GEORADIUS",
                          " is not compatible with WITHDIST, WITHHASH and WITHCOORD options");
-    if (form_ == Form::Search && !fromMember_ && !fromPoint_)
+    const bool needsCentreAndSize = form_ == Form::Search && !byPolygon_;
+    if (needsCentreAndSize && !fromMember_ && !fromPoint_)
       return call_.error("ERR exactly one of FROMMEMBER or FROMLONLAT can be specified for ", spelt);
-    if (form_ == Form::Search && !byRadius_ && !byBox_)
+    if (needsCentreAndSize && !byRadius_ && !byBox_)
       return call_.error("ERR exactly one of BYRADIUS and BYBOX can be specified for ", spelt);
     if (query_.any && !query_.count) return errors::geoAnyNeedsCount;
     return {};
@@ -144,6 +163,7 @@ class QueryReader {
   bool fromPoint_ = false;
   bool byRadius_ = false;
   bool byBox_ = false;
+  bool byPolygon_ = false;
 };
 
 }  // namespace

@@ -100,15 +100,17 @@ constexpr KeySpec destinationSpecs[] = {{KeySpec::Search::Keyword, use::overwrit
 
 constexpr Command searchCommands[] = {
     {"geosearch", geosearch, Arity{-7}, ReadOnly, firstKey,
-     "key <FROMMEMBER member|FROMLONLAT longitude latitude> "
-     "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
+     "key [FROMMEMBER member|FROMLONLAT longitude latitude] "
+     "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>|"
+     "BYPOLYGON num-vertices longitude latitude [longitude latitude ...]> "
      "[ASC|DESC] [COUNT count [ANY]] [WITHCOORD] [WITHDIST] [WITHHASH]",
-     "Returns the members that lie in a circle or a box."},
+     "Returns the members that lie in a circle, a box or a polygon."},
     {"geosearchstore", geosearchstore, Arity{-8}, Write | Grows, twoKeys.usedTo(use::overwrite, use::read),
-     "destination source <FROMMEMBER member|FROMLONLAT longitude latitude> "
-     "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>> "
+     "destination source [FROMMEMBER member|FROMLONLAT longitude latitude] "
+     "<BYRADIUS radius <M|KM|FT|MI>|BYBOX width height <M|KM|FT|MI>|"
+     "BYPOLYGON num-vertices longitude latitude [longitude latitude ...]> "
      "[ASC|DESC] [COUNT count [ANY]] [STOREDIST]",
-     "Stores the members that lie in a circle or a box."},
+     "Stores the members that lie in a circle, a box or a polygon."},
     {"georadius", georadius, Arity{-6}, Write | Grows,
      firstKey.withFinder(findDestinations, destinationSpecs<6>).usedTo(use::read, use::overwrite),
      "key longitude latitude radius <M|KM|FT|MI> [WITHCOORD] [WITHDIST] [WITHHASH] [COUNT count [ANY]] "

@@ -65,4 +65,17 @@ TEST_F(GeoCommands, AnyScoreIsSomePointOfTheMap) {
     EXPECT_EQ(runWords({"GEOADD", "copy", "XX", point[0].text, point[1].text, "x"}), Integer(0));
 }
 
+TEST_F(GeoCommands, APolygonOfAnySizeFindsAllThatIsInside) {
+  run("GEOADD g 0 0 middle 170 80 northeast -170 -80 southwest 179.5 0 east 0 84.9 north");
+  const auto inside = [this](const std::string& polygon) {
+    return run("GEOSEARCH g BYPOLYGON " + polygon).sorted();
+  };
+  EXPECT_EQ(inside("4 -179 -82 179 -82 179 82 -179 82"), (Bulks{"middle", "northeast", "southwest"}));
+  EXPECT_EQ(inside("4 -120 84 120 84 120 85 -120 85"), (Bulks{"north"}));
+  EXPECT_EQ(inside("3 179 -1 180 0 179 1"), (Bulks{"east"}));
+  // The middle lies in the notch.
+  EXPECT_EQ(inside("5 -10 -10 0 5 10 -10 10 85 -10 85"), (Bulks{"north"}));
+  EXPECT_EQ(inside("3 0 0 0 0 0 0"), emptyArray);
+}
+
 }  // namespace dictum::test

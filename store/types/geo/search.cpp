@@ -53,8 +53,9 @@ struct Block {
 /// The finest likely block that is no more than the centre's cell and its neighbours. Level 1 always is.
 Block blockOver(const Area& area) noexcept {
   const Point reach = area.reach();
+  const Point middle{area.centre.longitude, std::clamp(area.centre.latitude, -maxLatitude, maxLatitude)};
   for (int level = likelyLevel(area);; --level)
-    if (const Block block(area.centre, reach, level); level == 1 || block.isAllNeighbours()) return block;
+    if (const Block block(middle, reach, level); level == 1 || block.isAllNeighbours()) return block;
 }
 
 ScoreRange scoresBetween(std::uint64_t first, std::uint64_t end) noexcept {
@@ -88,7 +89,7 @@ std::vector<Match> search(const SortedSet& set, const Area& area, std::size_t li
       matches.push_back({std::string(each.member), each.score, *length});
   };
   cover(area, [&](const ScoreRange& scores) {
-    // A walk cannot be broken off, so it goes in stretches that double until the limit is reached.
+    // `forEach` cannot stop early, so it gets ranges of doubling length until the limit is reached.
     RankRange rest = set.ranksOf(scores);
     for (std::size_t stretch = limit; rest.count > 0 && matches.size() < limit; stretch *= 2) {
       stretch = std::min(stretch, rest.count);

@@ -16,7 +16,7 @@ struct Match {
   double distance;
 };
 
-/// The members that lie in `area`, whose centre must be on the map. Stops when it has found `limit`.
+/// The members that lie in `area`. Stops when it has found `limit`.
 std::vector<Match> search(const SortedSet& set, const Area& area, std::size_t limit);
 
 }  // namespace dictum::store::geo

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <variant>
+#include <vector>
 
 /// Places on the earth, which is taken for a sphere. Angles are in degrees and lengths in metres.
 namespace dictum::store::geo {
@@ -33,7 +34,18 @@ struct Box {
   double height = 0;
 };
 
-using Shape = std::variant<Circle, Box>;
+/// Its edges are straight on a plane of longitudes and latitudes, and so never cross the 180th meridian.
+struct Polygon {
+  /// By the even-odd rule.
+  bool contains(Point point) const noexcept;
+  /// The point of the sphere above the mean of the vertices in space. It may lie off the map.
+  Point centroid() const noexcept;
+
+  /// At least three.
+  std::vector<Point> vertices;
+};
+
+using Shape = std::variant<Circle, Box, Polygon>;
 
 struct Area {
   /// The distance from the centre to a point inside; nothing for a point outside.

@@ -148,6 +148,40 @@ Scenario edgesOfTheMap() {
   };
 }
 
+/// Vertices and members lie in one country, and Valkey searches only cells near a polygon's centre.
+Scenario polygons() {
+  Words vertices;
+  Words placements;
+  for (const std::string& point : somePoints(600, 4)) {
+    if (!point.starts_with("-5") && !point.starts_with("-6")) continue;
+    if (vertices.size() < 60)
+      vertices.push_back(point);
+    else
+      placements.push_back(point + " p" + std::to_string(placements.size()));
+  }
+  const std::string polygon =
+      " BYPOLYGON (3 <vertex...> <vertex...> <vertex...>|5 <vertex...> <vertex...> <vertex...> <vertex...> "
+      "<vertex...>)";
+  return {
+      .patterns = {"GEOADD a {<placement...>}",
+                   "GEOSEARCH (a|a|none)" + polygon + " [ASC|DESC] [COUNT 3] [WITHDIST] [WITHCOORD]",
+                   "GEOSEARCH a [FROMLONLAT 1 2|BYRADIUS 1 m]" + polygon + " [FROMMEMBER p1|BYBOX 1 1 m]",
+                   "GEOSEARCH a BYPOLYGON (2|4|-1|x) <vertex...> <vertex...> <vertex...>",
+                   "GEOSEARCHSTORE b a" + polygon + " [COUNT 3]"},
+      .vocabulary = {{"placement...", placements}, {"vertex...", vertices}},
+      .rules = {{"GEOSEARCH", inAnyOrderUnlessSorted}},
+      // Damage may put a vertex far away, or leave an error that Redis words differently.
+      .avoids =
+          [](const Words& request) {
+            if (request[0] == "GEOADD") return mayLeadToATie(request);
+            return !mentions(request, "BYPOLYGON") ||
+                   request.end() != std::ranges::find_first_of(request, Words{"0", "007", "1.5"});
+          },
+      .requests = 750,
+      .peer = Server::Kind::Valkey,
+  };
+}
+
 const SoakedFamily soakedGeo(searches);
 
 }  // namespace
@@ -155,6 +189,8 @@ const SoakedFamily soakedGeo(searches);
 TEST(Differential, GeoSearches) { compareWithRedis(searches()); }
 TEST(Differential, UnsortedGeoSearches) { compareWithRedis(unsortedSearches()); }
 TEST(Differential, GeoAtTheEdgesOfTheMap) { compareWithRedis(edgesOfTheMap()); }
+TEST(Differential, GeoPolygons) { compareWithRedis(polygons()); }
+TEST(PeersAsReplicas, GeoPolygons) { checkPeersAsReplicas(polygons()); }
 TEST(Effects, Geo) { checkEffects(searches()); }
 TEST(Replication, Geo) { checkReplication(searches()); }
 
