@@ -1,7 +1,9 @@
 #include "commands/client/client_commands.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "commands/client/description.hpp"
@@ -30,16 +32,33 @@ std::vector<Client*> readClientsById(const Clients& clients, Arguments& args) {
   return found;
 }
 
+std::vector<Client*> readClientsToList(const Clients& clients, Call& call) {
+  // With ID alone, the clients come in the order in which they are asked for.
+  const Words words = call.args.request().words().subspan(call.args.position());
+  const bool oneCondition = std::ranges::count_if(words, ClientFilter::isCondition) == 1;
+  if (oneCondition && call.args.accept("id", 1)) return readClientsById(clients, call.args);
+  return clientsMatching(clients, ClientFilter::read(call, false));
+}
+
+constexpr std::string_view killSyntax =
+    "[ip:port] "
+    "[ID client-id [client-id ...]] [TYPE <NORMAL|MASTER|PRIMARY|REPLICA|PUBSUB>] [USER username] [ADDR "
+    "ip:port] "
+    "[LADDR ip:port] [SKIPME <YES|NO>] [MAXAGE seconds] [IDLE seconds] [NAME name] [FLAGS flags] [LIB-NAME "
+    "libname] "
+    "[LIB-VER libver] [DB db] [CAPA capa] [IP ip] [NOT-ID client-id [client-id ...]] [NOT-TYPE type] "
+    "[NOT-USER username] "
+    "[NOT-ADDR ip:port] [NOT-LADDR ip:port] [NOT-NAME name] [NOT-FLAGS flags] [NOT-LIB-NAME libname] "
+    "[NOT-LIB-VER libver] [NOT-DB db] [NOT-CAPA capa] [NOT-IP ip]";
+constexpr std::string_view listSyntax = killSyntax.substr(killSyntax.find("[ID"));
+
 constexpr std::uint32_t administrative = Admin | NoScript | WhileLoading | WhileStale;
 
 constexpr Command clientCommands[] = {
     {"client", nullptr, Arity{-2}, NoFlags, noKeys, "", "Describes and controls connections."},
-    {"client|list", method<&ClientCommands::list>, Arity{-2}, administrative, noKeys,
-     "[TYPE <NORMAL|MASTER|REPLICA|PUBSUB>|ID client-id [client-id ...]]",
-     "Describes connections, one a line."},
-    {"client|kill", method<&ClientCommands::kill>, Arity{-3}, administrative, noKeys,
-     "[ip:port] [ID client-id] [TYPE <NORMAL|MASTER|REPLICA|PUBSUB>] [USER username] [ADDR ip:port] "
-     "[LADDR ip:port] [SKIPME <YES|NO>]",
+    {"client|list", method<&ClientCommands::list>, Arity{-2}, administrative, noKeys, listSyntax,
+     "Describes the connections that meet the conditions, one a line."},
+    {"client|kill", method<&ClientCommands::kill>, Arity{-3}, administrative, noKeys, killSyntax,
      "Closes the connection from one address, or all that meet the conditions."},
     {"client|pause", method<&ClientCommands::pause>, Arity{-3}, administrative, noKeys, "timeout [WRITE|ALL]",
      "Holds back all commands, or only writes, for some milliseconds."},
@@ -58,11 +77,7 @@ ClientCommands::ClientCommands(CommandTable& table, Clients& clients, Dispatcher
 }
 
 Status ClientCommands::list(Call& call) const {
-  ClientFilter filter;
-  if (call.args.remaining() == 2 && call.args.accept("type")) filter.type = readClientType(call);
-  const std::vector<Client*> listed =
-      call.args.accept("id", 1) ? readClientsById(clients_, call.args) : clientsMatching(clients_, filter);
-  call.args.expectEnd();
+  const std::vector<Client*> listed = readClientsToList(clients_, call);
   if (call.args.failed()) return call.args.error();
 
   const std::size_t longest = call.environment().limits.protoMaxBulkLen;
@@ -77,7 +92,7 @@ Status ClientCommands::list(Call& call) const {
 Status ClientCommands::kill(Call& call) {
   const bool byAddressAlone = call.args.remaining() == 1;
   const auto filter =
-      byAddressAlone ? ClientFilter{.address = call.args.read<Bytes>()} : ClientFilter::read(call);
+      byAddressAlone ? ClientFilter::byAddress(call.args.read<Bytes>()) : ClientFilter::read(call, true);
   if (call.args.failed()) return call.args.error();
 
   const std::vector<Client*> victims = clientsMatching(clients_, filter);

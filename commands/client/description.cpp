@@ -12,6 +12,18 @@ namespace dictum::commands {
 
 namespace {
 
+std::size_t queuedBytes(const Client& client) {
+  if (!client.transaction) return 0;
+  std::size_t bytes = 0;
+  for (const SavedRequest& queued : client.transaction->queue) {
+    const Words words = queued.request().words.words();
+    for (const std::string_view word : words) bytes += word.size();
+  }
+  return bytes;
+}
+
+}  // namespace
+
 std::string flagLetters(const Client& client) {
   using State = Client::State;
   std::string letters;
@@ -29,17 +41,7 @@ std::string flagLetters(const Client& client) {
   return letters.empty() ? "N" : letters;
 }
 
-std::size_t queuedBytes(const Client& client) {
-  if (!client.transaction) return 0;
-  std::size_t bytes = 0;
-  for (const SavedRequest& queued : client.transaction->queue) {
-    const Words words = queued.request().words.words();
-    for (const std::string_view word : words) bytes += word.size();
-  }
-  return bytes;
-}
-
-}  // namespace
+std::string capabilityLetters(const Client& client) { return client.acceptsRedirects ? "r" : ""; }
 
 std::string describeClient(const Client& client, store::Millis now) {
   std::string line;
@@ -59,11 +61,14 @@ std::string describeClient(const Client& client, store::Millis now) {
   field("age", secondsSince(client.created));
   field("idle", secondsSince(client.lastActive));
   field("flags", flagLetters(client));
+  // Only Valkey has this field, and some clients of Redis refuse a line with a field that they do not know.
+  if (client.acceptsRedirects) field("capa", capabilityLetters(client));
   field("db", client.database->index());
   field("sub", client.subscriptions.channels);
   field("psub", client.subscriptions.patterns);
   field("ssub", client.subscriptions.shardChannels);
   field("multi", client.transaction ? std::ssize(client.transaction->queue) : -1);
+  field("watch", client.watches.size());
   field("qbuf", client.input.size());
   field("qbuf-free", client.input.room());
   // Arguments are views into the input, and all output lies in one buffer with no list behind it.
@@ -74,6 +79,8 @@ std::string describeClient(const Client& client, store::Millis now) {
   field("obl", client.output.size());
   field("oll", 0);
   field("omem", client.output.size());
+  field("omem-shared", 0);
+  field("omem-unshared", client.output.size());
   field("tot-mem", sizeof client + client.input.capacity() + client.output.capacity() + queued);
   field("events", client.output.empty() ? "r" : "rw");
   field("cmd", client.lastCommand ? client.lastCommand->name : "NULL");
@@ -82,6 +89,7 @@ std::string describeClient(const Client& client, store::Millis now) {
   field("resp", static_cast<int>(client.version));
   field("lib-name", client.libraryName);
   field("lib-ver", client.libraryVersion);
+  field("io-thread", 0);
   line.back() = '\n';
   return line;
 }

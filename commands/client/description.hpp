@@ -6,6 +6,10 @@
 
 namespace dictum::commands {
 
+/// The values of the fields `flags` and `capa`.
+std::string flagLetters(const Client& client);
+std::string capabilityLetters(const Client& client);
+
 /// A client's line in CLIENT LIST, with its line break. What a client may put there was checked when it was
 /// set, and a command appears under the table's name for it, so no line or field can be forged.
 std::string describeClient(const Client& client, store::Millis now);

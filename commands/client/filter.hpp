@@ -1,28 +1,31 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
+#include <functional>
+#include <map>
+#include <string_view>
+#include <utility>
 
 #include "commands/core/call.hpp"
 
 namespace dictum::commands {
 
-enum class ClientType : std::uint8_t { Normal, Subscriber, Primary, Replica };
+/// The conditions of CLIENT KILL or CLIENT LIST. It picks the clients that meet them all, and is valid as
+/// long as the request is.
+class ClientFilter {
+ public:
+  using Test = std::function<bool(const Client&)>;
 
-ClientType readClientType(Call& call);
+  /// Reads all the arguments that are left. `skipsCaller` holds unless they have SKIPME.
+  static ClientFilter read(Call& call, bool skipsCaller);
+  static ClientFilter byAddress(Bytes address);
+  /// Whether a condition starts with this word.
+  static bool isCondition(Bytes word) noexcept;
 
-/// Picks the clients that meet all of its conditions.
-struct ClientFilter {
-  /// Reads all the arguments that are left, as CLIENT KILL's pairs of a name and a value.
-  static ClientFilter read(Call& call);
+  bool matches(const Client& client) const;
 
-  bool matches(const Client& client) const noexcept;
-
-  std::optional<ClientId> id;
-  std::optional<ClientType> type;
-  std::optional<Bytes> address;
-  std::optional<Bytes> localAddress;
-  const Client* spared = nullptr;
+ private:
+  /// By the condition's name and whether NOT- negates it. A condition that comes again replaces the first.
+  std::map<std::pair<std::string_view, bool>, Test> tests_;
 };
 
 }  // namespace dictum::commands

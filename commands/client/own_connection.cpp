@@ -35,6 +35,13 @@ Status setInfo(Call& call) {
   return call.reply.ok();
 }
 
+/// Capabilities that are unknown here are passed over, so that a client may announce them to any server.
+Status announceCapabilities(Call& call) {
+  for (const Bytes capability : call.args.rest().words())
+    if (isKeyword(capability, "redirect")) call.client.acceptsRedirects = true;
+  return call.reply.ok();
+}
+
 Status setReplies(Call& call) {
   using Replies = Client::Replies;
   Replies& replies = call.client.replies;
@@ -70,6 +77,9 @@ constexpr Command ownConnectionCommands[] = {
      "Names the connection; an empty name removes it."},
     {"client|setinfo", setInfo, Arity{4}, personal, noKeys, "<LIB-NAME libname|LIB-VER libver>",
      "Records which library the client uses."},
+    {"client|capa", announceCapabilities, Arity{-3}, personal | WhileBusy, noKeys,
+     "capability [capability ...]",
+     "Records what the client can handle, for CLIENT LIST. Dictum sends no redirects."},
     {"client|reply", setReplies, Arity{3}, personal, noKeys, "<ON|OFF|SKIP>",
      "Turns replies on or off, or drops the next one. Messages still come."},
     {"client|no-evict", switchMode<&Client::noEvict>, Arity{3}, personal | Admin, noKeys, "<ON|OFF>",

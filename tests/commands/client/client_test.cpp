@@ -36,10 +36,10 @@ TEST_F(ClientCommand, InfoHasEveryFieldInOrder) {
   const std::string line = run("CLIENT INFO").text;
   EXPECT_TRUE(
       line.starts_with("id=1 addr=127.0.0.1:5001 laddr=127.0.0.1:6379 fd=7 name=worker age=3 idle=3 "
-                       "flags=N db=2 sub=0 psub=0 ssub=0 multi=-1 qbuf=0 qbuf-free=0 argv-mem=0 "))
+                       "flags=N db=2 sub=0 psub=0 ssub=0 multi=-1 watch=0 qbuf=0 qbuf-free=0 argv-mem=0 "))
       << line;
-  EXPECT_TRUE(
-      line.ends_with(" events=r cmd=client|info user=default redir=-1 resp=2 lib-name=py lib-ver=5.0\n"))
+  EXPECT_TRUE(line.ends_with(
+      " events=r cmd=client|info user=default redir=-1 resp=2 lib-name=py lib-ver=5.0 io-thread=0\n"))
       << line;
 }
 
@@ -134,6 +134,35 @@ TEST_F(ClientCommand, NoTouchLeavesIdleTimesToTouch) {
   advance(5s);
   run("GET k");
   EXPECT_EQ(run("OBJECT IDLETIME k"), Integer(0));
+}
+
+TEST_F(ClientCommand, ListShowsWatchedKeysAndCapabilities) {
+  other.run("WATCH a b a");
+  EXPECT_EQ(listed("watch"), "2");
+  EXPECT_EQ(other.run("CLIENT CAPA other"), ok);
+  EXPECT_FALSE(contains(run("CLIENT LIST").text, "capa="));
+  EXPECT_EQ(other.run("CLIENT CAPA other REDIRECT"), ok);
+  EXPECT_EQ(listed("capa"), "r");
+}
+
+TEST_F(ClientCommand, FiltersByAgeAndIdleTimeInWholeSeconds) {
+  advance(9999ms);
+  EXPECT_EQ(linesOf("CLIENT LIST MAXAGE 9"), 2);
+  EXPECT_EQ(run("CLIENT KILL MAXAGE 10"), Integer(0));
+  other.client().lastActive += 5000;
+  EXPECT_EQ(linesOf("CLIENT LIST IDLE 4 SKIPME yes"), 1);
+  EXPECT_EQ(linesOf("CLIENT LIST IDLE 5 SKIPME yes"), 0);
+  advance(1ms);
+  EXPECT_EQ(run("CLIENT KILL MAXAGE 10"), Integer(1));
+  EXPECT_EQ(other.client().state, State::Killed);
+}
+
+TEST_F(ClientCommand, FiltersByAWholeIpAddress) {
+  other.client().peer.address = "[::1]:5002";
+  EXPECT_TRUE(run("CLIENT LIST IP ::1").text.starts_with("id=2 "));
+  EXPECT_EQ(linesOf("CLIENT LIST IP 127.0.0.1"), 1);
+  EXPECT_EQ(linesOf("CLIENT LIST IP 127.0.0."), 0);
+  EXPECT_EQ(linesOf("CLIENT LIST ID 1 2 NOT-ID 1 9"), 1);
 }
 
 }  // namespace dictum::test
