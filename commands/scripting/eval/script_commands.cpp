@@ -51,9 +51,10 @@ ScriptFlags ScriptCommands::flagsOfCached(std::string_view name) {
 
 Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view source) {
   if (scripts_.contains(digest.view())) return {};
-  Script script{.kind = Script::Kind::Eval,
-                .name = std::string(digest.view()),
-                .declaresFlags = Shebang::opens(source)};
+  CachedScript script{{.kind = Script::Kind::Eval,
+                       .name = std::string(digest.view()),
+                       .declaresFlags = Shebang::opens(source)},
+                      std::string(source)};
   if (script.declaresFlags)
     if (const auto error = readShebang(source, script.flags)) return call.error(*error);
 
@@ -66,7 +67,7 @@ Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view so
   if (!Sandbox::compile(lua, source, "@user_script"))
     return call.error("ERR Error compiling script (new function): ", textAt(lua, -1));
   script.reference = luaL_ref(lua, LUA_REGISTRYINDEX);
-  cacheBytes_ += sizeof script + 2 * script.name.size();
+  cacheBytes_ += sizeof script + 2 * script.name.size() + script.source.size();
   scripts_.insert(digest.view(), std::move(script));
   return {};
 }
@@ -110,6 +111,13 @@ Status ScriptCommands::exists(Call& call) {
   return {};
 }
 
+Status ScriptCommands::show(Call& call) {
+  const auto digest = Digest::parse(call.args.read<Bytes>());
+  const CachedScript* script = digest ? scripts_.find(digest->view()) : nullptr;
+  if (!script) return errors::noScriptToShow;
+  return call.reply.bulk(script->source);
+}
+
 Status ScriptCommands::flush(Call& call) {
   if (!call.args.accept("async")) call.args.accept("sync");
   if (!call.args.done()) return errors::scriptFlushOption;
@@ -131,22 +139,24 @@ ScriptCommands::ScriptCommands(CommandTable& table, Runner& runner) : runner_(ru
   static constexpr Command rows[] = {
       {"eval", method<&ScriptCommands::eval<Access::ReadWrite>>, Arity{-3}, writing | RunsScript, keys,
        "script numkeys [key [key ...]] [arg [arg ...]]",
-       "Runs a Lua script with nothing in between, and keeps it."},
+       "Runs a Lua script with nothing in between, and caches it."},
       {"evalsha", method<&ScriptCommands::evalSha<Access::ReadWrite>>, Arity{-3}, writing | RunsScript, keys,
-       "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs the kept script that has this SHA-1 digest."},
+       "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs the cached script that has this SHA-1 digest."},
       {"eval_ro", method<&ScriptCommands::eval<Access::ReadOnly>>, Arity{-3}, reading | RunsScript, keys,
        "script numkeys [key [key ...]] [arg [arg ...]]", "Runs a Lua script that may not write."},
       {"evalsha_ro", method<&ScriptCommands::evalSha<Access::ReadOnly>>, Arity{-3}, reading | RunsScript,
-       keys, "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs a kept script that may not write."},
-      {"script", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages the kept scripts."},
+       keys, "sha1 numkeys [key [key ...]] [arg [arg ...]]", "Runs a cached script that may not write."},
+      {"script", nullptr, Arity{-2}, NoFlags, noKeys, "", "Manages the cached scripts."},
       {"script|exists", method<&ScriptCommands::exists>, Arity{-3}, NoScript, noKeys, "sha1 [sha1 ...]",
-       "Tells for each digest whether its script is kept."},
+       "Tells for each digest whether its script is cached."},
       {"script|flush", method<&ScriptCommands::flush>, Arity{-2}, NoScript, noKeys, "[ASYNC|SYNC]",
        "Forgets all scripts."},
       {"script|kill", method<&ScriptCommands::kill>, Arity{2}, NoScript | WhileBusy, noKeys, "",
        "Stops the script that is taking too long, unless it has written."},
       {"script|load", method<&ScriptCommands::load>, Arity{3}, NoScript | WhileStale, noKeys, "script",
-       "Compiles and keeps a script, and returns its digest."},
+       "Compiles and caches a script, and returns its digest."},
+      {"script|show", method<&ScriptCommands::show>, Arity{3}, NoScript | WhileStale, noKeys, "sha1",
+       "Returns the source of a cached script."},
   };
   table.add(Group::Scripting, rows, this);
 }

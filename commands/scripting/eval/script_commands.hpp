@@ -31,17 +31,22 @@ class ScriptCommands {
   Status evalSha(Call& call);
   Status load(Call& call);
   Status exists(Call& call);
+  Status show(Call& call);
   Status flush(Call& call);
   Status kill(Call& call);
 
  private:
+  struct CachedScript : Script {
+    std::string source;
+  };
+
   /// Makes sure that the source is among the scripts.
   Status add(Call& call, const Digest& digest, std::string_view source);
 
   Runner& runner_;
   /// Made for the first script.
   std::optional<Sandbox> sandbox_;
-  Map<std::string, Script> scripts_;
+  Map<std::string, CachedScript> scripts_;
   std::size_t cacheBytes_ = 0;
 };
 

@@ -11,7 +11,7 @@ namespace dictum::commands::scripting {
 
 /// Runs libraries' code, which sees no globals but `redis` and `server`: one table, which can register
 /// functions and log.
-class Loader final : Supervisor {
+class Loader final : Watchdog {
  public:
   Loader(Runner& runner, store::Random& seeds);
 

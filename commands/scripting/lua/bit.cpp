@@ -24,7 +24,7 @@ int boundedToHex(lua_State* lua) {
       lua_replace(lua, 2);
     }
   }
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 }  // namespace

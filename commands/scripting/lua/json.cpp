@@ -103,12 +103,12 @@ class JsonBudget {
 
 int boundedEncode(lua_State* lua) {
   if (lua_gettop(lua) == 1) JsonBudget(lua).spendOnValue(0);
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 int changeJsonSetting(lua_State* lua) {
   Sandbox::of(lua).noteSettingsChange();
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 /// Guards the instance of cjson on top, and those that its `new` makes.
@@ -117,7 +117,7 @@ void guardJsonInstance(lua_State* lua) {
   lua_getfield(lua, -2, "encode_sparse_array");
   intercept(lua, "encode", boundedEncode, 2);
   intercept(lua, "new", [](lua_State* caller) {
-    proceed(caller);
+    callOriginal(caller);
     guardJsonInstance(caller);
     return 1;
   });

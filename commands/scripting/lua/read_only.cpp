@@ -30,18 +30,18 @@ bool pushViewed(lua_State* lua) {
 
 int readThroughView(lua_State* lua) {
   if (pushViewed(lua)) lua_replace(lua, 1);
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 int writeUnlessView(lua_State* lua) {
-  if (!pushViewed(lua)) return proceed(lua);
+  if (!pushViewed(lua)) return callOriginal(lua);
   pushText(lua, readOnlyMessage);
   raiseTop(lua);
 }
 
 /// The third upvalue is the `next` that knows views.
 int pairsThroughView(lua_State* lua) {
-  if (!pushViewed(lua)) return proceed(lua);
+  if (!pushViewed(lua)) return callOriginal(lua);
   lua_pushvalue(lua, lua_upvalueindex(3));
   lua_pushvalue(lua, 1);
   lua_pushnil(lua);
@@ -50,7 +50,7 @@ int pairsThroughView(lua_State* lua) {
 
 /// A view's metatable leads to the real table, so it seems to have none.
 int metatableUnlessView(lua_State* lua) {
-  if (!pushViewed(lua)) return proceed(lua);
+  if (!pushViewed(lua)) return callOriginal(lua);
   lua_pushnil(lua);
   return 1;
 }

@@ -17,13 +17,13 @@ namespace {
 constexpr int errorHandler = Sandbox::globals + 1;
 constexpr int instructionsPerCheck = 50'000;
 /// How much memory one call may take. Past it the code gets an error, and the server lives on.
-constexpr std::size_t mostGrowth = std::size_t{2} << 30;
-/// An instruction that takes this much memory is slow, so the supervisor is asked right after it.
+constexpr std::size_t maxGrowth = std::size_t{2} << 30;
+/// An instruction that takes this much memory is slow, so the watchdog is asked right after it.
 constexpr std::size_t largeBlock = std::size_t{1} << 20;
 /// Garbage counts against `maxmemory`, so a call that leaves more behind than it found has it collected at
 /// once. These bound how much it may leave.
-constexpr std::size_t leastGarbage = std::size_t{1} << 20;
-constexpr std::size_t mostGarbage = std::size_t{64} << 20;
+constexpr std::size_t minGarbage = std::size_t{1} << 20;
+constexpr std::size_t maxGarbage = std::size_t{64} << 20;
 
 /// Strings go on finding their methods in the real table, while `getmetatable('')` shows a view.
 void hideStringMetatable(lua_State* lua) {
@@ -67,7 +67,7 @@ Sandbox::Sandbox(store::Random& seeds) : seeds_(seeds), state_(lua_newstate(allo
   lua_pushvalue(lua, -1);
   lua_setfield(lua, globals, "_G");
   lua_replace(lua, LUA_GLOBALSINDEX);
-  superviseEvery(lua, instructionsPerCheck);
+  checkEvery(lua, instructionsPerCheck);
 }
 
 Sandbox& Sandbox::of(lua_State* lua) noexcept {
@@ -85,7 +85,7 @@ void* Sandbox::allocate(void* sandbox, void* block, std::size_t size, std::size_
   }
   if (newSize > size && newSize - size > self.limit_ - self.used_) return nullptr;
   if (newSize > size + largeBlock) [[unlikely]]
-    superviseEvery(self.state(), 1);
+    checkEvery(self.state(), 1);
   void* moved = store::heap::tryReallocate(block, size, newSize);
   if (moved) self.used_ += newSize - size;
   return moved;
@@ -114,11 +114,11 @@ bool Sandbox::compile(lua_State* lua, std::string_view source, const char* name)
   return luaL_loadbuffer(lua, rewritten.data(), rewritten.size(), name) == 0;
 }
 
-std::optional<Failure> Sandbox::call(int arguments, Supervisor& supervisor) {
+std::optional<Failure> Sandbox::call(int arguments, Watchdog& watchdog) {
   const std::size_t usedBefore = used_;
-  supervisor_ = &supervisor;
-  credit_ = instructionsPerCheck;
-  limit_ = used_ + mostGrowth;
+  watchdog_ = &watchdog;
+  untilNextCheck_ = instructionsPerCheck;
+  limit_ = used_ + maxGrowth;
   const int status = lua_pcall(state(), arguments, 1, errorHandler);
   limit_ = SIZE_MAX;
 
@@ -131,13 +131,13 @@ std::optional<Failure> Sandbox::call(int arguments, Supervisor& supervisor) {
 
 void Sandbox::cleanUp(std::size_t usedBefore) {
   generator_.reset();
-  if (std::exchange(interruption_, std::nullopt)) superviseEvery(state(), instructionsPerCheck);
+  if (std::exchange(interruption_, std::nullopt)) checkEvery(state(), instructionsPerCheck);
   if (std::exchange(settingsChanged_, false)) {
     restoreCollectorSettings(state());
     restoreJsonSettings(state());
   }
   // Each collection only halves Lua's buffer for joining strings.
-  while (used_ > usedBefore + std::clamp(usedBefore, leastGarbage, mostGarbage)) {
+  while (used_ > usedBefore + std::clamp(usedBefore, minGarbage, maxGarbage)) {
     const std::size_t uncollected = used_;
     lua_gc(state(), LUA_GCCOLLECT, 0);
     if (used_ + largeBlock > uncollected) break;
@@ -180,18 +180,18 @@ Failure Sandbox::describeFailure() {
   return failure;
 }
 
-void Sandbox::superviseEvery(lua_State* lua, int instructions) {
-  const lua_Hook hook = [](lua_State* running, lua_Debug*) { of(running).supervise(running); };
+void Sandbox::checkEvery(lua_State* lua, int instructions) {
+  const lua_Hook hook = [](lua_State* running, lua_Debug*) { of(running).askWatchdog(running); };
   lua_sethook(lua, hook, LUA_MASKCOUNT, instructions);
 }
 
-void Sandbox::supervise(lua_State* lua) {
-  if (!stopping()) interruption_ = supervisor_->interruption();
+void Sandbox::askWatchdog(lua_State* lua) {
+  if (!stopping()) interruption_ = watchdog_->interruption();
   // Once the code is to stop, each instruction raises the error again, so catching it gains nothing.
-  credit_ = stopping() ? 1 : instructionsPerCheck;
-  superviseEvery(lua, credit_);
+  untilNextCheck_ = stopping() ? 1 : instructionsPerCheck;
+  checkEvery(lua, untilNextCheck_);
   if (!stopping()) return;
-  superviseEvery(state(), credit_);
+  checkEvery(state(), untilNextCheck_);
   raiseErrorReply(lua, *interruption_);
 }
 

@@ -14,11 +14,11 @@
 namespace dictum::commands::scripting {
 
 /// Decides how long Lua code may go on.
-class Supervisor {
+class Watchdog {
  public:
-  virtual ~Supervisor() = default;
+  virtual ~Watchdog() = default;
 
-  /// Asked every so often while the code runs. Returns the error reply to end it with, or nothing.
+  /// Asked every so often while the code runs. Returns the error reply that stops it, or nothing.
   virtual std::optional<std::string_view> interruption() = 0;
 };
 
@@ -62,16 +62,16 @@ class Sandbox {
   static bool compile(lua_State* lua, std::string_view source, const char* name);
 
   /// Calls the function below the arguments, and leaves one value in their place.
-  std::optional<Failure> call(int arguments, Supervisor& supervisor);
+  std::optional<Failure> call(int arguments, Watchdog& watchdog);
 
   // These are for library functions.
 
   /// Counts work that the interpreter does not see, as so many instructions. Raises an error if the code is
   /// to stop.
   void charge(lua_State* lua, int instructions) {
-    credit_ -= instructions;
-    if (credit_ <= 0) [[unlikely]]
-      supervise(lua);
+    untilNextCheck_ -= instructions;
+    if (untilNextCheck_ <= 0) [[unlikely]]
+      askWatchdog(lua);
   }
   bool stopping() const noexcept { return interruption_.has_value(); }
   /// The code may have changed a setting of the collector or of `cjson`. They are restored when it ends.
@@ -83,17 +83,17 @@ class Sandbox {
  private:
   static void* allocate(void* sandbox, void* block, std::size_t size, std::size_t newSize) noexcept;
   static int handleError(lua_State* lua);
-  void supervise(lua_State* lua);
-  static void superviseEvery(lua_State* lua, int instructions);
+  void askWatchdog(lua_State* lua);
+  static void checkEvery(lua_State* lua, int instructions);
   Failure describeFailure();
   void cleanUp(std::size_t usedBefore);
 
   store::Random& seeds_;
   std::optional<Generator> generator_;
-  Supervisor* supervisor_ = nullptr;
+  Watchdog* watchdog_ = nullptr;
   std::optional<std::string_view> interruption_;
-  /// What may still be charged before the supervisor is asked.
-  int credit_ = 0;
+  /// What may still be charged before the watchdog is asked.
+  int untilNextCheck_ = 0;
   bool settingsChanged_ = false;
   std::string errorPlace_;
   std::size_t used_ = 0;

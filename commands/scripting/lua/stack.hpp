@@ -105,7 +105,7 @@ inline void intercept(lua_State* lua, const char* name, lua_CFunction guard, int
 }
 
 /// Runs the intercepted function in the guard's own frame, so its errors name the right function and line.
-inline int proceed(lua_State* lua) { return lua_tocfunction(lua, lua_upvalueindex(2))(lua); }
+inline int callOriginal(lua_State* lua) { return lua_tocfunction(lua, lua_upvalueindex(2))(lua); }
 
 /// Restores the height of the stack at the end of a scope. No Lua error may pass through that scope, since
 /// the error's value travels on top of the stack.

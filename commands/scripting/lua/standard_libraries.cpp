@@ -50,7 +50,7 @@ int loadPieces(lua_State* lua) {
 
 /// Scripts expect `pcall` to give a command's error as a string.
 int pcallWithTextErrors(lua_State* lua) {
-  const int results = proceed(lua);
+  const int results = callOriginal(lua);
   if (lua_toboolean(lua, 1) != 0 || !lua_istable(lua, -1)) return results;
   pushRawField(lua, "err");
   lua_remove(lua, isText(lua, -1) ? -2 : -1);
@@ -70,18 +70,18 @@ int stoppableXpcall(lua_State* lua) {
   luaL_checkany(lua, 2);
   lua_settop(lua, 2);
   if (lua_isfunction(lua, 2)) lua_pushcclosure(lua, handleUnlessStopping, 1);
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
-/// Each coroutine counts its instructions from zero, so a tree of short ones would never be supervised.
+/// Each coroutine counts its instructions from zero, so a tree of short ones would never be checked.
 int chargeForCoroutine(lua_State* lua) {
   Sandbox::of(lua).charge(lua, 1000);
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 int collectGarbage(lua_State* lua) {
   Sandbox::of(lua).noteSettingsChange();
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 /// Lua's own count of the results overflows.
@@ -90,14 +90,14 @@ int boundedUnpack(lua_State* lua) {
   const std::int64_t first = luaL_optint(lua, 2, 1);
   const std::int64_t last = luaL_optint(lua, 3, static_cast<int>(lua_objlen(lua, 1)));
   if (last - first >= LUAI_MAXCSTACK) raiseText(lua, "too many results to unpack");
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 int boundedRep(lua_State* lua) {
   const std::size_t size = checkText(lua, 1).size();
   const int times = luaL_checkint(lua, 2);
   if (times > 0 && size * times > longestResult) raiseText(lua, "resulting string too large");
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 /// The matcher recurses on the C stack, without a limit, for each capture and repetition in the pattern.
@@ -109,12 +109,12 @@ int boundedMatch(lua_State* lua) {
   const std::string_view pattern = textAt(lua, 2);
   if (std::ssize(pattern) > deepest && std::ranges::count_if(pattern, recurses) > deepest)
     raiseText(lua, "pattern too complex");
-  return proceed(lua);
+  return callOriginal(lua);
 }
 
 int boundedFind(lua_State* lua) {
   const bool plain = lua_toboolean(lua, 4) != 0;
-  return plain ? proceed(lua) : boundedMatch(lua);
+  return plain ? callOriginal(lua) : boundedMatch(lua);
 }
 
 int randomNumber(lua_State* lua) {

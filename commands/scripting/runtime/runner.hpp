@@ -25,7 +25,7 @@ Inputs readInputs(Arguments& args, std::int64_t keyCount);
 enum class Access : std::uint8_t { ReadWrite, ReadOnly };
 
 /// Runs scripts and functions, one at a time, and the commands that they call.
-class Runner final : Supervisor {
+class Runner final : Watchdog {
  public:
   /// The script that is running.
   struct Run {

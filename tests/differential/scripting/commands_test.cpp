@@ -125,4 +125,35 @@ TEST(Differential, FunctionRegistration) {
   expectSameReplies(requests);
 }
 
+TEST(Differential, ScriptShow) {
+  const std::string digest = "e0e1f9fabfc9d4800c877a703b823ac0578ff8db";
+  const std::string withShebang = "#!lua flags=no-writes\nreturn 2";
+  expectSameReplies({{"SCRIPT", "FLUSH"},
+                     {"SCRIPT", "SHOW", digest},
+                     {"EVAL", "return 1", "0"},
+                     {"SCRIPT", "SHOW", digest},
+                     {"SCRIPT", "SHOW", "E0E1F9FABFC9D4800C877A703B823AC0578FF8DB"},
+                     {"SCRIPT", "SHOW", "e0e1"},
+                     {"SCRIPT", "LOAD", withShebang},
+                     {"SCRIPT", "SHOW", "ae33f9227913b24d053a555637f98260b23bd3a3"}},
+                    Server::Kind::Valkey);
+}
+
+TEST(Differential, LibrariesRestoredFromRedis8LeaveInTheOldestFormat) {
+  const Server redisServer({}, Server::Kind::Redis);
+  auto redis = redisServer.connect();
+  redis.runWords({"FUNCTION", "LOAD", librarySources.front()});
+  const std::string payload = redis.run("FUNCTION DUMP").text;
+
+  LocalEngine dictumServer;
+  auto dictum = dictumServer.connect();
+  ASSERT_EQ(dictum.runWords({"FUNCTION", "RESTORE", payload, "REPLACE"}), ok);
+  const std::vector<Words> effects = dictumServer.takeEffects();
+  ASSERT_EQ(effects.size(), 1U);
+  const Server oldServer({}, Server::Kind::Redis70);
+  auto old = oldServer.connect();
+  EXPECT_EQ(old.runWords(effects.front()), ok);
+  EXPECT_EQ(old.run("FUNCTION LIST WITHCODE"), redis.run("FUNCTION LIST WITHCODE"));
+}
+
 }  // namespace dictum::test
