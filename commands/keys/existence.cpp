@@ -29,7 +29,7 @@ Status exists(Call& call) {
 }
 
 Status touch(Call& call) {
-  // This is an access even for a client that otherwise makes none.
+  // TOUCH counts as an access even under CLIENT NO-TOUCH.
   const bool recorded = std::exchange(call.environment().recordsAccess, true);
   std::size_t found = 0;
   for (const Key key : call.args.rest())

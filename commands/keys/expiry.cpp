@@ -9,7 +9,7 @@ namespace dictum::commands::keys {
 
 namespace {
 
-/// When a new deadline may replace the present one. Having none counts as the latest.
+/// The options NX, XX, GT and LT. For GT and LT, a key without a TTL counts as expiring last.
 struct Condition {
   static Condition read(Call& call) {
     Condition condition;

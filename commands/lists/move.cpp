@@ -85,7 +85,7 @@ Status blockingMove(Call& call) {
   auto source = call.db.write<List>(move.source);
   if (!source) return source.error();
   if (!source->exists()) {
-    // Unlike a timeout, which is a null array.
+    // Redis replies with a null here, but with a null array after a timeout.
     if (!call.mayBlock()) return call.reply.null();
     return call.block({call.args.request().slice(1, 1), store::Type::List, deadline});
   }

@@ -55,7 +55,7 @@ Status unsubscribe(Call& call) {
 template <auto Send>
 Status publish(Call& call) {
   const auto [channel, message] = call.args.read<Bytes, Bytes>();
-  // A replica has subscribers of its own. The log has none, and a replay must not send the message again.
+  // A replica has subscribers of its own. The AOF has none, and a replay must not send the message again.
   hub(call).dispatcher().effects().emit(call.db.index(), call.args.request().words(), Audience::Replicas);
   return call.reply.integer((hub(call).*Send)(channel, message));
 }

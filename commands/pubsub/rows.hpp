@@ -6,7 +6,7 @@
 
 namespace dictum::commands::pubsub {
 
-/// Their owner is the `PubSub`.
+/// Add these to the table with the `PubSub` as their owner.
 std::span<const Command> rows();
 
 }  // namespace dictum::commands::pubsub

@@ -1,35 +1,39 @@
 #include "commands/pubsub/topics.hpp"
 
+#include <cassert>
+
 namespace dictum::commands {
 
 bool Topics::add(Client& client, std::string_view topic) {
-  const auto [place, added] = places_[&client].try_emplace(std::string(topic));
+  const auto [position, added] = positions_[&client].try_emplace(std::string(topic));
   if (!added) return false;
   std::vector<Client*>& subscribers = subscribers_[topic];
-  place->second = subscribers.size();
+  position->second = subscribers.size();
   subscribers.push_back(&client);
   return true;
 }
 
 bool Topics::remove(const Client& client, std::string_view topic) {
-  const auto own = places_.find(&client);
-  if (own == places_.end()) return false;
-  Places& places = own->second;
-  const auto place = places.find(topic);
-  if (place == places.end()) return false;
+  const auto own = positions_.find(&client);
+  if (own == positions_.end()) return false;
+  Positions& positions = own->second;
+  const auto position = positions.find(topic);
+  if (position == positions.end()) return false;
 
   // The last subscriber fills the gap.
   std::vector<Client*>& subscribers = *subscribers_.find(topic);
-  subscribers[place->second] = subscribers.back();
-  places_.at(subscribers.back()).find(topic)->second = place->second;
+  assert(subscribers.at(position->second) == &client);
+  subscribers[position->second] = subscribers.back();
+  positions_.at(subscribers.back()).find(topic)->second = position->second;
   subscribers.pop_back();
   if (subscribers.empty()) {
     subscribers_.erase(topic);
     subscribers_.dict().shrinkIfSparse();
   }
 
-  places.erase(place);
-  if (places.empty()) places_.erase(own);
+  positions.erase(position);
+  if (positions.empty()) positions_.erase(own);
+  assert(positions_.empty() == subscribers_.empty());
   return true;
 }
 
@@ -40,8 +44,8 @@ Topics::Subscribers Topics::subscribersOf(std::string_view topic) const noexcept
 
 std::vector<std::string> Topics::topicsOf(const Client& client) const {
   std::vector<std::string> topics;
-  if (const auto own = places_.find(&client); own != places_.end())
-    for (const auto& [topic, place] : own->second) topics.push_back(topic);
+  if (const auto own = positions_.find(&client); own != positions_.end())
+    for (const auto& [topic, position] : own->second) topics.push_back(topic);
   return topics;
 }
 

@@ -15,8 +15,11 @@ namespace dictum::commands {
 
 struct Client;
 
-/// Who subscribes to what, for one kind of topic: channels, patterns or shard channels. A topic is here for
-/// as long as it has a subscriber. Its subscribers lie side by side, and one leaves without a search.
+/// Who subscribes to what, for one kind of topic: channels, patterns or shard channels.
+///
+/// Invariants:
+/// - Every topic here has a subscriber, and every client here has a topic.
+/// - `positions_[client][topic]` is the client's index in `subscribers_[topic]`, so it can leave in O(1).
 class Topics {
  public:
   using Subscribers = std::span<Client* const>;
@@ -35,10 +38,10 @@ class Topics {
 
  private:
   /// Where one client is among the subscribers of each of its topics.
-  using Places = std::map<std::string, std::size_t, std::less<>>;
+  using Positions = std::map<std::string, std::size_t, std::less<>>;
 
   Map<std::string, std::vector<Client*>> subscribers_;
-  std::unordered_map<const Client*, Places> places_;
+  std::unordered_map<const Client*, Positions> positions_;
 };
 
 }  // namespace dictum::commands

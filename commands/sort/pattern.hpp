@@ -29,7 +29,7 @@ class Pattern {
   std::string_view suffix_;
   /// Empty for a string.
   std::string_view field_;
-  /// The latest key, kept for its memory.
+  /// The key last looked up, kept so that the next one needs no allocation.
   std::string key_;
 };
 

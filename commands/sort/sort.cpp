@@ -57,7 +57,7 @@ Status sortKey(Call& call) {
                              : replyWith(call, selection.elements, options.gets);
 }
 
-/// Patterns name keys that the request alone does not tell. Having a finder is what reports them as movable.
+/// The keys that BY and GET read depend on the data. This finds none, but makes COMMAND report `movablekeys`.
 void findNoMoreKeys(Words, std::vector<std::size_t>&) {}
 
 constexpr KeySpec patternSpecs[] = {{KeySpec::Search::Unknown, use::read}};

@@ -71,4 +71,23 @@ TEST_F(SortCommands, TheLastStoreNamesTheSecondKey) {
   EXPECT_EQ(positions, (std::vector<std::size_t>{1, 5}));
 }
 
+TEST_F(SortCommands, AResultThatAnotherServerMightOrderDifferentlyIsItsOwnEffect) {
+  run("SADD s 10 9 8");
+  takeEffects();
+  EXPECT_EQ(effectsOf("SORT s STORE out"), "SORT s STORE out");
+  EXPECT_EQ(effectsOf("SORT s BY w_* ALPHA STORE out"), "MULTI; DEL out; RPUSH out 10 8 9; EXEC");
+  EXPECT_EQ(effectsOf("SORT s BY w_* ALPHA LIMIT 0 0 STORE out"), "DEL out");
+  EXPECT_EQ(effectsOf("SORT s BY w_* ALPHA LIMIT 0 0 STORE out"), "");
+
+  for (int member = 0; member < 3000; ++member) run("SADD large " + std::to_string(member));
+  takeEffects();
+  run("SORT large BY w_* ALPHA STORE out");
+  Words pushed;
+  for (const Words& effect : takeEffects()) {
+    EXPECT_LE(effect.size(), 1024U);
+    if (effect.front() == "RPUSH") pushed.insert(pushed.end(), effect.begin() + 2, effect.end());
+  }
+  EXPECT_EQ(Bulks(pushed), run("LRANGE out 0 -1"));
+}
+
 }  // namespace dictum::test

@@ -21,7 +21,7 @@ using Registers = std::array<std::uint8_t, registerCount>;
 /// How many registers hold each value.
 using Histogram = std::array<std::uint32_t, 64>;
 
-/// What one element says: that a register is at least `rank`.
+/// The effect of adding one element: this register becomes at least `rank`.
 struct Observation {
   std::size_t index;
   std::uint8_t rank;

@@ -111,8 +111,8 @@ ListChain* List::chainFor(const ListElement& added) {
 }
 
 void List::packIfSmall() noexcept {
-  const auto run = chain()->soleRun();
-  if (!run || !limit().admitsTwice(*run)) return;
+  const auto run = chain()->onlyBlock();
+  if (!run || !limit().isHalfFullAtMost(*run)) return;
   // The chain goes before the entry has bytes to copy to.
   const std::string packed(run->bytes);
   becomeBytes(0);

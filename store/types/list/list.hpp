@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -25,11 +26,12 @@ class List : public TypedValue<Type::List> {
 
   std::size_t size() const noexcept { return chain() ? chain()->size() : ListBlockHeader::of(bytes()).size; }
 
-  /// Visits `count` elements from `start` inwards, behind the first `skipped`; there must be that many. Each
-  /// text lasts only as long as its visit.
+  /// Starting at the end `start`, skips `skipped` elements and visits the next `count`, which must exist.
+  /// Each text is valid only during its visit.
   void forEach(ListEnd start, std::size_t skipped, std::size_t count,
                std::invocable<std::string_view> auto&& visit) const {
     if (count == 0) return;
+    assert(skipped + count <= size());
     scan(start, skipped, [&](const ListElement& element) {
       element.withText(visit);
       return --count > 0;
@@ -81,7 +83,7 @@ class List : public TypedValue<Type::List> {
       ListBlockHeader::elementsOf(bytes()).scan(start, skipped, visit);
   }
 
-  /// The chain, made now if the one block has no room for `added`; null if it has.
+  /// The chain, converting to one if the single block has no room for `added`; null if it has room.
   ListChain* chainFor(const ListElement& added);
   void appendRun(const ListRun& run);
   void packIfSmall() noexcept;

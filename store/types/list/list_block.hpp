@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -54,7 +55,7 @@ class ListBlockLimit {
     return admits(run.bytes.size() + added.bytes.size(), run.size + added.size);
   }
   /// Whether the run is within half the limit, in whichever sense the option has.
-  bool admitsTwice(const ListRun& run) const noexcept {
+  bool isHalfFullAtMost(const ListRun& run) const noexcept {
     if (elements_ != uncounted) return admits(run.bytes.size(), 2 * run.size);
     return sizeof(ListBlockHeader) + run.bytes.size() <= bytes_ / 2;
   }
@@ -66,8 +67,11 @@ class ListBlockLimit {
   std::size_t elements_;
 };
 
-/// A run of elements that can be changed. Its slack is what the allocator would waste anyway, kept at both
-/// ends, so that a change at either seldom moves anything. No element passed in may lie in the block itself.
+/// Packed elements in one allocation, like Redis's listpack. The bytes by which the allocator rounds its size
+/// up are kept as slack at both ends, so that a push or pop seldom moves anything. No element passed in may
+/// point into the block itself.
+///
+/// Invariant: the header, the slack at the front, the elements and the slack at the back fill the storage.
 ///
 /// `Storage` shows the block's `bytes()`. Its `resize(size)` keeps their front, and returns them for writing.
 template <class Storage>
@@ -146,7 +150,7 @@ class ListBlock {
   }
 
   /// The margin keeps a block from being allocated anew each time that it crosses a size class.
-  static bool suits(std::size_t capacity, std::size_t needed) noexcept {
+  static bool keepsCapacity(std::size_t capacity, std::size_t needed) noexcept {
     constexpr std::size_t widestMargin = 1024;
     return needed <= capacity && capacity <= capacityFor(needed + std::min(needed / 8, widestMargin));
   }
@@ -160,12 +164,13 @@ class ListBlock {
   char* splice(std::size_t offset, std::size_t removed, std::size_t added, std::size_t newSize) noexcept {
     const ListBlockHeader old = ListBlockHeader::of(storage_.bytes());
     const std::size_t oldCapacity = capacity();
+    assert(offset + removed <= elements().bytes.size());
     const std::size_t behind = elements().bytes.size() - offset - removed;
     const std::size_t needed = headerSize + offset + added + behind;
-    const std::size_t newCapacity = suits(oldCapacity, needed) ? oldCapacity : capacityFor(needed);
+    const std::size_t newCapacity = keepsCapacity(oldCapacity, needed) ? oldCapacity : capacityFor(needed);
     const std::size_t slack = newCapacity - needed;
 
-    // The longer side stays where it is if it can. If not, the end where the action is gets most of the
+    // The longer side stays where it is if it can. If not, the end nearer to the change gets most of the
     // slack.
     const bool nearFront = offset < behind;
     const std::size_t staying = nearFront ? old.backSlack : old.frontSlack;
@@ -180,6 +185,7 @@ class ListBlock {
     if (to > from) shift(block, from, to, offset);
     if (newCapacity < oldCapacity) block = storage_.resize(newCapacity);
 
+    assert(slack <= UINT16_MAX && newSize <= UINT16_MAX);
     const ListBlockHeader header{static_cast<std::uint16_t>(frontSlack),
                                  static_cast<std::uint16_t>(slack - frontSlack),
                                  static_cast<std::uint16_t>(newSize)};

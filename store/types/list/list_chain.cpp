@@ -1,5 +1,7 @@
 #include "store/types/list/list_chain.hpp"
 
+#include <cassert>
+
 #include "store/memory/heap.hpp"
 #include "store/memory/relocator.hpp"
 
@@ -38,10 +40,13 @@ ListChain::Link ListChain::addBlock(Link before, const ListRun& elements) {
 }
 
 ListChain::Link ListChain::eraseBlock(Link block) noexcept {
+  assert(block->size() <= size_ && memoryOf(*block) <= blockMemory_);
   size_ -= block->size();
   blockMemory_ -= memoryOf(*block);
-  if (block == nextToOffer_) ++nextToOffer_;
-  return blocks_.erase(block);
+  if (block == nextToRelocate_) ++nextToRelocate_;
+  const auto next = blocks_.erase(block);
+  assert(!blocks_.empty() || (size_ == 0 && blockMemory_ == 0));
+  return next;
 }
 
 ListChain::ListChain(const ListRun& elements) {
@@ -56,11 +61,11 @@ std::unique_ptr<Object> ListChain::clone() const {
 
 Cursor ListChain::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
   if (cursor == 0) {
-    nextToOffer_ = blocks_.begin();
+    nextToRelocate_ = blocks_.begin();
     cursor = blocks_.size();
   }
-  if (nextToOffer_ == blocks_.end()) return 0;
-  nextToOffer_++->storage().relocate(relocator);
+  if (nextToRelocate_ == blocks_.end()) return 0;
+  nextToRelocate_++->storage().relocate(relocator);
   return cursor - 1;
 }
 
@@ -77,6 +82,7 @@ void ListChain::append(const ListRun& elements, ListBlockLimit limit) {
 }
 
 void ListChain::drop(ListEnd end, std::size_t count) noexcept {
+  assert(count <= size_);
   while (count > 0) {
     const auto outer = outermost(end);
     if (count < outer->size()) {
@@ -97,7 +103,7 @@ void ListChain::insert(std::size_t index, const ListElement& element, ListBlockL
   if (limit.admits(target->elements(), element))
     edit(target, [&](Block& block) { block.insert(inner, element); });
   else
-    spliceApart(target, inner, 0, element, limit);
+    splitAndInsert(target, inner, 0, element, limit);
 }
 
 void ListChain::replace(std::size_t index, const ListElement& element, ListBlockLimit limit) {
@@ -108,7 +114,7 @@ void ListChain::replace(std::size_t index, const ListElement& element, ListBlock
     edit(target, [&](Block& block) { block.replace(inner, element); });
     if (element.packedSize() < oldSize) mergeAround(target, std::next(target), limit);
   } else {
-    spliceApart(target, inner, 1, element, limit);
+    splitAndInsert(target, inner, 1, element, limit);
   }
 }
 
@@ -128,8 +134,8 @@ std::size_t ListChain::remove(const ListElement& unwanted, ListEnd start, std::s
   return removed;
 }
 
-void ListChain::spliceApart(Link target, std::size_t index, std::size_t removed, const ListElement& element,
-                            ListBlockLimit limit) {
+void ListChain::splitAndInsert(Link target, std::size_t index, std::size_t removed,
+                               const ListElement& element, ListBlockLimit limit) {
   const auto end = std::next(target);
   const auto own = addBlock(index + removed == 0 ? target : end, {});
   edit(own, [&](Block& block) { block.insert(0, element); });
@@ -148,6 +154,7 @@ void ListChain::mergeAround(Link first, Link end, ListBlockLimit limit) noexcept
   if (end != blocks_.end()) ++end;
   while (first != end && std::next(first) != end) {
     const ListRun right = std::next(first)->elements();
+    assert(first->size() > 0 && right.size > 0);
     if (limit.admits(first->elements(), right)) {
       edit(first, [&](Block& block) { block.append(right); });
       eraseBlock(std::next(first));

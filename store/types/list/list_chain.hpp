@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <iterator>
@@ -14,7 +15,13 @@
 
 namespace dictum::store {
 
-/// A large list: a chain of blocks, none of them empty. Indexes must be in range.
+/// A large list, which Redis calls a quicklist: a doubly linked chain of packed blocks. Indexes must be in
+/// range.
+///
+/// Invariants:
+/// - No block is empty.
+/// - `size_` and `blockMemory_` are the sums over all blocks.
+/// - `nextToRelocate_` is a block of the chain, or its end.
 class ListChain final : public Object {
  public:
   class Runs;
@@ -26,16 +33,17 @@ class ListChain final : public Object {
   std::size_t memoryUsage() const noexcept override { return sizeof(ListChain) + blockMemory_; }
   std::unique_ptr<Object> clone() const override;
   std::string_view encoding() const noexcept override { return "quicklist"; }
-  /// The cursor counts the blocks that the pass may still offer, so it ends however the chain grows.
+  /// The cursor is the number of blocks left to visit, so a pass ends even if the chain keeps growing.
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
 
   /// All the elements, if they are in exactly one block.
-  std::optional<ListRun> soleRun() const noexcept {
+  std::optional<ListRun> onlyBlock() const noexcept {
     return blocks_.size() == 1 ? std::optional(blocks_.front().elements()) : std::nullopt;
   }
 
   /// As `ListRun::scan`. There must be more elements than are skipped.
   void scan(ListEnd start, std::size_t skipped, std::predicate<const ListElement&> auto&& visit) const {
+    assert(skipped < size_);
     const bool forwards = start == ListEnd::Head;
     auto [block, index] = locate(blocks_, size_, forwards ? skipped : size_ - 1 - skipped);
     skipped = forwards ? index : block->size() - 1 - index;
@@ -48,7 +56,7 @@ class ListChain final : public Object {
   void append(const ListRun& elements, ListBlockLimit limit);
   void drop(ListEnd end, std::size_t count) noexcept;
 
-  // These leave no two blocks that they have touched side by side if one would do.
+  // These merge the blocks that they change with their neighbours, wherever the limit allows.
 
   /// Puts `element` before the one at `index`, which may be `size()`.
   void insert(std::size_t index, const ListElement& element, ListBlockLimit limit);
@@ -81,6 +89,7 @@ class ListChain final : public Object {
   template <class Blocks>
   static auto locate(Blocks& blocks, std::size_t size, std::size_t index) noexcept
       -> std::pair<decltype(blocks.begin()), std::size_t> {
+    assert(index < size);
     if (index < size / 2) {
       auto block = blocks.begin();
       for (; index >= block->size(); ++block) index -= block->size();
@@ -104,14 +113,14 @@ class ListChain final : public Object {
   void push(ListEnd end, const ListElement& element, ListBlockLimit limit);
   /// Replaces `removed` elements at `index` in a block by one that does not fit there, by splitting the
   /// block.
-  void spliceApart(Link target, std::size_t index, std::size_t removed, const ListElement& element,
-                   ListBlockLimit limit);
+  void splitAndInsert(Link target, std::size_t index, std::size_t removed, const ListElement& element,
+                      ListBlockLimit limit);
   /// Merges what fits together among the blocks from `first` to before `end`, and their two neighbours.
   void mergeAround(Link first, Link end, ListBlockLimit limit) noexcept;
 
   std::list<Block> blocks_;
-  /// Where `relocateSome` goes on.
-  Link nextToOffer_ = blocks_.end();
+  /// Where `relocateSome` resumes.
+  Link nextToRelocate_ = blocks_.end();
   std::size_t size_ = 0;
   std::size_t blockMemory_ = 0;
 };
@@ -124,6 +133,7 @@ class ListChain::Runs {
 
   std::size_t left() const noexcept { return left_; }
   ListRun next() noexcept {
+    assert(left_ > 0);
     --left_;
     return block_++->elements();
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -15,6 +16,7 @@ enum class ListEnd : std::uint8_t { Head, Tail };
 struct ListRun {
   /// Where the element at `index` starts, found from the nearer end. `index` may be `size`.
   std::size_t offsetOf(std::size_t index) const noexcept {
+    assert(index <= size);
     const bool fromHead = index <= size / 2;
     const char* at = bytes.data() + (fromHead ? 0 : bytes.size());
     if (fromHead)
@@ -45,7 +47,7 @@ struct ListRun {
   }
 
   std::string_view bytes;
-  /// How many elements they are.
+  /// The number of elements.
   std::size_t size = 0;
 };
 

@@ -1,8 +1,11 @@
 #include "store/types/set/packed_integers.hpp"
 
+#include <cassert>
+
 namespace dictum::store {
 
 void PackedIntegers::write(char* at, std::int64_t value, std::size_t width) noexcept {
+  assert(widthFor(value) <= width);
   const auto store = [at](auto narrowed) { std::memcpy(at, &narrowed, sizeof narrowed); };
   if (width == 2)
     store(static_cast<std::int16_t>(value));
@@ -18,7 +21,7 @@ PackedIntegers::Position PackedIntegers::find(std::int64_t value) const noexcept
   return width() == 4 ? findAmong<std::int32_t>(value) : findAmong<std::int64_t>(value);
 }
 
-// A binary search whose steps do not branch on what they find, which no processor could foresee.
+// A binary search without branches on the comparisons, which the processor would mispredict half the time.
 template <class Integer>
 PackedIntegers::Position PackedIntegers::findAmong(std::int64_t value) const noexcept {
   std::size_t first = 0;

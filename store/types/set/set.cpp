@@ -1,6 +1,7 @@
 #include "store/types/set/set.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <string>
 
 namespace dictum::store {
@@ -76,6 +77,8 @@ bool Set::addInteger(std::int64_t value) noexcept {
   if (needed > integers().width()) widenIntegers(needed);
   const std::size_t width = integers().width();
   PackedIntegers::write(splice(PackedIntegers::offsetOf(index, width), 0, width), value, width);
+  assert(index == 0 || integers()[index - 1] < value);
+  assert(index + 1 == size() || value < integers()[index + 1]);
   if (size() > maxIntegers()) becomeTable(*this, size());
   return true;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -14,8 +15,11 @@
 
 namespace dictum::store {
 
-/// Different texts. To the two forms of a `RecordCollection`, whose contracts hold here, it adds a third for
-/// a few integers, which the entry's variant marks.
+/// An unordered set of distinct byte strings. It has the two forms of a `RecordCollection`, whose contracts
+/// hold here too, and a third for small sets of integers, which Redis calls an intset.
+///
+/// Invariant: the entry's variant bit is set exactly in that third form, where the integers are in strictly
+/// ascending order and all have the header's width.
 class Set : public RecordCollection<Type::Set, 1> {
  public:
   using RecordCollection::RecordCollection;
@@ -27,11 +31,11 @@ class Set : public RecordCollection<Type::Set, 1> {
   bool add(Name member) noexcept;
   bool remove(Name member) noexcept;
 
-  /// Adds members on the way to `expected` in all. Returns false at one that is there already, and the set is
-  /// then only fit to be deleted.
+  /// For loading: adds a batch of members, of `expected` in all. Returns false on a duplicate, after which
+  /// the set must be deleted.
   [[nodiscard]] bool addNew(std::span<const std::string_view> members, std::size_t expected);
 
-  /// Announces `count` members to be added, starting with `first`, so that the set takes its form at once.
+  /// Chooses the form for adding `count` members, starting with `first`, to save converting halfway.
   void reserve(std::size_t count, std::string_view first) noexcept;
 
   /// Fills a new set with what `produce` passes to the visitor that it is given. Members that come out of
@@ -97,7 +101,10 @@ class Set : public RecordCollection<Type::Set, 1> {
 
  private:
   bool holdsIntegers() const noexcept { return variant(); }
-  PackedIntegers integers() const noexcept { return PackedIntegers(bytes()); }
+  PackedIntegers integers() const noexcept {
+    assert(holdsIntegers());
+    return PackedIntegers(bytes());
+  }
   IntegerText drawInteger() const noexcept { return IntegerText(integers()[drawIndex(size(), random())]); }
 
   std::size_t maxIntegers() const noexcept;

@@ -1,5 +1,6 @@
 #include "store/types/sorted_set/indexed_members.hpp"
 
+#include <cassert>
 #include <utility>
 
 #include "dict/check.hpp"
@@ -16,11 +17,13 @@ std::optional<double> IndexedMembers::set(Name member, double score) noexcept {
     if (old != score) order_.rescore(*node, score);
     return old;
   }
-  // The hash has a secret key, so no client can choose heights; the dict goes by its other end.
+  // The hash has a secret key, so no client can choose heights; the dict uses its high bits, and this the
+  // low.
   SkipNode* node = SkipNode::create({member.bytes, score}, hash);
   slot.fill(node);
   order_.link(*node);
   nodeBytes_ += node->memoryUsage();
+  assert(order_.size() == nodes_.size());
   return std::nullopt;
 }
 
@@ -29,6 +32,7 @@ bool IndexedMembers::remove(Name member) noexcept {
   if (!node) return false;
   order_.unlink(*node);
   release(node);
+  assert(order_.size() == nodes_.size());
   return true;
 }
 
@@ -43,9 +47,11 @@ void IndexedMembers::remove(RankRange range) noexcept {
     nodes_.unlink(node, hashOf(node->member()));
     release(std::exchange(node, node->neighbour(Direction::Ascending)));
   }
+  assert(order_.size() == nodes_.size());
 }
 
 void IndexedMembers::release(SkipNode* node) noexcept {
+  assert(node->memoryUsage() <= nodeBytes_);
   nodeBytes_ -= node->memoryUsage();
   nodes_.release(node);
 }

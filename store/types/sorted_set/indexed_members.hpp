@@ -18,6 +18,8 @@ namespace dictum::store {
 
 /// The large form of a sorted set: a dict owns the nodes and finds them by member, and a skip list keeps the
 /// same nodes in order.
+///
+/// Invariants: both hold the same nodes, and `nodeBytes_` is the sum of their sizes.
 class IndexedMembers final : public Object {
   struct Traits : NameTraits {
     using Entry = SkipNode;

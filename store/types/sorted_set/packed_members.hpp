@@ -39,8 +39,9 @@ class PackedMembers {
     Pair operator[](std::size_t position) const noexcept { return Pair(starts_[position]); }
 
    private:
-    std::array<const char*, 128> room_;
-    std::pmr::monotonic_buffer_resource memory_{static_cast<void*>(room_.data()), sizeof room_};
+    std::array<const char*, 128> inlineStorage_;
+    std::pmr::monotonic_buffer_resource memory_{static_cast<void*>(inlineStorage_.data()),
+                                                sizeof inlineStorage_};
     std::pmr::vector<const char*> starts_{&memory_};
   };
 

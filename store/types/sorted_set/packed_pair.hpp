@@ -67,7 +67,7 @@ struct Head {
   std::int64_t number;
 };
 
-/// A pair as it lies.
+/// A view of one packed pair.
 class View {
  public:
   explicit View(const char* at) noexcept

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <memory>
 #include <new>
 
@@ -72,6 +73,7 @@ SkipList::Path SkipList::pathTo(std::size_t rank) const noexcept {
 }
 
 SkipNode& SkipList::at(std::size_t rank) const noexcept {
+  assert(rank < size_);
   return *(rank == 0 ? front() : pathTo(rank).links[0]->next);
 }
 
@@ -103,11 +105,14 @@ void SkipList::link(SkipNode& node) noexcept {
   for (unsigned level = height; level < height_; ++level) ++path.links[level]->span;
   node.previous_ = path.previous;
   if (SkipNode* next = node.links()->next) next->previous_ = &node;
+  assert(!node.previous_ || node.previous_->value() < node.value());
+  assert(!node.links()->next || node.value() < node.links()->next->value());
   ++size_;
 }
 
 void SkipList::unlinkAt(const Path& path) noexcept {
   const SkipNode& node = *path.links[0]->next;
+  assert(path.links[0]->span == 1 && node.previous_ == path.previous);
   const unsigned height = node.height_;
   for (unsigned level = 0; level < height; ++level) {
     SkipLink& crossing = *path.links[level];
@@ -118,11 +123,13 @@ void SkipList::unlinkAt(const Path& path) noexcept {
   if (SkipNode* next = node.links()->next) next->previous_ = path.previous;
   while (height_ > 1 && !head_[height_ - 1].next) --height_;
   --size_;
+  assert((size_ == 0) == (front() == nullptr));
 }
 
 void SkipList::unlink(SkipNode& node) noexcept { unlinkAt(pathTo(node)); }
 
 SkipNode* SkipList::unlink(RankRange range) noexcept {
+  assert(range.count > 0 && range.end() <= size_);
   const Path path = pathTo(range.first);
   SkipNode* const first = path.links[0]->next;
   for (std::size_t left = range.count; left > 0; --left) unlinkAt(path);

@@ -11,12 +11,13 @@ namespace dictum::store {
 
 class SkipNode;
 
-/// The way from one node to the next that is at least as tall as the link's level.
+/// A forward pointer: from one node to the next that is tall enough to have this level.
 struct SkipLink {
   SkipNode* next = nullptr;
   /// How many ranks further on `next` is. Without a `next`, neither this nor `hint` means anything.
   std::uint32_t span = 0;
-  /// The score of `next`, rounded. It mostly spares a search the cache miss of a node that is too far.
+  /// The score of `next`, rounded. A search can mostly tell from it that `next` is too far, without a cache
+  /// miss.
   float hint = 0;
 };
 
@@ -55,8 +56,15 @@ class SkipNode {
 };
 
 /// Nodes in order, each found by value or by rank in logarithmic time. The list does not own them.
+///
+/// Invariants:
+/// - Every level is in strictly ascending order of score and then member.
+/// - A link's `span` is the difference in rank between its two ends, so 1 at the lowest level.
+/// - A node's `previous_` is the node before it at the lowest level.
+/// - The levels from `height_` up are empty.
 class SkipList {
  public:
+  std::size_t size() const noexcept { return size_; }
   /// Null if the list is empty.
   SkipNode* front() const noexcept { return head_.front().next; }
   /// `rank` must be below the size.
@@ -70,7 +78,7 @@ class SkipList {
   void link(SkipNode& node) noexcept;
   void unlink(SkipNode& node) noexcept;
   void rescore(SkipNode& node, double score) noexcept;
-  /// Follows a node that has moved in memory. It does not read `from`.
+  /// Updates the links to a node that compaction has moved. It does not read `from`.
   void moved(const SkipNode* from, SkipNode& to) noexcept;
   /// Takes out a run of nodes, which must not be empty, and returns the first. They stay linked in ascending
   /// order.
@@ -79,7 +87,8 @@ class SkipList {
  private:
   /// A place between two nodes.
   struct Path {
-    /// For each level in use, the link that crosses the place, and how many nodes are behind its start.
+    /// For each level in use, the link that crosses the place, and the number of nodes up to that link's
+    /// start.
     std::array<SkipLink*, SkipNode::maxHeight> links;
     std::array<std::uint32_t, SkipNode::maxHeight> ranks;
     SkipNode* previous;
@@ -88,7 +97,7 @@ class SkipList {
   /// Goes down from the top, along each link that `follows(link, rank)` approves.
   Path descend(auto follows) const noexcept;
   Path pathTo(const SkipNode& node) const noexcept { return pathTo(node, &node); }
-  /// The links know the node by `address`.
+  /// For a node that has moved, to which the links still point at its old `address`.
   Path pathTo(const SkipNode& node, const SkipNode* address) const noexcept;
   Path pathTo(std::size_t rank) const noexcept;
   void unlinkAt(const Path& path) noexcept;

@@ -1,5 +1,7 @@
 #include "store/types/sorted_set/sorted_set.hpp"
 
+#include <cassert>
+#include <cmath>
 #include <cstring>
 #include <functional>
 #include <limits>
@@ -66,6 +68,7 @@ std::size_t SortedSet::countBelow(const LexCut& cut) const noexcept {
 }
 
 std::optional<double> SortedSet::set(Name member, double score) {
+  assert(!std::isnan(score));
   if (IndexedMembers* members = indexed()) return members->set(member, score);
 
   const ScoredMember value{member.bytes, score};
@@ -117,13 +120,14 @@ bool SortedSet::remove(Name member) noexcept {
 
 void SortedSet::remove(RankRange range) noexcept {
   if (range.count == 0) return;
+  assert(range.end() <= size());
   if (IndexedMembers* members = indexed())
     members->remove(range);
   else
     splicePairs(packed().bytesOf(range), 0, size() - range.count);
 }
 
-bool SortedSet::packs(std::size_t count, std::size_t longestMember) const noexcept {
+bool SortedSet::fitsPacked(std::size_t count, std::size_t longestMember) const noexcept {
   return std::cmp_less_equal(count, limits().zsetMaxListpackEntries) &&
          std::cmp_less_equal(longestMember, limits().zsetMaxListpackValue) &&
          count <= std::numeric_limits<PackedMembers::Count>::max();

@@ -37,7 +37,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   std::optional<Standing> standing(Name member) const noexcept;
 
   RankRange ranksOf(const ScoreRange& range) const noexcept;
-  /// Where scores differ, the result is some range of the set.
+  /// If the scores are not all equal, the result is unspecified, but is a valid range.
   RankRange ranksOf(const LexRange& range) const noexcept;
 
   /// `range` must lie within the set.
@@ -115,12 +115,12 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void append(ScoredMember value);
   /// Fills a new set with different members that are in order.
   void fill(std::span<const ScoredMember> members);
-  /// Adds members on the way to `expected` in all, and may reorder the span. Returns false at one that is
-  /// there already, and the set is then only fit to be deleted.
+  /// For loading: adds a batch of members, of `expected` in all, and may reorder the span. Returns false on a
+  /// duplicate, after which the set must be deleted.
   [[nodiscard]] bool addNew(std::span<ScoredMember> members, std::size_t expected);
-  /// Takes the form that suits that many members, of up to that many bytes.
+  /// Converts to the large form unless the small one can hold that many members, of up to that many bytes.
   void reserve(std::size_t count, std::size_t longestMember = 0) {
-    if (!indexed() && !packs(count, longestMember)) buildIndex();
+    if (!indexed() && !fitsPacked(count, longestMember)) buildIndex();
   }
 
   bool remove(Name member) noexcept;
@@ -130,7 +130,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
  private:
   IndexedMembers* indexed() const noexcept { return object<IndexedMembers>(); }
   PackedMembers packed() const noexcept { return PackedMembers(bytes()); }
-  bool packs(std::size_t count, std::size_t longestMember) const noexcept;
+  bool fitsPacked(std::size_t count, std::size_t longestMember) const noexcept;
   void buildIndex();
 
   std::size_t countBelow(ScoreCut cut) const noexcept;
