@@ -77,6 +77,10 @@ Scripting& Engine::scripting() noexcept { return families_->scripting; }
 
 void Engine::dropped(int database, std::string_view key) { dispatcher_.keyDropped(database, key); }
 
+void Engine::fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) {
+  dispatcher_.fieldsDropped(database, key, fields);
+}
+
 void Engine::notify(int database, store::Event event, std::string_view key) {
   pubSub().notifyKeyspace(database, event, key);
 }

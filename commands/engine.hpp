@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
+#include <string>
 #include <string_view>
 
 #include "commands/core/clients.hpp"
@@ -37,6 +39,7 @@ class Engine : store::Observer {
   struct Families;
 
   void dropped(int database, std::string_view key) override;
+  void fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) override;
   void notify(int database, store::Event event, std::string_view key) override;
 
   store::Store store_;

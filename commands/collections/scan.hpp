@@ -1,13 +1,16 @@
 #pragma once
 
+#include <string_view>
+
 #include "commands/core/call.hpp"
 #include "commands/core/scan_options.hpp"
 
 namespace dictum::commands {
 
 /// All of HSCAN, SSCAN or ZSCAN. `add` is given the page and one member, as the collection's scan reports it.
+/// `namesOnlyKeyword` is the option that leaves out the values, if the command has one.
 template <class Collection>
-Status scanCollection(Call& call, auto add) {
+Status scanCollection(Call& call, auto add, std::string_view namesOnlyKeyword = "") {
   const auto key = call.args.read<Key>();
   const Cursor start = readCursor(call.args);
   if (call.args.failed()) return call.args.error();
@@ -15,7 +18,8 @@ Status scanCollection(Call& call, auto add) {
   const auto collection = call.db.read<Collection>(key);
   if (!collection) return collection.error();
   // A missing key gives an empty page, however wrong the options are.
-  const ScanOptions options = collection->exists() ? ScanOptions::read(call.args) : ScanOptions();
+  const ScanOptions options =
+      collection->exists() ? ScanOptions::read(call.args, false, namesOnlyKeyword) : ScanOptions();
   if (call.args.failed()) return call.args.error();
 
   ScanPage page(call.reply, options);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <utility>
+#include <vector>
 
 namespace dictum::commands {
 
@@ -190,6 +191,14 @@ void Dispatcher::resume(Client& client, const Request& request) {
 void Dispatcher::keyDropped(int database, std::string_view key) {
   if (!effects_.active()) return;
   effects_.emitToAll(database, std::array<std::string_view, 2>{"DEL", key});
+  if (context_.depth == 0) effects_.endUnit();
+}
+
+void Dispatcher::fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) {
+  if (!effects_.active()) return;
+  std::vector<std::string_view> words = {"HDEL", key};
+  words.insert(words.end(), fields.begin(), fields.end());
+  effects_.emitToAll(database, words);
   if (context_.depth == 0) effects_.endUnit();
 }
 

@@ -4,6 +4,8 @@
 #include <chrono>
 #include <cstdint>
 #include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 
 #include "commands/core/blocked_clients.hpp"
@@ -82,6 +84,8 @@ class Dispatcher {
 
   /// The store is removing a key of its own accord.
   void keyDropped(int database, std::string_view key);
+  /// The same for fields of a hash.
+  void fieldsDropped(int database, std::string_view key, std::span<const std::string> fields);
   /// Serves the clients whose keys have changed, unless a command is running.
   void serveBlocked();
 

@@ -6,7 +6,13 @@
 
 namespace dictum::commands {
 
-ScanOptions ScanOptions::read(Arguments& args, bool withType) {
+namespace {
+
+constexpr Error misplacedNoValues{"ERR NOVALUES option can only be used in HSCAN"};
+
+}  // namespace
+
+ScanOptions ScanOptions::read(Arguments& args, bool withType, std::string_view namesOnlyKeyword) {
   ScanOptions options;
   while (!args.done()) {
     if (args.accept("count", 1))
@@ -15,8 +21,10 @@ ScanOptions ScanOptions::read(Arguments& args, bool withType) {
       options.pattern = args.read<Bytes>();
     else if (withType && args.accept("type", 1))
       options.type = args.read<Bytes>();
+    else if (!namesOnlyKeyword.empty() && args.accept(namesOnlyKeyword))
+      options.namesOnly = true;
     else
-      args.fail(errors::syntax);
+      args.fail(isKeyword(args.peek(), "novalues") ? misplacedNoValues : errors::syntax);
   }
   return options;
 }

@@ -13,14 +13,16 @@ namespace dictum::commands {
 
 /// What SCAN and its kin take after the cursor.
 struct ScanOptions {
-  /// Reads all the arguments that are left. TYPE is one only if `withType`.
-  static ScanOptions read(Arguments& args, bool withType = false);
+  /// Reads all the arguments that are left. TYPE is one only if `withType`. `namesOnlyKeyword`, unless it
+  /// is empty, is the option that leaves out the values, such as NOVALUES.
+  static ScanOptions read(Arguments& args, bool withType = false, std::string_view namesOnlyKeyword = "");
 
   bool matches(std::string_view name) const noexcept;
 
   std::optional<std::string_view> pattern;
   std::optional<std::string_view> type;
   std::size_t count = 10;
+  bool namesOnly = false;
 };
 
 Cursor readCursor(Arguments& args);
@@ -48,8 +50,10 @@ class ScanPage {
     ++seen_;
     if (!options_.matches(name)) return;
     reply_.bulk(name);
+    ++written_;
+    if (options_.namesOnly) return;
     (reply_.bulk(values), ...);
-    written_ += 1 + sizeof...(values);
+    written_ += sizeof...(values);
   }
   /// Counts an entry that the caller leaves out.
   void skip() noexcept { ++seen_; }

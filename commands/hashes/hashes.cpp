@@ -7,7 +7,8 @@ namespace dictum::commands {
 
 void addHashCommands(CommandTable& table) {
   using namespace hashes;
-  for (const auto rows : {fieldRows(), listingRows()}) table.add(Group::Hash, rows);
+  for (const auto rows : {fieldRows(), listingRows(), fieldTtlRows(), combinedRows()})
+    table.add(Group::Hash, rows);
 }
 
 }  // namespace dictum::commands

@@ -54,7 +54,8 @@ Status hgetall(Call& call) {
 }
 
 Status hscan(Call& call) {
-  return scanCollection<Hash>(call, [](ScanPage& page, Bytes field, Bytes value) { page.add(field, value); });
+  return scanCollection<Hash>(
+      call, [](ScanPage& page, Bytes field, Bytes value) { page.add(field, value); }, "novalues");
 }
 
 Status hrandfield(Call& call) {
@@ -79,7 +80,7 @@ constexpr Command listingCommands[] = {
     {"hkeys", hkeys, Arity{2}, ReadOnly, firstKey, "key", "Lists a hash's fields without their values."},
     {"hvals", hvals, Arity{2}, ReadOnly, firstKey, "key", "Lists a hash's values without their fields."},
     {"hgetall", hgetall, Arity{2}, ReadOnly, firstKey, "key", "Reads a whole hash."},
-    {"hscan", hscan, Arity{-3}, ReadOnly, firstKey, "key cursor [MATCH pattern] [COUNT count]",
+    {"hscan", hscan, Arity{-3}, ReadOnly, firstKey, "key cursor [MATCH pattern] [COUNT count] [NOVALUES]",
      "Returns some fields of a hash with their values, and the cursor for the next ones."},
     {"hrandfield", hrandfield, Arity{-2}, ReadOnly, firstKey, "key [count [WITHVALUES]]",
      "Returns fields of a hash, each with the same chance; a negative count allows repeats."},

@@ -8,5 +8,7 @@ namespace dictum::commands::hashes {
 
 std::span<const Command> fieldRows();
 std::span<const Command> listingRows();
+std::span<const Command> fieldTtlRows();
+std::span<const Command> combinedRows();
 
 }  // namespace dictum::commands::hashes

@@ -13,6 +13,7 @@ namespace dictum::store {
 inline std::string_view encodingOf(const Entry& entry) noexcept {
   constexpr std::size_t longestEmbstr = 44;
   if (entry.holdsObject()) return entry.object()->encoding();
+  if (entry.hasFieldDeadlines()) return "listpackex";
   if (entry.type() == Type::Set && entry.variant()) return "intset";
   if (entry.type() != Type::String) return "listpack";
   if (entry.variant() || entry.bytes().size() > longestEmbstr) return "raw";

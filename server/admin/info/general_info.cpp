@@ -149,6 +149,7 @@ void GeneralInfo::stats(InfoFields& fields) {
   fields.addDecimal("instantaneous_input_kbps", inputRate_.perSecond / 1024, 2);
   fields.addDecimal("instantaneous_output_kbps", outputRate_.perSecond / 1024, 2);
   fields.add("rejected_connections", network.rejected);
+  fields.add("expired_subkeys", keys.expiredFields);
   fields.add("expired_keys", keys.expired);
   fields.add("evicted_keys", keys.evicted);
   fields.add("evicted_clients", network.evicted);
@@ -205,7 +206,8 @@ void GeneralInfo::keyspace(InfoFields& fields) {
     const store::Keyspace& keyspace = store_.database(index).keyspace();
     if (keyspace.size() == 0) continue;
     fields.add(store::concat("db", index), "keys=", keyspace.size(), ",expires=", keyspace.expires().size(),
-               ",avg_ttl=", keyspace.averageTtl(store_.environment().now));
+               ",avg_ttl=", keyspace.averageTtl(store_.environment().now),
+               ",subexpiry=", keyspace.timedHashCount());
   }
 }
 

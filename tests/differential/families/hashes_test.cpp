@@ -17,6 +17,7 @@ Scenario hashes() {
                    "HINCRBYFLOAT <key> (n|<member>) <float>", "(HLEN|HKEYS|HVALS|HGETALL) <key>",
                    "HRANDFIELD <key> [(<count>|<integer>) [WITHVALUES]]",
                    "HSCAN <key> (0|0|0|5) [MATCH (*|m*|?|-*)] [COUNT (1000|1000|<count>)] [TYPE hash]",
+                   "(HSCAN|SSCAN) <key> 0 NOVALUES [NOVALUES] MATCH nothing",
                    "(SET <key> x|DEL <key>|DEL <key> <key>)"},
       .rules = {{"HKEYS", inAnyOrder<1>},
                 {"HVALS", inAnyOrder<1>},
@@ -24,6 +25,7 @@ Scenario hashes() {
                 {"HRANDFIELD", sameShape},
                 {"HSCAN", comparingWholeScans<2>}},
       .avoids = hasOddCursor,
+      .comparesChanges = true,
   };
 }
 

@@ -1,0 +1,44 @@
+#include "commands/hashes/field_edit.hpp"
+
+#include <algorithm>
+
+#include "commands/hashes/events.hpp"
+#include "store/text/number.hpp"
+
+namespace dictum::commands::hashes {
+
+void replicateJoined(Call& call, std::initializer_list<std::string_view> head, Words tail) {
+  std::vector<std::string_view> words(head.size() + tail.size());
+  std::ranges::copy(tail, std::ranges::copy(head, words.begin()).out);
+  call.replicate(words);
+}
+
+void FieldEdit::apply(Name field) {
+  if (deletes())
+    hash_->remove(field);
+  else
+    hash_->setFieldDeadline(field, deadline_);
+  ++count_;
+  if (call_.replicating()) fields_.push_back(field.bytes);
+}
+
+void FieldEdit::finish(std::size_t mostChanges) {
+  if (count_ == 0) return;
+  const store::Event deadlineEvent = kind_ == Kind::Expire ? hexpireEvent : hpersistEvent;
+  hash_.changed(deletes() ? hdelEvent : deadlineEvent, std::min(count_, mostChanges));
+  if (call_.replicating()) replicate();
+}
+
+void FieldEdit::replicate() {
+  const std::string_view key = hash_->key().bytes;
+  const store::IntegerText count(static_cast<std::int64_t>(count_));
+  switch (kind_) {
+    case Kind::Delete: replicateJoined(call_, {"HDEL", key}, fields_); break;
+    case Kind::Persist: replicateJoined(call_, {"HPERSIST", key, "FIELDS", count.view()}, fields_); break;
+    case Kind::Expire:
+      replicateJoined(
+          call_, {"HPEXPIREAT", key, store::IntegerText(*deadline_).view(), "FIELDS", count.view()}, fields_);
+  }
+}
+
+}  // namespace dictum::commands::hashes
