@@ -9,6 +9,8 @@ BlockedClients::BlockedClients(store::Store& store, Clients& clients) : store_(s
 }
 
 store::Deadline BlockedClients::nextDeadline() const noexcept {
+  if (!retries_.empty() && (deadlines_.empty() || *retries_.begin() < *deadlines_.begin()))
+    return retries_.begin()->first;
   return deadlines_.empty() ? std::nullopt : store::Deadline(deadlines_.begin()->first);
 }
 
@@ -22,7 +24,10 @@ std::size_t BlockedClients::keysWatchedForDeletion() const {
 
 void BlockedClients::block(Client& client, const Registered& command, Words request, const Wait& wait) {
   client.state = Client::State::Blocked;
-  if (waiters_.contains(client.id)) return;
+  if (const auto known = waiters_.find(client.id); known != waiters_.end()) {
+    scheduleRetry(known->second, wait.retryAt);
+    return;
+  }
 
   Waiter waiter{.client = &client,
                 .request = {command, wait.retry.empty() ? request : wait.retry},
@@ -37,7 +42,14 @@ void BlockedClients::block(Client& client, const Registered& command, Words requ
   }
   if (wait.deadline) deadlines_.emplace(*wait.deadline, client.id);
   if (wait.endsWithKey) ++endingWithKey_;
+  scheduleRetry(waiter, wait.retryAt);
   waiters_.emplace(client.id, std::move(waiter));
+}
+
+void BlockedClients::scheduleRetry(Waiter& waiter, store::Deadline time) {
+  if (waiter.retryAt) retries_.erase({*waiter.retryAt, waiter.client->id});
+  waiter.retryAt = time;
+  if (time) retries_.emplace(*time, waiter.client->id);
 }
 
 void BlockedClients::serve(const std::function<void(Client&, const Request&)>& retry) {
@@ -98,6 +110,14 @@ void BlockedClients::timeOut(store::Millis now) {
     Client& client = *waiters_.at(deadlines_.begin()->second).client;
     if (!interrupt(client)) forget(client);
   }
+  while (!retries_.empty() && retries_.begin()->first <= now) {
+    Waiter& waiter = waiters_.at(retries_.begin()->second);
+    // The request may write, which it must not during a pause or a load, or on a replica.
+    constexpr store::Millis delayWhileHeld = 100;
+    const bool held = !store_.environment().removesKeys();
+    scheduleRetry(waiter, held ? store::Deadline(now + delayWhileHeld) : std::nullopt);
+    if (!held) waiter.client->database->wakeBlocked(waiter.tickets.begin()->first);
+  }
 }
 
 void BlockedClients::forget(Client& client) {
@@ -106,6 +126,7 @@ void BlockedClients::forget(Client& client) {
   const Waiter& waiter = node.mapped();
   for (const auto& [key, ticket] : waiter.tickets) client.database->blocked().leave(key, ticket);
   if (waiter.deadline) deadlines_.erase({*waiter.deadline, client.id});
+  if (waiter.retryAt) retries_.erase({*waiter.retryAt, client.id});
   if (waiter.endsWithKey) --endingWithKey_;
   assert(deadlines_.size() <= waiters_.size() && endingWithKey_ <= waiters_.size());
 }

@@ -39,7 +39,7 @@ class BlockedClients {
 
   /// Ends a wait with the reply of a timeout, or with an error. Returns false if the client was not blocked.
   bool interrupt(Client& client, std::optional<Error> error = std::nullopt);
-  /// Ends the waits whose deadline has passed.
+  /// Ends the waits whose deadline has passed, and marks the keys of those whose `retryAt` has come as ready.
   void timeOut(store::Millis now);
 
  private:
@@ -52,15 +52,19 @@ class BlockedClients {
     bool endsWithKey;
     std::function<bool(Key)> stillHasNothing;
     std::function<void(protocol::Reply)> lastReply;
+    store::Deadline retryAt;
   };
 
   void serveKey(const store::ReadyKey& ready, const std::function<void(Client&, const Request&)>& retry);
+  void scheduleRetry(Waiter& waiter, store::Deadline time);
   void forget(Client& client);
 
   store::Store& store_;
   Clients& clients_;
   std::unordered_map<ClientId, Waiter> waiters_;
   std::set<std::pair<store::Millis, ClientId>> deadlines_;
+  /// The waiters that have a `retryAt`.
+  std::set<std::pair<store::Millis, ClientId>> retries_;
   /// How many waiters care about a key that is missing.
   std::size_t endingWithKey_ = 0;
 };

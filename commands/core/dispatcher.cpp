@@ -214,6 +214,7 @@ void Dispatcher::fireDeadlines() {
   blocked_.timeOut(environment_.now);
   if (pause_.end() && *pause_.end() <= environment_.now)
     pause_.set(Pause::Purpose::Client, Pause::Scope::None);
+  if (!environment_.readyKeys.empty()) serveBlocked();
 }
 
 store::Deadline Dispatcher::nextDeadline() const noexcept {

@@ -22,6 +22,8 @@ struct Wait {
   std::function<bool(Key)> stillHasNothing;
   /// If set, writes the reply of a wait that times out or is interrupted, in place of a null array.
   std::function<void(protocol::Reply)> lastReply;
+  /// If set, the request is also run again at this time, though none of its keys has changed.
+  store::Deadline retryAt;
 };
 
 /// These read a timeout and return when it ends; none for 0. Seconds may have a fraction.

@@ -37,7 +37,7 @@ Claim claim(Call& call, ConsumerSession& session, StreamId id, const ClaimOption
   const auto entry = session.stream().entries().find(id);
   if (!entry) return session.discard(id) ? Claim::Deleted : Claim::Refused;
   const store::PendingEntry* pending = session.group().pending().find(id);
-  if (pending ? pending->idleAt(call.now()) < options.minIdle : !options.force) return Claim::Refused;
+  if (pending ? !pending->isIdleFor(options.minIdle, call.now()) : !options.force) return Claim::Refused;
 
   std::int64_t deliveries = pending ? pending->deliveries : 1;
   if (!options.justId) deliveries = store::saturatingIncrement(deliveries);

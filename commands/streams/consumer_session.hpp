@@ -23,6 +23,7 @@ class ConsumerSession {
   const store::ConsumerGroup& group() const noexcept { return group_; }
   const store::Consumer& consumer() const noexcept { return consumer_; }
 
+  void keepClaimOrder() { stream_->keepClaimOrder(group_); }
   /// Makes an entry pending for this consumer, and updates the consumer's active time.
   void take(StreamId id, store::Millis deliveredAt, std::int64_t deliveries);
   /// Counts another delivery of an entry that it owns.

@@ -1,6 +1,5 @@
-// Adding entries to a stream and removing them.
+// XADD, XTRIM, XDEL and XSETID.
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -9,8 +8,10 @@
 #include "commands/core/call.hpp"
 #include "commands/streams/errors.hpp"
 #include "commands/streams/events.hpp"
+#include "commands/streams/idempotence.hpp"
 #include "commands/streams/ids.hpp"
 #include "commands/streams/rows.hpp"
+#include "commands/streams/trimming.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -18,63 +19,6 @@ namespace dictum::commands::streams {
 namespace {
 
 using store::Stream;
-using store::StreamTrim;
-
-std::size_t readAmount(Arguments& args, Error negative) {
-  return args.readInteger(0, maxInteger, negative, errors::notInteger);
-}
-
-/// The options that XADD and XTRIM share.
-class TrimOptions {
- public:
-  /// Takes the next option if it is one of these.
-  bool accept(Arguments& args) {
-    if (args.accept("maxlen", 1)) {
-      beginStrategy(args);
-      trim_->maxLength = readAmount(args, errors::trimLengthNegative);
-    } else if (args.accept("minid", 1)) {
-      beginStrategy(args);
-      trim_->minId = readId(args);
-    } else if (args.accept("limit", 1)) {
-      limit_ = readAmount(args, errors::trimLimitNegative);
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  /// The trim that the options add up to, if any. Reports to the arguments if they do not go together.
-  std::optional<StreamTrim> finish(Call& call, bool required) {
-    Arguments& args = call.args;
-    if (!trim_ && limit_.value_or(0) > 0) args.fail(errors::trimLimitAlone);
-    if (!trim_ && required) args.fail(errors::trimNoStrategy);
-    // Redis passes `~` on as the exact trim that it came to, and leaves in a LIMIT that has done its work.
-    if (call.environment().replaying) return trim_;
-    if (trim_ && trim_->approximate)
-      trim_->limit =
-          limit_ == 0 ? store::allEntries : limit_.value_or(defaultLimit(call.environment().limits));
-    else if (limit_)
-      args.fail(errors::trimLimitExact);
-    return trim_;
-  }
-
- private:
-  /// A hundred blocks' worth, within reason.
-  static std::size_t defaultLimit(const store::Limits& limits) noexcept {
-    const std::int64_t perBlock = limits.streamNodeMaxEntries > 0 ? limits.streamNodeMaxEntries : 100;
-    return 100 * std::min<std::size_t>(perBlock, 10'000);
-  }
-
-  /// Reads the sign between a strategy and its threshold.
-  void beginStrategy(Arguments& args) {
-    if (trim_) args.fail(errors::trimTwoStrategies);
-    trim_ = StreamTrim{.approximate = args.accept("~", 1)};
-    if (!trim_->approximate) args.accept("=", 1);
-  }
-
-  std::optional<StreamTrim> trim_;
-  std::optional<std::size_t> limit_;
-};
 
 /// Nothing if no ID of the requested kind comes after `last`.
 std::optional<StreamId> chooseId(const RequestedId& requested, StreamId last, store::Millis now) noexcept {
@@ -106,15 +50,17 @@ Status xadd(Call& call) {
   Arguments& args = call.args;
   const auto key = args.read<Key>();
   TrimOptions options;
+  IdempotentAdd idempotent;
   bool mayCreate = true;
-  for (;;) {
+  while (args.peek() != "*") {
     if (args.accept("nomkstream"))
       mayCreate = false;
-    else if (!options.accept(args))
+    else if (!options.accept(args) && !idempotent.accept(args))
       break;
   }
   const auto requested =
       args.done() ? RequestedId() : args.readWith(parseRequestedId, errors::invalidStreamId);
+  if (idempotent && requested.millis && !call.environment().replaying) args.fail(errors::idmpExplicitId);
   const auto trim = options.finish(call, false);
   const Words fields = args.rest().words();
   if (args.failed()) return args.error();
@@ -124,6 +70,7 @@ Status xadd(Call& call) {
   auto stream = call.db.write<Stream>(key);
   if (!stream) return stream.error();
   if (!stream->exists() && !mayCreate) return call.reply.null();
+  if (idempotent && idempotent.answerIfDuplicate(call, stream, requested, fields)) return {};
   const StreamId last = stream->history().lastId;
   const auto id = chooseId(requested, last, call.now());
   if (!id) return last == StreamId::max() ? errors::streamExhausted : errors::xaddIdTooSmall;
@@ -131,11 +78,14 @@ Status xadd(Call& call) {
 
   stream->append(*id, fields);
   stream.changed(xaddEvent);
-  const bool trimmed = trim && stream->trim(*trim) > 0;
-  if (trimmed) stream.announce(xtrimEvent);
-
   const IdText text(*id);
+  // A plain trim is replicated within the XADD. Any other follows as effects of its own.
+  const bool isPlain = !idempotent && options.references() == References::Keep;
+  bool trimmed = trim && isPlain && stream->trim(*trim) > 0;
   if (call.replicating()) replicateAdd(call, *stream, trimmed, text.view(), fields);
+  if (idempotent) idempotent.remember(call, *stream, *id);
+  if (trim && !isPlain) trimmed = trimAndReplicate(call, stream, *trim, options.references()) > 0;
+  if (trimmed) stream.announce(xtrimEvent);
   return call.reply.bulk(text.view());
 }
 
@@ -149,11 +99,8 @@ Status xtrim(Call& call) {
 
   auto stream = call.db.write<Stream>(key);
   if (!stream) return stream.error();
-  const std::size_t removed = stream->trim(*trim);
-  if (removed > 0) {
-    stream.changed(xtrimEvent, removed);
-    call.replicateAs("XTRIM", key, "MAXLEN", stream->entries().size());
-  }
+  const std::size_t removed = trimAndReplicate(call, stream, *trim, options.references());
+  if (removed > 0) stream.changed(xtrimEvent, removed);
   return call.reply.integer(removed);
 }
 
@@ -177,13 +124,15 @@ Status xsetid(Call& call) {
   const StreamId lastId = readId(args);
   std::optional<std::size_t> added;
   StreamId maxDeleted;
+  int maxDeletedOptions = 0;
   // Redis 7.0 lets the last ID go below a deleted one, so its AOFs have such streams.
   const bool mayBeBelowDeleted = call.environment().replaying;
   while (!args.done()) {
     if (args.accept("entriesadded", 1)) {
-      added = readAmount(args, errors::xsetidCountNegative);
+      added = args.readInteger(0, maxInteger, errors::xsetidCountNegative, errors::notInteger);
     } else if (args.accept("maxdeletedid", 1)) {
       maxDeleted = readId(args);
+      ++maxDeletedOptions;
       if (lastId < maxDeleted && !mayBeBelowDeleted) args.fail(errors::xsetidBelowGivenDeleted);
     } else {
       args.fail(errors::syntax);
@@ -201,7 +150,10 @@ Status xsetid(Call& call) {
 
   history.lastId = lastId;
   if (added) history.entriesAdded = static_cast<std::int64_t>(*added);
-  if (maxDeleted != StreamId::min()) history.maxDeletedId = maxDeleted;
+  // MAXDELETEDID 0-0 means "leave it". The effect of an ACKED trim must set it to 0-0 all the same, and says
+  // so by giving the option twice, which every Redis accepts.
+  const bool undoesDeletion = maxDeletedOptions > 1 && call.environment().replaying;
+  if (maxDeleted != StreamId::min() || undoesDeletion) history.maxDeletedId = maxDeleted;
   stream->setHistory(history);
   stream.changedUnseen();
   stream.announce(xsetidEvent);
@@ -210,7 +162,8 @@ Status xsetid(Call& call) {
 
 constexpr Command editCommands[] = {
     {"xadd", xadd, Arity{-5}, Write | Grows | Fast, firstKey.usedTo(use::update),
-     "key [NOMKSTREAM] [<MAXLEN|MINID> [=|~] threshold [LIMIT count]] <*|id> field value [field value ...]",
+     "key [NOMKSTREAM] [KEEPREF|DELREF|ACKED] [IDMPAUTO producer-id|IDMP producer-id idempotent-id] "
+     "[<MAXLEN|MINID> [=|~] threshold [LIMIT count]] <*|id> field value [field value ...]",
      "Puts an entry at the end of a stream, and may trim its start."},
     {"xdel", xdel, Arity{-3}, Write | Fast, firstKey.usedTo(use::removeFrom), "key id [id ...]",
      "Removes entries by their IDs."},
@@ -218,7 +171,7 @@ constexpr Command editCommands[] = {
      "key last-id [ENTRIESADDED entries-added] [MAXDELETEDID max-deleted-id]",
      "Sets what a stream remembers of its past entries."},
     {"xtrim", xtrim, Arity{-4}, Write, firstKey.usedTo(use::removeFrom),
-     "key <MAXLEN|MINID> [=|~] threshold [LIMIT count]",
+     "key <MAXLEN|MINID> [=|~] threshold [LIMIT count] [KEEPREF|DELREF|ACKED]",
      "Removes the oldest entries, down to a length or up to an ID."},
 };
 

@@ -19,6 +19,35 @@ inline constexpr Error streamExhausted{
     "ERR The stream has exhausted the last possible ID, unable to add more items"};
 inline constexpr Error streamEntryTooLarge{"ERR Elements are too large to be stored"};
 
+inline constexpr Error idmpTwice{"ERR syntax error, IDMP/IDMPAUTO specified multiple times"};
+inline constexpr Error idmpAutoEmptyProducer{"ERR syntax error, IDMPAUTO requires a non-empty producer ID"};
+inline constexpr Error idmpEmptyProducer{"ERR syntax error, IDMP requires a non-empty producer ID"};
+inline constexpr Error idmpEmptyIid{"ERR syntax error, IDMP requires a non-empty idempotent ID"};
+inline constexpr Error idmpExplicitId{
+    "ERR syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs"};
+
+inline constexpr Error xcfgsetNothing{"ERR At least one parameter must be specified"};
+inline constexpr Error xcfgsetDurationTwice{"ERR IDMP-DURATION specified multiple times"};
+inline constexpr Error xcfgsetDurationRange{"ERR IDMP-DURATION must be between 1 and 86400 seconds"};
+inline constexpr Error xcfgsetSizeTwice{"ERR IDMP-MAXSIZE specified multiple times"};
+inline constexpr Error xcfgsetSizeRange{"ERR IDMP-MAXSIZE must be between 1 and 10000 entries"};
+
+inline constexpr Error xidmprecordEmptyProducer{"ERR producer ID must be non-empty"};
+inline constexpr Error xidmprecordEmptyIid{"ERR idempotent ID must be non-empty"};
+inline constexpr Error xidmprecordNoEntry{"ERR No such message in stream"};
+inline constexpr Error xidmprecordConflict{
+    "ERR IID already exists for this producer with a different stream ID"};
+
+inline constexpr Error idCountNotPositive{"ERR Number of IDs must be a positive integer"};
+inline constexpr Error idCountTooLarge{"ERR The `numids` parameter must match the number of arguments"};
+inline constexpr Error idsMissing{"ERR IDS option is required"};
+
+inline constexpr Error xnackMode{"ERR mode must be SILENT, FAIL, or FATAL"};
+inline constexpr Error xnackCountNotPositive{"ERR numids must be a positive integer"};
+inline constexpr Error xnackCountTooLarge{"ERR number of IDs doesn't match numids"};
+inline constexpr Error xnackRetryCount{"ERR Invalid RETRYCOUNT value, must be >= 0"};
+inline constexpr Error xnackIdsMissing{"ERR syntax error, expected IDS keyword"};
+
 inline constexpr Error trimTwoStrategies{
     "ERR syntax error, MAXLEN and MINID options at the same time are not compatible"};
 inline constexpr Error trimLengthNegative{"ERR The MAXLEN argument must be >= 0."};
@@ -44,6 +73,8 @@ inline constexpr Error xreadWithGroup{
     "ERR The GROUP option is only supported by XREADGROUP. You called XREAD instead."};
 inline constexpr Error xreadWithNoAck{
     "ERR The NOACK option is only supported by XREADGROUP. You called XREAD instead."};
+inline constexpr Error xreadWithClaim{
+    "ERR The CLAIM option is only supported by XREADGROUP. You called XREAD instead."};
 inline constexpr Error xreadUndelivered{
     "ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> option."};
 inline constexpr Error xreadgroupUnbalanced{
@@ -53,6 +84,12 @@ inline constexpr Error xreadgroupFromEnd{
     "ERR The $ ID is meaningless in the context of XREADGROUP: you want to read the history of this consumer "
     "by specifying a proper ID, or use the > ID to get new messages. The $ ID would just return an empty "
     "result set."};
+inline constexpr Error xreadgroupFromLast{
+    "ERR The + ID is meaningless in the context of XREADGROUP: you want to read the history of this consumer "
+    "by specifying a proper ID, or use the > ID to get new messages. The + ID would just return an empty "
+    "result set."};
+inline constexpr Error xreadgroupMinIdleMalformed{"ERR min-idle-time is not an integer or out of range"};
+inline constexpr Error xreadgroupMinIdleNegative{"ERR min-idle-time must be a positive integer"};
 
 inline constexpr Error xgroupNeedsKey{
     "ERR The XGROUP subcommand requires the key to exist. Note that for CREATE you may want to use the "
@@ -76,6 +113,10 @@ inline Error noSuchKeyOrGroup(const Call& call, Key key, Bytes group, std::strin
 
 inline Error xclaimUnknownOption(const Call& call, Bytes option) {
   return call.error("ERR Unrecognized XCLAIM option '", option, '\'');
+}
+
+inline Error xnackUnknownOption(const Call& call, Bytes option) {
+  return call.error("ERR Unrecognized XNACK option '", option, '\'');
 }
 
 }  // namespace dictum::commands::errors

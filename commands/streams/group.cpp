@@ -116,8 +116,12 @@ Status destroyGroup(Call& call) {
   if (!stream->exists()) return errors::xgroupNeedsKey;
 
   const bool removed = stream->removeGroup(name);
-  // Not an unseen change: the group's blocked readers must wake to find it gone.
-  if (removed) stream.changed(destroyGroupEvent);
+  if (removed) {
+    stream.changedUnseen();
+    stream.announce(destroyGroupEvent);
+    // The group's blocked readers must find it gone.
+    call.db.wakeBlocked(key.bytes);
+  }
   return call.reply.integer(removed);
 }
 

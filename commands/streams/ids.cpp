@@ -57,6 +57,17 @@ bool allAreIds(Words words) noexcept {
   return std::ranges::all_of(words, [](Bytes word) { return parseId(word).has_value(); });
 }
 
+std::optional<std::vector<StreamId>> parseIds(Words words) {
+  std::vector<StreamId> ids;
+  ids.reserve(words.size());
+  for (const Bytes word : words) {
+    const auto id = parseId(word);
+    if (!id) return std::nullopt;
+    ids.push_back(*id);
+  }
+  return ids;
+}
+
 StreamId readId(Arguments& args) { return args.readWith(parseId, errors::invalidStreamId); }
 
 StreamId rangeStart(Arguments& args, Bytes text) {

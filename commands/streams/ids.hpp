@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "commands/core/arguments.hpp"
 #include "store/types/stream/id.hpp"
@@ -18,6 +19,8 @@ std::optional<StreamId> parseId(Bytes text) noexcept;
 /// The same, or `-` and `+` for the least and the greatest.
 std::optional<StreamId> parseIdOrExtreme(Bytes text) noexcept;
 bool allAreIds(Words words) noexcept;
+/// Nothing if any word is not an ID.
+std::optional<std::vector<StreamId>> parseIds(Words words);
 
 StreamId readId(Arguments& args);
 

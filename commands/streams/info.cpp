@@ -47,9 +47,20 @@ void writeFirst(Reply& reply, const auto& index, std::size_t limit, auto write) 
   });
 }
 
-constexpr std::size_t streamItems = 7;
+constexpr std::size_t streamItems = 13;
 
-void writeStreamItems(Reply& reply, const Stream& stream) {
+void writeIdempotenceItems(Reply& reply, const Stream& stream, store::Millis now) {
+  const store::Idempotence* own = stream.idempotence();
+  const auto live = own ? own->countLive(now) : store::Idempotence::LiveCounts();
+  item(reply, "idmp-duration").integer(stream.idempotenceSettings().seconds);
+  item(reply, "idmp-maxsize").integer(stream.idempotenceSettings().records);
+  item(reply, "pids-tracked").integer(live.producers);
+  item(reply, "iids-tracked").integer(live.records);
+  item(reply, "iids-added").integer(own ? own->added : 0);
+  item(reply, "iids-duplicates").integer(own ? own->duplicates : 0);
+}
+
+void writeStreamItems(Reply& reply, const Stream& stream, store::Millis now) {
   item(reply, "length").integer(stream.entries().size());
   item(reply, "radix-tree-keys").integer(stream.entries().blockCount());
   item(reply, "radix-tree-nodes").integer(stream.entries().indexNodeCount());
@@ -57,6 +68,7 @@ void writeStreamItems(Reply& reply, const Stream& stream) {
   writeId(item(reply, "max-deleted-entry-id"), stream.history().maxDeletedId);
   item(reply, "entries-added").integer(stream.history().entriesAdded);
   writeId(item(reply, "recorded-first-entry-id"), stream.firstId());
+  writeIdempotenceItems(reply, stream, now);
 }
 
 constexpr std::size_t positionItems = 3;
@@ -85,14 +97,15 @@ void describeConsumerFully(Reply& reply, const ConsumerGroup& group, const store
 
 void describeGroupFully(Reply& reply, const Stream& stream, Bytes name, const ConsumerGroup& group,
                         std::size_t limit) {
-  reply.map(positionItems + 4);
+  reply.map(positionItems + 5);
   item(reply, "name").bulk(name);
   writePositionItems(reply, stream, group.position);
   item(reply, "pel-count").integer(group.pending().size());
+  item(reply, "nacked-count").integer(group.releasedCount());
   writeFirst(item(reply, "pending"), group.pending(), limit, [&](const store::PendingEntry& entry) {
     reply.array(4);
     writeId(reply, entry.id);
-    reply.bulk(entry.owner->name());
+    writeOwner(reply, entry);
     reply.integer(entry.deliveredAt);
     reply.integer(entry.deliveries);
   });
@@ -114,7 +127,7 @@ Status describeStreamFully(Call& call, const Stream& stream) {
 
   Reply& reply = call.reply;
   reply.map(streamItems + 2);
-  writeStreamItems(reply, stream);
+  writeStreamItems(reply, stream, call.now());
   writeEntries(item(reply, "entries"), stream.entries(), IdRange(), limit);
   item(reply, "groups").array(stream.groups().size());
   for (const auto& [name, group] : stream.groups()) describeGroupFully(reply, stream, name, group, limit);
@@ -125,7 +138,7 @@ Status describeStream(Call& call, const Stream& stream) {
   if (!call.args.done()) return describeStreamFully(call, stream);
   Reply& reply = call.reply;
   reply.map(streamItems + 3);
-  writeStreamItems(reply, stream);
+  writeStreamItems(reply, stream, call.now());
   item(reply, "groups").integer(stream.groups().size());
   writeEntryOrNull(item(reply, "first-entry"), stream.entries().first());
   writeEntryOrNull(item(reply, "last-entry"), stream.entries().last());

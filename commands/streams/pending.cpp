@@ -81,11 +81,11 @@ Status listPending(Call& call, const ConsumerGroup& group, const PendingQuery& q
   std::size_t listed = 0;
   const auto list = [&](const store::PendingEntry& entry) {
     if (listed == query.limit || entry.id > query.range.last) return false;
-    if (entry.idleAt(call.now()) < query.minIdle) return true;
+    if (!entry.isIdleFor(query.minIdle, call.now())) return true;
     call.reply.array(4);
     writeId(call.reply, entry.id);
-    call.reply.bulk(entry.owner->name());
-    call.reply.integer(entry.idleAt(call.now()));
+    writeOwner(call.reply, entry);
+    call.reply.integer(entry.released() ? -1 : entry.idleAt(call.now()));
     call.reply.integer(entry.deliveries);
     ++listed;
     return true;

@@ -1,5 +1,6 @@
 // XREAD and XREADGROUP: following several streams, and waiting for more.
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -32,6 +33,8 @@ struct ReadRequest {
   std::optional<Bytes> group;
   Bytes consumer;
   bool noAck = false;
+  /// CLAIM: pending entries that have been idle this long are delivered before new ones.
+  std::optional<store::Millis> minIdle;
 };
 
 ReadRequest parseRead(Arguments& args, store::Millis now, bool inGroup) {
@@ -47,6 +50,10 @@ ReadRequest parseRead(Arguments& args, store::Millis now, bool inGroup) {
     } else if (args.accept("block", 1)) {
       request.blocks = true;
       request.deadline = readTimeoutMillis(args, now);
+    } else if (args.accept("claim", 1)) {
+      if (!inGroup) args.fail(errors::xreadWithClaim);
+      request.minIdle = args.readInteger(0, maxInteger, errors::xreadgroupMinIdleNegative,
+                                         errors::xreadgroupMinIdleMalformed);
     } else if (args.accept("noack")) {
       if (!inGroup) args.fail(errors::xreadWithNoAck);
       request.noAck = true;
@@ -67,7 +74,7 @@ void findStreamKeys(Words words, std::vector<std::size_t>& positions) {
   while (!args.done() && !args.accept("streams")) {
     if (args.accept("group"))
       args.take(2);
-    else if (args.accept("count") || args.accept("block"))
+    else if (args.accept("count") || args.accept("block") || args.accept("claim"))
       args.take(1);
     else if (!args.accept("noack"))
       return;
@@ -86,8 +93,9 @@ Status checkKeysAndIds(Call& call, const ReadRequest& request) {
                                       " in XREADGROUP with GROUP option");
     const Bytes id = request.ids[at];
     if (id == "$" && request.group) return errors::xreadgroupFromEnd;
+    if (id == "+" && request.group) return errors::xreadgroupFromLast;
     if (id == ">" && !request.group) return errors::xreadUndelivered;
-    if (id != "$" && id != ">" && !parseId(id)) return errors::invalidStreamId;
+    if (id != "$" && id != "+" && id != ">" && !parseId(id)) return errors::invalidStreamId;
   }
   return {};
 }
@@ -135,6 +143,10 @@ Status xread(Call& call) {
   const bool served = replyByKey(call.reply, request.keys, [&](std::size_t at) {
     if (request.ids[at] == "$") return false;
     const auto stream = call.db.peek<Stream>(request.keys[at]);
+    if (request.ids[at] == "+") {
+      const auto last = stream->entries().last();
+      return last && writeEntries(call.reply, stream->entries(), {last->id()}, 1) > 0;
+    }
     const IdRange range = IdRange::after(*parseId(request.ids[at]));
     return writeEntries(call.reply, stream->entries(), range, request.limit) > 0;
   });
@@ -142,19 +154,57 @@ Status xread(Call& call) {
   return request.blocks ? waitForEntries(call, request) : call.reply.nullArray();
 }
 
-/// Writes the entries that the group has not had yet, and returns how many.
+/// With CLAIM, an entry comes with its idle time and its number of earlier deliveries.
+void writeClaimedEntry(protocol::Reply& reply, const StreamEntry& entry, store::Millis idle,
+                       std::int64_t deliveries) {
+  writeEntry(reply, entry, 2);
+  reply.integer(idle);
+  reply.integer(deliveries);
+}
+
+/// Visits a group's pending entries in its claim order while `visit` returns true, except deleted ones.
+void forEachClaimable(const Stream& stream, const store::ConsumerGroup& group, auto visit) {
+  group.claimOrder()->slots().forEachFrom(StreamId::min(), [&](const store::ClaimOrder::Slot& slot) {
+    const auto entry = stream.entries().find(slot.id);
+    return !entry || visit(*group.pending().find(slot.id), *entry);
+  });
+}
+
+/// Claims and writes the pending entries that have been idle long enough, and returns how many.
+std::size_t deliverIdle(Call& call, ConsumerSession& session, store::Millis minIdle, std::size_t limit) {
+  session.keepClaimOrder();
+  std::vector<store::PendingEntry> claimed;
+  forEachClaimable(session.stream(), session.group(),
+                   [&](const store::PendingEntry& pending, const StreamEntry& entry) {
+                     if (pending.idleAt(call.now()) < minIdle) return false;
+                     writeClaimedEntry(call.reply, entry, pending.idleAt(call.now()), pending.deliveries);
+                     claimed.push_back(pending);
+                     return claimed.size() < limit;
+                   });
+  for (const store::PendingEntry& pending : claimed)
+    session.take(pending.id, call.now(), store::saturatingIncrement(pending.deliveries));
+  return claimed.size();
+}
+
+/// Writes the entries that CLAIM takes, then those that the group has not had yet, and returns how many.
 std::size_t deliverNew(Call& call, ConsumerSession& session, const ReadRequest& request) {
+  const std::size_t claimed =
+      request.minIdle ? deliverIdle(call, session, *request.minIdle, request.limit) : 0;
   const Stream& stream = session.stream();
   store::ReadPosition position = session.group().position;
   const IdRange range = IdRange::after(position.lastDelivered);
-  const std::size_t count = stream.entries().forEach(range, request.limit, [&](const StreamEntry& entry) {
-    writeEntry(call.reply, entry);
-    stream.advance(position, entry.id());
-    if (!request.noAck) session.take(entry.id(), call.now(), 1);
-  });
-  if (count > 0) session.moveGroup(position);
-  session.countChanges(count > 0 ? 1 : 0);
-  return count;
+  const std::size_t fresh =
+      stream.entries().forEach(range, request.limit - claimed, [&](const StreamEntry& entry) {
+        if (request.minIdle)
+          writeClaimedEntry(call.reply, entry, 0, 0);
+        else
+          writeEntry(call.reply, entry);
+        stream.advance(position, entry.id());
+        if (!request.noAck) session.take(entry.id(), call.now(), 1);
+      });
+  if (fresh > 0) session.moveGroup(position);
+  session.countChanges(claimed + fresh > 0 ? 1 : 0);
+  return claimed + fresh;
 }
 
 /// Writes the consumer's pending entries from `first` on, and returns how many. A deleted one has no fields.
@@ -188,8 +238,29 @@ Status waitInGroup(Call& call, const ReadRequest& request, Bytes groupName) {
                      .stillHasNothing = hasReadAll});
 }
 
+/// Waits for new entries, and also for the time when a pending one has been idle long enough.
+Status waitToClaim(Call& call, const ReadRequest& request, store::Millis minIdle) {
+  // An entry that is delivered during the wait is not due before `minIdle` from now. With CLAIM 0 it is due
+  // at once, but then the XADD of it wakes this request anyway.
+  constexpr store::Millis longestSleep = 60'000;
+  store::Millis sleep = minIdle == 0 ? longestSleep : std::min(minIdle, longestSleep);
+  for (const Key key : request.keys) {
+    const auto stream = call.db.peek<Stream>(key);
+    forEachClaimable(*stream, *stream->group(*request.group),
+                     [&](const store::PendingEntry& pending, const StreamEntry&) {
+                       sleep = std::min(sleep, minIdle - pending.idleAt(call.now()));
+                       return false;
+                     });
+  }
+  return call.block({.keys = request.keys,
+                     .type = store::Type::Stream,
+                     .deadline = request.deadline,
+                     .endsWithKey = true,
+                     .retryAt = call.now() + sleep});
+}
+
 Status xreadgroup(Call& call) {
-  const ReadRequest request = parseRead(call.args, call.now(), true);
+  ReadRequest request = parseRead(call.args, call.now(), true);
   if (call.args.failed()) return call.args.error();
   if (const Status checked = checkKeysAndIds(call, request); checked.failed()) return checked;
 
@@ -198,6 +269,8 @@ Status xreadgroup(Call& call) {
     ConsumerSession session(call, stream, *request.group, request.consumer);
     // The greatest ID, which nothing can follow, is another way to say `>`.
     const auto historyFrom = request.ids[at] == ">" ? std::nullopt : parseId(request.ids[at])->next();
+    // As in Redis, CLAIM no longer applies once a key has been read for its history.
+    if (historyFrom) request.minIdle.reset();
     const auto start = call.reply.mark();
     const std::size_t count = historyFrom ? deliverHistory(call, session, *historyFrom, request.limit)
                                           : deliverNew(call, session, request);
@@ -205,7 +278,9 @@ Status xreadgroup(Call& call) {
     return historyFrom || count > 0;
   });
   if (served) return {};
-  return request.blocks ? waitInGroup(call, request, *request.group) : call.reply.nullArray();
+  if (!request.blocks) return call.reply.nullArray();
+  return request.minIdle ? waitToClaim(call, request, *request.minIdle)
+                         : waitInGroup(call, request, *request.group);
 }
 
 template <int From>
@@ -217,7 +292,8 @@ constexpr Command readCommands[] = {
      "Returns the entries that follow an ID in each of several streams, and may wait for some."},
     {"xreadgroup", xreadgroup, Arity{-7}, Write | Blocks,
      noKeys.withFinder(findStreamKeys, streamKeySpecs<4>).usedTo(use::read),
-     "GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] STREAMS key [key ...] id [id ...]",
+     "GROUP group consumer [COUNT count] [BLOCK milliseconds] [CLAIM min-idle-time] [NOACK] "
+     "STREAMS key [key ...] id [id ...]",
      "Gives a consumer entries that its group has not had, or its own pending ones, and may wait for some."},
 };
 

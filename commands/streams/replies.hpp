@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "protocol/reply.hpp"
+#include "store/types/stream/consumer_group.hpp"
 #include "store/types/stream/entries.hpp"
 #include "store/types/stream/id.hpp"
 
@@ -13,8 +14,14 @@ inline protocol::Replied writeId(protocol::Reply& reply, store::StreamId id) {
   return reply.bulk(store::IdText(id).view());
 }
 
-inline void writeEntry(protocol::Reply& reply, const store::StreamEntry& entry) {
-  reply.array(2);
+/// A released entry has an empty name for its owner.
+inline void writeOwner(protocol::Reply& reply, const store::PendingEntry& entry) {
+  reply.bulk(entry.released() ? std::string_view("") : entry.owner->name());
+}
+
+/// An array of the ID, the fields, and `extraItems` more that the caller writes.
+inline void writeEntry(protocol::Reply& reply, const store::StreamEntry& entry, std::size_t extraItems = 0) {
+  reply.array(2 + extraItems);
   writeId(reply, entry.id());
   reply.array(2 * entry.fieldCount());
   entry.forEachText([&](std::string_view text) { reply.bulk(text); });

@@ -7,6 +7,9 @@
 namespace dictum::commands::streams {
 
 std::span<const Command> editRows();
+std::span<const Command> deleteRows();
+std::span<const Command> idempotenceRows();
+std::span<const Command> nackRows();
 std::span<const Command> rangeRows();
 std::span<const Command> readRows();
 std::span<const Command> groupRows();

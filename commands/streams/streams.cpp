@@ -7,8 +7,8 @@ namespace dictum::commands {
 
 void addStreamCommands(CommandTable& table) {
   using namespace streams;
-  for (const auto rows :
-       {editRows(), rangeRows(), readRows(), groupRows(), pendingRows(), claimRows(), infoRows()})
+  for (const auto rows : {editRows(), deleteRows(), idempotenceRows(), rangeRows(), readRows(), groupRows(),
+                          pendingRows(), claimRows(), nackRows(), infoRows()})
     table.add(Group::Stream, rows);
 }
 

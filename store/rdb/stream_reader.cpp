@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -44,7 +45,7 @@ class BlockElements {
 
 StreamId readRawId(Input& in) { return {in.bigEndian64(), in.bigEndian64()}; }
 
-/// Redis counts on where the store's counters stop.
+/// Redis's counters are unsigned, while the store's stop at the largest signed value.
 std::int64_t asCounter(std::uint64_t count) noexcept {
   return static_cast<std::int64_t>(std::min<std::uint64_t>(count, INT64_MAX));
 }
@@ -74,12 +75,13 @@ class StreamReader {
     for (std::uint64_t left = in_.length(); left > 0; --left) readBlock();
     readHistory();
     for (std::uint64_t left = in_.length(); left > 0; --left) readGroup();
+    if (type_ >= TypeCode::StreamWithIdempotence) readIdempotence();
     return stream_.take();
   }
 
  private:
-  /// What the entries of a listpack have in common.
-  struct Shared {
+  /// The master entry of a listpack: what its entries have in common.
+  struct MasterEntry {
     StreamId base;
     StreamFields names;
     std::size_t nameBytes;
@@ -101,8 +103,8 @@ class StreamReader {
     const std::uint64_t deleted = elements.number();
     const StreamFields sharedNames = elements.take(elements.number());
     require(elements.number() == 0, "a stream's block has a damaged head");
-    const Shared shared{base, sharedNames, totalSize(sharedNames),
-                        std::min(listpack.size(), StreamEntries::maxBlockBytes)};
+    const MasterEntry shared{base, sharedNames, totalSize(sharedNames),
+                             std::min(listpack.size(), StreamEntries::maxBlockBytes)};
     require(shared.nameBytes <= StreamEntries::largestEntry, "a stream's entry has more than 1 GiB");
     const std::size_t before = stream_.entries().size();
     std::uint64_t found = 0;
@@ -112,7 +114,7 @@ class StreamReader {
             "a stream's block has the wrong count");
   }
 
-  void readEntry(BlockElements& elements, const Shared& shared) {
+  void readEntry(BlockElements& elements, const MasterEntry& shared) {
     const std::size_t before = elements.left();
     const std::uint64_t flags = elements.number();
     const StreamId id{shared.base.millis + elements.number(), shared.base.sequence + elements.number()};
@@ -172,9 +174,51 @@ class StreamReader {
       pending.push_back(entry);
     }
     for (std::uint64_t left = in_.length(); left > 0; --left) readConsumer(*group, pending);
-    for (const PendingEntry& entry : pending) {
-      require(entry.owner != nullptr, "a group has a pending entry that no consumer has");
-      group->assign(entry);
+    for (const PendingEntry& entry : pending)
+      if (entry.owner) group->assign(entry);
+    if (type_ >= TypeCode::StreamWithNacks) readReleased(*group, pending);
+    require(group->pending().size() == pending.size(), "a group has a pending entry that no consumer has");
+  }
+
+  /// The IDs of the pending entries that XNACK has released, in the order of their release.
+  void readReleased(ConsumerGroup& group, const std::vector<PendingEntry>& pending) {
+    for (std::uint64_t left = in_.length(); left > 0; --left) {
+      const StreamId id = readRawId(in_);
+      const auto entry = std::ranges::lower_bound(pending, id, {}, &PendingEntry::id);
+      require(entry != pending.end() && entry->id == id, "a group has a released entry that is not pending");
+      require(entry->owner == nullptr, "a group has a released entry that a consumer owns");
+      require(group.pending().find(id) == nullptr, "a group has the same released entry twice");
+      stream_.keepClaimOrder(group);
+      group.assign({id, nullptr, 0, entry->deliveries});
+    }
+  }
+
+  void readIdempotence() {
+    const auto setting = [this](std::int64_t max) {
+      const std::int64_t value = asCounter(in_.length());
+      require(value >= 1 && value <= max, "a stream's IDMP-DURATION or IDMP-MAXSIZE is out of range");
+      return value;
+    };
+    const IdempotenceSettings settings{setting(IdempotenceSettings::maxSeconds),
+                                       setting(IdempotenceSettings::maxRecords)};
+    if (settings != stream_.idempotenceSettings()) stream_.mutableIdempotence().reconfigure(settings);
+    for (std::uint64_t left = in_.length(); left > 0; --left) readProducer(stream_.mutableIdempotence());
+    if (const std::int64_t added = asCounter(in_.length()); added > 0)
+      stream_.mutableIdempotence().added = added;
+    if (const std::int64_t duplicates = asCounter(in_.length()); duplicates > 0)
+      stream_.mutableIdempotence().duplicates = duplicates;
+    stream_.dropUnusedIdempotence();
+  }
+
+  void readProducer(Idempotence& idempotence) {
+    // No record has expired at that time, so all are kept as they are.
+    constexpr Millis epoch = 0;
+    const std::string name(in_.string());
+    require(!idempotence.producers().contains(name), "a stream has the same producer twice");
+    for (std::uint64_t left = in_.length(); left > 0; --left) {
+      const std::string iid(in_.string());
+      require(!idempotence.find(name, iid, epoch), "a stream's producer has the same idempotent ID twice");
+      idempotence.remember(name, iid, readId(), epoch);
     }
   }
 
@@ -183,7 +227,7 @@ class StreamReader {
     require(group.consumer(name) == nullptr, "a group has the same consumer twice");
     Consumer& consumer = group.addConsumer(name, 0);
     consumer.seenAt = readTime(0);
-    consumer.activeAt = type_ == TypeCode::StreamWithActiveTimes ? readTime(-1) : consumer.seenAt;
+    consumer.activeAt = type_ >= TypeCode::StreamWithActiveTimes ? readTime(-1) : consumer.seenAt;
     for (std::uint64_t left = in_.length(); left > 0; --left) {
       const StreamId id = readRawId(in_);
       const auto entry = std::ranges::lower_bound(pending, id, {}, &PendingEntry::id);

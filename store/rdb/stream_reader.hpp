@@ -8,7 +8,7 @@
 
 namespace dictum::store::rdb {
 
-/// Reads a stream in any of its three forms, and refuses one whose parts contradict each other.
+/// Reads a stream of any type code, and refuses one whose parts contradict each other.
 OwnedEntry readStream(Decoder& in, TypeCode type, Environment& environment, Texts& scratch);
 
 }  // namespace dictum::store::rdb

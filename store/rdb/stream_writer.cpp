@@ -1,8 +1,11 @@
 #include "store/rdb/stream_writer.hpp"
 
+#include <cassert>
 #include <cstddef>
 #include <functional>
 #include <string_view>
+
+#include "dict/check.hpp"
 
 namespace dictum::store::rdb {
 
@@ -53,8 +56,13 @@ void writeStreamBlock(Encoder& out, const StreamBlock& block) {
 
 }  // namespace
 
-StreamWriter::StreamWriter(Encoder& out, const Stream& stream)
-    : stream_(stream), group_(stream.groups().begin()) {
+StreamWriter::StreamWriter(Encoder& out, const Stream& stream, TypeCode type)
+    : stream_(stream), type_(type), group_(stream.groups().begin()) {
+  assert(type >= TypeCode::StreamWithHistory);
+  const Features features = stream.entry()->object()->features();
+  check((!features.streamIdempotence || type >= TypeCode::StreamWithIdempotence) &&
+            (!features.streamNacks || type >= TypeCode::StreamWithNacks),
+        "a stream is written in a format that cannot hold it");
   out.length(stream.entries().blockCount());
 }
 
@@ -66,6 +74,8 @@ bool StreamWriter::operator()(Encoder& out) {
       case Stage::Pending: stage_ = writePending(out); break;
       case Stage::Consumer: stage_ = writeConsumer(out); break;
       case Stage::ConsumerPending: stage_ = writeConsumerPending(out); break;
+      case Stage::Released: stage_ = writeReleased(out); break;
+      case Stage::Producer: stage_ = writeProducer(out); break;
       case Stage::Done: break;
     }
   }
@@ -73,9 +83,10 @@ bool StreamWriter::operator()(Encoder& out) {
 }
 
 template <class Item, auto IdOf>
-bool StreamWriter::writeItems(Encoder& out, const IdIndex<Item, IdOf>& index, auto write) {
+bool StreamWriter::writeItems(Encoder& out, const IdIndex<Item, IdOf>& index, auto write, StreamId last) {
   bool finished = true;
   index.forEachFrom(resumeAt_, [&](const Item& item) {
+    if (std::invoke(IdOf, item) > last) return false;
     finished = !out.full();
     if (finished)
       write(out, item);
@@ -100,7 +111,7 @@ StreamWriter::Stage StreamWriter::writeBlocks(Encoder& out) {
 }
 
 StreamWriter::Stage StreamWriter::writeGroup(Encoder& out) {
-  if (group_ == stream_->groups().end()) return Stage::Done;
+  if (group_ == stream_->groups().end()) return writeIdempotence(out);
   const auto& [name, group] = *group_;
   out.string(name);
   writeIdAsLengths(out, group.position.lastDelivered);
@@ -124,11 +135,12 @@ StreamWriter::Stage StreamWriter::writePending(Encoder& out) {
 
 StreamWriter::Stage StreamWriter::writeConsumer(Encoder& out) {
   if (consumer_ == group_->second.consumers().end()) {
-    ++group_;
-    return Stage::Group;
+    if (type_ >= TypeCode::StreamWithNacks) out.length(group_->second.releasedCount());
+    return Stage::Released;
   }
   out.string(consumer_->name());
   out.millis(consumer_->seenAt);
+  if (type_ >= TypeCode::StreamWithActiveTimes) out.millis(consumer_->activeAt);
   out.length(consumer_->pending().size());
   return Stage::ConsumerPending;
 }
@@ -137,6 +149,42 @@ StreamWriter::Stage StreamWriter::writeConsumerPending(Encoder& out) {
   if (!writeItems(out, consumer_->pending(), writeRawId)) return Stage::ConsumerPending;
   ++consumer_;
   return Stage::Consumer;
+}
+
+StreamWriter::Stage StreamWriter::writeReleased(Encoder& out) {
+  const auto write = [](Encoder& to, const ClaimOrder::Slot& slot) { writeRawId(to, slot.id); };
+  const ClaimOrder* order = group_->second.claimOrder();
+  if (order && !writeItems(out, order->slots(), write, *ClaimOrder::firstOwnedRank.previous()))
+    return Stage::Released;
+  ++group_;
+  return Stage::Group;
+}
+
+StreamWriter::Stage StreamWriter::writeIdempotence(Encoder& out) {
+  if (type_ < TypeCode::StreamWithIdempotence) return Stage::Done;
+  const Idempotence* idempotence = stream_->idempotence();
+  out.length(stream_->idempotenceSettings().seconds);
+  out.length(stream_->idempotenceSettings().records);
+  out.length(idempotence ? idempotence->producers().size() : 0);
+  if (idempotence) producer_ = idempotence->producers().begin();
+  return Stage::Producer;
+}
+
+StreamWriter::Stage StreamWriter::writeProducer(Encoder& out) {
+  const Idempotence* idempotence = stream_->idempotence();
+  if (!idempotence || producer_ == idempotence->producers().end()) {
+    out.length(idempotence ? idempotence->added : 0);
+    out.length(idempotence ? idempotence->duplicates : 0);
+    return Stage::Done;
+  }
+  const auto& [name, producer] = *producer_++;
+  out.string(name);
+  out.length(producer.records.size());
+  for (const Idempotence::Record& record : producer.records) {
+    out.string(record.iid);
+    writeIdAsLengths(out, record.entry);
+  }
+  return Stage::Producer;
 }
 
 }  // namespace dictum::store::rdb

@@ -50,8 +50,7 @@ double scoreFrom(std::string_view text) {
 TypeCode ValueReader::typeFrom(std::uint8_t code) {
   constexpr std::uint8_t unassigned = 8;
   const auto type = static_cast<TypeCode>(code);
-  if (code == unassigned || (type > TypeCode::HashListpackWithDeadlines && type != TypeCode::Array))
-    refuse("a record has the unknown type ", code);
+  if (code == unassigned || type > TypeCode::Array) refuse("a record has the unknown type ", code);
   require(type != TypeCode::PrereleaseModule,
           "a key has a module's type in the form of Redis 4.0's release candidates");
   return type;

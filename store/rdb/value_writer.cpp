@@ -145,14 +145,14 @@ TypeCode typeCodeOf(const Entry& entry, Version version) noexcept {
     case Type::Hash:
       if (entry.hasFieldDeadlines()) return timedHashTypeCode(version);
       return small ? TypeCode::HashListpack : TypeCode::Hash;
-    case Type::Stream: return TypeCode::StreamWithHistory;
+    case Type::Stream: return streamTypeCode(version);
   }
   return TypeCode::String;
 }
 
 Remainder beginValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type) {
   if (entry.hasFieldDeadlines()) return beginTimedHash(out, viewOf<Hash>(environment, entry), type);
-  if (entry.type() == Type::Stream) return StreamWriter(out, viewOf<Stream>(environment, entry));
+  if (entry.type() == Type::Stream) return StreamWriter(out, viewOf<Stream>(environment, entry), type);
   switch (type) {
     case TypeCode::ListOfListpacks: return beginList(out, entry);
     case TypeCode::Set: return beginRecords(out, viewOf<Set>(environment, entry));

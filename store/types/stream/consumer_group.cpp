@@ -5,19 +5,24 @@
 
 namespace dictum::store {
 
-ConsumerGroup::ConsumerGroup(const ConsumerGroup& other) : position(other.position) {
+ConsumerGroup::ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream)
+    : position(other.position) {
   for (const Consumer& original : other.consumers_)
     addConsumer(original.name(), original.seenAt).activeAt = original.activeAt;
   other.pending_.forEachFrom(StreamId::min(), [this](PendingEntry entry) {
-    entry.owner = consumer(entry.owner->name());
-    assign(entry);
+    if (entry.owner) {
+      entry.owner = consumer(entry.owner->name());
+      entry.owner->pending_.insert(entry.id);
+    }
+    pending_.insert(entry);
     return true;
   });
+  if (other.claimOrder_) claimOrder_ = std::make_unique<ClaimOrder>(*other.claimOrder_, *releasedInStream);
 }
 
 std::size_t ConsumerGroup::memoryUsage() const noexcept {
   return consumers_.size() * treeNodeSize<Consumers> + nameBytes_ + pending_.memoryUsage() +
-         pending_.size() * sizeof(StreamId);
+         pending_.size() * sizeof(StreamId) + (claimOrder_ ? claimOrder_->memoryUsage() : 0);
 }
 
 const Consumer* ConsumerGroup::consumer(std::string_view name) const noexcept {
@@ -39,6 +44,7 @@ Consumer& ConsumerGroup::addConsumer(std::string_view name, Millis now) {
 void ConsumerGroup::removeConsumer(const Consumer& consumer) {
   consumer.pending_.forEachFrom(StreamId::min(), [this](StreamId id) {
     pending_.erase(id);
+    if (claimOrder_) claimOrder_->remove(id);
     return true;
   });
   nameBytes_ -= consumer.name().size();
@@ -46,11 +52,15 @@ void ConsumerGroup::removeConsumer(const Consumer& consumer) {
 }
 
 void ConsumerGroup::assign(const PendingEntry& entry) {
-  assert(entry.owner == consumer(entry.owner->name()));
+  assert(entry.owner ? entry.owner == consumer(entry.owner->name()) : claimOrder_ && entry.deliveredAt == 0);
   PendingEntry* known = pending_.find(entry.id);
   if (!known || known->owner != entry.owner) {
-    if (known) known->owner->pending_.erase(entry.id);
-    entry.owner->pending_.insert(entry.id);
+    if (known && known->owner) known->owner->pending_.erase(entry.id);
+    if (entry.owner) entry.owner->pending_.insert(entry.id);
+  }
+  if (claimOrder_) {
+    if (known) claimOrder_->remove(entry.id);
+    claimOrder_->add(entry.id, entry.released() ? std::nullopt : std::optional(entry.deliveredAt));
   }
   if (known)
     *known = entry;
@@ -61,9 +71,19 @@ void ConsumerGroup::assign(const PendingEntry& entry) {
 bool ConsumerGroup::acknowledge(StreamId id) {
   const PendingEntry* entry = pending_.find(id);
   if (!entry) return false;
-  entry->owner->pending_.erase(id);
+  if (entry->owner) entry->owner->pending_.erase(id);
+  if (claimOrder_) claimOrder_->remove(id);
   pending_.erase(id);
   return true;
+}
+
+void ConsumerGroup::buildClaimOrder(std::size_t& releasedInStream) {
+  assert(!claimOrder_);
+  claimOrder_ = std::make_unique<ClaimOrder>(releasedInStream);
+  pending_.forEachFrom(StreamId::min(), [this](const PendingEntry& entry) {
+    claimOrder_->add(entry.id, entry.deliveredAt);
+    return true;
+  });
 }
 
 }  // namespace dictum::store

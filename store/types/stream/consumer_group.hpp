@@ -2,12 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
 #include <string_view>
 
 #include "store/keyspace/entry.hpp"
+#include "store/types/stream/claim_order.hpp"
 #include "store/types/stream/id.hpp"
 #include "store/types/stream/id_index.hpp"
 
@@ -38,6 +40,11 @@ struct PendingEntry {
   /// 0 if the clock has been set back since.
   Millis idleAt(Millis now) const noexcept { return now > deliveredAt ? now - deliveredAt : 0; }
 
+  /// Whether XNACK has given it back to the group. Its `deliveredAt` is then 0.
+  bool released() const noexcept { return owner == nullptr; }
+  /// A released entry counts as idle for any length of time.
+  bool isIdleFor(Millis time, Millis now) const noexcept { return released() || idleAt(now) >= time; }
+
   StreamId id;
   Consumer* owner;
   Millis deliveredAt;
@@ -53,7 +60,9 @@ struct ReadPosition {
 
 /// A consumer group: its position in the stream, its consumers, and its pending entries list (PEL).
 ///
-/// Invariant: a consumer's `pending()` has exactly the IDs of the group's pending entries that it owns.
+/// Invariants:
+/// - A consumer's `pending()` has exactly the IDs of the group's pending entries that it owns.
+/// - The claim order, if there is one, has exactly the pending entries. Without one, none is released.
 class ConsumerGroup {
  public:
   struct ByName {
@@ -68,11 +77,16 @@ class ConsumerGroup {
   using Pending = IdIndex<PendingEntry, &PendingEntry::id>;
 
   explicit ConsumerGroup(ReadPosition start) noexcept : position(start) {}
-  ConsumerGroup(const ConsumerGroup& other);
+  /// `releasedInStream` is the new stream's count for `ClaimOrder`. It may be null if `other` has no order.
+  ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream);
+  ConsumerGroup(const ConsumerGroup&) = delete;
   ConsumerGroup& operator=(const ConsumerGroup&) = delete;
 
   const Consumers& consumers() const noexcept { return consumers_; }
   const Pending& pending() const noexcept { return pending_; }
+  /// Null until `Stream::keepClaimOrder` is called, so only groups that use XNACK or CLAIM pay for it.
+  const ClaimOrder* claimOrder() const noexcept { return claimOrder_.get(); }
+  std::size_t releasedCount() const noexcept { return claimOrder_ ? claimOrder_->releasedCount() : 0; }
   std::size_t memoryUsage() const noexcept;
 
   /// Null if there is none of that name.
@@ -83,7 +97,8 @@ class ConsumerGroup {
   /// Also removes its pending entries.
   void removeConsumer(const Consumer& consumer);
 
-  /// Makes an entry pending, or replaces what was known of it. Its owner must be of this group.
+  /// Makes an entry pending, or replaces what was known of it. Its owner must be of this group, or
+  /// null in a group that has a claim order.
   void assign(const PendingEntry& entry);
   /// Returns whether the entry was pending.
   bool acknowledge(StreamId id);
@@ -91,9 +106,14 @@ class ConsumerGroup {
   ReadPosition position;
 
  private:
+  friend class Stream;
+
+  void buildClaimOrder(std::size_t& releasedInStream);
+
   Consumers consumers_;
   Pending pending_;
   std::size_t nameBytes_ = 0;
+  std::unique_ptr<ClaimOrder> claimOrder_;
 };
 
 /// The bytes that an item of a `std::map` or `std::set` takes: itself, three links and a colour.

@@ -68,8 +68,8 @@ void StreamEntries::append(StreamId id, StreamFields fields, const Limits& limit
 void StreamEntries::append(StreamBlock block) {
   assert(block.size() > 0 && (empty() || block.lastAppended() > blocks_.back().lastAppended()));
   block.shrink();
-  size_ += block.size();
-  appendedToTail_ = block.size();
+  setSize(size_ + block.size());
+  appendedToTail_ = static_cast<std::uint16_t>(std::min(block.size(), maxBlockEntries));
   blockBytes_ += block.memoryUsage();
   blocks_.insert(std::move(block));
 }
@@ -95,6 +95,43 @@ std::size_t StreamEntries::trim(const StreamTrim& trim) {
   return before - size_;
 }
 
+std::vector<EntrySpan> StreamEntries::selectForTrim(const StreamTrim& trim, StreamId lastCandidate,
+                                                    const std::function<bool(StreamId)>& mustStay) const {
+  std::vector<EntrySpan> spans;
+  const std::size_t excess = size() - std::min(size(), trim.maxLength.value_or(0));
+  const auto isCandidate = [&](StreamId id) {
+    return id <= lastCandidate && (trim.maxLength || id < trim.minId);
+  };
+  std::size_t selected = 0;
+  bool spanIsOpen = false;
+  blocks_.forEachFrom(StreamId::min(), [&](const StreamBlock& block) {
+    if (trim.approximate && selected + block.size() > trim.limit) return false;
+    const bool isWhollyInExcess = selected + block.size() <= excess;
+    for (std::size_t offset = block.begin(); offset < block.end();) {
+      const StreamId id = block.read(offset).id();
+      if (selected == excess || !isCandidate(id)) return false;
+      const bool continuesSpan = std::exchange(spanIsOpen, !mustStay(id));
+      if (!spanIsOpen) continue;
+      if (!continuesSpan) spans.push_back({{id, id}, 0});
+      spans.back().range.last = id;
+      ++spans.back().count;
+      ++selected;
+    }
+    return isWhollyInExcess || trim.ignoresBlocks;
+  });
+  return spans;
+}
+
+void StreamEntries::erase(const EntrySpan& span) {
+  StreamId from = span.range.first;
+  for (std::size_t left = span.count; left > 0;) {
+    StreamBlock* block = blocks_.ceiling(from);
+    assert(block != nullptr);
+    from = block->lastAppended().next().value_or(StreamId::max());
+    left -= eraseFrom(*block, span.range, left);
+  }
+}
+
 Cursor StreamEntries::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
   return blocks_.scan(cursor, [&](StreamBlock& block) { block.relocate(relocator); });
 }
@@ -108,7 +145,7 @@ std::size_t StreamEntries::eraseFrom(StreamBlock& block, IdRange range, std::siz
   blockBytes_ -= block.memoryUsage();
   const std::size_t erased = block.erase(range, limit);
   blockBytes_ += block.memoryUsage();
-  size_ -= erased;
+  setSize(size_ - erased);
   if (block.size() == 0) drop(block);
   return erased;
 }
@@ -117,7 +154,7 @@ void StreamEntries::drop(const StreamBlock& block) {
   // The block before the last was full, and stays so.
   if (&block == &blocks_.back()) appendedToTail_ = maxBlockEntries;
   assert(size_ >= block.size());
-  size_ -= block.size();
+  setSize(size_ - block.size());
   blockBytes_ -= block.memoryUsage();
   blocks_.erase(block.lastAppended());
 }

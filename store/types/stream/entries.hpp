@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <optional>
 #include <vector>
@@ -23,6 +24,14 @@ struct StreamTrim {
   /// Removes only whole blocks, and no more than `limit` entries.
   bool approximate = false;
   std::size_t limit = allEntries;
+  /// For `selectForTrim`: goes on until `maxLength` is reached, wherever blocks end.
+  bool ignoresBlocks = false;
+};
+
+/// Neighbouring entries: the IDs of the first and the last, and how many there are.
+struct EntrySpan {
+  IdRange range;
+  std::size_t count;
 };
 
 /// The entries of a stream, in blocks that are ordered by ID.
@@ -99,19 +108,29 @@ class StreamEntries {
   bool erase(StreamId id);
   /// Returns how many entries it removed.
   std::size_t trim(const StreamTrim& trim);
+  /// What a trim would remove if it has to decide entry by entry, oldest first. It passes over the entries
+  /// that `mustStay`, and stops after `lastCandidate`. As in Redis, it also stops with the first block that
+  /// a plain trim would not remove whole.
+  std::vector<EntrySpan> selectForTrim(const StreamTrim& trim, StreamId lastCandidate,
+                                       const std::function<bool(StreamId)>& mustStay) const;
+  void erase(const EntrySpan& span);
   /// As `Object::relocateSome`.
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept;
 
  private:
+  static constexpr int sizeBits = 47;
+
+  void setSize(std::size_t size) noexcept { size_ = size & ((std::size_t{1} << sizeBits) - 1); }
   static void unpack(const StreamBlock& block, std::vector<StreamEntry>& entries);
   std::size_t eraseFrom(StreamBlock& block, IdRange range, std::size_t limit);
   void drop(const StreamBlock& block);
 
   Blocks blocks_;
-  std::size_t size_ = 0;
   std::size_t blockBytes_ = 0;
-  /// How many entries the last block has taken, erased ones too.
-  std::size_t appendedToTail_ = 0;
+  // These two share a word, which keeps a stream within the allocator's class of 160 bytes.
+  std::size_t size_ : sizeBits = 0;
+  /// How many entries the last block has taken, erased ones too; at most one more than `maxBlockEntries`.
+  std::size_t appendedToTail_ : 17 = 0;
 };
 
 }  // namespace dictum::store

@@ -6,11 +6,26 @@
 
 namespace dictum::store {
 
+Stream::Contents::Contents(const Contents& other) : entries(other.entries), history(other.history) {
+  if (other.extras) extras = std::make_unique<Extras>();
+  if (other.extras && other.extras->idempotence) extras->idempotence.emplace(*other.extras->idempotence);
+  for (const auto& [name, group] : other.groups)
+    groups.try_emplace(groups.end(), name, group, extras ? &extras->releasedEntries : nullptr);
+}
+
 std::size_t Stream::Body::memoryUsage() const noexcept {
   std::size_t bytes = sizeof *this + contents.entries.memoryUsage();
   for (const auto& [name, group] : contents.groups)
     bytes += treeNodeSize<Groups> + name.size() + group.memoryUsage();
+  if (const Extras* extras = contents.extras.get())
+    bytes += extras->idempotence ? extras->idempotence->memoryUsage() : sizeof *extras;
   return bytes;
+}
+
+Features Stream::Body::features() const noexcept {
+  const Extras* extras = contents.extras.get();
+  if (!extras) return {};
+  return {.streamIdempotence = extras->idempotence.has_value(), .streamNacks = extras->releasedEntries > 0};
 }
 
 std::size_t Stream::Body::digest() const noexcept {
@@ -42,6 +57,12 @@ Stream::Contents& Stream::mutableContents() {
   return object<Body>()->contents;
 }
 
+Stream::Extras& Stream::mutableExtras() {
+  std::unique_ptr<Extras>& extras = mutableContents().extras;
+  if (!extras) extras = std::make_unique<Extras>();
+  return *extras;
+}
+
 StreamId Stream::firstId() const noexcept {
   const auto first = entries().first();
   return first ? first->id() : StreamId::min();
@@ -53,6 +74,8 @@ void Stream::append(StreamId id, StreamFields fields) {
   own.entries.append(id, fields, limits());
   own.history.lastId = id;
   own.history.entriesAdded = saturatingIncrement(own.history.entriesAdded);
+  if (own.extras && own.extras->idempotence) [[unlikely]]
+    own.extras->idempotence->freeSomeExpired(environment().now);
 }
 
 bool Stream::remove(StreamId id) {
@@ -92,6 +115,46 @@ bool Stream::removeGroup(std::string_view name) {
   if (found == groups().end()) return false;
   mutableContents().groups.erase(found);
   return true;
+}
+
+void Stream::keepClaimOrder(ConsumerGroup& group) {
+  if (!group.claimOrder()) group.buildClaimOrder(mutableExtras().releasedEntries);
+}
+
+StreamId Stream::lastDeliveredToAll() const noexcept {
+  StreamId least = StreamId::max();
+  for (const auto& [name, group] : groups()) least = std::min(least, group.position.lastDelivered);
+  return least;
+}
+
+bool Stream::isPendingInAnyGroup(StreamId id) const noexcept {
+  return std::ranges::any_of(groups(),
+                             [id](const auto& named) { return named.second.pending().find(id) != nullptr; });
+}
+
+const Idempotence* Stream::idempotence() const noexcept {
+  const Extras* extras = contents().extras.get();
+  return extras && extras->idempotence ? &*extras->idempotence : nullptr;
+}
+
+IdempotenceSettings Stream::idempotenceSettings() const noexcept {
+  return idempotence() ? idempotence()->settings() : defaultIdempotenceSettings();
+}
+
+IdempotenceSettings Stream::defaultIdempotenceSettings() const noexcept {
+  return {limits().streamIdmpDuration, limits().streamIdmpMaxsize};
+}
+
+Idempotence& Stream::mutableIdempotence() {
+  std::optional<Idempotence>& own = mutableExtras().idempotence;
+  return own ? *own : own.emplace(defaultIdempotenceSettings());
+}
+
+void Stream::dropUnusedIdempotence() noexcept {
+  const Idempotence* own = idempotence();
+  if (own && own->producers().empty() && own->added == 0 && own->duplicates == 0 &&
+      own->settings() == defaultIdempotenceSettings())
+    object<Body>()->contents.extras->idempotence.reset();
 }
 
 void Stream::advance(ReadPosition& position, StreamId id) const noexcept {

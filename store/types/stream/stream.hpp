@@ -11,10 +11,12 @@
 #include <string_view>
 #include <utility>
 
+#include "store/compatibility/features.hpp"
 #include "store/keyspace/value.hpp"
 #include "store/types/stream/consumer_group.hpp"
 #include "store/types/stream/entries.hpp"
 #include "store/types/stream/id.hpp"
+#include "store/types/stream/idempotence.hpp"
 
 namespace dictum::store {
 
@@ -60,6 +62,8 @@ class Stream : public TypedValue<Type::Stream> {
   bool remove(StreamId id);
   /// Returns how many entries it removed.
   std::size_t trim(const StreamTrim& trim);
+  /// Removes entries that `StreamEntries::selectForTrim` has selected.
+  void trim(const EntrySpan& span) { mutableContents().entries.erase(span); }
   /// `history` must keep the invariants.
   void setHistory(const StreamHistory& history);
 
@@ -70,6 +74,21 @@ class Stream : public TypedValue<Type::Stream> {
   ConsumerGroup* addGroup(std::string_view name, ReadPosition start);
   /// Returns whether the group was there.
   bool removeGroup(std::string_view name);
+  /// Makes one of this stream's groups keep a `ClaimOrder` from now on.
+  void keepClaimOrder(ConsumerGroup& group);
+
+  /// The greatest ID that every group has read up to; the greatest of all if there is no group.
+  StreamId lastDeliveredToAll() const noexcept;
+  bool isPendingInAnyGroup(StreamId id) const noexcept;
+
+  /// Null for a stream that has not used idempotent XADD or XCFGSET.
+  const Idempotence* idempotence() const noexcept;
+  /// Its own, or else the server's options.
+  IdempotenceSettings idempotenceSettings() const noexcept;
+  /// Creates it if need be.
+  Idempotence& mutableIdempotence();
+  /// Drops it if it holds nothing but the server's options, so that the stream fits an older RDB format.
+  void dropUnusedIdempotence() noexcept;
 
   /// Moves a position to `id`, which must be the next entry after it, and updates its `entriesRead`.
   void advance(ReadPosition& position, StreamId id) const noexcept;
@@ -80,9 +99,22 @@ class Stream : public TypedValue<Type::Stream> {
   std::optional<std::int64_t> entriesAddedUpTo(StreamId id) const noexcept;
 
  private:
+  /// What most streams never need.
+  struct Extras {
+    std::optional<Idempotence> idempotence;
+    /// The sum of the groups' `releasedCount()`.
+    std::size_t releasedEntries = 0;
+  };
+
   struct Contents {
+    Contents() = default;
+    Contents(const Contents& other);
+    Contents& operator=(const Contents&) = delete;
+
     StreamEntries entries;
     StreamHistory history;
+    /// Must outlive the groups, which count in it.
+    std::unique_ptr<Extras> extras;
     Groups groups;
   };
 
@@ -94,6 +126,7 @@ class Stream : public TypedValue<Type::Stream> {
     /// Takes time in proportion to the number of groups.
     std::size_t memoryUsage() const noexcept override;
     std::size_t digest() const noexcept override;
+    Features features() const noexcept override;
     std::unique_ptr<Object> clone() const override { return std::make_unique<Body>(this); }
     std::string_view encoding() const noexcept override { return "stream"; }
     Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override {
@@ -107,6 +140,8 @@ class Stream : public TypedValue<Type::Stream> {
   const Contents& contents() const noexcept { return exists() ? object<Body>()->contents : noContents(); }
   /// Creates a missing key.
   Contents& mutableContents();
+  Extras& mutableExtras();
+  IdempotenceSettings defaultIdempotenceSettings() const noexcept;
 
   /// Whether an entry with an ID of at least `id` has been deleted.
   bool hasDeletionFrom(StreamId id) const noexcept;

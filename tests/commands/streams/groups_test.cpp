@@ -152,6 +152,7 @@ TEST_F(StreamGroups, ConsumingDoesNotDisturbAWatcher) {
   run("XREADGROUP GROUP g ann STREAMS s >");
   run("XACK s g 1");
   run("XCLAIM s g bob 0 2");
+  run("XGROUP DESTROY s g");
   watcher.run("MULTI");
   EXPECT_EQ(watcher.run("EXEC"), emptyArray);
 }

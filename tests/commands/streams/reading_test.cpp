@@ -30,6 +30,16 @@ TEST_F(StreamReads, AWaitFromTheEndGetsWhatComesNext) {
   EXPECT_EQ(other.receive(), oneEntry("s", "3-0"));
 }
 
+TEST_F(StreamReads, APlusGivesTheLastEntryOrWaitsForOne) {
+  for (const char* line : {"XADD s 1 f v", "XADD s 2 f v", "XADD s 3 f v", "XDEL s 3"}) run(line);
+  EXPECT_EQ(run("XREAD COUNT 5 STREAMS missing s + +"), oneEntry("s", "2-0"));
+  run("XTRIM s MAXLEN 0");
+  reader.send("XREAD BLOCK 0 STREAMS s +");
+  EXPECT_TRUE(reader.silent());
+  run("XADD s 4 f v");
+  EXPECT_EQ(reader.receive(), oneEntry("s", "4-0"));
+}
+
 TEST_F(StreamReads, APlainWaitOutlivesItsKey) {
   run("XADD s 1 f v");
   reader.send("XREAD BLOCK 0 STREAMS s $");
@@ -114,6 +124,7 @@ TEST_F(StreamReads, KeysAreFoundBehindTheOptions) {
   };
   EXPECT_EQ(keysOf("XREAD COUNT 1 BLOCK 0 STREAMS a b 0 0"), (Positions{6, 7}));
   EXPECT_EQ(keysOf("XREADGROUP GROUP streams streams NOACK streams streams >"), Positions{6});
+  EXPECT_EQ(keysOf("XREADGROUP GROUP g c CLAIM 5 STREAMS a >"), Positions{7});
   EXPECT_EQ(keysOf("XREAD STREAMS a b 0"), Positions());
   EXPECT_EQ(keysOf("XREAD NOACK NOACK GROUP"), Positions());
 }

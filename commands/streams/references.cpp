@@ -1,0 +1,47 @@
+#include "commands/streams/references.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace dictum::commands::streams {
+
+bool acceptReferences(Arguments& args, std::optional<References>& chosen) {
+  if (chosen) return false;
+  if (args.accept("keepref"))
+    chosen = References::Keep;
+  else if (args.accept("delref"))
+    chosen = References::Delete;
+  else if (args.accept("acked"))
+    chosen = References::Acked;
+  return chosen.has_value();
+}
+
+void replicateWithIds(Call& call, std::initializer_list<Bytes> words, std::span<const StreamId> ids) {
+  constexpr std::size_t idsPerCommand = 1024;
+  if (!call.replicating()) return;
+  while (!ids.empty()) {
+    const auto part = ids.first(std::min(ids.size(), idsPerCommand));
+    const std::vector<IdText> texts(part.begin(), part.end());
+    std::vector<Bytes> command(words);
+    for (const IdText& text : texts) command.push_back(text.view());
+    call.replicate(command);
+    ids = ids.subspan(part.size());
+  }
+}
+
+void acknowledgeInAllGroups(Call& call, store::WriteHandle<store::Stream>& stream,
+                            std::span<const StreamId> ids) {
+  std::vector<StreamId> acknowledged;
+  for (const auto& [name, each] : stream->groups()) {
+    if (each.pending().empty()) continue;
+    store::ConsumerGroup& group = *stream->group(name);
+    acknowledged.clear();
+    for (const StreamId id : ids)
+      if (group.acknowledge(id)) acknowledged.push_back(id);
+    if (!acknowledged.empty()) stream.changedUnseen(0);
+    replicateWithIds(call, {"XACK", stream->key().bytes, name}, acknowledged);
+  }
+}
+
+}  // namespace dictum::commands::streams
