@@ -89,9 +89,12 @@ Status zrandmember(Call& call) {
 }
 
 Status zscan(Call& call) {
-  return scanCollection<SortedSet>(call, [](ScanPage& page, ScoredMember each) {
-    page.add(each.member, protocol::DoubleText(each.score).view());
-  });
+  return scanCollection<SortedSet>(
+      call,
+      [](ScanPage& page, ScoredMember each) {
+        page.add(each.member, protocol::DoubleText(each.score).view());
+      },
+      "noscores");
 }
 
 constexpr Command memberCommands[] = {
@@ -109,7 +112,7 @@ constexpr Command memberCommands[] = {
      "key member [member ...]", "Removes members by name."},
     {"zrandmember", zrandmember, Arity{-2}, ReadOnly, firstKey, "key [count [WITHSCORES]]",
      "Picks members by chance; with a negative count they may repeat."},
-    {"zscan", zscan, Arity{-3}, ReadOnly, firstKey, "key cursor [MATCH pattern] [COUNT count]",
+    {"zscan", zscan, Arity{-3}, ReadOnly, firstKey, "key cursor [MATCH pattern] [COUNT count] [NOSCORES]",
      "Goes through members and their scores, a page at a time."},
 };
 

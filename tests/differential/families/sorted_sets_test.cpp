@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstdlib>
 
+#include "tests/differential/families/whole_scans.hpp"
 #include "tests/differential/harness/scenario.hpp"
 #include "tests/differential/soak/families.hpp"
 
@@ -118,6 +119,19 @@ const SoakedFamily soakedSortedSets([] { return sortedSets({"1", "2", "0.1", "in
 TEST(Differential, SortedSets) { compareWithRedis(sortedSets({"1", "2", "0.1", "-1", "0", "inf"})); }
 TEST(Differential, AggregateCount) { compareWithRedis(counting()); }
 TEST(PeersAsReplicas, AggregateCount) { checkPeersAsReplicas(counting()); }
+TEST(Differential, ScanWithoutScores) {
+  compareWithRedis({
+      .patterns = {"ZADD <key> {<float> <member>}",
+                   "ZSCAN <key> 0 COUNT 100000 NOSCORES [MATCH (m*|?)] [noscores]"},
+      .rules = {{"ZSCAN", comparingWholeScans<1>}},
+      .avoids =
+          [](const Words& request) {
+            return request[0] == "ZSCAN" && (hasOddCursor(request) || !mentions(request, "NOSCORES"));
+          },
+      .requests = 500,
+      .peer = Server::Kind::Valkey,
+  });
+}
 TEST(Replication, SortedSets) { checkReplication(sortedSets({"1", "2", "0.1", "inf"})); }
 
 TEST(Effects, SortedSets) {
