@@ -147,7 +147,10 @@ void storeCounter(Call& call, store::WriteHandle<String>& string, Bytes text, st
                   store::Deadline deadline, const IncrementOptions& options) {
   const bool hadTtl = string->deadline().has_value();
   if (hadTtl && options.onlyWithoutTtl) deadline.reset();
-  if (hasPassed(call, deadline)) return deleteKey(call, string);
+  if (hasPassed(call, deadline)) {
+    deleteKey(call, string);
+    return;
+  }
 
   const bool keepsTtl = !deadline && !options.persists;
   string->assign(text, keepsTtl ? string->deadline() : deadline);

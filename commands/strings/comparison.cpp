@@ -46,7 +46,9 @@ Status delifeq(Call& call) {
   return call.reply.integer(1);
 }
 
-KeyUse useOfDelex(Words words) { return words.size() > 2 ? use::removeFrom : use::deleteKey; }
+KeyUse useOfDelex(Words words) {
+  return Condition::isAmong(words.subspan(2)) ? use::removeFrom : use::deleteKey;
+}
 
 constexpr Command comparisonCommands[] = {
     {"digest", digest, Arity{2}, ReadOnly | Fast, firstKey, "key",

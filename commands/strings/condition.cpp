@@ -2,6 +2,8 @@
 
 #include <xxhash.h>
 
+#include <algorithm>
+#include <array>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
@@ -39,6 +41,14 @@ bool Condition::accept(Arguments& args) {
     return true;
   }
   return false;
+}
+
+bool Condition::isAmong(Words words) {
+  return std::ranges::any_of(words, [](Bytes word) {
+    const std::array<Bytes, 2> option{word, ""};
+    Arguments args(Names(option), 0);
+    return Condition().accept(args);
+  });
 }
 
 Status Condition::checkOperand() const noexcept {

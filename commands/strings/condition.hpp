@@ -15,6 +15,8 @@ class Condition {
  public:
   /// Takes the option if it comes next and no other of the four has been given.
   bool accept(Arguments& args);
+  /// Whether any of the words is one of the four options, for a request that has not been parsed.
+  static bool isAmong(Words words);
   bool given() const noexcept { return test_.has_value(); }
 
   /// The error for a digest of the wrong length, which Redis gives only where there is a string to compare.

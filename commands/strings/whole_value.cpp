@@ -61,7 +61,10 @@ struct SetOptions {
 
 void storeString(Call& call, store::WriteHandle<String>& string, Bytes value, store::Deadline deadline,
                  const SetOptions& options) {
-  if (hasPassed(call, deadline)) return deleteKey(call, string);
+  if (hasPassed(call, deadline)) {
+    deleteKey(call, string);
+    return;
+  }
   string->assign(value, options.keepTtl ? string->deadline() : deadline);
   string.changed(setEvent);
   if (deadline) string.announce(store::events::expire);
@@ -225,7 +228,8 @@ constexpr KeySpec msetexSpecs[] = {
 KeyUse useOfSet(Words words) {
   const bool returnsOld =
       std::ranges::any_of(words.subspan(3), [](Bytes word) { return isKeyword(word, "get"); });
-  return returnsOld ? use::readAndUpdate : use::overwrite;
+  if (returnsOld) return use::readAndUpdate;
+  return Condition::isAmong(words.subspan(3)) ? use::update : use::overwrite;
 }
 
 constexpr Command wholeValueCommands[] = {

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/differential/scripting/same_replies.hpp"
 #include "tests/differential/soak/families.hpp"
 
 namespace dictum::test {
@@ -97,5 +98,14 @@ TEST(Differential, ValkeyStringConditions) { compareWithRedis(valkeyConditions()
 TEST(PeersAsReplicas, ValkeyStringConditions) { checkPeersAsReplicas(valkeyConditions()); }
 TEST(Effects, Strings) { checkEffects(strings()); }
 TEST(Replication, Strings) { checkReplication(strings()); }
+
+TEST(Differential, KeysOfStringConditions) {
+  std::vector<Words> requests;
+  for (const std::string request :
+       {"SET k v IFEQ a", "SET k ifeq", "SET k v ifdne a GET", "DELEX k", "DELEX k IFNE a", "DELEX k a b",
+        "MSETEX 2 a 1 b 2 NX", "MSETEX 3 a 1", "MSETEX 0 a 1"})
+    requests.push_back(wordsOf("COMMAND GETKEYSANDFLAGS " + request));
+  expectSameReplies(requests);
+}
 
 }  // namespace dictum::test
