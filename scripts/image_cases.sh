@@ -135,6 +135,14 @@ for line in 'echo "hz 50" | redis-server -' 'redis-server <(echo "hz 50")'; do
   finish 999
 done
 
+new_case "A closed volume, with a read-only dir that has a private conf" 0:0
+install -d -m 555 "$data/sub"
+install -m 600 /dev/null "$data/sub/redis.conf"
+chmod 700 "$data"
+start redis-server /data/sub/redis.conf --dir sub
+expect OK "$(ask config rewrite)"
+finish 999
+
 new_case "A dir that belongs to the system" 0:0
 start redis-server --dir /usr/local/bin --save ""
 expect 0 "$(inside stat -c %u /usr/local/bin)"

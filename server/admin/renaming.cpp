@@ -38,6 +38,7 @@ void renameCommands(commands::CommandTable& table, std::span<const Renaming> ren
     if (!command || command->isSubcommand())
       throw std::runtime_error(store::concat(place, ": rename-command: there is no ",
                                              newName.empty() ? "command " + name : "such command"));
+    if (table.find(newName) == command) continue;
     if (table.find(newName)) throw std::runtime_error(place + ": rename-command: the new name is taken");
     table.rename(name, newName);
   }

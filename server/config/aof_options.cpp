@@ -24,6 +24,7 @@ std::span<const Option> aofOptions() {
        "Whether a torn end of the AOF is cut off at start-up, or stops it."},
       {"aof-use-rdb-preamble", yesOrNo, always("yes"), "The base of the AOF is always a snapshot"},
       {"aof-timestamp-enabled", yesOrNo, always("no"), "Timestamps are skipped in an AOF, and never written"},
+      {"aof-disable-auto-gc", yesOrNo, always("no"), "The AOF files that a rewrite has replaced are deleted"},
       {"aof-rewrite-incremental-fsync", yesOrNo, ignored("yes")},
       {"aof-load-corrupt-tail-max-size", memory, ignored("0")},
   };

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
 
 #include "commands/diagnostics/secrets.hpp"
 #include "dict/hash.hpp"
+#include "server/config/option_table.hpp"
 
 namespace dictum::server {
 
@@ -18,8 +20,12 @@ bool startsSecretDirective(std::string_view word) {
   // The bytes above ASCII are those of the long dashes that word processors make of `--`.
   const std::string_view name =
       word.substr(std::min(word.find_first_not_of("-\xE2\x80\x93\x94"), word.size()));
-  if (name.size() < word.size()) return commands::resemblesSecretDirective(name);
-  return commands::isSecretDirective(name) && !CaselessEqual()(name, "user");
+  if (CaselessEqual()(name, "user")) return name.size() < word.size();
+  // With a typing error or two, but not the ordinary words that are part of such a name.
+  if (!commands::resemblesSecretDirective(name)) return false;
+  const std::string nearest = nearestOptionName(name);
+  return CaselessEqual()(name, "rename-command") ||
+         (nearest != "user" && commands::isSecretDirective(nearest));
 }
 
 }  // namespace

@@ -47,6 +47,8 @@ std::span<const Option> replicationOptions() {
       {"replica-ignore-disk-write-errors", yesOrNo, always("yes"),
        "A replica whose disk fails goes on following its primary, and writes what it missed once the disk "
        "works"},
+      {"replica-ignore-maxmemory slave-ignore-maxmemory", yesOrNo, always("yes"),
+       "A replica leaves eviction to its primary"},
       {"repl-diskless-sync", yesOrNo, ignored("yes")},
       {"repl-diskless-load", text, ignored("disabled")},
       {"repl-disable-tcp-nodelay", yesOrNo, ignored("no")},

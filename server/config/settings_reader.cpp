@@ -52,7 +52,7 @@ void checkValues(const std::string& name, const Option* option, const std::vecto
                  const std::string& place) {
   const bool isTooMany = values.size() > 1 && (option == nullptr || !option->type.takesSeveralWords() ||
                                                std::ranges::count(values, "#") > 0);
-  if (values.empty() ? option == nullptr || !option->type.mayBeBare()
+  if (values.empty() ? option == nullptr || !(option->type.mayBeBare() || option->name() == "bind")
                      : isTooMany && values[0].starts_with("--"))
     failAt(place, name, " needs a value; \"\" is the empty one");
   // Later errors and log lines repeat paths and addresses, and the password would not be in force.
@@ -154,6 +154,9 @@ void SettingsReader::assign(const Option& option, const std::vector<std::string>
   std::string value = join(values, " ");
   const bool isReset = !values.empty() && value.empty();
   if (option.type.addsUp() && !isFirst && !isReset) value = option.get(settings_) + ' ' + value;
+  // Redis changes its working directory at each `dir`. A flag's path begins where the command was typed.
+  if (option.name() == "dir" && !isFirst && !openFiles_.empty())
+    value = (fs::path(settings_.dir) / value).string();
   if (const auto cause = option.set(settings_, value)) failAt(place, option.name(), ": ", *cause);
   if (!option.works() && option.backing.support != Support::Refused) warnIfIgnored(option, value, place);
 }

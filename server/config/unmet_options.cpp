@@ -20,13 +20,9 @@ std::span<const Option> unmetOptions() {
       {"bind-source-addr", text, only(""),
        "Dictum lets the kernel choose the source address of its connections"},
       {"socket-mark-id", count, only("0"), "Dictum does not mark its sockets for a firewall or a route"},
-      {"replica-ignore-maxmemory slave-ignore-maxmemory", yesOrNo, only("yes"),
-       "A replica leaves eviction to its primary"},
       {"propagation-error-behavior", oneOf("ignore panic panic-on-replicas"), only("ignore"),
        "Dictum does not exit when a replicated or replayed command fails"},
       {"import-mode", yesOrNo, only("no"), "Dictum does not suspend expiry and eviction for an import"},
-      {"aof-disable-auto-gc", yesOrNo, only("no"),
-       "Dictum deletes the AOF files that a rewrite has replaced"},
       {"cluster-enabled", yesOrNo, only("no"), "Dictum has no cluster mode"},
       {"loadmodule", words, only(""), "Dictum loads no modules"},
   };

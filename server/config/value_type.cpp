@@ -82,7 +82,8 @@ Parsed parseFileName(std::string_view text) {
 Parsed parseShutdownFlags(const ValueType& type, std::string_view text) {
   const std::vector<std::string> words = splitAtSpaces(text);
   const auto isKnown = [](const std::string& word) {
-    return shutdownFlagNamed(word) != 0 || CaselessEqual()(word, "default");
+    // Valkey's `safe` and `failover` concern only a cluster.
+    return shutdownFlagNamed(word) != 0 || positionAmong("default safe failover", word).has_value();
   };
   if (words.empty() || !std::ranges::all_of(words, isKnown))
     return BadValue{"argument(s) must be one of the following: " + type.describe()};

@@ -124,12 +124,26 @@ TEST_F(ConfFile, AValueThatAsksForNothingGivesNoWarning) {
   EXPECT_EQ(start("io-threads 1\nio-threads 4").warnings.size(), 1);
 }
 
+TEST_F(ConfFile, ARelativeDirBeginsAtTheOneBefore) {
+  std::filesystem::create_directory(folder / "d");
+  EXPECT_EQ(start("dir " + folder.path() + "\ndir d\ndir ./").settings.dir,
+            std::filesystem::canonical(folder / "d").string());
+}
+
+TEST_F(ConfFile, OddLinesThatThePeersTakeAreTaken) {
+  EXPECT_EQ(start("bind").settings.bind, Words());
+  EXPECT_EQ(start("shutdown-on-sigterm safe failover now").settings.shutdownOnSigterm, server::ShutdownNow);
+  EXPECT_EQ(start("dbfilename 'a -primary -auth b'").settings.dbFileName, "a -primary -auth b");
+  EXPECT_EQ(start("replica-ignore-maxmemory no\naof-disable-auto-gc yes").warnings.size(), 2);
+  EXPECT_EQ(Server({"--rename-command get GET"}).connect().run("GET"),
+            Error("ERR wrong number of arguments for 'get' command"));
+}
+
 TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {
   for (const std::string line :
        {"user default on >secret", "aclfile a", "tls-port 1", "cluster-enabled yes", "loadmodule a.so",
         "tls-replication yes", "tls-cluster yes", "bind-source-addr 127.0.0.2", "socket-mark-id 1",
-        "unixsocketgroup a", "replica-ignore-maxmemory no", "propagation-error-behavior panic",
-        "import-mode yes", "aof-disable-auto-gc yes"}) {
+        "unixsocketgroup a", "propagation-error-behavior panic", "import-mode yes"}) {
     const std::string message = failure("hz 1\n" + line);
     EXPECT_TRUE(message.starts_with("a.conf:2: " + line.substr(0, line.find(' ')) + " cannot be honoured: "))
         << message;
