@@ -46,24 +46,38 @@ void replicateAdd(Call& call, const Stream& stream, bool trimmed, Bytes id, Word
   call.replicate(words);
 }
 
-Status xadd(Call& call) {
-  Arguments& args = call.args;
-  const auto key = args.read<Key>();
-  TrimOptions options;
-  IdempotentAdd idempotent;
+struct AddRequest {
   bool mayCreate = true;
+  IdempotentAdd idempotent;
+  std::optional<store::StreamTrim> trim;
+  References references = References::Keep;
+  RequestedId id;
+  Words fields;
+};
+
+AddRequest readAddRequest(Call& call) {
+  Arguments& args = call.args;
+  AddRequest request;
+  TrimOptions options;
   while (args.peek() != "*") {
     if (args.accept("nomkstream"))
-      mayCreate = false;
-    else if (!options.accept(args) && !idempotent.accept(args))
+      request.mayCreate = false;
+    else if (!options.accept(args) && !request.idempotent.accept(args))
       break;
   }
-  const auto requested =
-      args.done() ? RequestedId() : args.readWith(parseRequestedId, errors::invalidStreamId);
-  if (idempotent && requested.millis && !call.environment().replaying) args.fail(errors::idmpExplicitId);
-  const auto trim = options.finish(call, false);
-  const Words fields = args.rest().words();
-  if (args.failed()) return args.error();
+  if (!args.done()) request.id = args.readWith(parseRequestedId, errors::invalidStreamId);
+  if (request.idempotent && request.id.millis && !call.environment().replaying)
+    args.fail(errors::idmpExplicitId);
+  request.trim = options.finish(call, false);
+  request.references = options.references();
+  request.fields = args.rest().words();
+  return request;
+}
+
+Status xadd(Call& call) {
+  const auto key = call.args.read<Key>();
+  auto [mayCreate, idempotent, trim, references, requested, fields] = readAddRequest(call);
+  if (call.args.failed()) return call.args.error();
   if (fields.empty() || fields.size() % 2 != 0) return call.wrongArity();
   if (requested.millis == 0 && requested.sequence == 0) return errors::xaddZeroId;
 
@@ -80,11 +94,11 @@ Status xadd(Call& call) {
   stream.changed(xaddEvent);
   const IdText text(*id);
   // A plain trim is replicated within the XADD. Any other follows as effects of its own.
-  const bool isPlain = !idempotent && options.references() == References::Keep;
+  const bool isPlain = !idempotent && references == References::Keep;
   bool trimmed = trim && isPlain && stream->trim(*trim) > 0;
   if (call.replicating()) replicateAdd(call, *stream, trimmed, text.view(), fields);
   if (idempotent) idempotent.remember(call, *stream, *id);
-  if (trim && !isPlain) trimmed = trimAndReplicate(call, stream, *trim, options.references()) > 0;
+  if (trim && !isPlain) trimmed = trimAndReplicate(call, stream, *trim, references) > 0;
   if (trimmed) stream.announce(xtrimEvent);
   return call.reply.bulk(text.view());
 }

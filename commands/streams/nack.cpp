@@ -75,7 +75,7 @@ Status xnack(Call& call) {
   std::size_t released = 0;
   for (const StreamId id : *ids) {
     const store::PendingEntry* pending = group->pending().find(id);
-    if (!pending && !(request.force && stream->entries().find(id))) continue;
+    if (pending == nullptr && !(request.force && stream->entries().find(id))) continue;
     stream->keepClaimOrder(*group);
     group->assign({id, nullptr, 0, request.deliveriesAfter(pending ? pending->deliveries : 0)});
     ++released;

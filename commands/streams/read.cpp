@@ -39,23 +39,26 @@ struct ReadRequest {
 
 ReadRequest parseRead(Arguments& args, store::Millis now, bool inGroup) {
   ReadRequest request;
+  const auto requireGroupRead = [&](Error refusal) {
+    if (!inGroup) args.fail(refusal);
+  };
   while (!args.failed() && !args.accept("streams", 1)) {
     if (args.accept("count", 1)) {
       const auto count = args.read<std::int64_t>();
       request.limit = count > 0 ? count : store::allEntries;
     } else if (args.accept("group", 2)) {
-      if (!inGroup) args.fail(errors::xreadWithGroup);
+      requireGroupRead(errors::xreadWithGroup);
       request.group = args.read<Bytes>();
       request.consumer = args.read<Bytes>();
     } else if (args.accept("block", 1)) {
       request.blocks = true;
       request.deadline = readTimeoutMillis(args, now);
     } else if (args.accept("claim", 1)) {
-      if (!inGroup) args.fail(errors::xreadWithClaim);
+      requireGroupRead(errors::xreadWithClaim);
       request.minIdle = args.readInteger(0, maxInteger, errors::xreadgroupMinIdleNegative,
                                          errors::xreadgroupMinIdleMalformed);
     } else if (args.accept("noack")) {
-      if (!inGroup) args.fail(errors::xreadWithNoAck);
+      requireGroupRead(errors::xreadWithNoAck);
       request.noAck = true;
     } else {
       args.fail(errors::syntax);

@@ -154,7 +154,7 @@ StreamWriter::Stage StreamWriter::writeConsumerPending(Encoder& out) {
 StreamWriter::Stage StreamWriter::writeReleased(Encoder& out) {
   const auto write = [](Encoder& to, const ClaimOrder::Slot& slot) { writeRawId(to, slot.id); };
   const ClaimOrder* order = group_->second.claimOrder();
-  if (order && !writeItems(out, order->slots(), write, *ClaimOrder::firstOwnedRank.previous()))
+  if (order != nullptr && !writeItems(out, order->slots(), write, *ClaimOrder::firstOwnedRank.previous()))
     return Stage::Released;
   ++group_;
   return Stage::Group;
@@ -172,7 +172,7 @@ StreamWriter::Stage StreamWriter::writeIdempotence(Encoder& out) {
 
 StreamWriter::Stage StreamWriter::writeProducer(Encoder& out) {
   const Idempotence* idempotence = stream_->idempotence();
-  if (!idempotence || producer_ == idempotence->producers().end()) {
+  if (idempotence == nullptr || producer_ == idempotence->producers().end()) {
     out.length(idempotence ? idempotence->added : 0);
     out.length(idempotence ? idempotence->duplicates : 0);
     return Stage::Done;

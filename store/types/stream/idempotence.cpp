@@ -48,7 +48,7 @@ std::optional<StreamId> Idempotence::find(std::string_view producer, std::string
   const auto found = byIid.find(iid);
   if (found == byIid.end()) return std::nullopt;
 
-  const Records::const_iterator record = found->second;
+  const auto record = Records::const_iterator(found->second);
   const auto due = [&](const Record& each) { return isDue(each, now); };
   if (due(*record) && std::all_of(records.begin(), record, due)) return std::nullopt;
   return record->entry;

@@ -152,7 +152,7 @@ Idempotence& Stream::mutableIdempotence() {
 
 void Stream::dropUnusedIdempotence() noexcept {
   const Idempotence* own = idempotence();
-  if (own && own->producers().empty() && own->added == 0 && own->duplicates == 0 &&
+  if (own != nullptr && own->producers().empty() && own->added == 0 && own->duplicates == 0 &&
       own->settings() == defaultIdempotenceSettings())
     object<Body>()->contents.extras->idempotence.reset();
 }

@@ -27,6 +27,16 @@ TEST_F(StreamReplay, AnExactTrimIgnoresItsLimit) {
             Error("ERR syntax error, LIMIT cannot be used without the special ~ option"));
 }
 
+TEST_F(StreamReplay, AnAckedTrimReachesThePrimarysLengthWhereverBlocksEnd) {
+  limits().streamNodeMaxEntries = 3;
+  for (int count = 0; count < 6; ++count) run("XADD s 1-* a b");
+  for (const char* line : {"XGROUP CREATE s g 0", "XREADGROUP GROUP g c STREAMS s >", "XACK s g 1-3 1-4 1-5"})
+    run(line);
+  EXPECT_EQ(run("XTRIM s MAXLEN = 4 ACKED"), Integer(0));
+  replay({"XTRIM s MAXLEN = 4 ACKED"});
+  EXPECT_EQ(run("XLEN s"), Integer(4));
+}
+
 TEST_F(StreamReplay, TheLastIdMayGoBelowADeletedOne) {
   replay({"XADD logged 5 a b", "XDEL logged 5", "XSETID logged 2", "XADD logged 3 a b"});
   replay({"XADD rewritten 3-0 a b", "XSETID rewritten 3-0 ENTRIESADDED 2 MAXDELETEDID 5-0"});

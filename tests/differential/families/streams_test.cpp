@@ -205,14 +205,14 @@ Scenario withPatterns(Scenario scenario, const Words& patterns) {
 }
 
 Scenario streamReferences() {
-  Scenario scenario =
-      withPatterns(streamsWithReaders(),
-                   {"XDELEX <key> [KEEPREF|DELREF|ACKED] <ids...> [ACKED|IDS 1 <id>|IDS <count> <id>]",
-                    "XACKDEL <key> <group> [KEEPREF|DELREF|ACKED] <ids...> [DELREF]",
-                    "XTRIM <key> (MAXLEN [~] <length>|MINID ~ (1-5|2-2)) [LIMIT <count>] "
-                    "(KEEPREF|DELREF|ACKED|ACKED) [ACKED]",
-                    "XADD (a|b) (KEEPREF|DELREF|ACKED|ACKED) [MAXLEN [~] <length>] 3-* f v"});
-  scenario.avoids = [](const Words& request) { return approximateTrims().avoids(request); };
+  Scenario scenario = withPatterns(
+      streamsWithReaders(),
+      {"XDELEX <key> [KEEPREF|DELREF|ACKED] <ids...> [ACKED|IDS 1 <id>|IDS <count> <id>]",
+       "XACKDEL <key> <group> [KEEPREF|DELREF|ACKED] <ids...> [DELREF]",
+       "XTRIM <key> (MAXLEN [~] <length>|MINID ~ (1-5|2-2)) [LIMIT <count>] <references> [ACKED]",
+       "XADD (a|b) <references> [MAXLEN [~] <length>] 3-* f v"});
+  scenario.vocabulary["references"] = {"KEEPREF", "DELREF", "ACKED", "ACKED"};
+  scenario.avoids = approximateTrims().avoids;
   return scenario;
 }
 
@@ -236,6 +236,7 @@ Scenario idempotentAdds() {
   Scenario scenario = streamBasics();
   scenario.vocabulary["key"] = {"a", "a", "a", "b", "text"};
   scenario.vocabulary["producer"] = {"p", "p", "p", "q", "7", ""};
+  scenario.vocabulary["seconds"] = {"100", "100", "86400", "86401", "0"};
   scenario.vocabulary["iid"] = {"i", "j", "k", "12", std::string(70, 'l'), ""};
   scenario.setup = {"SET text x", "XADD a 99999999999999-0 f v", "XADD b 99999999999999-0 f v"};
   scenario.patterns = {
@@ -244,8 +245,7 @@ Scenario idempotentAdds() {
       "XADD <key> [NOMKSTREAM] [IDMPAUTO q] [MAXLEN <length>] [IDMP <producer> <iid>] [ACKED] (*|*|5|5-*) f "
       "v",
       "XIDMPRECORD (<key>|missing) <producer> <iid> (99999999999999-1|99999999999999-2|99999999999999-9)",
-      "(XLEN a|XLEN b|XCFGSET (<key>|missing) {IDMP-DURATION (100|100|86400|86401|0)|IDMP-MAXSIZE "
-      "(2|3|100|10001)})",
+      "(XLEN a|XLEN b|XCFGSET (<key>|missing) {IDMP-DURATION <seconds>|IDMP-MAXSIZE (2|3|100|10001)})",
       "(XINFO STREAM <key> [FULL]|XINFO STREAM <key>|COPY a b REPLACE)"};
   // A new stream's IDs would come from the clock.
   scenario.avoids = [](const Words& request) {
