@@ -108,34 +108,41 @@ Status hincrbyfloat(Call& call) {
   return call.reply.bulk(sum);
 }
 
-/// Calls `reply` with the value of each field that the request names, if it has one.
-Status readFields(Call& call, bool asArray, std::invocable<std::optional<Bytes>> auto reply) {
-  const auto hash = call.db.read<Hash>(call.args.read<Key>());
+/// Calls `reply` with the value of the one field that the request names, if it has one.
+Status readField(Call& call, std::invocable<std::optional<Bytes>> auto reply) {
+  const auto [key, field] = call.args.read<Key, Name>();
+  const auto hash = call.db.read<Hash>(key);
   if (!hash) return hash.error();
 
-  const Names fields = call.args.rest();
-  if (asArray) call.reply.array(fields.size());
-  for (const Name field : fields) reply(hash->get(field));
-  if (hash->mayHaveDueFields()) [[unlikely]]
-    store::expireNamedFields(call.db, hash->key(), fields.words());
+  const std::optional<Bytes> value = hash->get(field);
+  reply(value);
+  if (!value && hash->mayHaveDueFields()) [[unlikely]]
+    store::expireNamedFields(call.db, key, {&field.bytes, 1});
   return {};
 }
 
 Status hget(Call& call) {
-  return readFields(call, false, [&](std::optional<Bytes> value) { call.reply.bulkOrNull(value); });
-}
-
-Status hmget(Call& call) {
-  return readFields(call, true, [&](std::optional<Bytes> value) { call.reply.bulkOrNull(value); });
+  return readField(call, [&](std::optional<Bytes> value) { call.reply.bulkOrNull(value); });
 }
 
 Status hexists(Call& call) {
-  return readFields(call, false, [&](std::optional<Bytes> value) { call.reply.integer(value.has_value()); });
+  return readField(call, [&](std::optional<Bytes> value) { call.reply.integer(value.has_value()); });
 }
 
 Status hstrlen(Call& call) {
-  return readFields(call, false,
-                    [&](std::optional<Bytes> value) { call.reply.integer(value.value_or("").size()); });
+  return readField(call, [&](std::optional<Bytes> value) { call.reply.integer(value.value_or("").size()); });
+}
+
+Status hmget(Call& call) {
+  const auto hash = call.db.read<Hash>(call.args.read<Key>());
+  if (!hash) return hash.error();
+
+  const Names fields = call.args.rest();
+  call.reply.array(fields.size());
+  for (const Name field : fields) call.reply.bulkOrNull(hash->get(field));
+  if (hash->mayHaveDueFields()) [[unlikely]]
+    store::expireNamedFields(call.db, hash->key(), fields.words());
+  return {};
 }
 
 constexpr KeyPositions keyAndFields = firstKey.withMembers(2, 1);

@@ -295,5 +295,11 @@ TEST(HashTtlReplication, DictumToDictum) {
 }
 TEST(HashTtlReplication, RedisToDictum) { expectReplicaToFollow(Server::Kind::Redis, Server::Kind::Dictum); }
 TEST(HashTtlReplication, DictumToRedis) { expectReplicaToFollow(Server::Kind::Dictum, Server::Kind::Redis); }
+TEST(HashTtlReplication, ValkeyToDictum) {
+  expectReplicaToFollow(Server::Kind::Valkey, Server::Kind::Dictum);
+}
+TEST(HashTtlReplication, DictumToValkey) {
+  expectReplicaToFollow(Server::Kind::Dictum, Server::Kind::Valkey);
+}
 
 }  // namespace dictum::test
