@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "dict/dict.hpp"
@@ -21,7 +23,7 @@ constexpr std::size_t longestFairChain = 32;
 template <class Hash, class KeyType>
 struct UnmixedTraits {
   using Entry = KeyType;
-  using Key = KeyType;
+  using Key = std::conditional_t<std::is_integral_v<KeyType>, KeyType, std::string_view>;
 
   static Key key(const Entry& entry) { return entry; }
   std::uint64_t hash(const Key& key) const { return hasher(key); }

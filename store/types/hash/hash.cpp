@@ -146,7 +146,7 @@ bool Hash::addNew(std::span<const std::string_view> texts, std::size_t expected)
 }
 
 void Hash::reserve(std::size_t count) noexcept {
-  if (count <= packingLimits().records || table()) return;
+  if (count <= packingLimits().records || table() != nullptr) return;
   if (hasDeadlines())
     unpackTimed(count);
   else

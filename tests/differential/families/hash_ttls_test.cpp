@@ -69,6 +69,9 @@ Scenario hashTtlWrites(const Words& relative = {"0", "5000000", "5000000", "9000
   const std::string fields = fieldList("<member>");
   const std::string pairs = fieldList("<member> <value>");
   const std::string time = "(EX|PX) <relative>|EXAT <second>|PXAT <milli>";
+  const std::string onWholeKeys =
+      "(COPY <key> <key> [DB 1] REPLACE|RENAME <key> <key>|MOVE <key> 1|SWAPDB 0 1|DEL <key>|"
+      "PEXPIREAT <key> 4000000000000|PERSIST <key>|SET d x)";
   return {
       .patterns = {"HSET <key> {<member> <value>}", "HSET <key> {<member> <value>}",
                    "(HSETNX|HINCRBY|HINCRBYFLOAT) <key> <member> (1|2)", "HDEL <key> <member> [<member>]",
@@ -78,8 +81,7 @@ Scenario hashTtlWrites(const Words& relative = {"0", "5000000", "5000000", "9000
                    "HGETEX <key> [" + time + "|PERSIST] " + fields,
                    "HSETEX <key> [FNX|FXX] [" + time + "|KEEPTTL] " + pairs,
                    "HSETEX <key> PX <relative> " + pairs, "(HGET <key> <member>|HMGET <key> {<member>})",
-                   "(COPY <key> <key> [DB 1] REPLACE|RENAME <key> <key>|MOVE <key> 1|SWAPDB 0 1|DEL <key>|"
-                   "PEXPIREAT <key> 4000000000000|PERSIST <key>|SET d x)"},
+                   onWholeKeys},
       .vocabulary = {{"key", {"a", "b", "c", "d"}},
                      {"member", {"", "1", "2", "f", "g", "h", "i", "long-enough-not-to-be-inline"}},
                      {"value", {"", "1", "7", "2.5", "x", "y", "z", "hello world"}},
