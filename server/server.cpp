@@ -105,7 +105,7 @@ void Server::load() {
     supervisor_.tellReady();
   });
   // A client that comes meanwhile waits, which serves it better than a LOADING that is over at once.
-  persistence_.loading().hurry(std::chrono::milliseconds(250));
+  persistence_.loading().advanceFor(std::chrono::milliseconds(250));
 }
 
 void Server::run() {

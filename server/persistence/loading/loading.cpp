@@ -24,7 +24,7 @@ Loading::Loading(commands::Dispatcher& dispatcher, Cron& cron, Info& info, Logge
     : dispatcher_(dispatcher), cron_(cron), logger_(logger) {
   cron.addChore("loading", [this](const Slice&) {
     if (!active()) return false;
-    hurry(sliceOfLoading);
+    advanceFor(sliceOfLoading);
     // After the last slice, other chores may have work that waited for it.
     return true;
   });
@@ -46,7 +46,7 @@ void Loading::cancel() {
   setActive(false);
 }
 
-void Loading::hurry(std::chrono::microseconds duration) {
+void Loading::advanceFor(std::chrono::microseconds duration) {
   for (const Slice slice; active();) {
     if (const Load::Progress progress = load_->step(); progress != Load::Progress::More) end(progress);
     if (slice.elapsed() >= duration) break;

@@ -37,8 +37,8 @@ class Loading {
   // These two do not let the clients in between.
 
   /// Goes on for about that long, or to the end.
-  void hurry(std::chrono::microseconds duration);
-  void finishNow() { hurry(std::chrono::microseconds::max()); }
+  void advanceFor(std::chrono::microseconds duration);
+  void finishNow() { advanceFor(std::chrono::microseconds::max()); }
 
  private:
   void setActive(bool active);
