@@ -30,6 +30,7 @@ Replay::Replay(Dispatcher& dispatcher, const CommandTable& table, Client& client
 Replay::Progress Replay::apply(std::string_view input) {
   assert(client_.role == Client::Role::Primary && position_ <= input.size());
   store::Environment& environment = dispatcher_.store().environment();
+  assert(batch_.empty() && !environment.replaying);
   dispatcher_.readClock();
   environment.replaying = true;
   const std::int64_t longestString =
@@ -43,6 +44,7 @@ Replay::Progress Replay::apply(std::string_view input) {
     runBatch(progress);
     more = position_ != before;
   }
+  assert(position_ == progress.applied || transaction_.has_value() || progress.outcome == Outcome::Failed);
   position_ -= progress.applied;
 
   client_.output.swap(replies_);
@@ -145,10 +147,12 @@ void Replay::run(const Request& request, Progress& progress) {
   if (reply.starts_with('-') && (command.has(Write) || command.group != Group::Scripting)) {
     const std::string_view error = reply.substr(1, reply.find('\r') - 1);
     const std::string fault = store::concat('\'', command.name, "' failed: ", error);
-    if (skips(error))
+    if (skips(error)) {
       options_.onSkipped(position_, fault);
-    else
+    } else {
       fail(progress, fault);
+      progress.isDataError = error != errors::syntax.text;
+    }
   }
   client_.output.clear();
 }

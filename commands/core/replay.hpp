@@ -18,6 +18,11 @@ namespace dictum::commands {
 ///
 /// Nothing is refused that its author could do, no key counts as expired, and there are no replies. A
 /// transaction runs only when all of it has come and all its commands are known.
+///
+/// Invariants:
+/// - `Progress::applied` never ends inside a request or a transaction.
+/// - Between calls of `apply` the batch is empty, and the store is not `replaying`.
+/// - `position_` is past `Progress::applied` only by the requests of an open transaction.
 class Replay {
  public:
   enum class Outcome : std::uint8_t {
@@ -36,6 +41,8 @@ class Replay {
     std::size_t faultAt = 0;
     /// One line of printable text.
     std::string fault;
+    /// `Skips::DataErrors` would have skipped it.
+    bool isDataError = false;
   };
 
   /// Which requests are skipped when they fail, instead of ending the replay. None is without `onSkipped`.

@@ -40,6 +40,7 @@ class EventLoop::Parts {
   void run() {
     while (!stopping_) {
       const bool clientsBusy = serveClients();
+      if (signal_ != 0 && !stopping_) turn_.runOverdue();
       passOnSignal();
       if (stopping_) return;
       if (std::exchange(cronDue_, false)) {

@@ -78,6 +78,7 @@ Connection* Connections::adoptLink(Descriptor socket, commands::Peer peer, Input
 
 Connection* Connections::add(Descriptor socket, commands::Peer peer) {
   const int number = socket.get();
+  assert(bySocket_.find(number) == nullptr);
   Connection& connection = bySocket_[number];
   connection.socket = std::move(socket);
   connection.peer = std::move(peer);
@@ -283,6 +284,7 @@ void Connections::destroy(Connection& connection) {
   connection.output = {};
   limits_.recount(connection);
   clients_.cancelWake(connection);
+  assert(clients_.find(connection.id) == nullptr);
   bySocket_.erase(connection.socket.get());
 }
 
@@ -293,11 +295,14 @@ bool Connections::isDelayed(const Connection& connection) const noexcept {
                                 !dispatcher_.pause().end().has_value());
 }
 
-std::vector<commands::ClientId> Connections::delayedClients() {
-  std::vector<commands::ClientId> ids;
-  for (const auto& [socket, connection] : bySocket_.entries())
-    if (isDelayed(connection)) ids.push_back(connection.id);
-  return ids;
+std::vector<Connection*> Connections::overdue() {
+  std::vector<Connection*> found;
+  for (auto& [socket, connection] : bySocket_.entries()) {
+    const bool hasInputLeft =
+        connection.running() && (connection.behind || connection.woken) && !connection.input.empty();
+    if (connection.reader == nullptr && (hasInputLeft || isDelayed(connection))) found.push_back(&connection);
+  }
+  return found;
 }
 
 bool Connections::anyPostponed() noexcept {
@@ -311,6 +316,7 @@ void Connections::trimBuffers() {
 }
 
 bool Connections::watch(Connection& connection, std::uint32_t interest) const noexcept {
+  assert(interest != connection.interest);
   epoll_event event{interest, {&connection}};
   int operation = std::exchange(connection.interest, interest) == 0 ? EPOLL_CTL_ADD : EPOLL_CTL_MOD;
   // In the set, a socket whose peer has gone is reported whatever is asked for.

@@ -23,6 +23,11 @@ namespace dictum::server {
 
 /// Owns the connections and moves their bytes. Their sockets are in one epoll set, for which Asio waits as a
 /// whole.
+///
+/// Invariants:
+/// - A connection is found under the number of its socket, which is open for as long as it exists.
+/// - A socket is in the epoll set exactly while its connection's `interest` is not 0.
+/// - A connection is destroyed only outside a turn, and after it has left the `Clients`.
 class Connections {
  public:
   Connections(const Settings& settings, commands::Dispatcher& dispatcher, commands::Clients& clients,
@@ -65,6 +70,10 @@ class Connections {
     for (const auto& step : beforeReplies_) step();
   }
 
+  /// Sets what is done just before a transaction that has REPLICAOF NO ONE.
+  void beforePromotion(std::function<void()> step) { beforePromotion_ = std::move(step); }
+  void preparePromotion() const { beforePromotion_(); }
+
   /// Gives a connection an output buffer for the turn.
   void prepareOutput(Connection& connection) { outputs_.lendTo(connection.output); }
   /// Takes a client out of the engine, and closes its connection at `settle` once its output has left.
@@ -83,7 +92,9 @@ class Connections {
   bool anyPostponed() noexcept;
   /// Whether a client has requests that Redis would have run by now. See `Connection::delayed`.
   bool isDelayed(const Connection& connection) const noexcept;
-  std::vector<commands::ClientId> delayedClients();
+  /// The clients that may have *overdue* requests: delayed ones, and those that have been read and wait for
+  /// the client's next share of a turn.
+  std::vector<Connection*> overdue();
 
   const Transport& transport() const noexcept { return *transport_; }
   ClientLimits& limits() noexcept { return limits_; }
@@ -109,6 +120,7 @@ class Connections {
   std::vector<Transfer> transfers_;
   std::vector<std::function<void()>> beforeReplies_;
   std::vector<std::function<void(commands::Client&)>> forgetters_;
+  std::function<void()> beforePromotion_ = [] {};
   NetworkCounters counters_;
   ClientLimits limits_;
   bool maybePostponed_ = false;

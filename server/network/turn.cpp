@@ -1,8 +1,10 @@
 #include "server/network/turn.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <utility>
 
+#include "server/network/barrier.hpp"
 #include "server/network/before_login.hpp"
 
 namespace dictum::server {
@@ -73,6 +75,56 @@ void Turn::execute() {
   // NOLINTNEXTLINE(modernize-loop-convert): yielding changes the list
   for (std::size_t i = 0; i < members_.size() && !yielded(); ++i) takeShare(*members_[i]);
   runBatch();
+  if (!atBarrier_.empty()) [[unlikely]]
+    passBarriers();
+}
+
+void Turn::runOverdue() {
+  assert(members_.empty() && !dispatcher_.busy());
+  includeWaiting(*this);
+  catchUp();
+  atBarrier_.clear();
+  finish();
+}
+
+void Turn::passBarriers() {
+  catchUp();
+  for (Connection* connection : std::exchange(atBarrier_, {})) {
+    if (yielded()) break;
+    mayPass_ = connection;
+    takeShare(*connection);
+    runBatch();
+  }
+  mayPass_ = nullptr;
+  // Those that have come to another barrier are behind, and find it again in the next turn.
+  atBarrier_.clear();
+}
+
+/// Runs the overdue requests of every client, up to its first barrier.
+void Turn::catchUp() {
+  assert(batch_.empty());
+  catchingUp_ = true;
+  for (Connection* connection : connections_.overdue()) {
+    if (yielded()) break;
+    if (std::ranges::find(atBarrier_, connection) == atBarrier_.end()) drain(*connection);
+  }
+  catchingUp_ = false;
+}
+
+/// Only what has arrived by now is run, so this ends even if the client never stops sending.
+void Turn::drain(Connection& connection) {
+  // No reply leaves meanwhile, and a short pipeline can ask for any amount.
+  constexpr std::size_t mostOutputBytes = std::size_t{64} << 20;
+  include(connection);
+  if (connections_.isDelayed(connection)) connections_.readRemaining(connection);
+  if (connection.state == Connection::State::Postponed) connection.state = Connection::State::Running;
+  const std::size_t outputEnd = connection.output.size() + mostOutputBytes;
+  const std::size_t barriers = atBarrier_.size();
+  do {
+    takeShare(connection);
+    runBatch();
+  } while (!yielded() && connection.running() && connection.behind && atBarrier_.size() == barriers &&
+           connection.output.size() < outputEnd);
 }
 
 /// Adds the client's next request to the batch. Returns false if there is no whole and valid one.
@@ -152,6 +204,36 @@ void Turn::refuse(Connection& connection, std::string_view error) {
   connections_.hangUp(connection);
 }
 
+/// Returns whether the request is a barrier that has to wait for the end of the turn.
+bool Turn::waitsAtBarrier(Connection& connection, const commands::Request& request) {
+  if (!isBarrier(connection, request) || dispatcher_.busy() || clients_.mustLogIn(connection)) return false;
+  if (mayPass_ != &connection) {
+    connection.behind = true;
+    atBarrier_.push_back(&connection);
+    return true;
+  }
+  mayPass_ = nullptr;
+  if (promotesInTransaction(connection, request) && !dispatcher_.gate().mustWait(connection, request))
+    connections_.preparePromotion();
+  return false;
+}
+
+/// For a request that has just been postponed. It is postponed again if Redis would have it wait too.
+bool Turn::runWithoutDelay(Connection& connection, const commands::Request& request) {
+  connection.state = Connection::State::Running;
+  endDelay(dispatcher_, connection, request);
+  return dispatcher_.execute(connection, request);
+}
+
+/// Returns false if the request has to wait.
+[[gnu::always_inline]] inline bool Turn::runRequest(Connection& connection,
+                                                    const commands::Request& request) {
+  if (request.command != nullptr && request.command->has(barrierFlags)) [[unlikely]] {
+    if (waitsAtBarrier(connection, request)) return false;
+  }
+  return dispatcher_.execute(connection, request) || (catchingUp_ && runWithoutDelay(connection, request));
+}
+
 void Turn::runBatch() {
   if (batch_.empty()) return;
   dispatcher_.readClock();
@@ -159,8 +241,8 @@ void Turn::runBatch() {
     auto& connection = static_cast<Connection&>(*item.client);
     executing_ = &connection;
     connection.lastActive = environment_.now;
-    if (connection.takesRequests() &&
-        (item.request.words.empty() || dispatcher_.execute(connection, item.request))) [[likely]] {
+    if (connection.takesRequests() && (item.request.words.empty() || runRequest(connection, item.request)))
+        [[likely]] {
       connection.input.consume(item.length);
       connection.parsed -= item.length;
     }
@@ -177,7 +259,7 @@ void Turn::runBatch() {
 }
 
 void Turn::finish() {
-  assert(batch_.empty());
+  assert(batch_.empty() && atBarrier_.empty());
   if (Turn* other = std::exchange(yieldedTo_, nullptr)) {
     executing_->behind = true;
     includeWaiting(*other);

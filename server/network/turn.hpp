@@ -20,6 +20,7 @@ namespace dictum::server {
 /// - A connection is `inTurn` exactly while it is a member of a turn, and is destroyed only as it leaves one.
 /// - A request stays in its connection's input until it has run, so a postponed one is simply parsed again.
 /// - The batch is empty between turns.
+/// - A barrier (see barrier.hpp) runs only just after the overdue requests of the other clients.
 class Turn {
  public:
   Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,
@@ -27,6 +28,9 @@ class Turn {
 
   /// Waits that long at most for a client to be ready. Returns false if none was, or on an interruption.
   bool run(std::chrono::milliseconds timeout = {});
+
+  /// A turn of the overdue requests alone, for a barrier that comes as a signal. No command may be running.
+  void runOverdue();
 
   /// Whether the next turn has work that no socket will announce.
   bool pending() const noexcept { return !waiting_.empty() || clients_.anyWoken(); }
@@ -46,6 +50,12 @@ class Turn {
   bool parseNext(Connection& connection);
   void refuse(Connection& connection, std::string_view error);
   void runBatch();
+  bool runRequest(Connection& connection, const commands::Request& request);
+  bool waitsAtBarrier(Connection& connection, const commands::Request& request);
+  bool runWithoutDelay(Connection& connection, const commands::Request& request);
+  void passBarriers();
+  void catchUp();
+  void drain(Connection& connection);
   void finish();
 
   Connections& connections_;
@@ -59,6 +69,10 @@ class Turn {
   std::vector<Connection*> members_;
   std::vector<Connection*> chosen_;
   std::vector<Connection*> waiting_;
+  /// The members whose next request is a barrier, and the one of them that may now run it.
+  std::vector<Connection*> atBarrier_;
+  Connection* mayPass_ = nullptr;
+  bool catchingUp_ = false;
   Connection* executing_ = nullptr;
   Turn* yieldedTo_ = nullptr;
 };

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "commands/engine.hpp"
+#include "dict/check.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/errors.hpp"
-#include "server/persistence/loading/installing_load.hpp"
 
 namespace dictum::server {
 
@@ -36,14 +36,15 @@ Persistence::Persistence(Settings& settings, Engine& engine, Cron& cron, Info& i
       store_(engine.store()),
       dispatcher_(engine.dispatcher()),
       scripting_(engine.scripting()),
+      cron_(cron),
       logger_(logger),
       files_(files),
       loading_(dispatcher_, cron, info, logger),
       saving_(settings, engine.table(), dispatcher_, cron, info, logger, snapshots, files),
       aof_(settings, engine.table(), dispatcher_, engine.clients(), scripting_, cron, info, logger,
            connections, snapshots, files),
-      shutdown_(settings, engine.table(), dispatcher_, engine.clients(), connections, cron, logger, loading_,
-                saving_, aof_, std::move(stop)) {
+      shutdown_(settings, engine.table(), dispatcher_, engine.clients(), cron, logger, loading_, saving_,
+                aof_, std::move(stop)) {
   engine.table().add(Group::Server, reloadCommands, this);
   connections.beforeReplies([this] { saveAfterFlush(); });
   // A primary's FLUSHALL has no reply.
@@ -70,6 +71,7 @@ void Persistence::start(std::function<void()> ready) {
     store_.takeFlushed();
     saving_.setUnsavedChanges(0);
     saving_.removeStaleFiles();
+    if (files_.exists(pathOfReceivedCopy()).value) std::ignore = files_.remove(pathOfReceivedCopy());
     aof_.start();
     ready();
   };
@@ -108,40 +110,52 @@ std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
 bool Persistence::holdsData() const {
   for (int index = 0; index < store_.databaseCount(); ++index)
     if (store_.database(index).keyspace().size() > 0) return true;
-  return scripting_.libraryCount() > 0;
+  return scripting_.libraryCount() > 0 || files_.exists(settings_.dbFileName).value;
 }
 
 std::unique_ptr<SnapshotLoad> Persistence::checkOfReceived(const Received& snapshot) {
   return loadOfReceived(snapshot, true);
 }
 
-void Persistence::replaceData(const Received& snapshot, ReplaceEnding ending) {
+std::unique_ptr<SnapshotInstaller> Persistence::installerOfReceived(const Received& snapshot) {
+  if (deletesSyncFiles()) return nullptr;
+  if (settings_.saveRules.empty() && !saving_.active() && !files_.exists(settings_.dbFileName).value)
+    return nullptr;
+  return std::make_unique<SnapshotInstaller>(files_, snapshot.file, snapshot.size, pathOfReceivedCopy(),
+                                             [&cron = cron_] { cron.wake(); });
+}
+
+/// It differs between servers that share a folder, and stays the same for start-up to find after a crash.
+std::string Persistence::pathOfReceivedCopy() const {
+  return store::concat("temp-sync-", settings_.port, '-', settings_.dbFileName);
+}
+
+bool Persistence::stopSaving() {
   saving_.abandon();
+  return !saving_.active();
+}
+
+void Persistence::replaceData(const Received& snapshot, SnapshotInstaller* installer, ReplaceEnding ending) {
+  check(!saving_.active(), "no save of the old data outlives it");
+  const std::string path = settings_.dbFileName;
+  const bool isFirstFile = installer != nullptr && !files_.exists(path).value;
+  const auto notInstalled = installer ? installer->installAs(path) : std::nullopt;
+  if (notInstalled)
+    logger_.warning(path, " is from before the full sync until the next save: ", *notInstalled);
+  installed_ = installer != nullptr && !notInstalled;
+  if (deletesSyncFiles()) std::ignore = files_.remove(path);
+
   aof_.beginReplacingData();
   removeAllData(store::Freeing::InBackground);
-  installed_ = false;
   std::unique_ptr<SnapshotLoad> load = loadOfReceived(snapshot, false);
-  auto end = [this, &started = *load, ending = std::move(ending)](const std::optional<std::string>& failure) {
+  auto end = [this, path, isFirstFile, &started = *load,
+              ending = std::move(ending)](const std::optional<std::string>& failure) {
+    // A server that had nothing to lose has not checked the snapshot.
+    if (failure && isFirstFile) std::ignore = files_.remove(path);
     endReplacing(failure.has_value());
     ending(started, failure);
   };
-  loading_.start(alsoInstalling(std::move(load), snapshot), std::move(end));
-}
-
-std::unique_ptr<Load> Persistence::alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot) {
-  const std::string& path = settings_.dbFileName;
-  if (deletesSyncFiles()) return load;
-  if (settings_.saveRules.empty() && !saving_.active() && !files_.exists(path).value) return load;
-  const auto onEnd = [this, path](const std::optional<std::string>& failure) {
-    installed_ = !failure;
-    if (failure) logger_.warning(path, " is from before the full sync until the next save: ", *failure);
-  };
-  // The name that a save uses, which start-up removes if a crash has left it.
-  const std::string temporaryPath = store::concat("temp-", ::getpid(), '-', path);
-  return std::make_unique<InstallingLoad>(
-      std::move(load), files_,
-      InstallingLoad::Options{snapshot.file, snapshot.size, path, temporaryPath,
-                              [this] { return saving_.active(); }, onEnd});
+  loading_.start(std::move(load), std::move(end));
 }
 
 /// Whether the option `rdb-del-sync-files` applies: a server without persistence is to keep no data on disk.
@@ -158,7 +172,6 @@ void Persistence::endReplacing(bool failed) {
     saving_.setUnsavedChanges(0);
     return;
   }
-  if (deletesSyncFiles()) std::ignore = files_.remove(settings_.dbFileName);
   std::uint64_t changes = saving_.unsavedChanges();
   for (int index = 0; index < store_.databaseCount(); ++index)
     changes += store_.database(index).keyspace().size();

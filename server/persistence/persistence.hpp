@@ -17,6 +17,7 @@
 #include "server/persistence/aof/aof.hpp"
 #include "server/persistence/disk/files.hpp"
 #include "server/persistence/loading/loading.hpp"
+#include "server/persistence/loading/snapshot_installer.hpp"
 #include "server/persistence/loading/snapshot_load.hpp"
 #include "server/persistence/saving.hpp"
 #include "server/persistence/shutdown.hpp"
@@ -59,14 +60,18 @@ class Persistence {
   };
   using ReplaceEnding = std::function<void(const SnapshotLoad&, const std::optional<std::string>& failure)>;
 
-  /// Whether there is any key or library of functions.
+  /// Whether a full sync would replace anything: a key, a library of functions, or the snapshot file.
   bool holdsData() const;
   /// Finds out whether the snapshot would load, and changes nothing.
   std::unique_ptr<SnapshotLoad> checkOfReceived(const Received& snapshot);
-  /// Empties the store and begins to load the snapshot, which also takes the place of the snapshot file if
-  /// there is one or there are `save` rules. After a failure the store is empty, and the files are as they
-  /// were.
-  void replaceData(const Received& snapshot, ReplaceEnding ending);
+  /// Begins to copy the snapshot if it is to become the snapshot file: if there is one, or there are `save`
+  /// rules. Otherwise null.
+  std::unique_ptr<SnapshotInstaller> installerOfReceived(const Received& snapshot);
+  /// Abandons any save of the old data. Returns whether none can touch the snapshot file any more.
+  bool stopSaving();
+  /// Installs the snapshot if there is an `installer`, which must be ready. Then empties the store and begins
+  /// to load the snapshot. After a failure the store is empty, and there is no new file.
+  void replaceData(const Received& snapshot, SnapshotInstaller* installer, ReplaceEnding ending);
 
   /// `listener` is called when start-up has loaded a snapshot file that names its place in a replication
   /// stream. Keys that have expired are loaded then, so that their removal reaches the replicas.
@@ -90,7 +95,7 @@ class Persistence {
  private:
   std::unique_ptr<SnapshotLoad> loadOfSnapshot(SnapshotLoad::Options options);
   std::unique_ptr<SnapshotLoad> loadOfReceived(const Received& snapshot, bool checksOnly);
-  std::unique_ptr<Load> alsoInstalling(std::unique_ptr<Load> load, const Received& snapshot);
+  std::string pathOfReceivedCopy() const;
   SnapshotLoad::Options withSkipping(SnapshotLoad::Options options) const;
   bool deletesSyncFiles() const;
   bool snapshotIsResumable();
@@ -106,6 +111,7 @@ class Persistence {
   store::Store& store_;
   commands::Dispatcher& dispatcher_;
   commands::Scripting& scripting_;
+  Cron& cron_;
   Logger& logger_;
   Files& files_;
   Loading loading_;

@@ -22,12 +22,11 @@ constexpr Command shutdownCommands[] = {
 }  // namespace
 
 Shutdown::Shutdown(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
-                   commands::Clients& clients, Connections& connections, Cron& cron, Logger& logger,
-                   Loading& loading, Saving& saving, Aof& aof, std::function<void()> stop)
+                   commands::Clients& clients, Cron& cron, Logger& logger, Loading& loading, Saving& saving,
+                   Aof& aof, std::function<void()> stop)
     : settings_(settings),
       dispatcher_(dispatcher),
       clients_(clients),
-      connections_(connections),
       environment_(dispatcher.store().environment()),
       logger_(logger),
       loading_(loading),
@@ -80,7 +79,7 @@ Status Shutdown::shutdown(Call& call) {
 }
 
 void Shutdown::request(std::uint8_t flags) {
-  if (!waiting_) waiting_ = Waiting{.start = environment_.now, .delayed = connections_.delayedClients()};
+  if (!waiting_) waiting_ = Waiting{.start = environment_.now};
   waiting_->flags = flags;
   advance();
   if (waiting_ && waiting_->paused)
@@ -90,7 +89,7 @@ void Shutdown::request(std::uint8_t flags) {
 void Shutdown::advance() {
   if (!waiting_) return;
   if (!waiting_->paused) {
-    if (waitsForDelayedRequests(*waiting_)) return;
+    if (waitsForSnapshot(*waiting_)) return;
     applyArrived_();
     dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::Writes);
     waiting_->paused = true;
@@ -111,18 +110,10 @@ void Shutdown::advance() {
   stop_();
 }
 
-/// Redis would have run those requests before it heard of the shutdown. The wait is short, as a client may
-/// never stop sending.
-bool Shutdown::waitsForDelayedRequests(Waiting& waiting) {
-  constexpr store::Millis longest = 1000;
-  std::erase_if(waiting.delayed, [this](ClientId id) {
-    const Client* const client = clients_.find(id);
-    return client == nullptr || !connections_.isDelayed(*connections_.of(*client));
-  });
-  if (waiting.delayed.empty() || dispatcher_.busy() || (waiting.flags & ShutdownForce) != 0) return false;
-  // They may be waiting for it, and it would not live to its end.
-  saving_.abandon();
-  return environment_.now - waiting.start < longest;
+/// Redis makes a snapshot its file as soon as all of it has arrived. The check before that waits for a pause.
+bool Shutdown::waitsForSnapshot(const Waiting& waiting) const {
+  return checksSnapshot_() && (waiting.flags & ShutdownForce) == 0 && !dispatcher_.busy() &&
+         !dispatcher_.pause().active();
 }
 
 bool Shutdown::mustWait(const Waiting& waiting) const {

@@ -74,7 +74,11 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
             [this](std::string_view cause) { replicas_.dropAll(cause); }),
       failover_(engine.table(), dispatcher_, logger, history_, writer_, replicas_, link_,
                 {.follow = [this](Address primary) { follow(std::move(primary)); },
-                 .promote = [this] { promote(); }}),
+                 .promote =
+                     [this] {
+                       link_.applyArrived();
+                       promote();
+                     }}),
       syncCommands_(engine.table(), engine.scripting(), connections, history_, writer_, replicas_,
                     {.down = [this] { return linkIsDown(); },
                      .acknowledge = [this] { link_.wantAcknowledgement(); },
@@ -95,6 +99,8 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
   });
   persistence.setReplicasCaughtUp([this] { return replicasCaughtUp(); });
   persistence.shutdown().onApplyArrived([this] { link_.applyArrived(); });
+  persistence.shutdown().setChecksSnapshot([this] { return link_.willInstallSnapshot(); });
+  connections.beforePromotion([this] { link_.applyArrived(); });
   persistence.onReloaded([this] { startOver(); });
   persistence.onResumable([this](const SnapshotLoad& snapshot) { resumeFrom(snapshot); });
   snapshots.addFieldsFrom([this] { return positionFields(); });
@@ -119,6 +125,8 @@ commands::Status Replication::replicaOf(commands::Call& call) {
     return call.reply.status("OK Already connected to specified master");
   // Redis would be loading by now. A promotion must not throw away a snapshot that has arrived whole.
   if (!wanted && link_.checksSnapshot() && !dispatcher_.pause().active()) return stillLoading;
+  // A transaction must see no write but its own, so there the stream has been applied before EXEC.
+  if (!wanted && call.mayBlock()) link_.applyArrived();
 
   if (wanted)
     follow(std::move(*wanted));

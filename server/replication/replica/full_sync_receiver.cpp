@@ -30,6 +30,7 @@ void FullSyncReceiver::receive(protocol::Buffer& input) {
   } else if (state == Download::State::Whole) {
     stage_ = Stage::Checking;
     if (persistence_.holdsData()) check_ = persistence_.checkOfReceived({file_.file(), file_.size()});
+    installer_ = persistence_.installerOfReceived({file_.file(), file_.size()});
   }
 }
 
@@ -39,6 +40,7 @@ bool FullSyncReceiver::advance(const Slice& slice) {
   if (check_ || stage_ == Stage::Failed) return true;
   // A pause promises that the data stays as it is.
   if (persistence_.loading().active() || dispatcher_.pause().active()) return false;
+  if ((installer_ && !installer_->ready()) || !persistence_.stopSaving()) return false;
   startLoad();
   return true;
 }
@@ -56,7 +58,7 @@ void FullSyncReceiver::stepCheck() {
 void FullSyncReceiver::startLoad() {
   stage_ = Stage::Loading;
   beforeEmptying_();
-  persistence_.replaceData({file_.file(), file_.size()},
+  persistence_.replaceData({file_.file(), file_.size()}, installer_.get(),
                            [this](const SnapshotLoad& load, const std::optional<std::string>& failure) {
                              stage_ = Stage::Done;
                              if (failure)

@@ -37,6 +37,9 @@ class FullSyncReceiver {
   int database() const noexcept { return database_; }
   const std::string& failure() const noexcept { return failure_; }
 
+  /// Whether all of the snapshot has arrived, and is yet to become the snapshot file.
+  bool willInstall() const noexcept { return stage_ == Stage::Checking && installer_ != nullptr; }
+
   void receive(protocol::Buffer& input);
   /// Does a slice of the check, or starts the load. Returns whether it wants another.
   bool advance(const Slice& slice);
@@ -56,6 +59,8 @@ class FullSyncReceiver {
   ScratchFile file_;
   /// Null if there is nothing to lose, or the check is over.
   std::unique_ptr<SnapshotLoad> check_;
+  /// Null if the snapshot is not to become the snapshot file.
+  std::unique_ptr<SnapshotInstaller> installer_;
   int database_ = 0;
   std::string failure_;
 };

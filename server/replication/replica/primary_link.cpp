@@ -42,7 +42,6 @@ PrimaryLink::PrimaryLink(const Settings& settings, commands::CommandTable& table
 }
 
 void PrimaryLink::follow(std::optional<Address> primary) {
-  if (!primary) applyArrived();
   keepLeftover();
   // What follows a snapshot is of no use without it.
   if (!primary || receiver_) discardLeftover();
@@ -54,6 +53,7 @@ void PrimaryLink::follow(std::optional<Address> primary) {
   dialer_.reset();
   if (primary) dialer_.emplace(std::move(*primary));
   retryAt_ = retryDelay_ = backOffDelay_ = 0;
+  repairsDataError_ = false;
   record_.downSince.reset();
   record_.failure.clear();
 }
@@ -181,7 +181,7 @@ bool PrimaryLink::advanceFullSync(const Slice& slice) {
     backOff();
   } else if (receiver_->stage() == SyncStage::Done) {
     history_.adopt(receiver_->position(), receiver_->database());
-    mayHaveOwnKeys_ = !settings_.replicaReadOnly;
+    mayHaveOwnKeys_ = std::exchange(repairsDataError_, false) || !settings_.replicaReadOnly;
     // After an end mark, the stream starts only at an acknowledgement.
     acknowledges_ = acknowledges_ || !receiver_->download().length().has_value();
     receiver_.reset();
@@ -207,7 +207,7 @@ void PrimaryLink::makeApplier(std::optional<StreamApplier>& applier, commands::C
 StreamApplier::Progress PrimaryLink::applyStream(bool mayWait) {
   const ApplyProgress progress = applier_->apply({mayWait, mayHaveOwnKeys_});
   inputSeen_ = connection_->input.size();
-  if (progress == ApplyProgress::Failed) giveUpOnStream(applier_->fault());
+  if (progress == ApplyProgress::Failed) giveUpOnStream(*applier_);
   return progress;
 }
 
@@ -215,7 +215,7 @@ StreamApplier::Progress PrimaryLink::applyLeftover(bool mayWait) {
   if (!leftoverApplier_) makeApplier(leftoverApplier_, leftover_);
   const ApplyProgress progress = leftoverApplier_->apply({mayWait, mayHaveOwnKeys_});
   if (progress == ApplyProgress::Failed)
-    giveUpOnStream(leftoverApplier_->fault());
+    giveUpOnStream(*leftoverApplier_);
   else if (progress == ApplyProgress::Drained || leftover_.input.empty())
     discardLeftover();
   return progress;
@@ -234,8 +234,9 @@ void PrimaryLink::noteSkipped(std::string fault) {
     logger_.warning("Skipped a command of the primary ", record_.lastFault);
 }
 
-void PrimaryLink::giveUpOnStream(std::string fault) {
-  noteFault(std::move(fault));
+void PrimaryLink::giveUpOnStream(const StreamApplier& applier) {
+  repairsDataError_ = applier.faultIsDataError();
+  noteFault(applier.fault());
   drop("its stream cannot be applied " + record_.lastFault);
   discardLeftover();
   // Part of a transaction may have run, so only a full sync makes the data right again.

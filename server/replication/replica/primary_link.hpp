@@ -58,8 +58,8 @@ class PrimaryLink final : InputReader {
               commands::Clients& clients, Connections& connections, Persistence& persistence, Logger& logger,
               History& history, std::function<void(std::string_view cause)> dropReplicas);
 
-  /// Drops the link that there is, if any. It connects from `advance`. With no new primary, all that has
-  /// arrived from the old one is applied first.
+  /// Drops the link that there is, if any. It connects from `advance`. With no new primary, what has
+  /// arrived from the old one and is not yet applied is dropped: see `applyArrived`.
   void follow(std::optional<Address> primary);
   /// After `follow`: the server that it names is still a replica of this one, and PSYNC is to promote it.
   void askToTakeOver() noexcept { takeover_ = Takeover::Asking; }
@@ -83,6 +83,7 @@ class PrimaryLink final : InputReader {
   bool checksSnapshot() const noexcept {
     return receiver_ && receiver_->stage() == FullSyncReceiver::Stage::Checking;
   }
+  bool willInstallSnapshot() const noexcept { return receiver_ && receiver_->willInstall(); }
   /// The bytes of the stream that have arrived and have not been applied.
   std::size_t pendingBytes() const noexcept {
     return applier_ ? connection_->input.size() : leftover_.input.size();
@@ -112,7 +113,7 @@ class PrimaryLink final : InputReader {
   StreamApplier::Progress applyLeftover(bool mayWait);
   void noteFault(std::string fault);
   void noteSkipped(std::string fault);
-  void giveUpOnStream(std::string fault);
+  void giveUpOnStream(const StreamApplier& applier);
 
   void keepLeftover();
   void discardLeftover();
@@ -141,7 +142,11 @@ class PrimaryLink final : InputReader {
   commands::Client leftover_;
   std::optional<StreamApplier> leftoverApplier_;
   Takeover takeover_ = Takeover::NotAsked;
+  /// Some keys may not be those that the stream was written for: local ones, or those of a writable replica
+  /// further up the chain. A command that fails on one is skipped.
   bool mayHaveOwnKeys_ = false;
+  /// The next full sync is to repair a data error. One that comes after it cannot be repaired that way.
+  bool repairsDataError_ = false;
   /// A primary so old that it has only SYNC would answer an acknowledgement, in the middle of its stream.
   bool acknowledges_ = true;
   /// Input waits for something that will not wake the connection.

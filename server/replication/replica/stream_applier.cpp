@@ -34,6 +34,7 @@ StreamApplier::Progress StreamApplier::apply(Mode mode) {
   offered_ = std::min(link_.input.size(), offered_ + bytesPerTurn);
   const Replay::Progress progress = replay_.apply(link_.input.view().substr(0, offered_));
   if (progress.outcome == Replay::Outcome::Failed) fault_ = describe(progress.faultAt, progress.fault);
+  faultIsDataError_ = progress.isDataError;
 
   history_.append(link_.input.view().substr(0, progress.applied));
   history_.select(link_.database->index());

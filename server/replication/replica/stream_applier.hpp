@@ -47,6 +47,8 @@ class StreamApplier {
   Progress apply(Mode mode);
   /// Why the data may no longer be the primary's; empty while it is.
   const std::string& fault() const noexcept { return fault_; }
+  /// Whether `Mode::skipsFailures` would have skipped it.
+  bool faultIsDataError() const noexcept { return faultIsDataError_; }
 
   /// Asks for an acknowledgement. If the AOF has yet to sync, another follows once it has.
   void wantAcknowledgement() noexcept { wanted_ = true; }
@@ -72,6 +74,7 @@ class StreamApplier {
   /// How much of the input the replay has seen.
   std::size_t offered_ = 0;
   std::string fault_;
+  bool faultIsDataError_ = false;
   bool wanted_ = true;
   std::deque<Milestone> milestones_;
   std::optional<Offset> durable_;

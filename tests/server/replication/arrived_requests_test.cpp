@@ -1,6 +1,6 @@
-#include <fcntl.h>
 #include <sys/socket.h>
 
+#include <csignal>
 #include <string>
 
 #include "tests/server/replication/stepped_server.hpp"
@@ -18,16 +18,15 @@ void resetOnClose(const Wire& wire) {
 
 class DelayedClient : public SteppedServer {
  protected:
-  DelayedClient() {
-    const Wire accepted = clients.accept();
-    const int socket = ::fcntl(accepted.socket(), F_DUPFD_CLOEXEC, 0);
-    ::fcntl(socket, F_SETFL, O_NONBLOCK);
-    machine->connections.adopt(server::Descriptor(socket), {.descriptor = socket});
-  }
-
   void sendAndWait(const std::string& requests) {
     wire.sendBytes(requests);
     ASSERT_TRUE(turnUntil([&] { return anyPostponed(); }));
+  }
+  /// Another client's requests. No chore is done meanwhile, so a snapshot stands still.
+  void sendFromAnother(const std::string& requests) {
+    const Wire other = connect();
+    other.sendBytes(requests);
+    ASSERT_TRUE(turnUntil([&] { return readable(other.socket()); }));
   }
   bool gone() const { return machine->engine.clients().all().size() == 1; }
   void pauseForAof(commands::Pause::Scope scope) const {
@@ -35,8 +34,7 @@ class DelayedClient : public SteppedServer {
   }
 
   const std::string writes = stream({"SADD large new", "SET last v"});
-  WireListener clients;
-  Wire wire = Wire::to(clients.port());
+  Wire wire = connect();
 };
 
 TEST_F(DelayedClient, ThatHasEndedSendingGetsAllItsReplies) {
@@ -109,14 +107,73 @@ TEST_F(DelayedClient, ThatGoesJustAfterClientPauseIsServed) {
   EXPECT_EQ(run("GET last"), Bulk("v"));
 }
 
-TEST_F(DelayedClient, IsServedBeforeAShutdown) {
+TEST_F(DelayedClient, IsServedBeforeItIsKilledAndStaysOutOfTheSnapshot) {
   startSnapshotOfLargeSet();
   sendAndWait(writes);
+  wire.sendBytes(stream({"MULTI", "SREM large m1", "INCR n", "EXEC"}));
+  sendFromAnother(stream({"CLIENT KILL ID 2"}));
+  EXPECT_EQ(machine->engine.clients().find(2), nullptr);
+  EXPECT_EQ(run("MGET last n"), (Bulks{"v", "1"}));
+  machine->settle();
+  boot();
+  EXPECT_EQ(run("SMISMEMBER large m1 new"), (Array{Integer(1), Integer(0)}));
+}
+
+TEST_F(DelayedClient, IsServedBeforeATransactionThatDemotes) {
+  startSnapshotOfLargeSet();
+  sendAndWait(writes);
+  sendFromAnother(stream({"MULTI", "REPLICAOF 127.0.0.1 " + std::to_string(listener.port()), "EXEC"}));
+  EXPECT_EQ(info("role"), "slave");
+  EXPECT_EQ(wire.receive(), Integer(1));
+  EXPECT_EQ(wire.receive(), ok);
+}
+
+TEST_F(DelayedClient, IsServedBeforeAForcedShutdownWhateverItWaitsFor) {
+  startSnapshotOfLargeSet();
+  pauseForAof(commands::Pause::Scope::Writes);
+  sendAndWait(writes);
   wire.close();
-  machine->client.send("SHUTDOWN SAVE");
-  ASSERT_TRUE(runUntil([&] { return machine->stopped; }));
+  sendFromAnother(stream({"SHUTDOWN SAVE FORCE"}));
+  ASSERT_TRUE(machine->stopped);
   boot();
   EXPECT_EQ(run("GET last"), Bulk("v"));
+}
+
+TEST_F(DelayedClient, IsServedBeforeASignal) {
+  startSnapshotOfLargeSet();
+  sendAndWait(writes);
+  turn->runOverdue();
+  machine->persistence.shutdown().onSignal(SIGTERM);
+  ASSERT_TRUE(machine->stopped);
+  boot();
+  EXPECT_EQ(run("GET last"), Bulk("v"));
+}
+
+TEST_F(DelayedClient, HasMoreThanItsShareRunBeforeAShutdown) {
+  std::string pipeline;
+  for (int i = 0; i < 900; ++i) pipeline += "INCR n\r\n";
+  wire.sendBytes(pipeline);
+  ASSERT_TRUE(eventually([&] { return turn->run(); }));
+  ASSERT_TRUE(turn->pending());
+  sendFromAnother(stream({"SHUTDOWN SAVE"}));
+  boot();
+  EXPECT_EQ(run("GET n"), Bulk("900"));
+}
+
+TEST_F(DelayedClient, MayHaveBarriersOfItsOwn) {
+  startSnapshotOfLargeSet();
+  sendAndWait(stream({"SADD large new", "CLIENT KILL ID 99", "CLIENT KILL ID 99", "SET last v"}));
+  sendFromAnother(stream({"CLIENT KILL ID 99"}));
+  EXPECT_EQ(wire.receiveUntil("+OK"), ":1\r\n:0\r\n:0\r\n");
+}
+
+TEST_F(DelayedClient, ThatIsPausedIsKilledUnservedAsInRedis) {
+  run("CLIENT PAUSE 100000 WRITE");
+  sendAndWait(writes);
+  sendFromAnother(stream({"CLIENT KILL ID 2"}));
+  run("CLIENT UNPAUSE");
+  EXPECT_EQ(wire.receiveUntilClosed(), "");
+  EXPECT_EQ(run("DBSIZE"), Integer(0));
 }
 
 /// The replica has received two writes, of which the first waits for its snapshot.
@@ -176,9 +233,12 @@ TEST_F(DelayedStream, OutlivesAChangeOfPrimary) {
   expectToResumeBehindThem();
 }
 
-TEST_F(DelayedStream, IsAppliedByAPromotionAndStaysOutOfTheSnapshot) {
-  for (const char* line : {"MULTI", "REPLICAOF NO ONE", "GET last"}) run(line);
-  EXPECT_EQ(run("EXEC"), (Array{ok, Bulk("v")}));
+TEST_F(DelayedStream, IsAppliedBeforeATransactionThatPromotesAndStaysOutOfTheSnapshot) {
+  Wire admin = connect();
+  admin.sendBytes(stream({"MULTI", "GET last", "REPLICAOF NO ONE", "GET last", "EXEC"}));
+  ASSERT_TRUE(turnUntil([&] { return info("role") == "master"; }));
+  for (int queued = 0; queued < 4; ++queued) admin.receive();
+  EXPECT_EQ(admin.receive(), (Array{Bulk("v"), ok, Bulk("v")}));
   expectBothWrites();
   EXPECT_EQ(info("second_repl_offset"), std::to_string(1001 + writes.size()));
   machine->settle();

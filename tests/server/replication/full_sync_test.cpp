@@ -65,6 +65,55 @@ TEST_F(FullSyncOfAReplica, ReplacesTheSnapshotFileBeforeTheLinkIsUp) {
   EXPECT_EQ(run("KEYS *"), Bulks{"k"});
 }
 
+TEST_F(FullSyncOfAReplica, ReplacesTheSnapshotFileBeforeTheLoad) {
+  run("SET old 1");
+  run("SAVE");
+  sendFullSync(snapshot());
+  // The chore that starts a load comes after the one that does it.
+  ASSERT_TRUE(turnUntil([&] {
+    machine->cron.doChores();
+    return machine->persistence.loading().active();
+  }));
+  boot();
+  EXPECT_EQ(run("KEYS *"), Bulks{"k"});
+}
+
+TEST_F(FullSyncOfAReplica, ThatHasArrivedOutlivesAShutdown) {
+  run("SET old 1");
+  run("SAVE");
+  sendFullSync(snapshot());
+  primary->close();
+  ASSERT_TRUE(turnUntil([&] { return !info("master_link_error").empty(); }));
+  machine->client.send("SHUTDOWN");
+  ASSERT_TRUE(runUntil([&] { return machine->stopped; }));
+  boot();
+  EXPECT_EQ(run("KEYS *"), Bulks{"k"});
+}
+
+TEST_F(FullSyncOfAReplica, ThatFailsOnANewServerLeavesNoFile) {
+  EXPECT_TRUE(contains(refuses(snapshot().substr(0, 14) + "junk"), "offset"));
+  EXPECT_EQ(disk->paths(), Words{});
+}
+
+TEST_F(FullSyncOfAReplica, IsNotRepeatedForADataErrorThatItHasNotRepaired) {
+  syncWith(snapshot());
+  primary->sendBytes(stream({"LPUSH k x"}));
+  ASSERT_TRUE(runUntil([&] { return info("master_link_status") == "down"; }));
+  machine->local.advance(std::chrono::seconds(2));
+  syncWith(snapshot());
+  EXPECT_TRUE(contains(psync, "?"));
+  primary->sendBytes(stream({"LPUSH k x", "SET last v"}));
+  ASSERT_TRUE(runUntil([&] { return info("master_stream_errors") == "2"; }));
+  EXPECT_TRUE(runUntil([&] { return run("GET last") == Bulk("v"); }));
+  EXPECT_EQ(info("master_link_status"), "up");
+}
+
+TEST_F(FullSyncOfAReplica, IsNotAskedOfAHostThatHasAPasswordInIt) {
+  EXPECT_EQ(run("REPLICAOF redis://:secret@127.0.0.1 " + std::to_string(listener.port())),
+            Error("ERR Invalid master host"));
+  EXPECT_EQ(info("role"), "master");
+}
+
 TEST_F(FullSyncOfAReplica, WithoutSaveRulesWritesAFileOnlyOverAnOldOne) {
   machine->settings.saveRules.clear();
   syncWith(snapshot());

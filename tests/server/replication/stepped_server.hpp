@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fcntl.h>
 #include <poll.h>
 
 #include <chrono>
@@ -49,6 +50,16 @@ class SteppedServer : public MachineTest {
       } while (machine->cron.behind() && !done());
       return done();
     });
+  }
+
+  /// A client with a socket, whose requests run in the turns.
+  Wire connect() const {
+    const WireListener clients;
+    Wire wire = Wire::to(clients.port());
+    const int socket = ::fcntl(clients.accept().socket(), F_DUPFD_CLOEXEC, 0);
+    ::fcntl(socket, F_SETFL, O_NONBLOCK);
+    machine->connections.adopt(server::Descriptor(socket), {.descriptor = socket});
+    return wire;
   }
 
   std::string info(const std::string& name) const { return infoField(machine->client, name, "default"); }
