@@ -91,7 +91,7 @@ std::optional<std::string> Libraries::findConflict(const ByName& staged, Policy 
     for (const auto& [spelling, function] : library.functions) {
       const std::string key = store::lowerCase(spelling);
       const Owner* owner = policy == Policy::Flush ? nullptr : owners_.find(key);
-      const bool staying = owner && !leaving.contains(owner->library);
+      const bool staying = owner != nullptr && !leaving.contains(owner->library);
       if (staying || coming.emplace(key, &library).first->second != &library)
         return store::concat("ERR Function ", function.name, " already exists");
     }
