@@ -107,6 +107,7 @@ Status restoreKey(Call& call) {
 
   const auto body = store::rdb::bodyOf(payload);
   if (!body) return errors::payloadUnsealed;
+  ++call.environment().counters.payloadsChecked;
   const store::Dialect dialect = store::rdb::dialectOf(store::rdb::versionOf(payload));
   store::OwnedEntry entry = store::rdb::restore(*body, dialect, call.environment(), key.bytes, deadline);
   if (!entry) return errors::payloadDamaged;

@@ -55,6 +55,8 @@ std::span<const Option> generalOptions() {
        "path, and only while nothing else depends on the old one."},
       {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
        "The least important messages that are logged."},
+      {"hide-user-data-from-log", yesOrNo, live<&Settings::hideUserDataFromLog>,
+       "Whether the log leaves out the name of a key that cannot be loaded."},
       {"logfile", text, atStartUp<&Settings::logFile>,
        "Where the log goes; empty for standard output. To rotate it, just move the file."},
 

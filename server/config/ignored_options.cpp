@@ -20,7 +20,6 @@ std::span<const Option> ignoredOptions() {
       {"syslog-facility", text, ignored("local0")},
       {"log-format", text, ignored("legacy")},
       {"log-timestamp-format", text, ignored("legacy")},
-      {"hide-user-data-from-log", yesOrNo, metAnyway("no")},
       {"always-show-logo", yesOrNo, ignored("no")},
       {"set-proc-title", yesOrNo, ignored("no", "yes")},
       {"proc-title-template", text, ignored("{title} {listen-addr} {server-mode}")},

@@ -64,6 +64,7 @@ struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSett
   std::string dir = ".";
   LogLevel logLevel = LogLevel::Notice;
   std::string logFile;
+  bool hideUserDataFromLog = false;
 
   std::int64_t databases = 16;
   std::int64_t hz = 10;

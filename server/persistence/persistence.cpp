@@ -287,6 +287,7 @@ std::unique_ptr<SnapshotLoad> Persistence::loadOfReceived(const Received& snapsh
 /// Adds what is to be done with data that Dictum does not support.
 SnapshotLoad::Options Persistence::withSkipping(SnapshotLoad::Options options) const {
   options.skipsUnsupportedKeys = settings_.rdbSkipUnsupportedKeys;
+  options.hidesKeyNames = settings_.hideUserDataFromLog;
   if (!options.checksOnly)
     options.warn = [&logger = logger_](std::string_view line) { logger.warning(line); };
   return options;

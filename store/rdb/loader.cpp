@@ -25,7 +25,7 @@ class Loader::Records {
         environment_(store.environment()),
         values_(in_, environment_),
         options_(options),
-        omissions_(options.skipsUnsupportedKeys, options.warn),
+        omissions_(options.skipsUnsupportedKeys, options.hidesKeyNames, options.warn),
         contents_(contents),
         names_(options.checksOnly ? std::make_unique<Store>(store.databaseCount(), environment_.hasher, 0)
                                   : nullptr),

@@ -46,6 +46,8 @@ class Loader {
     bool skipsUnsupportedKeys = false;
     /// Gets a sentence for the log about each thing that is left out, other than expired keys.
     std::function<void(std::string_view sentence)> warn = nullptr;
+    /// Whether warnings and the failure leave out the names of keys.
+    bool hidesKeyNames = false;
   };
 
   using Fields = std::map<std::string, std::string, std::less<>>;

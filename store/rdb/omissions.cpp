@@ -35,7 +35,8 @@ void Omissions::moduleSection(std::string_view typeName) {
 
 void Omissions::unsupportedKey(int database, std::string_view key, std::string_view what) {
   const auto fact = [&] {
-    return concat("key ", quotedKey(key), " in database ", database, " has ", what, ", which Dictum lacks");
+    return concat("key ", hidesKeyNames_ ? "*redacted*" : quotedKey(key), " in database ", database, " has ",
+                  what, ", which Dictum lacks");
   };
   if (!skipsUnsupportedKeys_)
     refuse("the ", fact(),

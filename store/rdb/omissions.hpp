@@ -15,8 +15,8 @@ class Omissions {
   using Warn = std::function<void(std::string_view sentence)>;
 
   /// `warn` may be null.
-  Omissions(bool skipsUnsupportedKeys, Warn warn)
-      : warn_(std::move(warn)), skipsUnsupportedKeys_(skipsUnsupportedKeys) {}
+  Omissions(bool skipsUnsupportedKeys, bool hidesKeyNames, Warn warn)
+      : warn_(std::move(warn)), skipsUnsupportedKeys_(skipsUnsupportedKeys), hidesKeyNames_(hidesKeyNames) {}
 
   void moduleSection(std::string_view typeName);
   /// A key is loaded without the optional metadata that a module had attached to it.
@@ -30,6 +30,7 @@ class Omissions {
 
   Warn warn_;
   bool skipsUnsupportedKeys_;
+  bool hidesKeyNames_;
   std::uint64_t sections_ = 0;
   std::uint64_t keys_ = 0;
   std::uint64_t keysWithoutMetadata_ = 0;

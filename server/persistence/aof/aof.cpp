@@ -67,6 +67,7 @@ void Aof::apply(const Settings& wanted) {
   state_.options = static_cast<const AofSettings&>(wanted);
   state_.checksums = wanted.rdbChecksum;
   state_.skipsUnsupportedKeys = wanted.rdbSkipUnsupportedKeys;
+  state_.hidesKeyNames = wanted.hideUserDataFromLog;
   if (state_.started && on() && !state_.appending) {
     switchOn();
     rewriter_.beginIfDue();
@@ -81,9 +82,10 @@ std::unique_ptr<Load> Aof::load() {
   std::vector<AofFolder::Part> parts = folder_.parts();
   if (parts.empty()) return nullptr;
   loadedAof_ = true;
-  return std::make_unique<AofLoad>(
-      folder_.files(), std::move(parts), table_, dispatcher_, scripting_, replayer_, logger_,
-      AofLoad::Options{state_.options.loadTruncated, state_.checksums, state_.skipsUnsupportedKeys});
+  return std::make_unique<AofLoad>(folder_.files(), std::move(parts), table_, dispatcher_, scripting_,
+                                   replayer_, logger_,
+                                   AofLoad::Options{state_.options.loadTruncated, state_.checksums,
+                                                    state_.skipsUnsupportedKeys, state_.hidesKeyNames});
 }
 
 void Aof::start() {

@@ -85,7 +85,8 @@ Load::Progress AofLoad::beginPart() {
       SnapshotLoad::Options{.dropsExpired = false,
                             .verifiesChecksum = options_.verifiesChecksum,
                             .skipsUnsupportedKeys = options_.skipsUnsupportedKeys,
-                            .warn = [this](std::string_view sentence) { logger_.warning(sentence); }});
+                            .warn = [this](std::string_view sentence) { logger_.warning(sentence); },
+                            .hidesKeyNames = options_.hidesKeyNames});
   return Progress::More;
 }
 

@@ -26,6 +26,7 @@ class AofLoad final : public Load {
     bool verifiesChecksum = true;
     /// In RDB data only. A request that is unknown always fails the load.
     bool skipsUnsupportedKeys = false;
+    bool hidesKeyNames = false;
   };
 
   /// The requests run as `client`, which is no connection's.

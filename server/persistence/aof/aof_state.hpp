@@ -9,6 +9,7 @@ struct AofState {
   AofSettings options;
   bool checksums = true;
   bool skipsUnsupportedKeys = false;
+  bool hidesKeyNames = false;
   /// Start-up's load is over.
   bool started = false;
   /// Follows `appendonly`, but to `no` only when the turn's effects have been written.

@@ -84,6 +84,7 @@ TEST_F(DumpCommands, ARefusedPayloadLeavesTheOldValue) {
   for (const std::string& body :
        Words{{}, {0, 2, 'v'}, {0, 1, 'v', 'v'}, {2, 0}, {2, 2, 1, 'a', 1, 'a'}, {24}})
     EXPECT_EQ(runWords({"RESTORE", "k", "0", sealed(body), "REPLACE"}), Error("ERR Bad data format"));
+  EXPECT_EQ(environment().counters.payloadsChecked, 6U);
   EXPECT_EQ(run("GET k"), Bulk("old"));
   EXPECT_TRUE(takeEffects().empty());
 }

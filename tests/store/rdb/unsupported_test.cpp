@@ -71,6 +71,11 @@ TEST_F(UnsupportedRdbData, SkippedKeysAreNamedUpToALimitAndAllCounted) {
   EXPECT_TRUE(warnings.back().starts_with("Keys skipped because rdb-skip-unsupported-keys is yes: 201. "));
 }
 
+TEST_F(UnsupportedRdbData, TheNameMayBeHidden) {
+  EXPECT_TRUE(load(target, file(key(28, array)), {.hidesKeyNames = true})
+                  .starts_with("the key *redacted* in database 0 has the type array"));
+}
+
 TEST_F(UnsupportedRdbData, AKeyThatHasExpiredStopsNothing) {
   EXPECT_EQ(loadBeforeLast(bytes({252}) + time(SampleStore::now - 1) + key(28, array), false), "");
   EXPECT_TRUE(warnings.empty());
