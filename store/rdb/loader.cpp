@@ -194,7 +194,7 @@ class Loader::Records {
   std::unique_ptr<Store> names_;
   Store& target_;
   Database* database_;
-  Version version_{};
+  Version version_ = Version::Redis70;
   KeyPrefix prefix_;
   Chunk key_;
   KeyBatch batch_;

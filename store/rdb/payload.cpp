@@ -64,9 +64,9 @@ std::optional<std::string_view> bodyOf(std::string_view payload) noexcept {
 
 Version versionOf(std::string_view payload) noexcept {
   assert(payload.size() >= footerSize);
-  Version version{};
-  std::memcpy(&version, payload.data() + payload.size() - footerSize, sizeof version);
-  return version;
+  std::uint16_t number = 0;
+  std::memcpy(&number, payload.data() + payload.size() - footerSize, sizeof number);
+  return Version{number};
 }
 
 OwnedEntry restore(std::string_view body, Dialect dialect, Environment& environment, std::string_view key,

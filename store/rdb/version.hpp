@@ -12,6 +12,7 @@
 namespace dictum::store::rdb {
 
 /// A version of the format. The number also tells the dialect: Valkey's own start at 80.
+// NOLINTNEXTLINE(performance-enum-size): it holds any number that a header or a payload has
 enum class Version : std::uint16_t {
   FirstWithChecksum = 5,
   /// The one that is written unless the data needs more. Every later Redis and Valkey reads it.

@@ -71,8 +71,8 @@ inline std::string finish(store::rdb::Loader& loader) {
   return loader.failure().cause;
 }
 
-inline std::string load(store::Store& store, std::string file, store::rdb::Loader::Options options = {},
-                        std::size_t pieceSize = 4096) {
+inline std::string load(store::Store& store, std::string file,
+                        const store::rdb::Loader::Options& options = {}, std::size_t pieceSize = 4096) {
   TextSource source(std::move(file), pieceSize);
   store::rdb::Loader loader(source, store, options);
   return finish(loader);
