@@ -47,6 +47,7 @@ Status storeAndCountEach(Call& call, Key key, store::Draft<T>& result, store::Ev
   const std::size_t size = result.size();
   if (size == 0) return storeAndCount(call, key, result, event);
   auto destination = call.db.write(key);
+  destination.announceOverwriteBy(result.entry()->type());
   destination->install(result.take());
   destination.changed(event, size);
   return call.reply.integer(size);

@@ -12,6 +12,7 @@ inline void storeResult(store::Database& database, store::Key key, store::OwnedE
                         store::Event event) {
   auto destination = database.write(key);
   if (result) {
+    destination.announceOverwriteBy(result->type());
     destination->install(std::move(result));
     destination.changed(event);
   } else if (destination->erase()) {

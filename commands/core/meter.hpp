@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
 
 #include "commands/core/client.hpp"
@@ -24,6 +25,7 @@ struct Measurement {
   std::chrono::nanoseconds duration;
   /// Since the Unix epoch.
   std::chrono::nanoseconds end;
+  std::size_t replyBytes = 0;
 };
 
 /// Is told of the calls that are timed. Reading the clock twice costs half as much as a GET, so a meter lets

@@ -10,8 +10,8 @@ std::chrono::nanoseconds Stopwatch::startTiming(const Client& client, const Requ
   return lastReading_;
 }
 
-void Stopwatch::endTiming(std::chrono::nanoseconds start, const Client& client, const Request& request,
-                          bool bulky, bool inScript) {
+void Stopwatch::endTiming(std::chrono::nanoseconds start, std::size_t replyStart, const Client& client,
+                          const Request& request, bool bulky, bool inScript) {
   if (start.count() == 0) {
     if (inScript) {
       // A script may have done anything since the clock was read. It is timed as a whole.
@@ -26,7 +26,8 @@ void Stopwatch::endTiming(std::chrono::nanoseconds start, const Client& client, 
   Measurement measurement{.kind = Measurement::Kind::Regular,
                           // The clock may have been set back.
                           .duration = std::max(lastReading_, start) - start,
-                          .end = lastReading_};
+                          .end = lastReading_,
+                          .replyBytes = std::max(client.output.size(), replyStart) - replyStart};
   if (resuming_)
     measurement.kind = Measurement::Kind::Resumed;
   else if (bulky || isBulky(request))

@@ -39,28 +39,31 @@ class Stopwatch {
     const bool bulky = client.output.size() - lap.output >= bulkyResultBytes ||
                        store::heap::used() - lap.memory + bulkyResultBytes >= 2 * bulkyResultBytes;
     if (bulky || lap.start.count() != 0) [[unlikely]]
-      endTiming(lap.start, client, request, bulky, inScript);
+      endTiming(lap.start, lap.output, client, request, bulky, inScript);
   }
 
   void read() noexcept { lastReading_ = clock_.exactly(); }
   std::chrono::nanoseconds lastReading() const noexcept { return lastReading_; }
 
- private:
   /// Below these sizes a quick command stays well under a millisecond.
   static constexpr std::size_t bulkyRequestBytes = std::size_t{16} << 10;
   static constexpr std::size_t bulkyResultBytes = std::size_t{32} << 10;
 
-  static bool isBulky(const Request& request) noexcept {
+  /// The bytes that a request took as input, or about as many as it would have.
+  static std::size_t lengthOf(const Request& request) noexcept {
     constexpr std::size_t framing = 6;
     std::size_t length = request.length;
     if (length == 0) [[unlikely]]
       for (const std::string_view word : request.words.words()) length += word.size() + framing;
-    return length >= bulkyRequestBytes;
+    return length;
   }
 
+ private:
+  static bool isBulky(const Request& request) noexcept { return lengthOf(request) >= bulkyRequestBytes; }
+
   [[gnu::noinline]] std::chrono::nanoseconds startTiming(const Client& client, const Request& request);
-  [[gnu::noinline]] void endTiming(std::chrono::nanoseconds start, const Client& client,
-                                   const Request& request, bool bulky, bool inScript);
+  [[gnu::noinline]] void endTiming(std::chrono::nanoseconds start, std::size_t replyStart,
+                                   const Client& client, const Request& request, bool bulky, bool inScript);
 
   const Clock& clock_;
   Meter* meter_ = nullptr;

@@ -18,19 +18,27 @@ bool isScript(const Client& client) { return client.id == 0 && client.role == Cl
 Diagnostics::Diagnostics(CommandTable& table, Clients& clients, Dispatcher& dispatcher)
     : environment_(dispatcher.store().environment()),
       times_(table),
-      slowLog_(table),
+      logs_(table),
       latency_(table, dispatcher.clock(), times_),
       monitors_(table, clients, dispatcher, [this] { chooseSampling(); }) {
   dispatcher.setMeter(*this);
 }
 
 void Diagnostics::setSlowLogLimits(std::int64_t thresholdMicros, std::size_t length) {
-  slowLog_.setLimits(thresholdMicros, length);
+  logs_.slow.setLimits({thresholdMicros, length});
+  chooseSampling();
+}
+
+void Diagnostics::setSizeLogLimits(CommandLog::Limits requests, CommandLog::Limits replies) {
+  logs_.largeRequests.setLimits(requests);
+  logs_.largeReplies.setLimits(replies);
   chooseSampling();
 }
 
 void Diagnostics::chooseSampling() {
-  times_.timeEveryCall(monitors_.any() || slowLog_.wants(longestUntimedCall));
+  times_.timeEveryCall(monitors_.any() || logs_.slow.wants(longestUntimedCall.count()) ||
+                       logs_.largeRequests.wants(Stopwatch::bulkyRequestBytes - 1) ||
+                       logs_.largeReplies.wants(Stopwatch::bulkyResultBytes - 1));
 }
 
 // A script is shown before the commands that it calls; anything else, EXEC too, once it has run.
@@ -50,11 +58,22 @@ void Diagnostics::finished(const Client& client, const Request& request, const M
 
   latency_.observe(command.has(Fast) ? "fast-command" : "command", measurement.duration);
   // A transaction's commands are logged one by one, and a request that blocks when it is served.
-  if (slowLog_.wants(measurement.duration) && !command.has(NoSlowLog) &&
-      client.state != Client::State::Blocked)
-    slowLog_.add(sender, request, measurement);
+  if (!command.has(NoSlowLog) && client.state != Client::State::Blocked)
+    log(sender, request, measurement, fromScript);
   if (!command.has(RunsScript) && measurement.kind != Measurement::Kind::Resumed)
     monitors_.show(client, request, fromScript);
+}
+
+void Diagnostics::log(const Client& sender, const Request& request, const Measurement& measurement,
+                      bool fromScript) {
+  const auto offer = [&](CommandLog& to, std::int64_t figure) {
+    if (to.wants(figure)) to.add(sender, request, figure, measurement.end);
+  };
+  offer(logs_.slow, measurement.duration / std::chrono::microseconds(1));
+  // What a script sends and gets crosses no network.
+  if (fromScript) return;
+  offer(logs_.largeRequests, static_cast<std::int64_t>(Stopwatch::lengthOf(request)));
+  offer(logs_.largeReplies, static_cast<std::int64_t>(measurement.replyBytes));
 }
 
 bool Diagnostics::isLoading(const Client& client) const noexcept {

@@ -117,8 +117,7 @@ Status restoreKey(Call& call) {
     return call.reply.ok();
   }
   entry->setAccess(options.use.accessIn(call.environment()));
-  putInPlace(target, std::move(entry));
-  target.announce(restoreEvent);
+  putInPlace(target, std::move(entry), [&] { target.announce(restoreEvent); });
   if (call.replicating()) replicateRestore(call, *target->entry(), options.timeForm.absolute);
   return call.reply.ok();
 }

@@ -23,7 +23,7 @@ Status aboutEntry(Call& call) {
 Status encoding(Call& call, const store::Entry& entry) { return call.reply.bulk(store::encodingOf(entry)); }
 
 Status idletime(Call& call, const store::Entry& entry) {
-  if (call.environment().usage.measure != Measure::Recency) return errors::idleTimeNotTracked;
+  if (call.environment().usage.measure == Measure::Frequency) return errors::idleTimeNotTracked;
   return call.reply.integer(store::Usage::idleSeconds(entry.access(), call.now()));
 }
 

@@ -28,10 +28,11 @@ Status renameKey(Call& call) {
 
   auto target = call.db.write(to);
   if (!Overwrites && target->exists()) return answer(false);
-  putInPlace(target, source->take());
-  source.changedUncounted();
-  source.announce(renameFromEvent);
-  target.announce(renameToEvent);
+  putInPlace(target, source->take(), [&] {
+    source.changedUncounted();
+    source.announce(renameFromEvent);
+    target.announce(renameToEvent);
+  });
   return answer(true);
 }
 
@@ -45,10 +46,11 @@ Status moveKey(Call& call) {
   if (!source->exists()) return call.reply.integer(0);
   auto target = destination.write(key);
   if (target->exists()) return call.reply.integer(0);
-  putInPlace(target, source->take());
-  source.changedUncounted();
-  source.announce(moveFromEvent);
-  target.announce(moveToEvent);
+  putInPlace(target, source->take(), [&] {
+    source.changedUncounted();
+    source.announce(moveFromEvent);
+    target.announce(moveToEvent);
+  });
   return call.reply.integer(1);
 }
 
@@ -71,8 +73,7 @@ Status copyKey(Call& call) {
   if (!source->exists()) return call.reply.integer(0);
   auto target = destination->write(to);
   if (target->exists() && !replace) return call.reply.integer(0);
-  putInPlace(target, store::OwnedEntry(source->entry()->clone()));
-  target.announce(copyToEvent);
+  putInPlace(target, store::OwnedEntry(source->entry()->clone()), [&] { target.announce(copyToEvent); });
   return call.reply.integer(1);
 }
 

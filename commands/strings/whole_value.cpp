@@ -55,6 +55,7 @@ struct SetOptions {
 
 [[gnu::flatten]] void overwrite(Call& call, Key key, Bytes value) {
   auto target = call.db.write(key);
+  target.announceOverwriteBy(store::Type::String);
   target->assign(value);
   target.changed(setEvent);
 }
@@ -65,6 +66,7 @@ void storeString(Call& call, store::WriteHandle<String>& string, Bytes value, st
     deleteKey(call, string);
     return;
   }
+  string.announceOverwriteBy(store::Type::String);
   string->assign(value, options.keepTtl ? string->deadline() : deadline);
   string.changed(setEvent);
   if (deadline) string.announce(store::events::expire);
@@ -206,6 +208,7 @@ Status msetex(Call& call) {
       if (!options.allows(call.db.peek(pairs[at])->exists())) return call.reply.integer(0);
   for (std::size_t at = 0; at < pairs.size(); at += 2) {
     auto target = call.db.write(pairs[at]);
+    target.announceOverwriteBy(store::Type::String);
     target->assign(pairs[at + 1].bytes, options.keepTtl ? target->deadline() : deadline);
     target.changed();
     if (deadline) target.announce(store::events::expire);

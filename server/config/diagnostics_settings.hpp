@@ -10,6 +10,10 @@ namespace dictum::server {
 struct DiagnosticsSettings {
   std::int64_t slowLogMicros = 10'000;
   std::int64_t slowLogLength = 128;
+  std::int64_t largeRequestBytes = 1 << 20;
+  std::int64_t largeRequestLogLength = 128;
+  std::int64_t largeReplyBytes = 1 << 20;
+  std::int64_t largeReplyLogLength = 128;
   std::int64_t latencyThresholdMillis = 0;
   bool latencyTracking = true;
   std::vector<std::string> latencyPercentiles = {"50", "99", "99.9"};

@@ -6,8 +6,8 @@ std::span<const Option> memoryOptions() {
   using namespace takes;
   using namespace backings;
   constexpr ValueType evictionPolicy = oneOf(
-      "volatile-lru volatile-lfu volatile-random volatile-ttl allkeys-lru allkeys-lfu allkeys-random "
-      "noeviction");
+      "volatile-lru volatile-lfu volatile-random volatile-ttl volatile-lrm allkeys-lru allkeys-lfu "
+      "allkeys-random allkeys-lrm noeviction");
 
   static constexpr Option rows[] = {
       {"maxmemory", memory, live<&Settings::maxMemory>,

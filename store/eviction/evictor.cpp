@@ -23,8 +23,9 @@ void Evictor::setPolicy(EvictionPolicy policy, std::size_t samples) noexcept {
   // A hand that took every key would empty one end of a table and crowd the other.
   samples_ = std::clamp<std::size_t>(samples, 2, mostSamples);
   pool_.clear();
-  store_.environment().usage.measure =
-      goesByFrequency(policy) ? Usage::Measure::Frequency : Usage::Measure::Recency;
+  using enum Usage::Measure;
+  const Usage::Measure byTime = goesByModification(policy) ? Modification : Recency;
+  store_.environment().usage.measure = goesByFrequency(policy) ? Frequency : byTime;
 }
 
 std::size_t Evictor::population(int database) const noexcept {

@@ -10,16 +10,22 @@ enum class EvictionPolicy : std::uint8_t {
   VolatileLfu,
   VolatileRandom,
   VolatileTtl,
+  VolatileLrm,
   AllKeysLru,
   AllKeysLfu,
   AllKeysRandom,
+  AllKeysLrm,
   None,
 };
 
-constexpr bool isVolatile(EvictionPolicy policy) noexcept { return policy <= EvictionPolicy::VolatileTtl; }
+constexpr bool isVolatile(EvictionPolicy policy) noexcept { return policy <= EvictionPolicy::VolatileLrm; }
 
 constexpr bool goesByFrequency(EvictionPolicy policy) noexcept {
   return policy == EvictionPolicy::VolatileLfu || policy == EvictionPolicy::AllKeysLfu;
+}
+
+constexpr bool goesByModification(EvictionPolicy policy) noexcept {
+  return policy == EvictionPolicy::VolatileLrm || policy == EvictionPolicy::AllKeysLrm;
 }
 
 constexpr bool goesByChance(EvictionPolicy policy) noexcept {

@@ -92,7 +92,10 @@ bool Database::expireLocalKeys(std::size_t effort) {
   return true;
 }
 
-void Database::tellInterested(std::string_view key) {
+void Database::tellInterested(const Value& value) {
+  const std::string_view key = value.key().bytes;
+  if (environment_.usage.measure == Usage::Measure::Modification && value.exists())
+    keyspace_.find(key, value.key().hash)->setAccess(Usage::secondsClock(environment_.now));
   watched_.touch(key);
   wakeBlocked(key);
 }

@@ -164,12 +164,13 @@ class Database {
       environment_.observer->notify(index_, event, key);
   }
 
-  void signalChange(std::string_view key) {
-    if (!watched_.empty() || !blocked_.empty()) [[unlikely]]
-      tellInterested(key);
+  void signalChange(const Value& value) {
+    if (!watched_.empty() || !blocked_.empty() || environment_.usage.measure == Usage::Measure::Modification)
+        [[unlikely]]
+      tellInterested(value);
   }
 
-  [[gnu::noinline]] void tellInterested(std::string_view key);
+  [[gnu::noinline]] void tellInterested(const Value& value);
   [[gnu::noinline]] void expire(Entry* entry, std::uint64_t hash);
   void drop(Entry* entry, std::uint64_t hash, Event event);
   void reportExpiredFields(std::string_view key, std::span<const std::string> fields);
@@ -207,7 +208,7 @@ class [[nodiscard]] WriteHandle {
     updateIndexes();
     assert((recorded_ || !before_.differsFrom(Fingerprint(value_.entry()))) &&
            "a key was changed without a call of changed()");
-    if (changed_) database_.signalChange(value_.key().bytes);
+    if (changed_) database_.signalChange(value_);
   }
 
   explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
@@ -228,6 +229,16 @@ class [[nodiscard]] WriteHandle {
 
   /// Tells subscribers of a further event of a change that is recorded already.
   void announce(Event event) { database_.notify(event, value_.key().bytes); }
+
+  /// Tells subscribers that the key's whole value, if it has one, is about to give way to one of type `next`.
+  void announceOverwriteBy(Type next) {
+    if (database_.environment_.notifiedEvents != 0 && value_.exists()) [[unlikely]]
+      announceOverwrite(value_.entry()->type(), next);
+  }
+  void announceOverwrite(Type old, Type next) {
+    announce(events::overwritten);
+    if (next != old) announce(events::typeChanged);
+  }
 
   /// Records a change that has no event.
   void changed(std::size_t count = 1) {

@@ -19,6 +19,10 @@ enum class EventClass : std::uint16_t {
   Module = 1 << 9,
   KeyMiss = 1 << 10,
   New = 1 << 11,
+  Overwritten = 1 << 12,
+  TypeChanged = 1 << 13,
+  /// Dictum has no arrays, but a conf file of Redis 8.8 may name their class.
+  Array = 1 << 14,
 };
 
 /// Something that happened to a key, under the name that subscribers are told.
@@ -37,6 +41,8 @@ inline constexpr Event fieldsExpired{EventClass::Hash, "hexpired"};
 inline constexpr Event evicted{EventClass::Evicted, "evicted"};
 inline constexpr Event keyMiss{EventClass::KeyMiss, "keymiss"};
 inline constexpr Event created{EventClass::New, "new"};
+inline constexpr Event overwritten{EventClass::Overwritten, "overwritten"};
+inline constexpr Event typeChanged{EventClass::TypeChanged, "type_changed"};
 }  // namespace events
 
 }  // namespace dictum::store

@@ -31,7 +31,7 @@ std::uint32_t Usage::ofFrequency(std::uint8_t frequency, Millis now) noexcept {
 }
 
 std::uint64_t Usage::coldness(std::uint32_t bits, Millis now) const noexcept {
-  if (measure == Measure::Recency) return 2 * idleSeconds(bits, now) + ((bits & usedAgain) == 0 ? 1 : 0);
+  if (measure != Measure::Frequency) return 2 * idleSeconds(bits, now) + ((bits & usedAgain) == 0 ? 1 : 0);
   return static_cast<std::uint64_t>(UINT8_MAX - frequency(bits, now)) << 16 | idleMinutes(bits, now);
 }
 

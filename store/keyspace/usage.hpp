@@ -9,13 +9,14 @@ namespace dictum::store {
 
 using Random = std::mt19937_64;
 
-/// What the access bits of an entry say: when its key was last used, or how often it is.
+/// What the access bits of an entry say: when its key was last used (LRU) or modified (LRM), or how often it
+/// is used (LFU).
 ///
 /// Recency is a clock of seconds in 24 bits, which wraps after 194 days, and a bit for any use after the
 /// first. Frequency is a clock of minutes in 16 bits, and in 8 a counter that rises with the logarithm of the
 /// uses and falls by one for each period without any.
 struct Usage {
-  enum class Measure : std::uint8_t { Recency, Frequency };
+  enum class Measure : std::uint8_t { Recency, Modification, Frequency };
 
   /// What a new key's counter starts at, so that it is not the first to be evicted.
   static constexpr std::uint8_t firstFrequency = 5;
@@ -29,10 +30,11 @@ struct Usage {
   }
 
   std::uint32_t ofNewKey(Millis now) const noexcept {
-    return measure == Measure::Recency ? secondsClock(now) : ofFrequency(firstFrequency, now);
+    return measure != Measure::Frequency ? secondsClock(now) : ofFrequency(firstFrequency, now);
   }
   std::uint32_t afterUse(std::uint32_t bits, Millis now, Random& random) const noexcept {
-    return measure == Measure::Recency ? secondsClock(now) | usedAgain : countUse(bits, now, random);
+    if (measure == Measure::Recency) return secondsClock(now) | usedAgain;
+    return measure == Measure::Frequency ? countUse(bits, now, random) : bits;
   }
 
   static std::int64_t idleSeconds(std::uint32_t bits, Millis now) noexcept {

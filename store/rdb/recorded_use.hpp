@@ -12,7 +12,7 @@ namespace dictum::store::rdb {
 struct RecordedUse {
   /// What to pass to `Entry::setAccess`.
   std::uint32_t accessIn(const Environment& environment) const noexcept {
-    const bool recency = environment.usage.measure == Usage::Measure::Recency;
+    const bool recency = environment.usage.measure != Usage::Measure::Frequency;
     if (recency && idleSeconds) return Usage::ofIdleSeconds(*idleSeconds, environment.now);
     if (!recency && frequency) return Usage::ofFrequency(*frequency, environment.now);
     return environment.usage.ofNewKey(environment.now);

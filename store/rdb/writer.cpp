@@ -61,7 +61,7 @@ TypeCode Writer::writeFront(Encoder& out, const Entry& entry) const {
 
 void Writer::writeUsage(Encoder& out, const Entry& entry) const {
   const Usage& usage = environment_->usage;
-  if (usage.measure == Usage::Measure::Recency) {
+  if (usage.measure != Usage::Measure::Frequency) {
     out.code(Opcode::IdleSeconds);
     out.length(Usage::idleSeconds(entry.access(), environment_->now));
   } else {

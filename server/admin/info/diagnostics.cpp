@@ -47,6 +47,9 @@ Diagnostics::Diagnostics(const Settings& settings, commands::CommandTable& table
 
 void Diagnostics::apply(const Settings& settings) {
   diagnostics_.setSlowLogLimits(settings.slowLogMicros, settings.slowLogLength);
+  diagnostics_.setSizeLogLimits(
+      {settings.largeRequestBytes, static_cast<std::size_t>(settings.largeRequestLogLength)},
+      {settings.largeReplyBytes, static_cast<std::size_t>(settings.largeReplyLogLength)});
   diagnostics_.latency().setThreshold(settings.latencyThresholdMillis);
   diagnostics_.times().keepHistograms(settings.latencyTracking);
   crashLog_.enable(settings.crashLogEnabled);

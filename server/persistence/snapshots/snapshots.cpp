@@ -14,7 +14,8 @@ namespace {
 
 bool evictsByUsage(store::EvictionPolicy policy) {
   using enum store::EvictionPolicy;
-  return policy == VolatileLru || policy == AllKeysLru || goesByFrequency(policy);
+  return policy == VolatileLru || policy == AllKeysLru || goesByFrequency(policy) ||
+         goesByModification(policy);
 }
 
 }  // namespace
