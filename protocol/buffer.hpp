@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstring>
 #include <string_view>
@@ -9,6 +10,8 @@ namespace dictum::protocol {
 
 /// A queue of bytes in one piece of memory: written at the end, consumed from the front.
 /// Views into it stay valid until the next call that may add room.
+///
+/// Invariant: `storage_ <= begin_ <= end_ <= limit_`.
 class Buffer {
  public:
   Buffer() = default;
@@ -40,7 +43,10 @@ class Buffer {
       makeRoom(bytes);
     return end_;
   }
-  void commit(char* end) noexcept { end_ = end; }
+  void commit(char* end) noexcept {
+    assert(begin_ <= end && end <= limit_);
+    end_ = end;
+  }
 
   void append(std::string_view bytes) {
     if (bytes.empty()) return;
@@ -51,9 +57,13 @@ class Buffer {
   /// Puts `bytes` before the byte at `offset` from the front.
   void insert(std::size_t offset, std::string_view bytes);
   /// Keeps only the first `size` bytes.
-  void truncate(std::size_t size) noexcept { end_ = begin_ + size; }
+  void truncate(std::size_t size) noexcept {
+    assert(size <= this->size());
+    end_ = begin_ + size;
+  }
 
   void consume(std::size_t bytes) noexcept {
+    assert(bytes <= size());
     begin_ += bytes;
     if (empty()) clear();
   }

@@ -51,7 +51,7 @@ Status describeServer(Client& client) {
 constexpr std::uint32_t handshake = NoScript | WhileLoading | WhileStale | Fast | NoAuth | WhileBusy;
 
 constexpr Command connectionCommands[] = {
-    {"ping", ping, Arity{-1}, Fast | WhileSubscribed | Probe, noKeys, "[message]",
+    {"ping", ping, Arity{-1}, Fast | WhileSubscribed | HealthCheck, noKeys, "[message]",
      "Answers PONG, or the message."},
     {"echo", echo, Arity{2}, Fast | WhileLoading | WhileStale, noKeys, "message",
      "Answers with the message."},

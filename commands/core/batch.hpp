@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -39,6 +40,7 @@ class Batch {
   /// Where the parser is to put the next request, before `add`.
   protocol::ParsedWords& words() noexcept { return words_; }
   void add(Client& client, std::size_t length) noexcept {
+    assert(size_ < items_.size());
     items_[size_++] = {&client, {}, length, words_.views.size()};
   }
 

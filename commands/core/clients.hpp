@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <functional>
 #include <map>
 #include <utility>
@@ -12,10 +13,13 @@
 namespace dictum::commands {
 
 /// The connected clients, which their connections own.
+///
+/// Invariant: a client is in `woken_` exactly while its `woken` is set.
 class Clients {
  public:
   /// Gives the client its id.
   void add(Client& client) {
+    assert(client.id == 0 && !client.woken);
     client.id = ++lastId_;
     if (loginRequired_) client.login = Client::Login::NotYet;
     byId_.emplace(client.id, &client);
@@ -33,10 +37,10 @@ class Clients {
   const std::map<ClientId, Client*>& all() const noexcept { return byId_; }
 
   /// Whoever keeps something for a client says here how to forget it, for RESET and for a disconnection.
-  void onReset(std::function<void(Client&)> forget) { forgetters_.push_back(std::move(forget)); }
+  void onReset(std::function<void(Client&)> forget) { resetHandlers_.push_back(std::move(forget)); }
   void reset(Client& client) const {
     client.endTransaction();
-    for (const auto& forget : forgetters_) forget(client);
+    for (const auto& forget : resetHandlers_) forget(client);
   }
 
   /// Disconnects a client other than the one whose command is running. It is gone from here at once.
@@ -66,6 +70,7 @@ class Clients {
 
   /// Holds the client's next request back until `resumePostponed`, when it is tried again.
   void postpone(Client& client) {
+    assert(client.running());
     client.state = Client::State::Postponed;
     postponed_.push_back(client.id);
   }
@@ -97,6 +102,7 @@ class Clients {
   void takeWoken(std::invocable<Client&> auto visit) {
     while (!woken_.empty()) {
       for (Client* client : std::exchange(woken_, {})) {
+        assert(client->woken);
         client->woken = false;
         visit(*client);
       }
@@ -107,7 +113,7 @@ class Clients {
   std::map<ClientId, Client*> byId_;
   std::vector<Client*> woken_;
   std::vector<ClientId> postponed_;
-  std::vector<std::function<void(Client&)>> forgetters_;
+  std::vector<std::function<void(Client&)>> resetHandlers_;
   ClientId lastId_ = 0;
   OutputLimits outputLimits_;
   bool loginRequired_ = false;

@@ -26,14 +26,15 @@ struct Arity {
   }
 };
 
-/// What a command is like. The first group are those that COMMAND reports.
+/// A command's flags. COMMAND reports the first group, under Redis's names.
 enum Flag : std::uint32_t {
   NoFlags = 0,
   Write = 1U << 0,
   ReadOnly = 1U << 1,
-  /// May take more memory.
+  /// May take more memory, and so is refused past `maxmemory` (`denyoom`).
   Grows = 1U << 2,
   Admin = 1U << 3,
+  /// Belongs to pub/sub.
   Messaging = 1U << 4,
   NoScript = 1U << 5,
   Blocks = 1U << 6,
@@ -60,12 +61,12 @@ enum Flag : std::uint32_t {
   Immediate = 1U << 19,
   /// Is in the ACL category of that name without being `Admin`.
   Dangerous = 1U << 20,
-  /// Is what health checks send, and so fails while the disk does.
-  Probe = 1U << 21,
+  /// PING, which fails while the disk does, so that a health check notices.
+  HealthCheck = 1U << 21,
 };
 
-/// The flags that a group of commands has only if all of them have.
-inline constexpr std::uint32_t permissions = WhileLoading | WhileStale;
+/// The flags that exempt a command from an obstacle. A transaction has one only if all its commands have it.
+inline constexpr std::uint32_t exemptions = WhileLoading | WhileStale;
 
 /// The one declaration of a command. Dispatch, prefetch, COMMAND, HELP and the command reference all read it.
 struct Command {

@@ -62,13 +62,6 @@ class Dispatcher {
   /// Ends the unit of effects of what `run` has run, where no `execute` does.
   void endUnit(Client& client);
 
-  Status validate(const Request& request) { return gate_.validate(request); }
-  bool snapshotDefers(const Client& client, const auto& what) const {
-    return gate_.snapshotDefers(client, what);
-  }
-  std::optional<Error> busy() const noexcept { return gate_.busy(); }
-  Obstacles& obstacles() noexcept { return gate_.obstacles(); }
-
   void setMeter(Meter& meter) noexcept { stopwatch_.setMeter(meter); }
 
   /// Where to write a message that the client has not asked for. If its own command is running, the message
@@ -98,6 +91,7 @@ class Dispatcher {
   BlockedClients& blocked() noexcept { return blocked_; }
   Pause& pause() noexcept { return pause_; }
   Gate& gate() noexcept { return gate_; }
+  const Gate& gate() const noexcept { return gate_; }
   DispatchCounters& counters() noexcept { return counters_; }
 
  private:

@@ -1,5 +1,7 @@
 #include "commands/core/effects.hpp"
 
+#include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "protocol/reply.hpp"
@@ -14,6 +16,7 @@ constexpr std::string_view execRequest = "*1\r\n$4\r\nEXEC\r\n";
 }  // namespace
 
 void Effects::attach(EffectSink& sink, Audience audience) {
+  assert(std::ranges::count(streams_, &sink, &Stream::sink) == 0);
   streams_.push_back({&sink, audience});
   audience_ = Audience::All;
 }

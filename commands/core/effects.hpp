@@ -37,7 +37,9 @@ class EffectSink {
 };
 
 /// The one way that writes leave the server: as requests that give the same data whenever and wherever they
-/// are run.
+/// are run. Redis calls this propagation.
+///
+/// Invariants: a sink is attached at most once, and gets each unit whole or not at all.
 class Effects {
  public:
   void attach(EffectSink& sink, Audience audience);
@@ -52,17 +54,18 @@ class Effects {
   }
   bool sealed() const noexcept { return sealed_; }
 
-  /// Whether anyone listens. If not, there is no need to work out an effect.
+  /// Whether a sink is attached. If not, there is no need to work out an effect.
   bool active() const noexcept { return !streams_.empty(); }
 
-  /// Keeps commands' effects from all others, until the end of the unit or the next call.
+  /// Sends commands' effects only to `audience`, as `redis.set_repl` asks, until the end of the unit or the
+  /// next call.
   void restrictTo(Audience audience) noexcept { audience_ = audience; }
 
-  /// A command's effect, for as much of `audience` as is not kept from it.
+  /// A command's effect, for those of `audience` that `restrictTo` allows.
   void emit(int database, Words words, Audience audience = Audience::All) {
     append(database, words, audience & audience_);
   }
-  /// An effect that no script can keep from anyone.
+  /// An effect that `restrictTo` does not apply to, such as the DEL of an expired key.
   void emitToAll(int database, Words words) { append(database, words, Audience::All); }
   void endUnit(Client* author = nullptr, std::size_t replyStart = 0);
 

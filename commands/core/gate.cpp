@@ -103,7 +103,7 @@ Status Gate::admitQueued(const Client& client, const Request& request) const {
 Status Gate::admitResumed(const Client& client, const Request& request) const {
   if (const Status allowed = checkRights(client, request); allowed.failed()) return allowed;
   // A reader that blocked before a load began is not told of the load.
-  return obstacles_.check(request.command->flags | permissions);
+  return obstacles_.check(request.command->flags | exemptions);
 }
 
 Status Gate::admitFromScript(const CallingScript& script, const Request& request) const {
@@ -113,7 +113,7 @@ Status Gate::admitFromScript(const CallingScript& script, const Request& request
   if (command->has(NoScript)) return errors::scriptCallForbidden;
   if (const Status allowed = checkRights(script.caller, request); allowed.failed()) return allowed;
   if (script.readOnly && command->has(Write | MayReplicate)) return errors::scriptCallWrites;
-  return admitScript(command->flags & ~(script.underWay ? Grows | Probe : Probe));
+  return admitScript(command->flags & ~(script.underWay ? Grows | HealthCheck : HealthCheck));
 }
 
 Status Gate::admitScript(std::uint32_t flags) const {
@@ -127,7 +127,7 @@ std::uint32_t Gate::flagsToRun(const Client& client, const Request& request) con
 
 void Gate::checkMemory() {
   const bool full = store::heap::used() > memoryCeiling_ && !makeRoom_();
-  if (full != obstacles_.stands(Obstacle::OutOfMemory))
+  if (full != obstacles_.isRaised(Obstacle::OutOfMemory))
     obstacles_.set(Obstacle::OutOfMemory, full, errors::outOfMemory);
 }
 

@@ -33,7 +33,7 @@ class Gate {
   /// The quick test for a request from a connection. If it is false, ask `admit` and `mustWait`.
   bool isOpenFor(const Client& client, const Request& request) const {
     return request.command != nullptr && request.command->arity.admits(request.words.size()) &&
-           client.ordinary() && !pause_.active() && !busy_ && !obstacles_.concern(request.command->flags) &&
+           client.ordinary() && !pause_.active() && !busy_ && !obstacles_.mayRefuse(request.command->flags) &&
            store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
   }
 

@@ -4,22 +4,22 @@ namespace dictum::commands {
 
 namespace {
 
-/// What each obstacle stops.
-constexpr std::uint32_t reach[] = {Grows, Write | Probe, Write | Probe, Write,
-                                   Write, WhileStale,    WhileLoading};
+/// The flags that each obstacle refuses, in the order of `Obstacle`.
+constexpr std::uint32_t refusedBy[] = {Grows, Write | HealthCheck, Write | HealthCheck, Write,
+                                       Write, WhileStale,          WhileLoading};
 
 }  // namespace
 
 void Obstacles::raise(Obstacle obstacle, Error error) {
   errors_[static_cast<std::size_t>(obstacle)] = error.text;
-  concerned_ = stands(Obstacle::OutOfMemory) ? anyCommand : 0;
+  refusedFlags_ = isRaised(Obstacle::OutOfMemory) ? anyCommand : 0;
   for (std::size_t i = 0; i < errors_.size(); ++i)
-    if (!errors_[i].empty()) concerned_ |= reach[i];
+    if (!errors_[i].empty()) refusedFlags_ |= refusedBy[i];
 }
 
 Status Obstacles::check(std::uint32_t flags) const noexcept {
-  for (std::size_t i = 0; concern(flags) && i < errors_.size(); ++i)
-    if (!errors_[i].empty() && (exposure(flags) & reach[i]) != 0) return Error{errors_[i]};
+  for (std::size_t i = 0; mayRefuse(flags) && i < errors_.size(); ++i)
+    if (!errors_[i].empty() && (exemptionsInverted(flags) & refusedBy[i]) != 0) return Error{errors_[i]};
   return {};
 }
 

@@ -9,7 +9,10 @@
 
 namespace dictum::commands {
 
-/// Holds clients' requests back. Meanwhile the data stays as it is, so expired keys are only hidden.
+/// Holds clients' requests back, for CLIENT PAUSE or for the server's own needs. Meanwhile the data stays as
+/// it is, so expired keys are only hidden.
+///
+/// Invariant: `widest_` is the widest of `scopes_`, and the store is held exactly while that is not `None`.
 class Pause {
  public:
   enum class Scope : std::uint8_t { None, Writes, All };

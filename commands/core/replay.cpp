@@ -118,7 +118,7 @@ void Replay::take(const Request& request, Progress& progress) {
     fail(progress, store::concat('\'', known.command->name, "' is no write"));
   } else if (transaction_) {
     transaction_->add(known, known.command->flags);
-  } else if (waitsForSnapshot_ && dispatcher_.snapshotDefers(client_, known)) {
+  } else if (waitsForSnapshot_ && dispatcher_.gate().snapshotDefers(client_, known)) {
     progress.outcome = Outcome::Waits;
   } else {
     run(known, progress);
@@ -127,7 +127,7 @@ void Replay::take(const Request& request, Progress& progress) {
 }
 
 void Replay::runTransaction(Progress& progress) {
-  if (waitsForSnapshot_ && dispatcher_.snapshotDefers(client_, *transaction_)) {
+  if (waitsForSnapshot_ && dispatcher_.gate().snapshotDefers(client_, *transaction_)) {
     progress.outcome = Outcome::Waits;
     return;
   }

@@ -9,7 +9,7 @@ namespace dictum::commands {
 void Transaction::add(const Request& request, std::uint32_t requestFlags) {
   queue.emplace_back(*request.command, request.words.words());
   for (const std::string_view word : request.words.words()) bytes += word.size() + sizeof(std::string);
-  flags = (flags & requestFlags & permissions) | ((flags | requestFlags) & ~permissions);
+  flags = (flags & requestFlags & exemptions) | ((flags | requestFlags) & ~exemptions);
 }
 
 void Watches::add(store::Database& database, Key key) {

@@ -43,7 +43,7 @@ struct Transaction {
   /// About what the queue takes.
   std::size_t bytes = 0;
   /// The flags of all the queued commands together.
-  std::uint32_t flags = permissions;
+  std::uint32_t flags = exemptions;
   /// A command was refused, so EXEC will be.
   bool failed = false;
 };

@@ -37,8 +37,8 @@ Eviction::Eviction(commands::Dispatcher& dispatcher, commands::Latency& latency,
 void Eviction::apply(const MemorySettings& settings) {
   using std::chrono::microseconds;
   constexpr std::int64_t boundless = 100;
-  patience_ = settings.evictionTenacity == boundless ? microseconds::max()
-                                                     : settings.evictionTenacity * microseconds(50);
+  timeLimit_ = settings.evictionTenacity == boundless ? microseconds::max()
+                                                      : settings.evictionTenacity * microseconds(50);
   environment_.usage.logFactor = settings.lfuLogFactor;
   environment_.usage.decayMinutes = settings.lfuDecayMinutes;
   limit_.setPolicy(settings.evictionPolicy, settings.evictionSamples);
@@ -55,7 +55,7 @@ bool Eviction::makeRoom() {
   // Most requests are done before they first ask, and so never read the clock.
   std::optional<Slice> slice;
   const bool room =
-      limit_.makeRoom([&] { return (slice ? *slice : slice.emplace()).elapsed() >= patience_; });
+      limit_.makeRoom([&] { return (slice ? *slice : slice.emplace()).elapsed() >= timeLimit_; });
   if (slice) latency_.observe(evictionEvent, slice->elapsed());
   dispatcher_.gate().setMemoryCeiling(limit_.ceiling());
   return room;

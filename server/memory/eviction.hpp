@@ -37,7 +37,7 @@ class Eviction {
   store::MemoryLimit limit_;
   std::int64_t maxMemory_ = 0;
   /// How long one request may evict.
-  std::chrono::microseconds patience_{};
+  std::chrono::microseconds timeLimit_{};
   std::optional<store::Millis> exceededSince_;
   store::Millis exceededBefore_ = 0;
 };

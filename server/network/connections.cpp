@@ -43,12 +43,12 @@ Connections::Connections(const Settings& settings, commands::Dispatcher& dispatc
       epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")),
       limits_(settings, dispatcher, clients, bySocket_, counters_, logger) {
   clients.onReset([this](commands::Client& client) {
-    for (const auto& forget : forgetters_) forget(client);
+    for (const auto& forget : resetHandlers_) forget(client);
   });
 }
 
 Connections::~Connections() {
-  forgetters_.clear();
+  resetHandlers_.clear();
   for (auto& [socket, connection] : bySocket_.entries()) clients_.remove(connection);
 }
 

@@ -42,7 +42,7 @@ class Connections {
   /// Null for an internal client.
   Connection* of(const commands::Client& client) noexcept;
   /// As `Clients::onReset`, for a part that is destroyed before the connections are.
-  void onReset(std::function<void(commands::Client&)> forget) { forgetters_.push_back(std::move(forget)); }
+  void onReset(std::function<void(commands::Client&)> forget) { resetHandlers_.push_back(std::move(forget)); }
 
   /// The descriptor that is readable while any socket is ready.
   int readiness() const noexcept { return epoll_.get(); }
@@ -119,7 +119,7 @@ class Connections {
   BufferPool outputs_;
   std::vector<Transfer> transfers_;
   std::vector<std::function<void()>> beforeReplies_;
-  std::vector<std::function<void(commands::Client&)>> forgetters_;
+  std::vector<std::function<void(commands::Client&)>> resetHandlers_;
   std::function<void()> beforePromotion_ = [] {};
   NetworkCounters counters_;
   ClientLimits limits_;

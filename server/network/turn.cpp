@@ -80,7 +80,7 @@ void Turn::execute() {
 }
 
 void Turn::runOverdue() {
-  assert(members_.empty() && !dispatcher_.busy());
+  assert(members_.empty() && !dispatcher_.gate().busy());
   includeWaiting(*this);
   catchUp();
   atBarrier_.clear();
@@ -206,7 +206,8 @@ void Turn::refuse(Connection& connection, std::string_view error) {
 
 /// Returns whether the request is a barrier that has to wait for the end of the turn.
 bool Turn::waitsAtBarrier(Connection& connection, const commands::Request& request) {
-  if (!isBarrier(connection, request) || dispatcher_.busy() || clients_.mustLogIn(connection)) return false;
+  if (!isBarrier(connection, request) || dispatcher_.gate().busy() || clients_.mustLogIn(connection))
+    return false;
   if (mayPass_ != &connection) {
     connection.behind = true;
     atBarrier_.push_back(&connection);
@@ -285,7 +286,7 @@ void Turn::finish() {
     if (connections_.settle(*connection) && connection->behind) waiting_.push_back(connection);
   }
   members_.clear();
-  if (!dispatcher_.busy()) connections_.limits().evict();
+  if (!dispatcher_.gate().busy()) connections_.limits().evict();
 }
 
 void Turn::yieldTo(Turn& other) {

@@ -315,7 +315,7 @@ Status Persistence::checkMayReload(const Call& call) const {
 /// Flushed data must not come back with a restart. This comes before FLUSHALL's reply, but after the
 /// transaction or script that it is part of.
 void Persistence::saveAfterFlush() {
-  if (dispatcher_.busy() || !store_.takeFlushed()) return;
+  if (dispatcher_.gate().busy() || !store_.takeFlushed()) return;
   if (!settings_.saveRules.empty() && !loading_.active() && !shutdown_.final())
     std::ignore = saving_.saveNow();
 }

@@ -206,7 +206,8 @@ bool Saving::otherSnapshotRunning() const noexcept {
 
 void Saving::setFailing(bool failing) {
   failing_ = failing;
-  dispatcher_.obstacles().set(Obstacle::SnapshotFailing, failing && failureStopsWrites_, errors::cannotSave);
+  dispatcher_.gate().obstacles().set(Obstacle::SnapshotFailing, failing && failureStopsWrites_,
+                                     errors::cannotSave);
 }
 
 void Saving::report(InfoFields& fields) const {

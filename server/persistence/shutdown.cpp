@@ -66,7 +66,7 @@ Status Shutdown::shutdown(Call& call) {
     abort();
     return call.reply.ok();
   }
-  if (const auto busy = dispatcher_.busy(); busy && (flags & ShutdownNoSave) == 0) return *busy;
+  if (const auto busy = dispatcher_.gate().busy(); busy && (flags & ShutdownNoSave) == 0) return *busy;
 
   request(flags);
   if (waiting_) {
@@ -83,7 +83,7 @@ void Shutdown::request(std::uint8_t flags) {
   waiting_->flags = flags;
   advance();
   if (waiting_ && waiting_->paused)
-    logger_.notice("The shutdown waits for ", dispatcher_.busy() ? "a script to end" : "the replicas");
+    logger_.notice("The shutdown waits for ", dispatcher_.gate().busy() ? "a script to end" : "the replicas");
 }
 
 void Shutdown::advance() {
@@ -106,18 +106,18 @@ void Shutdown::advance() {
   // The rest of this turn must not confirm any more writes.
   dispatcher_.pause().set(Pause::Purpose::Shutdown, Pause::Scope::All);
   // Nor may the effects of a script that is cut off reach the AOF or a replica.
-  if (dispatcher_.busy()) dispatcher_.effects().seal();
+  if (dispatcher_.gate().busy()) dispatcher_.effects().seal();
   stop_();
 }
 
 /// Redis makes a snapshot its file as soon as all of it has arrived. The check before that waits for a pause.
 bool Shutdown::waitsForSnapshot(const Waiting& waiting) const {
-  return checksSnapshot_() && (waiting.flags & ShutdownForce) == 0 && !dispatcher_.busy() &&
+  return checksSnapshot_() && (waiting.flags & ShutdownForce) == 0 && !dispatcher_.gate().busy() &&
          !dispatcher_.pause().active();
 }
 
 bool Shutdown::mustWait(const Waiting& waiting) const {
-  if (dispatcher_.busy()) return saves(waiting.flags) && (waiting.flags & ShutdownForce) == 0;
+  if (dispatcher_.gate().busy()) return saves(waiting.flags) && (waiting.flags & ShutdownForce) == 0;
   return (waiting.flags & ShutdownNow) == 0 && !loading_.active() &&
          environment_.now - waiting.start < 1000 * settings_.shutdownTimeout && !replicasCaughtUp_();
 }
@@ -131,7 +131,7 @@ bool Shutdown::persistData(std::uint8_t flags) {
   if (loading_.active()) return true;
   const auto unsynced = aof_.syncNow();
   if (unsynced) logger_.warning("The append only file cannot be synced: ", *unsynced);
-  const bool saved = !saves(flags) || (!dispatcher_.busy() && !saving_.saveNow());
+  const bool saved = !saves(flags) || (!dispatcher_.gate().busy() && !saving_.saveNow());
   return saved && !unsynced;
 }
 

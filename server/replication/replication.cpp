@@ -230,8 +230,9 @@ bool Replication::replicasCaughtUp() {
 
 void Replication::setObstacles(const Settings& settings) {
   using commands::Obstacle;
-  const auto set = [&obstacles = dispatcher_.obstacles()](Obstacle obstacle, bool stands, Error error) {
-    if (stands != obstacles.stands(obstacle)) obstacles.set(obstacle, stands, error);
+  const auto set = [&obstacles = dispatcher_.gate().obstacles()](Obstacle obstacle, bool stands,
+                                                                 Error error) {
+    if (stands != obstacles.isRaised(obstacle)) obstacles.set(obstacle, stands, error);
   };
   const bool isReplica = link_.primary() != nullptr;
   const bool needsReplicas = !isReplica && settings.minReplicasToWrite > 0 && settings.minReplicasMaxLag > 0;

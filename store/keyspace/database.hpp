@@ -200,13 +200,13 @@ class [[nodiscard]] WriteHandle {
     if constexpr (requires { T::vanishesWhenEmpty; })
       if (value_.exists() && *this && value_.size() == 0) {
         value_.erase();
-        if (known_) {
+        if (knownToExist_) {
           changed_ = true;
           announce(events::del);
         }
       }
     updateIndexes();
-    assert((recorded_ || !before_.differsFrom(Fingerprint(value_.entry()))) &&
+    assert((recorded_ || (!value_.edited() && !before_.differsFrom(Fingerprint(value_.entry())))) &&
            "a key was changed without a call of changed()");
     if (changed_) database_.signalChange(value_);
   }
@@ -258,7 +258,7 @@ class [[nodiscard]] WriteHandle {
   void changedUnseen(std::size_t count = 1) {
     database_.environment_.counters.changes += count;
     recorded_ = true;
-    if (!std::exchange(known_, true) && value_.exists())
+    if (!std::exchange(knownToExist_, true) && value_.exists())
       database_.notify(events::created, value_.key().bytes);
   }
 
@@ -271,7 +271,7 @@ class [[nodiscard]] WriteHandle {
     if (value_.size() > 0) return;
     value_.erase();
     announce(events::del);
-    known_ = false;
+    knownToExist_ = false;
   }
 
  private:
@@ -279,7 +279,7 @@ class [[nodiscard]] WriteHandle {
   WriteHandle(Database& database, Key key, Entry* entry) noexcept
       : database_(database),
         value_(database.environment_, &database.keyspace_, key, entry),
-        known_(entry != nullptr) {}
+        knownToExist_(entry != nullptr) {}
 
   /// Tells the keyspace what a change inside an object may have brought about.
   void updateIndexes() noexcept {
@@ -298,8 +298,8 @@ class [[nodiscard]] WriteHandle {
 
   Database& database_;
   T value_;
-  /// Whether the world has heard that the key exists.
-  bool known_;
+  /// Whether the key existed before, or its creation has been announced.
+  bool knownToExist_;
   /// Whether a change is recorded, and whether watchers must hear of it.
   bool recorded_ = false;
   bool changed_ = false;

@@ -33,6 +33,11 @@ class Value {
   /// Null for a missing key.
   const Entry* entry() const noexcept { return entry_; }
 
+#ifndef NDEBUG
+  /// Whether `noteEdit` has been called on this view.
+  bool edited() const noexcept { return edited_; }
+#endif
+
   /// Whether a key of this type may be seen through this class.
   static constexpr bool accepts(Type) noexcept { return true; }
 
@@ -69,6 +74,14 @@ class Value {
     if (home_) home_->noteFieldDeadline(key_.hash, deadline);
   }
 
+  /// For a change to an object that may leave its `digest` as it was. It lets debug builds notice all the
+  /// same.
+  void noteEdit() noexcept {
+#ifndef NDEBUG
+    edited_ = true;
+#endif
+  }
+
   /// Replaces `removed` bytes at `offset` by `added` bytes for the caller to fill, and returns where those
   /// are. A missing key is created with `type`.
   char* splice(Type type, std::size_t offset, std::size_t removed, std::size_t added) noexcept;
@@ -97,6 +110,9 @@ class Value {
   Keyspace* home_;
   Key key_;
   Entry* entry_;
+#ifndef NDEBUG
+  bool edited_ = false;
+#endif
 };
 
 /// The base of the class for one type.

@@ -93,7 +93,7 @@ store::Millis Runner::readClock() const noexcept {
 
 std::optional<std::string_view> Runner::interruption() {
   if (dispatcher_.store().environment().replaying) return std::nullopt;
-  if (!dispatcher_.busy()) {
+  if (!dispatcher_.gate().busy()) {
     if (host_.busyThresholdMillis == 0 || elapsed() < host_.busyThresholdMillis) return std::nullopt;
     becomeBusy();
   }

@@ -52,7 +52,7 @@ constexpr Command migrationCommands[] = {
 struct Migration::Order {
   Route route;
   Names keys;
-  Target::Patience timeout{};
+  Target::Timeout timeout{};
   bool copies = false;
   bool replaces = false;
 };
@@ -131,7 +131,7 @@ Migration::Order Migration::readOrder(Arguments& args) {
   }
   if (!database || !timeout) args.fail(errors::notInteger);
   order.route.database = database.value_or(0);
-  order.timeout = Target::Patience(timeout > 0 ? *timeout : defaultMillis);
+  order.timeout = Target::Timeout(timeout > 0 ? *timeout : defaultMillis);
   return order;
 }
 

@@ -28,7 +28,7 @@ int pendingError(int socket) noexcept {
 
 }  // namespace
 
-commands::Status Target::connect(const std::string& host, const std::string& port, Patience timeout) {
+commands::Status Target::connect(const std::string& host, const std::string& port, Timeout timeout) {
   const std::int64_t number = store::parseInteger(port).value_or(0);
   if (number < 1 || number > 65535 || !mayBeHost(host)) return commands::errors::migrateCannotConnect;
   const std::vector<std::string> addresses = lookUpHost(host);
@@ -48,7 +48,7 @@ commands::Status Target::connect(const std::string& host, const std::string& por
   return commands::errors::migrateCannotWrite;
 }
 
-bool Target::send(std::string_view bytes, Patience timeout) {
+bool Target::send(std::string_view bytes, Timeout timeout) {
   while (!bytes.empty()) {
     const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
     if (sent >= 0)
@@ -59,7 +59,7 @@ bool Target::send(std::string_view bytes, Patience timeout) {
   return true;
 }
 
-std::optional<std::string> Target::receiveLine(Patience timeout) {
+std::optional<std::string> Target::receiveLine(Timeout timeout) {
   constexpr std::size_t longestLine = 4096;
   std::size_t end = input_.find("\r\n");
   while (end == std::string::npos) {
@@ -75,11 +75,11 @@ std::optional<std::string> Target::receiveLine(Patience timeout) {
   return line;
 }
 
-bool Target::idle() const noexcept { return input_.empty() && !ready(POLLIN, Patience(0)); }
+bool Target::idle() const noexcept { return input_.empty() && !ready(POLLIN, Timeout(0)); }
 
-bool Target::ready(short events, Patience timeout) const noexcept {
+bool Target::ready(short events, Timeout timeout) const noexcept {
   pollfd watched{socket_.get(), events, 0};
-  const auto millis = static_cast<int>(std::min<Patience::rep>(timeout.count(), INT_MAX));
+  const auto millis = static_cast<int>(std::min<Timeout::rep>(timeout.count(), INT_MAX));
   int count = ::poll(&watched, 1, millis);
   while (count < 0 && errno == EINTR) count = ::poll(&watched, 1, millis);
   return count > 0;

@@ -14,18 +14,18 @@ namespace dictum::server {
 /// been silent for `timeout`.
 class Target {
  public:
-  using Patience = std::chrono::milliseconds;
+  using Timeout = std::chrono::milliseconds;
 
-  commands::Status connect(const std::string& host, const std::string& port, Patience timeout);
-  [[nodiscard]] bool send(std::string_view bytes, Patience timeout);
+  commands::Status connect(const std::string& host, const std::string& port, Timeout timeout);
+  [[nodiscard]] bool send(std::string_view bytes, Timeout timeout);
   /// The next line, without its end; nothing if none comes.
-  std::optional<std::string> receiveLine(Patience timeout);
+  std::optional<std::string> receiveLine(Timeout timeout);
 
   /// Whether it is still open, with nothing to receive.
   bool idle() const noexcept;
 
  private:
-  bool ready(short events, Patience timeout) const noexcept;
+  bool ready(short events, Timeout timeout) const noexcept;
 
   Descriptor socket_;
   std::string input_;

@@ -120,7 +120,7 @@ void Aof::switchOff() {
   stream_.interrupt();
   state_.appending = false;
   failure_.reset();
-  dispatcher_.obstacles().clear(commands::Obstacle::AofFailing);
+  dispatcher_.gate().obstacles().clear(commands::Obstacle::AofFailing);
   dispatcher_.effects().detach(*this);
 }
 
@@ -191,7 +191,7 @@ std::optional<std::string> Aof::flushToDisk(bool sync) {
 std::optional<std::string> Aof::syncNow() {
   if (!state_.appending || state_.replacingData) return std::nullopt;
   // Inside EXEC, the data already has the effects so far.
-  if (!dispatcher_.busy()) dispatcher_.effects().endUnit();
+  if (!dispatcher_.gate().busy()) dispatcher_.effects().endUnit();
   stream_.syncNow();
   auto failure = flushToDisk(true);
   applyStreamStatus();
@@ -213,8 +213,8 @@ void Aof::applyStreamStatus() {
       logger_.warning("Writes are refused until the AOF can be written: ", *failure_);
     else
       logger_.notice("The AOF can be written again");
-    dispatcher_.obstacles().set(commands::Obstacle::AofFailing, failure_.has_value(),
-                                {aofFailing(failure_.value_or(""))});
+    dispatcher_.gate().obstacles().set(commands::Obstacle::AofFailing, failure_.has_value(),
+                                       {aofFailing(failure_.value_or(""))});
   }
   holdWritesIfNeeded();
 }

@@ -57,7 +57,9 @@ class Rewriter {
   commands::Status rewriteInBackground(commands::Call& call);
 
  private:
-  bool scriptIsHalfRun() const noexcept { return dispatcher_.busy() || dispatcher_.effects().sealed(); }
+  bool scriptIsHalfRun() const noexcept {
+    return dispatcher_.gate().busy() || dispatcher_.effects().sealed();
+  }
   bool dataIsComplete() const noexcept;
   bool due() const noexcept;
   void dropIfStale();

@@ -53,7 +53,7 @@ void UnsyncedReplies::replaceDeferred() {
 
 /// The dispatcher gives a separate buffer for pushed messages to that client alone.
 bool UnsyncedReplies::isRunningCommandOf(Client& client) {
-  return dispatcher_.busy() && &dispatcher_.pushBuffer(client) != &client.output;
+  return dispatcher_.gate().busy() && &dispatcher_.pushBuffer(client) != &client.output;
 }
 
 }  // namespace dictum::server

@@ -56,7 +56,7 @@ void Loading::advanceFor(std::chrono::microseconds duration) {
 
 void Loading::setActive(bool active) {
   dispatcher_.store().environment().hold(store::Hold::Loading, active);
-  dispatcher_.obstacles().set(commands::Obstacle::Loading, active, stillLoading);
+  dispatcher_.gate().obstacles().set(commands::Obstacle::Loading, active, stillLoading);
 }
 
 void Loading::end(Load::Progress progress) {

@@ -59,7 +59,7 @@ void PrimaryLink::follow(std::optional<Address> primary) {
 }
 
 void PrimaryLink::applyArrived() {
-  if (dispatcher_.busy() || persistence_.loading().active() || receiver_) return;
+  if (dispatcher_.gate().busy() || persistence_.loading().active() || receiver_) return;
   if (applier_) {
     connections_.readRemaining(*connection_);
     noteArrivals();
@@ -123,7 +123,7 @@ bool PrimaryLink::read(Connection& connection) {
   dispatcher_.readClock();
   noteArrivals();
   // A script that takes long is halfway through its reads.
-  interrupted_ = dispatcher_.busy() || persistence_.loading().active();
+  interrupted_ = dispatcher_.gate().busy() || persistence_.loading().active();
   if (interrupted_) return false;
 
   if (handshake_) readHandshake();

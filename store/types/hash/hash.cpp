@@ -65,6 +65,7 @@ Cursor Hash::collectStored(Cursor cursor, std::vector<Field>& batch) const {
 }
 
 bool Hash::set(Name field, std::string_view value) noexcept {
+  noteEdit();
   if (hasDeadlines()) [[unlikely]]
     return setInTimed(field, value, std::nullopt);
   return put(field, {field.bytes, value}, packingLimits());
@@ -77,6 +78,7 @@ bool Hash::set(Name field, std::string_view value, Deadline deadline) noexcept {
 }
 
 void Hash::setKeepingDeadline(Name field, std::string_view value) noexcept {
+  noteEdit();
   if (hasDeadlines()) [[unlikely]]
     setInTimed(field, value, findStored(field).value_or(Field()).deadline);
   else
@@ -84,6 +86,7 @@ void Hash::setKeepingDeadline(Name field, std::string_view value) noexcept {
 }
 
 bool Hash::setInTimed(Name field, std::string_view value, Deadline deadline) noexcept {
+  noteEdit();
   if (!table()) {
     const Record<3> old = timedPacked().find(field.bytes);
     const std::size_t count = size() + (old ? 0 : 1);

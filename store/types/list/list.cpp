@@ -83,6 +83,7 @@ void List::insert(std::size_t index, std::string_view text) {
 }
 
 void List::replace(std::size_t index, std::string_view text) {
+  noteEdit();
   const ListElement element(text);
   // As in Redis, the encoding is chosen as if the old element stayed.
   if (ListChain* large = chainFor(element)) {

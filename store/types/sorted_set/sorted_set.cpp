@@ -69,7 +69,11 @@ std::size_t SortedSet::countBelow(const LexCut& cut) const noexcept {
 
 std::optional<double> SortedSet::set(Name member, double score) {
   assert(!std::isnan(score));
-  if (IndexedMembers* members = indexed()) return members->set(member, score);
+  if (IndexedMembers* members = indexed()) {
+    const std::optional<double> old = members->set(member, score);
+    if (old != score) noteEdit();
+    return old;
+  }
 
   const ScoredMember value{member.bytes, score};
   if (const auto [at, rank] = packed().find(member.bytes); rank < size()) {

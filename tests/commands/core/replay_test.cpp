@@ -92,10 +92,10 @@ TEST_F(Replaying, NoKeyCountsAsExpired) {
 
 TEST_F(Replaying, NothingIsRefusedThatTheAuthorCouldDo) {
   limits().protoMaxBulkLen = 4;
-  engine().dispatcher().obstacles().raise(commands::Obstacle::AofFailing, {"MISCONF"});
-  engine().dispatcher().obstacles().raise(commands::Obstacle::Loading, {"LOADING"});
+  engine().dispatcher().gate().obstacles().raise(commands::Obstacle::AofFailing, {"MISCONF"});
+  engine().dispatcher().gate().obstacles().raise(commands::Obstacle::Loading, {"LOADING"});
   EXPECT_EQ(apply({"SET a longer", "APPEND a still", "EVAL \"redis.call('append', 'a', '!')\" 0"}).fault, "");
-  engine().dispatcher().obstacles().clear(commands::Obstacle::Loading);
+  engine().dispatcher().gate().obstacles().clear(commands::Obstacle::Loading);
   EXPECT_EQ(run("GET a"), Bulk("longerstill!"));
   EXPECT_EQ(limits().protoMaxBulkLen, 4);
 }

@@ -10,6 +10,7 @@
 #include "store/types/sorted_set/sorted_set.hpp"
 #include "store/types/stream/stream.hpp"
 #include "store/types/string.hpp"
+#include "tests/support/edit.hpp"
 
 namespace dictum::store {
 namespace {
@@ -46,6 +47,18 @@ TEST_F(WriteHandleDeathTest, AChangeThatIsNotRecordedEndsADebugBuild) {
   EXPECT_DEBUG_DEATH(db.write<String>(Key("string"))->set("new"), complaint);
   EXPECT_DEBUG_DEATH(db.write(Key("string"))->setDeadline(5), complaint);
   EXPECT_DEBUG_DEATH(db.write(Key("string"))->erase(), complaint);
+}
+
+TEST_F(WriteHandleDeathTest, SoDoesOneThatKeepsTheSizeOfALargeValue) {
+  const std::string text(9000, 'x');
+  test::Edit<Hash>(db, "hash")->set("field", text);
+  test::Edit<SortedSet>(db, "scores")->set(Name(text), 1);
+  for (int pushed = 0; pushed < 2; ++pushed) test::Edit<List>(db, "list")->push(ListEnd::Tail, text);
+
+  constexpr const char* complaint = "without a call of changed";
+  EXPECT_DEBUG_DEATH(db.write<Hash>("hash")->set("field", "other"), complaint);
+  EXPECT_DEBUG_DEATH(db.write<SortedSet>("scores")->set(Name(text), 2), complaint);
+  EXPECT_DEBUG_DEATH(db.write<List>("list")->replace(0, text + 'y'), complaint);
 }
 
 TEST_F(WriteHandleDeathTest, NoChangeNeedsNoRecord) {
