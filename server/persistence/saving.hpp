@@ -19,6 +19,9 @@ namespace dictum::server {
 
 /// Writes the snapshot file: for SAVE and BGSAVE, and by the `save` rules. It starts no save by itself while
 /// data is being loaded.
+///
+/// Invariants: at most one save runs in the background, and only a snapshot that is whole on disk lowers the
+/// count of unsaved changes, by those before its instant.
 class Saving {
  public:
   Saving(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,

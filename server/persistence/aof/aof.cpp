@@ -40,6 +40,7 @@ Aof::Aof(const Settings& settings, commands::CommandTable& table, commands::Disp
   cron.addChore("aof-cycle", [this](const Slice&) {
     stream_.refreshStatus();
     endTurn();
+    if (mayHoldWrites() && writesNeedBase()) rewriter_.takePrecedence();
     if (rewriter_.advance()) applyStreamStatus();
     return false;
   });
@@ -219,13 +220,19 @@ void Aof::applyStreamStatus() {
   holdWritesIfNeeded();
 }
 
+bool Aof::mayHoldWrites() const noexcept {
+  return on() && !stream_.failure() && !environment_.heldBy(store::Hold::Replica);
+}
+
+bool Aof::writesNeedBase() const noexcept {
+  return rewriter_.needsBase() && state_.options.appendSync == SyncPolicy::Always;
+}
+
 /// A write that cannot be paused, such as the rest of a transaction, is still safe: the whole loop then waits
 /// for the disk.
 void Aof::holdWritesIfNeeded() {
   using commands::Pause;
-  const bool awaitsBase = rewriter_.needsBase() && state_.options.appendSync == SyncPolicy::Always;
-  const bool holds = on() && !stream_.failure() && !environment_.heldBy(store::Hold::Replica) &&
-                     (awaitsBase || stream_.congested());
+  const bool holds = mayHoldWrites() && (writesNeedBase() || stream_.congested());
   dispatcher_.pause().set(Pause::Purpose::Aof, holds ? Pause::Scope::Writes : Pause::Scope::None);
 }
 

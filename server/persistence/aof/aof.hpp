@@ -73,6 +73,8 @@ class Aof final : commands::EffectSink {
   std::optional<std::string> flushToDisk(bool sync);
   void everySecond();
   void applyStreamStatus();
+  bool mayHoldWrites() const noexcept;
+  bool writesNeedBase() const noexcept;
   void holdWritesIfNeeded();
   void report(InfoFields& fields) const;
 

@@ -38,7 +38,7 @@ void Rewrite::awaitReady() {
   if (stage_ == Stage::Waiting) snapshots_.clear();
   while (stage_ == Stage::Saving && snapshots_.writesTo(*base_) && !base_->outcome()) {
     base_->awaitRoom();
-    snapshots_.hurry();
+    snapshots_.advanceUntilStalled();
   }
 }
 

@@ -37,6 +37,7 @@ class Rewrite {
   /// Blocks until it has ended. Another's snapshot that is in the way is abandoned.
   void finishNow();
 
+  bool waitsForAnotherSnapshot() const noexcept { return stage_ == Stage::Waiting; }
   bool ended() const noexcept { return stage_ == Stage::Ended; }
   const std::optional<std::string>& failure() const noexcept { return failure_; }
   /// It has ended without failing, because its snapshot was abandoned for a more urgent one.

@@ -79,6 +79,10 @@ bool Rewriter::advance() {
   return true;
 }
 
+void Rewriter::takePrecedence() {
+  if (dataIsComplete() && (!active() || rewrite_->waitsForAnotherSnapshot())) snapshots_.preempt();
+}
+
 /// A rewrite is useless if the stream has dropped effects since it began.
 void Rewriter::dropIfStale() {
   if (!active() || stream_.interruptions() == interruptionsAtRewrite_) return;
@@ -87,12 +91,12 @@ void Rewriter::dropIfStale() {
 }
 
 void Rewriter::begin() {
-  assert(!active());
+  assert(!active() && dataIsComplete());
   using Increment = AofFolder::Increment;
   Increment increment = Increment::None;
   if (state_.appending) increment = stream_.whole() ? Increment::Listed : Increment::Unlisted;
-  const auto split = [this](std::unique_ptr<File> increment) {
-    stream_.continueIn(std::move(increment), 0);
+  const auto split = [this](std::unique_ptr<File> file) {
+    stream_.continueIn(std::move(file), 0);
     dispatcher_.effects().restart(sink_);
     split_ = stream_.appended();
   };

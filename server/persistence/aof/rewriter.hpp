@@ -21,6 +21,9 @@ namespace dictum::server {
 class Rewrite;
 
 /// Runs one `Rewrite` at a time: for BGREWRITEAOF, when the AOF has grown, and when it needs a base.
+///
+/// Invariant: a rewrite begins or takes its snapshot only while the store holds all of the data, and no
+/// script has half run. A base would otherwise make a partial state the durable one.
 class Rewriter {
  public:
   /// `sink` is what appends to `stream`. Other threads call `wake` when `advance` has something to do.
@@ -38,6 +41,9 @@ class Rewriter {
   /// Does what takes no waiting. Returns whether a rewrite has ended, which may change the stream's
   /// status.
   bool advance();
+  /// For when writes wait for the base: abandons another's snapshot that is in the way, as a stalled replica
+  /// could keep that going for minutes.
+  void takePrecedence();
   /// Blocks until the AOF has a base, if it needs one. Returns the cause if that fails.
   [[nodiscard]] std::optional<std::string> writeBaseNow();
 

@@ -65,11 +65,15 @@ void Snapshots::abandon(const store::SnapshotSink& sink) {
   cron_.wake();
 }
 
-void Snapshots::hurry() { advance(nullptr); }
+void Snapshots::preempt() {
+  if (busy() && snapshot_->sink()) abandon(*snapshot_->sink());
+}
+
+void Snapshots::advanceUntilStalled() { advance(nullptr); }
 
 void Snapshots::clear() {
-  if (busy()) snapshot_->abandon();
-  hurry();
+  preempt();
+  advanceUntilStalled();
 }
 
 bool Snapshots::advance(const Slice* slice) {

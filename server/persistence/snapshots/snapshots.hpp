@@ -54,11 +54,13 @@ class Snapshots {
              std::optional<store::Dialect> dialect = std::nullopt);
   /// Does nothing unless it `writesTo` the sink.
   void abandon(const store::SnapshotSink& sink);
+  /// Abandons whatever snapshot there is, for one that is more urgent.
+  void preempt();
 
   // These two block: no client is served meanwhile.
 
   /// Goes on until the snapshot is done, or must wait for its sink.
-  void hurry();
+  void advanceUntilStalled();
   /// Abandons whatever snapshot there is, so that the next may start.
   void clear();
 

@@ -61,14 +61,14 @@ TEST(Access, ConfigSetChangesThePasswordAndLogsNone) {
 TEST(Access, ARenamedCommandAnswersToItsNewNameAlone) {
   const std::string hidden(80, 'z');
   Server server({"--rename-command", "CONFIG", hidden, "--rename-command", "flushall", "", "--rename-command",
-                 "CLUSTER", ""});
+                 "VADD", ""});
   SocketClient client = server.connect();
   EXPECT_EQ(client.run(hidden + " GET hz"), (Bulks{"hz", "10"}));
   for (const char* request : {"CONFIG GET hz", "FLUSHALL"})
     EXPECT_TRUE(client.run(request).text.starts_with("ERR unknown command")) << request;
   EXPECT_TRUE(client.run("EVAL \"return redis.call('FLUSHALL')\" 0").isError());
   EXPECT_EQ(client.run("COMMAND LIST FILTERBY PATTERN config*"), emptyArray);
-  EXPECT_TRUE(contains(server.process().output(), "Dictum has no CLUSTER"));
+  EXPECT_TRUE(contains(server.process().output(), "Dictum has no VADD"));
 }
 
 TEST(Access, ARenamingThatCannotBeDoneStopsStartUp) {

@@ -301,6 +301,24 @@ TEST_F(SwitchingTheAof, OnAtStartUpKeepsWhatASnapshotBrought) {
   EXPECT_EQ(fromTheFiles("GET k"), Bulk("v"));
 }
 
+TEST_F(SwitchingTheAof, OnUnderAlwaysDoesNotKeepWritesWaitingForAStalledSnapshot) {
+  struct Stalled final : store::SnapshotSink {
+    void write(store::rdb::Chunk) override {}
+    void close(bool whole) override { abandoned = !whole; }
+    std::size_t backlog() const noexcept override { return std::size_t{1} << 30; }
+    bool holdsWritesBack() const noexcept override { return false; }
+    bool abandoned = false;
+  } sink;
+  start("appendonly no appendfsync always");
+  server.run("SET a 1");
+  server.snapshots().start(sink);
+  server.configure("appendonly yes");
+  server.doChores();
+  ASSERT_TRUE(sink.abandoned);
+  EXPECT_EQ(server.run("SET b 2"), ok);
+  EXPECT_EQ(fromTheFiles("MGET a b"), Bulks({"1", "2"}));
+}
+
 TEST_F(SwitchingTheAof, OnUnderAlwaysHoldsWritesUntilTheBaseIsOnDisk) {
   start("appendonly no appendfsync always");
   server.run("SET a 1");
