@@ -7,7 +7,7 @@ using ConnectionCommand = CommandTest;
 
 TEST_F(ConnectionCommand, HelloAnswersInTheVersionThatItChooses) {
   const Resp hello = run("HELLO 3 AUTH default anything SETNAME worker");
-  EXPECT_EQ(hello, (Map{Bulk("server"), Bulk("redis"), Bulk("version"), Bulk("7.2.0"), Bulk("proto"),
+  EXPECT_EQ(hello, (Map{Bulk("server"), Bulk("redis"), Bulk("version"), Bulk("8.8.0"), Bulk("proto"),
                         Integer(3), Bulk("id"), run("CLIENT ID"), Bulk("mode"), Bulk("standalone"),
                         Bulk("role"), Bulk("master"), Bulk("modules"), emptyArray}));
   EXPECT_EQ(run("CLIENT GETNAME"), Bulk("worker"));

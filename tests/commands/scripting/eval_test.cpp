@@ -91,7 +91,7 @@ TEST_F(Eval, AnErrorTableWithoutTextIsAnUnknownError) {
 
 TEST_F(Eval, TheVersionIsThatOfRedis72) {
   EXPECT_EQ(eval("return {redis.REDIS_VERSION, redis.REDIS_VERSION_NUM}"),
-            (Array{Bulk("7.2.0"), Integer(0x070200)}));
+            (Array{Bulk("8.8.0"), Integer(0x080800)}));
 }
 
 TEST_F(Eval, LogJoinsItsArguments) {

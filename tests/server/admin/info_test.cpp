@@ -37,7 +37,7 @@ TEST(Info, CountsWhatHasHappenedSinceTheLastReset) {
   auto client = server.connect();
   for (const char* request : {"SET a 1", "SET b 2 EX 1000", "GET a", "GET c", "GET", "SADD a x"})
     client.run(request);
-  EXPECT_EQ(infoField(client, "redis_version"), "7.2.0");
+  EXPECT_EQ(infoField(client, "redis_version"), "8.8.0");
   EXPECT_EQ(infoField(client, "keyspace_hits"), "1");
   EXPECT_EQ(infoField(client, "keyspace_misses"), "1");
   EXPECT_EQ(infoField(client, "errorstat_WRONGTYPE"), "count=1");
