@@ -16,7 +16,7 @@ from typing import TypeVar
 from . import document
 from .failure import Failure
 from .groups import GROUPS, Group
-from .server import DICTUM, REDIS, Contender
+from .server import DICTUM, REDIS, VALKEY, Contender
 from .session import Session
 from .settings import BUILD, DOCS, ROOT, Settings
 from .table import markdown_table
@@ -90,9 +90,14 @@ def _settings(arguments: argparse.Namespace) -> Settings:
                    **{name: value for name, value in given.items() if value is not None})
 
 
-def _contenders(arguments: argparse.Namespace) -> list[Contender]:
+def _contenders(arguments: argparse.Namespace, with_peers: bool = False) -> list[Contender]:
     dictum = Contender(DICTUM, arguments.dictum or (str(BUILD / "dictum-server"),))
-    return [Contender(REDIS, ("redis-server",)), dictum.with_flags(*arguments.flags), *arguments.server]
+    ours = [dictum.with_flags(*arguments.flags), *arguments.server]
+    if not with_peers:
+        return [Contender(REDIS, ("redis-server",)), *ours]
+    redis = Contender(REDIS, (str(BUILD / "peers/redis/bin/redis-server"),))
+    valkey = Contender(VALKEY, (str(BUILD / "peers/valkey/bin/valkey-server"),))
+    return [redis, *(contender for contender in ours if contender.name != VALKEY), valkey]
 
 
 def _build(targets: set[str]) -> None:
@@ -113,13 +118,15 @@ def _run(groups: list[Group], session: Session, arguments: argparse.Namespace) -
     verdicts: list[bool | None] = []
     for number, group in enumerate(groups, 1):
         session.progress.group = f"{group.name} ({number} of {len(groups)})"
+        session.contenders = _contenders(arguments, group.needs_peers)
         findings = group.run(session)
         table = findings.table or markdown_table(findings.figures, [c.name for c in session.contenders])
         session.progress.clear()
         print(f"\n## {group.name}: {group.summary}\n\n{table}\n", flush=True)
         verdicts += [figure.met() for figure in findings.figures if figure.target]
         if arguments.write:
-            document.write_section(group.name, table, _command_to_repeat(group, session, arguments.flags))
+            command = _command_to_repeat(group, session, arguments.flags)
+            document.write_section(group.name, table, command, session.contenders)
             if findings.plot:
                 findings.plot.draw(DOCS)
 
@@ -135,6 +142,8 @@ def main() -> None:
     if arguments.write:
         for group in groups:
             document.check_section(group.name)
+    if any(group.needs_peers for group in groups):
+        subprocess.run([ROOT / "scripts/peers"], check=True)
     targets = {target for group in groups for target in group.programs}
     _build(targets - {"dictum-server"} if arguments.dictum else targets)
 

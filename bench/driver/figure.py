@@ -3,7 +3,7 @@
 import statistics
 from dataclasses import dataclass, field
 
-from .server import DICTUM, REDIS
+from .server import DICTUM, REDIS, VALKEY
 from .session import Samples
 
 
@@ -55,8 +55,14 @@ class Figure:
         return median_of(self.samples, name)
 
     def lead(self, name: str) -> float | None:
-        """How many times better than Redis the server is: the median of the ratios of paired runs."""
-        ours, theirs = self.samples.get(name), self.samples.get(REDIS)
+        """How many times better the server is than Redis; for Dictum, than the better of Redis and Valkey."""
+        peers = (REDIS, VALKEY) if name == DICTUM else (REDIS,)
+        leads = [self._lead_over(name, peer) for peer in peers]
+        return min((lead for lead in leads if lead is not None), default=None)
+
+    def _lead_over(self, name: str, peer: str) -> float | None:
+        """The median of the ratios of paired runs."""
+        ours, theirs = self.samples.get(name), self.samples.get(peer)
         if not isinstance(ours, list) or not isinstance(theirs, list) or min(ours + theirs) <= 0:
             return None
         pairs = zip(ours, theirs) if self.unit.more_is_better else zip(theirs, ours)

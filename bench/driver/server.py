@@ -14,6 +14,7 @@ from .client import Client, Reply
 from .failure import Failure
 
 REDIS = "Redis"
+VALKEY = "Valkey"
 DICTUM = "Dictum"
 
 _START_SECONDS = 60

@@ -11,14 +11,10 @@ namespace dictum::server {
 
 namespace {
 
-/// The commands of Redis 8.8 and Valkey 9.1 that Dictum may lack. A conf file that was written for those
+/// The commands of Redis 8.8 and Valkey 9.1 that Dictum lacks. A conf file that was written for those
 /// servers may rename one.
 constexpr std::string_view commandsOfPeers =
-    "asking cluster clusterscan commandlog delex delifeq digest failover hotkeys increx lolwut module msetex "
-    "readonly readwrite restore-asking sflush trimslots "
-    "hexpire hexpireat hexpiretime hgetdel hgetex hpersist hpexpire hpexpireat hpexpiretime hpttl hsetex "
-    "httl "
-    "xackdel xcfgset xdelex xidmprecord xnack "
+    "clusterscan hotkeys lolwut sflush "
     "arcount ardel ardelrange arget argetrange argrep arinfo arinsert arlastitems arlen armget armset arnext "
     "arop arring arscan arseek arset "
     "vadd vcard vdim vemb vgetattr vinfo vismember vlinks vrandmember vrange vrem vsetattr vsim";

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..session import Session
 from ..workload import Findings
-from . import (apps, collections, dict_alone, expiry, growth, memory, persistence, pressure, rehash,
-               replication, scale, shapes, speed, stock)
+from . import (apps, collections, dict_alone, expiry, field_ttls, growth, memory, persistence, pressure,
+               rehash, replication, scale, shapes, speed, stock)
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Group:
     """Whether --quick includes it."""
     programs: tuple[str, ...] = ("dictum-server", "respload")
     """The CMake targets that it needs."""
+    needs_peers: bool = False
+    """Whether it runs beside the Redis and the Valkey of scripts/peers, and not Debian's Redis."""
 
 
 GROUPS = (
@@ -30,9 +32,10 @@ GROUPS = (
     Group("expiry", expiry.run, "Prompt expiry and fair sampling"),
     Group("collections", collections.run, "Lists, sorted sets and PUBLISH"),
     Group("apps", apps.run, "Scripts and streams"),
+    Group("fields", field_ttls.run, "TTLs on hash fields", needs_peers=True),
     Group("stock", stock.run, "Server CPU under redis-benchmark's own tests"),
     Group("pressure", pressure.run, "Deleting, expiring and evicting in bulk"),
-    Group("persistence", persistence.run, "Snapshots, loading and the log"),
+    Group("persistence", persistence.run, "Snapshots, loading and the AOF"),
     Group("replication", replication.run, "A primary with one replica"),
     Group("dict", dict_alone.run, "The dict beside other hash tables", programs=("dict-bench",)),
 )
