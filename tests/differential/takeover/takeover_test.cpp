@@ -139,8 +139,6 @@ INSTANTIATE_TEST_SUITE_P(From, Takeover, testing::Values(Server::Kind::Redis, Se
                            return kind.param == Server::Kind::Redis ? "Redis" : "Valkey";
                          });
 
-}  // namespace
-
 TEST_P(Takeover, AndBackByReplication) {
   // The backlog holds all that is written, so a second full sync would be a fault.
   const Words options = {"--repl-backlog-size", "64mb"};
@@ -171,5 +169,7 @@ TEST_P(Takeover, AndBackByReplication) {
 
 TEST_P(Takeover, AndBackBySnapshot) { moveInAndBackByFiles(false); }
 TEST_P(Takeover, AndBackByAof) { moveInAndBackByFiles(true); }
+
+}  // namespace
 
 }  // namespace dictum::test
