@@ -63,6 +63,11 @@ struct Connection : commands::Client {
   /// The server has postponed a request of it for a reason other than CLIENT PAUSE, such as a snapshot or a
   /// slow AOF, and has not yet run all that has arrived since.
   bool delayed = false;
+  /// Its latest share of a turn began with input that had waited already.
+  bool isLate = false;
+  /// Redis would not have run the requests in its input yet, so a barrier goes first: they have waited for
+  /// CLIENT PAUSE, or came after the barrier. It holds until its next share of a turn.
+  bool followsBarrier = false;
   /// The socket took no more, and has not been reported writable since.
   bool congested = false;
   /// The `errno` that ended it, if any.

@@ -298,8 +298,8 @@ bool Connections::isDelayed(const Connection& connection) const noexcept {
 std::vector<Connection*> Connections::overdue() {
   std::vector<Connection*> found;
   for (auto& [socket, connection] : bySocket_.entries()) {
-    const bool hasInputLeft =
-        connection.running() && (connection.behind || connection.woken) && !connection.input.empty();
+    const bool hasInputLeft = connection.running() && (connection.behind || connection.woken) &&
+                              !connection.followsBarrier && !connection.input.empty();
     if (connection.reader == nullptr && (hasInputLeft || isDelayed(connection))) found.push_back(&connection);
   }
   return found;

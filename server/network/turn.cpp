@@ -4,7 +4,6 @@
 #include <cassert>
 #include <utility>
 
-#include "server/network/barrier.hpp"
 #include "server/network/before_login.hpp"
 
 namespace dictum::server {
@@ -82,14 +81,30 @@ void Turn::execute() {
 void Turn::runOverdue() {
   assert(members_.empty() && !dispatcher_.gate().busy());
   includeWaiting(*this);
-  catchUp();
+  catchUp({});
   atBarrier_.clear();
+  checkedFlags_ = barrierFlags;
   finish();
 }
 
 void Turn::passBarriers() {
-  catchUp();
-  for (Connection* connection : std::exchange(atBarrier_, {})) {
+  checkedFlags_ = barrierFlags;
+  const std::vector<Connection*> newer = std::exchange(atBarrier_, {});
+  const bool anyOverdue = catchUp(newer);
+  // A barrier among the overdue requests is older than those of this turn, and so is what follows it.
+  while (!atBarrier_.empty() && !yielded()) {
+    sendReplies();
+    catchingUp_ = true;
+    for (Connection* connection : std::exchange(atBarrier_, {})) {
+      mayPass_ = connection;
+      if (!yielded()) drain(*connection);
+    }
+    catchingUp_ = false;
+  }
+  // Redis would have sent these replies already, and a client that is killed would lose them.
+  if (anyOverdue && !yielded()) sendReplies();
+
+  for (Connection* connection : newer) {
     if (yielded()) break;
     mayPass_ = connection;
     takeShare(*connection);
@@ -98,25 +113,29 @@ void Turn::passBarriers() {
   mayPass_ = nullptr;
   // Those that have come to another barrier are behind, and find it again in the next turn.
   atBarrier_.clear();
+  checkedFlags_ = barrierFlags;
 }
 
-/// Runs the overdue requests of every client, up to its first barrier.
-void Turn::catchUp() {
+/// Runs the overdue requests of all clients but `except`, each up to its first barrier. Returns whether there
+/// were any. Only what has arrived by now is run, so this ends even if a client never stops sending.
+bool Turn::catchUp(std::span<Connection* const> except) {
   assert(batch_.empty());
+  std::vector<Connection*> overdue = connections_.overdue();
+  std::erase_if(overdue, [&](Connection* one) { return std::ranges::find(except, one) != except.end(); });
   catchingUp_ = true;
-  for (Connection* connection : connections_.overdue()) {
+  for (Connection* connection : overdue) {
     if (yielded()) break;
-    if (std::ranges::find(atBarrier_, connection) == atBarrier_.end()) drain(*connection);
+    include(*connection);
+    if (connections_.isDelayed(*connection)) connections_.readRemaining(*connection);
+    drain(*connection);
   }
   catchingUp_ = false;
+  return !overdue.empty();
 }
 
-/// Only what has arrived by now is run, so this ends even if the client never stops sending.
 void Turn::drain(Connection& connection) {
   // No reply leaves meanwhile, and a short pipeline can ask for any amount.
   constexpr std::size_t mostOutputBytes = std::size_t{64} << 20;
-  include(connection);
-  if (connections_.isDelayed(connection)) connections_.readRemaining(connection);
   if (connection.state == Connection::State::Postponed) connection.state = Connection::State::Running;
   const std::size_t outputEnd = connection.output.size() + mostOutputBytes;
   const std::size_t barriers = atBarrier_.size();
@@ -148,14 +167,17 @@ void Turn::drain(Connection& connection) {
 }
 
 void Turn::takeShare(Connection& connection) {
-  connection.behind = connection.awaitsBytes = false;
+  connection.isLate = connection.behind || connection.delayed;
+  connection.behind = connection.awaitsBytes = connection.followsBarrier = false;
   if (connection.input.empty()) return;
   if (connection.reader) [[unlikely]] {
     connection.behind = connection.running() && connection.reader->read(connection);
     return;
   }
-  if (std::cmp_greater(connection.input.size() + connection.queuedBytes(), settings_.clientQueryBufferLimit))
-      [[unlikely]] {
+  // A catch-up reads at once what would have come in pieces.
+  if (std::cmp_greater(connection.input.size() + connection.queuedBytes(),
+                       settings_.clientQueryBufferLimit) &&
+      !catchingUp_) [[unlikely]] {
     ++connections_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
     return;
@@ -204,13 +226,20 @@ void Turn::refuse(Connection& connection, std::string_view error) {
   connections_.hangUp(connection);
 }
 
-/// Returns whether the request is a barrier that has to wait for the end of the turn.
+/// Returns whether the request has to wait: it is a barrier, which waits for the end of the turn, or it has
+/// come after one that waits.
 bool Turn::waitsAtBarrier(Connection& connection, const commands::Request& request) {
+  if (!atBarrier_.empty() && !catchingUp_ && mayPass_ != &connection) {
+    connection.behind = true;
+    connection.followsBarrier = !connection.isLate;
+    return true;
+  }
   if (!isBarrier(connection, request) || dispatcher_.gate().busy() || clients_.mustLogIn(connection))
     return false;
   if (mayPass_ != &connection) {
     connection.behind = true;
     atBarrier_.push_back(&connection);
+    checkedFlags_ = ~std::uint32_t{0};
     return true;
   }
   mayPass_ = nullptr;
@@ -229,7 +258,7 @@ bool Turn::runWithoutDelay(Connection& connection, const commands::Request& requ
 /// Returns false if the request has to wait.
 [[gnu::always_inline]] inline bool Turn::runRequest(Connection& connection,
                                                     const commands::Request& request) {
-  if (request.command != nullptr && request.command->has(barrierFlags)) [[unlikely]] {
+  if (request.command != nullptr && request.command->has(checkedFlags_)) [[unlikely]] {
     if (waitsAtBarrier(connection, request)) return false;
   }
   return dispatcher_.execute(connection, request) || (catchingUp_ && runWithoutDelay(connection, request));
@@ -252,6 +281,8 @@ void Turn::runBatch() {
       connections_.limits().recount(connection);
     }
     if (!connection.takesRequests() || yielded()) [[unlikely]] {
+      if (connection.state == Connection::State::Postponed && dispatcher_.pause().end())
+        connection.followsBarrier = true;
       connection.unparse();
       if (yielded()) break;
     }
@@ -259,12 +290,7 @@ void Turn::runBatch() {
   batch_.clear();
 }
 
-void Turn::finish() {
-  assert(batch_.empty() && atBarrier_.empty());
-  if (Turn* other = std::exchange(yieldedTo_, nullptr)) {
-    executing_->behind = true;
-    includeWaiting(*other);
-  }
+void Turn::sendReplies() {
   connections_.prepareReplies();
   clients_.takeWoken([this](commands::Client& client) {
     auto& connection = static_cast<Connection&>(client);
@@ -278,7 +304,15 @@ void Turn::finish() {
         connection->state != Connection::State::Killed)
       chosen_.push_back(connection);
   connections_.write(chosen_);
+}
 
+void Turn::finish() {
+  assert(batch_.empty() && atBarrier_.empty());
+  if (Turn* other = std::exchange(yieldedTo_, nullptr)) {
+    executing_->behind = true;
+    includeWaiting(*other);
+  }
+  sendReplies();
   for (Connection* connection : members_) {
     assert(connection->parsed <= connection->input.size());
     connection->inTurn = false;

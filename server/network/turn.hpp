@@ -2,6 +2,8 @@
 
 #include <array>
 #include <chrono>
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "commands/core/batch.hpp"
@@ -9,6 +11,7 @@
 #include "commands/core/command_table.hpp"
 #include "commands/core/dispatcher.hpp"
 #include "server/config/settings.hpp"
+#include "server/network/barrier.hpp"
 #include "server/network/connections.hpp"
 
 namespace dictum::server {
@@ -20,7 +23,8 @@ namespace dictum::server {
 /// - A connection is `inTurn` exactly while it is a member of a turn, and is destroyed only as it leaves one.
 /// - A request stays in its connection's input until it has run, so a postponed one is simply parsed again.
 /// - The batch is empty between turns.
-/// - A barrier (see barrier.hpp) runs only just after the overdue requests of the other clients.
+/// - A barrier (see barrier.hpp) runs only just after the overdue requests of the other clients, and before
+///   those that came after it.
 class Turn {
  public:
   Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,
@@ -54,8 +58,9 @@ class Turn {
   bool waitsAtBarrier(Connection& connection, const commands::Request& request);
   bool runWithoutDelay(Connection& connection, const commands::Request& request);
   void passBarriers();
-  void catchUp();
+  bool catchUp(std::span<Connection* const> except);
   void drain(Connection& connection);
+  void sendReplies();
   void finish();
 
   Connections& connections_;
@@ -73,6 +78,8 @@ class Turn {
   std::vector<Connection*> atBarrier_;
   Connection* mayPass_ = nullptr;
   bool catchingUp_ = false;
+  /// A command with one of these is shown to `waitsAtBarrier`. While a barrier waits, that is any flag.
+  std::uint32_t checkedFlags_ = barrierFlags;
   Connection* executing_ = nullptr;
   Turn* yieldedTo_ = nullptr;
 };

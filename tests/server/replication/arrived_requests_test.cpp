@@ -176,6 +176,41 @@ TEST_F(DelayedClient, ThatIsPausedIsKilledUnservedAsInRedis) {
   EXPECT_EQ(run("DBSIZE"), Integer(0));
 }
 
+TEST_F(DelayedClient, ThatWasPausedDoesNotSlipInBetweenAnUnpauseAndADemotion) {
+  run("CLIENT PAUSE 100000 WRITE");
+  sendAndWait(stream({"SET lost v"}));
+  sendFromAnother(stream({"CLIENT UNPAUSE", "REPLICAOF 127.0.0.1 " + std::to_string(listener.port())}));
+  ASSERT_TRUE(turnUntil([&] { return readable(wire.socket()); }));
+  EXPECT_EQ(wire.receive(), Error("READONLY You can't write against a read only replica."));
+}
+
+TEST_F(DelayedClient, GetsItsRepliesBeforeItIsKilledAndSoDoesOneThatItServes) {
+  Wire worker = connect();
+  worker.sendBytes(stream({"BLPOP jobs 0"}));
+  ASSERT_TRUE(turnUntil([&] { return machine->engine.dispatcher().blocked().size() == 1; }));
+  startSnapshotOfLargeSet();
+  sendAndWait(stream({"SADD large new", "CLIENT KILL ID 99", "RPUSH jobs j"}));
+  sendFromAnother(stream({"CLIENT KILL ID 2", "CLIENT KILL ID 3"}));
+  EXPECT_EQ(wire.receiveUntilClosed(), ":1\r\n:0\r\n:1\r\n");
+  EXPECT_EQ(worker.receive(), (Bulks{"jobs", "j"}));
+}
+
+TEST_F(DelayedClient, DoesNotOverflowItsQueryBufferByCatchingUp) {
+  machine->settings.clientQueryBufferLimit = 100;
+  startSnapshotOfLargeSet();
+  sendAndWait(writes);
+  wire.sendBytes(stream({"INCR n", "INCR n", "INCR n"}));
+  sendFromAnother(stream({"CLIENT KILL ID 99"}));
+  EXPECT_EQ(run("GET n"), Bulk("3"));
+}
+
+TEST_F(DelayedClient, ThatComesAfterABarrierInTheSameTurnStaysAfterIt) {
+  const Wire first = connect();
+  first.sendBytes(stream({"CLIENT PAUSE 100000 WRITE"}));
+  sendAndWait(writes);
+  EXPECT_EQ(run("DBSIZE"), Integer(0));
+}
+
 /// The replica has received two writes, of which the first waits for its snapshot.
 class DelayedStream : public SteppedServer {
  protected:
