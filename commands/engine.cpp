@@ -85,4 +85,8 @@ void Engine::notify(int database, store::Event event, std::string_view key) {
   pubSub().notifyKeyspace(database, event, key);
 }
 
+void Engine::notifyFields(int database, store::Event event, std::string_view key, Words fields) {
+  pubSub().notifyFields(database, event, key, fields);
+}
+
 }  // namespace dictum::commands

@@ -41,6 +41,7 @@ class Engine : store::Observer {
   void dropped(int database, std::string_view key) override;
   void fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) override;
   void notify(int database, store::Event event, std::string_view key) override;
+  void notifyFields(int database, store::Event event, std::string_view key, Words fields) override;
 
   store::Store store_;
   CommandTable table_;

@@ -105,7 +105,12 @@ Status hsetex(Call& call) {
     if (deletes) hash->remove(pairs[index]);
   }
   hash.changed(hsetEvent, pairs.size() / 2);
-  if (options.deadline) hash.announce(deletes ? hdelEvent : hexpireEvent);
+  hash.announceFields(hsetEvent, pairs.words(), 2);
+  if (options.deadline) {
+    const store::Event event = deletes ? hdelEvent : hexpireEvent;
+    hash.announce(event);
+    hash.announceFields(event, pairs.words(), 2);
+  }
   if (call.replicating()) replicateHsetex(call, *hash, options);
   return call.reply.integer(1);
 }

@@ -19,13 +19,15 @@ void FieldEdit::apply(Name field) {
   else
     hash_->setFieldDeadline(field, deadline_);
   ++count_;
-  if (call_.replicating()) fields_.push_back(field.bytes);
+  if (call_.replicating() || call_.environment().notifiesFields) fields_.push_back(field.bytes);
 }
 
 void FieldEdit::finish(std::size_t mostChanges) {
   if (count_ == 0) return;
   const store::Event deadlineEvent = kind_ == Kind::Expire ? hexpireEvent : hpersistEvent;
-  hash_.changed(deletes() ? hdelEvent : deadlineEvent, std::min(count_, mostChanges));
+  const store::Event event = deletes() ? hdelEvent : deadlineEvent;
+  hash_.changed(event, std::min(count_, mostChanges));
+  hash_.announceFields(event, fields_);
   if (call_.replicating()) replicate();
 }
 
@@ -34,7 +36,13 @@ void FieldEdit::replicate() {
   const store::IntegerText count(static_cast<std::int64_t>(count_));
   switch (kind_) {
     case Kind::Delete: replicateJoined(call_, {"HDEL", key}, fields_); break;
-    case Kind::Persist: replicateJoined(call_, {"HPERSIST", key, "FIELDS", count.view()}, fields_); break;
+    case Kind::Persist: {
+      // A Redis that lags ignores HPERSIST of a field that is due by its own clock. HSET drops a TTL too.
+      std::vector<std::string_view> pairs;
+      for (const std::string_view field : fields_) pairs.insert(pairs.end(), {field, *hash_->get(field)});
+      replicateJoined(call_, {"HSET", key}, pairs);
+      break;
+    }
     case Kind::Expire:
       replicateJoined(
           call_, {"HPEXPIREAT", key, store::IntegerText(*deadline_).view(), "FIELDS", count.view()}, fields_);

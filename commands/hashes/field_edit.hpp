@@ -20,7 +20,7 @@ inline bool hasPassed(const Call& call, store::Millis deadline) noexcept {
 void replicateJoined(Call& call, std::initializer_list<std::string_view> head, Words tail);
 
 /// One command's deletion of fields, or change to their deadlines. It leaves as one HDEL, HPEXPIREAT or
-/// HPERSIST that names just the changed fields, which Redis and Valkey both understand.
+/// HSET that names just the changed fields, which Redis and Valkey both understand.
 class FieldEdit {
  public:
   using Handle = store::WriteHandle<store::Hash>;
@@ -51,7 +51,7 @@ class FieldEdit {
   Kind kind_;
   store::Deadline deadline_;
   std::size_t count_ = 0;
-  /// Kept only while effects go anywhere.
+  /// Kept only while effects go anywhere, or subscribers are told of fields.
   std::vector<std::string_view> fields_;
 };
 

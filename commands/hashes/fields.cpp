@@ -4,6 +4,7 @@
 #include <concepts>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "commands/core/call.hpp"
 #include "commands/hashes/errors.hpp"
@@ -32,6 +33,7 @@ Status setFields(Call& call, std::invocable<std::size_t> auto reply) {
   for (std::size_t index = 0; index < pairs.size(); index += 2)
     if (hash->set(pairs[index], pairs.words()[index + 1])) ++added;
   hash.changed(hsetEvent, pairs.size() / 2);
+  hash.announceFields(hsetEvent, pairs.words(), 2);
   return reply(added);
 }
 
@@ -52,6 +54,7 @@ Status hsetnx(Call& call) {
 
   hash->set(field, value);
   hash.changed(hsetEvent);
+  hash.announceFields(hsetEvent, {&field.bytes, 1});
   return call.reply.integer(1);
 }
 
@@ -62,10 +65,24 @@ Status hdel(Call& call) {
   store::expireNamedFields(hash, fields.words());
 
   std::size_t removed = 0;
-  for (const Name field : fields)
-    if (hash->remove(field)) ++removed;
-  if (removed > 0) hash.changed(hdelEvent, removed);
+  std::vector<std::string_view> announced;
+  for (const Name field : fields) {
+    if (!hash->remove(field)) continue;
+    ++removed;
+    if (call.environment().notifiesFields) announced.push_back(field.bytes);
+  }
+  if (removed == 0) return call.reply.integer(0);
+  hash.changed(hdelEvent, removed);
+  hash.announceFields(hdelEvent, announced);
   return call.reply.integer(removed);
+}
+
+/// If the field has a TTL, emits its new value and returns true. A Redis that replays the request after that
+/// time would take the field for missing.
+bool replicateIfTimed(Call& call, const Hash& hash, Name field, Bytes value) {
+  if (!call.replicating() || !hash.hasDeadlines() || !hash.getField(field)->deadline) return false;
+  call.replicateAs("HSETEX", hash.key(), "KEEPTTL", "FIELDS", 1, field, value);
+  return true;
 }
 
 Status hincrby(Call& call) {
@@ -80,8 +97,11 @@ Status hincrby(Call& call) {
   const auto sum = store::checkedAdd(*old, step);
   if (!sum) return errors::overflow;
 
-  hash->setKeepingDeadline(field, store::IntegerText(*sum).view());
+  const store::IntegerText text(*sum);
+  hash->setKeepingDeadline(field, text.view());
   hash.changed(hincrbyEvent);
+  hash.announceFields(hincrbyEvent, {&field.bytes, 1});
+  replicateIfTimed(call, *hash, field, text.view());
   return call.reply.integer(*sum);
 }
 
@@ -100,11 +120,9 @@ Status hincrbyfloat(Call& call) {
   const std::string sum = store::decimalText(*old + step);
   hash->setKeepingDeadline(field, sum);
   hash.changed(hincrbyfloatEvent);
+  hash.announceFields(hincrbyfloatEvent, {&field.bytes, 1});
   // Another machine's long double might round differently.
-  if (hash->hasDeadlines() && hash->getField(field)->deadline)
-    call.replicateAs("HSETEX", key, "KEEPTTL", "FIELDS", 1, field, sum);
-  else
-    call.replicateAs("HSET", key, field, sum);
+  if (!replicateIfTimed(call, *hash, field, sum)) call.replicateAs("HSET", key, field, sum);
   return call.reply.bulk(sum);
 }
 

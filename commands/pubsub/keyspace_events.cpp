@@ -40,6 +40,10 @@ constexpr EventLetter eventLetters[] = {
     {'K', onKeyspaceChannels},
     {'E', onKeyeventChannels},
     {'m', bitsOf(EventClass::KeyMiss)},
+    {'S', onSubkeyspaceChannels},
+    {'T', onSubkeyeventChannels},
+    {'I', onSubkeyspaceItemChannels},
+    {'V', onSubkeyspaceEventChannels},
 };
 
 }  // namespace

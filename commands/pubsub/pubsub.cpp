@@ -70,6 +70,8 @@ void PubSub::setKeyspaceEvents(std::uint32_t events) noexcept {
   keyspaceEvents_ = events;
   const bool published = (events & (onKeyspaceChannels | onKeyeventChannels)) != 0;
   environment_.notifiedEvents = published ? static_cast<std::uint16_t>(events) : 0;
+  environment_.notifiesFields = (events & onAnySubkeyChannels) != 0 &&
+                                (events & static_cast<std::uint32_t>(store::EventClass::Hash)) != 0;
 }
 
 void PubSub::notifyKeyspace(int database, store::Event event, std::string_view key) {
@@ -78,6 +80,26 @@ void PubSub::notifyKeyspace(int database, store::Event event, std::string_view k
     publish(store::concat("__keyspace@", database, "__:", key), event.name);
   if ((keyspaceEvents_ & onKeyeventChannels) != 0)
     publish(store::concat("__keyevent@", database, "__:", event.name), key);
+}
+
+void PubSub::notifyFields(int database, store::Event event, std::string_view key, Words fields) {
+  if (channelCount() == 0 && patternCount() == 0) return;
+  // A name may hold any byte, so each follows its length.
+  std::string list;
+  for (const std::string_view field : fields)
+    list += store::concat(list.empty() ? "" : ",", field.size(), ':', field);
+
+  if ((keyspaceEvents_ & onSubkeyspaceChannels) != 0)
+    publish(store::concat("__subkeyspace@", database, "__:", key), store::concat(event.name, '|', list));
+  if ((keyspaceEvents_ & onSubkeyeventChannels) != 0)
+    publish(store::concat("__subkeyevent@", database, "__:", event.name),
+            store::concat(key.size(), ':', key, '|', list));
+  // A line break ends the key in these channels' names, so a key that has one gets none.
+  if ((keyspaceEvents_ & onSubkeyspaceItemChannels) != 0 && key.find('\n') == std::string_view::npos)
+    for (const std::string_view field : fields)
+      publish(store::concat("__subkeyspaceitem@", database, "__:", key, '\n', field), event.name);
+  if ((keyspaceEvents_ & onSubkeyspaceEventChannels) != 0)
+    publish(store::concat("__subkeyspaceevent@", database, "__:", event.name, '|', key), list);
 }
 
 }  // namespace dictum::commands

@@ -34,6 +34,7 @@ class PubSub {
   /// Takes what `parseKeyspaceEvents` returns.
   void setKeyspaceEvents(std::uint32_t events) noexcept;
   void notifyKeyspace(int database, store::Event event, std::string_view key);
+  void notifyFields(int database, store::Event event, std::string_view key, Words fields);
 
   const Topics& topics(Kind kind) const noexcept { return topics_[static_cast<std::size_t>(kind)]; }
   std::size_t channelCount() const noexcept { return topics(Kind::Channel).size(); }

@@ -16,6 +16,7 @@ class Pattern {
   explicit Pattern(std::string_view text) noexcept;
 
   bool namesKeys() const noexcept { return kind_ == Kind::Keys; }
+  bool namesFields() const noexcept { return !field_.empty(); }
 
   /// Nothing if there is no such key or field, or the key has another type. The text is valid until the next
   /// write to the database.

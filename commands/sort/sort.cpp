@@ -53,6 +53,9 @@ Status sortKey(Call& call) {
   Selection selection;
   const Status selected = select(call.db, key, options, setOrderFor(call, options), selection);
   if (selected.failed()) return selected;
+  // A Redis that replays the request hides the fields that are due by its own clock.
+  if ((options.by && options.by->namesFields()) || std::ranges::any_of(options.gets, &Pattern::namesFields))
+    selection.sameEverywhere = false;
   return options.destination ? storeAt(call, *options.destination, selection, options.gets)
                              : replyWith(call, selection.elements, options.gets);
 }

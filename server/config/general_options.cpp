@@ -72,7 +72,9 @@ std::span<const Option> generalOptions() {
       {"notify-keyspace-events", eventLetters, live<&Settings::keyspaceEvents>,
        "Which changes to keys are published. `K` and `E` choose the channels by key and by event; `g`, `$`, "
        "`l`, `s`, `h`, `z` and `t` are generic, string, list, set, hash, sorted set and stream commands; `x` "
-       "is expiry and `e` eviction; `A` is all of these classes; `m` is a miss and `n` a new key."},
+       "is expiry and `e` eviction; `A` is all of these classes; `m` is a miss, `n` a new key, `o` an "
+       "overwritten one and `c` a change of type. `S`, `T`, `I` and `V` choose the channels that name a "
+       "hash's fields."},
       {"client-query-buffer-limit", memoryFrom(mebibyte), live<&Settings::clientQueryBufferLimit>,
        "How much unprocessed input a client may have before it is disconnected."},
       {"proto-max-bulk-len", memoryFrom(mebibyte), live<&Limits::protoMaxBulkLen>,

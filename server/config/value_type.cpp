@@ -113,7 +113,7 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
                            "argument(s) must be one of the following: " + describe());
     case Kind::KeyspaceEvents:
       return numberInRange(*this, commands::parseKeyspaceEvents(text),
-                           "Invalid event class character. Use 'Ag$lshzxeKEtmdnoca'.");
+                           "Invalid event class character. Use 'Ag$lshzxeKEtmdnocaSTIV'.");
     case Kind::OutputLimits: {
       commands::OutputLimits trial;
       if (const auto cause = readOutputLimits(text, trial)) return BadValue{std::string(*cause)};

@@ -222,6 +222,8 @@ bool Replication::flush() {
 }
 
 bool Replication::replicasCaughtUp() {
+  // To stop now would leave no primary.
+  if (failover_.active()) return false;
   if (replicas_.caughtUpWith(writer_.endOfWrites())) return true;
   writer_.askForAcknowledgements();
   replicas_.feed();

@@ -92,10 +92,11 @@ bool Database::expireLocalKeys(std::size_t effort) {
   return true;
 }
 
-void Database::tellInterested(const Value& value) {
+void Database::tellInterested(const Value& value, bool forWatchers) {
   const std::string_view key = value.key().bytes;
   if (environment_.usage.measure == Usage::Measure::Modification && value.exists())
     keyspace_.find(key, value.key().hash)->setAccess(Usage::secondsClock(environment_.now));
+  if (!forWatchers) return;
   watched_.touch(key);
   wakeBlocked(key);
 }
@@ -116,6 +117,15 @@ void Database::reportExpiredFields(std::string_view key, std::span<const std::st
   environment_.counters.expiredFields += fields.size();
   if (environment_.observer) environment_.observer->fieldsDropped(index_, key, fields);
   notify(events::fieldsExpired, key);
+  if (environment_.notifiesFields)
+    notifyFields(events::fieldsExpired, key, std::vector<std::string_view>(fields.begin(), fields.end()), 1);
+}
+
+void Database::notifyFields(Event event, std::string_view key, std::span<const std::string_view> words,
+                            std::size_t step) const {
+  std::vector<std::string_view> fields;
+  for (std::size_t at = 0; at < words.size(); at += step) fields.push_back(words[at]);
+  environment_.observer->notifyFields(index_, event, key, fields);
 }
 
 void Database::evict(Entry* entry) {

@@ -164,13 +164,15 @@ class Database {
       environment_.observer->notify(index_, event, key);
   }
 
-  void signalChange(const Value& value) {
+  void signalChange(const Value& value, bool forWatchers) {
     if (!watched_.empty() || !blocked_.empty() || environment_.usage.measure == Usage::Measure::Modification)
         [[unlikely]]
-      tellInterested(value);
+      tellInterested(value, forWatchers);
   }
 
-  [[gnu::noinline]] void tellInterested(const Value& value);
+  [[gnu::noinline]] void notifyFields(Event event, std::string_view key,
+                                      std::span<const std::string_view> words, std::size_t step) const;
+  [[gnu::noinline]] void tellInterested(const Value& value, bool forWatchers);
   [[gnu::noinline]] void expire(Entry* entry, std::uint64_t hash);
   void drop(Entry* entry, std::uint64_t hash, Event event);
   void reportExpiredFields(std::string_view key, std::span<const std::string> fields);
@@ -201,14 +203,14 @@ class [[nodiscard]] WriteHandle {
       if (value_.exists() && *this && value_.size() == 0) {
         value_.erase();
         if (knownToExist_) {
-          changed_ = true;
+          recorded_ = changed_ = true;
           announce(events::del);
         }
       }
     updateIndexes();
     assert((recorded_ || (!value_.edited() && !before_.differsFrom(Fingerprint(value_.entry())))) &&
            "a key was changed without a call of changed()");
-    if (changed_) database_.signalChange(value_);
+    if (recorded_) database_.signalChange(value_, changed_);
   }
 
   explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
@@ -229,6 +231,12 @@ class [[nodiscard]] WriteHandle {
 
   /// Tells subscribers of a further event of a change that is recorded already.
   void announce(Event event) { database_.notify(event, value_.key().bytes); }
+
+  /// Tells subscribers which fields of a hash the event just announced is about: every `step`th of `words`.
+  void announceFields(Event event, std::span<const std::string_view> words, std::size_t step = 1) {
+    if (database_.environment_.notifiesFields) [[unlikely]]
+      database_.notifyFields(event, value_.key().bytes, words, step);
+  }
 
   /// Tells subscribers that the key's whole value, if it has one, is about to give way to one of type `next`.
   void announceOverwriteBy(Type next) {

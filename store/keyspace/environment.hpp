@@ -29,6 +29,9 @@ class Observer {
                              std::span<const std::string> /*fields*/) {}
   /// Called only for the classes in `Environment::notifiedEvents`.
   virtual void notify(int database, Event event, std::string_view key) = 0;
+  /// Follows `notify` for an event of a hash, while `Environment::notifiesFields` is set.
+  virtual void notifyFields(int /*database*/, Event, std::string_view /*key*/,
+                            std::span<const std::string_view> /*fields*/) {}
 };
 
 struct Counters {
@@ -79,6 +82,8 @@ struct Environment {
   bool mark = false;
   /// While false, using a key does not count as an access to it.
   bool recordsAccess = true;
+  /// Whether subscribers are also told which fields of a hash an event is about.
+  bool notifiesFields = false;
   /// `EventClass` bits.
   std::uint16_t notifiedEvents = 0;
   Observer* observer = nullptr;

@@ -120,7 +120,10 @@ TEST_P(HashTtls, EffectsNameTheTimeAndOnlyTheChangedFields) {
   EXPECT_EQ(effectsOf("HINCRBYFLOAT h a 0.5"), "HSETEX h KEEPTTL FIELDS 1 a 1.5");
   EXPECT_EQ(effectsOf("HINCRBYFLOAT h b 0.5"), "HSET h b 2.5");
   EXPECT_EQ(effectsOf("HSETEX h XX EX 5 FIELDS 1 c 3"), "HSETEX h PXAT " + soon + " FIELDS 1 c 3");
-  EXPECT_EQ(effectsOf("HGETEX h PERSIST FIELDS 2 a b"), "HPERSIST h FIELDS 1 a");
+  EXPECT_EQ(effectsOf("HINCRBY h c 1"), "HSETEX h KEEPTTL FIELDS 1 c 4");
+  EXPECT_EQ(effectsOf("HGETEX h PERSIST FIELDS 2 a b"), "HSET h a 1.5");
+  run("RPUSH l \"\"");
+  EXPECT_EQ(effectsOf("SORT l BY nosort GET h*->c STORE out"), "MULTI; DEL out; RPUSH out 4; EXEC");
   EXPECT_EQ(effectsOf("HGETDEL h FIELDS 2 a x"), "HDEL h a");
   EXPECT_EQ(effectsOf("HEXPIRE h 0 FIELDS 1 b"), "HDEL h b");
   EXPECT_EQ(effectsOf("HSETEX h EX 0 FIELDS 1 c 4"), "HDEL h c");

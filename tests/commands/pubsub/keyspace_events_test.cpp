@@ -15,7 +15,7 @@ TEST(KeyspaceEventLetters, ArePrintedInOneOrder) {
   EXPECT_EQ(normal("Exgg"), "gxE");
   EXPECT_EQ(normal("g$lshzxetd"), "A");
   EXPECT_EQ(normal("mKnA"), "AnKm");
-  EXPECT_FALSE(commands::parseKeyspaceEvents("KEa"));
+  EXPECT_FALSE(commands::parseKeyspaceEvents("KEq"));
 }
 
 class KeyspaceEvents : public CommandTest {

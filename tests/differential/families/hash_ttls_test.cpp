@@ -178,7 +178,7 @@ TEST(Differential, HashTtls) { compareWithRedis(hashTtls()); }
 TEST(Effects, HashTtls) { checkEffects(hashTtls()); }
 
 TEST(Differential, HashTtlEvents) {
-  const Words arguments = {"--notify-keyspace-events", "KAmn"};
+  const Words arguments = {"--notify-keyspace-events", "KAmnSTIV"};
   Node redis(arguments, Server::Kind::Redis);
   Node dictum(arguments);
   SocketClient redisListener = redis.server().connect();

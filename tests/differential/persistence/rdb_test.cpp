@@ -186,7 +186,9 @@ TEST_F(RdbWithRedis, FunctionRestoreHasTheSameReplies) {
   redis.run("SET k v");
   const Words payloads = {redis.run("FUNCTION DUMP").text, payloadOf("one", "f"),    payloadOf("one", "g"),
                           payloadOf("two", "g"),           redis.run("DUMP k").text, "damaged"};
-  std::vector<Words> requests = {{"FUNCTION", "DUMP"}};
+  // Dictum writes the oldest version, which is that of Redis 7.0.
+  EXPECT_EQ(Server().connect().run("FUNCTION DUMP"), Bulk(payloads.front()));
+  std::vector<Words> requests;
   for (const char* policy : {"", "append", "REPLACE", "FLUSH", "other", "FLUSH FLUSH"}) {
     for (const std::string& payload : payloads) {
       Words request = {"FUNCTION", "RESTORE", payload};

@@ -26,7 +26,7 @@ Words eventsHeard(Endpoint& listener) {
 /// Sends both servers the same requests, drawn from a family's patterns and now and then from `mixIn`, and
 /// expects the same events after each. None is damaged, and none may leave the data to chance.
 void expectSameEvents(const Words& patterns) {
-  const std::string classes = "KAmnoc";
+  const std::string classes = "KAmnocSTIV";
   constexpr std::string_view mixIn = "(DEL <key>|DEL <key>|SET <key> 5|PEXPIREAT <key> 4000000000000)";
   const Scenario scenario{.vocabulary = {{"key", {"a", "b", "c"}},
                                          {"member", {"1", "2", "x", "y"}},

@@ -45,7 +45,7 @@ TEST_F(RedisTools, TheModesOfTheCliWork) {
   EXPECT_TRUE(cliShows("--bigkeys", "'\"set\"' has 2 members"));
   EXPECT_TRUE(cliShows("--memkeys", "1 hashs with"));
   EXPECT_TRUE(cliShows("-3 --no-raw HGETALL hash", "1# \"f\" => \"v\""));
-  EXPECT_TRUE(cliShows("", "key value [NX|XX] [GET]", "help set\n"));
+  EXPECT_TRUE(cliShows("", "key value [NX|XX|IFEQ ifeq-value|", "help set\n"));
 
   Words stat = commandLine("redis-cli", "--stat -i 0.01");
   stat.insert(stat.begin(), {"stdbuf", "-oL"});

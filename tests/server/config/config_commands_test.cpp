@@ -140,8 +140,6 @@ TEST_F(Config, AnswersAsRedisDoes) {
         "GET proto*",
         "SET hash-max-ziplist-value 1.5k",
         "SET list-max-ziplist-size 3000000000",
-        "SET maxmemory-policy x",
-        "SET notify-keyspace-events ?",
         "SET notify-keyspace-events KEA",
         "GET notify*",
         "GET timeout requirepass protected-mode enable-protected-configs client-output-* rename-command",
@@ -161,6 +159,14 @@ TEST_F(Config, AnswersAsRedisDoes) {
     EXPECT_EQ(ours.sorted(2), theirs.sorted(2)) << line;
   }
   EXPECT_EQ(resets, 1);
+}
+
+TEST_F(Config, OffersTheChoicesOfTodaysRedis) {
+  const Server redis({}, Server::Kind::Redis);
+  SocketClient oracle = redis.connect();
+  for (const std::string line : {"SET maxmemory-policy x", "SET notify-keyspace-events ?",
+                                 "SET notify-keyspace-events VITSEKconh", "GET notify*"})
+    EXPECT_EQ(run("CONFIG " + line), oracle.run("CONFIG " + line)) << line;
 }
 
 TEST_F(Config, KnowsEveryOptionOfRedis) {

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <csignal>
 #include <string>
 #include <utility>
 
@@ -75,6 +76,15 @@ TEST_F(FailoverToALaggard, HoldsWritesUntilItIsAborted) {
   EXPECT_EQ(primary.run("GET held"), nil);
   EXPECT_EQ(primary.run("FAILOVER ABORT"), ok);
   EXPECT_EQ(writer.receive(), ok);
+}
+
+TEST_F(FailoverToALaggard, IsFinishedBeforeAShutdown) {
+  EXPECT_EQ(primary.run("FAILOVER"), ok);
+  primary.server().process().signal(SIGTERM);
+  ASSERT_TRUE(primary.server().process().comesToSay("SIGTERM"));
+  replica.run("CLIENT UNPAUSE");
+  EXPECT_EQ(primary.server().process().wait(), 0);
+  EXPECT_EQ(replica.info("role"), "master");
 }
 
 TEST_F(FailoverToALaggard, EndsAtItsTimeout) {
