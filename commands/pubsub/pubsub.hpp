@@ -6,6 +6,7 @@
 #include <initializer_list>
 #include <string_view>
 
+#include "commands/core/arguments.hpp"
 #include "commands/pubsub/topics.hpp"
 #include "store/keyspace/environment.hpp"
 
