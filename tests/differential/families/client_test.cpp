@@ -67,7 +67,7 @@ class NamedClients {
 
   /// The reply, with a list of clients cut down to their names.
   Resp ask(const Words& request) {
-    const Resp reply = clients_.front().runWords(request);
+    Resp reply = clients_.front().runWords(request);
     if (reply.kind != '$') return reply;
     Words names;
     std::istringstream fields(reply.text);
@@ -96,8 +96,9 @@ TEST(Differential, ValkeyClientFilters) {
   NamedClients dictum(Server::Kind::Dictum);
   NamedClients valkey(Server::Kind::Valkey);
   Generator generator(scenario, 0);
+  const std::string pattern = "CLIENT LIST" + condition + " [" + condition + "] [[[NAME]]]";
   for (int sent = 0; sent < 1500; ++sent) {
-    const Words request = generator.expand("CLIENT LIST" + condition + " [" + condition + "] [[[NAME]]]");
+    const Words request = generator.expand(pattern);
     ASSERT_EQ(dictum.ask(request), valkey.ask(request)) << Bulks(request);
   }
   for (const char* line :

@@ -221,8 +221,9 @@ Scenario streamReleases() {
       streamsWithReaders(),
       {"XNACK <key> <group> (SILENT|FAIL|FATAL) <ids...>",
        "XNACK <key> <group> (SILENT|FAIL|FATAL) [FORCE] <ids...> [RETRYCOUNT <count>] [FORCE]",
-       "XREADGROUP GROUP <group> <consumer> [COUNT <count>] CLAIM <minIdle> [NOACK] STREAMS <key> "
-       "(>|>|>|0|+)",
+       std::string(
+           "XREADGROUP GROUP <group> <consumer> [COUNT <count>] CLAIM <minIdle> [NOACK] STREAMS <key> ") +
+           "(>|>|>|0|+)",
        "XREADGROUP GROUP g <consumer> COUNT 3 CLAIM (0|1000000) STREAMS a b (>|>|0) >",
        "XCLAIM <key> <group> <consumer> <minIdle> {<id>} [IDLE 5000000|TIME (0|1000)] [JUSTID]",
        "XAUTOCLAIM <key> <group> <consumer> <minIdle> <id> COUNT 2",
@@ -242,8 +243,8 @@ Scenario idempotentAdds() {
   scenario.patterns = {
       "XADD <key> IDMP <producer> <iid> * f v",
       "XADD <key> IDMPAUTO <producer> * (f v|g w|f v g w|g w f v|fv v|f vv|f v f v)",
-      "XADD <key> [NOMKSTREAM] [IDMPAUTO q] [MAXLEN <length>] [IDMP <producer> <iid>] [ACKED] (*|*|5|5-*) f "
-      "v",
+      std::string("XADD <key> [NOMKSTREAM] [IDMPAUTO q] [MAXLEN <length>] ") +
+          "[IDMP <producer> <iid>] [ACKED] (*|*|5|5-*) f v",
       "XIDMPRECORD (<key>|missing) <producer> <iid> (99999999999999-1|99999999999999-2|99999999999999-9)",
       "(XLEN a|XLEN b|XCFGSET (<key>|missing) {IDMP-DURATION <seconds>|IDMP-MAXSIZE (2|3|100|10001)})",
       "(XINFO STREAM <key> [FULL]|XINFO STREAM <key>|COPY a b REPLACE)"};

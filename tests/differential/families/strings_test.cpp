@@ -61,8 +61,8 @@ Scenario conditionsAndBounds() {
                    "INCREX <key> [BYINT <integer>] [LBOUND <integer>] [UBOUND <integer>] [SATURATE]" +
                        lifetime + "|PXAT 5|PERSIST] [ENX]",
                    "INCREX <key> BYFLOAT <float> [LBOUND <float>] [UBOUND <float>] [SATURATE] [EX <ttl>]",
-                   "INCREX <key> {BYINT <value>|BYFLOAT <value>|LBOUND <value>|UBOUND "
-                   "<value>|SATURATE|ENX|PERSIST|EX <ttl>}"},
+                   std::string("INCREX <key> {BYINT <value>|BYFLOAT <value>|LBOUND <value>|UBOUND ") +
+                       "<value>|SATURATE|ENX|PERSIST|EX <ttl>}"},
       .vocabulary = {{"key", {"a", "b", "c", "d"}},
                      {"value", {"v", "v", "", "7", "-12", "3.25", "inf", std::string(600, 'w')}},
                      // The first is that of `v`.

@@ -38,8 +38,8 @@ TEST(PeersAsReplicas, GeoSearchesWithTiesAndAtTheEdge) {
 
 TEST(PeersAsReplicas, SumsOfScoresAndRangesOfNames) {
   checkPeersAsReplicas({
-      .patterns = {"(ZUNIONSTORE|ZINTERSTORE) <out> 4 <key> <key> <key> <key> "
-                   "[WEIGHTS <weight> <weight> <weight> <weight>] [AGGREGATE (MIN|MAX)]",
+      .patterns = {std::string("(ZUNIONSTORE|ZINTERSTORE) <out> 4 <key> <key> <key> <key> ") +
+                       "[WEIGHTS <weight> <weight> <weight> <weight>] [AGGREGATE (MIN|MAX)]",
                    "(ZUNIONSTORE|ZINTERSTORE) <out> 3 a few set [WEIGHTS <weight> <weight> <weight>]",
                    "(ZUNIONSTORE|ZINTERSTORE) <out> 2 <key> <key> WEIGHTS <weight> <weight> [AGGREGATE MIN]",
                    "ZRANGESTORE <out> (a|b|few) <name> <name> BYLEX [REV] [LIMIT 1 2]",
