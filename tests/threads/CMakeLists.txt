@@ -8,6 +8,7 @@ find_package(spdlog REQUIRED)
 add_library(dictum_threaded STATIC)
 dictum_sources(dictum_threaded ../../server/system ../../server/persistence/disk)
 target_link_libraries(dictum_threaded PUBLIC dictum_store PRIVATE spdlog::spdlog)
+target_compile_definitions(dictum_threaded PRIVATE DICTUM_VERSION="${PROJECT_VERSION}")
 dictum_tests(thread-tests dictum_threaded dictum_protocol)
 
 target_sources(thread-tests PRIVATE ../support/fake_files.cpp ../support/process.cpp ../support/resp.cpp
