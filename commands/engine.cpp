@@ -27,7 +27,7 @@ namespace dictum::commands {
 /// The families whose commands need more than a call brings, or keep state of their own.
 struct Engine::Families {
   Families(CommandTable& table, Clients& clients, Dispatcher& dispatcher, store::Environment& environment)
-      : access(table, clients),
+      : access(table, clients, dispatcher),
         connection(table, clients, access),
         client(table, clients, dispatcher),
         transactions(table, dispatcher),

@@ -6,7 +6,6 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "commands/access/access.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "commands/scripting/scripting.hpp"
 #include "server/admin/renaming.hpp"
@@ -61,6 +60,8 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
                   loop_.boundAddresses()),
       generalInfo_(info_, settings_, engine_.dispatcher(), engine_.clients(), engine_.pubSub(), connections_,
                    cron_),
+      users_(settings_, engine_, info_, logger),
+      clientCaching_(settings_, engine_, info_, cron_, connections_),
       configCommands_(engine_.table(), settings_,
                       {.apply = [this](const Settings& wanted) { return reconfigure(wanted); },
                        .resetStatistics = [this] { info_.reset(); }}),
@@ -124,7 +125,7 @@ std::optional<std::string> Server::reconfigure(const Settings& wanted) {
 }
 
 void Server::apply(const Settings& settings) {
-  engine_.access().setPassword(settings.password);
+  users_.apply(settings);
   engine_.clients().setOutputLimits(settings.outputLimits);
   logger_.setLevel(settings.logLevel);
   engine_.store().environment().limits = settings.limits;

@@ -5,6 +5,8 @@
 #include <string>
 
 #include "commands/engine.hpp"
+#include "server/admin/client_caching.hpp"
+#include "server/admin/users.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/admin/info/diagnostics.hpp"
 #include "server/admin/info/general_info.hpp"
@@ -56,6 +58,8 @@ class Server {
   Info info_;
   ServerInfo serverInfo_;
   GeneralInfo generalInfo_;
+  Users users_;
+  ClientCaching clientCaching_;
   ConfigCommands configCommands_;
   DebugCommands debugCommands_;
   TimeCommand timeCommand_;

@@ -25,7 +25,7 @@ constexpr Command aclCommands[] = {
 
 }  // namespace
 
-Access::Access(CommandTable& table, Clients& clients) : clients_(clients) {
+Access::Access(CommandTable& table, Clients& clients, Dispatcher& /*dispatcher*/) : clients_(clients) {
   table.add(Group::Connection, loginCommands, this);
   table.add(Group::Server, aclCommands);
 }

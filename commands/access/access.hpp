@@ -9,11 +9,12 @@ namespace dictum::commands {
 
 class Clients;
 class CommandTable;
+class Dispatcher;
 
 /// The one user, `default`, with its passwords, and the commands about it.
 class Access {
  public:
-  Access(CommandTable& table, Clients& clients);
+  Access(CommandTable& table, Clients& clients, Dispatcher& dispatcher);
 
   /// Clients that are logged in stay so.
   void setPassword(const Passwords& passwords);

@@ -33,6 +33,9 @@ std::string flagLetters(const Client& client) {
   if (client.subscriptions.any()) letters += 'P';
   if (client.transaction) letters += 'x';
   if (client.state == State::Blocked || client.state == State::Postponed) letters += 'b';
+  if (client.tracking.on) letters += 't';
+  if (client.tracking.brokenRedirect) letters += 'R';
+  if (client.tracking.broadcast) letters += 'B';
   if (client.watches.broken()) letters += 'd';
   if (client.state == State::Closing) letters += 'c';
   if (client.peer.unixSocket) letters += 'U';
@@ -85,7 +88,7 @@ std::string describeClient(const Client& client, store::Millis now) {
   field("events", client.output.empty() ? "r" : "rw");
   field("cmd", client.lastCommand ? client.lastCommand->name : "NULL");
   field("user", defaultUser);
-  field("redir", -1);
+  field("redir", client.tracking.on ? static_cast<std::int64_t>(client.tracking.redirect) : -1);
   field("resp", static_cast<int>(client.version));
   field("lib-name", client.libraryName);
   field("lib-ver", client.libraryVersion);

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "commands/core/command.hpp"
+#include "commands/core/tracking_mode.hpp"
 #include "commands/core/transaction.hpp"
 #include "protocol/buffer.hpp"
 #include "protocol/reply.hpp"
@@ -30,6 +31,7 @@ struct Peer {
   std::string localAddress;
   int descriptor = -1;
   bool unixSocket = false;
+  bool tls = false;
   /// On loopback or a Unix socket.
   bool local = true;
 };
@@ -99,6 +101,7 @@ struct Client {
   std::uint64_t replicationOffset = 0;
 
   Watches watches;
+  TrackingMode tracking;
   ClientId id = 0;
   store::Millis created = 0;
   Peer peer;

@@ -24,9 +24,6 @@ std::span<const Option> generalOptions() {
        "How sockets are read and written: in batches through io_uring, or one by one. `auto` takes io_uring "
        "where the kernel allows it."},
 
-      {"requirepass", text, live<&Settings::requirePass>,
-       "The password that clients must log in with; empty for none. A `user default` line that has passwords "
-       "overrides it."},
       {"protected-mode", yesOrNo, live<&Settings::protectedMode>,
        "Whether clients from other machines are turned away while there is no password."},
       {"enable-protected-configs", oneOf("no yes local"), atStartUp<&Settings::enableProtectedConfigs>,
@@ -55,6 +52,8 @@ std::span<const Option> generalOptions() {
        "path, and only while nothing else depends on the old one."},
       {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
        "The least important messages that are logged."},
+      {"tracking-table-max-keys", count, live<&Settings::trackingTableMaxKeys>,
+       "How many keys the server remembers for clients that cache. Past that it invalidates some; 0 for no limit."},
       {"hide-user-data-from-log", yesOrNo, live<&Settings::hideUserDataFromLog>,
        "Whether the log leaves out the name of a key that cannot be loaded."},
       {"logfile", text, atStartUp<&Settings::logFile>,

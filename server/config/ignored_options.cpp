@@ -36,9 +36,6 @@ std::span<const Option> ignoredOptions() {
       {"availability-zone", text, ignored()},
       {"extended-redis-compatibility", yesOrNo, ignored("no")},
       {"enable-module-command", oneOf("no yes local"), ignored("no")},
-      {"acllog-max-len", count, ignored("128")},
-      {"acl-pubsub-default", oneOf("allchannels resetchannels"), metAnyway("resetchannels")},
-      {"tracking-table-max-keys", count, ignored("1000000")},
       {"lua-replicate-commands", yesOrNo, metAnyway("yes")},
       {"lookahead", count, ignored("16")},
       {"io-threads-always-active", yesOrNo, ignored("no")},
@@ -97,29 +94,6 @@ std::span<const Option> ignoredOptions() {
       {"cluster-slot-migration-write-pause-timeout", count, ignored("10000")},
       {"cluster-slot-stats-enabled", words, ignored("no")},
       {"slot-migration-max-failover-repl-bytes", text, ignored("0")},
-
-      // TLS. As in Redis, these do nothing without `tls-port`, `tls-replication` or `tls-cluster`, which are
-      // refused.
-      {"tls-cert-file", text, ignored()},
-      {"tls-key-file", text, ignored()},
-      {"tls-key-file-pass", text, ignored()},
-      {"tls-client-cert-file", text, ignored()},
-      {"tls-client-key-file", text, ignored()},
-      {"tls-client-key-file-pass", text, ignored()},
-      {"tls-dh-params-file", text, ignored()},
-      {"tls-ca-cert-file", text, ignored()},
-      {"tls-ca-cert-dir", text, ignored()},
-      {"tls-auth-clients", oneOf("no yes optional"), ignored("yes")},
-      {"tls-protocols", text, ignored()},
-      {"tls-ciphers", text, ignored()},
-      {"tls-ciphersuites", text, ignored()},
-      {"tls-prefer-server-ciphers", yesOrNo, ignored("no")},
-      {"tls-session-caching", yesOrNo, ignored("yes")},
-      {"tls-session-cache-size", count, ignored("20480")},
-      {"tls-session-cache-timeout", count, ignored("300")},
-      {"tls-auth-clients-user", text, ignored("off")},
-      {"tls-auto-reload-interval", count, ignored("0")},
-      {"max-new-tls-connections-per-cycle", count, ignored("1")},
   };
   return rows;
 }

@@ -18,7 +18,7 @@ constexpr std::size_t longerThanAnyName = 64;
 /// The rows of all files as one list, with an index of their names.
 struct OptionTable {
   OptionTable() {
-    for (const auto part : {generalOptions(), memoryOptions(), diagnosticsOptions(), snapshotOptions(),
+    for (const auto part : {generalOptions(), accessOptions(), tlsOptions(), memoryOptions(), diagnosticsOptions(), snapshotOptions(),
                             aofOptions(), replicationOptions(), unmetOptions(), ignoredOptions()})
       rows.insert(rows.end(), part.begin(), part.end());
     for (const Option& row : rows)

@@ -6,8 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "commands/access/password.hpp"
 #include "commands/core/output_limits.hpp"
+#include "server/config/access_settings.hpp"
+#include "server/config/tls_settings.hpp"
 #include "server/config/aof_settings.hpp"
 #include "server/config/diagnostics_settings.hpp"
 #include "server/config/memory_settings.hpp"
@@ -37,7 +38,7 @@ struct Renaming {
 };
 
 /// The value of every option, starting as its default. The option table says what each means.
-struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSettings, ReplicationSettings {
+struct Settings : AccessSettings, TlsSettings, MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSettings, ReplicationSettings {
   /// An address that starts with `-` may be unavailable; `*` and `::*` are all of IPv4 and IPv6.
   std::vector<std::string> bind = {"127.0.0.1", "-::1"};
   std::int64_t port = 6379;
@@ -46,9 +47,6 @@ struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSett
   std::int64_t unixSocketPermissions = 0;
   IoBackend ioBackend = IoBackend::Auto;
 
-  std::string requirePass;
-  /// What clients log in with: the passwords of the `user default` line if it has any, or else `requirePass`.
-  commands::Passwords password;
   bool protectedMode = true;
   Permission enableProtectedConfigs = Permission::No;
   std::vector<Renaming> renamings;
@@ -72,6 +70,7 @@ struct Settings : MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSett
   Permission enableDebugCommand = Permission::No;
   std::int64_t busyReplyThreshold = 5000;
   std::int64_t clientQueryBufferLimit = std::int64_t{1} << 30;
+  std::int64_t trackingTableMaxKeys = 1'000'000;
   std::uint32_t keyspaceEvents = 0;
   store::Limits limits;
 

@@ -11,14 +11,8 @@ namespace dictum::server {
 namespace {
 
 /// Dashboards ask for these counts of what Dictum does not do.
-constexpr std::string_view neverHappen[] = {"acl_access_denied_cmd",
-                                            "acl_access_denied_key",
-                                            "acl_access_denied_channel",
-                                            "latest_fork_usec",
+constexpr std::string_view neverHappen[] = {"latest_fork_usec",
                                             "total_forks",
-                                            "tracking_total_keys",
-                                            "tracking_total_items",
-                                            "tracking_total_prefixes",
                                             "io_threaded_reads_processed",
                                             "io_threaded_writes_processed"};
 
@@ -129,7 +123,6 @@ void GeneralInfo::clientFields(InfoFields& fields) {
   fields.add("client_recent_max_input_buffer", largest.input);
   fields.add("client_recent_max_output_buffer", largest.output);
   fields.add("blocked_clients", dispatcher_.blocked().size() + clients_.postponedCount());
-  fields.add("tracking_clients", 0);
   fields.add("clients_in_timeout_table", dispatcher_.blocked().withDeadline());
   fields.add("total_blocking_keys",
              sumOverDatabases([](const store::Database& db) { return db.blocked().size(); }));
@@ -164,8 +157,6 @@ void GeneralInfo::stats(InfoFields& fields) {
   fields.add("total_writes_processed", network.writes);
   fields.add("client_query_buffer_limit_disconnections", network.inputOverflows);
   fields.add("client_output_buffer_limit_disconnections", network.outputOverflows);
-  const auto& errors = dispatcher_.counters().errors.byCode;
-  fields.add("acl_access_denied_auth", errors.contains("WRONGPASS") ? errors.at("WRONGPASS") : 0);
   for (const std::string_view name : neverHappen) fields.add(name, 0);
   fields.add("dicts_rehashing", sumOverDatabases([](const store::Database& db) {
                return int{db.keyspace().keys().rehashing()} + int{db.keyspace().expires().rehashing()};
