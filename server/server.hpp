@@ -6,7 +6,6 @@
 
 #include "commands/engine.hpp"
 #include "server/admin/client_caching.hpp"
-#include "server/admin/users.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/admin/info/diagnostics.hpp"
 #include "server/admin/info/general_info.hpp"
@@ -14,6 +13,7 @@
 #include "server/admin/info/server_info.hpp"
 #include "server/admin/migrate/migration.hpp"
 #include "server/admin/time_command.hpp"
+#include "server/admin/users.hpp"
 #include "server/config/config_commands.hpp"
 #include "server/config/settings.hpp"
 #include "server/loop/cron/cron.hpp"

@@ -11,7 +11,8 @@ namespace dictum::server {
 /// Connects CLIENT TRACKING to the options, to INFO and to cron.
 class ClientCaching {
  public:
-  ClientCaching(const Settings& settings, commands::Engine& engine, Info& info, Cron& cron, Connections& connections);
+  ClientCaching(const Settings& settings, commands::Engine& engine, Info& info, Cron& cron,
+                Connections& connections);
 };
 
 }  // namespace dictum::server

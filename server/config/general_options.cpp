@@ -53,7 +53,8 @@ std::span<const Option> generalOptions() {
       {"loglevel", oneOf("debug verbose notice warning nothing"), live<&Settings::logLevel>,
        "The least important messages that are logged."},
       {"tracking-table-max-keys", count, live<&Settings::trackingTableMaxKeys>,
-       "How many keys the server remembers for clients that cache. Past that it invalidates some; 0 for no limit."},
+       "How many keys the server remembers for clients that cache. Past that it invalidates some; 0 for no "
+       "limit."},
       {"hide-user-data-from-log", yesOrNo, live<&Settings::hideUserDataFromLog>,
        "Whether the log leaves out the name of a key that cannot be loaded."},
       {"logfile", text, atStartUp<&Settings::logFile>,

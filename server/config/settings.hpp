@@ -8,12 +8,12 @@
 
 #include "commands/core/output_limits.hpp"
 #include "server/config/access_settings.hpp"
-#include "server/config/tls_settings.hpp"
 #include "server/config/aof_settings.hpp"
 #include "server/config/diagnostics_settings.hpp"
 #include "server/config/memory_settings.hpp"
 #include "server/config/replication_settings.hpp"
 #include "server/config/snapshot_settings.hpp"
+#include "server/config/tls_settings.hpp"
 #include "store/keyspace/limits.hpp"
 
 namespace dictum::server {
@@ -38,7 +38,13 @@ struct Renaming {
 };
 
 /// The value of every option, starting as its default. The option table says what each means.
-struct Settings : AccessSettings, TlsSettings, MemorySettings, DiagnosticsSettings, SnapshotSettings, AofSettings, ReplicationSettings {
+struct Settings : AccessSettings,
+                  TlsSettings,
+                  MemorySettings,
+                  DiagnosticsSettings,
+                  SnapshotSettings,
+                  AofSettings,
+                  ReplicationSettings {
   /// An address that starts with `-` may be unavailable; `*` and `::*` are all of IPv4 and IPv6.
   std::vector<std::string> bind = {"127.0.0.1", "-::1"};
   std::int64_t port = 6379;

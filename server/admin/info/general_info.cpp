@@ -11,9 +11,7 @@ namespace dictum::server {
 namespace {
 
 /// Dashboards ask for these counts of what Dictum does not do.
-constexpr std::string_view neverHappen[] = {"latest_fork_usec",
-                                            "total_forks",
-                                            "io_threaded_reads_processed",
+constexpr std::string_view neverHappen[] = {"latest_fork_usec", "total_forks", "io_threaded_reads_processed",
                                             "io_threaded_writes_processed"};
 
 std::chrono::microseconds mainThreadTime() noexcept {
