@@ -1,8 +1,9 @@
 // BITOP, which combines strings bit by bit.
 
+#include "store/types/bitmap/operators.hpp"
+
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <span>
 #include <utility>
@@ -13,28 +14,13 @@
 #include "commands/bitmaps/rows.hpp"
 #include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
-#include "store/types/bitmap/bits.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::bitmaps {
 
 namespace {
 
-enum class Operator : std::uint8_t {
-  And,
-  Or,
-  Xor,
-  Not,
-  // Redis 8.2 added the rest. These three take the first source apart from the others.
-  /// In the first, and in none of the others.
-  Diff,
-  /// In any of the others, and not in the first.
-  Diff1,
-  /// In the first, and in any of the others.
-  AndOr,
-  /// In exactly one source.
-  One,
-};
+using store::bitmap::Operator;
 
 std::optional<Operator> operatorNamed(Bytes name) {
   using enum Operator;
@@ -46,33 +32,11 @@ std::optional<Operator> operatorNamed(Bytes name) {
   return std::nullopt;
 }
 
-/// `result` is clear, and as long as the longest source.
-void applyOperator(Operator chosen, Words sources, std::span<char> result) {
-  using store::bitmap::Operation;
-  const auto combineWith = [&](Operation operation, Words operands) {
-    for (const Bytes operand : operands) store::bitmap::combine(operation, result, operand);
-  };
-  const auto startWithFirst = [&](Operation operation) {
-    std::ranges::copy(sources.front(), result.begin());
-    combineWith(operation, sources.subspan(1));
-  };
-  const auto endWithFirst = [&](Operation operation) {
-    combineWith(Operation::Or, sources.subspan(1));
-    combineWith(operation, sources.first(1));
-  };
-  switch (chosen) {
-    case Operator::And: startWithFirst(Operation::And); break;
-    case Operator::Or: startWithFirst(Operation::Or); break;
-    case Operator::Xor: startWithFirst(Operation::Xor); break;
-    case Operator::Diff: startWithFirst(Operation::AndNot); break;
-    case Operator::Diff1: endWithFirst(Operation::AndNot); break;
-    case Operator::AndOr: endWithFirst(Operation::And); break;
-    case Operator::One: store::bitmap::setUniqueBits(result, sources); break;
-    case Operator::Not:
-      std::ranges::copy(sources.front(), result.begin());
-      store::bitmap::invert(result);
-      break;
-  }
+/// Whether the key holds a string of that size, which a result can then overwrite. That spares a new block
+/// its page faults, and the old one its trip to the freeing thread.
+bool holdsStringOfSize(store::Database& db, Key key, std::size_t size) {
+  const auto string = db.peek<store::String>(key);
+  return string && size > 0 && string->size() == size;
 }
 
 Status bitop(Call& call) {
@@ -94,15 +58,28 @@ Status bitop(Call& call) {
     sources.push_back(source->text());
     longest = std::max(longest, source->size());
   }
-  store::Draft<store::String> result(call.environment());
-  applyOperator(*chosen, sources, result.edit(longest));
 
   // Valkey and older versions of Redis do not know the newer operators.
   const bool isNewer = needsTwo || chosen == Operator::One;
-  if (isNewer && longest > 0)
-    call.replicateAs("SET", destination, result.text());
-  else if (isNewer && call.db.peek(destination)->exists())
-    call.replicateAs("DEL", destination);
+  const auto computeInto = [&, key = destination](std::span<char> bytes) {
+    store::bitmap::applyOperator(*chosen, std::move(sources), bytes);
+    if (isNewer && !bytes.empty())
+      call.replicateAs("SET", key, Bytes(bytes.data(), bytes.size()));
+    else if (isNewer && call.db.peek(key)->exists())
+      call.replicateAs("DEL", key);
+  };
+
+  if (holdsStringOfSize(call.db, destination, longest)) {
+    auto result = call.db.write<store::String>(destination);
+    result.announceOverwriteBy(store::Type::String);
+    computeInto(result->edit());
+    // This comes last because it may move the bytes, which may be a source.
+    result->setDeadline(std::nullopt);
+    result.changed(bitopEvent);
+    return call.reply.integer(longest);
+  }
+  store::Draft<store::String> result(call.environment());
+  computeInto({result.replaceRange(0, 0, longest), longest});
   return storeAndCount(call, destination, result, bitopEvent);
 }
 

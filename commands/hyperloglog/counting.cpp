@@ -4,6 +4,7 @@
 #include "commands/hyperloglog/check.hpp"
 #include "commands/hyperloglog/rows.hpp"
 #include "store/types/hyperloglog/hyperloglog.hpp"
+#include "store/types/hyperloglog/kernels.hpp"
 
 namespace dictum::commands::hyperloglog {
 
@@ -14,7 +15,7 @@ using store::HyperLogLog;
 constexpr store::Event pfaddEvent{store::EventClass::String, "pfadd"};
 
 struct Union {
-  store::hll::Registers registers{};
+  alignas(64) store::hll::Registers registers{};
   bool anyDense = false;
 };
 
@@ -66,7 +67,7 @@ Status pfcount(Call& call) {
 
   Union all;
   if (const Status status = unite(call.db, keys, all); status.failed()) return status;
-  return call.reply.integer(store::hll::estimate(store::hll::histogramOf(all.registers)));
+  return call.reply.integer(store::hll::estimate(store::hll::kernels().histogram(all.registers)));
 }
 
 Status pfmerge(Call& call) {

@@ -46,6 +46,18 @@ TEST_F(BitmapCommands, EditsKeepTheDeadlineAndBitopDropsIt) {
   EXPECT_EQ(run("BITCOUNT k"), Integer(0));
 }
 
+TEST_F(BitmapCommands, BitopOverwritesADestinationOfTheSameSize) {
+  run("MSET a 1357 b 22");
+  run("SET k wxyz PX 500");
+  EXPECT_EQ(effectsOf("BITOP OR k a b"), "BITOP OR k a b");
+  EXPECT_EQ(run("GET k"), Bulk("3357"));
+  EXPECT_EQ(run("PTTL k"), Integer(-1));
+  EXPECT_EQ(run("OBJECT ENCODING k"), Bulk("raw"));
+  run("PEXPIRE k 500");
+  EXPECT_EQ(effectsOf("BITOP ANDOR k a b k k"), "SET k 1357");
+  EXPECT_EQ(run("GET k"), Bulk("1357"));
+}
+
 TEST_F(BitmapCommands, OnlyARangeWithoutAnEndFindsAClearBitBehindTheString) {
   run(R"(SET k "\xff\xff")");
   EXPECT_EQ(run("BITPOS k 0 1"), Integer(16));

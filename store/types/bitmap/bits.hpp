@@ -17,8 +17,6 @@ struct Range {
   std::uint64_t end = 0;
 };
 
-enum class Operation : std::uint8_t { And, Or, Xor, AndNot };
-
 /// How many bytes it takes to hold that many bits.
 constexpr std::size_t bytesFor(std::uint64_t bits) noexcept { return (bits + 7) / 8; }
 
@@ -36,13 +34,5 @@ std::uint64_t count(std::string_view bytes, Range range) noexcept;
 
 /// The first bit in `range` that is `wanted`. The range must lie in `bytes`.
 std::optional<std::uint64_t> find(std::string_view bytes, Range range, bool wanted) noexcept;
-
-/// Applies `operand` to `target`. It must be no longer than that, and counts as padded with zeros.
-void combine(Operation operation, std::span<char> target, std::string_view operand) noexcept;
-
-/// Sets in `target`, which must be clear and no shorter than any operand, the bits that just one operand has.
-void setUniqueBits(std::span<char> target, std::span<const std::string_view> operands) noexcept;
-
-void invert(std::span<char> bytes) noexcept;
 
 }  // namespace dictum::store::bitmap

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -29,26 +28,6 @@ inline bool raise(char* body, Observation seen) noexcept {
   if (old >= seen.rank) return false;
   storeGroup(body, seen.index / 4, bits + ((seen.rank - old) << shift));
   return true;
-}
-
-/// Raises each of `registers` to its counterpart in `body`.
-inline void mergeInto(Registers& registers, const char* body) noexcept {
-  // Unpacking first leaves a plain maximum of two arrays, which compiles to vector instructions.
-  Registers own;
-  for (std::size_t group = 0; group < registerCount / 4; ++group) {
-    const std::uint32_t bits = loadGroup(body, group);
-    for (std::size_t at = 0; at < 4; ++at) own[group * 4 + at] = bits >> 6 * at & 63;
-  }
-  for (std::size_t index = 0; index < registerCount; ++index)
-    registers[index] = std::max(registers[index], own[index]);
-}
-
-inline void pack(const Registers& registers, char* body) noexcept {
-  for (std::size_t group = 0; group < registerCount / 4; ++group) {
-    std::uint32_t bits = 0;
-    for (std::size_t at = 0; at < 4; ++at) bits |= std::uint32_t{registers[group * 4 + at]} << 6 * at;
-    storeGroup(body, group, bits);
-  }
 }
 
 }  // namespace dictum::store::hll::dense

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <utility>
 
 #include "store/types/hyperloglog/dense.hpp"
+#include "store/types/hyperloglog/kernels.hpp"
 #include "store/types/hyperloglog/sparse.hpp"
 
 namespace dictum::store {
@@ -54,10 +56,21 @@ bool HyperLogLog::add(std::string_view element) noexcept {
 
 void HyperLogLog::growTo(const hll::Registers& united) noexcept {
   create();
-  for (std::size_t index = 0; index < united.size() && isSparse(); ++index)
-    if (united[index] != 0) raise({index, united[index]});
-  if (!isSparse()) hll::dense::pack(united, mutableBytes() + headerSize);
+  if (isSparse()) raiseSparseTo(united);
+  if (!isSparse()) hll::kernels().packDense(united, mutableBytes() + headerSize);
   dropCachedCount();
+}
+
+// One register at a time, since the order of the changes decides the bytes and when the value turns dense.
+void HyperLogLog::raiseSparseTo(const hll::Registers& united) noexcept {
+  constexpr std::size_t comparedAtOnce = 32;
+  hll::Registers own{};
+  mergeInto(own);
+  for (std::size_t first = 0; first < own.size(); first += comparedAtOnce) {
+    if (std::memcmp(&own[first], &united[first], comparedAtOnce) == 0) continue;
+    for (std::size_t index = first; index < first + comparedAtOnce; ++index)
+      if (united[index] > own[index] && raise({index, united[index]}) && !isSparse()) return;
+  }
 }
 
 bool HyperLogLog::makeDense() noexcept {
@@ -65,34 +78,23 @@ bool HyperLogLog::makeDense() noexcept {
   if (!isSparse()) return false;
   hll::Registers registers{};
   mergeInto(registers);
-  hll::dense::pack(registers, replaceRange(headerSize, body().size(), hll::dense::size));
+  hll::kernels().packDense(registers, replaceRange(headerSize, body().size(), hll::dense::size));
   mutableBytes()[formAt] = denseForm;
   return true;
 }
 
 void HyperLogLog::mergeInto(hll::Registers& registers) const noexcept {
-  if (!isSparse()) {
-    hll::dense::mergeInto(registers, body().data());
-    return;
-  }
-  std::size_t first = 0;
-  hll::sparse::forEachRun(body(), [&](hll::sparse::Run run) {
-    if (run.rank != 0)
-      for (std::uint8_t& rank : std::span(registers).subspan(first, run.length))
-        rank = std::max(rank, run.rank);
-    first += run.length;
-  });
+  if (isSparse())
+    hll::sparse::mergeInto(registers, body());
+  else
+    hll::kernels().mergeDense(registers, body().data());
 }
 
 std::int64_t HyperLogLog::count() const noexcept {
-  if (isSparse()) {
-    hll::Histogram histogram{};
-    hll::sparse::forEachRun(body(), [&](hll::sparse::Run run) { histogram[run.rank] += run.length; });
-    return hll::estimate(histogram);
-  }
-  hll::Registers registers{};
+  if (isSparse()) return hll::estimate(hll::sparse::histogramOf(body()));
+  alignas(64) hll::Registers registers{};
   mergeInto(registers);
-  return hll::estimate(hll::histogramOf(registers));
+  return hll::estimate(hll::kernels().histogram(registers));
 }
 
 // The sign bit of the cached count marks it as stale.

@@ -45,6 +45,8 @@ class HyperLogLog : public String {
 
  private:
   bool raise(hll::Observation seen) noexcept;
+  /// Stops early if the value turns dense.
+  void raiseSparseTo(const hll::Registers& united) noexcept;
   void dropCachedCount() noexcept;
 };
 

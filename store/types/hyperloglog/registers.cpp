@@ -36,18 +36,6 @@ double tau(double x) noexcept {
 
 }  // namespace
 
-Histogram histogramOf(const Registers& registers) noexcept {
-  // Neighbours are often equal. With a tally each, an increment need not wait for the one before it.
-  std::array<Histogram, 4> tallies{};
-  for (std::size_t index = 0; index < registerCount; index += tallies.size())
-    for (std::size_t lane = 0; lane < tallies.size(); ++lane) ++tallies[lane][registers[index + lane]];
-
-  Histogram histogram{};
-  for (const Histogram& tally : tallies)
-    for (std::size_t rank = 0; rank < histogram.size(); ++rank) histogram[rank] += tally[rank];
-  return histogram;
-}
-
 std::int64_t estimate(const Histogram& histogram) noexcept {
   constexpr double size = registerCount;
   constexpr double alpha = std::numbers::log2e / 2;

@@ -34,8 +34,6 @@ inline Observation observe(std::string_view element) noexcept {
   return {hash % registerCount, static_cast<std::uint8_t>(zeros + 1)};
 }
 
-Histogram histogramOf(const Registers& registers) noexcept;
-
 /// The number of distinct elements, by Otmar Ertl's improved estimator (arXiv:1702.01284).
 std::int64_t estimate(const Histogram& histogram) noexcept;
 

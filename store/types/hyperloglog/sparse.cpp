@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cstring>
+#include <span>
+
+#include "store/types/hyperloglog/kernels.hpp"
 
 namespace dictum::store::hll::sparse {
 
@@ -27,6 +30,41 @@ std::size_t lengthOfEight(const char* codes) noexcept {
   const std::uint64_t lengths = word & (ones * 0x3f) & ~(ranked * 0x3c);
   const std::uint64_t pairs = (lengths & evenBytes) + (lengths >> 8 & evenBytes);
   return (pairs * 0x0001000100010001 >> 48) + 8;
+}
+
+/// What a code of one byte stands for. Looking that up takes no branch on its kind, which is hard to predict.
+struct ShortCode {
+  /// The run's first registers, with zeros after its end.
+  std::array<std::uint8_t, maxEqualRanks> ranks;
+  std::uint32_t length;
+};
+
+constexpr std::array<ShortCode, 256> shortCodes = [] {
+  std::array<ShortCode, 256> codes{};
+  for (std::size_t byte = 0; byte < codes.size(); ++byte) {
+    const std::array<char, 2> code = {static_cast<char>(byte), 0};
+    const Run run = decode(code.data());
+    std::fill_n(codes[byte].ranks.begin(), std::min(run.length, maxEqualRanks), run.rank);
+    codes[byte].length = run.length;
+  }
+  return codes;
+}();
+
+/// Writes the registers of `body` over `cleared`, which are all 0.
+void unpack(std::string_view body, Registers& cleared) noexcept {
+  std::size_t first = 0;
+  for (std::size_t at = 0; at < body.size(); ++at) {
+    if (isLongCode(body[at])) [[unlikely]] {
+      first += decode(&body[at++]).length;
+      continue;
+    }
+    const ShortCode& code = shortCodes[static_cast<std::uint8_t>(body[at])];
+    if (first + maxEqualRanks <= registerCount) [[likely]]
+      std::memcpy(&cleared[first], code.ranks.data(), maxEqualRanks);
+    else
+      std::copy_n(code.ranks.begin(), registerCount - first, &cleared[first]);
+    first += code.length;
+  }
 }
 
 struct Place {
@@ -91,6 +129,37 @@ void joinEqualNeighbours(Patch& patch) noexcept {
 bool wellFormed(std::string_view body) noexcept {
   const Place end = seek(body, registerCount);
   return end.offset == body.size() && end.first == registerCount;
+}
+
+void mergeInto(Registers& registers, std::string_view body) noexcept {
+  // Two passes over all the registers cost about as much as merging this many codes one by one.
+  constexpr std::size_t worthUnpacking = 256;
+  if (body.size() >= worthUnpacking) {
+    alignas(64) Registers own{};
+    unpack(body, own);
+    kernels().merge(registers, own);
+    return;
+  }
+  std::size_t first = 0;
+  forEachRun(body, [&](Run run) {
+    if (run.rank != 0)
+      for (std::uint8_t& rank : std::span(registers).subspan(first, run.length))
+        rank = std::max(rank, run.rank);
+    first += run.length;
+  });
+}
+
+Histogram histogramOf(std::string_view body) noexcept {
+  Histogram histogram{};
+  for (std::size_t at = 0; at < body.size(); ++at) {
+    if (isLongCode(body[at])) [[unlikely]] {
+      histogram[0] += decode(&body[at++]).length;
+      continue;
+    }
+    const ShortCode& code = shortCodes[static_cast<std::uint8_t>(body[at])];
+    histogram[code.ranks[0]] += code.length;
+  }
+  return histogram;
 }
 
 std::optional<Patch> raise(std::string_view body, Observation seen) noexcept {

@@ -30,7 +30,7 @@ struct Run {
   std::uint32_t length;
 };
 
-inline Run decode(const char* code) noexcept {
+constexpr Run decode(const char* code) noexcept {
   const std::uint32_t first = static_cast<std::uint8_t>(code[0]);
   if (first >= 0x80) return {static_cast<std::uint8_t>((first >> 2 & 31) + 1), 1, (first & 3) + 1};
   if (first < 0x40) return {0, 1, first + 1};
@@ -47,6 +47,11 @@ void forEachRun(std::string_view body, std::invocable<Run> auto visit) {
     at += run.size;
   }
 }
+
+/// Raises each of `registers` to its counterpart in `body`.
+void mergeInto(Registers& registers, std::string_view body) noexcept;
+
+Histogram histogramOf(std::string_view body) noexcept;
 
 /// A change to a body: `removed` bytes at `offset` give way to `added`.
 struct Patch {

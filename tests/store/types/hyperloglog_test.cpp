@@ -3,11 +3,38 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <random>
 #include <string>
+#include <vector>
 
+#include "store/types/hyperloglog/dense.hpp"
+#include "store/types/hyperloglog/kernels.hpp"
 #include "store/types/hyperloglog/sparse.hpp"
 
 namespace dictum::store {
+
+namespace {
+
+std::vector<const hll::Kernels*> runnableHllKernels() {
+  std::vector<const hll::Kernels*> all = {&hll::portableKernels()};
+  if (hll::avx2Kernels()) all.push_back(hll::avx2Kernels());
+  return all;
+}
+
+hll::Registers registersBetween(std::mt19937_64& random, unsigned lowest, unsigned highest) {
+  hll::Registers registers;
+  for (std::uint8_t& rank : registers)
+    rank = static_cast<std::uint8_t>(lowest + random() % (highest - lowest + 1));
+  return registers;
+}
+
+hll::Histogram countedOneByOne(const hll::Registers& registers) {
+  hll::Histogram histogram{};
+  for (const std::uint8_t rank : registers) ++histogram[rank];
+  return histogram;
+}
+
+}  // namespace
 
 class HyperLogLogTest : public testing::Test {
  protected:
@@ -56,6 +83,67 @@ TEST_F(HyperLogLogTest, FullRegistersGiveTheLargestCount) {
     counter.growTo(full);
     EXPECT_EQ(counter.count(), INT64_MAX);
   }
+}
+
+TEST_F(HyperLogLogTest, SparseRunsMergeAndCountUpToTheLastRegister) {
+  std::mt19937_64 random(1);
+  const hll::Registers others = registersBetween(random, 0, 3);
+  hll::Registers model{};
+  for (std::size_t round = 0; round < 12; ++round) {
+    for (int run = 0; run < 25; ++run)
+      std::fill_n(&model[random() % (model.size() - 8)], 1 + random() % 6,
+                  static_cast<std::uint8_t>(round + 1));
+    // The last run takes every length.
+    std::fill_n(model.rbegin(), 1 + round % 5, static_cast<std::uint8_t>(round + 1));
+    counter.growTo(model);
+    ASSERT_TRUE(counter.isSparse());
+    ASSERT_EQ(hll::sparse::histogramOf(counter.body()), countedOneByOne(model));
+
+    hll::Registers merged = others;
+    counter.mergeInto(merged);
+    for (std::size_t index = 0; index < model.size(); ++index)
+      ASSERT_EQ(merged[index], std::max(model[index], others[index]));
+  }
+}
+
+TEST(HllKernels, PackAndMergeAtEveryAlignment) {
+  std::mt19937_64 random(2);
+  const hll::Registers own = registersBetween(random, 0, 63);
+  const hll::Registers others = registersBetween(random, 0, 63);
+  hll::Registers united{};
+  std::string body(hll::dense::size, '\0');
+  for (std::size_t index = 0; index < own.size(); ++index) {
+    hll::dense::raise(body.data(), {index, own[index]});
+    united[index] = std::max(own[index], others[index]);
+  }
+
+  for (const hll::Kernels* tested : runnableHllKernels()) {
+    hll::Registers merged = others;
+    tested->merge(merged, own);
+    ASSERT_EQ(merged, united);
+    for (std::size_t offset = 0; offset < 32; ++offset) {
+      std::string packed(offset + body.size() + offset, '#');
+      tested->packDense(own, &packed[offset]);
+      ASSERT_TRUE(packed == std::string(offset, '#') + body + std::string(offset, '#'));
+      merged = others;
+      tested->mergeDense(merged, &packed[offset]);
+      ASSERT_EQ(merged, united);
+    }
+  }
+}
+
+TEST(HllKernels, CountEveryRangeOfRanks) {
+  std::mt19937_64 random(3);
+  for (const unsigned lowest : {0, 1, 7, 33, 47, 48, 49, 63})
+    for (const unsigned spread : {0, 1, 15, 16, 63}) {
+      hll::Registers registers = registersBetween(random, lowest, std::min(lowest + spread, 63U));
+      for (int outliers = 0; outliers < 2; ++outliers) {
+        for (const hll::Kernels* tested : runnableHllKernels())
+          ASSERT_EQ(tested->histogram(registers), countedOneByOne(registers)) << lowest << " + " << spread;
+        registers.front() = 63;
+        registers.back() = 0;
+      }
+    }
 }
 
 TEST(SparseRegisters, MustCoverAllRegistersWithWholeCodes) {
