@@ -4,6 +4,7 @@
 #include <cassert>
 #include <utility>
 
+#include "commands/core/idempotence_effects.hpp"
 #include "protocol/reply.hpp"
 
 namespace dictum::commands {
@@ -31,9 +32,11 @@ void Effects::restart(const EffectSink& sink) noexcept {
 }
 
 void Effects::append(int database, Words words, Audience audience) {
+  if (isIdempotenceCommand(words[0])) touchesIdempotence_ = true;
   for (Stream& stream : streams_) {
     if ((stream.audience & audience) == Audience::None) continue;
     if (stream.unit.empty()) stream.unit.append(multiRequest);
+    if (stream.effects == 0) stream.firstDatabase = stream.database;
     protocol::Reply encoder(stream.unit, protocol::Version::Resp2);
     if (std::exchange(stream.database, database) != database) {
       encoder.array(2);
@@ -45,15 +48,27 @@ void Effects::append(int database, Words words, Audience audience) {
   }
 }
 
+bool Effects::writeWithIdempotenceLast(const Stream& stream, Client* author, std::size_t replyStart) {
+  protocol::Buffer reordered;
+  if (stream.audience != Audience::Replicas ||
+      !putIdempotenceLast(stream.unit.view().substr(multiRequest.size()), stream.firstDatabase, reordered))
+    return false;
+  stream.sink->write({reordered.view(), author, replyStart});
+  return true;
+}
+
 void Effects::endUnit(Client* author, std::size_t replyStart) {
   constexpr std::size_t largestKeptBuffer = std::size_t{64} << 10;
   audience_ = Audience::All;
+  const bool mayReorder = std::exchange(touchesIdempotence_, false);
   for (Stream& stream : streams_) {
     const std::size_t effects = std::exchange(stream.effects, 0);
     if (effects == 0) continue;
-    if (effects > 1) stream.unit.append(execRequest);
-    stream.sink->write(
-        {stream.unit.view().substr(effects > 1 ? 0 : multiRequest.size()), author, replyStart});
+    if (!mayReorder || !writeWithIdempotenceLast(stream, author, replyStart)) [[likely]] {
+      if (effects > 1) stream.unit.append(execRequest);
+      stream.sink->write(
+          {stream.unit.view().substr(effects > 1 ? 0 : multiRequest.size()), author, replyStart});
+    }
     stream.unit.truncate(multiRequest.size());
     if (stream.unit.capacity() > largestKeptBuffer) stream.unit = {};
   }

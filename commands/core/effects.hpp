@@ -21,7 +21,7 @@ struct Client;
 
 /// What one request of a client causes, or the removal of one key by the server itself.
 struct Unit {
-  /// In RESP. Several effects are wrapped in MULTI and EXEC.
+  /// In RESP. Several effects are wrapped in MULTI and EXEC, but see idempotence_effects.hpp.
   std::string_view requests;
   /// Null for the server itself.
   Client* author;
@@ -74,15 +74,20 @@ class Effects {
     EffectSink* sink;
     Audience audience;
     int database = -1;
+    /// The one that was selected when the unit began.
+    int firstDatabase = -1;
     std::size_t effects = 0;
     /// Starts with a MULTI, which a single effect goes without.
     protocol::Buffer unit;
   };
 
   void append(int database, Words words, Audience audience);
+  static bool writeWithIdempotenceLast(const Stream& stream, Client* author, std::size_t replyStart);
 
   std::vector<Stream> streams_;
   Audience audience_ = Audience::All;
+  /// The unit has an effect that `isIdempotenceCommand`.
+  bool touchesIdempotence_ = false;
   bool sealed_ = false;
 };
 

@@ -86,10 +86,12 @@ Status xcfgset(Call& call) {
 
   const IdempotenceSettings old = stream->idempotenceSettings();
   const IdempotenceSettings settings{seconds.value_or(old.seconds), records.value_or(old.records)};
-  if (settings == old) return call.reply.ok();
+  if (settings == old && stream->idempotence() != nullptr) return call.reply.ok();
+  // Even with the values of the server's options, the stream keeps them from now on.
   stream->mutableIdempotence().reconfigure(settings);
-  stream->dropUnusedIdempotence();
-  stream.changedUnseen();
+  stream.changedUnseen(settings == old ? 0 : 1);
+  call.replicateAs("XCFGSET", stream->key(), "IDMP-DURATION", settings.seconds, "IDMP-MAXSIZE",
+                   settings.records);
   return call.reply.ok();
 }
 
@@ -111,6 +113,7 @@ Status xidmprecord(Call& call) {
 
   addRecord(call, *stream, producer, iid, id);
   stream.changedUnseen();
+  call.replicateAs("XIDMPRECORD", key, producer, iid, IdText(id).view());
   return call.reply.ok();
 }
 

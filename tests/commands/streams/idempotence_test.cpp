@@ -102,13 +102,18 @@ TEST_F(IdempotentAdds, AStreamFollowsTheOptionsUntilItHasStateOfItsOwn) {
   limits().streamIdmpDuration = 7;
   run("XADD s 1 f v");
   EXPECT_EQ(info("idmp-duration"), Integer(7));
-  run("XCFGSET s IDMP-DURATION 8");
-  EXPECT_EQ(typeCode(), 26);
-  run("XCFGSET s IDMP-DURATION 7");
   EXPECT_EQ(typeCode(), 19);
   run("XADD s IDMP p i * f v");
   limits().streamIdmpDuration = 100;
   EXPECT_EQ(info("idmp-duration"), Integer(7));
+  EXPECT_EQ(typeCode(), 26);
+}
+
+TEST_F(IdempotentAdds, XcfgsetPinsEvenTheValuesOfTheOptions) {
+  run("XADD s 1 f v");
+  EXPECT_EQ(effectsOf("xcfgset s IDMP-DURATION 100"), "XCFGSET s IDMP-DURATION 100 IDMP-MAXSIZE 100");
+  limits().streamIdmpDuration = 7;
+  EXPECT_EQ(info("idmp-duration"), Integer(100));
 }
 
 }  // namespace dictum::test
