@@ -14,12 +14,12 @@ void replicateJoined(Call& call, std::initializer_list<std::string_view> head, W
 }
 
 void FieldEdit::apply(Name field) {
-  if (deletes())
-    hash_->remove(field);
-  else
+  if (!deletes())
     hash_->setFieldDeadline(field, deadline_);
+  else if (!hash_->remove(field))
+    return;
   ++count_;
-  if (call_.replicating() || call_.environment().notifiesFields) fields_.push_back(field.bytes);
+  if (emitsEffect_ || call_.environment().notifiesFields) fields_.push_back(field.bytes);
 }
 
 void FieldEdit::finish(std::size_t mostChanges) {
@@ -28,7 +28,7 @@ void FieldEdit::finish(std::size_t mostChanges) {
   const store::Event event = deletes() ? hdelEvent : deadlineEvent;
   hash_.changed(event, std::min(count_, mostChanges));
   hash_.announceFields(event, fields_);
-  if (call_.replicating()) replicate();
+  if (emitsEffect_) replicate();
 }
 
 void FieldEdit::replicate() {

@@ -26,6 +26,12 @@ class FieldEdit {
   using Handle = store::WriteHandle<store::Hash>;
 
   static FieldEdit deleting(Call& call, Handle& hash) noexcept { return {call, hash, Kind::Delete}; }
+  /// For HDEL, whose request is its effect.
+  static FieldEdit deletingAsRequested(Call& call, Handle& hash) noexcept {
+    FieldEdit edit = deleting(call, hash);
+    edit.emitsEffect_ = false;
+    return edit;
+  }
   static FieldEdit persisting(Call& call, Handle& hash) noexcept { return {call, hash, Kind::Persist}; }
   static FieldEdit expiring(Call& call, Handle& hash, store::Millis deadline) noexcept {
     return {call, hash, hasPassed(call, deadline) ? Kind::Delete : Kind::Expire, deadline};
@@ -33,7 +39,10 @@ class FieldEdit {
 
   bool deletes() const noexcept { return kind_ == Kind::Delete; }
 
-  /// The field must exist.
+  /// How many fields have been changed.
+  std::size_t count() const noexcept { return count_; }
+
+  /// The field must exist, unless it is to be deleted.
   void apply(Name field);
   /// Records the change, if there was any. Each field counts towards the `save` rules, up to `mostChanges`.
   void finish(std::size_t mostChanges = SIZE_MAX);
@@ -49,9 +58,10 @@ class FieldEdit {
   Call& call_;
   Handle& hash_;
   Kind kind_;
+  bool emitsEffect_ = call_.replicating();
   store::Deadline deadline_;
   std::size_t count_ = 0;
-  /// Kept only while effects go anywhere, or subscribers are told of fields.
+  /// Kept only if it emits an effect, or subscribers are told of fields.
   std::vector<std::string_view> fields_;
 };
 

@@ -100,7 +100,11 @@ Names readGetSetFields(Call& call, std::size_t width) {
 }  // namespace
 
 Names readFieldList(Call& call) {
-  if (!call.args.accept("fields")) call.args.fail(errors::misplacedFields);
+  // Valkey takes any word for FIELDS, and replicates it as it came.
+  if (call.environment().replaying)
+    call.args.take(1);
+  else if (!call.args.accept("fields"))
+    call.args.fail(errors::misplacedFields);
   const std::int64_t count = call.args.readInteger(1, maxInteger, errors::fieldCountNotPositive);
   if (static_cast<std::size_t>(count) != call.args.remaining()) call.args.fail(errors::fieldCountMismatch);
   return call.args.rest();

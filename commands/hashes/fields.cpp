@@ -4,11 +4,11 @@
 #include <concepts>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "commands/core/call.hpp"
 #include "commands/hashes/errors.hpp"
 #include "commands/hashes/events.hpp"
+#include "commands/hashes/field_edit.hpp"
 #include "commands/hashes/rows.hpp"
 #include "store/types/hash/field_expiry.hpp"
 #include "store/types/hash/hash.hpp"
@@ -28,7 +28,7 @@ Status setFields(Call& call, std::invocable<std::size_t> auto reply) {
   const Names pairs = call.args.rest();
   store::expireNamedFields(hash, pairs.words(), 2);
 
-  hash->reserve(pairs.size() / 2);
+  if (pairs.size() > 2) hash->reserve(pairs.size() / 2);
   std::size_t added = 0;
   for (std::size_t index = 0; index < pairs.size(); index += 2)
     if (hash->set(pairs[index], pairs.words()[index + 1])) ++added;
@@ -64,17 +64,10 @@ Status hdel(Call& call) {
   const Names fields = call.args.rest();
   store::expireNamedFields(hash, fields.words());
 
-  std::size_t removed = 0;
-  std::vector<std::string_view> announced;
-  for (const Name field : fields) {
-    if (!hash->remove(field)) continue;
-    ++removed;
-    if (call.environment().notifiesFields) announced.push_back(field.bytes);
-  }
-  if (removed == 0) return call.reply.integer(0);
-  hash.changed(hdelEvent, removed);
-  hash.announceFields(hdelEvent, announced);
-  return call.reply.integer(removed);
+  FieldEdit edit = FieldEdit::deletingAsRequested(call, hash);
+  for (const Name field : fields) edit.apply(field);
+  edit.finish();
+  return call.reply.integer(edit.count());
 }
 
 /// If the field has a TTL, emits its new value and returns true. A Redis that replays the request after that

@@ -22,6 +22,10 @@ std::size_t expireFieldsOf(Database& database, Key key, std::size_t effort) {
 
 }  // namespace
 
+void removeDueAmong(WriteHandle<Hash>& hash, std::span<const std::string_view> names, std::size_t step) {
+  if (hash->mayHaveDueFields()) hash.fieldsExpired(hash->removeDueAmong(names, step));
+}
+
 void expireNamedFields(Database& database, Key key, std::span<const std::string_view> names) {
   if (!database.environment().removesKeys() || database.snapshotDefers(key)) return;
   auto hash = database.writeWithoutAccess<Hash>(key);

@@ -13,12 +13,17 @@
 
 namespace dictum::store {
 
+/// The rare part of the next function.
+[[gnu::noinline]] void removeDueAmong(WriteHandle<Hash>& hash, std::span<const std::string_view> names,
+                                      std::size_t step);
+
 /// For a command that writes: removes those that are due of the fields that it names, which are every
 /// `step`th of `names`. If no field is left, the key is then missing.
-inline void expireNamedFields(WriteHandle<Hash>& hash, std::span<const std::string_view> names,
-                              std::size_t step = 1) {
-  if (hash->mayHaveDueFields()) [[unlikely]]
-    hash.fieldsExpired(hash->removeDueAmong(names, step));
+[[gnu::always_inline]] inline void expireNamedFields(WriteHandle<Hash>& hash,
+                                                     std::span<const std::string_view> names,
+                                                     std::size_t step = 1) {
+  if (hash->hasDeadlines()) [[unlikely]]
+    removeDueAmong(hash, names, step);
 }
 
 /// The same for a command that reads, and has finished with its handle. It does nothing while the store

@@ -85,7 +85,7 @@ void Hash::setKeepingDeadline(Name field, std::string_view value) noexcept {
     put(field, {field.bytes, value}, packingLimits());
 }
 
-bool Hash::setInTimed(Name field, std::string_view value, Deadline deadline) noexcept {
+[[gnu::noinline]] bool Hash::setInTimed(Name field, std::string_view value, Deadline deadline) noexcept {
   noteEdit();
   if (!table()) {
     const Record<3> old = timedPacked().find(field.bytes);
