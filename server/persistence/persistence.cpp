@@ -13,6 +13,7 @@
 #include "dict/check.hpp"
 #include "server/admin/debug_commands.hpp"
 #include "server/persistence/errors.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::server {
 
@@ -59,7 +60,8 @@ void Persistence::start(std::function<void()> ready) {
     if (error) throw std::system_error(error, "Cannot open " + settings_.dbFileName);
     if (exists) {
       const bool resumes = snapshotIsResumable();
-      std::unique_ptr<SnapshotLoad> snapshot = loadOfSnapshot({.dropsExpired = !resumes});
+      std::unique_ptr<SnapshotLoad> snapshot =
+          loadOfSnapshot({.dropsExpired = !resumes, .dropsExpiredUnsupported = true});
       if (resumes) resumable = snapshot.get();
       load = std::move(snapshot);
     }
@@ -67,7 +69,8 @@ void Persistence::start(std::function<void()> ready) {
 
   auto ending = [this, resumable, ready = std::move(ready)](const std::optional<std::string>& failure) {
     if (failure) throw std::runtime_error(*failure);
-    if (resumable) onResumable_(*resumable);
+    // The other side may still have a key that was left out, or may have put off its deadline.
+    if (resumable != nullptr && resumable->keysExpired() == 0) onResumable_(*resumable);
     store_.takeFlushed();
     saving_.setUnsavedChanges(0);
     saving_.removeStaleFiles();
@@ -153,6 +156,9 @@ void Persistence::replaceData(const Received& snapshot, SnapshotInstaller* insta
     // A server that had nothing to lose has not checked the snapshot.
     if (failure && isFirstFile) std::ignore = files_.remove(path);
     endReplacing(failure.has_value());
+    // The file is as the primary sent it, which may not suit the server that `rdb-dialect` names.
+    if (!failure && installed_ && !store::rdb::reads(settings_.rdbDialect, started.version()))
+      saving_.schedule();
     ending(started, failure);
   };
   loading_.start(std::move(load), std::move(end));

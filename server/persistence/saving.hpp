@@ -33,6 +33,8 @@ class Saving {
 
   /// Whether a background save is under way.
   bool active() const noexcept { return file_.has_value(); }
+  /// Has a background save start as soon as it can.
+  void schedule() noexcept { scheduled_ = true; }
   /// Gives up the background save, if any. It does not wait for the disk.
   void abandon();
   /// Abandons the background save, if any, and saves while no client is served. Returns the cause if it

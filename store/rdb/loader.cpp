@@ -58,9 +58,9 @@ class Loader::Records {
   void readHeader() {
     const std::optional<Version> version = versionInHeader(in_.take(headerSize));
     require(version.has_value(), "it is no RDB file");
-    version_ = *version;
-    if (!isReadable(version_))
-      refuse("the file has RDB version ", static_cast<int>(version_),
+    contents_.version = *version;
+    if (!isReadable(contents_.version))
+      refuse("the file has RDB version ", static_cast<int>(contents_.version),
              ", and Dictum reads those up to 14 (Redis 8.8) and 80 (Valkey 9)");
   }
 
@@ -77,7 +77,7 @@ class Loader::Records {
       case Opcode::SelectDatabase: select(in_.length()); break;
       case Opcode::SizeHint: readSizeHint(); break;
       case Opcode::KeyMetadata:
-        dialectOf(version_) == Dialect::Valkey ? skipSlotImport() : readKeyMetadata();
+        dialectOf(contents_.version) == Dialect::Valkey ? skipSlotImport() : readKeyMetadata();
         break;
       case Opcode::SlotInfo: skipSlotInfo(); break;
       case Opcode::Auxiliary: readAuxiliary(); break;
@@ -146,9 +146,9 @@ class Loader::Records {
       leaveOut(prefix, "the type " + skipUnsupportedValue(in_, type));
       return;
     }
-    OwnedEntry entry = values_.read(type, dialectOf(version_), key_.view(), prefix.deadline);
+    OwnedEntry entry = values_.read(type, dialectOf(contents_.version), key_.view(), prefix.deadline);
     if (!entry) return;
-    if (isDropped(prefix) || prefix.needsModule) {
+    if ((options_.dropsExpired && hasExpired(prefix)) || prefix.needsModule) {
       leaveOut(prefix, "a module's metadata");
     } else {
       if (prefix.hasModuleData) omissions_.keyMetadata();
@@ -160,13 +160,13 @@ class Loader::Records {
     }
   }
 
-  bool isDropped(const KeyPrefix& prefix) const noexcept {
-    return options_.dropsExpired && prefix.deadline && *prefix.deadline < environment_.now;
+  bool hasExpired(const KeyPrefix& prefix) const noexcept {
+    return prefix.deadline && *prefix.deadline < environment_.now;
   }
 
   /// A key that has expired is no loss, whatever it holds.
   void leaveOut(const KeyPrefix& prefix, std::string_view unsupported) {
-    if (isDropped(prefix))
+    if ((options_.dropsExpired || options_.dropsExpiredUnsupported) && hasExpired(prefix))
       ++contents_.keysExpired;
     else
       omissions_.unsupportedKey(database_->index(), key_.view(), unsupported);
@@ -178,7 +178,7 @@ class Loader::Records {
   }
 
   void readChecksum() {
-    if (version_ < Version::FirstWithChecksum) return;
+    if (contents_.version < Version::FirstWithChecksum) return;
     const std::uint64_t computed = in_.checksumSoFar();
     const auto stored = in_.littleEndian<std::uint64_t>();
     require(!options_.verifiesChecksum || stored == 0 || stored == computed, "the checksum is wrong");
@@ -194,7 +194,6 @@ class Loader::Records {
   std::unique_ptr<Store> names_;
   Store& target_;
   Database* database_;
-  Version version_ = Version::Redis70;
   KeyPrefix prefix_;
   Chunk key_;
   KeyBatch batch_;

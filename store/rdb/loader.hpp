@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "store/rdb/source.hpp"
+#include "store/rdb/version.hpp"
 
 namespace dictum::store {
 class Store;
@@ -37,6 +38,8 @@ class Loader {
     std::uint64_t sourceSize = 0;
     /// Whether keys that have expired by the store's time are left out.
     bool dropsExpired = true;
+    /// The same for just those that the store has no type for, which otherwise count as unsupported keys.
+    bool dropsExpiredUnsupported = false;
     /// A checksum of 0 says that none was computed, and always passes.
     bool verifiesChecksum = true;
     /// Finds all that loading into an empty store would, and leaves the store alone. It keeps the keys'
@@ -66,6 +69,7 @@ class Loader {
   std::uint64_t keysLoaded() const noexcept { return contents_.keysLoaded; }
   /// Those that were left out.
   std::uint64_t keysExpired() const noexcept { return contents_.keysExpired; }
+  Version version() const noexcept { return contents_.version; }
   const Fields& auxiliary() const noexcept { return contents_.auxiliary; }
   /// The code of each library of functions, for the caller to install.
   const std::vector<std::string>& libraries() const noexcept { return contents_.libraries; }
@@ -74,6 +78,7 @@ class Loader {
   class Records;
 
   struct Contents {
+    Version version = Version::Redis70;
     std::uint64_t keysLoaded = 0;
     std::uint64_t keysExpired = 0;
     Fields auxiliary;

@@ -37,6 +37,11 @@ constexpr bool isReadable(Version version) noexcept {
   return version <= Version::Redis88 || version == Version::Valkey90;
 }
 
+/// Whether the newest server of the dialect reads that version.
+constexpr bool reads(Dialect dialect, Version version) noexcept {
+  return version <= Version::Redis72 || dialectOf(version) == dialect;
+}
+
 /// Whether some version of the dialect has room for all of the features.
 constexpr bool canHold(Dialect dialect, Features features) noexcept {
   return dialect == Dialect::Redis || !(features.streamIdempotence || features.streamNacks);

@@ -39,6 +39,8 @@ class SnapshotLoad final : public Load {
 
   /// Once it is done: the code of the libraries of functions in the file.
   const std::vector<std::string>& libraries() const noexcept { return loader_->libraries(); }
+  /// Once it is done: the version of the file.
+  store::rdb::Version version() const noexcept { return loader_->version(); }
   /// Instead of `step`: reads only the auxiliary fields with which the file begins.
   [[nodiscard]] Progress readLeadingFields();
   /// An auxiliary field that has been read, such as `repl-id`.
