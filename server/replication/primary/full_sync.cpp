@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <utility>
 
 #include "server/replication/history/history.hpp"
@@ -27,6 +28,7 @@ std::string_view FullSync::failure() const noexcept {
 }
 
 void FullSync::write(store::rdb::Chunk chunk) {
+  assert(!closed_ && !abandoned_);
   checksum_ = store::rdb::checksum(checksum_, chunk.view());
   keep(chunk.view());
 }
@@ -39,6 +41,7 @@ void FullSync::keep(std::string_view bytes) {
 }
 
 void FullSync::close(bool whole) {
+  assert(!closed_ && !abandoned_ && (!file_ || bytes_.size() == 0));
   closed_ = whole;
   abandoned_ = !whole;
   if (!whole) return;
@@ -56,6 +59,7 @@ void FullSync::advanceTo(Offset offset) {
     const std::string_view part = file_->read(readBack_, room);
     bytes_.append(part);
     readBack_ += part.size();
+    assert(readBack_ <= file_->size());
   }
 }
 

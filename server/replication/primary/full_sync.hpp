@@ -15,6 +15,12 @@ namespace dictum::server {
 
 /// One snapshot as the replicas that share it are to get it. Only the part that some of them still need is
 /// held, and the snapshot waits for the slowest.
+///
+/// Invariants:
+/// - The snapshot is at most one of closed and abandoned, and nothing is written after either.
+/// - `checksum_` is that of all that the snapshot has written.
+/// - With a file, `bytes_` is empty until the snapshot is closed. Then it goes on with the file's length and
+///   its first `readBack_` bytes.
 class FullSync final : store::SnapshotSink {
  public:
   /// Starts a snapshot, which goes out as it is made, between two copies of a mark.
