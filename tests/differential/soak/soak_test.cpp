@@ -48,6 +48,14 @@ const char* const putOffNearDeadlines = R"(
     for _, key in ipairs(redis.call('KEYS', '*')) do
       local left = redis.call('PTTL', key)
       if left >= 0 and left < 600000 then redis.call('PEXPIRE', key, 600000) end
+      if redis.call('TYPE', key).ok == 'hash' then
+        local fields = redis.call('HKEYS', key)
+        if #fields == 0 then redis.call('DEL', key) end
+        for first = 1, #fields, 1000 do
+          local last = math.min(first + 999, #fields)
+          redis.call('HEXPIRE', key, 600, 'GT', 'FIELDS', last - first + 1, unpack(fields, first, last))
+        end
+      end
     end
   end
   return redis.call('SET', 'settled', 'yes'))";
@@ -197,8 +205,8 @@ void Soak::expectAllToHaveHappened() {
     std::printf(" %s:%s", field, node.info(field).c_str());
   };
   std::printf("primary:");
-  for (const char* field :
-       {"evicted_keys", "expired_keys", "lazyfreed_objects", "rdb_saves", "aof_rewrites", "sync_partial_ok"})
+  for (const char* field : {"evicted_keys", "expired_keys", "expired_subkeys", "lazyfreed_objects",
+                            "rdb_saves", "aof_rewrites", "sync_partial_ok"})
     expectAbove(primary_, field, 0);
   expectAbove(primary_, "sync_full", 1);
   std::printf("\nreplica:");

@@ -77,12 +77,15 @@ const Words bulkPatterns = {
     "MSET <string> <blob> <string> <value>",
     "(APPEND <string> <value>|GET <string>|GETDEL <string>|COPY <string> copy REPLACE)",
     "(HSET <hash> {<member> <value>}|SADD <set> {<member>}|ZADD <zset> {<count> <member>})",
+    "(HSETEX <hash> PX <millis> FIELDS 1 <member> <value>|HPEXPIRE <hash> <millis> FIELDS 2 <member> "
+    "<member>)",
     "RPUSH <list> {<value>} ; LTRIM <list> -20 -1",
     "(PEXPIRE (<string>|<hash>|<set>|<list>|<zset>) <millis>|DUMP (<string>|<hash>|<set>|<list>|<zset>))"};
 
 const Words largePatterns = {
     "(HSET <largeHash> <pairs...>|ZADD <largeZset> <pairs...>|SADD <largeSet> <members...>)",
     "(RPUSH <largeList> <members...>|LPOP <largeList>|LTRIM <largeList> -3000 -1)",
+    "(HPEXPIRE <largeHash> (<millis>|9000000)|HPERSIST <largeHash>) FIELDS 1200 <members...>",
     "XADD large-stream MAXLEN ~ 100 * f <blob>",
     "HSET <largeHash> <member> <value> ; ZINCRBY <largeZset> 1 <member> ; SPOP <largeSet> 3",
     "(HDEL <largeHash> {<member>}|ZPOPMIN <largeZset> 50|SUNIONSTORE <largeSet> <largeSet> <set>)",

@@ -49,6 +49,8 @@ Scenario fieldTtlWrites() {
   };
 }
 
+const SoakedFamily soakedFieldTtls(fieldTtlWrites);
+
 /// Valkey can hold none of this.
 Scenario releasesAndIdempotentAdds() {
   return {
@@ -72,8 +74,6 @@ bool isUnfitForTakeover(const Words& request) {
 
 /// Where Valkey differs from Redis 8.8 and Dictum, so that one side cannot repeat what the other did.
 bool differsInValkey(const Words& request) {
-  // It takes any word for FIELDS.
-  if (request[0] == "HGETDEL") return request.size() > 2 && request[2] != "FIELDS";
   // It refuses these spellings of a score.
   if (request[0].starts_with('Z') && (mentions(request, "0x2") || mentions(request, " 1"))) return true;
   // In a large sorted set, it counts a negative offset from the end.
@@ -120,7 +120,6 @@ void bringKeysBack(Endpoint& server, const std::string& prefix) {
 
 WriteLoad::WriteLoad(Server::Kind peer) : peer_(peer), families_(SoakedFamily::scenarios()) {
   families_.push_back(newerStringAndSetWrites());
-  families_.push_back(fieldTtlWrites());
   if (peer == Server::Kind::Redis) families_.push_back(releasesAndIdempotentAdds());
   for (const Scenario& family : families_) generators_.emplace_back(family, static_cast<std::uint64_t>(peer));
 }
