@@ -5,48 +5,20 @@
 
 #include "store/rdb/format.hpp"
 #include "store/rdb/input.hpp"
+#include "store/rdb/listpack_reader.hpp"
 #include "store/rdb/refusal.hpp"
 
 namespace dictum::store::rdb {
 
 namespace {
 
-/// It closes a listpack, a ziplist and a zipmap alike.
+/// It closes a ziplist and a zipmap as it does a listpack.
 constexpr std::uint8_t endMark = listpack::end;
 /// In a ziplist or zipmap, a size of one byte is below this, which stands before one of four bytes.
 constexpr std::uint8_t wideSizeMark = 254;
 
 std::size_t narrowOrWideSize(Input& in, std::uint8_t first) {
   return first == wideSizeMark ? in.littleEndian<std::uint32_t>() : first;
-}
-
-void unpackListpackElement(Input& in, std::uint8_t head, Texts& texts) {
-  if (head < listpack::text6) {
-    texts.spell(head);
-  } else if (head < listpack::integer13) {
-    texts.refer(in.take(head - listpack::text6));
-  } else if (head < listpack::text12) {
-    constexpr int signBit = 1 << 12;
-    texts.spell((((head - listpack::integer13) << 8 | in.byte()) ^ signBit) - signBit);
-  } else if (head < listpack::text32) {
-    texts.refer(in.take((head - listpack::text12) << 8 | in.byte()));
-  } else {
-    switch (head) {
-      case listpack::text32: texts.refer(in.take(in.littleEndian<std::uint32_t>())); break;
-      case listpack::integer16: texts.spell(in.littleEndian<std::int16_t>()); break;
-      case listpack::integer24: texts.spell(in.littleEndian24()); break;
-      case listpack::integer32: texts.spell(in.littleEndian<std::int32_t>()); break;
-      case listpack::integer64: texts.spell(in.littleEndian<std::int64_t>()); break;
-      default: refuse("a listpack's element has the unknown tag ", head);
-    }
-  }
-}
-
-void skipRepeatedSize(Input& in, std::uint64_t size) {
-  std::uint64_t repeated = in.byte();
-  for (std::size_t width = 1; repeated < size && width < listpack::backWidth(size); ++width)
-    repeated = repeated << 7 | (in.byte() ^ 0x80U);
-  require(repeated == size, "a listpack's element has two different sizes");
 }
 
 void unpackZiplistElement(Input& in, Texts& texts) {
@@ -75,17 +47,9 @@ void unpackZiplistElement(Input& in, Texts& texts) {
 }  // namespace
 
 void unpackListpack(std::string_view bytes, Texts& texts) {
-  Input in(bytes);
-  require(in.littleEndian<std::uint32_t>() == bytes.size(), "a listpack has the wrong size");
-  const auto count = in.littleEndian<std::uint16_t>();
-  std::size_t found = 0;
-  for (std::uint8_t head = in.byte(); head != endMark; head = in.byte(), ++found) {
-    const std::uint64_t start = in.offset() - 1;
-    unpackListpackElement(in, head, texts);
-    skipRepeatedSize(in, in.offset() - start);
-  }
-  require(in.unread().empty(), "a listpack goes on behind its end");
-  require(count == found || count == listpack::unknownCount, "a listpack has the wrong count");
+  ListpackReader reader(bytes);
+  while (!reader.atEnd()) reader.next().addTo(texts);
+  reader.finish();
 }
 
 /// Its size, the offset of its last element and its count; then each element behind the size of the previous.

@@ -55,8 +55,20 @@ bool Encoder::integerString(std::string_view text) {
   return true;
 }
 
+/// Short texts such as tokens and digests do not compress, and trying takes most of the time of writing them.
+/// So after a run of those only a sample is tried, until one succeeds.
+bool Encoder::isWorthTrying(std::string_view text) noexcept {
+  constexpr std::size_t longestShort = 128;
+  constexpr std::size_t longRun = 256;
+  // A prime, so that the sample meets keys, fields and values alike.
+  constexpr std::size_t sampleStep = 17;
+  return text.size() > longestShort || ++uncompressedInARow_ <= longRun ||
+         uncompressedInARow_ % sampleStep == 0;
+}
+
 bool Encoder::compressedString(std::string_view text) {
-  if (!compresses_ || text.size() < shortestCompressed || text.size() > UINT_MAX) return false;
+  if (!compresses_ || text.size() < shortestCompressed || text.size() > UINT_MAX || !isWorthTrying(text))
+    return false;
   // It must at least pay for its tag and second length.
   const auto size = static_cast<unsigned>(text.size());
   const unsigned worthwhile = size - 4;
@@ -68,6 +80,7 @@ bool Encoder::compressedString(std::string_view text) {
   length(size);
   bytes().append({room, compressedSize});
   saved_ += size - compressedSize;
+  uncompressedInARow_ = 0;
   return true;
 }
 

@@ -77,12 +77,15 @@ class Encoder {
   /// These two write nothing and return false if that form would not do.
   bool integerString(std::string_view text);
   bool compressedString(std::string_view text);
+  bool isWorthTrying(std::string_view text) noexcept;
 
   Rope output_;
   ListpackBuilder listpack_;
   Chunk compressed_;
   /// What compression has spared the slice.
   std::size_t saved_ = 0;
+  /// How many short texts have gone out as they are since one could be compressed.
+  std::size_t uncompressedInARow_ = 0;
   std::size_t sliceSize_ = SIZE_MAX;
   bool compresses_;
   LongTexts longTexts_;

@@ -28,6 +28,12 @@ class Input {
   /// The checksum of all that has been read.
   std::uint64_t checksumSoFar() const noexcept;
 
+  /// Whether bytes that have just been read stay valid to the end, as they lie in an input that is all in
+  /// memory.
+  bool lasts(std::string_view bytes) const noexcept {
+    return source_ == nullptr && bytes.data() + bytes.size() == unread_.data();
+  }
+
   /// How many of the `claimed` items, of at least `bytesEach`, it is safe to make room for.
   std::size_t plausibleCount(std::uint64_t claimed, std::size_t bytesEach) const noexcept;
 

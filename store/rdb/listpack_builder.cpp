@@ -16,31 +16,30 @@ void ListpackBuilder::start() {
   count_ = 0;
 }
 
-void ListpackBuilder::add(std::int64_t integer) {
-  Chunk& out = bytes_.own();
-  const std::size_t start = out.size();
+void ListpackBuilder::addWide(std::int64_t integer) {
   const auto bits = 1 + std::bit_width(static_cast<std::uint64_t>(integer < 0 ? ~integer : integer));
-  const auto appendWide = [&](std::uint8_t head, std::size_t width) {
-    out.appendByte(head);
-    out.appendLittleEndian(integer, width);
+  // A head, the lowest `width` bytes, and the size of those two.
+  const auto append = [&](std::int64_t head, std::size_t width) {
+    char* const out = bytes_.own().room(sizeof integer + 2);
+    out[0] = static_cast<char>(head);
+    std::memcpy(out + 1, &integer, sizeof integer);
+    out[width + 1] = static_cast<char>(width + 1);
+    bytes_.own().commit(width + 2);
   };
-  if (integer >= 0 && integer < listpack::text6) {
-    out.appendByte(integer);
-  } else if (bits <= 13) {
-    appendWide(static_cast<std::uint8_t>(listpack::integer13 | (integer >> 8 & 0x1f)), 1);
-  } else if (bits <= 16) {
-    appendWide(listpack::integer16, 2);
-  } else if (bits <= 24) {
-    appendWide(listpack::integer24, 3);
-  } else if (bits <= 32) {
-    appendWide(listpack::integer32, 4);
-  } else {
-    appendWide(listpack::integer64, 8);
-  }
-  endElement(out.size() - start);
+  if (bits <= 13)
+    append(listpack::integer13 | (integer >> 8 & 0x1f), 1);
+  else if (bits <= 16)
+    append(listpack::integer16, 2);
+  else if (bits <= 24)
+    append(listpack::integer24, 3);
+  else if (bits <= 32)
+    append(listpack::integer32, 4);
+  else
+    append(listpack::integer64, 8);
+  ++count_;
 }
 
-void ListpackBuilder::add(std::string_view text) {
+void ListpackBuilder::addAny(std::string_view text) {
   constexpr std::size_t longestInteger = 20;
   if (const auto integer = text.size() <= longestInteger ? parseInteger(text) : std::nullopt) {
     add(*integer);

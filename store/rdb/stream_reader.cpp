@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "store/rdb/compact_forms.hpp"
+#include "store/rdb/listpack_reader.hpp"
 #include "store/rdb/refusal.hpp"
 #include "store/text/number.hpp"
 #include "store/types/stream/stream.hpp"
@@ -19,28 +19,36 @@ namespace dictum::store::rdb {
 namespace {
 
 /// The elements of one of a stream's listpacks, to be read in order.
-class BlockElements {
+class BlockElements : public ListpackReader {
  public:
-  explicit BlockElements(StreamFields elements) noexcept : left_(elements) {}
+  /// `texts` holds what is taken, until the caller clears it.
+  BlockElements(std::string_view listpack, Texts& texts) : ListpackReader(listpack), texts_(texts) {}
 
-  std::size_t left() const noexcept { return left_.size(); }
-
+  /// The span lasts until the next call, but its texts go on.
   StreamFields take(std::uint64_t count) {
-    require(count <= left(), "a stream's entry is cut short");
-    const StreamFields taken = left_.first(count);
-    left_ = left_.subspan(count);
-    return taken;
+    for (std::uint64_t left = count; left > 0; --left) nextOfEntry().addTo(texts_);
+    return texts_.all().last(count);
   }
 
   /// A negative one wraps around, as the difference between two IDs must.
-  std::uint64_t number() {
-    const auto value = parseInteger(take(1).front());
+  [[gnu::always_inline]] std::uint64_t number() {
+    const Element element = nextOfEntry();
+    return element.isText() ? numberIn(element.text) : static_cast<std::uint64_t>(element.integer);
+  }
+
+ private:
+  [[gnu::always_inline]] Element nextOfEntry() {
+    require(!atEnd(), "a stream's entry is cut short");
+    return next();
+  }
+
+  static std::uint64_t numberIn(std::string_view text) {
+    const auto value = parseInteger(text);
     require(value.has_value(), "a stream's block has a text where a number belongs");
     return *value;
   }
 
- private:
-  StreamFields left_;
+  Texts& texts_;
 };
 
 StreamId readRawId(Input& in) { return {in.bigEndian64(), in.bigEndian64()}; }
@@ -96,32 +104,33 @@ class StreamReader {
     const StreamId base = readRawId(rawId);
     texts_.clear();
     const std::string_view listpack = in_.string();
-    unpackListpack(listpack, texts_);
 
-    BlockElements elements(texts_.all());
+    BlockElements elements(listpack, texts_);
     const std::uint64_t live = elements.number();
     const std::uint64_t deleted = elements.number();
-    const StreamFields sharedNames = elements.take(elements.number());
+    const StreamFields names = elements.take(elements.number());
+    const std::vector<std::string_view> sharedNames(names.begin(), names.end());
     require(elements.number() == 0, "a stream's block has a damaged head");
     const MasterEntry shared{base, sharedNames, totalSize(sharedNames),
                              std::min(listpack.size(), StreamEntries::maxBlockBytes)};
     require(shared.nameBytes <= StreamEntries::largestEntry, "a stream's entry has more than 1 GiB");
     const std::size_t before = stream_.entries().size();
     std::uint64_t found = 0;
-    for (; elements.left() > 0; ++found) readEntry(elements, shared);
+    for (; !elements.atEnd(); ++found) readEntry(elements, shared);
+    elements.finish();
     closeBlock();
     require(stream_.entries().size() - before == live && found - live == deleted,
             "a stream's block has the wrong count");
   }
 
   void readEntry(BlockElements& elements, const MasterEntry& shared) {
-    const std::size_t before = elements.left();
+    const std::size_t before = elements.elementsRead();
     const std::uint64_t flags = elements.number();
     const StreamId id{shared.base.millis + elements.number(), shared.base.sequence + elements.number()};
     const bool sharesNames = (flags & entry_flag::sharesNames) != 0;
     const StreamFields texts = elements.take(
-        sharesNames ? shared.names.size() : 2 * std::min<std::uint64_t>(elements.number(), before));
-    const std::size_t used = before - elements.left();
+        sharesNames ? shared.names.size() : 2 * std::min<std::uint64_t>(elements.number(), UINT32_MAX));
+    const std::size_t used = elements.elementsRead() - before;
     require(elements.number() == used, "a stream's entry has the wrong count");
     if ((flags & entry_flag::deleted) != 0) return;
 

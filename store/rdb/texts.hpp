@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory_resource>
+#include <new>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -27,7 +28,12 @@ class Texts {
     refer({copied, text.copy(copied, text.size())});
     copiedBytes_ += text.size();
   }
-  void spell(std::int64_t integer) { copy(IntegerText(integer).view()); }
+  void spell(std::int64_t integer) {
+    const auto* const spelt =
+        new (copies_.allocate(sizeof(IntegerText), alignof(IntegerText))) IntegerText(integer);
+    refer(spelt->view());
+    copiedBytes_ += sizeof(IntegerText);
+  }
 
   void clear() noexcept {
     texts_.clear();

@@ -98,6 +98,11 @@ bool ValueReader::batchFull() const noexcept {
   return texts_.all().size() >= 1024 || texts_.copiedBytes() >= 64 << 10;
 }
 
+void ValueReader::readText() {
+  const std::string_view text = in_.string();
+  in_.lasts(text) ? texts_.refer(text) : texts_.copy(text);
+}
+
 template <class Collection>
 OwnedEntry ValueReader::readElements(std::size_t width) {
   std::uint64_t left = in_.length();
@@ -105,7 +110,7 @@ OwnedEntry ValueReader::readElements(std::size_t width) {
   Draft<Collection> draft(environment_);
   while (left > 0) {
     for (texts_.clear(); left > 0 && !batchFull(); --left)
-      for (std::size_t index = 0; index < width; ++index) texts_.copy(in_.string());
+      for (std::size_t index = 0; index < width; ++index) readText();
     addElements(draft, texts_.all(), expected);
   }
   return draft.take();
@@ -119,7 +124,7 @@ OwnedEntry ValueReader::readScoredMembers(TypeCode type) {
   while (left > 0) {
     scored_.clear();
     for (texts_.clear(); left > 0 && !batchFull(); --left) {
-      texts_.copy(in_.string());
+      readText();
       scored_.push_back({texts_.all().back(), readScore(type)});
     }
     addElements(draft, scored_, expected);

@@ -45,6 +45,8 @@ class ValueReader {
   std::span<const std::string_view> unpackString(Unpack unpack, std::size_t width);
 
   double readScore(TypeCode type);
+  /// Adds the next string to the batch.
+  void readText();
   bool batchFull() const noexcept;
 
   Decoder& in_;

@@ -108,7 +108,7 @@ void writeSortedSetListpack(Encoder& out, const SortedSet& set) {
   out.string(listpack.finish());
 }
 
-/// From the highest member down, so that whoever loads it finds each one's place at the head of a skip list.
+/// From the highest member down, as Redis writes it, so that whoever loads it adds each one at the low end.
 Remainder beginSortedSet(Encoder& out, const SortedSet& set) {
   out.length(set.size());
   return [set = ReadHandle<SortedSet>(set), left = set.size()](Encoder& rest) mutable {

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string_view>
 
 #include "store/text/number.hpp"
@@ -19,6 +20,9 @@ namespace dictum::store::stream_packing {
 inline constexpr std::uint64_t wideInteger = 1;
 inline constexpr std::int64_t narrowBound = std::int64_t{1} << 54;
 
+/// A quick test that rules out most texts.
+constexpr bool mayBeInteger(std::string_view text) noexcept { return !text.empty() && text.front() <= '9'; }
+
 /// Puts texts together from the numbers and bytes that `Output` takes.
 template <class Output>
 class Packer : public Output {
@@ -27,7 +31,7 @@ class Packer : public Output {
   using Output::Output;
 
   void text(std::string_view text) noexcept {
-    const auto integer = parseInteger(text);
+    const auto integer = mayBeInteger(text) ? parseInteger(text) : std::nullopt;
     if (!integer) {
       number(text.size() * 2);
       this->put(text.data(), text.size());
