@@ -20,6 +20,7 @@
 #include "commands/sorted_sets/sorted_sets.hpp"
 #include "commands/streams/streams.hpp"
 #include "commands/strings/strings.hpp"
+#include "commands/tracking/tracking.hpp"
 #include "commands/transactions/transactions.hpp"
 
 namespace dictum::commands {
@@ -30,6 +31,7 @@ struct Engine::Families {
       : access(table, clients, dispatcher),
         connection(table, clients, access),
         client(table, clients, dispatcher),
+        tracking(table, clients, dispatcher),
         transactions(table, dispatcher),
         pubSub(table, clients, dispatcher, environment),
         scripting(table, dispatcher),
@@ -38,6 +40,7 @@ struct Engine::Families {
   Access access;
   ConnectionCommands connection;
   ClientCommands client;
+  Tracking tracking;
   Transactions transactions;
   PubSub pubSub;
   Scripting scripting;
@@ -75,6 +78,8 @@ PubSub& Engine::pubSub() noexcept { return families_->pubSub; }
 
 Scripting& Engine::scripting() noexcept { return families_->scripting; }
 
+Tracking& Engine::tracking() noexcept { return families_->tracking; }
+
 void Engine::dropped(int database, std::string_view key) { dispatcher_.keyDropped(database, key); }
 
 void Engine::fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) {
@@ -87,6 +92,18 @@ void Engine::notify(int database, store::Event event, std::string_view key) {
 
 void Engine::notifyFields(int database, store::Event event, std::string_view key, Words fields) {
   pubSub().notifyFields(database, event, key, fields);
+}
+
+void Engine::keyChanged(Key key) { tracking().keyChanged(key); }
+
+void Engine::keyLapsed(Key key) { tracking().keyLapsed(key); }
+
+void Engine::keysReplaced() { tracking().keysReplaced(); }
+
+// A load outside a command starts with a flush, and nothing can be read until it ends. DEBUG RELOAD need not
+// flush.
+void Engine::keyLoaded() {
+  if (dispatcher_.callerIfAny()) tracking().keysReplaced();
 }
 
 }  // namespace dictum::commands

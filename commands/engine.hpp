@@ -18,6 +18,7 @@ class Access;
 class Diagnostics;
 class PubSub;
 class Scripting;
+class Tracking;
 
 /// A store with every command that needs no server around it. It builds the parts and connects them; whoever
 /// uses it takes the part that it needs.
@@ -34,6 +35,7 @@ class Engine : store::Observer {
   Diagnostics& diagnostics() noexcept;
   PubSub& pubSub() noexcept;
   Scripting& scripting() noexcept;
+  Tracking& tracking() noexcept;
 
  private:
   struct Families;
@@ -42,6 +44,10 @@ class Engine : store::Observer {
   void fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) override;
   void notify(int database, store::Event event, std::string_view key) override;
   void notifyFields(int database, store::Event event, std::string_view key, Words fields) override;
+  void keyChanged(Key key) override;
+  void keyLapsed(Key key) override;
+  void keysReplaced() override;
+  void keyLoaded() override;
 
   store::Store store_;
   CommandTable table_;

@@ -55,7 +55,7 @@ void Dispatcher::connect(Client& client) {
   clients_.add(client);
 }
 
-void Dispatcher::run(Client& client, const Request& request) {
+void Dispatcher::invoke(Client& client, const Request& request) {
   const Registered& command = *request.command;
   assert(command.arity.admits(request.words.size()));
   const std::uint64_t changesBefore = environment_.counters.changes;
@@ -79,6 +79,25 @@ void Dispatcher::run(Client& client, const Request& request) {
   if (effects_.active() && command.has(Write) && environment_.counters.changes != changesBefore &&
       !call.replicated())
     call.replicate(request.words.words());
+}
+
+void Dispatcher::run(Client& client, const Request& request) {
+  if (!tracker_) [[likely]] {
+    invoke(client, request);
+    return;
+  }
+  const bool wasInsideScript = std::exchange(insideScript_, context_.depth > 0 && &client != current_);
+  invoke(client, request);
+  insideScript_ = wasInsideScript;
+  if (tracker_) tracker_->afterCommand(*current_, request);
+}
+
+void Dispatcher::followUp(Client& client, const Request& request) {
+  if (tracker_) {
+    tracker_->afterCommand(client, request);
+    tracker_->afterRequest(client, request.command);
+  }
+  endUnit(client);
 }
 
 bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
@@ -109,8 +128,11 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   // The reply to be dropped is still to come.
   if (client.state == Client::State::Blocked) client.replies = before;
 
+  if (tracker_) tracker_->afterRequest(client, request.command);
   // While busy, the command that takes so long is still running, and its unit goes on.
-  if (!admitted.failed() && !gate_.busy()) finish(client, *request.command);
+  if (admitted.failed() || gate_.busy()) return true;
+  if (effects_.active() || hasFollowUp_) endUnit(client);
+  finish(*request.command);
   return true;
 }
 
@@ -149,6 +171,7 @@ protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
   if (context_.depth > 0 && &client == current_) {
     client.overflowed = client.overflowed || limit.reachesHard(client.output.size() + pushes_.size());
     if (client.overflowed) pushes_.clear();
+    hasFollowUp_ = true;
     return pushes_;
   }
   if (client.overflowed || limit.reachesHard(client.output.size())) [[unlikely]] {
@@ -162,19 +185,28 @@ protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
 
 void Dispatcher::endUnit(Client& client) {
   effects_.endUnit(&client, replyStart_);
-  client.output.append(std::exchange(pushes_, {}).view());
+  // DEBUG LOADAOF ends the units of another client while it runs.
+  if (!hasFollowUp_ || context_.depth > 0) return;
+  hasFollowUp_ = tracker_ != nullptr;
   if (client.overflowed) client.state = Client::State::Killed;
+  if (pushes_.empty()) return;
+  client.output.append(pushes_.view());
+  pushes_.clear();
+  constexpr std::size_t mostKeptBytes = 16 << 10;
+  if (pushes_.capacity() > mostKeptBytes) pushes_ = {};
 }
 
 void Dispatcher::serveBlocked() {
   if (context_.depth > 0) return;
   blocked_.serve([this](Client& client, const Request& request) {
+    if (tracker_) tracker_->beforeResuming(client);
     const auto start = client.reply().mark();
     if (const Status admitted = gate_.admitResumed(client, request); admitted.failed())
       reject(client, request, admitted);
     else
       resume(client, request);
     if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
+    if (tracker_) tracker_->afterRequest(client, request.command);
     endUnit(client);
   });
 }

@@ -17,6 +17,7 @@
 #include "commands/core/error_counts.hpp"
 #include "commands/core/gate.hpp"
 #include "commands/core/pause.hpp"
+#include "commands/core/read_tracker.hpp"
 #include "commands/core/stopwatch.hpp"
 #include "store/keyspace/store.hpp"
 
@@ -32,6 +33,7 @@ struct DispatchCounters {
 /// Invariants:
 /// - The store's clock stands still, and no blocked client is served, while any command is running.
 /// - A message for the client whose command is running follows that command's whole reply.
+/// - `hasFollowUp_` is set whenever there is a tracker, or a message in `pushes_`.
 class Dispatcher {
  public:
   Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock);
@@ -47,8 +49,10 @@ class Dispatcher {
     if (!gate_.isOpenFor(client, request)) [[unlikely]]
       return executeSlowPath(client, request);
     client.lastCommand = request.command;
-    run(client, request);
-    finish(client, *request.command);
+    invoke(client, request);
+    if (effects_.active() || hasFollowUp_) [[unlikely]]
+      followUp(client, request);
+    finish(*request.command);
     return true;
   }
 
@@ -63,6 +67,11 @@ class Dispatcher {
   void endUnit(Client& client);
 
   void setMeter(Meter& meter) noexcept { stopwatch_.setMeter(meter); }
+  /// Null while no client has tracking on.
+  void setTracker(ReadTracker* tracker) noexcept {
+    tracker_ = tracker;
+    hasFollowUp_ = true;
+  }
 
   /// Where to write a message that the client has not asked for. If its own command is running, the message
   /// follows that command's reply. A client that has reached its hard limit is cut off, and what is written
@@ -84,6 +93,10 @@ class Dispatcher {
 
   /// The client whose request is running; for a command of a script, the script's caller.
   const Client& caller() const noexcept { return *current_; }
+  /// The same, or null between requests.
+  const Client* callerIfAny() const noexcept { return context_.depth > 0 ? current_ : nullptr; }
+  /// Whether a script has called the command that is running. Known only while there is a tracker.
+  bool insideScript() const noexcept { return insideScript_; }
 
   store::Store& store() const noexcept { return context_.store; }
   const Clock& clock() const noexcept { return clock_; }
@@ -96,6 +109,9 @@ class Dispatcher {
 
  private:
   bool executeSlowPath(Client& client, const Request& request);
+  /// `run`, without the tracker.
+  void invoke(Client& client, const Request& request);
+  void followUp(Client& client, const Request& request);
   void runInMode(Client& client, const Request& request);
   void resume(Client& client, const Request& request);
   void reject(Client& client, const Request& request, Status status);
@@ -105,9 +121,7 @@ class Dispatcher {
         std::chrono::duration_cast<std::chrono::milliseconds>(stopwatch_.lastReading()).count();
   }
 
-  void finish(Client& client, const Command& command) {
-    if (effects_.active() || !pushes_.empty()) [[unlikely]]
-      endUnit(client);
+  void finish(const Command& command) {
     if (!environment_.readyKeys.empty()) [[unlikely]]
       serveBlocked();
     // Such a command has just been timed.
@@ -128,6 +142,10 @@ class Dispatcher {
   Client* current_ = nullptr;
   std::size_t replyStart_ = 0;
   protocol::Buffer pushes_;
+  ReadTracker* tracker_ = nullptr;
+  /// Spares an ordinary request one test for the tracker and another for messages.
+  bool hasFollowUp_ = false;
+  bool insideScript_ = false;
   DispatchCounters counters_;
 };
 

@@ -1,13 +1,27 @@
 #include "server/admin/client_caching.hpp"
 
+#include "commands/tracking/tracking.hpp"
+
 namespace dictum::server {
 
-ClientCaching::ClientCaching(const Settings& /*settings*/, commands::Engine& /*engine*/, Info& info,
-                             Cron& /*cron*/, Connections& /*connections*/) {
-  info.add(Info::Section::Clients, [](InfoFields& fields) { fields.add("tracking_clients", 0); });
-  info.add(Info::Section::Stats, [](InfoFields& fields) {
-    for (const char* name : {"tracking_total_keys", "tracking_total_items", "tracking_total_prefixes"})
-      fields.add(name, 0);
+ClientCaching::ClientCaching(const Settings& settings, commands::Engine& engine, Info& info, Cron& cron,
+                             Connections& connections) {
+  commands::Tracking& tracking = engine.tracking();
+  tracking.followKeyLimit(settings.trackingTableMaxKeys);
+  connections.beforeReplies([&tracking] { tracking.sendPending(); });
+  cron.everyTick([&tracking] { tracking.tick(); });
+  cron.addChore("tracking", [&tracking](const Slice& slice) {
+    while (tracking.doBackgroundWork())
+      if (slice.over()) return true;
+    return false;
+  });
+
+  info.add(Info::Section::Clients,
+           [&tracking](InfoFields& fields) { fields.add("tracking_clients", tracking.clientCount()); });
+  info.add(Info::Section::Stats, [&tracking](InfoFields& fields) {
+    fields.add("tracking_total_keys", tracking.keys().size());
+    fields.add("tracking_total_items", tracking.keys().readerCount());
+    fields.add("tracking_total_prefixes", tracking.broadcasts().prefixCount());
   });
 }
 

@@ -35,6 +35,7 @@ std::optional<std::string> Database::randomKey() {
 void Database::load(OwnedEntry entry, std::uint64_t hash) noexcept {
   entry->setMark(environment_.mark);
   keyspace_.add(entry.release(), hash);
+  if (environment_.reportsChanges) environment_.observer->keyLoaded();
 }
 
 void Database::flush(Freeing freeing) {
@@ -62,6 +63,7 @@ void Database::beforeReplacingKeys(const Database* incoming) {
       [&](std::string_view key) { return holdsLive(key) || (incoming && incoming->holdsLive(key)); });
   blocked_.markAllReady(
       [this](std::string_view key) { environment_.readyKeys.push_back({index_, std::string(key)}); });
+  if (environment_.reportsChanges) environment_.observer->keysReplaced();
 }
 
 bool Database::holdsLive(std::string_view key) const noexcept {
@@ -80,6 +82,18 @@ bool Database::expireDue(std::size_t effort) {
   return true;
 }
 
+bool Database::collectHiddenKeys(std::vector<Entry*>& expired) {
+  if (!keyspace_.collectExpired(environment_.now, expired)) return false;
+  // Adding an entry again puts its deadline back into the index.
+  for (Entry* entry : expired) {
+    const std::uint64_t hash = environment_.hasher(entry->key());
+    const std::size_t localDeadlines = keyspace_.localDeadlines().size();
+    keyspace_.add(keyspace_.remove(entry, hash).release(), hash);
+    if (keyspace_.localDeadlines().size() != localDeadlines) keyspace_.markDeadlineLocal(*entry);
+  }
+  return true;
+}
+
 bool Database::expireLocalKeys(std::size_t effort) {
   for (std::size_t spent = 0; spent < effort; ++spent) {
     const auto key = keyspace_.localDeadlines().firstExpired(environment_.now);
@@ -92,8 +106,16 @@ bool Database::expireLocalKeys(std::size_t effort) {
   return true;
 }
 
-void Database::tellInterested(const Value& value, bool forWatchers) {
+void Database::announce(Event event, const Value& value) const { notify(event, value.key().bytes); }
+
+void Database::announceOverwrite(const Value& value, Type old, Type next) const {
+  announce(events::overwritten, value);
+  if (next != old) announce(events::typeChanged, value);
+}
+
+void Database::signalChange(const Value& value, bool forWatchers) {
   const std::string_view key = value.key().bytes;
+  if (environment_.reportsChanges) environment_.observer->keyChanged(value.key());
   if (environment_.usage.measure == Usage::Measure::Modification && value.exists())
     keyspace_.find(key, value.key().hash)->setAccess(Usage::secondsClock(environment_.now));
   if (!forWatchers) return;
@@ -113,12 +135,14 @@ void Database::expire(Entry* entry, std::uint64_t hash) {
   drop(entry, hash, events::expired);
 }
 
-void Database::reportExpiredFields(std::string_view key, std::span<const std::string> fields) {
+void Database::reportExpiredFields(Key key, std::span<const std::string> fields) {
   environment_.counters.expiredFields += fields.size();
-  if (environment_.observer) environment_.observer->fieldsDropped(index_, key, fields);
-  notify(events::fieldsExpired, key);
+  if (environment_.observer) environment_.observer->fieldsDropped(index_, key.bytes, fields);
+  if (environment_.reportsChanges) environment_.observer->keyLapsed(key);
+  notify(events::fieldsExpired, key.bytes);
   if (environment_.notifiesFields)
-    notifyFields(events::fieldsExpired, key, std::vector<std::string_view>(fields.begin(), fields.end()), 1);
+    notifyFields(events::fieldsExpired, key.bytes,
+                 std::vector<std::string_view>(fields.begin(), fields.end()), 1);
 }
 
 void Database::notifyFields(Event event, std::string_view key, std::span<const std::string_view> words,
@@ -145,6 +169,7 @@ void Database::drop(Entry* entry, std::uint64_t hash, Event event) {
   OwnedEntry removed = keyspace_.remove(entry, hash);
   const std::string_view key = removed->key();
   if (environment_.observer) environment_.observer->dropped(index_, key);
+  if (environment_.reportsChanges) environment_.observer->keyLapsed({key, hash});
   notify(event, key);
   wakeBlocked(key);
   if (environment_.owes(*removed))

@@ -77,7 +77,8 @@ class Database {
     return WriteHandle<T>(*this, key, entry);
   }
 
-  /// Adds an entry that comes from a file, which is news to nobody. Its key must be absent, expired or not.
+  /// Adds an entry that comes from a file, without an event or an effect. Its key must be absent, expired or
+  /// not.
   void load(OwnedEntry entry, std::uint64_t hash) noexcept;
 
   /// Whether a command that may change the key had better wait for the running snapshot to write it out.
@@ -96,6 +97,9 @@ class Database {
 
   /// Removes expired keys until it has looked at about `effort` of them. Returns whether more may be due.
   bool expireDue(std::size_t effort);
+  /// For while no key may be removed: finds expired keys as `Keyspace::collectExpired` does, and leaves them
+  /// for the next round.
+  bool collectHiddenKeys(std::vector<Entry*>& expired);
   /// For the expiry of hash fields; see `Keyspace`.
   bool collectDueHashes(std::vector<Entry*>& due) {
     return keyspace_.collectDueHashes(environment_.now, due);
@@ -164,18 +168,21 @@ class Database {
       environment_.observer->notify(index_, event, key);
   }
 
-  void signalChange(const Value& value, bool forWatchers) {
-    if (!watched_.empty() || !blocked_.empty() || environment_.usage.measure == Usage::Measure::Modification)
-        [[unlikely]]
-      tellInterested(value, forWatchers);
+  /// Whether a change needs more than to be counted: for subscribers, caches, watchers, blocked clients, or
+  /// eviction by the time of the last change.
+  bool changesAreObserved() const noexcept {
+    return (environment_.bits() | watched_.size() | blocked_.size()) != 0 ||
+           environment_.usage.measure == Usage::Measure::Modification;
   }
 
   [[gnu::noinline]] void notifyFields(Event event, std::string_view key,
                                       std::span<const std::string_view> words, std::size_t step) const;
-  [[gnu::noinline]] void tellInterested(const Value& value, bool forWatchers);
+  [[gnu::noinline]] void announce(Event event, const Value& value) const;
+  [[gnu::noinline]] void announceOverwrite(const Value& value, Type old, Type next) const;
+  [[gnu::noinline]] void signalChange(const Value& value, bool forWatchers);
   [[gnu::noinline]] void expire(Entry* entry, std::uint64_t hash);
   void drop(Entry* entry, std::uint64_t hash, Event event);
-  void reportExpiredFields(std::string_view key, std::span<const std::string> fields);
+  void reportExpiredFields(Key key, std::span<const std::string> fields);
   bool holdsLive(std::string_view key) const noexcept;
   void beforeReplacingKeys(const Database* incoming);
   bool expireLocalKeys(std::size_t effort);
@@ -188,10 +195,10 @@ class Database {
 };
 
 /// A key opened for changing as a `T`. Whoever changes it says so with `changed`; closing the handle does the
-/// rest: it deletes an emptied collection, touches watchers and wakes blocked clients.
+/// rest: it deletes an emptied collection, touches watchers, wakes blocked clients and invalidates caches.
 ///
 /// Invariant: a key that differs when its handle closes has had a change recorded. Otherwise watchers, the
-/// AOF and replicas would miss the change, so debug builds assert it.
+/// AOF, replicas and caches would miss the change, so debug builds assert it.
 template <std::derived_from<Value> T>
 class [[nodiscard]] WriteHandle {
  public:
@@ -210,7 +217,8 @@ class [[nodiscard]] WriteHandle {
     updateIndexes();
     assert((recorded_ || (!value_.edited() && !before_.differsFrom(Fingerprint(value_.entry())))) &&
            "a key was changed without a call of changed()");
-    if (recorded_) database_.signalChange(value_, changed_);
+    if (observed_ && recorded_) [[unlikely]]
+      database_.signalChange(value_, changed_);
   }
 
   explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
@@ -225,27 +233,34 @@ class [[nodiscard]] WriteHandle {
   /// Records a change that has been made, and tells subscribers. `count` is how many changes that is towards
   /// the `save` rules, such as the number of members added; at least one is counted.
   void changed(Event event, std::size_t count = 1) {
-    changed(count);
-    announce(event);
+    changed_ = true;
+    record(std::max<std::size_t>(count, 1));
+    if (observed_) [[unlikely]] {
+      announceIfCreated();
+      database_.announce(event, value_);
+    }
   }
 
   /// Tells subscribers of a further event of a change that is recorded already.
-  void announce(Event event) { database_.notify(event, value_.key().bytes); }
+  void announce(Event event) {
+    if (observed_) [[unlikely]]
+      database_.announce(event, value_);
+  }
 
   /// Tells subscribers which fields of a hash the event just announced is about: every `step`th of `words`.
   void announceFields(Event event, std::span<const std::string_view> words, std::size_t step = 1) {
-    if (database_.environment_.notifiesFields) [[unlikely]]
+    if (observed_ && database_.environment_.notifiesFields) [[unlikely]]
       database_.notifyFields(event, value_.key().bytes, words, step);
   }
 
   /// Tells subscribers that the key's whole value, if it has one, is about to give way to one of type `next`.
   void announceOverwriteBy(Type next) {
-    if (database_.environment_.notifiedEvents != 0 && value_.exists()) [[unlikely]]
+    if (observed_ && value_.exists()) [[unlikely]]
       announceOverwrite(value_.entry()->type(), next);
   }
   void announceOverwrite(Type old, Type next) {
-    announce(events::overwritten);
-    if (next != old) announce(events::typeChanged);
+    if (observed_) [[unlikely]]
+      database_.announceOverwrite(value_, old, next);
   }
 
   /// Records a change that has no event.
@@ -264,10 +279,9 @@ class [[nodiscard]] WriteHandle {
   /// Records a change that must be saved but is none to a watcher, such as one to a stream's consumers.
   /// With a count of 0, the command leaves no effect unless it emits one itself.
   void changedUnseen(std::size_t count = 1) {
-    database_.environment_.counters.changes += count;
-    recorded_ = true;
-    if (!std::exchange(knownToExist_, true) && value_.exists())
-      database_.notify(events::created, value_.key().bytes);
+    record(count);
+    if (observed_) [[unlikely]]
+      announceIfCreated();
   }
 
   /// Records that the store has removed these due fields of a hash, and deletes the key if none is left. As
@@ -275,7 +289,7 @@ class [[nodiscard]] WriteHandle {
   void fieldsExpired(std::span<const std::string> fields) {
     if (fields.empty()) return;
     recorded_ = changed_ = true;
-    database_.reportExpiredFields(value_.key().bytes, fields);
+    database_.reportExpiredFields(value_.key(), fields);
     if (value_.size() > 0) return;
     value_.erase();
     announce(events::del);
@@ -287,7 +301,17 @@ class [[nodiscard]] WriteHandle {
   WriteHandle(Database& database, Key key, Entry* entry) noexcept
       : database_(database),
         value_(database.environment_, &database.keyspace_, key, entry),
+        observed_(database.changesAreObserved()),
         knownToExist_(entry != nullptr) {}
+
+  void record(std::size_t count) noexcept {
+    database_.environment_.counters.changes += count;
+    recorded_ = true;
+  }
+
+  void announceIfCreated() {
+    if (!std::exchange(knownToExist_, true) && value_.exists()) database_.announce(events::created, value_);
+  }
 
   /// Tells the keyspace what a change inside an object may have brought about.
   void updateIndexes() noexcept {
@@ -306,6 +330,8 @@ class [[nodiscard]] WriteHandle {
 
   Database& database_;
   T value_;
+  /// If not, there is nobody to tell of a change.
+  bool observed_;
   /// Whether the key existed before, or its creation has been announced.
   bool knownToExist_;
   /// Whether a change is recorded, and whether watchers must hear of it.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <deque>
 #include <span>
@@ -11,6 +12,7 @@
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/event.hpp"
 #include "store/keyspace/limits.hpp"
+#include "store/keyspace/name.hpp"
 #include "store/keyspace/reclaimer.hpp"
 #include "store/keyspace/saver.hpp"
 #include "store/keyspace/usage.hpp"
@@ -32,6 +34,30 @@ class Observer {
   /// Follows `notify` for an event of a hash, while `Environment::notifiesFields` is set.
   virtual void notifyFields(int /*database*/, Event, std::string_view /*key*/,
                             std::span<const std::string_view> /*fields*/) {}
+
+  // These are called only while `Environment::reportsChanges` is set. Each key comes with its hash.
+
+  /// The running command has changed the key in any way.
+  virtual void keyChanged(Key) {}
+  /// The key, or a field of it, has expired or been evicted.
+  virtual void keyLapsed(Key) {}
+  /// A database has been flushed or swapped.
+  virtual void keysReplaced() {}
+  /// A key has been added from a file.
+  virtual void keyLoaded() {}
+};
+
+/// What the observer wants to hear. It fits one word, so that a write tests all of it at once.
+struct ObserverInterests {
+  /// 0 if it wants nothing.
+  std::uint32_t bits() const noexcept { return std::bit_cast<std::uint32_t>(*this); }
+
+  /// `EventClass` bits.
+  std::uint16_t notifiedEvents = 0;
+  /// Whether subscribers are also told which fields of a hash an event is about.
+  bool notifiesFields = false;
+  /// Whether a client keeps a cache, which every change may make stale.
+  bool reportsChanges = false;
 };
 
 struct Counters {
@@ -55,7 +81,7 @@ struct ReadyKey {
 };
 
 /// What all the databases and values of one store share.
-struct Environment {
+struct Environment : ObserverInterests {
   Environment(SipHash keyedHash, std::uint64_t seed) : hasher(keyedHash), random(seed) {}
 
   void hold(Hold reason, bool held) noexcept {
@@ -82,10 +108,6 @@ struct Environment {
   bool mark = false;
   /// While false, using a key does not count as an access to it.
   bool recordsAccess = true;
-  /// Whether subscribers are also told which fields of a hash an event is about.
-  bool notifiesFields = false;
-  /// `EventClass` bits.
-  std::uint16_t notifiedEvents = 0;
   Observer* observer = nullptr;
   Saver* saver = nullptr;
   Usage usage;
