@@ -57,7 +57,7 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
       loop_(settings_, engine_.table(), engine_.dispatcher(), engine_.clients(), connections_, cron_, logger),
       info_(engine_.table()),
       serverInfo_(info_, settings_, engine_.dispatcher(), supervisor, connections_.transport().name(),
-                  loop_.boundAddresses()),
+                  loop_.boundAddresses(), connections_.tls()),
       generalInfo_(info_, settings_, engine_.dispatcher(), engine_.clients(), engine_.pubSub(), connections_,
                    cron_),
       users_(settings_, engine_, info_, logger),
@@ -77,14 +77,15 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
                 return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes() +
                        connections_.spareBytes();
               }),
-      migration_(engine_.table(), cron_, info_) {
+      migration_(settings_, connections_.tls(), engine_.table(), cron_, info_, logger) {
   if (settings_.maxClients > clientRoom_) {
     logger_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
                     ", as the limit on open files allows no more. Raise it with ulimit -n.");
     settings_.maxClients = clientRoom_;
   }
   if (isOpenToAnyone(settings_))
-    logger_.warning("There is no password and protected mode is off: whoever can reach port ", settings_.port,
+    logger_.warning("There is no password and protected mode is off: whoever can reach port ",
+                    settings_.port != 0 ? settings_.port : settings_.tlsPort,
                     " can read and change all data. Set requirepass.");
   renameCommands(engine_.table(), settings_.renamings, logger_);
   apply(settings_);
@@ -92,6 +93,7 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
   cron_.everySecond([this] { connections_.limits().sweep(); });
   cron_.everySecond([this] { generalInfo_.sample(); });
   cron_.everySecond([this] { connections_.trimBuffers(); });
+  cron_.everySecond([this] { connections_.tls().everySecond(); });
 
   commands::ScriptHost& host = engine_.scripting().host();
   host.serveOthers = [this] { return loop_.serveOthers(); };
@@ -119,7 +121,20 @@ std::optional<std::string> Server::reconfigure(const Settings& wanted) {
   if (wanted.maxClients > clientRoom_)
     return store::concat(
         "The operating system is not able to handle the specified number of clients, try with ", clientRoom_);
-  if (auto refusal = persistence_.changeFolder(wanted.dir)) return refusal;
+  std::optional<TlsContexts::Loaded> tls;
+  try {
+    if (wanted.tlsRevision != settings_.tlsRevision) tls = connections_.tls().load(wanted);
+    loop_.setTlsPort(wanted.tlsPort);
+    if (auto refusal = persistence_.changeFolder(wanted.dir)) {
+      loop_.setTlsPort(settings_.tlsPort);
+      return refusal;
+    }
+  } catch (const std::runtime_error& failure) {
+    return failure.what();
+  }
+  if (tls) connections_.tls().use(std::move(*tls));
+  if (wanted.tlsReplication && !settings_.tlsReplication && !wanted.replicaOf.empty())
+    logger_.warning("A link to the primary that is up stays without TLS until it is made again");
   apply(wanted);
   return std::nullopt;
 }

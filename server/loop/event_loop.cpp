@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "server/loop/listeners.hpp"
+#include "server/network/handshakes.hpp"
 #include "server/network/turn.hpp"
 
 namespace dictum::server {
@@ -28,12 +29,14 @@ class EventLoop::Parts {
         dispatcher_(dispatcher),
         environment_(dispatcher.store().environment()),
         cron_(cron),
-        listeners_(context_, settings, connections, logger),
+        handshakes_(settings, connections, logger),
+        listeners_(context_, settings, connections, handshakes_, logger),
         sockets_(context_, orThrow(::dup(connections.readiness()), "dup")),
         turn_(connections, table, dispatcher, clients, settings),
         turnWhileBusy_(connections, table, dispatcher, clients, settings) {
     connections.interruptAt(wakeEvent_.get());
     cron_.onWake([this] { ::eventfd_write(wakeEvent_.get(), 1); });
+    cron_.everySecond([this] { handshakes_.everySecond(); });
     awaitSignal();
   }
 
@@ -47,22 +50,24 @@ class EventLoop::Parts {
         cron_.tick();
         scheduleCron();
       }
+      handshakes_.advance();
       cron_.doChores();
       watchDeadlines();
-      if (clientsBusy || turn_.pending() || cron_.behind() || stopping_)
+      if (clientsBusy || turn_.pending() || cron_.behind() || handshakes_.behind() || stopping_)
         context_.poll();
       else
         sleep();
     }
   }
 
-  const Listeners& listeners() const noexcept { return listeners_; }
+  Listeners& listeners() noexcept { return listeners_; }
   void stop() noexcept { stopping_ = true; }
   void onSignal(std::function<void(int)> handler) { signalHandler_ = std::move(handler); }
 
   bool serveOthers() {
     turn_.yieldTo(turnWhileBusy_);
     context_.poll();
+    handshakes_.advance();
     turnWhileBusy_.run();
     passOnSignal();
     return !stopping_;
@@ -89,7 +94,7 @@ class EventLoop::Parts {
   /// hypervisor costs a tenth of a round trip. So it is as long as it can be without making a timer a
   /// millisecond late.
   std::chrono::milliseconds timeoutAt(Clock::time_point now) const {
-    if (cron_.behind()) return 0ms;
+    if (cron_.behind() || handshakes_.behind()) return 0ms;
     auto timeout = std::chrono::ceil<std::chrono::milliseconds>(cronTimer_.expiry() - now);
     if (const store::Deadline next = dispatcher_.nextDeadline())
       timeout = std::min(timeout, std::chrono::milliseconds(*next - environment_.now));
@@ -145,6 +150,7 @@ class EventLoop::Parts {
   asio::steady_timer deadlineTimer_{context_};
   /// Each write to it is an event of its own, so it is never read.
   Descriptor wakeEvent_{orThrow(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "eventfd")};
+  Handshakes handshakes_;
   Listeners listeners_;
   asio::posix::stream_descriptor sockets_;
   Turn turn_;
@@ -168,6 +174,8 @@ EventLoop::~EventLoop() = default;
 const std::vector<std::string>& EventLoop::boundAddresses() const noexcept {
   return parts_->listeners().boundAddresses();
 }
+
+void EventLoop::setTlsPort(std::int64_t port) { parts_->listeners().setTlsPort(port); }
 
 void EventLoop::run() { parts_->run(); }
 

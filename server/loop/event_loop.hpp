@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -25,6 +26,8 @@ class EventLoop {
 
   /// Those of `bind` that it listens on.
   const std::vector<std::string>& boundAddresses() const noexcept;
+  /// Listens for TLS on that port instead, or on none if it is 0. Throws, and changes nothing, if it cannot.
+  void setTlsPort(std::int64_t port);
 
   /// Until `stop`, after which no chore runs.
   void run();

@@ -3,28 +3,35 @@
 #include <asio/basic_socket_acceptor.hpp>
 #include <asio/generic/stream_protocol.hpp>
 #include <asio/io_context.hpp>
+#include <asio/ip/tcp.hpp>
 #include <asio/steady_timer.hpp>
 
-#include <list>
+#include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "server/config/settings.hpp"
 #include "server/network/connections.hpp"
+#include "server/network/handshakes.hpp"
 #include "server/system/logger.hpp"
 
 namespace dictum::server {
 
-/// Listens where the settings say, and hands each new socket to the connections.
+/// Listens where the settings say, and hands each new socket to the connections, or to the handshakes.
 class Listeners {
  public:
   /// Throws if an address that is not optional cannot be had.
-  Listeners(asio::io_context& context, const Settings& settings, Connections& connections, Logger& logger);
+  Listeners(asio::io_context& context, const Settings& settings, Connections& connections,
+            Handshakes& handshakes, Logger& logger);
   Listeners(const Listeners&) = delete;
   ~Listeners();
 
   /// Those of `bind` that could be had.
   const std::vector<std::string>& boundAddresses() const noexcept { return bound_; }
+
+  /// Listens for TLS on that port instead, or on none if it is 0. Throws, and changes nothing, if it cannot.
+  void setTlsPort(std::int64_t port);
 
  private:
   using Protocol = asio::generic::stream_protocol;
@@ -32,19 +39,27 @@ class Listeners {
   struct Listener {
     asio::basic_socket_acceptor<Protocol> acceptor;
     asio::steady_timer rest;
+    bool tls = false;
   };
+  /// Shared with Asio's handlers, which may run after a listener has been closed.
+  using SharedListener = std::shared_ptr<Listener>;
 
-  void listenOnAddress(std::string address);
+  void listenOnPort(std::int64_t port, std::vector<SharedListener>& into);
+  bool listenOnAddress(std::string address, std::int64_t port, std::vector<SharedListener>& into);
   void listenOnPath();
-  std::error_code listen(const Protocol::endpoint& endpoint);
-  void await(Listener& listener);
-  void acceptWaiting(Listener& listener);
+  std::error_code listen(const Protocol::endpoint& endpoint, std::vector<SharedListener>& into);
+  void await(const SharedListener& listener);
+  void acceptWaiting(const SharedListener& listener);
+  void adopt(Descriptor socket, const asio::ip::tcp::endpoint& remote, bool tls);
 
   asio::io_context& context_;
   const Settings& settings_;
   Connections& connections_;
+  Handshakes& handshakes_;
   Logger& logger_;
-  std::list<Listener> listeners_;
+  std::vector<SharedListener> listeners_;
+  std::vector<SharedListener> tlsListeners_;
+  std::int64_t tlsPort_ = 0;
   std::vector<std::string> bound_;
   bool starved_ = false;
 };

@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "server/system/tcp.hpp"
+
 namespace dictum::server {
 
 namespace {
@@ -14,6 +16,10 @@ constexpr std::string_view deniedByProtectedMode =
     "-DENIED Dictum is running in protected mode and has no password, so it accepts connections only from "
     "its own machine. Set a password with requirepass, or, if every host that can reach it is trusted, set "
     "protected-mode to no.\r\n";
+
+std::size_t heldBy(const Connection& connection) noexcept {
+  return connection.counted.filled + connection.countedCiphertext.filled;
+}
 
 }  // namespace
 
@@ -57,11 +63,22 @@ bool ClientLimits::timedOut(const Connection& connection) const noexcept {
          environment_.now - connection.lastActive > settings_.idleTimeout * 1000;
 }
 
+bool ClientLimits::stalledMidRecord(Connection& connection) noexcept {
+  constexpr int longestWait = 60;
+  if (!connection.tls || !connection.tls->midRecord()) return false;
+  anyMidRecord_ = true;
+  // The links of replication have `repl-timeout`, and a client that the server does not read is not at fault.
+  const bool isLink = connection.reader != nullptr;
+  if (isLink || connection.delayed || unreadBytesOf(connection.socket.get()) > 0) return false;
+  return ++connection.secondsMidRecord > longestWait;
+}
+
 void ClientLimits::sweep() {
-  if (!std::exchange(softLimitReached_, false) && settings_.idleTimeout == 0) return;
+  const bool anyMidRecord = std::exchange(anyMidRecord_, false);
+  if (!std::exchange(softLimitReached_, false) && !anyMidRecord && settings_.idleTimeout == 0) return;
   dispatcher_.readClock();
   for (auto& [socket, connection] : connections_.entries()) {
-    const bool idle = timedOut(connection);
+    const bool idle = timedOut(connection) || stalledMidRecord(connection);
     if (idle) logger_.verbose("Closing idle client ", connection.peer.address);
     if (idle || overflows(connection)) clients_.kill(connection);
   }
@@ -76,6 +93,13 @@ void ClientLimits::recount(Connection& connection) noexcept {
   buffers_.filled += now.filled - before.filled;
 }
 
+void ClientLimits::recountCiphertext(Connection& connection) noexcept {
+  const protocol::Buffer& unsent = connection.tls->unsent();
+  const BufferUse before = std::exchange(connection.countedCiphertext, {unsent.capacity(), unsent.size()});
+  buffers_.capacity += unsent.capacity() - before.capacity;
+  buffers_.filled += unsent.size() - before.filled;
+}
+
 void ClientLimits::evict() {
   const std::size_t limit = settings_.clientMemoryLimit();
   if (limit == 0 || buffers_.filled <= limit) [[likely]]
@@ -85,14 +109,14 @@ void ClientLimits::evict() {
   for (auto& [socket, connection] : connections_.entries()) {
     const bool spared = connection.noEvict || connection.role == Connection::Role::Replica ||
                         connection.role == Connection::Role::Primary;
-    if (spared || connection.state == Connection::State::Killed || connection.counted.filled == 0) continue;
+    if (spared || connection.state == Connection::State::Killed || heldBy(connection) == 0) continue;
     candidates.push_back(&connection);
-    filled += connection.counted.filled;
+    filled += heldBy(connection);
   }
-  std::ranges::sort(candidates, std::greater(), [](const Connection* one) { return one->counted.filled; });
+  std::ranges::sort(candidates, std::greater(), [](const Connection* one) { return heldBy(*one); });
   for (auto next = candidates.begin(); filled > limit; ++next) {
     Connection& connection = **next;
-    filled -= connection.counted.filled;
+    filled -= heldBy(connection);
     ++counters_.evicted;
     logger_.warning("Closed client ", connection.id, " at ", connection.peer.address,
                     ": it holds most of maxmemory-clients");

@@ -28,11 +28,16 @@ class ClientLimits {
 
   /// Holds a connection's output against its limits, and keeps the time that it has been past the soft one.
   bool overflows(Connection& connection) noexcept;
-  /// Kills those that have been idle, or past their soft limit, for too long.
+  /// Kills those that have been idle, past their soft limit, or silent in the middle of a TLS record, for too
+  /// long. It is called once a second.
   void sweep();
+  /// Some connection has part of a TLS record, so the next sweep has to look.
+  void expectMidRecord() noexcept { anyMidRecord_ = true; }
 
   /// Notes what a connection's buffers hold now.
   void recount(Connection& connection) noexcept;
+  /// The same for the ciphertext that waits to be sent.
+  void recountCiphertext(Connection& connection) noexcept;
   /// The room in the connections' buffers that holds nothing.
   std::size_t unfilledBytes() const noexcept { return buffers_.capacity - buffers_.filled; }
   /// While the buffers hold more than `maxmemory-clients`, kills the client that has most in them.
@@ -40,6 +45,7 @@ class ClientLimits {
 
  private:
   bool timedOut(const Connection& connection) const noexcept;
+  bool stalledMidRecord(Connection& connection) noexcept;
 
   const Settings& settings_;
   commands::Dispatcher& dispatcher_;
@@ -51,6 +57,7 @@ class ClientLimits {
   BufferUse buffers_;
   /// Some connection may be past its soft limit.
   bool softLimitReached_ = false;
+  bool anyMidRecord_ = false;
 };
 
 }  // namespace dictum::server

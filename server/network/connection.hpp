@@ -2,11 +2,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "commands/core/client.hpp"
 #include "protocol/request_parser.hpp"
 #include "server/system/descriptor.hpp"
+#include "server/tls/session.hpp"
 
 namespace dictum::server {
 
@@ -32,6 +34,8 @@ class InputReader {
 /// - `parsed` is at most the size of the input.
 /// - The socket is not read while the input may hold requests that Redis would have run by now (`behind`, or
 ///   `delayed` and postponed). So the end of the stream is never seen before they have run.
+/// - With TLS, `input` and `output` hold plaintext. All whole records that have been read are in `input`, and
+///   a reply stays in `output` until its ciphertext has left.
 struct Connection : commands::Client {
   bool takesRequests() const noexcept { return running() && !behind && reader == nullptr; }
   /// What its transaction holds.
@@ -44,6 +48,8 @@ struct Connection : commands::Client {
   }
 
   Descriptor socket;
+  /// Null on a plain connection.
+  std::unique_ptr<TlsSession> tls;
   /// The epoll events that are asked for. With none, the socket is not in the epoll set.
   std::uint32_t interest = 0;
   protocol::RequestParser parser;
@@ -74,6 +80,13 @@ struct Connection : commands::Client {
   int failure = 0;
   /// Since when its output has been at its soft limit or past it.
   std::optional<store::Millis> overSoftLimitSince;
+
+  /// The bytes at the front of the output whose ciphertext is in the session, and not yet all sent.
+  std::size_t encrypted = 0;
+  /// What that ciphertext's buffer was last counted as.
+  BufferUse countedCiphertext;
+  /// For how many sweeps the rest of a record has been awaited in vain.
+  int secondsMidRecord = 0;
 };
 
 }  // namespace dictum::server

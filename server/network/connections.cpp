@@ -1,6 +1,5 @@
 #include "server/network/connections.hpp"
 
-#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -8,6 +7,8 @@
 #include <cassert>
 #include <cerrno>
 #include <cstring>
+
+#include "server/system/tcp.hpp"
 
 namespace dictum::server {
 
@@ -19,13 +20,7 @@ using State = commands::Client::State;
 /// How much is read from a primary at a time. Its link keeps a buffer of about this size to itself.
 constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 
-bool isTransient(std::ptrdiff_t result) { return result == -EAGAIN || result == -EINTR; }
-
-/// The bytes that have arrived and are still in the kernel.
-std::size_t unreadBytes(const Connection& connection) {
-  int count = 0;
-  return ::ioctl(connection.socket.get(), FIONREAD, &count) == 0 ? static_cast<std::size_t>(count) : 0;
-}
+std::size_t unreadBytes(const Connection& connection) { return unreadBytesOf(connection.socket.get()); }
 
 bool isEnding(const Connection& connection) {
   return connection.state == State::Closing || connection.state == State::Killed;
@@ -41,7 +36,8 @@ Connections::Connections(const Settings& settings, commands::Dispatcher& dispatc
       transport_(std::move(transport)),
       logger_(logger),
       epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")),
-      limits_(settings, dispatcher, clients, bySocket_, counters_, logger) {
+      limits_(settings, dispatcher, clients, bySocket_, counters_, logger),
+      tlsContexts_(settings, logger) {
   clients.onReset([this](commands::Client& client) {
     for (const auto& forget : resetHandlers_) forget(client);
   });
@@ -49,7 +45,10 @@ Connections::Connections(const Settings& settings, commands::Dispatcher& dispatc
 
 Connections::~Connections() {
   resetHandlers_.clear();
-  for (auto& [socket, connection] : bySocket_.entries()) clients_.remove(connection);
+  for (auto& [socket, connection] : bySocket_.entries()) {
+    clients_.remove(connection);
+    if (connection.tls) detachTls(connection);
+  }
 }
 
 void Connections::adopt(Descriptor socket, commands::Peer peer) {
@@ -73,6 +72,7 @@ Connection* Connections::adoptLink(Descriptor socket, commands::Peer peer, Input
   connection->role = Role::Primary;
   connection->login = Connection::Login::In;
   connection->reader = &reader;
+  if (connection->peer.tls) attachTls(*connection, std::make_unique<TlsSession>(*tlsContexts_.client()));
   return connection;
 }
 
@@ -108,6 +108,7 @@ void Connections::interruptAt(int descriptor) const {
 }
 
 void Connections::read(std::span<Connection* const> connections) {
+  if (tlsCount_ != 0) connections = readTls(connections);
   if (connections.empty()) return;
   transfers_.clear();
   for (Connection* connection : connections) {
@@ -145,6 +146,10 @@ void Connections::endInput(Connection& connection, std::ptrdiff_t result) {
 }
 
 void Connections::readRemaining(Connection& connection) {
+  if (connection.tls) {
+    readRemainingTls(connection);
+    return;
+  }
   const std::size_t unread = unreadBytes(connection);
   if (unread == 0) return;
   char* const space = connection.input.prepare(unread);
@@ -156,6 +161,7 @@ void Connections::readRemaining(Connection& connection) {
 }
 
 void Connections::write(std::span<Connection* const> connections) {
+  if (tlsCount_ != 0) connections = writeTls(connections);
   if (connections.empty()) return;
   transfers_.clear();
   for (Connection* connection : connections) {
@@ -184,6 +190,7 @@ void Connections::write(std::span<Connection* const> connections) {
 
 std::size_t Connections::stream(Connection& connection, std::span<const std::string_view> pieces) {
   if (connection.congested) return 0;
+  if (connection.tls) return streamTls(connection, pieces);
   std::array<iovec, maxPieces + 1> vectors;
   msghdr message{.msg_iov = vectors.data()};
   const auto gather = [&](std::string_view bytes) {
@@ -245,6 +252,7 @@ bool Connections::settle(Connection& connection) {
   limits_.recount(connection);
 
   if (!connection.output.empty()) interest |= EPOLLOUT;
+  if (connection.tls) interest = settleTls(connection, interest);
   const bool finished = interest == 0 && isEnding(connection);
   if (!finished && (interest == connection.interest || watch(connection, interest))) [[likely]]
     return true;
@@ -280,6 +288,7 @@ void Connections::destroy(Connection& connection) {
                     ": more output than client-output-buffer-limit");
   }
   hangUp(connection);
+  if (connection.tls) detachTls(connection);
   connection.input = {};
   connection.output = {};
   limits_.recount(connection);

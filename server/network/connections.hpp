@@ -18,6 +18,8 @@
 #include "server/network/connection.hpp"
 #include "server/network/transport.hpp"
 #include "server/system/logger.hpp"
+#include "server/tls/contexts.hpp"
+#include "server/tls/session.hpp"
 
 namespace dictum::server {
 
@@ -36,8 +38,12 @@ class Connections {
 
   /// Tells the peer why, and closes the socket, if `maxclients` or protected mode keeps it out.
   void adopt(Descriptor socket, commands::Peer peer);
+  /// As `adopt`, after a TLS handshake. `requests` is the plaintext that came with its last message.
+  void adoptTls(Descriptor socket, commands::Peer peer, std::unique_ptr<TlsSession> session,
+                std::string_view requests);
 
-  /// Takes a socket with which this server is connecting to a primary. Null if it cannot be watched.
+  /// Takes a socket with which this server is connecting to a primary, with TLS if `peer` says so. Null if it
+  /// cannot be watched.
   Connection* adoptLink(Descriptor socket, commands::Peer peer, InputReader& reader);
   /// Null for an internal client.
   Connection* of(const commands::Client& client) noexcept;
@@ -97,6 +103,8 @@ class Connections {
   std::vector<Connection*> overdue();
 
   const Transport& transport() const noexcept { return *transport_; }
+  std::size_t size() const noexcept { return bySocket_.size(); }
+  TlsContexts& tls() noexcept { return tlsContexts_; }
   ClientLimits& limits() noexcept { return limits_; }
   NetworkCounters& counters() noexcept { return counters_; }
 
@@ -107,6 +115,20 @@ class Connections {
   std::uint32_t settleState(Connection& connection);
   void destroy(Connection& connection);
   void fail(Connection& connection, std::ptrdiff_t result);
+
+  // These are in connections_tls.cpp. `readTls` and `writeTls` return the connections that they leave alone.
+  void attachTls(Connection& connection, std::unique_ptr<TlsSession> session);
+  void detachTls(Connection& connection);
+  std::span<Connection* const> readTls(std::span<Connection* const> connections);
+  void readRemainingTls(Connection& connection);
+  void decrypt(Connection& connection, std::string_view ciphertext);
+  void noteTlsState(Connection& connection);
+  std::span<Connection* const> writeTls(std::span<Connection* const> connections);
+  std::size_t streamTls(Connection& connection, std::span<const std::string_view> pieces);
+  bool encryptPiece(Connection& connection);
+  bool flushTls(Connection& connection);
+  void noteTlsSent(Connection& connection, std::ptrdiff_t result);
+  std::uint32_t settleTls(Connection& connection, std::uint32_t interest);
 
   commands::Dispatcher& dispatcher_;
   commands::Clients& clients_;
@@ -124,6 +146,14 @@ class Connections {
   NetworkCounters counters_;
   ClientLimits limits_;
   bool maybePostponed_ = false;
+
+  TlsContexts tlsContexts_;
+  /// How many of the connections have TLS.
+  std::size_t tlsCount_ = 0;
+  /// The two kinds among those being read or written, and the blocks that ciphertext is read into.
+  std::vector<Connection*> withTls_;
+  std::vector<Connection*> plain_;
+  std::vector<protocol::Buffer> arrivals_;
 };
 
 }  // namespace dictum::server

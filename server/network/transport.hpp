@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cerrno>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -15,6 +16,9 @@ struct Transfer {
   /// The bytes moved, or the negated `errno`.
   std::ptrdiff_t result = 0;
 };
+
+/// Whether a transfer with that result is to be tried again later.
+constexpr bool isTransient(std::ptrdiff_t result) noexcept { return result == -EAGAIN || result == -EINTR; }
 
 /// How the reads and the writes of one turn reach the kernel. All are done when a call returns.
 class Transport {

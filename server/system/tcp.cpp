@@ -3,6 +3,7 @@
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -87,6 +88,11 @@ Descriptor startConnecting(const std::string& address, std::int64_t port) {
   if (::connect(socket.get(), found->ai_addr, found->ai_addrlen) < 0 && errno != EINPROGRESS)
     throw std::system_error(errno, std::generic_category(), "connect");
   return socket;
+}
+
+std::size_t unreadBytesOf(int socket) noexcept {
+  int count = 0;
+  return ::ioctl(socket, FIONREAD, &count) == 0 ? static_cast<std::size_t>(count) : 0;
 }
 
 std::string localEndpointOf(int socket) {

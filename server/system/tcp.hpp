@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -28,5 +29,7 @@ std::vector<std::string> lookUpHost(const std::string& host);
 Descriptor startConnecting(const std::string& address, std::int64_t port);
 /// The `endpointText` of a socket's own end.
 std::string localEndpointOf(int socket);
+/// The bytes that have arrived at a socket and are still in the kernel.
+std::size_t unreadBytesOf(int socket) noexcept;
 
 }  // namespace dictum::server

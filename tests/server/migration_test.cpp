@@ -26,7 +26,9 @@ class Migrate : public testing::Test {
   LocalEngine local;
   server::Cron cron{settings, local.engine().dispatcher()};
   server::Info info{local.engine().table()};
-  server::Migration migration{local.engine().table(), cron, info};
+  server::Logger logger{"", server::LogLevel::Nothing};
+  server::TlsContexts tls{settings, logger};
+  server::Migration migration{settings, tls, local.engine().table(), cron, info, logger};
   LocalClient here = local.connect();
 };
 

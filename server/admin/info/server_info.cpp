@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include <utility>
-
 #include "commands/core/version.hpp"
 #include "server/system/process.hpp"
 
@@ -21,12 +19,13 @@ std::string randomId(store::Random& random) {
 
 ServerInfo::ServerInfo(Info& info, const Settings& settings, const commands::Dispatcher& dispatcher,
                        const Supervisor& supervisor, std::string_view ioBackend,
-                       std::vector<std::string> boundAddresses)
+                       const std::vector<std::string>& boundAddresses, const TlsContexts& tls)
     : settings_(settings),
       dispatcher_(dispatcher),
       supervisor_(supervisor),
       ioBackend_(ioBackend),
-      boundAddresses_(std::move(boundAddresses)),
+      boundAddresses_(boundAddresses),
+      tls_(tls),
       runId_(randomId(dispatcher.store().environment().random)),
       started_(dispatcher.store().environment().now) {
   info.add(Info::Section::Server, [this](InfoFields& fields) { write(fields); });
@@ -51,7 +50,7 @@ void ServerInfo::write(InfoFields& fields) const {
   fields.add("process_id", ::getpid());
   fields.add("process_supervised", supervisor_.present() ? "systemd" : "no");
   fields.add("run_id", runId_);
-  fields.add("tcp_port", settings_.port);
+  fields.add("tcp_port", settings_.port != 0 ? settings_.port : settings_.tlsPort);
   fields.add("server_time_usec", dispatcher_.clock().now().count());
   fields.add("uptime_in_seconds", uptime);
   fields.add("uptime_in_days", uptime / 86400);
@@ -63,8 +62,15 @@ void ServerInfo::write(InfoFields& fields) const {
   fields.add("io_threads_active", 0);
   std::string binds;
   for (const std::string& address : boundAddresses_) binds += ",bind=" + address;
-  if (!binds.empty()) fields.add("listener0", "name=tcp", binds, ",port=", settings_.port);
+  if (!binds.empty() && settings_.port != 0)
+    fields.add("listener0", "name=tcp", binds, ",port=", settings_.port);
   if (!settings_.unixSocket.empty()) fields.add("listener1", "name=unix,bind=", settings_.unixSocket);
+  if (!binds.empty() && settings_.tlsPort != 0)
+    fields.add("listener2", "name=tls", binds, ",port=", settings_.tlsPort);
+  if (const TlsContext* const context = tls_.server()) {
+    fields.add("tls_server_cert_serial", context->serialNumber());
+    fields.add("tls_server_cert_expires_in_seconds", context->secondsUntilExpiry());
+  }
 }
 
 }  // namespace dictum::server

@@ -8,6 +8,7 @@
 #include "server/admin/info/info.hpp"
 #include "server/config/settings.hpp"
 #include "server/system/supervisor.hpp"
+#include "server/tls/contexts.hpp"
 
 namespace dictum::server {
 
@@ -16,7 +17,7 @@ class ServerInfo {
  public:
   ServerInfo(Info& info, const Settings& settings, const commands::Dispatcher& dispatcher,
              const Supervisor& supervisor, std::string_view ioBackend,
-             std::vector<std::string> boundAddresses);
+             const std::vector<std::string>& boundAddresses, const TlsContexts& tls);
 
  private:
   void write(InfoFields& fields) const;
@@ -25,7 +26,8 @@ class ServerInfo {
   const commands::Dispatcher& dispatcher_;
   const Supervisor& supervisor_;
   const std::string ioBackend_;
-  const std::vector<std::string> boundAddresses_;
+  const std::vector<std::string>& boundAddresses_;
+  const TlsContexts& tls_;
   const std::string runId_;
   const store::Millis started_;
 };

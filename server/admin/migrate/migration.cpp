@@ -57,7 +57,9 @@ struct Migration::Order {
   bool replaces = false;
 };
 
-Migration::Migration(CommandTable& table, Cron& cron, Info& info) {
+Migration::Migration(const TlsSettings& settings, const TlsContexts& tls, CommandTable& table, Cron& cron,
+                     Info& info, Logger& logger)
+    : settings_(settings), tls_(tls), logger_(logger) {
   constexpr int secondsToKeep = 10;
   table.add(Group::Generic, migrationCommands, this);
   cron.everySecond([this] {
@@ -68,8 +70,9 @@ Migration::Migration(CommandTable& table, Cron& cron, Info& info) {
 }
 
 Status Migration::migrate(Call& call) {
-  const Order order = readOrder(call.args);
+  Order order = readOrder(call.args);
   if (call.args.failed()) return call.args.error();
+  if (settings_.tlsCluster) order.route.tlsRevision = settings_.tlsRevision;
   std::vector<Key> keys;
   for (const Key key : order.keys)
     if (call.db.read(key)->exists()) keys.push_back(key);
@@ -143,6 +146,10 @@ Status Migration::open(const Call& call, const Order& order) {
   hangUp();
   if (const Status connected = target_.connect(route.host, route.port, order.timeout); connected.failed())
     return connected;
+  if (const auto cause = route.tlsRevision ? target_.startTls(*tls_.client(), order.timeout) : std::nullopt) {
+    logger_.warning("No TLS with MIGRATE's target ", route.host, " port ", route.port, ": ", *cause);
+    return errors::migrateCannotConnect;
+  }
   route_ = route;
 
   const auto ask = [&](const std::vector<Bytes>& words) -> Status {
@@ -187,6 +194,9 @@ Status Migration::awaitConfirmation(const Call& call, const Order& order) {
 }
 
 void Migration::hangUp() {
+  // In TLS 1.3, a target refuses this server's certificate only after the handshake has ended here.
+  if (const std::string cause = target_.tlsFailure(); route_ && !cause.empty())
+    logger_.warning("No TLS with MIGRATE's target ", route_->host, " port ", route_->port, ": ", cause);
   target_ = Target();
   route_.reset();
 }

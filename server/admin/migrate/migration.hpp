@@ -10,7 +10,10 @@
 #include "commands/core/command_table.hpp"
 #include "server/admin/info/info.hpp"
 #include "server/admin/migrate/target.hpp"
+#include "server/config/tls_settings.hpp"
 #include "server/loop/cron/cron.hpp"
+#include "server/system/logger.hpp"
+#include "server/tls/contexts.hpp"
 
 namespace dictum::server {
 
@@ -18,7 +21,8 @@ namespace dictum::server {
 /// key is deleted only once that server has confirmed it.
 class Migration {
  public:
-  Migration(commands::CommandTable& table, Cron& cron, Info& info);
+  Migration(const TlsSettings& settings, const TlsContexts& tls, commands::CommandTable& table, Cron& cron,
+            Info& info, Logger& logger);
 
   commands::Status migrate(commands::Call& call);
 
@@ -30,6 +34,8 @@ class Migration {
     std::int64_t database = 0;
     /// The arguments of AUTH, if any.
     std::vector<std::string> credentials;
+    /// With TLS, the revision of its options, so that a connection is not kept across a change of them.
+    std::optional<std::uint64_t> tlsRevision;
 
     bool operator==(const Route&) const = default;
   };
@@ -41,6 +47,9 @@ class Migration {
   commands::Status awaitConfirmation(const commands::Call& call, const Order& order);
   void hangUp();
 
+  const TlsSettings& settings_;
+  const TlsContexts& tls_;
+  Logger& logger_;
   /// The last connection is kept for a while, as keys tend to be moved one after the other.
   Target target_;
   std::optional<Route> route_;

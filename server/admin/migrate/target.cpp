@@ -48,7 +48,33 @@ commands::Status Target::connect(const std::string& host, const std::string& por
   return commands::errors::migrateCannotWrite;
 }
 
+std::optional<std::string> Target::startTls(const TlsContext& context, Timeout timeout) {
+  tls_ = std::make_unique<TlsSession>(context);
+  while (sendCiphertext(timeout)) {
+    if (tls_->established()) return std::nullopt;
+    if (!receiveMore(timeout)) break;
+  }
+  return tls_->failed() ? tls_->failure() : "the handshake was not answered";
+}
+
 bool Target::send(std::string_view bytes, Timeout timeout) {
+  if (!tls_) return sendRaw(bytes, timeout);
+  constexpr std::size_t pieceBytes = std::size_t{128} << 10;
+  for (std::size_t at = 0; at < bytes.size(); at += pieceBytes) {
+    if (!tls_->canSend()) return false;
+    tls_->send(bytes.substr(at, pieceBytes));
+    if (!sendCiphertext(timeout)) return false;
+  }
+  return !tls_->failed();
+}
+
+bool Target::sendCiphertext(Timeout timeout) {
+  const bool sent = sendRaw(tls_->unsent().view(), timeout);
+  tls_->unsent().clear();
+  return sent;
+}
+
+bool Target::sendRaw(std::string_view bytes, Timeout timeout) {
   while (!bytes.empty()) {
     const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
     if (sent >= 0)
@@ -61,21 +87,33 @@ bool Target::send(std::string_view bytes, Timeout timeout) {
 
 std::optional<std::string> Target::receiveLine(Timeout timeout) {
   constexpr std::size_t longestLine = 4096;
-  std::size_t end = input_.find("\r\n");
-  while (end == std::string::npos) {
-    if (input_.size() > longestLine || !ready(POLLIN, timeout)) return std::nullopt;
-    std::array<char, longestLine> bytes{};
-    const ssize_t count = ::recv(socket_.get(), bytes.data(), bytes.size(), 0);
-    if (count == 0 || (count < 0 && !worthRetrying())) return std::nullopt;
-    if (count > 0) input_.append(bytes.data(), count);
-    end = input_.find("\r\n");
+  std::size_t end = input_.view().find("\r\n");
+  while (end == std::string_view::npos) {
+    if (input_.size() > longestLine || !receiveMore(timeout)) return std::nullopt;
+    end = input_.view().find("\r\n");
   }
-  std::string line = input_.substr(0, end);
-  input_.erase(0, end + 2);
+  std::string line(input_.view().substr(0, end));
+  input_.consume(end + 2);
   return line;
 }
 
-bool Target::idle() const noexcept { return input_.empty() && !ready(POLLIN, Timeout(0)); }
+/// Returns false at the end of the stream, or if nothing comes.
+bool Target::receiveMore(Timeout timeout) {
+  if ((tls_ && tls_->ended()) || !ready(POLLIN, timeout)) return false;
+  std::array<char, 4096> bytes{};
+  const ssize_t count = ::recv(socket_.get(), bytes.data(), bytes.size(), 0);
+  if (count <= 0) return count < 0 && worthRetrying();
+  const std::string_view arrived(bytes.data(), count);
+  if (tls_)
+    tls_->receive(arrived, input_);
+  else
+    input_.append(arrived);
+  return true;
+}
+
+bool Target::idle() const noexcept {
+  return input_.empty() && !(tls_ && tls_->ended()) && !ready(POLLIN, Timeout(0));
+}
 
 bool Target::ready(short events, Timeout timeout) const noexcept {
   pollfd watched{socket_.get(), events, 0};

@@ -28,7 +28,10 @@ Dialer::Attempt Dialer::connectTo(const std::string& numericHost) const {
   Descriptor socket = startConnecting(numericHost, address_.port);
   const int number = socket.get();
   return {std::move(socket),
-          {endpointText(numericHost, address_.port), localEndpointOf(number), number, false, false}};
+          {.address = endpointText(numericHost, address_.port),
+           .localAddress = localEndpointOf(number),
+           .descriptor = number,
+           .local = false}};
 }
 
 }  // namespace dictum::server

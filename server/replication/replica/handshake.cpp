@@ -63,8 +63,9 @@ void Handshake::introduce() {
     else
       send(Request::Auth, {"AUTH", settings_.primaryUser, settings_.primaryPassword});
   }
-  const std::int64_t port =
-      settings_.replicaAnnouncePort != 0 ? settings_.replicaAnnouncePort : settings_.port;
+  // Whoever is told of this port, such as Sentinel or a primary that fails over, connects as this link does.
+  std::int64_t port = settings_.tlsReplication && settings_.tlsPort != 0 ? settings_.tlsPort : settings_.port;
+  if (settings_.replicaAnnouncePort != 0) port = settings_.replicaAnnouncePort;
   send(Request::Replconf, {"REPLCONF", "listening-port", std::to_string(port)});
   if (!settings_.replicaAnnounceIp.empty())
     send(Request::Replconf, {"REPLCONF", "ip-address", settings_.replicaAnnounceIp});

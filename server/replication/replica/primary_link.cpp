@@ -21,6 +21,13 @@ constexpr store::Millis longestRetry = 1000;
 constexpr store::Millis shortestBackOff = 1000;
 constexpr store::Millis longestBackOff = 60'000;
 
+std::string causeOfEnd(const Connection& connection) {
+  if (connection.tls && connection.tls->failed()) return "TLS has failed: " + connection.tls->failure();
+  if (connection.failure != 0) return std::strerror(connection.failure);
+  const bool inHandshake = connection.tls && !connection.tls->established();
+  return inHandshake ? "the connection was closed in the TLS handshake" : "the connection was closed";
+}
+
 }  // namespace
 
 PrimaryLink::PrimaryLink(const Settings& settings, commands::CommandTable& table,
@@ -103,6 +110,7 @@ void PrimaryLink::connect() {
     std::optional<Dialer::Attempt> line = dialer_->dial();
     if (!line) return;
     tuneTcp(line->socket.get(), settings_.tcpKeepalive);
+    line->peer.tls = settings_.tlsReplication;
     connection_ = connections_.adoptLink(std::move(line->socket), std::move(line->peer), *this);
     if (!connection_) throw std::runtime_error("its socket cannot be watched");
   } catch (const std::runtime_error& failure) {
@@ -304,7 +312,7 @@ void PrimaryLink::forget(const commands::Client& client) {
   keepLeftover();
   Connection& ended = *std::exchange(connection_, nullptr);
   ended.state = Connection::State::Killed;
-  drop(ended.failure != 0 ? std::strerror(ended.failure) : "the connection was closed");
+  drop(causeOfEnd(ended));
 }
 
 void PrimaryLink::noteFailure(std::string_view cause) {

@@ -1,0 +1,261 @@
+// The part of `Connections` that moves the bytes of those with TLS. Their `input` and `output` hold
+// plaintext, as any connection's do, so a turn cannot tell them from the others.
+
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <array>
+#include <cassert>
+#include <cerrno>
+#include <utility>
+
+#include "server/network/connections.hpp"
+#include "server/system/tcp.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+/// Output is encrypted in pieces of this size, each once the socket has taken the one before.
+constexpr std::size_t tlsPieceBytes = std::size_t{128} << 10;
+/// With that many, a turn can fill a socket's buffer, as it does without TLS.
+constexpr int tlsPiecesPerTurn = 32;
+constexpr std::size_t mostTlsReadBytes = std::size_t{256} << 10;
+
+/// Puts the connections with TLS into one list and the rest into the other.
+void splitByTls(std::span<Connection* const> connections, std::vector<Connection*>& withTls,
+                std::vector<Connection*>& plain) {
+  withTls.clear();
+  plain.clear();
+  for (Connection* connection : connections) (connection->tls ? withTls : plain).push_back(connection);
+}
+
+/// One attempt, for a connection that is about to be closed.
+void sendLastWords(int socket, TlsSession& session) {
+  session.close();
+  ::send(socket, session.unsent().view().data(), session.unsent().size(), MSG_NOSIGNAL);
+}
+
+/// Closing a socket with unread input, such as the peer's close_notify, discards what is still on its way
+/// out.
+void discardUnread(int socket) {
+  std::array<char, 4096> bytes;
+  ::recv(socket, bytes.data(), bytes.size(), MSG_DONTWAIT);
+}
+
+/// Has the socket report the end of the stream from now on. So the end of a session is found as a plain
+/// connection's end is: by a later read, after the requests before it have run.
+void announceEnd(const Connection& connection) { ::shutdown(connection.socket.get(), SHUT_RD); }
+
+}  // namespace
+
+void Connections::adoptTls(Descriptor socket, commands::Peer peer, std::unique_ptr<TlsSession> session,
+                           std::string_view requests) {
+  assert(session->established());
+  if (const auto refusal = limits_.refusalOf(peer)) {
+    if (session->canSend()) session->send(*refusal);
+    sendLastWords(socket.get(), *session);
+    ++counters_.rejected;
+    logger_.verbose("Turned away ", peer.address);
+    return;
+  }
+  Connection* const connection = add(std::move(socket), std::move(peer));
+  if (!connection) return;
+  ++counters_.accepted;
+  logger_.verbose("Accepted ", connection->peer.address, " with TLS");
+  attachTls(*connection, std::move(session));
+  connection->input.append(requests);
+  counters_.bytesRead += requests.size();
+  noteTlsState(*connection);
+}
+
+void Connections::attachTls(Connection& connection, std::unique_ptr<TlsSession> session) {
+  connection.tls = std::move(session);
+  connection.peer.tls = true;
+  ++tlsCount_;
+  // The session has something to send already.
+  clients_.wake(connection);
+}
+
+void Connections::detachTls(Connection& connection) {
+  // Part of a record may be missing otherwise, and the peer would take the rest for damage.
+  if (connection.encrypted == 0 && connection.tls->unsent().empty() && connection.tls->canSend())
+    sendLastWords(connection.socket.get(), *connection.tls);
+  discardUnread(connection.socket.get());
+  connection.tls->unsent() = {};
+  limits_.recountCiphertext(connection);
+  --tlsCount_;
+}
+
+std::span<Connection* const> Connections::readTls(std::span<Connection* const> connections) {
+  splitByTls(connections, withTls_, plain_);
+  if (withTls_.empty()) return plain_;
+  transfers_.clear();
+  arrivals_.resize(std::max(arrivals_.size(), withTls_.size()));
+  for (std::size_t i = 0; i < withTls_.size(); ++i) {
+    const Connection& connection = *withTls_[i];
+    // A large request comes in larger reads as it grows.
+    const std::size_t wanted = connection.role == Connection::Role::Primary
+                                   ? mostTlsReadBytes
+                                   : std::min(connection.input.size(), mostTlsReadBytes);
+    inputs_.lendTo(arrivals_[i]);
+    char* const space = arrivals_[i].prepare(wanted);
+    transfers_.push_back({connection.socket.get(), space, std::max(wanted, BufferPool::smallest)});
+  }
+  transport_->receive(transfers_);
+  counters_.reads += withTls_.size();
+
+  for (std::size_t i = 0; i < withTls_.size(); ++i) {
+    Connection& connection = *withTls_[i];
+    const Transfer& transfer = transfers_[i];
+    if (connection.tls->ended()) {
+      endInput(connection, 0);
+    } else if (transfer.result > 0) [[likely]] {
+      if (connection.role != Connection::Role::Primary) inputs_.lendTo(connection.input);
+      decrypt(connection, {transfer.data, static_cast<std::size_t>(transfer.result)});
+      connection.lastActive = environment_.now;
+      limits_.recount(connection);
+    } else if (!isTransient(transfer.result)) {
+      endInput(connection, transfer.result);
+    }
+    inputs_.takeBackFrom(arrivals_[i]);
+  }
+  return plain_;
+}
+
+void Connections::readRemainingTls(Connection& connection) {
+  const std::size_t unread = unreadBytesOf(connection.socket.get());
+  if (unread == 0 || connection.tls->ended()) return;
+  protocol::Buffer arrived;
+  char* const space = arrived.prepare(unread);
+  const std::ptrdiff_t result = ::recv(connection.socket.get(), space, unread, MSG_DONTWAIT);
+  if (result <= 0) return;
+  ++counters_.reads;
+  decrypt(connection, {space, static_cast<std::size_t>(result)});
+}
+
+void Connections::decrypt(Connection& connection, std::string_view ciphertext) {
+  const std::size_t before = connection.input.size();
+  connection.tls->receive(ciphertext, connection.input);
+  counters_.bytesRead += connection.input.size() - before;
+  noteTlsState(connection);
+}
+
+void Connections::noteTlsState(Connection& connection) {
+  const TlsSession& session = *connection.tls;
+  connection.secondsMidRecord = 0;
+  if (session.midRecord()) limits_.expectMidRecord();
+  if (!session.ended()) [[likely]]
+    return;
+  if (session.failed())
+    logger_.verbose("TLS has failed with ", connection.peer.address, ": ", session.failure());
+  announceEnd(connection);
+}
+
+std::span<Connection* const> Connections::writeTls(std::span<Connection* const> connections) {
+  splitByTls(connections, withTls_, plain_);
+  for (int piece = 0; piece < tlsPiecesPerTurn; ++piece) {
+    std::erase_if(withTls_, [this](Connection* connection) { return !encryptPiece(*connection); });
+    if (withTls_.empty()) break;
+    transfers_.clear();
+    for (const Connection* connection : withTls_) {
+      const std::string_view unsent = connection->tls->unsent().view();
+      transfers_.push_back({connection->socket.get(), const_cast<char*>(unsent.data()), unsent.size()});
+    }
+    transport_->send(transfers_);
+    for (std::size_t i = 0; i < withTls_.size(); ++i) noteTlsSent(*withTls_[i], transfers_[i].result);
+  }
+  return plain_;
+}
+
+std::size_t Connections::streamTls(Connection& connection, std::span<const std::string_view> pieces) {
+  std::size_t taken = 0;
+  std::string_view next;
+  outputs_.lendTo(connection.output);
+  do {
+    while (connection.output.size() < tlsPieceBytes && !(next.empty() && pieces.empty())) {
+      if (next.empty()) {
+        next = pieces.front();
+        pieces = pieces.subspan(1);
+      }
+      const std::string_view part = next.substr(0, tlsPieceBytes - connection.output.size());
+      connection.output.append(part);
+      next.remove_prefix(part.size());
+      taken += part.size();
+    }
+  } while (encryptPiece(connection) && flushTls(connection));
+
+  if (connection.output.empty() && connection.running()) {
+    outputs_.takeBackFrom(connection.output);
+    outputs_.takeBackFrom(connection.tls->unsent());
+  } else {
+    connection.congested = true;
+    clients_.wake(connection);
+  }
+  return taken;
+}
+
+/// Encrypts the front of the output, unless an earlier piece is still unsent. Returns whether to send now.
+bool Connections::encryptPiece(Connection& connection) {
+  if (connection.congested || connection.state == Connection::State::Killed) return false;
+  TlsSession& session = *connection.tls;
+  if (connection.encrypted == 0 && !connection.output.empty() && session.canSend()) {
+    const std::string_view piece = connection.output.view().substr(0, tlsPieceBytes);
+    outputs_.lendTo(session.unsent());
+    session.send(piece);
+    connection.encrypted = piece.size();
+    if (session.failed()) [[unlikely]]
+      noteTlsState(connection);
+  }
+  return !session.unsent().empty();
+}
+
+/// Sends outside a turn's batch. Returns whether the socket took it all.
+bool Connections::flushTls(Connection& connection) {
+  const std::string_view unsent = connection.tls->unsent().view();
+  const std::ptrdiff_t result = ::send(connection.socket.get(), unsent.data(), unsent.size(), MSG_NOSIGNAL);
+  noteTlsSent(connection, result < 0 ? -errno : result);
+  return std::cmp_equal(result, unsent.size());
+}
+
+void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
+  protocol::Buffer& unsent = connection.tls->unsent();
+  ++counters_.writes;
+  if (result > 0) [[likely]] {
+    unsent.consume(result);
+    connection.lastActive = environment_.now;
+    if (unsent.empty()) {
+      assert(connection.encrypted <= connection.output.size());
+      counters_.bytesWritten += connection.encrypted;
+      connection.output.consume(std::exchange(connection.encrypted, 0));
+    }
+  } else if (result == -EPIPE || result == -ECONNRESET) {
+    // The client has gone, but what it sent before is still to run. A read will find the end of that.
+    unsent.clear();
+    connection.output.clear();
+    connection.encrypted = 0;
+  } else if (!isTransient(result)) {
+    fail(connection, result);
+  }
+  connection.congested = !unsent.empty();
+}
+
+/// The part of `settle` for TLS. Returns the events to watch for, given those of a plain connection.
+std::uint32_t Connections::settleTls(Connection& connection, std::uint32_t interest) {
+  using State = Connection::State;
+  TlsSession& session = *connection.tls;
+  protocol::Buffer& unsent = session.unsent();
+  if (connection.state == State::Closing && connection.output.empty()) session.close();
+  // What the session says of its own accord has no output behind it, so the turn has not sent it.
+  if (connection.encrypted == 0 && !unsent.empty() && !connection.congested) flushTls(connection);
+  // A peer can ask for alerts without end, and never read them.
+  if (unsent.size() > 2 * tlsPieceBytes) fail(connection, -ENOBUFS);
+  if (connection.state == State::Killed) return 0;
+
+  outputs_.takeBackFrom(unsent);
+  limits_.recountCiphertext(connection);
+  const bool hasMore = !unsent.empty() || (!connection.output.empty() && session.canSend());
+  return (interest & EPOLLIN) | (hasMore ? EPOLLOUT : 0U);
+}
+
+}  // namespace dictum::server
