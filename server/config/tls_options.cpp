@@ -28,7 +28,6 @@ std::span<const Option> tlsOptions() {
        "The TCP port for TLS, on the addresses of `bind`, or 0 for none."},
       {"tls-replication", yesOrNo, reloadsTls<&Settings::tlsReplication>,
        "Whether a replica connects to its primary with TLS."},
-      {"tls-cluster", yesOrNo, reloadsTls<&Settings::tlsCluster>, "Whether MIGRATE connects with TLS."},
       {"tls-cert-file", text, reloadsTls<&Settings::tlsCertFile>,
        "A PEM file with the server's certificate, and then any intermediate ones."},
       {"tls-key-file", text, reloadsTls<&Settings::tlsKeyFile>, "A PEM file with that certificate's key."},

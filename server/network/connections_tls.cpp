@@ -242,15 +242,14 @@ void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
 
 /// The part of `settle` for TLS. Returns the events to watch for, given those of a plain connection.
 std::uint32_t Connections::settleTls(Connection& connection, std::uint32_t interest) {
-  using State = Connection::State;
   TlsSession& session = *connection.tls;
   protocol::Buffer& unsent = session.unsent();
-  if (connection.state == State::Closing && connection.output.empty()) session.close();
+  if (connection.state == Connection::State::Closing && connection.output.empty()) session.close();
   // What the session says of its own accord has no output behind it, so the turn has not sent it.
   if (connection.encrypted == 0 && !unsent.empty() && !connection.congested) flushTls(connection);
   // A peer can ask for alerts without end, and never read them.
   if (unsent.size() > 2 * tlsPieceBytes) fail(connection, -ENOBUFS);
-  if (connection.state == State::Killed) return 0;
+  if (connection.state == Connection::State::Killed) return 0;
 
   outputs_.takeBackFrom(unsent);
   limits_.recountCiphertext(connection);

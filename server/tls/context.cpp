@@ -49,9 +49,10 @@ struct GivenOption {
   const char* path(mode_t type = S_IFREG) const {
     if (value.empty()) throw std::runtime_error(store::concat("TLS needs ", name));
     struct stat status{};
-    if (::stat(value.c_str(), &status) != 0 || ::access(value.c_str(), type == S_IFDIR ? X_OK : R_OK) != 0)
-      refuse(std::generic_category().message(errno));
+    if (::stat(value.c_str(), &status) != 0) refuse(std::generic_category().message(errno));
     if ((status.st_mode & S_IFMT) != type) refuse(type == S_IFDIR ? "it is no folder" : "it is no file");
+    if (::access(value.c_str(), type == S_IFDIR ? X_OK : R_OK) != 0)
+      refuse(std::generic_category().message(errno));
     return value.c_str();
   }
 };

@@ -111,8 +111,12 @@ void TlsSession::receive(std::string_view ciphertext, protocol::Buffer& plaintex
 void TlsSession::shakeHands() {
   starved_ = false;
   const int result = SSL_do_handshake(handle_.get());
-  established_ = result == 1;
-  if (!established_) noteStop(result);
+  if (result != 1)
+    noteStop(result);
+  else if (SSL_is_server(handle_.get()) == 0 && !SSL_get0_peer_certificate(handle_.get()))
+    failure_ = "the server has shown no certificate";  // As `tls-ciphers` may allow anonymous ciphers.
+  else
+    established_ = true;
   ERR_clear_error();
 }
 
