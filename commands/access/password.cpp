@@ -1,7 +1,9 @@
 #include "commands/access/password.hpp"
 
 #include <sha2.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <cstddef>
 
 namespace dictum::commands {
@@ -43,6 +45,17 @@ Passwords::Passwords(std::string_view password) {
   if (!password.empty()) add(digestOf(password));
 }
 
+Passwords Passwords::locked() noexcept {
+  Passwords none;
+  none.needed_ = true;
+  return none;
+}
+
+void Passwords::add(const Digest& digest) {
+  needed_ = true;
+  if (std::ranges::count(digests_, digest) == 0) digests_.push_back(digest);
+}
+
 bool Passwords::contains(std::string_view password) const noexcept {
   const Digest attempt = digestOf(password);
   int matches = 0;
@@ -57,6 +70,17 @@ std::vector<std::string> Passwords::hexDigests() const {
     for (const std::uint8_t byte : digest) hex.append({digestDigits[byte / 16U], digestDigits[byte % 16U]});
   }
   return texts;
+}
+
+std::optional<std::string> randomPassword(std::size_t digits) {
+  std::string password;
+  while (password.size() < digits) {
+    std::array<std::uint8_t, 256> bytes{};
+    if (::getentropy(bytes.data(), bytes.size()) != 0) return std::nullopt;
+    for (const std::uint8_t byte : bytes) password += digestDigits[byte % 16U];
+  }
+  password.resize(digits);
+  return password;
 }
 
 }  // namespace dictum::commands

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <string_view>
 
-#include "commands/access/user.hpp"
+#include "commands/core/user.hpp"
 #include "store/keyspace/database.hpp"
 #include "store/text/concat.hpp"
 
@@ -46,7 +46,7 @@ std::string flagLetters(const Client& client) {
 
 std::string capabilityLetters(const Client& client) { return client.acceptsRedirects ? "r" : ""; }
 
-std::string describeClient(const Client& client, store::Millis now) {
+std::string describeClient(const Client& client, store::Millis now, const Registered* command) {
   std::string line;
   const auto field = [&line](std::string_view name, const auto& value) {
     line += store::concat(name, '=', value, ' ');
@@ -86,8 +86,10 @@ std::string describeClient(const Client& client, store::Millis now) {
   field("omem-unshared", client.output.size());
   field("tot-mem", sizeof client + client.input.capacity() + client.output.capacity() + queued);
   field("events", client.output.empty() ? "r" : "rw");
-  field("cmd", client.lastCommand ? client.lastCommand->name : "NULL");
-  field("user", defaultUser);
+  if (command == nullptr) command = client.lastCommand;
+  field("cmd", command ? command->name : "NULL");
+  // No ACL rule applies to what a primary sends.
+  field("user", client.role == Client::Role::Primary || !client.user ? "(superuser)" : client.user->name);
   field("redir", client.tracking.on ? static_cast<std::int64_t>(client.tracking.redirect) : -1);
   field("resp", static_cast<int>(client.version));
   field("lib-name", client.libraryName);

@@ -5,9 +5,9 @@
 #include <set>
 #include <string>
 
-#include "commands/access/user.hpp"
 #include "commands/client/description.hpp"
 #include "commands/client/errors.hpp"
+#include "commands/core/user.hpp"
 
 namespace dictum::commands {
 
@@ -70,8 +70,11 @@ Test readTypeTest(Call& call, bool) {
 
 Test readUserTest(Call& call, bool) {
   const auto user = call.args.read<Bytes>();
-  if (user != defaultUser) call.args.fail(call.error("ERR No such user '", user, '\''));
-  return [](const Client&) { return true; };
+  const UserDirectory* const users = call.client.user->directory;
+  if (users == nullptr || !users->hasUser(user)) call.args.fail(call.error("ERR No such user '", user, '\''));
+  return [user](const Client& client) {
+    return client.role != Client::Role::Primary && client.user->name == user;
+  };
 }
 
 Test isOtherThan(const Client* skipped) {

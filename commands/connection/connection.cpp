@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "commands/access/access.hpp"
 #include "commands/connection/errors.hpp"
 #include "commands/connection/plain_word.hpp"
 #include "commands/core/clients.hpp"
 #include "commands/core/command_table.hpp"
 #include "commands/core/database_index.hpp"
+#include "commands/core/user.hpp"
 #include "commands/core/version.hpp"
 
 namespace dictum::commands {
@@ -68,8 +68,8 @@ constexpr Command connectionCommands[] = {
 
 }  // namespace
 
-ConnectionCommands::ConnectionCommands(CommandTable& table, Clients& clients, const Access& access)
-    : clients_(clients), access_(access) {
+ConnectionCommands::ConnectionCommands(CommandTable& table, Clients& clients, UserDirectory& users)
+    : clients_(clients), users_(users) {
   table.add(Group::Connection, connectionCommands, this);
 }
 
@@ -93,7 +93,7 @@ Status ConnectionCommands::hello(Call& call) const {
   }
   if (call.args.failed()) return call.args.error();
   if (!credentials.empty()) {
-    const Status status = access_.logIn(call.client, credentials[0], credentials[1]);
+    const Status status = users_.logIn(call, credentials[0], credentials[1]);
     if (status.failed()) return status;
   }
   if (clients_.mustLogIn(call.client)) return errors::helloBeforeLogin;

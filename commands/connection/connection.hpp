@@ -4,21 +4,21 @@
 
 namespace dictum::commands {
 
-class Access;
 class Clients;
 class CommandTable;
+class UserDirectory;
 
 /// The commands with which a client sets up its own connection.
 class ConnectionCommands {
  public:
-  ConnectionCommands(CommandTable& table, Clients& clients, const Access& access);
+  ConnectionCommands(CommandTable& table, Clients& clients, UserDirectory& users);
 
   Status hello(Call& call) const;
   Status reset(Call& call);
 
  private:
   Clients& clients_;
-  const Access& access_;
+  UserDirectory& users_;
 };
 
 }  // namespace dictum::commands

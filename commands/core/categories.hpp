@@ -20,26 +20,28 @@ enum Bit : Categories {
   List = 1U << 5,
   Hash = 1U << 6,
   String = 1U << 7,
-  Bitmap = 1U << 8,
-  HyperLogLog = 1U << 9,
-  Geo = 1U << 10,
-  Stream = 1U << 11,
-  PubSub = 1U << 12,
-  Admin = 1U << 13,
-  Fast = 1U << 14,
-  Slow = 1U << 15,
-  Blocking = 1U << 16,
-  Dangerous = 1U << 17,
-  Connection = 1U << 18,
-  Transaction = 1U << 19,
-  Scripting = 1U << 20,
+  /// Dictum has no command in it.
+  Array = 1U << 8,
+  Bitmap = 1U << 9,
+  HyperLogLog = 1U << 10,
+  Geo = 1U << 11,
+  Stream = 1U << 12,
+  PubSub = 1U << 13,
+  Admin = 1U << 14,
+  Fast = 1U << 15,
+  Slow = 1U << 16,
+  Blocking = 1U << 17,
+  Dangerous = 1U << 18,
+  Connection = 1U << 19,
+  Transaction = 1U << 20,
+  Scripting = 1U << 21,
 };
 
 /// By the number of the bit.
 inline constexpr std::string_view names[] = {
-    "keyspace", "read",   "write",       "set",       "sortedset",  "list",        "hash",
-    "string",   "bitmap", "hyperloglog", "geo",       "stream",     "pubsub",      "admin",
-    "fast",     "slow",   "blocking",    "dangerous", "connection", "transaction", "scripting"};
+    "keyspace", "read",     "write",       "set",        "sortedset",   "list",     "hash",  "string",
+    "array",    "bitmap",   "hyperloglog", "geo",        "stream",      "pubsub",   "admin", "fast",
+    "slow",     "blocking", "dangerous",   "connection", "transaction", "scripting"};
 
 }  // namespace category
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -13,6 +14,8 @@
 #include "store/keyspace/entry.hpp"
 
 namespace dictum::commands {
+
+struct User;
 
 using ClientId = std::uint64_t;
 
@@ -52,7 +55,15 @@ struct Client {
 
   enum class Replies : std::uint8_t { On, Off, SkipNext };
 
-  enum class Login : std::uint8_t { In, NotYet, Out };
+  enum class Login : std::uint8_t {
+    /// Logged in with every right, so that no request needs checking.
+    In,
+    /// Logged in as a user whose ACL rules may deny a request.
+    Restricted,
+    NotYet,
+    /// After RESET.
+    Out,
+  };
 
   enum class Role : std::uint8_t {
     Normal,
@@ -65,10 +76,13 @@ struct Client {
 
   protocol::Reply reply() noexcept { return {output, version}; }
   bool running() const noexcept { return state == State::Running; }
-  /// Whether its requests just run, with no mode to take into account.
-  bool ordinary() const noexcept {
-    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch && login == Login::In;
+  /// Whether it is in no mode that bears on how its requests run.
+  bool inPlainMode() const noexcept {
+    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch;
   }
+  /// Whether its requests just run, with no mode and no ACL rule to take into account.
+  bool ordinary() const noexcept { return inPlainMode() && login == Login::In; }
+  bool loggedIn() const noexcept { return login <= Login::Restricted; }
   void endTransaction() noexcept {
     transaction.reset();
     watches.clear();
@@ -100,6 +114,10 @@ struct Client {
   std::uint64_t aofOffset = 0;
   std::uint64_t replicationOffset = 0;
 
+  /// As whom it runs; `default` until it logs in. Null only while `login` is `In`.
+  std::shared_ptr<const User> user;
+  /// In a transaction: the database that the SELECTs queued so far lead to.
+  int queuedDatabase = 0;
   Watches watches;
   TrackingMode tracking;
   ClientId id = 0;

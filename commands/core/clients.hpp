@@ -4,6 +4,7 @@
 #include <cassert>
 #include <functional>
 #include <map>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -14,16 +15,13 @@ namespace dictum::commands {
 
 /// The connected clients, which their connections own.
 ///
-/// Invariant: a client is in `woken_` exactly while its `woken` is set.
+/// Invariants:
+/// - A client is in `woken_` exactly while its `woken` is set.
+/// - A client's `login` is `In` only if its user may do everything, or if it is the link to a primary.
 class Clients {
  public:
-  /// Gives the client its id.
-  void add(Client& client) {
-    assert(client.id == 0 && !client.woken);
-    client.id = ++lastId_;
-    if (loginRequired_) client.login = Client::Login::NotYet;
-    byId_.emplace(client.id, &client);
-  }
+  /// Gives the client its id and the user `default`.
+  void add(Client& client);
 
   /// May be called twice.
   void remove(Client& client) {
@@ -50,14 +48,23 @@ class Clients {
     wake(client);
   }
 
-  void requireLogin(bool required) noexcept { loginRequired_ = required; }
-  /// Whether the client may run only the commands flagged `NoAuth`.
-  bool mustLogIn(const Client& client) const noexcept {
-    return client.login != Client::Login::In && loginRequired_;
+  /// The user of new clients, and whether they must log in before they may act as it.
+  void setDefaultUser(std::shared_ptr<const User> user, bool loginRequired) noexcept {
+    defaultUser_ = std::move(user);
+    loginRequired_ = loginRequired;
   }
-  /// Without a password there is nothing to log out of.
-  void logOut(Client& client) const noexcept {
-    if (loginRequired_ && client.login == Client::Login::In) client.login = Client::Login::Out;
+  /// Whether the client may run only the commands flagged `NoAuth`.
+  bool mustLogIn(const Client& client) const noexcept { return !client.loggedIn() && loginRequired_; }
+  static void logIn(Client& client, std::shared_ptr<const User> user) noexcept;
+  /// Goes back to the user `default`, and stays logged in only if that needs no login.
+  void logOut(Client& client) const noexcept;
+
+  /// Call it after ACL users have changed. It closes the clients whose user is gone, or may no longer use one
+  /// of their subscriptions. `caller`, whose command is running, is closed only after its reply.
+  void applyUserChanges(Client* caller);
+  /// `allowed` says whether a client's user may use all of its subscriptions.
+  void setSubscriptionCheck(std::function<bool(const Client&)> allowed) {
+    mayStaySubscribed_ = std::move(allowed);
   }
 
   void setOutputLimits(const OutputLimits& limits) noexcept { outputLimits_ = limits; }
@@ -117,6 +124,8 @@ class Clients {
   ClientId lastId_ = 0;
   OutputLimits outputLimits_;
   bool loginRequired_ = false;
+  std::shared_ptr<const User> defaultUser_;
+  std::function<bool(const Client&)> mayStaySubscribed_ = [](const Client&) { return true; };
 };
 
 }  // namespace dictum::commands

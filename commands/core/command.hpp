@@ -118,6 +118,9 @@ struct CommandCounters {
   std::uint64_t failed = 0;
 };
 
+/// How many rows the table has room for, subcommands included.
+inline constexpr std::size_t mostCommands = 1024;
+
 /// A command as the table holds it.
 struct Registered : Command {
   bool isSubcommand() const noexcept { return nameWords == 2; }

@@ -104,10 +104,12 @@ void CommandTable::add(Group group, std::span<const Command> rows, void* owner) 
   }
   while (byName_.dict().rehash(100)) {
   }
+  onGrowth_();
 }
 
 Registered& CommandTable::addOne(Group group, const Command& row, void* owner) {
   const std::uint8_t nameWords = row.name.find('|') == std::string_view::npos ? 1 : 2;
+  check(commands_.size() < mostCommands, "the command table is full");
   const auto index = static_cast<std::uint16_t>(commands_.size());
   Registered& added =
       commands_.emplace_back(Registered{completed(row, group), group, nameWords, index, owner});

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <cstring>
 #include <deque>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "commands/core/command.hpp"
@@ -19,6 +21,9 @@ class CommandTable {
   /// Adds rows that outlive the table, and a HELP for each container that brings none. A container comes
   /// before its subcommands. `owner` is the object for the rows whose handler is a `method`.
   void add(Group group, std::span<const Command> rows, void* owner = nullptr);
+
+  /// `listener` is called after each later `add`.
+  void onGrowth(std::function<void()> listener) { onGrowth_ = std::move(listener); }
 
   /// Makes a command answer to `newName` alone, or to nothing if that is empty. `name` must be found and be
   /// no subcommand, and `newName` must not be found. Call it before the first request.
@@ -77,6 +82,7 @@ class CommandTable {
   Map<std::string_view, Registered*, CaselessHash, CaselessEqual> byName_;
   /// The short names of commands without subcommands, as they were spelt lately.
   mutable std::array<Spelling, 64> spellings_{};
+  std::function<void()> onGrowth_ = [] {};
 };
 
 }  // namespace dictum::commands

@@ -61,6 +61,17 @@ class DatabaseForecast {
   std::map<int, int> origins_;
 };
 
+std::string deniedAtExec(Denial denial) {
+  std::string_view cause;
+  if (denial.reason == Denial::Reason::Command) cause = " to execute the command or subcommand";
+  if (denial.reason == Denial::Reason::Key) cause = " to touch the specified keys";
+  if (denial.reason == Denial::Reason::Channel) cause = " to access one of the channels used as arguments";
+  return store::concat(
+      "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC call. This "
+      "command is no longer allowed for the following reason: no permission",
+      cause);
+}
+
 }  // namespace
 
 Status Gate::validate(const Request& request) {
@@ -70,14 +81,42 @@ Status Gate::validate(const Request& request) {
   return Error{refusal_};
 }
 
-Status Gate::checkRights(const Client& client, const Request& request) const {
-  if (clients_.mustLogIn(client) && !request.command->has(NoAuth)) return errors::notLoggedIn;
-  return {};
+bool Gate::isOpenForRestricted(const Client& client, const Request& request) const {
+  return client.login == Client::Login::Restricted && client.inPlainMode() &&
+         !client.user->check(request, {client.database->index(), store_.databaseCount()});
 }
 
-Status Gate::admit(const Client& client, const Request& request) {
+Status Gate::checkUser(const Client& client, const Request& request, int database, Road road) {
+  if (clients_.mustLogIn(client) && !request.command->has(NoAuth)) return errors::notLoggedIn;
+  const Denial denial = client.user->check(request, {database, store_.databaseCount()});
+  if (!denial) return {};
+
+  if (road == Road::Queued) {
+    onDenial_(client, request, denial, AclContext::Transaction);
+    refusal_ = deniedAtExec(denial);
+  } else if (road == Road::Script) {
+    onDenial_(client, request, denial, AclContext::Script);
+    refusal_ = "ERR ACL failure in script: " + denialMessage(denial, *client.user, request, false);
+  } else {
+    onDenial_(client, request, denial, client.transaction ? AclContext::Transaction : AclContext::TopLevel);
+    refusal_ = "NOPERM " + denialMessage(denial, *client.user, request, false);
+  }
+  return Error{refusal_};
+}
+
+void Gate::followQueuedSelect(Client& client, const Request& request) const {
+  if (request.command->name != "select") return;
+  const auto index = store::parseInteger(request.words[1].bytes);
+  if (index && *index >= 0 && *index < store_.databaseCount())
+    client.queuedDatabase = static_cast<int>(*index);
+}
+
+Status Gate::admit(Client& client, const Request& request) {
   if (const Status valid = validate(request); valid.failed()) return valid;
-  if (const Status allowed = checkRights(client, request); allowed.failed()) return allowed;
+  const int database = client.transaction ? client.queuedDatabase : client.database->index();
+  if (const Status allowed = checkRights(client, request, database, Road::Connection); allowed.failed())
+    return allowed;
+  if (client.transaction) followQueuedSelect(client, request);
   const Registered& command = *request.command;
   if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
   if (!busy_) checkMemory();
@@ -96,22 +135,25 @@ Status Gate::admit(const Client& client, const Request& request) {
   return {};
 }
 
-Status Gate::admitQueued(const Client& client, const Request& request) const {
-  return checkRights(client, request);
+Status Gate::admitQueued(const Client& client, const Request& request) {
+  return checkRights(client, request, client.database->index(), Road::Queued);
 }
 
-Status Gate::admitResumed(const Client& client, const Request& request) const {
-  if (const Status allowed = checkRights(client, request); allowed.failed()) return allowed;
+Status Gate::admitResumed(const Client& client, const Request& request) {
+  const Status allowed = checkRights(client, request, client.database->index(), Road::Connection);
+  if (allowed.failed()) return allowed;
   // A reader that blocked before a load began is not told of the load.
   return obstacles_.check(request.command->flags | exemptions);
 }
 
-Status Gate::admitFromScript(const CallingScript& script, const Request& request) const {
+Status Gate::admitFromScript(const CallingScript& script, const Request& request) {
   const Registered* const command = request.command;
   if (!command) return errors::scriptCallUnknown;
   if (!command->arity.admits(request.words.size())) return errors::scriptCallArity;
   if (command->has(NoScript)) return errors::scriptCallForbidden;
-  if (const Status allowed = checkRights(script.caller, request); allowed.failed()) return allowed;
+  if (const Status allowed = checkRights(script.caller, request, script.database, Road::Script);
+      allowed.failed())
+    return allowed;
   if (script.readOnly && command->has(Write | MayReplicate)) return errors::scriptCallWrites;
   return admitScript(command->flags & ~(script.underWay ? Grows | HealthCheck : HealthCheck));
 }

@@ -11,6 +11,7 @@
 #include "commands/core/command_table.hpp"
 #include "commands/core/obstacles.hpp"
 #include "commands/core/pause.hpp"
+#include "commands/core/user.hpp"
 #include "store/keyspace/store.hpp"
 #include "store/memory/heap.hpp"
 
@@ -33,26 +34,29 @@ class Gate {
   /// The quick test for a request from a connection. If it is false, ask `admit` and `mustWait`.
   bool isOpenFor(const Client& client, const Request& request) const {
     return request.command != nullptr && request.command->arity.admits(request.words.size()) &&
-           client.ordinary() && !pause_.active() && !busy_ && !obstacles_.mayRefuse(request.command->flags) &&
-           store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
+           (client.ordinary() || isOpenForRestricted(client, request)) && !pause_.active() && !busy_ &&
+           !obstacles_.mayRefuse(request.command->flags) && store::heap::used() <= memoryCeiling_ &&
+           !snapshotDefers(client, request);
   }
 
   /// For a request from a connection, to run or to be queued. It may evict keys to make room.
-  Status admit(const Client& client, const Request& request);
+  Status admit(Client& client, const Request& request);
   /// For a queued request that EXEC is about to run. The server's state was judged at EXEC, for all of them.
-  Status admitQueued(const Client& client, const Request& request) const;
+  Status admitQueued(const Client& client, const Request& request);
   /// For a blocked request that is about to run again.
-  Status admitResumed(const Client& client, const Request& request) const;
+  Status admitResumed(const Client& client, const Request& request);
 
   /// What matters of the script that makes a call.
   struct CallingScript {
     /// A script runs with the rights of the client that started it.
     const Client& caller;
+    /// The script may have selected another one than its caller has.
+    int database;
     bool readOnly;
     /// It must not be stopped halfway for lack of memory.
     bool underWay;
   };
-  Status admitFromScript(const CallingScript& script, const Request& request) const;
+  Status admitFromScript(const CallingScript& script, const Request& request);
   /// For the start of a script that behaves like a command with these flags.
   Status admitScript(std::uint32_t flags) const;
 
@@ -84,11 +88,23 @@ class Gate {
   void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
   std::optional<Error> busy() const noexcept { return busy_; }
 
+  using DenialListener = std::function<void(const Client&, const Request&, Denial, AclContext)>;
+  /// `listener` hears of each request that ACL rules deny.
+  void onDenial(DenialListener listener) { onDenial_ = std::move(listener); }
+
   Obstacles& obstacles() noexcept { return obstacles_; }
 
  private:
-  /// Whether the client may run the request at all, whatever state the server is in.
-  Status checkRights(const Client& client, const Request& request) const;
+  enum class Road : std::uint8_t { Connection, Queued, Script };
+
+  /// Whether the client would be `ordinary` but for ACL rules, and those allow the request.
+  bool isOpenForRestricted(const Client& client, const Request& request) const;
+  /// Whether the client may run the request in that database at all, whatever state the server is in.
+  Status checkRights(const Client& client, const Request& request, int database, Road road) {
+    return client.login == Client::Login::In ? Status() : checkUser(client, request, database, road);
+  }
+  Status checkUser(const Client& client, const Request& request, int database, Road road);
+  void followQueuedSelect(Client& client, const Request& request) const;
   void checkMemory();
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;
   bool changesDeferredKey(const Client& client, const Request& request) const;
@@ -105,6 +121,7 @@ class Gate {
   std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
     return request.command->flags;
   };
+  DenialListener onDenial_ = [](const Client&, const Request&, Denial, AclContext) {};
   /// The text of the latest refusal that was put together at run time.
   std::string refusal_;
 };

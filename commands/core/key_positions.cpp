@@ -6,7 +6,7 @@ std::vector<KeyPositions::Access> KeyPositions::accesses(Words words) const {
   std::vector<Access> found;
   if (!forEach(words, [&](std::size_t position) { found.push_back({position, otherUse}); }) || found.empty())
     return {};
-  found.front().use = useFinder ? useFinder(words) : firstUse;
+  found.front().use = useOfFirst(words);
 
   const std::size_t databaseAt = databaseFinder ? databaseFinder(words) : 0;
   if (databaseAt == 0) return found;

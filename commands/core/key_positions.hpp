@@ -38,6 +38,9 @@ struct KeySpec {
   int limit = 0;
 };
 
+/// Which arguments name channels that a user must be allowed. Leaving a channel needs no permission.
+enum class Channels : std::uint8_t { None, First, All, Patterns };
+
 /// Where a command's keys are among the words of a request, the command's name being word 0, and what it does
 /// to each.
 struct KeyPositions {
@@ -62,6 +65,7 @@ struct KeyPositions {
   /// command's flags allow.
   KeyUse firstUse = 0;
   KeyUse otherUse = 0;
+  Channels channels = Channels::None;
   Finder finder = nullptr;
   /// Describes the keys that `finder` adds.
   std::span<const KeySpec> finderSpecs;
@@ -85,6 +89,11 @@ struct KeyPositions {
     result.databaseFinder = options;
     return result;
   }
+  constexpr KeyPositions withChannels(Channels which) const noexcept {
+    KeyPositions result = *this;
+    result.channels = which;
+    return result;
+  }
   constexpr KeyPositions withCountAt(std::int8_t position) const noexcept {
     KeyPositions result = *this;
     result.countAt = position;
@@ -105,6 +114,7 @@ struct KeyPositions {
   }
 
   constexpr bool movable() const noexcept { return countAt != 0 || finder != nullptr; }
+  KeyUse useOfFirst(Words words) const { return useFinder ? useFinder(words) : firstUse; }
 
   /// Calls `visit` with each key's position. Returns false if a count of keys is no number, or too large.
   bool forEach(Words words, std::invocable<std::size_t> auto visit) const {

@@ -32,6 +32,10 @@ constexpr std::string_view ordinaryNameStarts[] = {"cluster-", "tls-auth-", "laz
 std::size_t secretsAfter(std::string_view command, Words words, std::size_t position) {
   const auto is = [word = words[position]](std::string_view keyword) { return isKeyword(word, keyword); };
   if (command == "auth") return words.size();
+  if (command == "acl|setuser" || command == "acl|getuser" || command == "acl|deluser")
+    return position == 1 ? words.size() : 0;
+  // The request that is tried may be any of the others here.
+  if (command == "acl|dryrun") return position == 3 ? words.size() : 0;
   if (command == "hello") return is("auth") ? 2 : 0;
   if (command == "config|set") return position > 0 && resemblesSecretDirective(words[position]) ? 1 : 0;
   if (command != "migrate") return 0;

@@ -20,6 +20,7 @@ PubSub::PubSub(CommandTable& table, Clients& clients, Dispatcher& dispatcher, st
     : dispatcher_(dispatcher), environment_(environment) {
   table.add(Group::PubSub, pubsub::rows(), this);
   clients.onReset([this](Client& client) { forget(client); });
+  clients.setSubscriptionCheck([this](const Client& client) { return mayStaySubscribed(client); });
 }
 
 void PubSub::subscribe(Client& client, Kind kind, std::string_view topic) {
@@ -28,6 +29,14 @@ void PubSub::subscribe(Client& client, Kind kind, std::string_view topic) {
 
 void PubSub::unsubscribe(Client& client, Kind kind, std::string_view topic) {
   if (mutableTopics(kind).remove(client, topic)) --subscriptionCount(client, kind);
+}
+
+bool PubSub::mayStaySubscribed(const Client& client) const {
+  if (client.login == Client::Login::In) return true;
+  for (const Kind kind : {Kind::Channel, Kind::Pattern, Kind::ShardChannel})
+    for (const std::string& topic : topics(kind).topicsOf(client))
+      if (!client.user->allowsChannel(topic, kind == Kind::Pattern)) return false;
+  return true;
 }
 
 void PubSub::forget(Client& client) {

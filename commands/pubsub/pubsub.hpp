@@ -47,6 +47,7 @@ class PubSub {
  private:
   Topics& mutableTopics(Kind kind) noexcept { return topics_[static_cast<std::size_t>(kind)]; }
   std::size_t deliver(Topics::Subscribers subscribers, std::initializer_list<std::string_view> parts);
+  bool mayStaySubscribed(const Client& client) const;
   void forget(Client& client);
 
   Dispatcher& dispatcher_;

@@ -5,5 +5,7 @@
 namespace dictum::commands::errors {
 
 inline constexpr Error sortWeightNotDouble{"ERR One or more scores can't be converted into double"};
+inline constexpr Error sortByDenied{"ERR BY option of SORT denied due to insufficient ACL permissions."};
+inline constexpr Error sortGetDenied{"ERR GET option of SORT denied due to insufficient ACL permissions."};
 
 }  // namespace dictum::commands::errors

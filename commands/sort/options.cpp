@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "commands/sort/errors.hpp"
+
 namespace dictum::commands::sort {
 
-Options readOptions(Arguments& args, bool mayStore) {
+Options readOptions(Arguments& args, bool mayStore, bool mayReadAnyKey) {
   Options options;
   while (!args.done()) {
     if (args.accept("asc")) {
@@ -20,9 +22,13 @@ Options readOptions(Arguments& args, bool mayStore) {
     } else if (mayStore && args.accept("store", 1)) {
       options.destination = args.read<Key>();
     } else if (args.accept("by", 1)) {
-      if (!options.by.emplace(args.read<Bytes>()).namesKeys()) options.sorts = false;
+      if (!options.by.emplace(args.read<Bytes>()).namesKeys())
+        options.sorts = false;
+      else if (!mayReadAnyKey)
+        args.fail(errors::sortByDenied);
     } else if (args.accept("get", 1)) {
       options.gets.emplace_back(args.read<Bytes>());
+      if (!mayReadAnyKey) args.fail(errors::sortGetDenied);
     } else {
       args.fail(errors::syntax);
     }

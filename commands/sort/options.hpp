@@ -23,8 +23,8 @@ struct Options {
   std::optional<Key> destination;
 };
 
-/// Reads all that follows the key.
-Options readOptions(Arguments& args, bool mayStore);
+/// Reads all that follows the key. BY and GET may lead to any key, so they fail without `mayReadAnyKey`.
+Options readOptions(Arguments& args, bool mayStore, bool mayReadAnyKey);
 
 /// Adds the position of the key that STORE names, if any.
 void findDestination(Words words, std::vector<std::size_t>& positions);

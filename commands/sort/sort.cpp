@@ -3,6 +3,7 @@
 #include "commands/collections/result_effect.hpp"
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
+#include "commands/core/user.hpp"
 #include "commands/sort/options.hpp"
 #include "commands/sort/selection.hpp"
 #include "store/types/list/list.hpp"
@@ -43,10 +44,16 @@ SetOrder setOrderFor(const Call& call, const Options& options) {
   return options.destination || !call.mayBlock() ? SetOrder::Hidden : SetOrder::MayShow;
 }
 
+bool mayReadAnyKey(const Call& call) {
+  return call.client.login == Client::Login::In ||
+         call.client.user->mayReadAnyKey({&call.command, call.args.request()},
+                                         {call.db.index(), call.store().databaseCount()});
+}
+
 template <bool MayStore>
 Status sortKey(Call& call) {
   const auto key = call.args.read<Key>();
-  Options options = readOptions(call.args, MayStore);
+  Options options = readOptions(call.args, MayStore, mayReadAnyKey(call));
   if (call.args.failed()) return call.args.error();
   if (options.gets.empty()) options.gets.emplace_back("#");
 

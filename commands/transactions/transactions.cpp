@@ -12,6 +12,7 @@ namespace {
 Status multi(Call& call) {
   if (call.client.transaction) return errors::nestedMulti;
   call.client.transaction.emplace();
+  call.client.queuedDatabase = call.db.index();
   return call.reply.ok();
 }
 

@@ -1,31 +1,16 @@
 #include "server/admin/renaming.hpp"
 
-#include <algorithm>
 #include <stdexcept>
-#include <string_view>
 
-#include "server/config/value_type.hpp"
+#include "commands/access/command_rules.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::server {
 
-namespace {
-
-/// The commands of Redis 8.8 and Valkey 9.1 that Dictum lacks. A conf file that was written for those
-/// servers may rename one.
-constexpr std::string_view commandsOfPeers =
-    "clusterscan hotkeys lolwut sflush "
-    "arcount ardel ardelrange arget argetrange argrep arinfo arinsert arlastitems arlen armget armset arnext "
-    "arop arring arscan arseek arset "
-    "vadd vcard vdim vemb vgetattr vinfo vismember vlinks vrandmember vrange vrem vsetattr vsim";
-
-}  // namespace
-
 void renameCommands(commands::CommandTable& table, std::span<const Renaming> renamings, Logger& logger) {
   for (const auto& [name, newName, place] : renamings) {
     const commands::Registered* const command = table.find(name);
-    if (command == nullptr &&
-        std::ranges::count(splitAtSpaces(commandsOfPeers), store::lowerCase(name)) > 0) {
+    if (command == nullptr && commands::isOnlyInPeers(store::lowerCase(name))) {
       logger.warning(place, ": rename-command has no effect: Dictum has no ", store::upperCase(name));
       continue;
     }

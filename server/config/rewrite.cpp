@@ -3,16 +3,17 @@
 #include <algorithm>
 #include <filesystem>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "protocol/words.hpp"
 #include "server/config/conf_text.hpp"
-#include "server/config/default_user.hpp"
 #include "server/config/option_table.hpp"
 #include "server/config/replace_file.hpp"
 #include "server/config/settings_reader.hpp"
+#include "server/config/user_lines.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::server {
@@ -60,14 +61,37 @@ Replacement replacementFor(const Option& option, const Settings& settings, bool 
   return replacement;
 }
 
-/// Nothing if the file's `user` lines, or `requirepass` where it has none, give the passwords in force.
-std::optional<Replacement> userReplacement(const SettingsReader::Users& onDisk, const Settings& settings) {
-  const commands::Passwords required(settings.requirePass);
-  if (!onDisk.refusal && onDisk.passwords.value_or(required) == settings.password) return std::nullopt;
+/// The users that the file's lines will give with the present options; nothing if one of them is not valid.
+std::optional<commands::Accounts> usersOnDisk(const Settings& onDisk, const Settings& settings) {
+  try {
+    commands::Accounts accounts =
+        readUserLines(onDisk.userLines, {.allChannels = settings.aclPubSubDefault == DefaultChannels::All});
+    // A `nopass` that `requirepass` overrules stays as it is here, so that it is rewritten for Redis's sake.
+    if (!accounts.contains(commands::defaultUser)) settleDefaultUser(accounts, settings.requirePass);
+    return accounts;
+  } catch (const std::runtime_error&) {
+    return std::nullopt;
+  }
+}
+
+/// Nothing if the file gives the users that are in force. `hasOtherSources` is whether there may be `user`
+/// lines outside it.
+std::optional<Replacement> userReplacement(const Settings& onDisk, const Settings& settings,
+                                           bool hasOtherSources) {
+  if (settings.usersInForce == nullptr) return std::nullopt;
+  const commands::Accounts& inForce = *settings.usersInForce;
+  const auto written = usersOnDisk(onDisk, settings);
+  const bool inAclFile = !settings.aclFile.empty();
+  if (inAclFile ? onDisk.userLines.empty() : written && aclFileText(*written) == aclFileText(inForce))
+    return std::nullopt;
+
   Replacement replacement{findOption("user"), {}};
-  // The server runs because a flag has cancelled the lines that it cannot honour.
-  if (onDisk.refusal) replacement.lines.emplace_back("user \"\"");
-  replacement.lines.push_back(defaultUserLine(settings.password));
+  // A later line replaces a user, but only this one, which Redis reads as a user with no name, removes one.
+  const auto isGone = [&](const auto& account) { return !inForce.contains(account.first); };
+  if (hasOtherSources && (inAclFile || !written || std::ranges::any_of(*written, isGone)))
+    replacement.lines.emplace_back("user \"\"");
+  if (!inAclFile)
+    for (const auto& [name, account] : inForce) replacement.lines.push_back(userDirective(*account));
   return replacement;
 }
 
@@ -113,9 +137,8 @@ void rewriteConfFile(const Settings& settings) {
   for (const Option& option : allOptions())
     if (option.get(settings) != option.get(onDisk.settings()))
       replacements.push_back(replacementFor(option, settings, hasIncludes));
-  // The new file has the present `acl-pubsub-default`, on which the meaning of its `user` lines depends.
-  onDisk.readFlag({"acl-pubsub-default", findOption("acl-pubsub-default")->get(settings)}, 0);
-  if (auto user = userReplacement(onDisk.users(), settings)) replacements.push_back(std::move(*user));
+  if (auto users = userReplacement(onDisk.settings(), settings, hasIncludes || !settings.defaults.empty()))
+    replacements.push_back(std::move(*users));
 
   replaceFile(settings.file,
               join(withReplacements(text.lines, std::move(replacements)), text.lineEnd).append(text.lineEnd));

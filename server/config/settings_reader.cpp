@@ -7,18 +7,17 @@
 #include <filesystem>
 #include <span>
 #include <stdexcept>
+#include <system_error>
 #include <utility>
-#include <variant>
 
-#include "commands/access/user.hpp"
 #include "commands/diagnostics/secrets.hpp"
 #include "dict/check.hpp"
 #include "dict/hash.hpp"
 #include "protocol/words.hpp"
 #include "server/config/conf_text.hpp"
-#include "server/config/default_user.hpp"
 #include "server/config/option_table.hpp"
 #include "server/config/redaction.hpp"
+#include "server/config/user_lines.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::server {
@@ -143,9 +142,9 @@ void SettingsReader::readDirective(const std::vector<std::string>& words, const 
   else if (option->name() != "user")
     assign(*option, values, place);
   else if (values.size() == 1 && values.front().empty())
-    userLines_.clear();
+    settings_.userLines.clear();
   else
-    userLines_.push_back({values, place});
+    settings_.userLines.push_back({values, place});
 }
 
 void SettingsReader::assign(const Option& option, const std::vector<std::string>& values,
@@ -207,42 +206,34 @@ void SettingsReader::include(const std::string& pattern, const std::string& plac
   }
 }
 
-SettingsReader::Users SettingsReader::users() const {
-  const bool startsWithAllChannels = findOption("acl-pubsub-default")->get(settings_) == "allchannels";
-  Users found;
-  for (const auto& [words, place] : userLines_) {
-    std::variant<commands::Passwords, BadValue> read = BadValue{"Dictum has only the user `default`"};
-    if (words.front() == commands::defaultUser)
-      read = readDefaultUser(std::span(words).subspan(1), startsWithAllChannels);
-    if (const auto* bad = std::get_if<BadValue>(&read)) {
-      found.refusal =
-          store::concat(place, ": user cannot be honoured: ", bad->cause,
-                        ". To run without it, remove it or end the command line with --user \"\"");
-      break;
-    }
-    found.passwords = std::get<commands::Passwords>(read);
+/// The names of commands in the rules are checked later, when the server has built its table.
+void SettingsReader::checkUsers() {
+  const std::string aclPlace = placeOf(*findOption("aclfile"));
+  if (!settings_.aclFile.empty() && !settings_.userLines.empty())
+    failAt(settings_.userLines.front().place, "user lines cannot stand beside aclfile (", aclPlace,
+           "); move them into that file");
+  commands::Accounts accounts;
+  try {
+    accounts = readConfiguredUsers(settings_, aclFilePath(settings_), nullptr);
+  } catch (const std::system_error& unreadable) {
+    failAt(aclPlace, "aclfile: ", unreadable.what());
   }
-  return found;
-}
 
-void SettingsReader::settlePasswords() {
-  const auto [ofUser, refusal] = users();
-  if (refusal) throw std::runtime_error(*refusal);
   const std::string& required = settings_.requirePass;
-  // In Redis the line always wins. Its `nopass` is there in every rewritten file, though, and must not undo a
-  // `requirepass` that was added later.
-  settings_.password = ofUser && !ofUser->empty() ? *ofUser : commands::Passwords(required);
+  const auto described = accounts.find(commands::defaultUser);
+  if (described != accounts.end() && !required.empty() && !described->second->passwords.contains(required)) {
+    std::string place = settings_.aclFile;
+    for (const UserLine& line : settings_.userLines)
+      if (line.words.front() == commands::defaultUser) place = line.place;
+    passwordWarning_ = place + (described->second->passwords.empty()
+                                    ? ": nopass has no effect, as requirepass is set"
+                                    : ": requirepass has no effect, as `user default` gives other passwords");
+  }
+  settings_.password = settleDefaultUser(accounts, required).passwords;
   check(required.empty() || !settings_.password.empty(), "requirepass always closes the server");
-
-  if (!ofUser || required.empty() || ofUser->contains(required)) return;
-  const std::string& place = userLines_.back().place;
-  passwordWarning_ =
-      place + (ofUser->empty() ? ": nopass has no effect, as requirepass is set"
-                               : ": requirepass has no effect, as this line gives other passwords");
 }
 
 void SettingsReader::finish() {
-  settlePasswords();
   // The primary's address is logged, and a URL may have a password in it.
   if (settings_.replicaOf.find('@') != std::string::npos)
     failAt(placeOf(*findOption("replicaof")),
@@ -259,6 +250,7 @@ void SettingsReader::finish() {
   const fs::path dir = fs::canonical(fs::path(settings_.launchFolder) / settings_.dir / "", error);
   if (error) failAt(placeOf(*findOption("dir")), "dir: cannot use ", settings_.dir, ": ", error.message());
   settings_.dir = dir.string();
+  checkUsers();
 }
 
 std::string SettingsReader::placeOf(const Option& option) const {

@@ -6,7 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "commands/access/password.hpp"
 #include "server/config/option.hpp"
 #include "server/config/settings.hpp"
 
@@ -21,14 +20,6 @@ namespace dictum::server {
 /// - After `finish`, a `requirepass` that is not empty means that clients need a password.
 class SettingsReader {
  public:
-  /// What the `user` lines come to.
-  struct Users {
-    /// Those of the last `user default` line, if there is one.
-    std::optional<commands::Passwords> passwords;
-    /// The error for the first line that cannot be honoured.
-    std::optional<std::string> refusal;
-  };
-
   /// Relative paths begin at `launchFolder`. `defaults` are directives, a line each, that all others
   /// override.
   explicit SettingsReader(std::string launchFolder, std::string defaults = "");
@@ -40,20 +31,14 @@ class SettingsReader {
   void readFlag(const std::vector<std::string>& words, std::size_t position);
 
   const Settings& settings() const noexcept { return settings_; }
-  Users users() const;
 
-  /// Checks what only the final values can tell, so that a flag can mend a file. Settles the passwords, and
+  /// Checks what only the final values can tell, so that a flag can mend a file. Reads the users, and
   /// makes `dir` absolute.
   void finish();
   /// One for each option whose value asks for something that it does not get.
   std::vector<std::string> warnings() const;
 
  private:
-  struct UserLine {
-    std::vector<std::string> words;
-    /// Such as `dictum.conf:12`.
-    std::string place;
-  };
   struct Warning {
     const Option* option;
     std::string text;
@@ -67,11 +52,10 @@ class SettingsReader {
   void include(const std::string& pattern, const std::string& place);
   void assign(const Option& option, const std::vector<std::string>& values, const std::string& place);
   void warnIfIgnored(const Option& option, const std::string& value, const std::string& place);
-  void settlePasswords();
+  void checkUsers();
   std::string placeOf(const Option& option) const;
 
   Settings settings_;
-  std::vector<UserLine> userLines_;
   std::vector<Warning> warnings_;
   std::optional<std::string> passwordWarning_;
   /// Where each option was last given.

@@ -89,11 +89,8 @@ int setRepl(lua_State* lua) {
   return 0;
 }
 
-/// There are no users, so every command is allowed.
 int aclCheckCommand(lua_State* lua) {
-  if (!runnerOf(lua).namesCommand(lua))
-    raiseErrorReply(lua, "ERR Invalid command passed to redis.acl_check_cmd()");
-  pushFlag(lua, true);
+  pushFlag(lua, runnerOf(lua).callerMayRun(lua));
   return 1;
 }
 

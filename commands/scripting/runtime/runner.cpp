@@ -66,6 +66,9 @@ Status Runner::run(Call& call, Sandbox& sandbox, const Script& script, const Inp
                readOnly || script.flags.noWrites());
   client_.database = &call.db;
   client_.version = protocol::Version::Resp2;
+  // The gate asks about the caller, but a command may look at its own client's rights, as SORT does.
+  client_.login = call.client.login;
+  if (client_.login != Client::Login::In) client_.user = call.client.user;
 
   lua_State* lua = sandbox.state();
   lua_rawgeti(lua, LUA_REGISTRYINDEX, script.reference);
@@ -139,14 +142,20 @@ Status Runner::readWords(lua_State* lua) {
   return {};
 }
 
-bool Runner::namesCommand(lua_State* lua) {
+bool Runner::callerMayRun(lua_State* lua) {
   if (const Status read = readWords(lua); read.failed()) raiseErrorReply(lua, read.error());
-  return table_.resolve(words_) != nullptr;
+  const Request request{table_.resolve(words_), Names(words_)};
+  if (!request.command) raiseErrorReply(lua, "ERR Invalid command passed to redis.acl_check_cmd()");
+  if (!request.command->arity.admits(words_.size()))
+    raiseErrorReply(lua, "ERR Wrong number of args for redis.acl_check_cmd()");
+  return client_.login == Client::Login::In ||
+         !client_.user->check(request, {client_.database->index(), dispatcher_.store().databaseCount()});
 }
 
 Status Runner::admit(const Request& request) const {
   const bool underWay = run_->wrote || run_->script.declaresFlags;
-  return dispatcher_.gate().admitFromScript({run_->caller, run_->readOnly, underWay}, request);
+  return dispatcher_.gate().admitFromScript(
+      {run_->caller, client_.database->index(), run_->readOnly, underWay}, request);
 }
 
 bool Runner::callCommand(lua_State* lua) {

@@ -60,8 +60,9 @@ class Runner final : Watchdog {
   /// Runs the command that the Lua arguments spell, which uses them up, and pushes its reply. Returns false
   /// if that is an error.
   bool callCommand(lua_State* lua);
-  /// Whether the Lua arguments name a command that exists.
-  bool namesCommand(lua_State* lua);
+  /// Whether ACL rules allow the caller the request that the Lua arguments spell. Raises an error if it is
+  /// none.
+  bool callerMayRun(lua_State* lua);
   void setVersion(protocol::Version version) noexcept { client_.version = version; }
   void setAudience(Audience audience) noexcept { dispatcher_.effects().restrictTo(audience); }
 

@@ -55,7 +55,7 @@ start-up with file, line and cause.
   `dir`, and then beside the file that includes it.
 - `rename-command name new-name` gives a command another name, or with `""` takes it away. Its lines add up, and
   `CONFIG` does not know it. See [operations.md](operations.md).
-- `user default ...` is taken if it leaves the user every right. See [operations.md](operations.md).
+- `user name rule ...` describes a user, and there may be many. See [security.md](security.md).
 - The file may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and with any line ends.
 )";
 

@@ -64,41 +64,10 @@ TEST_F(DefaultUser, RulesMeanWhatTheyDoToValkey) {
   }
 }
 
-TEST_F(DefaultUser, ARestrictionOrAnotherUserStopsStartUp) {
-  const std::string unrestricted = "user default on nopass ~* &* +@all ";
-  for (const std::string& line : Words{
-           "user default",
-           "user default on nopass",
-           "user default on ~* &* +@all",
-           "user default nopass ~* &* +@all",
-           "user default on nopass ~* +@all",
-           "user default on nopass ~a* &* +@all",
-           "user default on nopass %R~* &* +@all",
-           "user default on nopass ~* &a +@all",
-           "user default on nopass ~* &* +@read",
-           "user default on nopass (~* &* +@all)",
-           "user alice on nopass ~* &* +@all",
-           "user Default on nopass ~* &* +@all",
-           "user alice off",
-           unrestricted + "off",
-           unrestricted + "-flushall",
-           unrestricted + "-@dangerous",
-           unrestricted + "nocommands",
-           unrestricted + "resetkeys",
-           unrestricted + "resetchannels",
-           unrestricted + "resetpass",
-           unrestricted + "reset",
-           unrestricted + "db=0",
-           unrestricted + "resetdbs",
-           unrestricted + ">a <a",
-           unrestricted + "#abc",
-           unrestricted + "(~a",
-           unrestricted + "readonly",
-       })
-    EXPECT_TRUE(failure(store::concat("hz 1\n", line, '\n', unrestricted))
-                    .starts_with("a.conf:2: user cannot be honoured: "))
-        << line;
-  EXPECT_EQ(failure("user alice on", {"--user", ""}), "no failure");
+TEST_F(DefaultUser, OfSeveralLinesTheLastCountsAndAnEmptyOneCancels) {
+  const std::string lines = "user default on >a" + allRights + "user default on >b" + allRights;
+  EXPECT_EQ(start(lines).settings.password, commands::Passwords("b"));
+  EXPECT_TRUE(start(lines, {"--user", ""}).settings.password.empty());
 }
 
 TEST_F(DefaultUser, NopassDoesNotUndoRequirepass) {
@@ -111,6 +80,7 @@ TEST_F(DefaultUser, NopassDoesNotUndoRequirepass) {
 TEST_F(DefaultUser, ItsPasswordCountsAsProtection) {
   const std::string open = "bind 0.0.0.0\nprotected-mode no\nuser default on ";
   EXPECT_TRUE(server::isOpenToAnyone(start(open + "nopass" + allRights).settings));
+  EXPECT_FALSE(server::isOpenToAnyone(start(open + "off").settings));
   EXPECT_FALSE(server::isOpenToAnyone(start(open + ">a" + allRights).settings));
 }
 
