@@ -46,6 +46,14 @@ Status Access::logIn(Call& call, std::string_view name, std::string_view passwor
   return errors::wrongPassword;
 }
 
+void Access::logInByCertificate(Client& client, std::string_view name) {
+  const auto found = accounts_.find(name);
+  if (found != accounts_.end() && found->second->enabled)
+    Clients::logIn(client, found->second);
+  else
+    record(client, name, {}, {Denial::Reason::Certificate}, AclContext::TopLevel);
+}
+
 void Access::setUser(Account account, Client* caller) {
   put(std::move(account));
   announceChange(caller);
@@ -112,8 +120,8 @@ void Access::record(const Client& client, std::string_view user, const Request& 
       context == AclContext::Script || (context == AclContext::Transaction && !client.transaction);
   std::string info = describeClient(client, environment_.now, nested ? nullptr : request.command);
   info.pop_back();
-  log_.add({denial.reason, context, cut(deniedObject(denial, request)), cut(user)}, std::move(info),
-           environment_.now);
+  log_.add({denial.reason, context, cut(request.command ? deniedObject(denial, request) : ""), cut(user)},
+           std::move(info), environment_.now);
 }
 
 }  // namespace dictum::commands

@@ -33,6 +33,9 @@ class Access final : public UserDirectory {
   const Account& defaultAccount() const { return *find(defaultUser); }
   bool hasUser(std::string_view name) const override { return accounts_.contains(name); }
   Status logIn(Call& call, std::string_view name, std::string_view password) override;
+  /// Logs a new client in, without a password, as the user that its TLS certificate names. If that user is
+  /// missing or disabled, the client stays as it is and ACL LOG tells of it.
+  void logInByCertificate(Client& client, std::string_view name);
 
   // `caller` is the client whose command makes the change, if any. If it must go, it gets its reply first.
 

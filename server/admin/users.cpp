@@ -67,6 +67,10 @@ void Users::apply(const Settings& settings) {
   settings_.userLines.clear();
 }
 
+void Users::logInByCertificate(commands::Client& client, std::string_view name) {
+  access_.logInByCertificate(client, name);
+}
+
 void Users::loadUsers(commands::Client* caller) {
   commands::Accounts accounts = readConfiguredUsers(settings_, aclPath_, &access_.table());
   settleDefaultUser(accounts, settings_.requirePass);

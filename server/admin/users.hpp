@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "commands/core/status.hpp"
 #include "commands/engine.hpp"
@@ -21,6 +22,9 @@ class Users {
   /// Takes up options that are about to hold, at start-up and for CONFIG SET. The first call, by when the
   /// table must have all commands, loads the users, and throws if a rule is not valid.
   void apply(const Settings& settings);
+
+  /// For `tls-auth-clients-user`; see `Access::logInByCertificate`.
+  void logInByCertificate(commands::Client& client, std::string_view name);
 
   commands::Status load(commands::Call& call);
   commands::Status save(commands::Call& call) const;

@@ -10,7 +10,6 @@ std::span<const Option> unmetOptions() {
 
   static constexpr Option rows[] = {
       {"unixsocketgroup", text, only(""), "Dictum does not change the group of its Unix socket"},
-      {"tls-cluster", yesOrNo, only("no"), "Dictum has no cluster mode"},
       {"bind-source-addr", text, only(""),
        "Dictum lets the kernel choose the source address of its connections"},
       {"socket-mark-id", count, only("0"), "Dictum does not mark its sockets for a firewall or a route"},

@@ -66,6 +66,19 @@ TEST_F(AclCommands, TheLogCountsARepeatWithinAMinuteInOneEntry) {
   EXPECT_EQ(run("ACL LOG").items.size(), 3);
 }
 
+TEST_F(AclCommands, ACertificateLogsInOnlyAUserThatIsOn) {
+  run("ACL SETUSER disabled");
+  LocalClient other = connect();
+  for (const char* name : {"nobody", "disabled"}) {
+    engine().access().logInByCertificate(other.client(), name);
+    EXPECT_EQ(other.run("ACL WHOAMI"), Bulk("default"));
+    EXPECT_EQ(run("ACL LOG")[0].field("reason"), Bulk("tls-cert"));
+    EXPECT_EQ(run("ACL LOG")[0].field("username"), Bulk(name));
+  }
+  engine().access().logInByCertificate(other.client(), "u");
+  EXPECT_EQ(other.run("PING"), noCommand("ping"));
+}
+
 TEST_F(AclCommands, TheLogIsBoundedAndHasNoPassword) {
   engine().access().log().setMaxLength(2);
   grant("+get");

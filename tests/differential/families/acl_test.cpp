@@ -164,7 +164,7 @@ TEST(AclAgainstPeers, DenialsAreAnsweredLoggedAndCountedAlike) {
            "EVAL \"return redis.acl_check_cmd('get')\" 0;MULTI;GET z;EXEC;GET b;MULTI;GET a;PUBLISH c m",
            ';'))
     pair.expectSameLine(line, true);
-  pair.expectSameLine("ACL SETUSER u resetkeys resetchannels");
+  pair.expectSameLine("ACL SETUSER u -get resetchannels");
   pair.expectSameLine("EXEC", true);
 
   const Resp ours = pair.dictum().run("ACL LOG 20");

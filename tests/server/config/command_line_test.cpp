@@ -30,7 +30,8 @@ TEST_F(CommandLine, ValuesMayLookLikeFlagsOrBeEmpty) {
 }
 
 TEST_F(CommandLine, AFlagMendsWhatTheFileMayNotAsk) {
-  EXPECT_EQ(failure("tls-port 1\ndir /no/such\n", {"--tls-port", "0", "--dir", folder.path()}), "no failure");
+  EXPECT_EQ(failure("socket-mark-id 1\ndir /no/such\n", {"--socket-mark-id", "0", "--dir", folder.path()}),
+            "no failure");
 }
 
 TEST_F(CommandLine, SaveRulesAddUpUntilAnEmptyOne) {

@@ -58,8 +58,7 @@ TEST_F(Config, SetIsAllOrNothing) {
   EXPECT_EQ(run("CONFIG SET hz 20 activerehashing x"),
             setFailure("activerehashing", "argument must be 'yes' or 'no'"));
   EXPECT_EQ(run("CONFIG SET hz 20 port 1"), setFailure("port", "can't set immutable config"));
-  EXPECT_EQ(run("CONFIG SET hz 20 tls-port 1"), setFailure("tls-port", "Dictum has no TLS"));
-  EXPECT_EQ(run("CONFIG SET hz 20 tls-replication yes"), setFailure("tls-replication", "Dictum has no TLS"));
+  EXPECT_EQ(run("CONFIG SET hz 20 loadmodule a.so"), setFailure("loadmodule", "Dictum loads no modules"));
   EXPECT_TRUE(appliedHz.empty());
   applyFailure = "not now";
   EXPECT_EQ(run("CONFIG SET hz 20"), setFailure("hz", "not now"));

@@ -98,7 +98,7 @@ TEST_F(Secrets, NeitherTheLogNorTheSlowLogShowsOne) {
     EXPECT_EQ(logged.back(), "(redacted)");
     EXPECT_FALSE(contains(server::join(logged, " "), "hunter"));
   }
-  EXPECT_TRUE(contains(server.process().output(), "tls-key-file-pass has no effect"));
+  EXPECT_TRUE(contains(server.process().output(), "requirepass has no effect"));
   EXPECT_FALSE(contains(server.process().output(), "hunter"));
 }
 

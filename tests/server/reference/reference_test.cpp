@@ -49,10 +49,11 @@ TEST(Reference, ListsEveryOptionUnderWhatBecomesOfIt) {
     EXPECT_TRUE(contains(page, "\n| `" + std::string(option.name()) + '`')) << option.name();
 
   std::size_t at = 0;
-  for (const char* next : {"## Options that work", "| `port` | 0 to 65535 | `6379` | no | ",
-                           "| `busy-reply-threshold` or `lua-time-limit` | 0 or more | `5000` | yes | ",
-                           "## Options that are refused", "| `tls-port` | `0` | Dictum has no TLS. |",
-                           "## Options that have no effect", "| `list-compress-depth` | `0` |"}) {
+  for (const char* next :
+       {"## Options that work", "| `port` | 0 to 65535 | `6379` | no | ",
+        "| `busy-reply-threshold` or `lua-time-limit` | 0 or more | `5000` | yes | ",
+        "## Options that are refused", "| `cluster-enabled` | `no` | Dictum has no cluster mode. |",
+        "## Options that have no effect", "| `list-compress-depth` | `0` |"}) {
     at = page.find(next, at);
     ASSERT_NE(at, std::string::npos) << next;
   }
