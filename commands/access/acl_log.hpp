@@ -38,7 +38,6 @@ class AclLog {
   std::uint64_t count(Denial::Reason reason) const {
     return counts_.contains(reason) ? counts_.at(reason) : 0;
   }
-  void resetCounts() noexcept { counts_.clear(); }
 
  private:
   struct Entry {

@@ -49,8 +49,8 @@ void addDenialCounts(InfoFields& fields, const commands::AclLog& log) {
 Users::Users(Settings& settings, commands::Engine& engine, Info& info, Logger& logger)
     : settings_(settings), access_(engine.access()), logger_(logger), aclPath_(aclFilePath(settings)) {
   engine.table().add(commands::Group::Server, aclFileRows(), this);
+  // As in Redis, CONFIG RESETSTAT leaves these counters.
   info.add(Info::Section::Stats, [this](InfoFields& fields) { addDenialCounts(fields, access_.log()); });
-  info.onReset([this] { access_.log().resetCounts(); });
 }
 
 void Users::apply(const Settings& settings) {

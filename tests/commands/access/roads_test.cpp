@@ -83,7 +83,8 @@ TEST_F(AclRoads, ALoginInATransactionBindsTheRest) {
 }
 
 TEST_F(AclRoads, ScriptsAndFunctionsRunAsTheirCaller) {
-  run(R"(FUNCTION LOAD "#!lua name=l\nredis.register_function('f', function() return redis.pcall('SET', 'b', 1) end)")");
+  runWords({"FUNCTION", "LOAD",
+            "#!lua name=l\nredis.register_function('f', function() return redis.pcall('SET', 'b', 1) end)"});
   grant("+@all -incr ~a");
   const Error deniedKey("ERR ACL failure in script: No permissions to access a key");
   EXPECT_EQ(guest.run("FCALL f 0"), deniedKey);

@@ -160,8 +160,9 @@ TEST(Exposure, TakesAnOpenAddressAndNeitherGuard) {
   EXPECT_TRUE(server::isOpenToAnyone({.bind = {"127.example"}, .protectedMode = false}));
   EXPECT_FALSE(server::isOpenToAnyone({.protectedMode = false}));
   EXPECT_FALSE(server::isOpenToAnyone({.bind = {"*"}}));
-  EXPECT_FALSE(server::isOpenToAnyone(
-      {.bind = {"*"}, .password = commands::Passwords("secret"), .protectedMode = false}));
+  server::Settings withPassword{.bind = {"*"}, .protectedMode = false};
+  withPassword.password = commands::Passwords("secret");
+  EXPECT_FALSE(server::isOpenToAnyone(withPassword));
 }
 
 }  // namespace

@@ -28,6 +28,8 @@ const std::multimap<std::string, std::string>& handWrittenRequests() {
         {"georadius", "<key> 1 1 1 m COUNT 1 STOREDIST <key>"},
         {"georadiusbymember", "<key> store 1 m STORE <key>"},
         {"georadiusbymember", "<key> m 1 m STOREDIST <key>"},
+        {"geosearch", "<key> FROMMEMBER m BYRADIUS 1 m"},
+        {"geosearchstore", "<key> <key> FROMMEMBER m BYRADIUS 1 m"},
         {"sort", "<key> LIMIT 0 1 STORE <key>"},
         {"sort_ro", "<key> ALPHA"},
         {"msetex", "2 <key> v <key> v"},
