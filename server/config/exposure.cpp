@@ -19,7 +19,9 @@ bool isLoopbackAddress(std::string_view address) {
 }  // namespace
 
 bool isOpenToAnyone(const Settings& settings) {
-  return settings.password.empty() && !settings.protectedMode && settings.port != 0 &&
+  const bool takesStrangers = settings.port != 0 || (settings.tlsPort != 0 &&
+                                                     settings.tlsAuthClients != ClientCertificates::Required);
+  return settings.password.empty() && !settings.protectedMode && takesStrangers &&
          !std::ranges::all_of(settings.bind, isLoopbackAddress);
 }
 

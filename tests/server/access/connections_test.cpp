@@ -155,6 +155,14 @@ TEST(Keepalive, FollowsItsOption) {
   EXPECT_EQ(silenceFor(100'000), 32767);
 }
 
+TEST(Exposure, ATlsPortIsOpenUnlessItAsksForCertificates) {
+  server::Settings settings{.bind = {"*"}, .port = 0, .protectedMode = false};
+  settings.tlsPort = 6379;
+  EXPECT_FALSE(server::isOpenToAnyone(settings));
+  settings.tlsAuthClients = server::ClientCertificates::Optional;
+  EXPECT_TRUE(server::isOpenToAnyone(settings));
+}
+
 TEST(Exposure, TakesAnOpenAddressAndNeitherGuard) {
   EXPECT_TRUE(server::isOpenToAnyone({.bind = {"127.0.0.1", "*"}, .protectedMode = false}));
   EXPECT_TRUE(server::isOpenToAnyone({.bind = {"127.example"}, .protectedMode = false}));
