@@ -8,18 +8,21 @@
 #include "server/memory/eviction.hpp"
 #include "server/memory/memory_commands.hpp"
 #include "server/memory/memory_report.hpp"
+#include "server/memory/slab_upkeep.hpp"
 
 namespace dictum::server {
 
 struct Memory::Parts {
   Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
         std::function<std::size_t()> uncounted)
-      : eviction(engine.dispatcher(), engine.diagnostics().latency(), cron, info, logger, uncounted),
+      : slabUpkeep(cron),
+        eviction(engine.dispatcher(), engine.diagnostics().latency(), cron, info, logger, uncounted),
         report(settings, engine.store(), engine.clients(), engine.scripting(), eviction.limit(), cron, info,
                std::move(uncounted)),
         compaction(engine.store(), cron, info),
         commands(engine.table(), report) {}
 
+  SlabUpkeep slabUpkeep;
   Eviction eviction;
   MemoryReport report;
   Compaction compaction;

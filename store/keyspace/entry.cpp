@@ -7,8 +7,22 @@
 #include "store/keyspace/object.hpp"
 #include "store/memory/heap.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/memory/slabs.hpp"
 
 namespace dictum::store {
+
+namespace {
+
+/// A string that grows beyond this moves out of its entry, to a block with room to grow.
+constexpr std::size_t maxEmbeddedGrowingBytes = 512;
+constexpr std::size_t externalSizeMask = SIZE_MAX >> 1;
+
+}  // namespace
+
+std::size_t Entry::External::blockSize() const noexcept {
+  const std::size_t bytes = size;
+  return growing != 0 ? heap::goodSize(bytes) : bytes;
+}
 
 // NOLINTNEXTLINE(readability-convert-member-functions-to-static): `at` lies in this entry
 void Entry::store(const char* at, const auto& value) noexcept {
@@ -20,20 +34,27 @@ Entry* Entry::allocate(std::string_view key, Deadline deadline, Type type, Stora
                        std::size_t payloadSize) noexcept {
   check(key.size() <= INT32_MAX, "a key is 2 GiB long or more");
   const std::size_t size = sizeof(Entry) + (deadline ? sizeof(Millis) : 0) + key.size() + payloadSize;
-  auto* entry = new (heap::allocate(size)) Entry;
+  auto* entry = new (slabs::allocate(size)) Entry;
   entry->type_ = static_cast<unsigned>(type) & 7U;
   entry->storage_ = static_cast<unsigned>(storage) & 3U;
   entry->hasDeadline_ = deadline ? 1 : 0;
   entry->lengths_ = (key.size() | (storage == Storage::Embedded ? payloadSize << 16 : 0)) & INT32_MAX;
-  if (deadline) entry->store(entry->tail(), *deadline);
+  if (deadline) entry->changeDeadline(*deadline);
   key.copy(const_cast<char*>(entry->keyData()), key.size());
   return entry;
 }
 
 Entry* Entry::create(std::string_view key, Deadline deadline, Type type, std::size_t size) noexcept {
   if (embeds(key.size(), size)) return allocate(key, deadline, type, Storage::Embedded, size);
+  return createExternal(key, deadline, type, size, false);
+}
+
+Entry* Entry::createExternal(std::string_view key, Deadline deadline, Type type, std::size_t size,
+                             bool growing) noexcept {
   Entry* entry = allocate(key, deadline, type, Storage::External, sizeof(External));
-  entry->store(entry->payload(), External{static_cast<char*>(heap::allocate(size)), size});
+  External value{nullptr, size & externalSizeMask, growing};
+  value.data = static_cast<char*>(slabs::allocate(value.blockSize()));
+  entry->store(entry->payload(), value);
   return entry;
 }
 
@@ -45,9 +66,10 @@ Entry* Entry::create(std::string_view key, Deadline deadline, Type type,
 }
 
 void Entry::destroy(Entry* entry) noexcept {
-  if (entry->storage() == Storage::External) heap::release(entry->mutableBytes(), entry->bytes().size());
+  if (entry->storage() == Storage::External)
+    slabs::release(entry->external().data, entry->external().blockSize());
   delete entry->object();
-  heap::release(entry, entry->allocationSize());
+  slabs::release(entry, entry->allocationSize());
 }
 
 Entry* Entry::clone() const {
@@ -60,7 +82,7 @@ Entry* Entry::clone() const {
 
 Entry* Entry::relabel(std::string_view key, Deadline deadline) noexcept {
   if (deadline.has_value() == hasDeadline() && key == this->key()) {
-    if (deadline) store(tail(), *deadline);
+    if (deadline) changeDeadline(*deadline);
     return this;
   }
   // A pointer to the value changes hands. Embedded bytes are copied, and may not be embedded beside the new
@@ -71,7 +93,7 @@ Entry* Entry::relabel(std::string_view key, Deadline deadline) noexcept {
   std::copy_n(payload(), payloadSize(),
               embedded ? entry->mutableBytes() : const_cast<char*>(entry->payload()));
   entry->inheritFrom(*this);
-  heap::release(this, allocationSize());
+  slabs::release(this, allocationSize());
   return entry;
 }
 
@@ -79,16 +101,23 @@ Entry* Entry::resize(std::size_t size) noexcept {
   const std::string_view old = bytes();
   if (size == old.size()) return this;
   const bool embedded = storage() == Storage::Embedded;
-  if (!embedded && !embeds(keySize(), size)) {
-    store(payload(), External{static_cast<char*>(heap::reallocate(mutableBytes(), old.size(), size)), size});
+  const bool growing = type() == Type::String && size > maxEmbeddedGrowingBytes &&
+                       (size > old.size() || (!embedded && external().growing != 0));
+  const bool willEmbed = !growing && embeds(keySize(), size);
+  if (!embedded && !willEmbed) {
+    External value{nullptr, size & externalSizeMask, growing};
+    value.data =
+        static_cast<char*>(slabs::reallocate(external().data, external().blockSize(), value.blockSize()));
+    store(payload(), value);
     return this;
   }
-  if (embedded && embeds(keySize(), size) &&
-      heap::goodSize(allocationSize() - old.size() + size) == heap::goodSize(allocationSize())) {
+  if (embedded && willEmbed &&
+      slabs::goodSize(allocationSize() - old.size() + size) == slabs::goodSize(allocationSize())) {
     lengths_ = (keySize() | size << 16) & INT32_MAX;
     return this;
   }
-  Entry* entry = create(key(), deadline(), type(), size);
+  Entry* entry = willEmbed ? allocate(key(), deadline(), type(), Storage::Embedded, size)
+                           : createExternal(key(), deadline(), type(), size, growing);
   old.copy(entry->mutableBytes(), size);
   entry->inheritFrom(*this);
   destroy(this);
@@ -97,16 +126,17 @@ Entry* Entry::resize(std::size_t size) noexcept {
 
 Entry* Entry::relocate(Relocator& relocator) noexcept {
   if (storage() == Storage::External) {
-    const std::size_t size = bytes().size();
-    store(payload(), External{relocator.offer(mutableBytes(), size), size});
+    External value = external();
+    value.data = relocator.offerSlabBlock(value.data, value.blockSize());
+    store(payload(), value);
   }
-  return relocator.offer(this, allocationSize());
+  return relocator.offerSlabBlock(this, allocationSize());
 }
 
 std::size_t Entry::memoryUsage() const noexcept {
-  const std::size_t own = heap::goodSize(allocationSize());
+  const std::size_t own = slabs::goodSize(allocationSize());
   if (holdsObject()) return own + object()->memoryUsage();
-  return storage() == Storage::External ? own + heap::goodSize(bytes().size()) : own;
+  return storage() == Storage::External ? own + slabs::goodSize(external().blockSize()) : own;
 }
 
 std::size_t Entry::payloadSize() const noexcept {

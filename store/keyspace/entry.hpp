@@ -27,7 +27,7 @@ enum class Type : std::uint8_t { String, List, Set, SortedSet, Hash, Stream };
 class Entry {
  public:
   /// Beyond this, copying the value whenever the key or deadline changes costs more than a pointer does.
-  static constexpr std::size_t maxEmbeddedBytes = 512;
+  static constexpr std::size_t maxEmbeddedBytes = 1024;
   static constexpr std::uint32_t accessMask = (1U << 25) - 1;
 
   /// An entry with `size` bytes for the caller to fill.
@@ -52,6 +52,10 @@ class Entry {
   bool hasDeadline() const noexcept { return hasDeadline_ != 0; }
   Deadline deadline() const noexcept { return hasDeadline() ? Deadline(load<Millis>(tail())) : std::nullopt; }
   bool expiredAt(Millis now) const noexcept { return hasDeadline() && load<Millis>(tail()) < now; }
+  /// The entry must have a deadline.
+  void changeDeadline(Millis deadline) noexcept {
+    std::memcpy(const_cast<char*>(tail()), &deadline, sizeof deadline);
+  }
 
   bool embedsValue() const noexcept { return storage() == Storage::Embedded; }
   bool holdsObject() const noexcept { return storage() == Storage::Object; }
@@ -59,8 +63,8 @@ class Entry {
   /// The value of an entry that holds no object.
   std::string_view bytes() const noexcept {
     if (storage() == Storage::Embedded) return {payload(), lengths() >> 16};
-    const auto external = load<External>(payload());
-    return {external.data, external.size};
+    const External value = external();
+    return {value.data, value.size};
   }
   char* mutableBytes() noexcept { return const_cast<char*>(bytes().data()); }
 
@@ -86,8 +90,13 @@ class Entry {
   enum class Storage : std::uint8_t { Embedded, External, Object };
 
   struct External {
+    /// What is allocated for the bytes.
+    std::size_t blockSize() const noexcept;
+
     char* data;
-    std::size_t size;
+    std::size_t size : 63;
+    /// A string that has grown is likely to grow again, so it gets the heap's wider size classes.
+    std::size_t growing : 1;
   };
 
   Entry() = default;
@@ -104,6 +113,8 @@ class Entry {
     return size <= maxEmbeddedBytes && keySize <= UINT16_MAX;
   }
 
+  static Entry* createExternal(std::string_view key, Deadline deadline, Type type, std::size_t size,
+                               bool growing) noexcept;
   /// An entry with everything but its payload.
   static Entry* allocate(std::string_view key, Deadline deadline, Type type, Storage storage,
                          std::size_t payloadSize) noexcept;
@@ -118,20 +129,21 @@ class Entry {
   const char* payload() const noexcept { return keyData() + keySize(); }
   std::size_t payloadSize() const noexcept;
   std::size_t allocationSize() const noexcept;
+  External external() const noexcept { return load<External>(payload()); }
   void store(const char* at, const auto& value) noexcept;
   void inheritFrom(const Entry& other) noexcept;
 
-  std::uint64_t type_ : 3 = 0;
-  std::uint64_t storage_ : 2 = 0;
-  std::uint64_t hasDeadline_ : 1 = 0;
-  std::uint64_t variant_ : 1 = 0;
-  std::uint64_t mark_ : 1 = 0;
-  std::uint64_t access_ : 25 = 0;
+  std::uint32_t type_ : 3 = 0;
+  std::uint32_t storage_ : 2 = 0;
+  std::uint32_t hasDeadline_ : 1 = 0;
+  std::uint32_t variant_ : 1 = 0;
+  std::uint32_t access_ : 25 = 0;
+  std::uint32_t mark_ : 1 = 0;
   /// The key's length; for an embedded value, the key's in the low 16 bits and the value's above them.
-  std::uint64_t lengths_ : 31 = 0;
+  std::uint32_t lengths_ : 31 = 0;
 };
 
-static_assert(sizeof(Entry) == 8);
+static_assert(sizeof(Entry) == 8 && alignof(Entry) == 4);
 
 struct EntryDeleter {
   void operator()(Entry* entry) const noexcept { Entry::destroy(entry); }

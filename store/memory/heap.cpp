@@ -12,15 +12,14 @@
 
 #include "dict/check.hpp"
 #include "dict/system_memory.hpp"
+#include "store/memory/heap_count.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::store::heap {
 
 namespace {
 
-// The allocator belongs to the process, and so does its count. A thread that frees what another allocated
-// counts below zero, which wraps around and still adds up.
-constinit thread_local std::size_t unpublished = 0;
+// The allocator belongs to the process, and so does its count.
 constinit std::atomic<std::size_t> published = 0;
 
 #ifdef DICTUM_HAS_JEMALLOC

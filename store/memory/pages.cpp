@@ -10,6 +10,8 @@
 #include <cstring>
 
 #include "store/memory/heap.hpp"
+#include "store/memory/slab_allocator.hpp"
+#include "store/memory/slabs.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::store::pages {
@@ -23,8 +25,8 @@ bool readStatistic(const char* name, std::size_t& value) noexcept {
   return mallctl(name, &value, &size, nullptr, 0) == 0;
 }
 
-/// What `experimental.utilization.query` tells of a block. A slab is a run of pages, cut into equal regions,
-/// and a bin is all slabs with regions of one size.
+/// What `experimental.utilization.query` tells of a block. A slab of jemalloc's is a run of pages, cut into
+/// equal regions, and a bin is all slabs with regions of one size.
 struct Utilization {
   /// The slab from which the bin's next block will come.
   std::uintptr_t fillingSlab;
@@ -54,6 +56,11 @@ class Packer final : public Relocator {
     return moved;
   }
 
+  void* relocateSlabBlock(void* block, std::size_t bytes) noexcept override {
+    const bool inSlab = slabs::enabled() && size_classes::classOf(bytes) != size_classes::none;
+    return inSlab ? SlabAllocator::ofThisThread().pack(block) : relocate(block, bytes);
+  }
+
   bool liesInSparseSlab(void* block) const noexcept {
     Utilization use{};
     std::size_t size = sizeof use;
@@ -79,17 +86,30 @@ std::optional<Statistics> statistics() noexcept {
                     readStatistic("stats.allocated", result.allocated) &&
                     readStatistic("stats.active", result.active) &&
                     readStatistic("stats.resident", result.resident);
-  return read ? std::optional(result) : std::nullopt;
+  if (!read) return std::nullopt;
+  const SlabAllocator& allocator = SlabAllocator::ofThisThread();
+  result.allocated += allocator.allocatedBytes();
+  result.active += allocator.activeBytes();
+  result.resident += allocator.residentBytes();
+  return result;
 }
 
 std::optional<std::string> report() {
   std::string text;
   malloc_stats_print([](void* out, const char* piece) { static_cast<std::string*>(out)->append(piece); },
                      &text, nullptr);
+  const SlabAllocator& allocator = SlabAllocator::ofThisThread();
+  text += concat("Slabs: allocated ", allocator.allocatedBytes(), ", active ", allocator.activeBytes(),
+                 ", resident ", allocator.residentBytes(), '\n');
+  for (unsigned sizeClass = 1; sizeClass < size_classes::count; ++sizeClass)
+    if (const SlabAllocator::Usage& usage = allocator.usage(sizeClass); usage.slabs > 0)
+      text += concat("  size ", size_classes::sizeOf(sizeClass), ": blocks ", usage.blocks(), ", slabs ",
+                     usage.slabs, ", allocations ", usage.allocations, '\n');
   return text;
 }
 
 void purge() noexcept {
+  SlabAllocator::ofThisThread().purge();
   mallctl(concat("arena.", MALLCTL_ARENAS_ALL, ".purge").c_str(), nullptr, nullptr, nullptr, 0);
 }
 

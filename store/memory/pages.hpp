@@ -7,7 +7,8 @@
 
 #include "store/memory/relocator.hpp"
 
-/// The allocator's pages. Only jemalloc tells of them, so without it these give nothing or do nothing.
+/// The pages of the heap and of the calling thread's slabs. Without jemalloc these give nothing or do
+/// nothing.
 namespace dictum::store::pages {
 
 struct Statistics {
@@ -23,7 +24,7 @@ struct Statistics {
 /// Takes some tens of microseconds.
 std::optional<Statistics> statistics() noexcept;
 
-/// The allocator's own account, for people.
+/// The allocators' own account, for people.
 std::optional<std::string> report();
 
 /// Gives all free pages back to the system now.

@@ -4,21 +4,20 @@
 
 namespace dictum::store {
 
-/// Is offered blocks of the heap, and moves those that it would rather have elsewhere.
+/// Is offered blocks of memory, and moves those that it would rather have elsewhere.
 class Relocator {
  public:
   virtual ~Relocator() = default;
 
-  /// Returns where the block is then. It must be one that can be copied byte by byte.
+  /// For a block of `heap::allocate` that can be copied byte by byte. Returns where it is then.
   template <class T>
   [[nodiscard]] T* offer(T* block, std::size_t bytes) noexcept {
-    void* moved = relocate(block, bytes);
-    ++offers_;
-    if (moved != block) {
-      ++moves_;
-      bytesMoved_ += bytes;
-    }
-    return static_cast<T*>(moved);
+    return static_cast<T*>(counted(block, relocate(block, bytes), bytes));
+  }
+  /// The same for a block of `slabs::allocate`.
+  template <class T>
+  [[nodiscard]] T* offerSlabBlock(T* block, std::size_t bytes) noexcept {
+    return static_cast<T*>(counted(block, relocateSlabBlock(block, bytes), bytes));
   }
 
   std::size_t offers() const noexcept { return offers_; }
@@ -27,6 +26,16 @@ class Relocator {
 
  private:
   virtual void* relocate(void* block, std::size_t bytes) noexcept = 0;
+  virtual void* relocateSlabBlock(void* block, std::size_t bytes) noexcept = 0;
+
+  void* counted(const void* block, void* moved, std::size_t bytes) noexcept {
+    ++offers_;
+    if (moved != block) {
+      ++moves_;
+      bytesMoved_ += bytes;
+    }
+    return moved;
+  }
 
   std::size_t offers_ = 0;
   std::size_t moves_ = 0;

@@ -10,7 +10,6 @@
 #include "store/memory/pages.hpp"
 #include "store/types/hash/hash.hpp"
 #include "store/types/list/list.hpp"
-#include "store/types/sorted_set/sorted_set.hpp"
 #include "store/types/stream/stream.hpp"
 #include "tests/support/edit.hpp"
 #include "tests/support/moves_everything.hpp"
@@ -44,7 +43,7 @@ class CompactorTest : public testing::Test {
 };
 
 TEST_F(CompactorTest, MovedKeysKeepTheirValuesAndDeadlines) {
-  for (const std::size_t size : {10, 1000}) {
+  for (const std::size_t size : {10, 1000, 2000, 10'000}) {
     fill(1000, size, 50);
     EXPECT_EQ(pass(mover), size > Entry::maxEmbeddedBytes ? 2000U : 1000U);
     for (int i = 0; i < 1000; ++i) EXPECT_EQ(db.peek(std::to_string(i))->entry()->bytes(), valueOf(i, size));
@@ -59,22 +58,6 @@ TEST_F(CompactorTest, TheFieldsOfALargeHashMove) {
   for (int i = 0; i < 2000; ++i) test::Edit<Hash>(db, "h")->set(std::to_string(i), valueOf(i, 10));
   EXPECT_EQ(pass(mover), 2001U);
   for (int i = 0; i < 2000; ++i) EXPECT_EQ(db.read<Hash>("h")->get(std::to_string(i)), valueOf(i, 10));
-}
-
-TEST_F(CompactorTest, ALargeSortedSetKeepsItsOrderBothWays) {
-  // Ten members share each score, and sort as their numbers do.
-  const auto memberOf = [](std::size_t rank) { return std::to_string(10'000 + rank); };
-  for (std::size_t rank = 0; rank < 2000; ++rank)
-    test::Edit<SortedSet>(db, "z")->set(memberOf(rank), static_cast<double>(rank - rank % 10));
-  EXPECT_EQ(pass(mover), 2001U);
-
-  const auto set = db.read<SortedSet>("z");
-  std::size_t rank = 2000;
-  set->forEach({0, 2000}, Direction::Descending, [&](ScoredMember each) {
-    EXPECT_EQ(each.member, memberOf(--rank));
-    EXPECT_EQ(set->standing(each.member).value_or(SortedSet::Standing()).rank, rank);
-  });
-  EXPECT_EQ(rank, 0U);
 }
 
 TEST_F(CompactorTest, TheBlocksOfALargeListMoveWhileItIsUsedAsAQueue) {

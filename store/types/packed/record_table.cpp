@@ -31,7 +31,7 @@ Cursor RecordTable<Width>::relocateSome(Cursor cursor, Relocator& relocator) noe
   return dict_.scan(cursor, [&](char& start) {
     const char* from = &start;
     const std::size_t prefixSize = prefixSizeOf(from);
-    char* to = relocator.offer(&start - prefixSize, allocationSizeOf(from)) + prefixSize;
+    char* to = relocator.offerSlabBlock(&start - prefixSize, allocationSizeOf(from)) + prefixSize;
     if (to != from) dict_.repoint(from, to, dict_.hashOf(Traits::key(*to)));
   });
 }
@@ -120,17 +120,17 @@ std::vector<Record<Width>> RecordTable<Width>::sample(std::size_t count, Random&
 template <std::size_t Width>
 char* RecordTable<Width>::create(const Texts& texts, std::size_t prefixSize) noexcept {
   const std::size_t bytes = prefixSize + Record<Width>::sizeFor(texts);
-  char* start = static_cast<char*>(heap::allocate(bytes)) + prefixSize;
+  char* start = static_cast<char*>(slabs::allocate(bytes)) + prefixSize;
   assert(prefixSizeOf(start) == prefixSize);
   Record<Width>::write(start, texts);
-  recordBytes_ += heap::goodSize(bytes);
+  recordBytes_ += slabs::goodSize(bytes);
   return start;
 }
 
 template <std::size_t Width>
 void RecordTable<Width>::destroy(char* start) noexcept {
-  assert(recordBytes_ >= heap::goodSize(allocationSizeOf(start)));
-  recordBytes_ -= heap::goodSize(allocationSizeOf(start));
+  assert(recordBytes_ >= slabs::goodSize(allocationSizeOf(start)));
+  recordBytes_ -= slabs::goodSize(allocationSizeOf(start));
   dict_.release(start);
 }
 
@@ -138,7 +138,7 @@ template <std::size_t Width>
 char* RecordTable<Width>::overwrite(char* start, const Texts& texts, std::uint64_t hash,
                                     std::size_t prefixSize) noexcept {
   if (prefixSizeOf(start) != prefixSize ||
-      heap::goodSize(allocationSizeOf(start)) != heap::goodSize(prefixSize + Record<Width>::sizeFor(texts)))
+      slabs::goodSize(allocationSizeOf(start)) != slabs::goodSize(prefixSize + Record<Width>::sizeFor(texts)))
     return recreate(start, texts, hash, prefixSize);
   Record<Width>::write(start, texts);
   return start;

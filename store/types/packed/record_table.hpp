@@ -15,6 +15,7 @@
 #include "store/keyspace/name.hpp"
 #include "store/keyspace/object.hpp"
 #include "store/memory/heap.hpp"
+#include "store/memory/slabs.hpp"
 #include "store/types/packed/record.hpp"
 
 namespace dictum::store {
@@ -24,8 +25,8 @@ namespace dictum::store {
 /// Look-ups never move a rehash along, so a visitor may look names up in the table that it visits. Writes,
 /// random draws and cron do.
 ///
-/// A class derived from a table of pairs may keep up to seven bytes of *prefix* in front of a record.
-/// Allocations are aligned to eight bytes, so the record's address tells the size of its prefix.
+/// A class derived from a table of pairs may keep a *prefix* of six bytes in front of a record.
+/// Allocations are aligned to four bytes, so the record's address tells whether it has one.
 ///
 /// Invariant: `recordBytes_` is the size of all the records' allocations.
 template <std::size_t Width>
@@ -96,14 +97,14 @@ class RecordTable : public Object {
 
     static Key key(const char& start) noexcept { return element::read(&start); }
     static void release(char* start) noexcept {
-      heap::release(start - prefixSizeOf(start), allocationSizeOf(start));
+      slabs::release(start - prefixSizeOf(start), allocationSizeOf(start));
     }
   };
 
   using Records = Dict<Traits, heap::BucketMemory>;
 
   static std::size_t prefixSizeOf(const char* start) noexcept {
-    return Width > 1 ? reinterpret_cast<std::uintptr_t>(start) % 8 : 0;
+    return Width > 1 && reinterpret_cast<std::uintptr_t>(start) % 4 != 0 ? 6 : 0;
   }
   static std::size_t allocationSizeOf(const char* start) noexcept {
     return prefixSizeOf(start) + Record<Width>(start).size();

@@ -168,6 +168,16 @@ TEST_F(MemoryTest, CompactionRunsUnlessSwitchedOff) {
   EXPECT_EQ(run("GET key:5"), Bulk(std::string(200, 'v')));
 }
 
+TEST_F(MemoryTest, WhatTheHelperThreadFreesGoesBackToTheSystem) {
+  if (figure("allocator_active") == 0) GTEST_SKIP() << "built without jemalloc";
+  fill(30'000);
+  const std::int64_t allocated = figure("allocator_allocated");
+  const std::int64_t resident = figure("used_memory_rss");
+  run("FLUSHALL ASYNC");
+  EXPECT_TRUE(eventually([&] { return figure("allocator_allocated") < allocated - 6'000'000; }));
+  EXPECT_TRUE(eventually([&] { return figure("used_memory_rss") < resident - 4'000'000; }));
+}
+
 TEST_F(MemoryTest, StatsAddUp) {
   fill(1000);
   run("HELLO 3");

@@ -108,7 +108,7 @@ TEST_F(MemoryLimitTest, ATableThatIsDueToDoubleEvictsNoFlood) {
   ASSERT_EQ(db.keyspace().keys().capacity(), 32'768U);
   limit.setLimit(heap::used() + 50'000);
   // A chunk of overflow buckets is worth some hundreds of keys, and the larger table a third of them all.
-  EXPECT_LE(writeKeys("more", 5000, 5), 600U);
+  EXPECT_LE(writeKeys("m", 5000, 5), 600U);
   EXPECT_EQ(db.keyspace().keys().capacity(), 32'768U);
   EXPECT_GT(db.keyspace().size(), 32'768U);
 }

@@ -67,11 +67,11 @@ TEST_F(SetType, FollowsAModelThroughEveryForm) {
   EXPECT_EQ(encodingOf(*set.entry()), "hashtable");
 }
 
-TEST_F(SetType, AMemberOfTenBytesTakesSixteen) {
+TEST_F(SetType, AMemberOfTenBytesTakesTwelve) {
   set.reserve(1000, "text");
   const std::size_t before = set.entry()->memoryUsage();
   set.add(std::string(10, 'm'));
-  EXPECT_EQ(set.entry()->memoryUsage() - before, 16U);
+  EXPECT_EQ(set.entry()->memoryUsage() - before, 12U);
 }
 
 TEST_F(SetType, AResultIsNoLargerThanItsMembersNeed) {
