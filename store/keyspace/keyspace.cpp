@@ -1,6 +1,7 @@
 #include "store/keyspace/keyspace.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <chrono>
 #include <tuple>
 
@@ -63,12 +64,13 @@ void Keyspace::moved(const Entry* from, Entry* to, std::uint64_t hash) noexcept 
 
 Entry* Keyspace::setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline) noexcept {
   const Deadline old = entry->deadline();
-  if (deadline == old) return entry;
+  assert(deadline != old);
   if (deadline && old) {
     localDeadlines_.forget(*entry);
     deadlineSum_ += Sum{*deadline} - *old;
     if (*deadline < *old) deadlines_.note(hash, *deadline);
-    return entry->relabel(entry->key(), deadline);
+    entry->changeDeadline(*deadline);
+    return entry;
   }
   if (old) removeDeadline(entry, hash);
   Entry* relabelled = entry->relabel(entry->key(), deadline);

@@ -37,8 +37,7 @@ struct EntryTraits : NameTraits {
 /// Invariants:
 /// - `keys_` owns all entries.
 /// - `expires_` points to exactly those with a deadline. `deadlines_` has been told of each such deadline,
-/// and
-///   `deadlineSum_` is their sum.
+///   and `deadlineSum_` is their sum.
 /// - `timedHashes_` points to exactly the hashes in which a field has a deadline. `fieldDeadlines_` has been
 ///   told of the earliest in each.
 /// - `streamFeatures_` counts the features of each stream, as of its last `recountFeatures`.
@@ -83,7 +82,7 @@ class Keyspace {
   [[nodiscard]] OwnedEntry remove(Entry* entry, std::uint64_t hash) noexcept;
   /// Follows an entry that has moved in memory, with the same key and deadline.
   void moved(const Entry* from, Entry* to, std::uint64_t hash) noexcept;
-  /// Sets or removes a deadline, which may move the entry.
+  /// Gives the entry another deadline than it has, or none. That may move it.
   [[nodiscard]] Entry* setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline) noexcept;
 
   /// Records that the entry's present deadline is this server's to enforce, even as a replica.
@@ -93,6 +92,8 @@ class Keyspace {
   /// Puts into `expired` the expired entries of the next range of hashes that may have some, which the caller
   /// must remove. Returns false at the end of a round through all ranges.
   bool collectExpired(Millis now, std::vector<Entry*>& expired);
+  /// For an expired entry that the caller of `collectExpired` leaves in place: the next round finds it again.
+  void revisitKey(std::uint64_t hash, Millis deadline) { deadlines_.note(hash, deadline); }
 
   /// These two enter a value into the indexes that depend on its type, and take it out. `add` and `remove`
   /// call them. So must whoever replaces an entry's value.

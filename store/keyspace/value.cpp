@@ -12,9 +12,8 @@ void Value::setDeadline(Deadline deadline) noexcept {
   if (deadline) noteNewDeadline();
 }
 
-void Value::noteNewDeadline() noexcept {
-  if (environment_->expiresOnlyLocalKeys() && !environment_->replaying && home_) [[unlikely]]
-    home_->markDeadlineLocal(*entry_);
+void Value::noteDeadlineOnReplica() noexcept {
+  if (!environment_->replaying && home_) home_->markDeadlineLocal(*entry_);
 }
 
 bool Value::erase() noexcept {

@@ -99,8 +99,12 @@ class Value {
     key_ = other.key_;
     entry_ = other.entry_;
   }
+  void noteNewDeadline() noexcept {
+    if (environment_->expiresOnlyLocalKeys()) [[unlikely]]
+      noteDeadlineOnReplica();
+  }
   /// Tells the keyspace of a deadline that a replica's own client has just set.
-  void noteNewDeadline() noexcept;
+  [[gnu::noinline]] void noteDeadlineOnReplica() noexcept;
   void create(Entry* entry) noexcept;
   void replace(Entry* entry) noexcept;
   void follow(Entry* moved) noexcept;

@@ -130,6 +130,10 @@ class RecordCollection : public TypedValue<OwnType> {
     if (!staysPacked(count, texts, limits)) return unpack(count).put(name, texts);
 
     const std::size_t bytes = Record<Width>::sizeFor(texts);
+    if (old && old.size() == bytes) {
+      Record<Width>::write(this->mutableBytes() + offsetOf(old.start()), texts);
+      return false;
+    }
     Record<Width>::write(old ? this->splice(offsetOf(old.start()), old.size(), bytes) : append(bytes), texts);
     Packed::writeCount(this->mutableBytes(), count);
     return !old;
