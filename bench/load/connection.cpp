@@ -2,20 +2,22 @@
 
 #include <array>
 #include <stdexcept>
-#include <thread>
+
+#include "bench/load/value_reader.hpp"
 
 namespace dictum::load {
 
-Connection::Connection(std::uint16_t port, const Poller& poller, std::string_view request,
+Connection::Connection(const Endpoint& endpoint, const Poller& poller, std::string_view request,
                        std::string_view reply, std::size_t depth)
-    : socket_(port),
+    : socket_(endpoint.port),
       poller_(poller),
       request_(Pattern::request(request)),
       itemsPerRequest_(request_.itemCount()),
       check_(ReplyCheck::create(reply, depth, itemsPerRequest_)),
       items_(depth * itemsPerRequest_),
       requests_(request_.copies(depth)) {
-  greet();
+  if (endpoint.tls != nullptr) tls_.emplace(*endpoint.tls, socket_);
+  greet(endpoint.setup);
   poller_.add(socket_, this);
 }
 
@@ -31,26 +33,37 @@ void Connection::send(std::size_t count, ItemSource& source) {
 
 bool Connection::advance(std::span<char> scratch) {
   if (!unsent_.empty()) flush();
-  const std::string_view bytes = socket_.receive(scratch);
-  if (bytes.empty() || !check_->accept(bytes)) return false;
-  if (!unsent_.empty()) throw std::runtime_error("the server answered requests that were not yet sent");
-  return true;
+  bool complete = false;
+  for (std::string_view bytes = read(scratch); !bytes.empty(); bytes = read(scratch)) {
+    complete |= check_->accept(bytes);
+    if (!tls_ || !tls_->holdsInput()) break;
+  }
+  if (complete && !unsent_.empty())
+    throw std::runtime_error("the server answered requests that were not yet sent");
+  return complete;
 }
 
-void Connection::greet() const {
-  std::string_view ping = "*1\r\n$4\r\nPING\r\n";
-  const auto pong = ReplyCheck::create("+PONG", 1, 1);
-  pong->expect(1, {});
-  std::array<char, 128> scratch{};
-  for (const auto deadline = Clock::now() + timeout; Clock::now() < deadline; std::this_thread::yield()) {
-    if (!ping.empty()) ping.remove_prefix(socket_.send(ping));
-    if (pong->accept(socket_.receive(scratch))) return;
+void Connection::greet(std::string_view setup) const {
+  const std::string greeting =
+      Pattern::request(setup.empty() ? "PING" : std::string(setup) + " ; PING").copies(1);
+  std::string_view unsent = greeting;
+  std::string replies;
+  std::array<char, 1024> scratch{};
+  const auto deadline = Clock::now() + timeout;
+  while (!replies.ends_with("+PONG\r\n")) {
+    if (Clock::now() > deadline) throw std::runtime_error("the server does not answer PING");
+    if (!unsent.empty()) unsent.remove_prefix(write(unsent));
+    const std::string_view bytes = unsent.empty() ? read(scratch) : "";
+    if (bytes.empty()) socket_.awaitInput();
+    replies += bytes;
+    // This throws if a reply is an error.
+    ValueReader reader;
+    for (std::string_view unread = replies; !unread.empty();) reader.read(unread);
   }
-  throw std::runtime_error("the server does not answer PING");
 }
 
 void Connection::flush() {
-  unsent_.remove_prefix(socket_.send(unsent_));
+  unsent_.remove_prefix(write(unsent_));
   if (const bool blocked = !unsent_.empty(); blocked != awaitingRoom_) {
     poller_.awaitRoom(socket_, this, blocked);
     awaitingRoom_ = blocked;

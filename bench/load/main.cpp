@@ -2,6 +2,7 @@
 // server. Run it with no arguments for its options.
 
 #include <chrono>
+#include <csignal>
 #include <cstdio>
 #include <exception>
 #include <span>
@@ -52,6 +53,8 @@ int main(int argc, char** argv) try {
     std::fputs(load::usage().c_str(), stderr);
     return 2;
   }
+  // OpenSSL writes without MSG_NOSIGNAL.
+  std::signal(SIGPIPE, SIG_IGN);
   load::printJson(load::run(load::parseOptions(std::span(argv, argc).subspan(1))));
   return 0;
 } catch (const std::exception& error) {

@@ -18,6 +18,9 @@ struct Options {
 
   std::uint16_t port = 6379;
   pid_t pid = 0;
+  /// Empty for plain TCP.
+  std::string certificateFile;
+  std::string setup;
   std::string request;
   std::string reply;
   Population population;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <charconv>
 #include <cstring>
 #include <stdexcept>
 
@@ -45,6 +46,18 @@ std::string noise(std::size_t size) {
   return text;
 }
 
+std::string fromHex(std::string_view digits) {
+  std::string bytes;
+  for (; !digits.empty(); digits.remove_prefix(2)) {
+    const std::string_view pair = digits.substr(0, 2);
+    unsigned char byte = 0;
+    if (pair.size() < 2 || std::from_chars(pair.begin(), pair.end(), byte, 16).ptr != pair.end())
+      throw std::invalid_argument("'" + std::string(pair) + "' is not a byte in hexadecimal");
+    bytes += static_cast<char>(byte);
+  }
+  return bytes;
+}
+
 std::vector<std::string_view> splitWords(std::string_view text) {
   std::vector<std::string_view> words;
   while (!text.empty()) {
@@ -61,8 +74,14 @@ std::vector<std::string_view> splitWords(std::string_view text) {
 Pattern Pattern::request(std::string_view words) {
   const auto arguments = splitWords(words);
   Pattern pattern;
-  pattern.appendLine("*" + std::to_string(arguments.size()));
-  for (const std::string_view argument : arguments) pattern.appendBulk(argument);
+  for (std::span rest(arguments); !rest.empty();) {
+    const std::span command(rest.begin(), std::ranges::find(rest, ";"));
+    if (command.empty()) throw std::invalid_argument("a command needs at least one word");
+    pattern.earlierHoles_ = pattern.holes_.size();
+    pattern.appendLine("*" + std::to_string(command.size()));
+    for (const std::string_view argument : command) pattern.appendBulk(argument);
+    rest = rest.subspan(std::min(command.size() + 1, rest.size()));
+  }
   return pattern;
 }
 
@@ -135,12 +154,18 @@ void Pattern::appendBulk(std::string_view word) {
   for (std::size_t open = word.find('{'); open != std::string_view::npos; open = word.find('{')) {
     const std::size_t close = word.find('}', open);
     if (close == std::string_view::npos) throw std::invalid_argument("no } in " + std::string(word));
-    Hole hole = parseHole(word.substr(open + 1, close - open - 1));
-    hole.offset = body.size() + open;
-    hole.item = std::ranges::count(holes_, hole.kind, &Hole::kind);
-    holes_.push_back(hole);
-    body.append(word.substr(0, open)).append(noise(hole.width));
+    const std::string_view placeholder = word.substr(open + 1, close - open - 1);
+    body += word.substr(0, open);
     word.remove_prefix(close + 1);
+    if (constexpr std::string_view hex = "hex:"; placeholder.starts_with(hex)) {
+      body += fromHex(placeholder.substr(hex.size()));
+      continue;
+    }
+    Hole hole = parseHole(placeholder);
+    hole.offset = body.size();
+    hole.item = std::ranges::count(std::span(holes_).subspan(earlierHoles_), hole.kind, &Hole::kind);
+    holes_.push_back(hole);
+    body += noise(hole.width);
   }
   body += word;
 

@@ -17,12 +17,15 @@ namespace dictum::load {
 ///   {key}, {field}  the item's key or field, as eight digits
 ///   {score}         eight digits that follow from the item, in no order
 ///   {value:N}       N bytes, at least 8, of which the first and last eight follow from the item
-/// The nth placeholder of a kind belongs to the nth item, so `MGET {key} {key}` takes two items.
+///   {hex:0a0b}      these bytes
+/// The nth placeholder of a kind in a command belongs to the nth item, so `MGET {key} {key}` takes two items,
+/// and both commands of `SET {key} 1 ; DEL {key}` are about the same one.
 ///
 /// Holes have fixed widths. A buffer of copies is therefore made once, and only its holes are ever rewritten.
 class Pattern {
  public:
-  /// An array of bulk strings. Throws if a placeholder is malformed.
+  /// An array of bulk strings for each command; the word `;` starts the next. Throws if a placeholder is
+  /// malformed.
   static Pattern request(std::string_view words);
 
   /// A word that starts with `+`, `:` or `*` is a line of the protocol, and any other is a bulk string.
@@ -56,6 +59,8 @@ class Pattern {
 
   std::string text_;
   std::vector<Hole> holes_;
+  /// How many of the holes belong to commands before the one that is being appended.
+  std::size_t earlierHoles_ = 0;
 };
 
 }  // namespace dictum::load

@@ -5,22 +5,14 @@
 #include <string>
 #include <utility>
 
-#include "bench/load/number.hpp"
 #include "bench/load/pattern.hpp"
+#include "bench/load/value_reader.hpp"
 
 namespace dictum::load {
 namespace {
 
-/// The start of `bytes`, fit to print on one line.
-std::string excerpt(std::string_view bytes) {
-  std::string text(bytes.substr(0, 100));
-  std::ranges::replace_if(text, [](char c) { return c < ' ' || c > '~'; }, ' ');
-  return "'" + text + "'";
-}
-
-[[noreturn]] void reject(std::string_view bytes, const std::string& expected) {
-  throw std::runtime_error("wrong reply: got " + excerpt(bytes) + ", expected " + expected);
-}
+constexpr char pushType = '>';
+constexpr char anyType = '?';
 
 class ExactCheck final : public ReplyCheck {
  public:
@@ -36,12 +28,17 @@ class ExactCheck final : public ReplyCheck {
   }
 
   bool accept(std::string_view bytes) override {
-    if (!awaited_.starts_with(bytes)) {
+    const bool wasAwaiting = !awaited_.empty();
+    if (push_.busy()) push_.read(bytes);
+    while (!awaited_.starts_with(bytes)) {
       const std::size_t same = std::ranges::mismatch(bytes, awaited_).in1 - bytes.begin();
-      reject(bytes.substr(same), excerpt(awaited_.substr(same)));
+      bytes.remove_prefix(same);
+      awaited_.remove_prefix(same);
+      if (bytes.front() != pushType) rejectReply(bytes, awaited_);
+      push_.read(bytes);
     }
     awaited_.remove_prefix(bytes.size());
-    return awaited_.empty();
+    return wasAwaiting && awaited_.empty();
   }
 
  private:
@@ -49,60 +46,53 @@ class ExactCheck final : public ReplyCheck {
   std::string replies_;
   std::size_t itemsPerRequest_;
   std::string_view awaited_;
+  ValueReader push_;
 };
 
 class TypeCheck final : public ReplyCheck {
  public:
-  explicit TypeCheck(char type) : type_(type) {}
+  explicit TypeCheck(std::string types) : types_(std::move(types)) {}
 
-  void expect(std::size_t count, std::span<const Item> /*items*/) override { replies_ = count; }
+  void expect(std::size_t count, std::span<const Item> /*items*/) override {
+    awaited_ = count * types_.size();
+    received_ = 0;
+  }
 
   bool accept(std::string_view bytes) override {
-    unread_ += bytes;
-    std::string_view rest = unread_;
-    while (const std::size_t size = acceptElement(rest)) rest.remove_prefix(size);
-    unread_.erase(0, unread_.size() - rest.size());
-
-    const bool complete = replies_ == 0 && elements_ == 0;
-    if (complete && !unread_.empty()) reject(unread_, "nothing more");
-    return complete;
+    const bool wasAwaiting = received_ < awaited_;
+    while (!bytes.empty()) {
+      if (!reader_.busy()) begin(bytes);
+      reader_.read(bytes);
+      if (reader_.busy() || type_ == pushType) continue;
+      if (type_ != anyType && reader_.sawNull()) rejectReply("a null", std::string(1, type_));
+      ++received_;
+    }
+    return wasAwaiting && received_ == awaited_;
   }
 
  private:
-  /// Takes the line or bulk string that `bytes` start with and returns its size, or 0 if it is not all there.
-  std::size_t acceptElement(std::string_view bytes) {
-    const std::size_t lineEnd = bytes.find("\r\n");
-    if (lineEnd == std::string_view::npos || (replies_ == 0 && elements_ == 0)) return 0;
-
-    const char type = bytes.front();
-    const bool nested = elements_ > 0;
-    if (nested ? bytes.substr(0, 1).find_first_of("+:$*") != 0 : type != type_)
-      reject(bytes, std::string("a value of type ") + type_);
-    if (type != ':' && bytes.substr(1).starts_with("-1\r")) reject(bytes, "no null");
-    const std::size_t length =
-        type == '$' || type == '*'
-            ? parseNumber<std::size_t>("a reply's length", bytes.substr(1, lineEnd - 1), 0)
-            : 0;
-    const std::size_t size = lineEnd + 2 + (type == '$' ? length + 2 : 0);
-    if (size > bytes.size()) return 0;
-
-    --(nested ? elements_ : replies_);
-    if (type == '*') elements_ += length;
-    return size;
+  void begin(std::string_view bytes) {
+    type_ = bytes.front() == pushType ? pushType : types_[received_ % types_.size()];
+    if (type_ != pushType && received_ == awaited_) rejectReply(bytes, "");
+    if (type_ != anyType && type_ != bytes.front()) rejectReply(bytes, std::string(1, type_));
   }
 
-  char type_;
-  std::string unread_;
-  /// The replies that have not begun, and the elements that the one under way still lacks.
-  std::size_t replies_ = 0;
-  std::size_t elements_ = 0;
+  std::string types_;
+  ValueReader reader_;
+  /// What the value under way has to be.
+  char type_ = anyType;
+  std::size_t awaited_ = 0;
+  std::size_t received_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<ReplyCheck> ReplyCheck::create(std::string_view reply, std::size_t depth,
                                                std::size_t itemsPerRequest) {
-  if (reply == ":" || reply == "$" || reply == "*") return std::make_unique<TypeCheck>(reply.front());
+  std::string types(reply);
+  std::erase(types, ' ');
+  if (!types.empty() && types.find_first_not_of("+:$*?") == std::string::npos)
+    return std::make_unique<TypeCheck>(std::move(types));
   return std::make_unique<ExactCheck>(Pattern::reply(reply), depth, itemsPerRequest);
 }
 

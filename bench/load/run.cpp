@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <deque>
+#include <optional>
+#include <span>
 #include <stdexcept>
 #include <vector>
 
 #include "bench/load/connection.hpp"
 #include "bench/load/system.hpp"
+#include "bench/load/tls.hpp"
 
 namespace dictum::load {
 namespace {
@@ -14,8 +17,8 @@ namespace {
 /// A light client beside the load: it sends one PING, waits for the reply, pauses, and starts again.
 class Probe {
  public:
-  Probe(std::uint16_t port, const Poller& poller, Duration pause)
-      : connection_(port, poller, "PING", "+PONG", 1), pause_(pause) {}
+  Probe(const Endpoint& endpoint, const Poller& poller, Duration pause)
+      : connection_(endpoint, poller, "PING", "+PONG", 1), pause_(pause) {}
 
   bool uses(const Connection& connection) const noexcept { return &connection == &connection_; }
   bool waiting() const noexcept { return dueAt_ == Clock::time_point::max(); }
@@ -41,15 +44,18 @@ class Load {
       : options_(options),
         items_(options.population, options.order, options.seed),
         report_{Series(options.seriesWindow)} {
+    if (!options.certificateFile.empty()) tls_.emplace(options.certificateFile);
+    const Endpoint endpoint{options.port, tls_ ? &*tls_ : nullptr, options.setup};
     for (std::uint32_t i = 0; i < options.connections; ++i)
-      connections_.emplace_back(options.port, poller_, options.request, options.reply, options.depth);
+      connections_.emplace_back(endpoint, poller_, options.request, options.reply, options.depth);
     if (options.probePause.count() != 0) {
-      probe_.emplace(options.port, poller_, options.probePause);
+      probe_.emplace(endpoint, poller_, options.probePause);
       report_.probeRoundTrips.emplace();
     }
   }
 
   Report run() {
+    if (options_.duration.count() != 0) warmUp();
     const Duration cpuBefore = cpuTime(options_.pid);
     start_ = lastReply_ = Clock::now();
     deadline_ = options_.duration.count() == 0 ? Clock::time_point::max() : start_ + options_.duration;
@@ -63,12 +69,29 @@ class Load {
   }
 
  private:
-  void turn() {
-    if (probe_ && batchesInFlight_ > 0) probe_->sendIfDue(Clock::now());
+  /// One batch on each connection, so that a short run does not measure how the server sets up their buffers.
+  void warmUp() {
+    for (Connection& connection : connections_) connection.send(options_.depth, items_);
+    lastReply_ = Clock::now();
+    for (std::size_t awaited = connections_.size(); awaited > 0;) {
+      for (const epoll_event& event : poll()) {
+        if (!static_cast<Connection*>(event.data.ptr)->advance(scratch_)) continue;
+        --awaited;
+        lastReply_ = Clock::now();
+      }
+    }
+  }
+
+  std::span<const epoll_event> poll() {
     const auto events = poller_.poll();
     if (events.empty() && Clock::now() - lastReply_ > Connection::timeout)
       throw std::runtime_error("the server has stopped answering");
-    for (const epoll_event& event : events) {
+    return events;
+  }
+
+  void turn() {
+    if (probe_ && batchesInFlight_ > 0) probe_->sendIfDue(Clock::now());
+    for (const epoll_event& event : poll()) {
       Connection& connection = *static_cast<Connection*>(event.data.ptr);
       if (connection.advance(scratch_)) finishBatch(connection);
     }
@@ -100,6 +123,7 @@ class Load {
   const Options& options_;
   ItemSource items_;
   Poller poller_;
+  std::optional<TlsContext> tls_;
   std::deque<Connection> connections_;
   std::optional<Probe> probe_;
   std::vector<char> scratch_ = std::vector<char>(256 << 10);

@@ -1,7 +1,9 @@
 #include "bench/load/system.hpp"
 
+#include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -10,6 +12,7 @@
 #include <ctime>
 #include <stdexcept>
 #include <system_error>
+#include <thread>
 
 namespace dictum::load {
 namespace {
@@ -33,18 +36,27 @@ Socket::Socket(std::uint16_t port)
           "cannot connect");
   const int on = 1;
   checked(setsockopt(descriptor(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on), "cannot set TCP_NODELAY");
+  // Closing resets the connection. Otherwise thousands of them would keep their ports from the next runs.
+  const linger reset{1, 0};
+  checked(setsockopt(descriptor(), SOL_SOCKET, SO_LINGER, &reset, sizeof reset), "cannot set SO_LINGER");
+  checked(fcntl(descriptor(), F_SETFL, O_NONBLOCK), "cannot set O_NONBLOCK");
 }
 
 std::size_t Socket::send(std::string_view bytes) const {
-  const ssize_t sent = ::send(descriptor(), bytes.data(), bytes.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+  const ssize_t sent = ::send(descriptor(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
   return shouldRetry(sent) ? 0 : checked(sent, "cannot send");
 }
 
 std::string_view Socket::receive(std::span<char> buffer) const {
-  const ssize_t received = recv(descriptor(), buffer.data(), buffer.size(), MSG_DONTWAIT);
+  const ssize_t received = recv(descriptor(), buffer.data(), buffer.size(), 0);
   if (shouldRetry(received)) return {};
   if (checked(received, "cannot receive") == 0) throw std::runtime_error("the server closed the connection");
   return {buffer.data(), static_cast<std::size_t>(received)};
+}
+
+void Socket::awaitInput() const {
+  pollfd wanted{descriptor(), POLLIN, 0};
+  if (const int ready = ::poll(&wanted, 1, 10); !shouldRetry(ready)) checked(ready, "cannot poll");
 }
 
 Poller::Poller() : descriptor_(checked(epoll_create1(0), "cannot create an epoll instance")) {}
@@ -71,6 +83,7 @@ std::chrono::nanoseconds cpuTime(pid_t process) {
   clockid_t clock{};
   if (const int error = clock_getcpuclockid(process, &clock); error != 0)
     throw std::system_error(error, std::generic_category(), "cannot read the server's CPU time");
+  std::this_thread::sleep_for(std::chrono::milliseconds(1));
   timespec time{};
   checked(clock_gettime(clock, &time), "cannot read the server's CPU time");
   return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);

@@ -38,6 +38,9 @@ class Socket {
   /// Returns what has arrived, as a view of `buffer`.
   std::string_view receive(std::span<char> buffer) const;
 
+  /// Sleeps until there is input, or for a few milliseconds.
+  void awaitInput() const;
+
   int descriptor() const noexcept { return descriptor_.number(); }
 
  private:
@@ -62,7 +65,8 @@ class Poller {
   std::array<epoll_event, 256> events_{};
 };
 
-/// The CPU time that all threads of a process have used.
+/// The CPU time that all threads of a process have used. It first gives the process a moment to fall asleep,
+/// since the kernel counts the time of one that is running only at each tick.
 std::chrono::nanoseconds cpuTime(pid_t process);
 
 }  // namespace dictum::load
