@@ -1,1 +1,1 @@
-"""Measures Dictum beside Redis and other RESP servers. scripts/bench runs it."""
+"""Measures Dictum beside Redis, Valkey and other RESP servers. scripts/bench runs it."""

@@ -8,18 +8,20 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from . import document
-from .failure import Failure
+from . import conditions, document
+from .failure import Failure, describe
 from .groups import GROUPS, Group
-from .server import DICTUM, REDIS, VALKEY, Contender
+from .report import Report, Row
+from .server import DICTUM, PEERS, REDIS, VALKEY, Contender
 from .session import Session
-from .settings import BUILD, DOCS, ROOT, Settings
-from .table import markdown_table
+from .settings import BUILD, ROOT, Settings
+from .table import for_terminal
 
 Number = TypeVar("Number", int, float)
 
@@ -62,23 +64,25 @@ def _groups(text: str) -> list[Group]:
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench", formatter_class=argparse.RawDescriptionHelpFormatter,
-        description="Measures Dictum beside redis-server on loopback. A lead above 1 is better than Redis.",
+        description="Measures Dictum beside Redis and Valkey on loopback. A lead above 1 beats them both.",
         epilog="groups:\n" + "\n".join(f"  {group.name:13}{group.summary}" for group in GROUPS))
     add = parser.add_argument
-    add("--quick", action="store_true", help="the main groups at a quarter of their size, in about a minute")
+    add("--quick", action="store_true", help="the main groups at a quarter of their size, in two minutes")
     add("--only", type=_groups, metavar="GROUP[,GROUP]", help="run these groups")
     add("--write", action="store_true", help="put the tables and plots of the groups that run into docs/")
+    add("--saved", action="store_true", help="measure nothing, and use the last results of the same scale")
     add("--server", type=_contender, action="append", default=[], metavar="NAME=BINARY",
         help="a further column. Flags may follow the binary; with {port} among them, Redis's are not added")
     add("--dictum", type=_command, metavar="BINARY", help="measure this Dictum, and build none")
+    add("--built", metavar="HOW", help="what the page says of that build: --built 'profile-guided build'")
     add("--flags", type=shlex.split, default=[], help="further flags for Dictum: --flags='--hz 100'")
     add("--scale", type=_positive(float), help=f"multiply all sizes by this ({Settings.scale:g})")
     add("--seconds", type=_positive(float), help=f"the length of a timed run ({Settings.seconds:g})")
     add("--rounds", type=_positive(int), help=f"paired runs a figure ({Settings.rounds})")
-    add("--best-of", type=_positive(int), help=f"runs of the growth workload ({Settings.best_of})")
+    add("--best-of", type=_positive(int), help=f"runs for a figure of pauses ({Settings.best_of})")
     arguments = parser.parse_args()
 
-    names = [REDIS, DICTUM, *(contender.name for contender in arguments.server)]
+    names = [*PEERS, DICTUM, *(contender.name for contender in arguments.server)]
     if len(set(names)) < len(names):
         parser.error(f"each server needs a name of its own: {', '.join(names)}")
     return arguments
@@ -90,14 +94,14 @@ def _settings(arguments: argparse.Namespace) -> Settings:
                    **{name: value for name, value in given.items() if value is not None})
 
 
-def _contenders(arguments: argparse.Namespace, with_peers: bool = False) -> list[Contender]:
-    dictum = Contender(DICTUM, arguments.dictum or (str(BUILD / "dictum-server"),))
-    ours = [dictum.with_flags(*arguments.flags), *arguments.server]
-    if not with_peers:
-        return [Contender(REDIS, ("redis-server",)), *ours]
-    redis = Contender(REDIS, (str(BUILD / "peers/redis/bin/redis-server"),))
-    valkey = Contender(VALKEY, (str(BUILD / "peers/valkey/bin/valkey-server"),))
-    return [redis, *(contender for contender in ours if contender.name != VALKEY), valkey]
+def _peers() -> list[Contender]:
+    if subprocess.run([ROOT / "scripts/peers"]).returncode == 0:
+        return [Contender(REDIS, (str(BUILD / "peers/redis/bin/redis-server"),)),
+                Contender(VALKEY, (str(BUILD / "peers/valkey/bin/valkey-server"),))]
+    if shutil.which("micromamba"):
+        raise Failure("scripts/peers could not install Redis and Valkey")
+    print("So Dictum is measured beside Debian's Redis alone, which is older and slower.", file=sys.stderr)
+    return [Contender(REDIS, ("redis-server",))]
 
 
 def _build(targets: set[str]) -> None:
@@ -106,57 +110,75 @@ def _build(targets: set[str]) -> None:
     subprocess.run(["cmake", "--build", BUILD, "--target", *sorted(targets)], stdout=sys.stderr, check=True)
 
 
-def _command_to_repeat(group: Group, session: Session, flags: list[str]) -> str:
-    words = ["scripts/bench", "--only", group.name]
-    for name, value in vars(session.settings).items():
-        if value != getattr(Settings, name):
-            words += ["--" + name.replace("_", "-"), f"{value:g}"]
-    return shlex.join(words + ([f"--flags={shlex.join(flags)}"] if flags else []))
+def _start_session(groups: list[Group], arguments: argparse.Namespace) -> Session:
+    dictum = Contender(DICTUM, arguments.dictum or (str(BUILD / "dictum-server"),))
+    contenders = [*_peers(), dictum.with_flags(*arguments.flags), *arguments.server]
+    targets = {target for group in groups for target in group.programs}
+    _build(targets - {"dictum-server"} if arguments.dictum else targets)
+
+    # Servers and load generators inherit the limit, and some workloads have thousands of connections.
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    # Unwinding stops the servers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    return Session(contenders, _settings(arguments))
 
 
-def _run(groups: list[Group], session: Session, arguments: argparse.Namespace) -> None:
-    verdicts: list[bool | None] = []
-    for number, group in enumerate(groups, 1):
-        session.progress.group = f"{group.name} ({number} of {len(groups)})"
-        session.contenders = _contenders(arguments, group.needs_peers)
+def _measure(group: Group, session: Session, arguments: argparse.Namespace) -> Report:
+    command = conditions.command_to_repeat(group.name, session.settings, arguments.flags)
+    subjects = "Release build"
+    if "dictum-server" in group.programs:
+        build = arguments.built or ("build given by `--dictum`" if arguments.dictum else "release build")
+        subjects = f"Dictum's {build} beside {conditions.peer_versions(session.contenders)}"
+
+    start = time.monotonic()
+    try:
         findings = group.run(session)
-        table = findings.table or markdown_table(findings.figures, [c.name for c in session.contenders])
+    finally:
         session.progress.clear()
-        print(f"\n## {group.name}: {group.summary}\n\n{table}\n", flush=True)
-        verdicts += [figure.met() for figure in findings.figures if figure.target]
-        if arguments.write:
-            command = _command_to_repeat(group, session, arguments.flags)
-            document.write_section(group.name, table, command, session.contenders)
-            if findings.plot:
-                findings.plot.draw(DOCS)
+    return Report([contender.name for contender in session.contenders],
+                  [Row.of(figure) for figure in findings.figures], findings.table, findings.plot,
+                  f"{subjects}, on {conditions.machine()}: `{command}`", time.monotonic() - start)
 
+
+def _summarise(reports: list[Report], settings: Settings) -> None:
+    verdicts = [row.met for report in reports for row in report.rows if row.target]
+    print(f"Measuring took {sum(report.seconds for report in reports) / 60:.1f} minutes.")
     if verdicts:
         print(f"Dictum meets {verdicts.count(True)} of {len(verdicts)} targets.")
-    if session.settings.scale != 1:
-        print(f"Sizes were scaled by {session.settings.scale:g}; labels and targets are for the whole size.")
+    if settings.scale != 1:
+        print(f"Sizes were scaled by {settings.scale:g}; labels and targets are for the whole size.")
 
 
 def main() -> None:
     arguments = _parse_arguments()
     groups = arguments.only or [group for group in GROUPS if group.quick or not arguments.quick]
+    settings = _settings(arguments)
     if arguments.write:
         for group in groups:
             document.check_section(group.name)
-    if any(group.needs_peers for group in groups):
-        subprocess.run([ROOT / "scripts/peers"], check=True)
-    targets = {target for group in groups for target in group.programs}
-    _build(targets - {"dictum-server"} if arguments.dictum else targets)
+    session = None if arguments.saved else _start_session(groups, arguments)
 
-    # Servers and load generators inherit the limit, and some workloads have 1,000 connections.
-    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    # Unwinding stops the servers.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    reports, failed = [], []
+    for number, group in enumerate(groups, 1):
+        # By scale, so that a trial does not replace the results of a whole run.
+        file = BUILD / "bench-results" / f"scale-{settings.scale:g}" / f"{group.name}.json"
+        try:
+            if session:
+                session.progress.group = f"{group.name} ({number} of {len(groups)})"
+                _measure(group, session, arguments).save(file)
+            reports.append(report := Report.load(file))
+            print(f"\n## {group.name}: {group.summary} ({report.seconds:.0f} s)\n\n{for_terminal(report)}\n",
+                  flush=True)
+            if arguments.write:
+                document.write_section(group.name, report)
+        except Exception as error:  # The other groups go on, whatever it is.
+            failed.append(f"the group {group.name}: {describe(error)}")
+            print(f"Failed: {failed[-1]}", file=sys.stderr)
 
-    session = Session(_contenders(arguments), _settings(arguments))
-    _run(groups, session, arguments)
-    if session.failures:
-        raise Failure(f"measurements that failed: {session.failures}")
+    _summarise(reports, settings)
+    if failed := failed + (session.failures if session else []):
+        raise Failure("\n  ".join(["these failed:", *failed]))
 
 
 if __name__ == "__main__":

@@ -7,11 +7,14 @@ from .failure import Failure, failure_from
 
 Reply: TypeAlias = "int | str | None | list[Reply]"
 
-_PATIENCE_SECONDS = 60
+ANY_BYTES = "surrogateescape"
+"""The error handler with which bytes that are not UTF-8 survive in a string."""
+
+_TIMEOUT_SECONDS = 60
 
 
 def encode(*words: str | int) -> bytes:
-    arguments = [str(word).encode() for word in words]
+    arguments = [str(word).encode(errors=ANY_BYTES) for word in words]
     return b"*%d\r\n" % len(arguments) + b"".join(b"$%d\r\n%s\r\n" % (len(a), a) for a in arguments)
 
 
@@ -19,7 +22,7 @@ class Client:
     """One connection to a server on loopback. An error reply is raised as a Failure."""
 
     def __init__(self, port: int) -> None:
-        self._socket = socket.create_connection(("127.0.0.1", port), timeout=_PATIENCE_SECONDS)
+        self._socket = socket.create_connection(("127.0.0.1", port), timeout=_TIMEOUT_SECONDS)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._input = self._socket.makefile("rb")
 
@@ -65,7 +68,7 @@ class Client:
             case "$" | "*" if text == "-1":
                 return None
             case "$" if text.isdecimal():
-                return self._input.read(int(text) + 2)[:-2].decode(errors="replace")
+                return self._input.read(int(text) + 2)[:-2].decode(errors=ANY_BYTES)
             case "*" if text.isdecimal():
                 return [self._read_reply() for _ in range(int(text))]
         raise Failure(f"not a RESP2 reply: {line!r:.100}")

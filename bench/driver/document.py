@@ -1,15 +1,9 @@
-"""Keeps the tables of docs/performance.md current. Everything outside their markers is left alone."""
-
-import os
-import platform
-import re
-from collections.abc import Sequence
-from pathlib import Path
+"""Keeps the tables and plots of docs/performance.md current. All outside their markers is left alone."""
 
 from .failure import Failure
-from .server import REDIS, VALKEY, Contender
+from .report import Report
 from .settings import DOCS
-from .steps import run_tool
+from .table import for_manual
 
 _PAGE = DOCS / "performance.md"
 
@@ -18,10 +12,12 @@ def check_section(group: str) -> None:
     _around_section(group)
 
 
-def write_section(group: str, table: str, command: str, contenders: Sequence[Contender]) -> None:
+def write_section(group: str, report: Report) -> None:
     before, after = _around_section(group)
-    method = f"Measured with `{command}` {_conditions(contenders)}."
-    _PAGE.write_text(f"{before}\n\n{table}\n\n{method}\n\n{after}", "utf-8")
+    _PAGE.write_text("\n\n".join([before, for_manual(report), f"<sub>{report.conditions}</sub>", after]),
+                     "utf-8")
+    if report.plot:
+        report.plot.draw(DOCS)
 
 
 def _around_section(group: str) -> tuple[str, str]:
@@ -31,16 +27,3 @@ def _around_section(group: str) -> tuple[str, str]:
     if not found:
         raise Failure(f"{_PAGE} has no section from {opening} to {closing}")
     return before + opening, closing + after
-
-
-def _conditions(contenders: Sequence[Contender]) -> str:
-    model = re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
-    processor = model[1] if model else platform.machine()
-    kernel = ".".join(platform.release().split(".")[:2])
-    versions = ", ".join(f"{peer.name} is {_version(peer)}" for peer in contenders
-                         if peer.name in (REDIS, VALKEY))
-    return f"on {processor}, {os.cpu_count()} cores, Linux {kernel}; {versions}"
-
-
-def _version(peer: Contender) -> str:
-    return run_tool(peer.command[0], "--version").partition("v=")[2].partition(" ")[0]

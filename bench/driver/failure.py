@@ -18,6 +18,11 @@ class Unsupported(Failure):
     """The server lacks something that the workload needs."""
 
 
+def describe(error: Exception) -> str:
+    """With the type of an unforeseen error, whose text alone may say little."""
+    return str(error) if isinstance(error, (Failure, OSError)) else repr(error)
+
+
 def failure_from(message: str) -> Failure:
     """The exception for an error message that may quote a server's reply."""
     lacking = any(phrase in message.lower() for phrase in ("unknown command", "unknown subcommand"))

@@ -1,9 +1,10 @@
-"""A row of a table: what was measured, how it compares with Redis, and what it should be."""
+"""A row of a table: what was measured, how it compares with the peers, and what it should be."""
 
 import statistics
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from .server import DICTUM, REDIS, VALKEY
+from .server import DICTUM, PEERS
 from .session import Samples
 
 
@@ -27,10 +28,13 @@ SECONDS = Unit(" s", decimals=2)
 TIMES = Unit("×", decimals=2)
 BYTES = Unit(" B", decimals=1)
 
+CLEARLY_AHEAD = 1.1
+"""A smaller lead may be noise: a server that is measured against itself gets up to 1.08."""
+
 
 @dataclass(frozen=True)
 class Lead:
-    """The target of being at least this many times better than Redis."""
+    """The target of being at least this many times better than the better peer."""
 
     bound: float
 
@@ -50,14 +54,17 @@ class Figure:
     target: Lead | Level | None = None
     cpu_ns: Samples[float] = field(default_factory=dict)
     """The server's CPU time a request. Beside a throughput, it shows whether the server set the pace."""
+    detail: bool = False
+    """The manual leaves a detail out as long as Dictum is clearly ahead in it."""
+    peers_repeated: bool = False
+    """Whether another row shows the peers' samples already."""
 
     def value(self, name: str) -> float | None:
         return median_of(self.samples, name)
 
     def lead(self, name: str) -> float | None:
-        """How many times better the server is than Redis; for Dictum, than the better of Redis and Valkey."""
-        peers = (REDIS, VALKEY) if name == DICTUM else (REDIS,)
-        leads = [self._lead_over(name, peer) for peer in peers]
+        """How many times better the server is than the better peer."""
+        leads = [self._lead_over(name, peer) for peer in PEERS]
         return min((lead for lead in leads if lead is not None), default=None)
 
     def _lead_over(self, name: str, peer: str) -> float | None:
@@ -77,6 +84,12 @@ class Figure:
             case Level(bound) if value is not None:
                 return value >= bound if self.unit.more_is_better else value <= bound
         return None
+
+
+def mean_lead(figures: Iterable[Figure]) -> float | None:
+    """The geometric mean of Dictum's leads."""
+    leads = [lead for figure in figures if (lead := figure.lead(DICTUM)) is not None]
+    return statistics.geometric_mean(leads) if leads else None
 
 
 def median_of(samples: Samples[float], name: str) -> float | None:

@@ -16,6 +16,7 @@ from .failure import Failure
 REDIS = "Redis"
 VALKEY = "Valkey"
 DICTUM = "Dictum"
+PEERS = (REDIS, VALKEY)
 
 _START_SECONDS = 60
 _STOP_SECONDS = 10
@@ -88,6 +89,7 @@ class Server:
 
     def cpu_ns(self) -> int:
         """The CPU time of all its threads. Python has no clock_getcpuclockid; this is Linux's formula."""
+        time.sleep(0.001)  # The kernel counts the time of a thread that is still running only at each tick.
         return time.clock_gettime_ns(~self.pid << 3 | 2)
 
 
@@ -102,7 +104,7 @@ def _bytes_in(file: Path, name: str) -> int:
 @contextmanager
 def running(contender: Contender, core: int) -> Iterator[Server]:
     """Runs the server on one core, on a free loopback port, in an empty folder."""
-    port = _free_port()
+    port = free_port()
     command = ["taskset", "--cpu-list", str(core), *contender.command_line(port)]
     with tempfile.TemporaryDirectory(prefix="dictum-bench-") as folder:
         log = Path(folder, "log")
@@ -119,7 +121,7 @@ def running(contender: Contender, core: int) -> Iterator[Server]:
             _stop(process)
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return int(listener.getsockname()[1])
 

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from typing import TypeAlias, TypeVar
 
-from .failure import Absent, Failure, Unsupported
+from .failure import Absent, Unsupported, describe
 from .progress import Progress
 from .server import DICTUM, Contender, Server, running
 from .settings import Settings
@@ -38,7 +38,7 @@ class Session:
         self.contenders = contenders
         self.settings = settings
         self.progress = Progress()
-        self.failures = 0
+        self.failures: list[str] = []
         # The load generators inherit this process's core.
         cores = sorted(os.sched_getaffinity(0))[:2]
         self._server_core, self._load_core = cores[0], cores[-1]
@@ -109,7 +109,7 @@ class Session:
             return action()
         except Unsupported:
             return Absent.UNSUPPORTED
-        except (Failure, OSError) as failure:
-            self.failures += 1
-            self.progress.warn(f"{name} failed at '{task}': {failure}")
+        except Exception as error:  # The other measurements go on, whatever it is.
+            self.failures.append(f"{name} at '{task}': {describe(error)}")
+            self.progress.warn(f"Failed: {self.failures[-1]}")
             return Absent.FAILED

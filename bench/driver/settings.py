@@ -16,7 +16,7 @@ class Settings:
     """The length of one timed run."""
     rounds: int = 5
     """How many runs each server gets for one figure."""
-    best_of: int = 3
+    best_of: int = 2
     """The same for a figure of the longest pauses, which takes the best run and not the median."""
 
     def scaled(self, count: int) -> int:

@@ -4,10 +4,11 @@ import json
 import random
 import subprocess
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import Literal, Protocol
 
-from .failure import failure_from
+from .failure import Unsupported, failure_from
 from .server import Server
 from .settings import BUILD, Settings
 
@@ -17,7 +18,8 @@ FIELD = "f:{field}"
 VALUE = "{value:16}"
 ANY_INTEGER = ":"
 ANY_BULK = "$"
-ANY_ARRAY = "*"
+
+_TOOL_TIMEOUT_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,26 @@ class Result:
     latency_us: dict[str, float] = field(default_factory=dict)
     probe_latency_us: dict[str, float] = field(default_factory=dict)
     series_s_us: list[list[float]] = field(default_factory=list)
+
+
+class Step(Protocol):
+    """Does something to a server."""
+
+    def run(self, server: Server, settings: Settings, /) -> object: ...
+
+
+class Timed(Protocol):
+    """Puts requests to a server, and says what they cost."""
+
+    def run(self, server: Server, settings: Settings, /) -> Result: ...
+
+
+def timed(server: Server, send: Callable[[], int]) -> Result:
+    """`send` returns how many requests it made."""
+    cpu_before, start = server.cpu_ns(), time.monotonic()
+    requests = send()
+    elapsed, cpu = time.monotonic() - start, server.cpu_ns() - cpu_before
+    return Result(requests, requests / elapsed, cpu / requests)
 
 
 @dataclass(frozen=True)
@@ -60,11 +82,16 @@ class Load:
     requests: int | None = None
     series_ms: int | None = None
     probe_us: int | None = None
+    setup: str | None = None
+    """What each connection sends first."""
+    tls: str | None = None
+    """The server's certificate, to connect to its `tls-port`."""
 
     def run(self, server: Server, settings: Settings) -> Result:
         items = self.items.scaled(settings)
         options = {
-            "port": server.port, "pid": server.pid, "request": self.request, "reply": self.reply,
+            "port": _tls_port(server) if self.tls else server.port, "tls": self.tls, "setup": self.setup,
+            "pid": server.pid, "request": self.request, "reply": self.reply,
             "keys": items.keys, "fields": items.fields, "first_key": items.first_key, "order": self.order,
             "connections": self.connections, "depth": self.depth,
             "series_ms": self.series_ms, "probe_us": self.probe_us,
@@ -79,6 +106,18 @@ class Load:
             options["duration_ms"] = max(1, round(settings.seconds * 1000))
         arguments = [f"{name}={value}" for name, value in options.items() if value is not None]
         return Result(**json.loads(run_tool(str(BUILD / "respload"), *arguments)))
+
+
+def _tls_port(server: Server) -> str:
+    reply = server.call("CONFIG", "GET", "tls-port")
+    if not isinstance(reply, list) or not reply:
+        raise Unsupported("the server has no TLS")
+    return str(reply[1])
+
+
+def key_of(size: int) -> str:
+    """The pattern of keys that differ only in their last 8 bytes."""
+    return ("tenant:eu-west:session:" * size)[:size - 8] + "{key}"
 
 
 def sweep(request: str, reply: str, items: Items) -> Load:
@@ -105,11 +144,13 @@ class StockBenchmark:
     def run(self, server: Server, settings: Settings) -> Result:
         depth = 64
         requests = depth * settings.scaled(self.requests // depth)
-        cpu_before, start = server.cpu_ns(), time.monotonic()
-        run_tool("redis-benchmark", "-h", "127.0.0.1", "-p", str(server.port), "-q", "-P", str(depth),
-                 "-n", str(requests), *self.arguments.split())
-        elapsed, cpu = time.monotonic() - start, server.cpu_ns() - cpu_before
-        return Result(requests, requests / elapsed, cpu / requests)
+
+        def send() -> int:
+            run_tool("redis-benchmark", "-h", "127.0.0.1", "-p", str(server.port), "-q", "-P", str(depth),
+                     "-n", str(requests), *self.arguments.split())
+            return requests
+
+        return timed(server, send)
 
 
 @dataclass(frozen=True)
@@ -120,14 +161,13 @@ class Command:
         server.call(*self.words)
 
 
-Step: TypeAlias = Load | StockBenchmark | Command
-
 FLUSH = Command(("FLUSHALL", "SYNC"))
 
 
 def run_tool(*command: str, stdin: str = "") -> str:
     """Returns what the program prints, or raises its complaint."""
-    done = subprocess.run(command, input=stdin, capture_output=True, text=True, errors="replace")
+    done = subprocess.run(command, input=stdin, capture_output=True, text=True, errors="replace",
+                          timeout=_TOOL_TIMEOUT_SECONDS)
     if done.returncode != 0:
         complaint = done.stderr.strip() or f"{command[0]} ended with status {done.returncode}"
         raise failure_from(complaint.splitlines()[-1])

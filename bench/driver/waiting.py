@@ -6,7 +6,7 @@ from collections.abc import Callable
 from .failure import Failure
 from .server import Server, info_fields
 
-_PATIENCE_SECONDS = 120
+_TIMEOUT_SECONDS = 120
 _LOOK_EVERY_SECONDS = 0.02
 
 
@@ -20,8 +20,8 @@ def until(done: Callable[[], bool], meanwhile: Callable[[], object] | None = Non
             time.sleep(_LOOK_EVERY_SECONDS)
         if done():
             return time.monotonic() - start
-        if time.monotonic() - start > _PATIENCE_SECONDS:
-            raise Failure(f"still waiting after {_PATIENCE_SECONDS} s")
+        if time.monotonic() - start > _TIMEOUT_SECONDS:
+            raise Failure(f"still waiting after {_TIMEOUT_SECONDS} s")
 
 
 def longest_wait_us(server: Server, begin: Callable[[], object],

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from .figure import BYTES, NANOSECONDS, THROUGHPUT, Figure, Lead, Level
@@ -9,7 +10,7 @@ from .plot import Plot
 from .server import Server
 from .session import Fleet, Session, each
 from .settings import Settings
-from .steps import Load, Step, StockBenchmark
+from .steps import Load, Step, Timed
 
 AHEAD = Lead(1)
 
@@ -20,8 +21,8 @@ class Findings:
 
     figures: Sequence[Figure] = ()
     plot: Plot | None = None
-    table: str | None = None
-    """In place of figures, from a program that lays out its own."""
+    table: str = ""
+    """One that the group lays out itself."""
 
 
 @dataclass(frozen=True)
@@ -44,18 +45,20 @@ class CpuCost:
     """The server's CPU time a request."""
 
     label: str
-    load: Load | StockBenchmark
+    load: Timed
     before: Sequence[Step] = ()
     """What sets the data up for each run."""
     target: Lead = AHEAD
 
-    def measure(self, session: Session, fleet: Fleet) -> Figure:
+    def measure(self, session: Session, fleet: Fleet, settings: Settings | None = None) -> Figure:
+        chosen = settings or session.settings
+
         def run(server: Server) -> float:
             for step in self.before:
-                step.run(server, session.settings)
-            return self.load.run(server, session.settings).server_cpu_ns
+                step.run(server, chosen)
+            return self.load.run(server, chosen).server_cpu_ns
 
-        return Figure(f"CPU a request: {self.label}", NANOSECONDS, session.paired(self.label, fleet, run),
+        return Figure(self.label, NANOSECONDS, session.paired(self.label, fleet, run, chosen.rounds),
                       self.target)
 
 
@@ -66,14 +69,20 @@ class Footprint:
     label: str
     load: Load
     target: Lead | Level = AHEAD
+    detail: bool = False
+    payload: int = 0
+    """Bytes a request that do not count."""
 
     def measure(self, session: Session) -> Figure:
-        def run(server: Server) -> float:
+        def run(server: Server) -> Future[float]:
             empty = server.resident_bytes()
-            result = self.load.run(server, session.settings)
-            return (settled_resident_bytes(server) - empty) / result.requests
+            requests = self.load.run(server, session.settings).requests
+            # The next server is loaded while this one settles.
+            return pool.submit(lambda: (settled_resident_bytes(server) - empty) / requests - self.payload)
 
-        return Figure(self.label, BYTES, session.afresh(self.label, run, rounds=1), self.target)
+        with session.fleet() as fleet, ThreadPoolExecutor() as pool:
+            growth = session.paired(self.label, fleet, run, rounds=1)
+        return Figure(self.label, BYTES, each(growth, Future.result), self.target, detail=self.detail)
 
 
 def settled_resident_bytes(server: Server) -> int:

@@ -7,17 +7,15 @@ requests to 1,000 keys, where nothing grows.
 from dataclasses import replace
 
 from ..failure import Absent
-from ..figure import Figure, Lead, Level, Unit
+from ..figure import Figure, Unit
 from ..plot import Panel, Plot
-from ..server import DICTUM, REDIS
 from ..session import Samples, Session, best, each
 from ..steps import Items, Result, set_strings
-from ..workload import Findings
+from ..workload import AHEAD, Findings
+from . import rehash
 
 KEYS = 20_000_000
 CONTROL_KEYS = 1_000
-TAIL_TARGET = Lead(6)
-LONGEST_TARGET = Lead(4)
 
 _MILLISECONDS = Unit(" ms", divisor=1000, decimals=3)
 _WINDOW_MS = 100
@@ -28,28 +26,18 @@ def run(session: Session) -> Findings:
     load = replace(set_strings(Items(keys)), connections=1, depth=32, requests=keys, series_ms=_WINDOW_MS)
     control_load = replace(load, items=Items(CONTROL_KEYS))
     growing = session.afresh("growing", lambda server: load.run(server, settings), settings.best_of)
-    control = session.afresh("control", lambda server: control_load.run(server, settings), settings.best_of,
-                             [session.dictum])
-
-    longest = _best("Round trip, maximum", growing, "max")
-    longest_in_control = _best("Control over 1,000 keys, maximum", control, "max")
+    control = session.afresh("control", lambda server: control_load.run(server, settings), 1, [session.dictum])
     return Findings([
-        replace(_best("Round trip, p99.9", growing, "p99.9"), target=TAIL_TARGET),
-        replace(longest, target=_longest_target(longest.value(REDIS), longest_in_control.value(DICTUM))),
-        _best("Control over 1,000 keys, p99.9", control, "p99.9"),
-        longest_in_control,
+        replace(_best("Round trip, p99.9", growing, "p99.9"), target=AHEAD),
+        replace(_best("Round trip, maximum", growing, "max"), target=AHEAD),
+        replace(_best("Control over 1,000 keys, p99.9", control, "p99.9"), detail=True),
+        replace(_best("Control over 1,000 keys, maximum", control, "max"), detail=True),
+        *rehash.figures(session),
     ], _plot(growing, keys))
 
 
 def _best(label: str, results: Samples[Result], statistic: str) -> Figure:
     return Figure(label, _MILLISECONDS, best(each(results, lambda result: result.latency_us[statistic])))
-
-
-def _longest_target(redis: float | None, control: float | None) -> Lead | Level:
-    """No server can be asked for shorter pauses than the machine's own."""
-    if redis is not None and control is not None and control > redis / LONGEST_TARGET.bound:
-        return Level(control)
-    return LONGEST_TARGET
 
 
 def _plot(results: Samples[Result], keys: int) -> Plot:

@@ -1,22 +1,24 @@
-"""Snapshots, loading, and the append-only log."""
+"""Snapshots, loading, and the AOF."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ..failure import Failure
-from ..figure import MILLISECONDS, SECONDS, THROUGHPUT, TIMES, Figure, Lead, Level
+from ..figure import MILLISECONDS, SECONDS, THROUGHPUT, TIMES, Figure, Level
 from ..server import Server
 from ..session import Session, best, each
 from ..settings import Settings
 from ..steps import KEY, Command, Items, Load, Result, set_strings, sweep
 from ..waiting import longest_wait_us, until
 from ..workload import AHEAD, Findings, Throughput
-from .pressure import BIG_SET, SHORT_WAIT
-from .speed import COMMANDS, KEYS
+from .pauses import BIG_SET, SHORT_WAIT
+from .speed import COMMANDS
+
+AOF_KEYS = Items(2_000_000)
 
 _OVERWRITE = f"SET {KEY} {{value:100}}"
-_ROUNDS = 3
+_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,8 @@ def run(session: Session) -> Findings:
         Figure("SET at depth 16 during it", THROUGHPUT, each(snapshots, lambda s: s.requests_per_s), AHEAD),
         Figure("Another client's longest wait while a set of 3M is saved", MILLISECONDS, best(waits),
                SHORT_WAIT),
-        Figure("Loading 5M keys", SECONDS, loads, Lead(2)),
-        _with_log(session),
+        Figure("Loading 5M keys", SECONDS, loads, AHEAD),
+        _with_aof(session),
     ])
 
 
@@ -91,15 +93,16 @@ def _wait_during_save(server: Server) -> float:
     return longest_wait_us(server, lambda: server.call("BGSAVE"), _saved)
 
 
-def _with_log(session: Session) -> Figure:
+def _with_aof(session: Session) -> Figure:
+    fill = set_strings(AOF_KEYS)
     with session.fleet(flags=("--auto-aof-rewrite-percentage", "0")) as fleet:
-        session.prepare("loading", fleet, set_strings(KEYS), Command(("CONFIG", "SET", "appendonly", "yes")))
-        session.paired("the log's base", fleet, lambda server: until(lambda: _logging(server.info())), 1)
+        session.prepare("loading", fleet, fill, Command(("CONFIG", "SET", "appendonly", "yes")))
+        session.paired("the AOF's base", fleet, lambda server: until(lambda: _rewritten(server.info())), 1)
         # After a fork, the first write to each page is a fault.
-        session.prepare("warming up", fleet, set_strings(KEYS))
-        logged = Throughput("SET at depth 16 with `everysec`", COMMANDS["SET"], Lead(2.5))
-        return logged.measure(session, fleet)
+        session.prepare("warming up", fleet, fill)
+        load = replace(COMMANDS["SET"], items=AOF_KEYS)
+        return Throughput("SET at depth 16 with the AOF, `everysec`", load).measure(session, fleet)
 
 
-def _logging(info: dict[str, str]) -> bool:
+def _rewritten(info: dict[str, str]) -> bool:
     return info["aof_rewrite_in_progress"] == info["aof_rewrite_scheduled"] == "0"

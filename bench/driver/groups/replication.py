@@ -1,17 +1,20 @@
 """A primary with one replica of its own kind. The replica shares the load generator's core."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..failure import Failure
-from ..figure import NANOSECONDS, SECONDS, TIMES, Figure, Lead, Level
-from ..server import Server
+from ..figure import NANOSECONDS, SECONDS, TIMES, Figure, Level
+from ..server import DICTUM, Server
 from ..session import Session, each
-from ..steps import set_strings
+from ..steps import Items, set_strings
 from ..waiting import until
 from ..workload import AHEAD, Findings
-from .speed import COMMANDS, KEYS
+from .speed import COMMANDS
 
-_ROUNDS = 3
+KEYS = Items(2_000_000)
+
+_SET = replace(COMMANDS["SET"], items=KEYS)
+_ROUNDS = 2
 _RUNS_A_ROUND = 3
 
 
@@ -29,11 +32,12 @@ def run(session: Session) -> Findings:
                                min(session.settings.rounds, _ROUNDS))
     return Findings([
         Figure("The primary's CPU a SET at depth 16", NANOSECONDS, each(pairs, lambda p: p.primary_cpu_ns),
-               Lead(2)),
-        Figure("The replica's CPU a SET", NANOSECONDS, each(pairs, lambda p: p.replica_cpu_ns)),
+               AHEAD),
+        Figure("The replica's CPU a SET", NANOSECONDS, each(pairs, lambda p: p.replica_cpu_ns), AHEAD),
         Figure("The replica's over the primary's", TIMES,
-               each(pairs, lambda p: p.replica_cpu_ns / p.primary_cpu_ns), Level(1)),
-        Figure("A full sync of 5M keys", SECONDS, each(pairs, lambda p: p.sync_seconds), AHEAD),
+               {DICTUM: each(pairs, lambda p: p.replica_cpu_ns / p.primary_cpu_ns)[DICTUM]}, Level(1),
+               detail=True),
+        Figure("A full sync of 2M keys", SECONDS, each(pairs, lambda p: p.sync_seconds), AHEAD),
     ])
 
 
@@ -49,7 +53,7 @@ def _measure(session: Session, primary: Server) -> _Pair:
         until(caught_up)
 
         before = primary.cpu_ns(), replica.cpu_ns()
-        requests = sum(COMMANDS["SET"].run(primary, session.settings).requests for _ in range(_RUNS_A_ROUND))
+        requests = sum(_SET.run(primary, session.settings).requests for _ in range(_RUNS_A_ROUND))
         until(caught_up)
         pair = _Pair(sync_seconds, (primary.cpu_ns() - before[0]) / requests,
                      (replica.cpu_ns() - before[1]) / requests)

@@ -1,16 +1,17 @@
-"""Bytes a key and the lead over Redis, as one keyspace grows from 1M to 10M keys."""
+"""Bytes a key and the lead over the peers, as one keyspace grows from 1M to 10M keys."""
 
 from dataclasses import replace
 
 from ..failure import Absent
 from ..figure import BYTES, Figure, Lead, Level
 from ..server import DICTUM, Server
-from ..session import Fleet, Samples, Session
+from ..session import Fleet, Session
 from ..steps import Items, get_strings, set_strings
 from ..workload import Findings, Throughput, settled_resident_bytes
 from .speed import COMMANDS
 
-MILLIONS = (1, 2, 5, 10)
+MILLIONS = (1, 3, 10)
+"""Speed is measured at the first and the last."""
 SAWTOOTH = Level(8)
 """A slot has 8 bytes, and a table has one to two slots a key."""
 
@@ -27,6 +28,8 @@ def run(session: Session) -> Findings:
             added = Items(keys - loaded, first_key=loaded)
             footprints.append(_grow(session, fleet, f"Bytes a key, {millions}M keys", added, empty))
             loaded = keys
+            if millions not in (MILLIONS[0], MILLIONS[-1]):
+                continue
             session.prepare(f"reading {millions}M keys", fleet, get_strings(Items(keys)), settings=settings)
             for command, load in COMMANDS.items():
                 workload = Throughput(f"{command} at depth 64, {millions}M keys",
@@ -45,11 +48,11 @@ def _grow(session: Session, fleet: Fleet, label: str, added: Items, empty: dict[
 
 
 def _spread(footprints: list[Figure]) -> Figure:
-    spreads: Samples[float] = {}
-    for name in footprints[0].samples:
-        values = [value for figure in footprints if (value := figure.value(name)) is not None]
-        spreads[name] = [max(values) - min(values)] if len(values) == len(footprints) else Absent.FAILED
-    return Figure("Bytes a key, most minus least", BYTES, spreads, SAWTOOTH)
+    values = [value for figure in footprints if (value := figure.value(DICTUM)) is not None]
+    spread: list[float] | Absent = Absent.FAILED
+    if len(values) == len(footprints):
+        spread = [max(values) - min(values)]
+    return Figure("Bytes a key, most minus least", BYTES, {DICTUM: spread}, SAWTOOTH, detail=True)
 
 
 def _holding_the_lead(figures: list[Figure]) -> list[Figure]:
