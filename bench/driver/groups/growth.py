@@ -26,7 +26,8 @@ def run(session: Session) -> Findings:
     load = replace(set_strings(Items(keys)), connections=1, depth=32, requests=keys, series_ms=_WINDOW_MS)
     control_load = replace(load, items=Items(CONTROL_KEYS))
     growing = session.afresh("growing", lambda server: load.run(server, settings), settings.best_of)
-    control = session.afresh("control", lambda server: control_load.run(server, settings), 1, [session.dictum])
+    control = session.afresh("control", lambda server: control_load.run(server, settings), rounds=1,
+                             contenders=[session.dictum])
     return Findings([
         replace(_best("Round trip, p99.9", growing, "p99.9"), target=AHEAD),
         replace(_best("Round trip, maximum", growing, "max"), target=AHEAD),
