@@ -16,6 +16,11 @@ void Buffer::insert(std::size_t offset, std::string_view bytes) {
   end_ += bytes.size();
 }
 
+void Buffer::erase(std::size_t offset, std::size_t bytes) noexcept {
+  assert(offset + bytes <= size());
+  if (bytes > 0) end_ = std::copy(begin_ + offset + bytes, end_, begin_ + offset);
+}
+
 void Buffer::makeRoom(std::size_t bytes) {
   const std::size_t held = size();
   // Sliding to the front is worth it only if it moves no more than was consumed: that keeps the cost linear.

@@ -56,6 +56,8 @@ class Buffer {
 
   /// Puts `bytes` before the byte at `offset` from the front.
   void insert(std::size_t offset, std::string_view bytes);
+  /// Takes out that many bytes at `offset` from the front.
+  void erase(std::size_t offset, std::size_t bytes) noexcept;
   /// Keeps only the first `size` bytes.
   void truncate(std::size_t size) noexcept {
     assert(size <= this->size());

@@ -49,6 +49,12 @@ class Reply {
     output_->commit(endLine(writeBytes(out, bytes)));
     return {};
   }
+  /// A bulk string without its bytes. Returns the offset in the output at which the sender must put them.
+  std::size_t bulkFrame(std::size_t size) {
+    aggregate('$', size);
+    raw("\r\n");
+    return output_->size() - 2;
+  }
   Replied bulkOrNull(std::optional<std::string_view> bytes) { return bytes ? bulk(*bytes) : null(); }
   /// The number's digits as a bulk string.
   Replied bulkNumber(std::integral auto value) {

@@ -74,11 +74,10 @@ class RequestParser::Reader {
   const char* end_;
 };
 
-/// Reads `count` bulk strings and hands each to `accept`. Notes how far it came if the input ends early.
-[[gnu::always_inline]] inline RequestParser::Outcome RequestParser::readBulks(Reader& reader,
-                                                                              std::int64_t count,
-                                                                              std::size_t maxBulkBytes,
-                                                                              auto accept) {
+/// Reads `count` bulk strings and hands each to `accept`; `detachedAt` finds those that lie elsewhere. Notes
+/// how far it came if the input ends early.
+[[gnu::always_inline]] inline RequestParser::Outcome RequestParser::readBulks(
+    Reader& reader, std::int64_t count, auto detachedAt, std::size_t maxBulkBytes, auto accept) {
   for (; count > 0; --count) {
     const std::size_t start = reader.offset();
     std::int64_t length = 0;
@@ -90,31 +89,31 @@ class RequestParser::Reader {
     if (header == Reader::Line::Endless) return refuse("too big bulk count string");
     if (header == Reader::Line::Invalid || static_cast<std::size_t>(length) > maxBulkBytes)
       return refuse("invalid bulk length");
+    const DetachedArgument* const detached =
+        header == Reader::Line::Number ? detachedAt(reader.offset()) : nullptr;
+    if (detached) length = 0;
     if (header == Reader::Line::Partial || reader.left() < static_cast<std::size_t>(length) + 2)
         [[unlikely]] {
+      awaitedLength_ = length;
       checked_ = start;
       argumentsLeft_ = count;
       return Outcome::Incomplete;
     }
     if (!reader.lineEndsAt(length)) return refuse("invalid CRLF in request");
-    accept(reader.take(length));
+    const std::string_view word = reader.take(length);
+    accept(detached ? detached->bytes : word);
   }
   return Outcome::Complete;
 }
 
-RequestParser::Result RequestParser::parse(std::string_view input, std::size_t maxBulkBytes,
-                                           ParsedWords& words) {
-  if (input.empty()) return {Outcome::Incomplete};
-  if (input.front() != '*') return parseInline(input, words);
+RequestParser::Result RequestParser::parseArray(std::string_view input, auto detachedAt,
+                                                std::size_t maxBulkBytes, ParsedWords& words) {
   // Any argument may become a key, whose length has 31 bits.
-  return parseArray(input, std::min<std::size_t>(maxBulkBytes, INT32_MAX), words);
-}
-
-RequestParser::Result RequestParser::parseArray(std::string_view input, std::size_t maxBulkBytes,
-                                                ParsedWords& words) {
+  maxBulkBytes = std::min<std::size_t>(maxBulkBytes, INT32_MAX);
   if (checked_ != 0) [[unlikely]] {
     Reader rest(input, std::exchange(checked_, 0));
-    const Outcome outcome = readBulks(rest, argumentsLeft_, maxBulkBytes, [](std::string_view) {});
+    const Outcome outcome =
+        readBulks(rest, argumentsLeft_, detachedAt, maxBulkBytes, [](std::string_view) {});
     if (outcome != Outcome::Complete) return {outcome};
   }
 
@@ -127,12 +126,34 @@ RequestParser::Result RequestParser::parseArray(std::string_view input, std::siz
     return {refuse("invalid multibulk length")};
 
   const std::size_t before = words.views.size();
-  const Outcome outcome = readBulks(reader, count, maxBulkBytes, [&](std::string_view word) {
+  const Outcome outcome = readBulks(reader, count, detachedAt, maxBulkBytes, [&](std::string_view word) {
     words.views.emplace_back(word.data(), word.size());
   });
   if (outcome != Outcome::Complete) [[unlikely]]
     words.views.resize(before);
   return {outcome, reader.offset()};
+}
+
+RequestParser::Result RequestParser::parse(std::string_view input, std::size_t maxBulkBytes,
+                                           ParsedWords& words) {
+  if (input.empty()) return {Outcome::Incomplete};
+  if (input.front() != '*') return parseInline(input, words);
+  return parseArray(
+      input, [](std::size_t) -> const DetachedArgument* { return nullptr; }, maxBulkBytes, words);
+}
+
+RequestParser::Result RequestParser::parse(std::string_view input, std::span<const DetachedArgument> detached,
+                                           std::size_t maxBulkBytes, ParsedWords& words) {
+  const auto detachedAt = [detached](std::size_t offset) {
+    const auto found = std::ranges::lower_bound(detached, offset, {}, &DetachedArgument::offset);
+    return found != detached.end() && found->offset == offset ? &*found : nullptr;
+  };
+  return parseArray(input, detachedAt, maxBulkBytes, words);
+}
+
+std::optional<RequestParser::Awaited> RequestParser::awaitedArgument(std::string_view input) const noexcept {
+  if (checked_ == 0 || awaitedLength_ == 0 || !input.starts_with('*')) return std::nullopt;
+  return Awaited{input.find('\n', checked_) + 1, awaitedLength_};
 }
 
 RequestParser::Result RequestParser::parseInline(std::string_view input, ParsedWords& words) {

@@ -81,8 +81,8 @@ std::string describeClient(const Client& client, store::Millis now, const Regist
   field("rbp", client.output.size());
   field("obl", client.output.size());
   field("oll", 0);
-  field("omem", client.output.size());
-  field("omem-shared", 0);
+  field("omem", client.outputSize());
+  field("omem-shared", client.attachments.bytes());
   field("omem-unshared", client.output.size());
   field("tot-mem", sizeof client + client.input.capacity() + client.output.capacity() + queued);
   field("events", client.output.empty() ? "r" : "rw");

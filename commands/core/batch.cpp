@@ -45,7 +45,8 @@ void Batch::resolve() {
   for (Item& item : std::span(items_.data(), size_)) {
     const Words words(words_.views.data() + first, item.wordsEnd - first);
     const Registered* command = words.empty() ? nullptr : table_.resolve(words);
-    item.request = {command, Names(words, hashes_.data() + first), item.length};
+    item.request.command = command;
+    item.request.words = Names(words, hashes_.data() + first);
     if (command) {
       const store::Keyspace* keyspace = &item.client->database->keyspace();
       command->keys.forEach(words, [&](std::size_t position) {

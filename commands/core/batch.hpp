@@ -39,9 +39,10 @@ class Batch {
 
   /// Where the parser is to put the next request, before `add`.
   protocol::ParsedWords& words() noexcept { return words_; }
-  void add(Client& client, std::size_t length) noexcept {
+  /// `detached` is how many more bytes the request has, which lie outside the input.
+  void add(Client& client, std::size_t length, std::size_t detached = 0) noexcept {
     assert(size_ < items_.size());
-    items_[size_++] = {&client, {}, length, words_.views.size()};
+    items_[size_++] = {&client, {.length = length + detached}, length, words_.views.size()};
   }
 
   /// Looks up the commands, hashes the keys and prefetches.

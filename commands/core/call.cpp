@@ -12,6 +12,13 @@ void Call::emitUnderOwnName(Words words) {
   context_.effects.emit(db.index(), own);
 }
 
+protocol::Replied Call::replyWithLargeString(const store::Entry& entry) {
+  // A transaction's reply may yet be replaced as a whole, if the AOF cannot be synced.
+  if (!client.takesAttachments || context_.depth > 1) return reply.bulk(entry.bytes());
+  client.attachments.add(reply.bulkFrame(entry.bytes().size()), entry.share());
+  return {};
+}
+
 Status Call::block(const Wait& wait) {
   if (!mayBlock()) return reply.nullArray();
   context_.blocked.block(client, command, args.request().words(), wait);

@@ -87,6 +87,15 @@ class Call {
   }
   bool replicated() const noexcept { return replicated_; }
 
+  /// Replies with the string that a key holds. A large one is sent from where it lies, where that can be
+  /// done. It is for a command that only reads, and that takes back nothing of its reply.
+  protocol::Replied replyWithString(const store::Entry& entry) {
+    const std::string_view text = entry.bytes();
+    if (text.size() >= store::SharedBytes::smallest) [[unlikely]]
+      return replyWithLargeString(entry);
+    return reply.bulk(text);
+  }
+
   /// False inside a transaction, script or replay.
   bool mayBlock() const noexcept { return context_.depth == 1 && !environment().replaying; }
   /// Makes the client wait and then run the request again. A timeout, or a call that may not block, replies
@@ -94,6 +103,7 @@ class Call {
   Status block(const Wait& wait);
 
  private:
+  [[gnu::noinline]] protocol::Replied replyWithLargeString(const store::Entry& entry);
   /// Whoever reads the effect need not know the same aliases.
   void emitUnderOwnName(Words words);
 

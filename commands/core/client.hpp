@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "commands/core/attachments.hpp"
 #include "commands/core/command.hpp"
 #include "commands/core/tracking_mode.hpp"
 #include "commands/core/transaction.hpp"
@@ -75,6 +76,17 @@ struct Client {
   };
 
   protocol::Reply reply() noexcept { return {output, version}; }
+  /// The bytes that wait to be sent.
+  std::size_t outputSize() const noexcept { return output.size() + attachments.bytes(); }
+  /// Takes back the replies since `start`.
+  void discardOutputFrom(protocol::Reply::Mark start) noexcept {
+    reply().discardFrom(start);
+    attachments.discardFrom(output.size());
+  }
+  void dropOutput() noexcept {
+    output = {};
+    attachments = {};
+  }
   bool running() const noexcept { return state == State::Running; }
   /// Whether it is in no mode that bears on how its requests run.
   bool inPlainMode() const noexcept {
@@ -108,6 +120,9 @@ struct Client {
   bool overflowed = false;
   /// It is on the list that `Clients::takeWoken` returns.
   bool woken = false;
+  /// Whoever sends its output sends `attachments` too.
+  bool takesAttachments = false;
+  Attachments attachments;
   std::optional<Transaction> transaction;
 
   /// Where its latest effects end, in the AOF and in the stream to the replicas.

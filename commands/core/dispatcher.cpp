@@ -124,7 +124,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
     answered = answered || alwaysAnswered(request) ||
                (before == Client::Replies::Off && client.replies == Client::Replies::On);
   }
-  if (!answered) client.reply().discardFrom(start);
+  if (!answered) client.discardOutputFrom(start);
   // The reply to be dropped is still to come.
   if (client.state == Client::State::Blocked) client.replies = before;
 
@@ -169,15 +169,15 @@ void Dispatcher::writeError(Client& client, std::string_view error) {
 protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
   const OutputLimit limit = clients_.outputLimitOf(client);
   if (context_.depth > 0 && &client == current_) {
-    client.overflowed = client.overflowed || limit.reachesHard(client.output.size() + pushes_.size());
+    client.overflowed = client.overflowed || limit.reachesHard(client.outputSize() + pushes_.size());
     if (client.overflowed) pushes_.clear();
     hasFollowUp_ = true;
     return pushes_;
   }
-  if (client.overflowed || limit.reachesHard(client.output.size())) [[unlikely]] {
+  if (client.overflowed || limit.reachesHard(client.outputSize())) [[unlikely]] {
     client.overflowed = true;
     client.state = Client::State::Killed;
-    client.output = {};
+    client.dropOutput();
   }
   clients_.wake(client);
   return client.output;

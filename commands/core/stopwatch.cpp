@@ -27,7 +27,7 @@ void Stopwatch::endTiming(std::chrono::nanoseconds start, std::size_t replyStart
                           // The clock may have been set back.
                           .duration = std::max(lastReading_, start) - start,
                           .end = lastReading_,
-                          .replyBytes = std::max(client.output.size(), replyStart) - replyStart};
+                          .replyBytes = std::max(client.outputSize(), replyStart) - replyStart};
   if (resuming_)
     measurement.kind = Measurement::Kind::Resumed;
   else if (bulky || isBulky(request))

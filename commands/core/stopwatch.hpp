@@ -31,12 +31,12 @@ class Stopwatch {
     std::chrono::nanoseconds time{};
     if (--request.command->counters.untimed < 0 || isBulky(request)) [[unlikely]]
       time = startTiming(client, request);
-    return {time, client.output.size(), store::heap::used()};
+    return {time, client.outputSize(), store::heap::used()};
   }
 
   /// `inScript` says that the client is a script, and not the one that sent it.
   void stop(const Lap& lap, const Client& client, const Request& request, bool inScript) {
-    const bool bulky = client.output.size() - lap.output >= bulkyResultBytes ||
+    const bool bulky = client.outputSize() - lap.output >= bulkyResultBytes ||
                        store::heap::used() - lap.memory + bulkyResultBytes >= 2 * bulkyResultBytes;
     if (bulky || lap.start.count() != 0) [[unlikely]]
       endTiming(lap.start, lap.output, client, request, bulky, inScript);

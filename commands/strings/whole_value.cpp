@@ -125,7 +125,7 @@ Status setnx(Call& call) {
 [[gnu::flatten]] Status get(Call& call) {
   const auto string = call.db.read<String>(call.args.read<Key>());
   if (!string) return string.error();
-  return string->exists() ? call.reply.bulk(string->text()) : call.reply.null();
+  return string->exists() ? call.replyWithString(*string->entry()) : call.reply.null();
 }
 
 Status getdel(Call& call) {
@@ -170,7 +170,10 @@ Status mget(Call& call) {
   call.reply.array(call.args.remaining());
   for (const Key key : call.args.rest()) {
     const auto string = call.db.read<String>(key);
-    call.reply.bulkOrNull(string ? string->textIfExists() : std::nullopt);
+    if (string && string->exists())
+      call.replyWithString(*string->entry());
+    else
+      call.reply.null();
   }
   return {};
 }

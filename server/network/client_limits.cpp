@@ -43,13 +43,13 @@ std::optional<std::string_view> ClientLimits::refusalOf(const commands::Peer& pe
 bool ClientLimits::overflows(Connection& connection) noexcept {
   const commands::OutputLimit limit = clients_.outputLimitOf(connection);
   std::optional<store::Millis>& since = connection.overSoftLimitSince;
-  if (limit.reachesSoft(connection.output.size())) {
+  if (limit.reachesSoft(connection.outputSize())) {
     since = since.value_or(environment_.now);
     softLimitReached_ = true;
   } else {
     since.reset();
   }
-  if (limit.reachesHard(connection.output.size()) ||
+  if (limit.reachesHard(connection.outputSize()) ||
       (since && environment_.now - *since > limit.softSeconds * 1000))
     connection.overflowed = true;
   return connection.overflowed;
@@ -85,9 +85,11 @@ void ClientLimits::sweep() {
 }
 
 void ClientLimits::recount(Connection& connection) noexcept {
-  const std::size_t queued = connection.queuedBytes();
-  const BufferUse now{connection.input.capacity() + connection.output.capacity() + queued,
-                      connection.input.size() + connection.output.size() + queued};
+  const std::size_t filled = connection.heldInput() + connection.outputSize();
+  const std::size_t unfilled = connection.input.capacity() - connection.input.size() +
+                               connection.output.capacity() - connection.output.size() +
+                               connection.largeArguments.missing();
+  const BufferUse now{filled + unfilled, filled};
   const BufferUse before = std::exchange(connection.counted, now);
   buffers_.capacity += now.capacity - before.capacity;
   buffers_.filled += now.filled - before.filled;

@@ -7,6 +7,7 @@
 
 #include "commands/core/client.hpp"
 #include "protocol/request_parser.hpp"
+#include "server/network/large_arguments.hpp"
 #include "server/system/descriptor.hpp"
 #include "server/tls/session.hpp"
 
@@ -40,6 +41,8 @@ struct Connection : commands::Client {
   bool takesRequests() const noexcept { return running() && !behind && reader == nullptr; }
   /// What its transaction holds.
   std::size_t queuedBytes() const noexcept { return transaction ? transaction->bytes : 0; }
+  /// All that it has sent and that has not run.
+  std::size_t heldInput() const noexcept { return input.size() + largeArguments.received() + queuedBytes(); }
   /// Forgets the requests that are parsed but have not run. They are still in the input.
   void unparse() noexcept {
     parsed = 0;
@@ -53,6 +56,7 @@ struct Connection : commands::Client {
   /// The epoll events that are asked for. With none, the socket is not in the epoll set.
   std::uint32_t interest = 0;
   protocol::RequestParser parser;
+  LargeArguments largeArguments;
   /// If set, it gets the input instead of the parser. A command that sets it must wake the client.
   InputReader* reader = nullptr;
   /// The bytes at the front of the input whose requests are in a batch.
@@ -63,6 +67,8 @@ struct Connection : commands::Client {
   BufferUse counted;
   /// All that is left to parse is the start of a request.
   bool awaitsBytes = false;
+  /// Its latest read took all the room that it had, so more has probably arrived.
+  bool filledRead = false;
   bool inTurn = false;
   /// Its input may hold whole requests that have not had their turn. It is not read from until they have.
   bool behind = false;

@@ -7,6 +7,7 @@
 #include <cassert>
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include "server/system/tcp.hpp"
 
@@ -20,7 +21,20 @@ using State = commands::Client::State;
 /// How much is read from a primary at a time. Its link keeps a buffer of about this size to itself.
 constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 
+/// How much of a large argument is read at a time.
+constexpr std::size_t largeReadBytes = std::size_t{512} << 10;
+
 std::size_t unreadBytes(const Connection& connection) { return unreadBytesOf(connection.socket.get()); }
+
+/// Returns the bytes sent, or the negated `errno`.
+std::ptrdiff_t sendPieces(const Connection& connection, std::span<const std::string_view> pieces) {
+  std::array<iovec, 256> vectors;
+  msghdr message{.msg_iov = vectors.data()};
+  for (const std::string_view piece : pieces)
+    vectors.at(message.msg_iovlen++) = {const_cast<char*>(piece.data()), piece.size()};
+  const std::ptrdiff_t result = ::sendmsg(connection.socket.get(), &message, MSG_NOSIGNAL);
+  return result < 0 ? -errno : result;
+}
 
 bool isEnding(const Connection& connection) {
   return connection.state == State::Closing || connection.state == State::Killed;
@@ -82,6 +96,7 @@ Connection* Connections::add(Descriptor socket, commands::Peer peer) {
   Connection& connection = bySocket_[number];
   connection.socket = std::move(socket);
   connection.peer = std::move(peer);
+  connection.takesAttachments = true;
   if (!watch(connection, EPOLLIN)) {
     logger_.warning("Cannot watch a new connection: ", std::strerror(errno));
     bySocket_.erase(number);
@@ -107,15 +122,25 @@ void Connections::interruptAt(int descriptor) const {
   orThrow(::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, descriptor, &event), "epoll_ctl");
 }
 
+std::span<char> Connections::roomToRead(Connection& connection) {
+  protocol::Buffer& input = connection.input;
+  if (connection.role == Role::Primary) return {input.prepare(linkReadBytes), input.room()};
+  if (!input.empty()) [[unlikely]] {
+    LargeArguments& large = connection.largeArguments;
+    large.absorb(input);
+    if (!large.complete()) return large.room().first(std::min(large.missing(), largeReadBytes));
+  }
+  inputs_.lendTo(input);
+  return {input.prepare(BufferPool::smallest / 2), input.room()};
+}
+
 void Connections::read(std::span<Connection* const> connections) {
   if (tlsCount_ != 0) connections = readTls(connections);
   if (connections.empty()) return;
   transfers_.clear();
   for (Connection* connection : connections) {
-    const bool isLink = connection->role == Role::Primary;
-    if (!isLink) inputs_.lendTo(connection->input);
-    char* const space = connection->input.prepare(isLink ? linkReadBytes : BufferPool::smallest / 2);
-    transfers_.push_back({connection->socket.get(), space, connection->input.room()});
+    const std::span<char> room = roomToRead(*connection);
+    transfers_.push_back({connection->socket.get(), room.data(), room.size()});
   }
   transport_->receive(transfers_);
   counters_.reads += connections.size();
@@ -123,8 +148,12 @@ void Connections::read(std::span<Connection* const> connections) {
   for (std::size_t i = 0; i < connections.size(); ++i) {
     Connection& connection = *connections[i];
     const std::ptrdiff_t result = transfers_[i].result;
+    connection.filledRead = std::cmp_equal(result, transfers_[i].size);
     if (result > 0) [[likely]] {
-      connection.input.commit(transfers_[i].data + result);
+      if (connection.largeArguments.complete()) [[likely]]
+        connection.input.commit(transfers_[i].data + result);
+      else
+        connection.largeArguments.commit(result);
       connection.lastActive = environment_.now;
       counters_.bytesRead += result;
       limits_.recount(connection);
@@ -145,6 +174,21 @@ void Connections::endInput(Connection& connection, std::ptrdiff_t result) {
     fail(connection, result);
 }
 
+std::size_t Connections::readMore(Connection& connection) {
+  assert(connection.parsed == 0);
+  const std::uint64_t before = counters_.bytesRead;
+  read(std::array{&connection});
+  return counters_.bytesRead - before;
+}
+
+void Connections::exchangeInput(Connection& connection) {
+  constexpr std::size_t wide = std::size_t{256} << 10;
+  if (wideInput_.capacity() == 0) wideInput_.prepare(wide);
+  wideInput_.append(connection.input.view());
+  connection.input.swap(wideInput_);
+  wideInput_.clear();
+}
+
 void Connections::readRemaining(Connection& connection) {
   if (connection.tls) {
     readRemainingTls(connection);
@@ -163,34 +207,52 @@ void Connections::readRemaining(Connection& connection) {
 void Connections::write(std::span<Connection* const> connections) {
   if (tlsCount_ != 0) connections = writeTls(connections);
   if (connections.empty()) return;
+  counters_.writes += connections.size();
   transfers_.clear();
   for (Connection* connection : connections) {
     const std::string_view output = connection->output.view();
-    transfers_.push_back({connection->socket.get(), const_cast<char*>(output.data()), output.size()});
+    if (connection->attachments.empty()) [[likely]]
+      transfers_.push_back({connection->socket.get(), const_cast<char*>(output.data()), output.size()});
   }
   transport_->send(transfers_);
-  counters_.writes += connections.size();
 
-  for (std::size_t i = 0; i < connections.size(); ++i) {
-    Connection& connection = *connections[i];
-    const std::ptrdiff_t result = transfers_[i].result;
-    if (result > 0) [[likely]] {
-      connection.output.consume(result);
-      connection.lastActive = environment_.now;
-      counters_.bytesWritten += result;
-    } else if (result == -EPIPE || result == -ECONNRESET) {
-      // The client has gone, but what it sent before is still to run. A read will find the end of that.
-      connection.output.clear();
-    } else if (!isTransient(result)) {
-      fail(connection, result);
+  auto transfer = transfers_.begin();
+  for (Connection* connection : connections) {
+    if (connection->attachments.empty()) [[likely]] {
+      const std::ptrdiff_t result = transfer++->result;
+      if (result > 0) connection->output.consume(result);
+      endWrite(*connection, result);
+    } else {
+      writeWithAttachments(*connection);
     }
-    connection.congested = !connection.output.empty();
   }
+}
+
+void Connections::writeWithAttachments(Connection& connection) {
+  std::array<std::string_view, 256> pieces;
+  const std::ptrdiff_t result =
+      sendPieces(connection, connection.attachments.gather(connection.output, pieces));
+  if (result > 0) connection.attachments.consume(connection.output, result);
+  endWrite(connection, result);
+}
+
+void Connections::endWrite(Connection& connection, std::ptrdiff_t result) {
+  if (result > 0) [[likely]] {
+    connection.lastActive = environment_.now;
+    counters_.bytesWritten += result;
+  } else if (result == -EPIPE || result == -ECONNRESET) {
+    // The client has gone, but what it sent before is still to run. A read will find the end of that.
+    connection.dropOutput();
+  } else if (!isTransient(result)) {
+    fail(connection, result);
+  }
+  connection.congested = !connection.output.empty();
 }
 
 std::size_t Connections::stream(Connection& connection, std::span<const std::string_view> pieces) {
   if (connection.congested) return 0;
   if (connection.tls) return streamTls(connection, pieces);
+  connection.attachments.copyInto(connection.output);
   std::array<iovec, maxPieces + 1> vectors;
   msghdr message{.msg_iov = vectors.data()};
   const auto gather = [&](std::string_view bytes) {
@@ -266,7 +328,8 @@ std::uint32_t Connections::settleState(Connection& connection) {
     hangUp(connection);
     connection.delayed = false;
     connection.input.clear();
-    if (connection.state == State::Killed) connection.output.clear();
+    connection.largeArguments = {};
+    if (connection.state == State::Killed) connection.dropOutput();
     return 0;
   }
   if (connection.state == State::Postponed) {
@@ -290,7 +353,8 @@ void Connections::destroy(Connection& connection) {
   hangUp(connection);
   if (connection.tls) detachTls(connection);
   connection.input = {};
-  connection.output = {};
+  connection.largeArguments = {};
+  connection.dropOutput();
   limits_.recount(connection);
   clients_.cancelWake(connection);
   assert(clients_.find(connection.id) == nullptr);
@@ -322,6 +386,7 @@ bool Connections::anyPostponed() noexcept {
 void Connections::trimBuffers() {
   inputs_.trim();
   outputs_.trim();
+  wideInput_ = {};
 }
 
 bool Connections::watch(Connection& connection, std::uint32_t interest) const noexcept {

@@ -60,6 +60,10 @@ class Connections {
 
   /// Appends what has arrived to each one's input. One that has ended or failed stops running.
   void read(std::span<Connection* const> connections);
+  /// Reads once more for a connection whose whole requests have all run. Returns how many bytes came.
+  std::size_t readMore(Connection& connection);
+  /// Moves a connection's input into the one wide buffer, and with a second call back again.
+  void exchangeInput(Connection& connection);
   /// Appends all that the kernel holds for a connection, whatever its state. It does not wait for more.
   void readRemaining(Connection& connection);
   /// Sends as much of each one's output as its socket takes.
@@ -91,7 +95,7 @@ class Connections {
   void trimBuffers();
   /// The room in buffers that holds nothing. It is not worth evicting a key for.
   std::size_t spareBytes() const noexcept {
-    return limits_.unfilledBytes() + inputs_.spareBytes() + outputs_.spareBytes();
+    return limits_.unfilledBytes() + inputs_.spareBytes() + outputs_.spareBytes() + wideInput_.capacity();
   }
 
   /// Whether a request waits for a pause to end, or for a snapshot. It is O(1) unless one has lately.
@@ -111,6 +115,9 @@ class Connections {
  private:
   Connection* add(Descriptor socket, commands::Peer peer);
   bool watch(Connection& connection, std::uint32_t interest) const noexcept;
+  std::span<char> roomToRead(Connection& connection);
+  void writeWithAttachments(Connection& connection);
+  void endWrite(Connection& connection, std::ptrdiff_t result);
   void endInput(Connection& connection, std::ptrdiff_t result);
   std::uint32_t settleState(Connection& connection);
   void destroy(Connection& connection);
@@ -139,6 +146,7 @@ class Connections {
   ConnectionsBySocket bySocket_;
   BufferPool inputs_;
   BufferPool outputs_;
+  protocol::Buffer wideInput_;
   std::vector<Transfer> transfers_;
   std::vector<std::function<void()>> beforeReplies_;
   std::vector<std::function<void(commands::Client&)>> resetHandlers_;

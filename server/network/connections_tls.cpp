@@ -72,6 +72,7 @@ void Connections::adoptTls(Descriptor socket, commands::Peer peer, std::unique_p
 void Connections::attachTls(Connection& connection, std::unique_ptr<TlsSession> session) {
   connection.tls = std::move(session);
   connection.peer.tls = true;
+  connection.takesAttachments = false;
   ++tlsCount_;
   // The session has something to send already.
   clients_.wake(connection);
@@ -97,7 +98,7 @@ std::span<Connection* const> Connections::readTls(std::span<Connection* const> c
     // A large request comes in larger reads as it grows.
     const std::size_t wanted = connection.role == Connection::Role::Primary
                                    ? mostTlsReadBytes
-                                   : std::min(connection.input.size(), mostTlsReadBytes);
+                                   : std::min(connection.heldInput(), mostTlsReadBytes);
     inputs_.lendTo(arrivals_[i]);
     char* const space = arrivals_[i].prepare(wanted);
     transfers_.push_back({connection.socket.get(), space, std::max(wanted, BufferPool::smallest)});

@@ -13,11 +13,10 @@ namespace {
 // A client's share of a turn ends with whichever comes first.
 constexpr std::size_t shareRequests = 256;
 constexpr std::size_t shareOutputBytes = std::size_t{256} << 10;
-constexpr store::Millis shareMillis = 2;
 
 bool hadItsShare(const Connection& connection, std::size_t requests, store::Millis elapsed) {
   return requests >= shareRequests || (requests > 0 && connection.output.size() >= shareOutputBytes) ||
-         elapsed >= shareMillis;
+         elapsed >= Turn::shareMillis;
 }
 
 }  // namespace
@@ -72,78 +71,15 @@ void Turn::include(Connection& connection) {
 
 void Turn::execute() {
   // NOLINTNEXTLINE(modernize-loop-convert): yielding changes the list
-  for (std::size_t i = 0; i < members_.size() && !yielded(); ++i) takeShare(*members_[i]);
+  for (std::size_t i = 0; i < members_.size() && !yielded(); ++i) {
+    Connection& connection = *members_[i];
+    takeShare(connection);
+    if (connection.awaitsBytes) [[unlikely]]
+      serveMoreInput(connection);
+  }
   runBatch();
   if (!atBarrier_.empty()) [[unlikely]]
     passBarriers();
-}
-
-void Turn::runOverdue() {
-  assert(members_.empty() && !dispatcher_.gate().busy());
-  includeWaiting(*this);
-  catchUp({});
-  atBarrier_.clear();
-  checkedFlags_ = barrierFlags;
-  finish();
-}
-
-void Turn::passBarriers() {
-  checkedFlags_ = barrierFlags;
-  const std::vector<Connection*> newer = std::exchange(atBarrier_, {});
-  const bool anyOverdue = catchUp(newer);
-  // A barrier among the overdue requests is older than those of this turn, and so is what follows it.
-  while (!atBarrier_.empty() && !yielded()) {
-    sendReplies();
-    catchingUp_ = true;
-    for (Connection* connection : std::exchange(atBarrier_, {})) {
-      mayPass_ = connection;
-      if (!yielded()) drain(*connection);
-    }
-    catchingUp_ = false;
-  }
-  // Redis would have sent these replies already, and a client that is killed would lose them.
-  if (anyOverdue && !yielded()) sendReplies();
-
-  for (Connection* connection : newer) {
-    if (yielded()) break;
-    mayPass_ = connection;
-    takeShare(*connection);
-    runBatch();
-  }
-  mayPass_ = nullptr;
-  // Those that have come to another barrier are behind, and find it again in the next turn.
-  atBarrier_.clear();
-  checkedFlags_ = barrierFlags;
-}
-
-/// Runs the overdue requests of all clients but `except`, each up to its first barrier. Returns whether there
-/// were any. Only what has arrived by now is run, so this ends even if a client never stops sending.
-bool Turn::catchUp(std::span<Connection* const> except) {
-  assert(batch_.empty());
-  std::vector<Connection*> overdue = connections_.overdue();
-  std::erase_if(overdue, [&](Connection* one) { return std::ranges::find(except, one) != except.end(); });
-  catchingUp_ = true;
-  for (Connection* connection : overdue) {
-    if (yielded()) break;
-    include(*connection);
-    if (connections_.isDelayed(*connection)) connections_.readRemaining(*connection);
-    drain(*connection);
-  }
-  catchingUp_ = false;
-  return !overdue.empty();
-}
-
-void Turn::drain(Connection& connection) {
-  // No reply leaves meanwhile, and a short pipeline can ask for any amount.
-  constexpr std::size_t mostOutputBytes = std::size_t{64} << 20;
-  if (connection.state == Connection::State::Postponed) connection.state = Connection::State::Running;
-  const std::size_t outputEnd = connection.output.size() + mostOutputBytes;
-  const std::size_t barriers = atBarrier_.size();
-  do {
-    takeShare(connection);
-    runBatch();
-  } while (!yielded() && connection.running() && connection.behind && atBarrier_.size() == barriers &&
-           connection.output.size() < outputEnd);
 }
 
 /// Adds the client's next request to the batch. Returns false if there is no whole and valid one.
@@ -168,16 +104,16 @@ void Turn::drain(Connection& connection) {
 
 void Turn::takeShare(Connection& connection) {
   connection.isLate = connection.behind || connection.delayed;
-  connection.behind = connection.awaitsBytes = connection.followsBarrier = false;
+  connection.behind = connection.awaitsBytes = false;
+  if (connection.running()) connection.followsBarrier = false;
   if (connection.input.empty()) return;
   if (connection.reader) [[unlikely]] {
     connection.behind = connection.running() && connection.reader->read(connection);
     return;
   }
   // A catch-up reads at once what would have come in pieces.
-  if (std::cmp_greater(connection.input.size() + connection.queuedBytes(),
-                       settings_.clientQueryBufferLimit) &&
-      !catchingUp_) [[unlikely]] {
+  if (std::cmp_greater(connection.heldInput(), settings_.clientQueryBufferLimit) && !catchingUp_)
+      [[unlikely]] {
     ++connections_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
     return;
@@ -185,6 +121,8 @@ void Turn::takeShare(Connection& connection) {
   connections_.prepareOutput(connection);
   connections_.limits().recount(connection);
   connection.shareEnd = connection.output.size() + shareOutputBytes;
+  if (!connection.largeArguments.empty() && !serveLargeRequest(connection)) [[unlikely]]
+    return;
   if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
     return;
 
@@ -224,35 +162,6 @@ bool Turn::serveUntilLoggedIn(Connection& connection) {
 void Turn::refuse(Connection& connection, std::string_view error) {
   connection.reply().error(error);
   connections_.hangUp(connection);
-}
-
-/// Returns whether the request has to wait: it is a barrier, which waits for the end of the turn, or it has
-/// come after one that waits.
-bool Turn::waitsAtBarrier(Connection& connection, const commands::Request& request) {
-  if (!atBarrier_.empty() && !catchingUp_ && mayPass_ != &connection) {
-    connection.behind = true;
-    connection.followsBarrier = !connection.isLate;
-    return true;
-  }
-  if (!isBarrier(connection, request) || dispatcher_.gate().busy() || clients_.mustLogIn(connection))
-    return false;
-  if (mayPass_ != &connection) {
-    connection.behind = true;
-    atBarrier_.push_back(&connection);
-    checkedFlags_ = ~std::uint32_t{0};
-    return true;
-  }
-  mayPass_ = nullptr;
-  if (promotesInTransaction(connection, request) && !dispatcher_.gate().mustWait(connection, request))
-    connections_.preparePromotion();
-  return false;
-}
-
-/// For a request that has just been postponed. It is postponed again if Redis would have it wait too.
-bool Turn::runWithoutDelay(Connection& connection, const commands::Request& request) {
-  connection.state = Connection::State::Running;
-  endDelay(dispatcher_, connection, request);
-  return dispatcher_.execute(connection, request);
 }
 
 /// Returns false if the request has to wait.

@@ -27,6 +27,9 @@ namespace dictum::server {
 ///   those that came after it.
 class Turn {
  public:
+  /// The longest that a client's share of a turn goes on.
+  static constexpr store::Millis shareMillis = 2;
+
   Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,
        commands::Clients& clients, const Settings& settings);
 
@@ -50,6 +53,8 @@ class Turn {
   void include(Connection& connection);
   void execute();
   void takeShare(Connection& connection);
+  void serveMoreInput(Connection& connection);
+  bool serveLargeRequest(Connection& connection);
   bool serveUntilLoggedIn(Connection& connection);
   bool parseNext(Connection& connection);
   void refuse(Connection& connection, std::string_view error);
@@ -66,7 +71,7 @@ class Turn {
   Connections& connections_;
   commands::Clients& clients_;
   commands::Dispatcher& dispatcher_;
-  const store::Environment& environment_;
+  store::Environment& environment_;
   const Settings& settings_;
   commands::Batch batch_;
   std::array<epoll_event, 128> events_{};

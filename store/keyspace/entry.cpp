@@ -1,7 +1,9 @@
 #include "store/keyspace/entry.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <new>
+#include <tuple>
 
 #include "dict/check.hpp"
 #include "store/keyspace/object.hpp"
@@ -65,9 +67,17 @@ Entry* Entry::create(std::string_view key, Deadline deadline, Type type,
   return entry;
 }
 
+Entry* Entry::create(std::string_view key, Deadline deadline, SharedBytes bytes) noexcept {
+  // It has room to become `External` in place.
+  Entry* entry = allocate(key, deadline, Type::String, Storage::Shared, sizeof(External));
+  entry->store(entry->payload(), bytes.release());
+  return entry;
+}
+
 void Entry::destroy(Entry* entry) noexcept {
   if (entry->storage() == Storage::External)
     slabs::release(entry->external().data, entry->external().blockSize());
+  if (entry->sharesBytes()) entry->takeHold();
   delete entry->object();
   slabs::release(entry, entry->allocationSize());
 }
@@ -97,7 +107,33 @@ Entry* Entry::relabel(std::string_view key, Deadline deadline) noexcept {
   return entry;
 }
 
+SharedBytes Entry::share() const {
+  assert(!holdsObject() && bytes().size() >= SharedBytes::smallest);
+  if (!sharesBytes()) {
+    auto* self = const_cast<Entry*>(this);
+    self->store(payload(), SharedBytes(self->mutableBytes(), bytes().size()).release());
+    self->storage_ = static_cast<unsigned>(Storage::Shared);
+  }
+  SharedBytes own = takeHold();
+  SharedBytes other = own;
+  std::ignore = own.release();
+  return other;
+}
+
+std::string_view Entry::sharedBytes() const noexcept {
+  const auto* control = load<SharedBytes::Control*>(payload());
+  return {control->data, control->size};
+}
+
+void Entry::stopSharing() noexcept {
+  const std::size_t size = bytes().size();
+  store(payload(), External{takeHold().takeBlock(), size & externalSizeMask, false});
+  storage_ = static_cast<unsigned>(Storage::External);
+}
+
 Entry* Entry::resize(std::size_t size) noexcept {
+  if (sharesBytes()) [[unlikely]]
+    stopSharing();
   const std::string_view old = bytes();
   if (size == old.size()) return this;
   const bool embedded = storage() == Storage::Embedded;
@@ -125,6 +161,7 @@ Entry* Entry::resize(std::size_t size) noexcept {
 }
 
 Entry* Entry::relocate(Relocator& relocator) noexcept {
+  if (sharesBytes() && load<SharedBytes::Control*>(payload())->holders == 1) stopSharing();
   if (storage() == Storage::External) {
     External value = external();
     value.data = relocator.offerSlabBlock(value.data, value.blockSize());
@@ -136,6 +173,7 @@ Entry* Entry::relocate(Relocator& relocator) noexcept {
 std::size_t Entry::memoryUsage() const noexcept {
   const std::size_t own = slabs::goodSize(allocationSize());
   if (holdsObject()) return own + object()->memoryUsage();
+  if (sharesBytes()) return own + heap::goodSize(bytes().size());
   return storage() == Storage::External ? own + slabs::goodSize(external().blockSize()) : own;
 }
 

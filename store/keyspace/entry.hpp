@@ -7,6 +7,8 @@
 #include <optional>
 #include <string_view>
 
+#include "store/memory/shared_bytes.hpp"
+
 namespace dictum::store {
 
 class Object;
@@ -22,8 +24,9 @@ enum class Type : std::uint8_t { String, List, Set, SortedSet, Hash, Stream };
 /// value.
 ///
 /// The value is either bytes (a string, or a packed collection) or an `Object`. A few bytes are embedded; for
-/// more, and for an object, the entry holds a pointer. A call that returns an entry may have moved it: the
-/// old address is then gone.
+/// more, and for an object, the entry holds a pointer. Many bytes may be shared with requests and replies,
+/// and are then copied before they are changed. A call that returns an entry may have moved it: the old
+/// address is then gone.
 class Entry {
  public:
   /// Beyond this, copying the value whenever the key or deadline changes costs more than a pointer does.
@@ -35,6 +38,8 @@ class Entry {
                                      std::size_t size) noexcept;
   [[nodiscard]] static Entry* create(std::string_view key, Deadline deadline, Type type,
                                      std::unique_ptr<Object> object) noexcept;
+  /// A string.
+  [[nodiscard]] static Entry* create(std::string_view key, Deadline deadline, SharedBytes bytes) noexcept;
   static void destroy(Entry* entry) noexcept;
 
   /// A deep copy.
@@ -63,10 +68,22 @@ class Entry {
   /// The value of an entry that holds no object.
   std::string_view bytes() const noexcept {
     if (storage() == Storage::Embedded) return {payload(), lengths() >> 16};
+    if (sharesBytes()) [[unlikely]]
+      return sharedBytes();
     const External value = external();
     return {value.data, value.size};
   }
-  char* mutableBytes() noexcept { return const_cast<char*>(bytes().data()); }
+  char* mutableBytes() noexcept {
+    if (storage() == Storage::Embedded) return const_cast<char*>(payload());
+    if (sharesBytes()) [[unlikely]]
+      stopSharing();
+    return external().data;
+  }
+
+  /// A hold on the bytes as they are now, which must be at least `SharedBytes::smallest`. They stay where
+  /// they are, so to a reader the entry is unchanged.
+  SharedBytes share() const;
+  bool sharesBytes() const noexcept { return storage() == Storage::Shared; }
 
   /// One bit for the value's type to use, to tell two of its forms apart.
   bool variant() const noexcept { return variant_ != 0; }
@@ -87,7 +104,7 @@ class Entry {
   std::size_t memoryUsage() const noexcept;
 
  private:
-  enum class Storage : std::uint8_t { Embedded, External, Object };
+  enum class Storage : std::uint8_t { Embedded, External, Object, Shared };
 
   struct External {
     /// What is allocated for the bytes.
@@ -131,6 +148,10 @@ class Entry {
   std::size_t allocationSize() const noexcept;
   External external() const noexcept { return load<External>(payload()); }
   void store(const char* at, const auto& value) noexcept;
+  std::string_view sharedBytes() const noexcept;
+  /// Takes the hold out of an entry that shares its bytes.
+  SharedBytes takeHold() const noexcept { return SharedBytes(load<SharedBytes::Control*>(payload())); }
+  void stopSharing() noexcept;
   void inheritFrom(const Entry& other) noexcept;
 
   std::uint32_t type_ : 3 = 0;

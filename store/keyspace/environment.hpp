@@ -116,6 +116,8 @@ struct Environment : ObserverInterests {
   Limits limits;
   /// The option `rdb-dialect`: whose RDB format DUMP and files use for data that the common one cannot hold.
   Dialect dialect = Dialect::Redis;
+  /// The arguments of the running request that have blocks of their own, which a key may share.
+  std::span<const SharedBytes> largeArguments;
   std::deque<ReadyKey> readyKeys;
   Reclaimer reclaimer;
   Random random;

@@ -1,7 +1,9 @@
 #include "store/keyspace/value.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <cstring>
+#include <span>
 #include <utility>
 
 namespace dictum::store {
@@ -41,6 +43,9 @@ void Value::install(OwnedEntry entry) noexcept {
 }
 
 void Value::assign(std::string_view text, Deadline deadline) noexcept {
+  if (text.size() >= SharedBytes::smallest) [[unlikely]] {
+    if (assignShared(text, deadline)) return;
+  }
   if (!entry_) {
     create(Entry::create(key_.bytes, deadline, Type::String, text.size()));
     if (deadline) noteNewDeadline();
@@ -51,6 +56,23 @@ void Value::assign(std::string_view text, Deadline deadline) noexcept {
     entry_->setVariant(false);
   }
   text.copy(entry_->mutableBytes(), text.size());
+}
+
+/// Does what `assign` does where `text` is a large argument, which the key then holds without a copy, or
+/// where a reply may hold the old bytes. Returns false, and does nothing, in any other case.
+bool Value::assignShared(std::string_view text, Deadline deadline) noexcept {
+  const auto isText = [text](const SharedBytes& bytes) {
+    return bytes.view().data() == text.data() && bytes.size() == text.size();
+  };
+  const std::span<const SharedBytes> arguments = environment_->largeArguments;
+  if (const auto argument = std::ranges::find_if(arguments, isText); argument != arguments.end())
+    replace(Entry::create(key_.bytes, this->deadline(), *argument));
+  else if (entry_ && entry_->sharesBytes())
+    text.copy(becomeBytes(Type::String, text.size()), text.size());
+  else
+    return false;
+  setDeadline(deadline);
+  return true;
 }
 
 char* Value::splice(Type type, std::size_t offset, std::size_t removed, std::size_t added) noexcept {

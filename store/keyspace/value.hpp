@@ -105,6 +105,7 @@ class Value {
   }
   /// Tells the keyspace of a deadline that a replica's own client has just set.
   [[gnu::noinline]] void noteDeadlineOnReplica() noexcept;
+  [[gnu::noinline]] bool assignShared(std::string_view text, Deadline deadline) noexcept;
   void create(Entry* entry) noexcept;
   void replace(Entry* entry) noexcept;
   void follow(Entry* moved) noexcept;

@@ -7,6 +7,7 @@
 #endif
 
 #include <atomic>
+#include <cstdint>
 #include <cstdlib>
 #include <utility>
 
@@ -14,6 +15,11 @@
 #include "dict/system_memory.hpp"
 #include "store/memory/heap_count.hpp"
 #include "store/text/concat.hpp"
+
+#ifdef DICTUM_HAS_JEMALLOC
+// jemalloc would give a block of 8 MiB or more back at once, so that each page of the next one faults again.
+const char* malloc_conf = "oversize_threshold:0";
+#endif
 
 namespace dictum::store::heap {
 
@@ -98,6 +104,9 @@ void purgeInBackground() noexcept {
   ssize_t decayMillis = 1000;
   for (const char* arenas : {"arena.0.dirty_decay_ms", "arenas.dirty_decay_ms"})
     mallctl(arenas, nullptr, nullptr, &decayMillis, sizeof decayMillis);
+  // The first arena is made before `malloc_conf` takes effect on this.
+  std::size_t never = SIZE_MAX;
+  mallctl("arena.0.oversize_threshold", nullptr, nullptr, &never, sizeof never);
   bool on = true;
   mallctl("background_thread", nullptr, nullptr, &on, sizeof on);
 #endif

@@ -10,6 +10,7 @@
 
 #include "commands/engine.hpp"
 #include "server/network/turn.hpp"
+#include "store/memory/slab_allocator.hpp"
 
 namespace dictum::test {
 namespace {
@@ -22,6 +23,15 @@ const std::uint64_t* allocatedBytes() {
   std::size_t size = sizeof counter;
   if (control) control("thread.allocatedp", static_cast<void*>(&counter), &size, nullptr, 0);
   return counter;
+}
+
+/// All that this thread has ever taken from its slabs.
+std::uint64_t slabBytesAllocated() {
+  std::uint64_t bytes = 0;
+  for (unsigned sizeClass = 1; sizeClass < store::size_classes::count; ++sizeClass)
+    bytes += store::SlabAllocator::ofThisThread().usage(sizeClass).allocations *
+             store::size_classes::sizeOf(sizeClass);
+  return bytes;
 }
 
 class HotPath : public testing::Test, commands::Clock, public commands::EffectSink {
@@ -58,10 +68,10 @@ class HotPath : public testing::Test, commands::Clock, public commands::EffectSi
 
     connections.counters() = {};
     clockReads_ = 0;
-    const std::uint64_t before = *allocated;
+    const std::uint64_t before = slabBytesAllocated() + *allocated;
     turn.run();
-    const Cost cost{*allocated - before, connections.counters().reads + connections.counters().writes,
-                    clockReads_};
+    const Cost cost{slabBytesAllocated() + *allocated - before,
+                    connections.counters().reads + connections.counters().writes, clockReads_};
 
     std::array<char, 65536> replies{};
     EXPECT_EQ(::read(clientEnd.get(), replies.data(), replies.size()), depth * (sets ? 5 : 23));
@@ -103,11 +113,11 @@ TEST_F(HotPath, PassingASetOnTakesNoMemory) {
   EXPECT_EQ(costOf("SET", "key:").bytesAllocated, 0);
 }
 
-TEST_F(HotPath, ANewKeyTakesOneBlockOf48Bytes) {
+TEST_F(HotPath, ANewKeyTakesOneBlockOf40Bytes) {
   engine.store().database(0).reserve(100'000, 0);
   while (engine.store().database(0).rehashSlice()) {
   }
-  EXPECT_EQ(costOf("SET", "new:").bytesAllocated, 48 * depth);
+  EXPECT_EQ(costOf("SET", "new:").bytesAllocated, 40 * depth);
 }
 
 }  // namespace

@@ -67,6 +67,94 @@ TEST_P(Sockets, AMalformedRequestClosesOnlyItsConnectionAfterTheEarlierReplies) 
   EXPECT_EQ(other.run("GET k"), Bulk("v"));
 }
 
+/// No two stretches of it are alike, and it looks like RESP.
+std::string largeValue(std::size_t size, char tag) {
+  std::string value;
+  while (value.size() < size) value += tag + std::to_string(value.size()) + "\r\n$3\r\n";
+  value.resize(size);
+  return value;
+}
+
+TEST_P(Sockets, LargeArgumentsArriveWholeWhereverTheStreamIsCut) {
+  const std::string one = largeValue(70'000, 'a');
+  const std::string other = largeValue(300'000, 'b');
+  const std::string key = largeValue(66'000, 'k');
+  const std::string requests = encodeRequest({"MSET", "a", one, "small", "v", key, other}) +
+                               encodeRequest({"APPEND", "a", other}) +
+                               encodeRequest({"MGET", "a", "small", key});
+  auto client = connect();
+  auto bystander = connect();
+  for (const std::size_t step :
+       {requests.size(), std::size_t{70'031}, std::size_t{70'032}, std::size_t{9'001}}) {
+    for (std::size_t at = 0; at < requests.size(); at += step) {
+      client.sendBytes(requests.substr(at, step));
+      ASSERT_EQ(bystander.run("PING"), Simple("PONG"));
+    }
+    EXPECT_EQ(client.receive(), ok);
+    EXPECT_EQ(client.receive(), Integer(370'000));
+    EXPECT_TRUE(client.receive() == (Array{Bulk(one + other), Bulk("v"), Bulk(other)})) << step;
+  }
+}
+
+TEST_P(Sockets, ALargeArgumentWaitsOutAPauseAndMayBeQueued) {
+  const std::string value = largeValue(500'000, 'a');
+  auto client = connect();
+  ASSERT_EQ(connect().run("CLIENT PAUSE 100000 WRITE"), ok);
+  client.sendWords({"SET", "k", value, "EX", "100"});
+  ASSERT_TRUE(comesToShow("blocked_clients", "1"));
+  ASSERT_EQ(connect().run("CLIENT UNPAUSE"), ok);
+  EXPECT_EQ(client.receive(), ok);
+  EXPECT_GT(client.run("TTL k").integer(), 0);
+  client.run("MULTI");
+  client.runWords({"SET", "queued", value});
+  client.run("GET k");
+  EXPECT_TRUE(client.run("EXEC") == (Array{ok, Bulk(value)}));
+  EXPECT_TRUE(client.run("GET queued") == Bulk(value));
+}
+
+TEST_P(Sockets, ALargeArgumentMustEndItsLineAndCountsAsInput) {
+  auto client = connect();
+  client.sendBytes("*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$100000\r\n" + largeValue(100'000, 'a') + "xx");
+  EXPECT_EQ(client.receiveUntilClosed(), "-ERR Protocol error: invalid CRLF in request\r\n");
+
+  ASSERT_EQ(connect().run("CONFIG SET client-query-buffer-limit 1mb"), ok);
+  auto greedy = connect();
+  greedy.sendBytes("*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$2000000\r\n" + largeValue((1 << 20) + 1, 'a'));
+  EXPECT_TRUE(comesToShow("client_query_buffer_limit_disconnections", "1"));
+  EXPECT_EQ(connect().run("EXISTS k"), Integer(0));
+}
+
+TEST_P(Sockets, AReplyKeepsTheValueOfItsInstantWhileItWaitsToBeSent) {
+  const std::string value = largeValue(1'000'000, 'a');
+  auto writer = connect();
+  auto reader = connect();
+  const Words changes[] = {
+      {"SETRANGE", "k", "5", "x"}, {"APPEND", "k", "x"}, {"SET", "k", largeValue(value.size(), 'b')},
+      {"SET", "k", "small"},       {"DEL", "k"},         {"FLUSHALL"}};
+  for (const Words& change : changes) {
+    ASSERT_EQ(writer.runWords({"SET", "k", value}), ok);
+    // More than the sockets hold.
+    constexpr int copies = 12;
+    reader.sendBytes(repeated("GET k\r\n", copies) + "SET done 1\r\n");
+    ASSERT_TRUE(eventually([&] { return writer.run("DEL done") == Integer(1); }));
+    writer.runWords(change);
+    EXPECT_FALSE(writer.run("GET k") == Bulk(value));
+    for (int i = 0; i < copies; ++i) ASSERT_TRUE(reader.receive() == Bulk(value)) << change[0];
+    EXPECT_EQ(reader.receive(), ok);
+  }
+}
+
+TEST_P(Sockets, ALargeReplyMayBeSkippedAndCountsAsOutput) {
+  auto client = connect();
+  ASSERT_EQ(client.runWords({"SET", "k", largeValue(1'000'000, 'a')}), ok);
+  client.sendBytes("CLIENT REPLY SKIP\r\nGET k\r\nPING\r\n");
+  EXPECT_EQ(client.receive(), Simple("PONG"));
+
+  ASSERT_EQ(client.run("CONFIG SET client-output-buffer-limit 'normal 8mb 0 0'"), ok);
+  client.sendBytes(repeated("GET k\r\n", 100));
+  EXPECT_TRUE(comesToShow("client_output_buffer_limit_disconnections", "1"));
+}
+
 TEST_P(Sockets, PipelinesOfManyClientsKeepTheirOrder) {
   std::vector<SocketClient> clients;
   clients.reserve(300);

@@ -44,7 +44,9 @@ void UnsyncedReplies::replaceDeferred() {
     for (const Reply& reply : own) {
       assert(copied <= reply.start && reply.end <= before.size());
       client.output.append(before.view().substr(copied, reply.start - copied));
+      const std::size_t start = client.output.size();
       if (reply.end > reply.start) client.reply().error(error_);
+      client.attachments.shift(start + reply.end - reply.start, client.output.size());
       copied = reply.end;
     }
     client.output.append(before.view().substr(copied));

@@ -2,6 +2,7 @@
 
 #include <csignal>
 #include <string>
+#include <utility>
 
 #include "tests/server/replication/stepped_server.hpp"
 #include "tests/support/text.hpp"
@@ -179,6 +180,42 @@ TEST_F(DelayedClient, ThatIsPausedIsKilledUnservedAsInRedis) {
 TEST_F(DelayedClient, ThatWasPausedDoesNotSlipInBetweenAnUnpauseAndADemotion) {
   run("CLIENT PAUSE 100000 WRITE");
   sendAndWait(stream({"SET lost v"}));
+  sendFromAnother(stream({"CLIENT UNPAUSE", "REPLICAOF 127.0.0.1 " + std::to_string(listener.port())}));
+  ASSERT_TRUE(turnUntil([&] { return readable(wire.socket()); }));
+  EXPECT_EQ(wire.receive(), Error("READONLY You can't write against a read only replica."));
+}
+
+TEST_F(DelayedClient, ThatSentMoreDuringThePauseDoesNotSlipInEither) {
+  run("CLIENT PAUSE 100000 WRITE");
+  sendAndWait(stream({"SET lost v"}));
+  wire.sendBytes(stream({"SET later v"}));
+  ASSERT_TRUE(eventually([&] { return turn->run(); }));
+  sendFromAnother(stream({"CLIENT UNPAUSE", "REPLICAOF 127.0.0.1 " + std::to_string(listener.port())}));
+  ASSERT_TRUE(turnUntil([&] { return readable(wire.socket()); }));
+  EXPECT_EQ(wire.receive(), Error("READONLY You can't write against a read only replica."));
+}
+
+TEST_F(DelayedClient, ThatWasPausedDoesNotSlipInBetweenTwoBarriers) {
+  run("CLIENT PAUSE 100000 WRITE");
+  sendAndWait(stream({"SET lost v"}));
+  sendFromAnother(stream(
+      {"CLIENT KILL ID 99", "CLIENT UNPAUSE", "REPLICAOF 127.0.0.1 " + std::to_string(listener.port())}));
+  ASSERT_TRUE(turnUntil([&] { return readable(wire.socket()); }));
+  EXPECT_EQ(wire.receive(), Error("READONLY You can't write against a read only replica."));
+}
+
+TEST_F(DelayedClient, IsDelayedNoLongerOnceItHasCaughtUp) {
+  startSnapshotOfLargeSet();
+  sendAndWait(writes);
+  // This arrives between the catch-up and the end of its turn.
+  machine->connections.beforeReplies([&, sent = false]() mutable {
+    const bool caughtUp = machine->engine.store().database(0).peek(store::Key{"last"})->exists();
+    if (caughtUp && !std::exchange(sent, true)) wire.sendBytes(stream({"SET lost v"}));
+  });
+  sendFromAnother(stream({"CLIENT PAUSE 100000 WRITE"}));
+  EXPECT_EQ(wire.receive(), Integer(1));
+  EXPECT_EQ(wire.receive(), ok);
+  ASSERT_TRUE(turnUntil([&] { return anyPostponed(); }));
   sendFromAnother(stream({"CLIENT UNPAUSE", "REPLICAOF 127.0.0.1 " + std::to_string(listener.port())}));
   ASSERT_TRUE(turnUntil([&] { return readable(wire.socket()); }));
   EXPECT_EQ(wire.receive(), Error("READONLY You can't write against a read only replica."));

@@ -1,0 +1,87 @@
+#include "commands/core/attachments.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cassert>
+#include <ranges>
+#include <utility>
+
+namespace dictum::commands {
+
+void Attachments::add(std::size_t position, store::SharedBytes value) {
+  assert(empty() || all_.back().position <= consumed_ + position);
+  bytes_ += value.size();
+  all_.push_back({consumed_ + position, std::move(value)});
+}
+
+void Attachments::discardFrom(std::size_t position) noexcept {
+  for (; !empty() && all_.back().position > consumed_ + position; all_.pop_back())
+    bytes_ -= all_.back().value.size();
+}
+
+void Attachments::shift(std::size_t position, std::size_t newPosition) noexcept {
+  for (Attachment& attachment : std::views::reverse(all_)) {
+    if (attachment.position <= consumed_ + position) return;
+    attachment.position += newPosition - position;
+  }
+}
+
+std::span<std::string_view> Attachments::gather(const protocol::Buffer& buffer,
+                                                std::span<std::string_view> pieces) const noexcept {
+  std::size_t count = 0;
+  const auto put = [&](std::string_view piece) {
+    if (!piece.empty() && count < pieces.size()) pieces[count++] = piece;
+  };
+  std::size_t from = 0;
+  std::size_t skipped = sentOfFirst_;
+  for (const auto& [position, value] : waiting()) {
+    if (count == pieces.size()) break;
+    const std::size_t to = position - consumed_;
+    assert(to < buffer.size());
+    put(buffer.view().substr(from, to - from));
+    put(value.view().substr(std::exchange(skipped, 0)));
+    from = to;
+  }
+  put(buffer.view().substr(from));
+  return pieces.first(count);
+}
+
+void Attachments::consume(protocol::Buffer& buffer, std::size_t bytes) noexcept {
+  while (bytes > 0 && !empty()) {
+    Attachment& next = all_[first_];
+    const std::size_t before = std::min(bytes, next.position - consumed_);
+    const std::size_t within = std::min(bytes - before, next.value.size() - sentOfFirst_);
+    buffer.consume(before);
+    consumed_ += before;
+    sentOfFirst_ += within;
+    bytes_ -= within;
+    bytes -= before + within;
+    if (sentOfFirst_ == next.value.size()) {
+      next.value = {};
+      sentOfFirst_ = 0;
+      ++first_;
+    }
+  }
+  buffer.consume(bytes);
+  if (empty()) {
+    *this = {};
+  } else if (first_ > all_.size() / 2) {
+    // A client that always has a value on its way must not keep a list of all that it ever had.
+    all_.erase(all_.begin(), all_.begin() + static_cast<std::ptrdiff_t>(std::exchange(first_, 0)));
+  }
+}
+
+void Attachments::copyInto(protocol::Buffer& buffer) {
+  if (empty()) return;
+  protocol::Buffer whole;
+  whole.prepare(buffer.size() + bytes_);
+  std::array<std::string_view, 64> pieces;
+  while (!buffer.empty()) {
+    const std::size_t before = whole.size();
+    for (const std::string_view piece : gather(buffer, pieces)) whole.append(piece);
+    consume(buffer, whole.size() - before);
+  }
+  buffer = std::move(whole);
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,72 @@
+// The part of `Turn` for clients that send more than a read takes.
+
+#include <cstddef>
+#include <utility>
+
+#include "server/network/turn.hpp"
+
+namespace dictum::server {
+
+namespace {
+
+/// How much more is read from one client in a turn.
+constexpr std::size_t shareInputBytes = std::size_t{256} << 10;
+
+}  // namespace
+
+/// For a client whose input ends in the middle of a request. If it is sending much, it is read and served
+/// again at once, while its bytes are in the cache.
+void Turn::serveMoreInput(Connection& connection) {
+  if (yielded() || (!connection.filledRead && connection.input.size() < BufferPool::smallest / 8)) return;
+  runBatch();
+  const store::Millis start = environment_.now;
+  const std::size_t outputEnd = connection.shareEnd;
+  bool wide = false;
+  for (std::size_t bytes = 0; !yielded() && connection.takesRequests() && connection.awaitsBytes;) {
+    const auto awaited = connection.parser.awaitedArgument(connection.input.view());
+    if (awaited && connection.largeArguments.complete() &&
+        LargeArguments::deservesBlock(connection.input, *awaited))
+      connection.largeArguments.detach(connection.input, *awaited);
+    if (!connection.filledRead || bytes >= shareInputBytes || connection.output.size() >= outputEnd ||
+        environment_.now - start >= shareMillis)
+      break;
+    if (!wide && connection.largeArguments.empty() && connection.input.size() < LargeArguments::smallest) {
+      connections_.exchangeInput(connection);
+      wide = true;
+    }
+    bytes += connections_.readMore(connection);
+    takeShare(connection);
+    runBatch();
+  }
+  if (wide) connections_.exchangeInput(connection);
+}
+
+/// Runs the request that has large arguments, if it is whole by now. Returns whether it has run, and the
+/// client may go on with its share.
+bool Turn::serveLargeRequest(Connection& connection) {
+  using Outcome = protocol::RequestParser::Outcome;
+  LargeArguments& large = connection.largeArguments;
+  large.absorb(connection.input);
+  connection.awaitsBytes = !large.complete();
+  if (connection.awaitsBytes) return false;
+  runBatch();
+  if (yielded() || !connection.takesRequests()) return false;
+
+  const auto [outcome, length] = connection.parser.parse(connection.input.view(), large.arguments(),
+                                                         environment_.limits.protoMaxBulkLen, batch_.words());
+  connection.awaitsBytes = outcome == Outcome::Incomplete;
+  if (outcome == Outcome::Malformed) refuse(connection, connection.parser.error());
+  if (outcome != Outcome::Complete) return false;
+
+  const std::size_t before = connection.input.size();
+  batch_.add(connection, length, large.received());
+  connection.parsed = length;
+  const auto outer = std::exchange(environment_.largeArguments, large.blocks());
+  runBatch();
+  environment_.largeArguments = outer;
+  if (connection.input.size() == before) return false;
+  large = {};
+  return !yielded() && connection.takesRequests();
+}
+
+}  // namespace dictum::server
