@@ -20,7 +20,14 @@ std::optional<double> metresIn(Bytes unit) {
 }
 
 /// A double, but with 17 decimals where `Reply::real` would give the fewest digits.
-void writeCoordinate(protocol::Reply& reply, double angle) { reply.realText(store::decimalText(angle)); }
+void writeCoordinate(protocol::Reply& reply, double angle) {
+  std::array<char, 32> buffer;
+  Bytes text(buffer.data(),
+             std::to_chars(buffer.begin(), buffer.end(), angle, std::chars_format::fixed, 17).ptr);
+  text = text.substr(0, text.find_last_not_of('0') + 1);
+  if (text.ends_with('.')) text.remove_suffix(1);
+  reply.realText(text == "-0" ? "0" : text);
+}
 
 }  // namespace
 

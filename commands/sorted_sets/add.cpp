@@ -3,10 +3,15 @@
 #include "commands/sorted_sets/add.hpp"
 
 #include <cmath>
+#include <forward_list>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/rows.hpp"
+#include "commands/sorted_sets/spelling.hpp"
+#include "protocol/double_text.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
 
 namespace dictum::commands::sorted_sets {
@@ -57,6 +62,24 @@ AddOptions readAddOptions(Arguments& args, AddOptions options) {
   return options;
 }
 
+/// If a number among the request's last `count` additions is oddly spelt, replicates the request with plain
+/// ones.
+void replicateInDecimal(Call& call, std::size_t count, std::size_t wordsEach) {
+  const Words request = call.args.request().words();
+  const std::size_t first = request.size() - count * wordsEach;
+  std::vector<Bytes> words;
+  std::forward_list<std::string> decimals;
+  for (std::size_t start = first; start < request.size(); start += wordsEach) {
+    for (std::size_t at = start; at + 1 < start + wordsEach; ++at) {
+      if (!isOddlySpelt(request[at])) continue;
+      if (words.empty()) words.assign(request.begin(), request.end());
+      words[at] =
+          decimals.emplace_front(protocol::DoubleText(store::parseDouble(request[at]).value_or(0)).view());
+    }
+  }
+  if (!words.empty()) call.replicate(words);
+}
+
 Status readAndAdd(Call& call, AddOptions implied) {
   const auto key = call.args.read<Key>();
   const AddOptions options = readAddOptions(call.args, implied);
@@ -78,7 +101,8 @@ constexpr Command addCommands[] = {
 
 }  // namespace
 
-Status addMembers(Call& call, Key key, AddOptions options, std::span<const Addition> additions) {
+Status addMembers(Call& call, Key key, AddOptions options, std::span<const Addition> additions,
+                  std::size_t wordsEach) {
   auto set = call.db.write<SortedSet>(key);
   if (!set) return set.error();
   if (!options.onlyExisting) set->reserve(additions.size());
@@ -96,6 +120,7 @@ Status addMembers(Call& call, Key key, AddOptions options, std::span<const Addit
   }
 
   if (changed > 0) set.changed(options.increment ? zincrEvent : zaddEvent, changed);
+  if (changed > 0 && call.replicating()) replicateInDecimal(call, additions.size(), wordsEach);
   if (options.increment) return score ? call.reply.real(*score) : call.reply.null();
   return call.reply.integer(options.countChanged ? changed : added);
 }

@@ -16,6 +16,7 @@
 #include "commands/sorted_sets/replicate_members.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
+#include "commands/sorted_sets/spelling.hpp"
 #include "dict/map.hpp"
 
 namespace dictum::commands::sorted_sets {
@@ -33,6 +34,7 @@ struct Combination {
   std::vector<Operand> operands;
   Aggregate aggregate = Aggregate::Sum;
   bool withScores = false;
+  bool hasOddlySpeltWeight = false;
   /// 0 for none.
   std::size_t limit = 0;
 };
@@ -62,14 +64,20 @@ std::vector<Operand> readOperands(Call& call) {
   return operands;
 }
 
+void readWeights(Arguments& args, Combination& combination) {
+  const Words weights = args.request().words().subspan(args.position(), combination.operands.size());
+  if (std::ranges::any_of(weights, isOddlySpelt)) combination.hasOddlySpeltWeight = true;
+  for (Operand& operand : combination.operands)
+    operand.weight = args.readWith(store::parseDouble, errors::weightNotFloat);
+}
+
 Combination readCombination(Call& call, Operation operation, Output output) {
   Arguments& args = call.args;
   Combination result{readOperands(call)};
   const bool weighs = operation != Operation::Difference && output != Output::Count;
   while (!args.done()) {
     if (weighs && args.accept("weights", result.operands.size()))
-      for (Operand& operand : result.operands)
-        operand.weight = args.readWith(store::parseDouble, errors::weightNotFloat);
+      readWeights(args, result);
     else if (weighs && args.accept("aggregate", 1))
       result.aggregate = readAggregate(args);
     else if (output == Output::Members && args.accept("withscores"))
@@ -186,7 +194,7 @@ Status zcombinestore(Call& call) {
   store::Draft<store::SortedSet> result(call.environment());
   result.fill(inOrder(scores));
   // Valkey and older versions of Redis do not know COUNT.
-  if (combination.aggregate == Aggregate::Count ||
+  if (combination.aggregate == Aggregate::Count || combination.hasOddlySpeltWeight ||
       (Kind != Operation::Difference && dependsOnOperandOrder(combination)))
     replicateMembers(call, destination, result);
   return storeAndCount(call, destination, result, eventNamedAfter(call.command));

@@ -19,7 +19,6 @@ namespace {
 
 using store::Direction;
 using store::RankRange;
-using store::ScoredMember;
 using store::SortedSet;
 
 /// What a command's name decides; its options may decide the rest.
@@ -108,8 +107,9 @@ Status zrangestore(Call& call) {
   {
     const auto set = call.db.read<SortedSet>(query.key);
     if (!set) return set.error();
-    set->forEach(query.ranksIn(*set), Direction::Ascending, [&](ScoredMember each) { result.append(each); });
-    if (call.replicating() && query.selection.isUnspecifiedIn(*set))
+    result.fill(*set, query.ranksIn(*set));
+    // Valkey counts a negative offset from the end.
+    if (call.replicating() && (query.limit.offset < 0 || query.selection.mayDifferElsewhere(*set)))
       replicateMembers(call, destination, result);
   }
   return storeAndCount(call, destination, result, eventNamedAfter(call.command));
@@ -137,7 +137,7 @@ Status zremrangeBy(Call& call) {
   const RankRange range = selection.ranksIn(*set);
   if (range.count == 0) return call.reply.integer(0);
 
-  if (call.replicating() && selection.isUnspecifiedIn(*set))
+  if (call.replicating() && selection.mayDifferElsewhere(*set))
     call.replicateAs("ZREMRANGEBYRANK", key, range.first, range.end() - 1);
   set->remove(range);
   set.changed(eventNamedAfter(call.command), range.count);

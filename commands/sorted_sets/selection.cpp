@@ -2,12 +2,14 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "commands/core/index_range.hpp"
 #include "commands/sorted_sets/errors.hpp"
+#include "commands/sorted_sets/spelling.hpp"
 
 namespace dictum::commands::sorted_sets {
 
@@ -17,6 +19,7 @@ enum class Bound : std::uint8_t { Low, High };
 
 /// A bound is more lenient than a score: it may be empty, start with a space, or be too large for a double.
 std::optional<double> parseBoundScore(Bytes text) {
+  if (text == "+inf") return std::numeric_limits<double>::infinity();
   if (const auto score = store::parseDouble(text)) return score;
   const std::string terminated(text);
   char* end = nullptr;
@@ -48,7 +51,8 @@ std::int64_t parseIndex(Arguments& args, Bytes text) {
 
 }  // namespace
 
-Selection::Selection(Arguments& args, By by, Bytes from, Bytes to, store::Direction direction) {
+Selection::Selection(Arguments& args, By by, Bytes from, Bytes to, store::Direction direction)
+    : from_(from), to_(to) {
   const auto [low, high] =
       direction == store::Direction::Ascending ? std::pair(from, to) : std::pair(to, from);
   if (by == By::Score)
@@ -68,7 +72,8 @@ store::RankRange Selection::ranksIn(const store::SortedSet& set) const noexcept 
   return {direction == store::Direction::Ascending ? first : set.size() - first - count, count};
 }
 
-bool Selection::isUnspecifiedIn(const store::SortedSet& set) const noexcept {
+bool Selection::mayDifferElsewhere(const store::SortedSet& set) const noexcept {
+  if (std::holds_alternative<store::ScoreRange>(range_)) return isOddlySpelt(from_) || isOddlySpelt(to_);
   if (!std::holds_alternative<store::LexRange>(range_) || set.size() < 2) return false;
   const auto scoreAt = [&](std::size_t rank) {
     double score = 0;

@@ -17,9 +17,9 @@ class Selection {
   Selection(Arguments& args, By by, Bytes from, Bytes to, store::Direction direction);
 
   store::RankRange ranksIn(const store::SortedSet& set) const noexcept;
-  /// Whether it is a range of names in a set whose scores differ. Which members that selects depends on how
-  /// the set is stored.
-  bool isUnspecifiedIn(const store::SortedSet& set) const noexcept;
+  /// Whether another server might select other members. It might for a range of names in a set whose scores
+  /// differ, and for scores that are oddly spelt.
+  bool mayDifferElsewhere(const store::SortedSet& set) const noexcept;
 
  private:
   /// Two ranks that both belong to the range, and count from the far end if negative.
@@ -30,6 +30,8 @@ class Selection {
   };
 
   std::variant<Indexes, store::ScoreRange, store::LexRange> range_;
+  Bytes from_;
+  Bytes to_;
 };
 
 }  // namespace dictum::commands::sorted_sets

@@ -1,88 +1,125 @@
 #include "store/types/sorted_set/indexed_members.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cassert>
-#include <utility>
+#include <span>
 
 #include "dict/check.hpp"
+#include "dict/prefetch.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/types/packed/names.hpp"
 
 namespace dictum::store {
 
 std::optional<double> IndexedMembers::set(Name member, double score) noexcept {
-  const std::uint64_t hash = hashOf(member);
-  auto slot = nodes_.findOrPrepare(member.bytes, hash);
-  check(static_cast<bool>(slot), "out of memory");
-  if (SkipNode* node = slot.entry()) {
-    const double old = node->score();
-    if (old != score) order_.rescore(*node, score);
-    return old;
+  auto slot = records_.findOrPrepare(member.bytes, hashOf(member));
+  MemberRecord* record = slot.entry();
+  if (!record) {
+    order_.insert(fill(slot, {member.bytes, score}));
+    return std::nullopt;
   }
-  // The hash has a secret key, so no client can choose heights; the dict uses its high bits, and this the
-  // low.
-  SkipNode* node = SkipNode::create({member.bytes, score}, hash);
-  slot.fill(node);
-  order_.link(*node);
-  nodeBytes_ += node->memoryUsage();
-  assert(order_.size() == nodes_.size());
-  return std::nullopt;
+  const double old = record->score();
+  if (old != score) {
+    order_.erase(*record);
+    record->setScore(score);
+    order_.insert(*record);
+  }
+  return old;
+}
+
+bool IndexedMembers::addNew(std::span<const ScoredMember> members, Direction direction) noexcept {
+  const auto nameAt = [members](std::size_t index) { return members[index].member; };
+  return names::forEachHashed(hasher(), this, members.size(), nameAt, [&](std::size_t index, Name name) {
+    auto slot = records_.findOrPrepare(name.bytes, hashOf(name));
+    if (slot.entry()) return false;
+    order_.insertTowards(direction, fill(slot, members[index]));
+    return true;
+  });
+}
+
+void IndexedMembers::appendFrom(const IndexedMembers& source, RankRange range) noexcept {
+  reserve(size() + range.count);
+  std::array<ScoredMember, names::batchSize> batch;
+  while (range.count > 0) {
+    const RankRange part{range.first, std::min(range.count, batch.size())};
+    std::size_t filled = 0;
+    source.forEach(part, Direction::Ascending, [&](ScoredMember each) { batch[filled++] = each; });
+    check(addNew({batch.data(), filled}, Direction::Ascending), "a member was appended twice");
+    range = {part.end(), range.count - part.count};
+  }
+}
+
+MemberRecord& IndexedMembers::fill(Records::Slot& slot, ScoredMember value) noexcept {
+  check(static_cast<bool>(slot), "out of memory");
+  assert(order_.size() == records_.size());
+  MemberRecord* record = MemberRecord::create(value);
+  slot.fill(record);
+  recordBytes_ += record->memoryUsage();
+  return *record;
 }
 
 bool IndexedMembers::remove(Name member) noexcept {
-  SkipNode* node = nodes_.extract(member.bytes, hashOf(member));
-  if (!node) return false;
-  order_.unlink(*node);
-  release(node);
-  assert(order_.size() == nodes_.size());
+  MemberRecord* record = records_.extract(member.bytes, hashOf(member));
+  if (!record) return false;
+  order_.erase(*record);
+  release(record);
+  assert(order_.size() == records_.size());
   return true;
 }
 
 void IndexedMembers::reserve(std::size_t count) noexcept {
-  check(nodes_.reserve(count), "out of memory");
-  nodes_.rehash(SIZE_MAX);
+  check(records_.reserve(count), "out of memory");
+  records_.rehash(SIZE_MAX);
 }
 
 void IndexedMembers::remove(RankRange range) noexcept {
-  SkipNode* node = order_.unlink(range);
-  for (std::size_t left = range.count; left > 0; --left) {
-    nodes_.unlink(node, hashOf(node->member()));
-    release(std::exchange(node, node->neighbour(Direction::Ascending)));
+  MemberTree::Run run;
+  while (range.count > 0) {
+    const std::span erased = order_.eraseSome(range, run);
+    range.count -= erased.size();
+    const auto nameAt = [erased](std::size_t index) { return erased[index]->member(); };
+    const auto drop = [&](std::size_t index, Name name) {
+      records_.unlink(erased[index], hashOf(name));
+      release(erased[index]);
+      return true;
+    };
+    erased.size() == 1 ? drop(0, nameAt(0))
+                       : names::forEachHashed(hasher(), this, erased.size(), nameAt, drop);
   }
-  assert(order_.size() == nodes_.size());
+  assert(order_.size() == records_.size());
 }
 
-void IndexedMembers::release(SkipNode* node) noexcept {
-  assert(node->memoryUsage() <= nodeBytes_);
-  nodeBytes_ -= node->memoryUsage();
-  nodes_.release(node);
+void IndexedMembers::release(MemberRecord* record) noexcept {
+  assert(record->memoryUsage() <= recordBytes_);
+  recordBytes_ -= record->memoryUsage();
+  records_.release(record);
 }
 
 std::size_t IndexedMembers::memoryUsage() const noexcept {
-  return heap::goodSize(sizeof *this) + nodes_.tableBytes() + nodeBytes_;
+  return heap::goodSize(sizeof *this) + records_.tableBytes() + recordBytes_ + order_.memoryUsage();
 }
 
 std::unique_ptr<Object> IndexedMembers::clone() const {
-  auto copy = std::make_unique<IndexedMembers>(nodes_.traits().hasher);
-  if (size() > 0)
-    forEach({0, size()}, Direction::Ascending,
-            [&](ScoredMember each) { copy->set(each.member, each.score); });
+  auto copy = std::make_unique<IndexedMembers>(hasher());
+  copy->appendFrom(*this, {0, size()});
   return copy;
 }
 
 Cursor IndexedMembers::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
-  return nodes_.scan(cursor, [&](SkipNode& node) {
-    const SkipNode* from = &node;
-    SkipNode* to = relocator.offer(&node, node.memoryUsage());
-    if (to == from) return;
-    nodes_.repoint(from, to, hashOf(to->member()));
-    order_.moved(from, *to);
-  });
+  // The cursor is a rank. If members go from below it meanwhile, as many above it wait for the next pass.
+  if (cursor >= size()) return 0;
+  const std::size_t next = order_.relocateLeaf(
+      cursor, relocator,
+      [&](const MemberRecord* from, MemberRecord& to) { records_.repoint(from, &to, hashOf(to.member())); });
+  return next < size() ? next : 0;
 }
 
 void IndexedMembers::prefetchMember(std::uint64_t hash) const noexcept {
-  // The member's bytes lie behind the links, which is mostly in the next cache line.
-  constexpr std::size_t cacheLine = 64;
-  if (const SkipNode* node = nodes_.prefetchEntry(hash))
-    prefetch(reinterpret_cast<const char*>(node) + cacheLine);
+  // Even a short member may reach into a second line.
+  constexpr std::size_t shortRecord = 24;
+  if (const MemberRecord* record = records_.prefetchEntry(hash))
+    prefetch(reinterpret_cast<const char*>(record) + shortRecord - 1);
 }
 
 }  // namespace dictum::store

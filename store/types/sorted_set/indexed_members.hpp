@@ -5,70 +5,82 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "dict/dict.hpp"
 #include "store/keyspace/name.hpp"
 #include "store/keyspace/object.hpp"
 #include "store/memory/heap.hpp"
+#include "store/types/sorted_set/member_record.hpp"
+#include "store/types/sorted_set/member_tree.hpp"
 #include "store/types/sorted_set/order.hpp"
-#include "store/types/sorted_set/skip_list.hpp"
 
 namespace dictum::store {
 
-/// The large form of a sorted set: a dict owns the nodes and finds them by member, and a skip list keeps the
-/// same nodes in order.
+/// The large form of a sorted set: a dict owns the members and finds them by name, and a tree keeps the same
+/// members in order.
 ///
-/// Invariants: both hold the same nodes, and `nodeBytes_` is the sum of their sizes.
+/// Invariants: both hold the same records, and `recordBytes_` is the sum of their sizes.
 class IndexedMembers final : public Object {
   struct Traits : NameTraits {
-    using Entry = SkipNode;
+    using Entry = MemberRecord;
 
-    static Key key(const SkipNode& node) noexcept { return node.member(); }
-    static void release(SkipNode* node) noexcept { SkipNode::destroy(node); }
+    static Key key(const MemberRecord& record) noexcept { return record.member(); }
+    static void release(MemberRecord* record) noexcept { MemberRecord::destroy(record); }
   };
 
  public:
-  using Nodes = Dict<Traits, heap::BucketMemory>;
+  using Records = Dict<Traits, heap::BucketMemory>;
 
-  explicit IndexedMembers(const SipHash& hasher) noexcept : nodes_(Traits{{hasher}}) {}
+  explicit IndexedMembers(const SipHash& hasher) noexcept : records_(Traits{{hasher}}) {}
 
-  const SkipList& order() const noexcept { return order_; }
-  /// For scanning and sampling only.
-  Nodes& nodes() noexcept { return nodes_; }
+  const MemberTree& order() const noexcept { return order_; }
+  /// For scanning, sampling and prefetching only.
+  const Records& records() const noexcept { return records_; }
+  Records& records() noexcept { return records_; }
 
-  const SkipNode* find(Name member) noexcept { return nodes_.find(member.bytes, hashOf(member)); }
+  const MemberRecord* find(Name member) noexcept { return records_.find(member.bytes, hashOf(member)); }
   /// Returns the score that the member had.
   std::optional<double> set(Name member, double score) noexcept;
   bool remove(Name member) noexcept;
   /// It finishes the rehash at once, so it is for a set that is being built.
   void reserve(std::size_t count) noexcept;
-  /// These two need a range that is not empty.
+  /// Adds members, quickest if each goes beyond the end that `direction` leads to. Stops and returns false at
+  /// one that is not new.
+  [[nodiscard]] bool addNew(std::span<const ScoredMember> members, Direction direction) noexcept;
+  /// Adds members of another set, which must all be new.
+  void appendFrom(const IndexedMembers& source, RankRange range) noexcept;
   void remove(RankRange range) noexcept;
   void forEach(RankRange range, Direction direction, std::invocable<ScoredMember> auto visit) const {
-    const SkipNode* node = &order_.at(direction == Direction::Ascending ? range.first : range.end() - 1);
-    for (std::size_t left = range.count; left > 0; --left, node = node->neighbour(direction))
-      visit(node->value());
+    order_.forEachWhile(range, direction, [&](const MemberRecord& record) {
+      visit(record.value());
+      return true;
+    });
   }
 
-  std::size_t size() const noexcept override { return nodes_.size(); }
+  std::size_t size() const noexcept override { return records_.size(); }
   std::size_t memoryUsage() const noexcept override;
   std::unique_ptr<Object> clone() const override;
+  /// Clients know the large form by the name that it has in Redis.
   std::string_view encoding() const noexcept override { return "skiplist"; }
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
-  std::optional<DictStatistics> dictStatistics() const override { return nodes_.statistics(); }
-  bool needsRehash() const noexcept override { return isLargeAndRehashing(nodes_); }
-  bool rehashSome() noexcept override { return continueRehash(nodes_); }
-  void prefetchBucket(std::uint64_t hash) const noexcept override { nodes_.prefetchBucket(hash); }
+  std::optional<DictStatistics> dictStatistics() const override { return records_.statistics(); }
+  bool needsRehash() const noexcept override { return isLargeAndRehashing(records_); }
+  bool rehashSome() noexcept override { return continueRehash(records_); }
+  void prefetchBucket(std::uint64_t hash) const noexcept override { records_.prefetchBucket(hash); }
   void prefetchMember(std::uint64_t hash) const noexcept override;
 
  private:
-  std::uint64_t hashOf(Name member) const noexcept { return member.hashedBy(nodes_.traits().hasher); }
-  void release(SkipNode* node) noexcept;
+  const SipHash& hasher() const noexcept { return records_.traits().hasher; }
+  std::uint64_t hashOf(Name member) const noexcept { return member.hashedBy(hasher()); }
+  /// Puts a new record in the dict, and not yet in the tree.
+  MemberRecord& fill(Records::Slot& slot, ScoredMember value) noexcept;
+  void release(MemberRecord* record) noexcept;
 
-  Nodes nodes_;
-  std::size_t nodeBytes_ = 0;
-  SkipList order_;
+  Records records_;
+  std::size_t recordBytes_ = 0;
+  MemberTree order_;
 };
 
 }  // namespace dictum::store

@@ -55,7 +55,9 @@ class PackedMembers {
 
   /// The first pair for which `wanted` is true; the end if there is none.
   Place findFirst(std::predicate<const Pair&> auto wanted) const noexcept {
-    Place place{begin_, 0};
+    return findFrom({begin_, 0}, wanted);
+  }
+  Place findFrom(Place place, std::predicate<const Pair&> auto wanted) const noexcept {
     for (; place.rank < size_; ++place.rank) {
       const Pair pair(place.at);
       if (wanted(pair)) break;
@@ -64,10 +66,34 @@ class PackedMembers {
     return place;
   }
 
-  Place find(std::string_view member) const noexcept {
+  [[gnu::flatten]] Place find(std::string_view member) const noexcept {
     return findFirst([member, head = packed_pair::Head::ofMember(member)](const Pair& pair) {
       return pair.holds(head, member);
     });
+  }
+
+  /// Where a member is and where it belongs with a new score.
+  struct Move {
+    /// Null if it is not there.
+    const char* from;
+    /// The first pair that is above the new value, or the end.
+    const char* to;
+  };
+
+  /// Finds both places in one pass.
+  [[gnu::flatten]] Move planMove(ScoredMember value) const noexcept {
+    const auto holds = [value, head = packed_pair::Head::ofMember(value.member)](const Pair& pair) {
+      return pair.holds(head, value.member);
+    };
+    const auto isAbove = [value](const Pair& pair) {
+      const double score = pair.score();
+      return score >= value.score &&
+             (score > value.score || pair.decode([&](ScoredMember each) { return value < each; }));
+    };
+    const Place first = findFirst([&](const Pair& pair) { return holds(pair) || isAbove(pair); });
+    if (first.rank < size_ && holds(Pair(first.at))) return {first.at, findFrom(first, isAbove).at};
+    const Place old = findFrom(first, holds);
+    return {old.rank < size_ ? old.at : nullptr, first.at};
   }
 
   std::string_view bytesOf(RankRange range) const noexcept {

@@ -5,13 +5,15 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
+#include "store/keyspace/name.hpp"
 #include "store/text/number.hpp"
 #include "store/types/sorted_set/order.hpp"
 
-/// The small form of a sorted set is a run of pairs, in order: a member's head, its text if it has any, and a
-/// score's head.
+/// The small form of a sorted set is a run of pairs, in order: a member's head, a score's head, and the
+/// member's text if it has any. With the heads side by side, a search learns a pair's length in one step.
 ///
 /// A head stands for a number of some kind. A first byte below 192 is that number itself, of kind 0. Any
 /// other is `11kkkwww`, and `www + 1` bytes of a signed little-endian number of kind `kkk` follow.
@@ -44,10 +46,21 @@ struct Head {
   static Head read(const char* at) noexcept {
     const auto tag = static_cast<std::uint8_t>(*at);
     if (tag < firstLongTag) return {0, tag};
-    const char* byte = at + sizeAt(at) - 1;
-    std::int64_t number = (*byte & 0x80) != 0 ? -1 : 0;
-    for (; byte != at; --byte) number = number << 8 | static_cast<std::uint8_t>(*byte);
-    return {tag >> 3U & 7U, number};
+    return {tag >> 3U & 7U, readNumber(at + 1, (tag & 7U) + 1)};
+  }
+
+  /// Reads one to eight bytes with loads that may overlap, which needs no loop and stays within them.
+  static std::int64_t readNumber(const char* at, unsigned width) noexcept {
+    const auto load = [at]<class Word>(unsigned offset, Word word) {
+      std::memcpy(&word, at + offset, sizeof word);
+      return std::uint64_t{word} << 8 * offset;
+    };
+    constexpr std::uint8_t one = 0;
+    constexpr std::uint32_t four = 0;
+    const std::uint64_t bits = width >= 4 ? load(0, four) | load(width - 4, four)
+                                          : load(0, one) | load(width / 2, one) | load(width - 1, one);
+    const unsigned unused = 64 - 8 * width;
+    return static_cast<std::int64_t>(bits << unused) >> unused;
   }
 
   std::size_t size() const noexcept;
@@ -71,29 +84,38 @@ struct Head {
 class View {
  public:
   explicit View(const char* at) noexcept
-      : begin_(at), member_(Head::read(at)), score_(at + Head::sizeAt(at) + member_.textSize()) {}
+      : begin_(at), score_(at + 1), textSize_(static_cast<std::uint8_t>(*at)) {
+    if (textSize_ >= Head::firstLongTag) [[unlikely]] {
+      score_ = at + Head::sizeAt(at);
+      textSize_ = Head::read(at).textSize();
+    }
+  }
 
   const char* begin() const noexcept { return begin_; }
-  const char* end() const noexcept { return score_ + Head::sizeAt(score_); }
+  const char* end() const noexcept { return score_ + textSize_ + Head::sizeAt(score_); }
   double score() const noexcept { return Head::read(score_).score(); }
 
   /// `head` is that of `member`.
   bool holds(Head head, std::string_view member) const noexcept {
-    return member_ == head && (head.kind == Head::integerKind || text() == member);
+    if (head.kind == Head::integerKind || member.empty()) return Head::read(begin_) == head;
+    if (textSize_ != member.size()) return false;
+    // For a short text `sameBytes` makes a call, which the last byte mostly spares.
+    return (textSize_ >= 8 || text().back() == member.back()) && sameBytes(text(), member);
   }
 
   /// Returns what `use` makes of the pair. The member's bytes last only for that call.
   auto decode(std::invocable<ScoredMember> auto&& use) const {
-    if (member_.kind == Head::textKind) return use(ScoredMember{text(), score()});
-    return use(ScoredMember{IntegerText(member_.number).view(), score()});
+    const Head head = Head::read(begin_);
+    if (head.kind == Head::textKind) return use(ScoredMember{text(), score()});
+    return use(ScoredMember{IntegerText(head.number).view(), score()});
   }
 
  private:
-  std::string_view text() const noexcept { return {score_ - member_.textSize(), score_}; }
+  std::string_view text() const noexcept { return {score_ + Head::sizeAt(score_), textSize_}; }
 
   const char* begin_;
-  Head member_;
   const char* score_;
+  std::size_t textSize_;
 };
 
 /// A pair that is about to be written.
@@ -105,10 +127,7 @@ class Encoded {
         score_(Head::ofScore(value.score)) {}
 
   std::size_t size() const noexcept { return member_.size() + text_.size() + score_.size(); }
-  void write(char* out) const noexcept {
-    out = member_.write(out);
-    score_.write(out + text_.copy(out, text_.size()));
-  }
+  void write(char* out) const noexcept { text_.copy(score_.write(member_.write(out)), text_.size()); }
 
  private:
   Head member_;

@@ -8,6 +8,7 @@
 #include <memory>
 #include <utility>
 
+#include "dict/check.hpp"
 #include "store/types/packed/names.hpp"
 
 namespace dictum::store {
@@ -30,8 +31,8 @@ std::size_t longestOf(std::span<const ScoredMember> members) noexcept {
 
 std::optional<double> SortedSet::score(Name member) const noexcept {
   if (IndexedMembers* members = indexed()) {
-    const SkipNode* node = members->find(member);
-    return node ? std::optional(node->score()) : std::nullopt;
+    const MemberRecord* record = members->find(member);
+    return record ? std::optional(record->score()) : std::nullopt;
   }
   const auto found = standing(member);
   return found ? std::optional(found->score) : std::nullopt;
@@ -39,9 +40,9 @@ std::optional<double> SortedSet::score(Name member) const noexcept {
 
 std::optional<SortedSet::Standing> SortedSet::standing(Name member) const noexcept {
   if (IndexedMembers* members = indexed()) {
-    const SkipNode* node = members->find(member);
-    if (!node) return std::nullopt;
-    return Standing{members->order().countBelow(*node), node->score()};
+    const MemberRecord* record = members->find(member);
+    if (!record) return std::nullopt;
+    return Standing{members->order().rankOf(*record), record->score()};
   }
   const auto [at, rank] = packed().find(member.bytes);
   if (rank == size()) return std::nullopt;
@@ -76,15 +77,16 @@ std::optional<double> SortedSet::set(Name member, double score) {
   }
 
   const ScoredMember value{member.bytes, score};
-  if (const auto [at, rank] = packed().find(member.bytes); rank < size()) {
-    const Pair pair(at);
+  const auto [from, to] = packed().planMove(value);
+  if (from) {
+    const Pair pair(from);
     const double old = pair.score();
-    if (old != score) rescorePair(pair, value);
+    if (old != score) rescorePair(pair, to, value);
     return old;
   }
   reserve(size() + 1, member.bytes.size());
   if (IndexedMembers* members = indexed()) return members->set(member, score);
-  insertPair(placeFor(value), value);
+  insertPair(to, value);
   return std::nullopt;
 }
 
@@ -98,7 +100,20 @@ void SortedSet::append(ScoredMember value) {
 
 void SortedSet::fill(std::span<const ScoredMember> members) {
   reserve(members.size(), longestOf(members));
-  for (const ScoredMember& each : members) append(each);
+  if (IndexedMembers* large = indexed()) {
+    large->reserve(members.size());
+    check(large->addNew(members, Direction::Ascending), "a sorted set was filled with a member twice");
+  } else if (!members.empty()) {
+    becomePairs(members);
+  }
+}
+
+void SortedSet::fill(const SortedSet& source, RankRange range) {
+  reserve(range.count);
+  if (indexed() && source.indexed())
+    indexed()->appendFrom(*source.indexed(), range);
+  else
+    source.forEach(range, Direction::Ascending, [&](ScoredMember each) { append(each); });
 }
 
 bool SortedSet::addNew(std::span<ScoredMember> members, std::size_t expected) {
@@ -109,8 +124,12 @@ bool SortedSet::addNew(std::span<ScoredMember> members, std::size_t expected) {
     becomePairs(members);
     return names::allDifferent(environment().hasher, members.size(), nameAt);
   }
-  if (IndexedMembers* large = indexed()) large->reserve(expected);
-  return names::forEachHashed(environment().hasher, indexed(), members.size(), nameAt,
+  if (IndexedMembers* large = indexed()) {
+    large->reserve(expected);
+    // Files hold a large set from its highest member down.
+    return large->addNew(members, Direction::Descending);
+  }
+  return names::forEachHashed(environment().hasher, nullptr, members.size(), nameAt,
                               [&](std::size_t index, Name name) { return !set(name, members[index].score); });
 }
 
@@ -167,11 +186,11 @@ void SortedSet::insertPair(const char* at, ScoredMember value) noexcept {
   pair.write(splicePairs({at, at}, pair.size(), size() + 1));
 }
 
-void SortedSet::rescorePair(const Pair& old, ScoredMember value) noexcept {
+void SortedSet::rescorePair(const Pair& old, const char* to, ScoredMember value) noexcept {
   // Moving the gap first, and only then resizing it, mostly spares the entry a new allocation.
   char* const base = mutableBytes();
   char* first = base + (old.begin() - base);
-  char* const target = base + (placeFor(value) - base);
+  char* const target = base + (to - base);
   const std::size_t oldSize = old.end() - old.begin();
   if (target <= first) {
     std::memmove(target + oldSize, target, first - target);
@@ -182,15 +201,6 @@ void SortedSet::rescorePair(const Pair& old, ScoredMember value) noexcept {
   }
   const packed_pair::Encoded pair(value);
   pair.write(splicePairs({first, oldSize}, pair.size(), size()));
-}
-
-const char* SortedSet::placeFor(ScoredMember value) const noexcept {
-  const auto isAbove = [&](const Pair& pair) {
-    const double score = pair.score();
-    return score != value.score ? score > value.score
-                                : pair.decode([&](ScoredMember each) { return value < each; });
-  };
-  return packed().findFirst(isAbove).at;
 }
 
 }  // namespace dictum::store

@@ -55,8 +55,8 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   /// Goes up from the lowest member until `visit` returns false.
   void forEachWhile(std::predicate<ScoredMember> auto visit) const {
     if (const IndexedMembers* members = indexed()) {
-      const SkipNode* node = members->order().front();
-      while (node && visit(node->value())) node = node->neighbour(Direction::Ascending);
+      members->order().forEachWhile({0, size()}, Direction::Ascending,
+                                    [&](const MemberRecord& record) { return visit(record.value()); });
     } else {
       packed().findFirst([&](const PackedMembers::Pair& pair) { return !pair.decode(visit); });
     }
@@ -66,8 +66,8 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void forEachBelowWhile(std::size_t end, std::predicate<ScoredMember> auto visit) const {
     if (end == 0) return;
     if (const IndexedMembers* members = indexed()) {
-      const SkipNode* node = &members->order().at(end - 1);
-      while (node && visit(node->value())) node = node->neighbour(Direction::Descending);
+      members->order().forEachWhile({0, end}, Direction::Descending,
+                                    [&](const MemberRecord& record) { return visit(record.value()); });
     } else {
       const PackedMembers::Index index(packed(), {0, end});
       while (end > 0 && index[end - 1].decode(visit)) --end;
@@ -77,7 +77,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   /// One step of a pass, with the guarantees of a dict's scan. A small set is reported whole.
   Cursor scan(Cursor cursor, std::invocable<ScoredMember> auto visit) const {
     if (IndexedMembers* members = indexed())
-      return members->nodes().scan(cursor, [&](const SkipNode& node) { visit(node.value()); });
+      return members->records().scan(cursor, [&](const MemberRecord& record) { visit(record.value()); });
     forEach(visit);
     return 0;
   }
@@ -87,7 +87,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void drawWhile(std::predicate<ScoredMember> auto visit) const {
     Random& random = environment().random;
     if (IndexedMembers* members = indexed()) {
-      while (visit(members->nodes().randomEntry(random)->value())) continue;
+      while (visit(members->records().randomEntry(random)->value())) continue;
       return;
     }
     const PackedMembers::Index index(packed(), {0, size()});
@@ -99,8 +99,8 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void sample(std::size_t count, std::invocable<ScoredMember> auto visit) const {
     Random& random = environment().random;
     if (IndexedMembers* members = indexed(); members && count < size()) {
-      std::vector<SkipNode*> chosen(count);
-      for (const SkipNode* node : members->nodes().sample(chosen, random)) visit(node->value());
+      std::vector<MemberRecord*> chosen(count);
+      for (const MemberRecord* record : members->records().sample(chosen, random)) visit(record->value());
       return;
     }
     Choice choice(count, size(), random);
@@ -111,10 +111,10 @@ class SortedSet : public TypedValue<Type::SortedSet> {
 
   /// Adds the member or changes its score. Returns the score that it had.
   std::optional<double> set(Name member, double score);
-  /// Adds a new member that is above all others, which is quicker than `set`.
-  void append(ScoredMember value);
   /// Fills a new set with different members that are in order.
   void fill(std::span<const ScoredMember> members);
+  /// Fills a new set with a range of another.
+  void fill(const SortedSet& source, RankRange range);
   /// For loading: adds a batch of members, of `expected` in all, and may reorder the span. Returns false on a
   /// duplicate, after which the set must be deleted.
   [[nodiscard]] bool addNew(std::span<ScoredMember> members, std::size_t expected);
@@ -132,6 +132,8 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   PackedMembers packed() const noexcept { return PackedMembers(bytes()); }
   bool fitsPacked(std::size_t count, std::size_t longestMember) const noexcept;
   void buildIndex();
+  /// Adds a new member that is above all others.
+  void append(ScoredMember value);
 
   std::size_t countBelow(ScoreCut cut) const noexcept;
   std::size_t countBelow(const LexCut& cut) const noexcept;
@@ -141,8 +143,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   char* splicePairs(std::string_view old, std::size_t added, std::size_t count) noexcept;
   void becomePairs(std::span<const ScoredMember> members);
   void insertPair(const char* at, ScoredMember value) noexcept;
-  void rescorePair(const PackedMembers::Pair& old, ScoredMember value) noexcept;
-  const char* placeFor(ScoredMember value) const noexcept;
+  void rescorePair(const PackedMembers::Pair& old, const char* to, ScoredMember value) noexcept;
 };
 
 }  // namespace dictum::store

@@ -123,4 +123,16 @@ TEST_F(SortedSetCommands, PopsLeaveAsTheirPlainForms) {
   EXPECT_EQ(effectsOf("ZPOPMIN z"), "");
 }
 
+TEST_F(SortedSetCommands, WhatValkeyWouldRefuseOrReadOtherwiseLeavesInAPlainForm) {
+  EXPECT_EQ(effectsOf("ZADD z NX 0x2 0x2 1.50 x"), "ZADD z NX 2 0x2 1.50 x");
+  EXPECT_EQ(effectsOf("ZADD z 0x2 0x2"), "");
+  EXPECT_EQ(effectsOf("ZINCRBY z 0X1p-1 0x2"), "ZINCRBY z 0.5 0x2");
+  EXPECT_EQ(effectsOf("GEOADD g 0x1 0x2 0x3 4 0x5 x"), "GEOADD g 1 2 0x3 4 5 x");
+  EXPECT_EQ(effectsOf("ZRANGESTORE d z 0x0 2 BYSCORE"), "MULTI; DEL d; ZADD d 1.5 x; EXEC");
+  EXPECT_EQ(effectsOf("ZUNIONSTORE d 1 d WEIGHTS 0x2"), "MULTI; DEL d; ZADD d 3 x; EXEC");
+  EXPECT_EQ(effectsOf("ZRANGESTORE d z 0 2 BYSCORE LIMIT -1 1"), "DEL d");
+  EXPECT_EQ(effectsOf("ZREMRANGEBYSCORE z (0x2 3"), "ZREMRANGEBYRANK z 1 1");
+  EXPECT_EQ(effectsOf("ZREMRANGEBYSCORE z -inf +inf"), "ZREMRANGEBYSCORE z -inf +inf");
+}
+
 }  // namespace dictum::test

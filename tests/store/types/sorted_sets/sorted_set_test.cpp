@@ -174,6 +174,23 @@ TEST_P(SortedSetModel, ACopyIsItsOwn) {
   EXPECT_EQ(listingOf(copy, {0, copy.size()}), model);
 }
 
+TEST_P(SortedSetModel, FillsANewSetFromARangeOrAList) {
+  fill(300);
+  for (const RankRange range : {RankRange{7, 0}, RankRange{7, 30}, RankRange{7, 290}}) {
+    const Listing expected(at(range.first), at(range.end()));
+    Draft<SortedSet> fromRange(environment);
+    fromRange.fill(set, range);
+    EXPECT_EQ(listingOf(fromRange, {0, fromRange.size()}), expected);
+
+    std::vector<ScoredMember> members;
+    members.reserve(expected.size());
+    for (const auto& [score, member] : expected) members.push_back({member, score});
+    Draft<SortedSet> fromList(environment);
+    fromList.fill(members);
+    EXPECT_EQ(listingOf(fromList, {0, fromList.size()}), expected);
+  }
+}
+
 TEST_P(SortedSetModel, EveryMemberIsDrawnEquallyOften) {
   fill(50);
   std::map<std::string, int> counts;
