@@ -25,6 +25,7 @@ void prefetchBytes(std::string_view bytes) {
   resolve();
   prefetchKeys();
   prefetchValues();
+  prefetchOrder();
   return {items_.data(), size_};
 }
 
@@ -32,6 +33,7 @@ void Batch::clear() {
   size_ = 0;
   keys_.clear();
   members_.clear();
+  ordered_.clear();
   words_.clear();
   if (words_.views.capacity() > 16 * maxLookups) [[unlikely]] {
     words_ = {};
@@ -85,10 +87,12 @@ void Batch::prefetchValues() {
     prefetch(entries[i] = keys_[i].in->keys().guess(hashes_[keys_[i].word]));
   for (std::size_t i = 0; i < keys_.size(); ++i) {
     if (!entries[i]) continue;
-    if (const store::Object* object = entries[i]->object())
-      addMembers(*object, *keys_[i].item);
-    else
+    if (const store::Object* object = entries[i]->object(); !object)
       prefetchBytes(entries[i]->bytes());
+    else if (entries[i]->type() == store::Type::SortedSet)
+      addSortedSet(*object, *keys_[i].item);
+    else
+      addMembers(*object, *keys_[i].item);
   }
   if (members_.empty()) return;
   hash(members_);
@@ -96,15 +100,41 @@ void Batch::prefetchValues() {
   for (const auto& member : members_) member.in->prefetchMember(hashes_[member.word]);
 }
 
-void Batch::addMembers(const store::Object& object, const Item& item) {
+void Batch::addMembers(const store::Object& object, const Item& item, std::size_t skipped) {
   prefetch(&object);
   const KeyPositions& positions = item.request.command->keys;
   if (positions.firstMember == 0) return;
   const std::size_t count = item.request.words.size();
   const std::size_t step = positions.memberStep > 0 ? positions.memberStep : count;
-  for (std::size_t word = item.wordsEnd - count + positions.firstMember;
+  for (std::size_t word = item.wordsEnd - count + positions.firstMember + skipped;
        word < item.wordsEnd && members_.size() < maxLookups; word += step)
     members_.push_back({&object, &item, word});
+}
+
+void Batch::addSortedSet(const store::Object& set, const Item& item) {
+  using enum OrderPrefetch::Search;
+  const auto search = order_.searchOf(*item.request.command);
+  const std::size_t count = item.request.words.size();
+  const std::size_t first = members_.size();
+  // An odd number of options before ZADD's pairs shifts them by a word.
+  addMembers(set, item, search == MembersAndScores ? count % 2 : 0);
+  if (search == Members || search == MembersAndScores) {
+    for (std::size_t index = first; index < members_.size(); ++index) ordered_.push_back(index);
+  } else if (search != Nothing) {
+    order_.addRange(set, search, Words(words_.views.data() + item.wordsEnd - count, count));
+  }
+}
+
+void Batch::prefetchOrder() {
+  // The new scores come first, which gives the members time to arrive.
+  for (const std::size_t index : ordered_) {
+    const auto& [set, item, word] = members_[index];
+    if (order_.searchOf(*item->request.command) == OrderPrefetch::Search::MembersAndScores)
+      order_.addScore(*set, words_.views[word - 1]);
+  }
+  for (const std::size_t index : ordered_)
+    order_.addMember(*members_[index].in, hashes_[members_[index].word]);
+  order_.run();
 }
 
 }  // namespace dictum::commands

@@ -9,6 +9,7 @@
 
 #include "commands/core/client.hpp"
 #include "commands/core/command_table.hpp"
+#include "commands/core/order_prefetch.hpp"
 #include "dict/hash_many.hpp"
 #include "protocol/request_parser.hpp"
 #include "store/keyspace/keyspace.hpp"
@@ -66,7 +67,9 @@ class Batch {
   void hash(const auto& lookups);
   void prefetchKeys();
   void prefetchValues();
-  void addMembers(const store::Object& object, const Item& item);
+  void addMembers(const store::Object& object, const Item& item, std::size_t skipped = 0);
+  void addSortedSet(const store::Object& set, const Item& item);
+  void prefetchOrder();
 
   const CommandTable& table_;
   SipHash hasher_;
@@ -78,6 +81,9 @@ class Batch {
   std::vector<std::uint64_t> hashes_;
   std::vector<Lookup<store::Keyspace>> keys_;
   std::vector<Lookup<store::Object>> members_;
+  /// The indexes in `members_` of those that will be looked for in a sorted set's tree too.
+  std::vector<std::size_t> ordered_;
+  OrderPrefetch order_;
 };
 
 }  // namespace dictum::commands
