@@ -7,8 +7,8 @@
 #include <new>
 #include <string_view>
 
-#include "store/memory/heap.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/memory/slabs.hpp"
 #include "store/types/packed/varint.hpp"
 #include "store/types/sorted_set/order.hpp"
 
@@ -25,15 +25,15 @@ class MemberRecord {
  public:
   [[nodiscard]] static MemberRecord* create(ScoredMember value) noexcept {
     const std::size_t size = value.member.size();
-    auto* record = new (heap::allocate(bytesFor(size))) MemberRecord;
+    auto* record = new (slabs::allocate(bytesFor(size))) MemberRecord;
     record->setScore(value.score);
     value.member.copy(varint::write(reinterpret_cast<char*>(record + 1), size), size);
     return record;
   }
-  static void destroy(MemberRecord* record) noexcept { heap::release(record, record->bytes()); }
+  static void destroy(MemberRecord* record) noexcept { slabs::release(record, record->bytes()); }
   /// Returns where the record is afterwards.
   [[nodiscard]] static MemberRecord* offer(MemberRecord* record, Relocator& relocator) noexcept {
-    return relocator.offer(record, record->memoryUsage());
+    return relocator.offerSlabBlock(record, record->memoryUsage());
   }
 
   double score() const noexcept { return std::bit_cast<double>(score_); }
@@ -46,7 +46,7 @@ class MemberRecord {
     return {at, size};
   }
   ScoredMember value() const noexcept { return {member(), score()}; }
-  std::size_t memoryUsage() const noexcept { return heap::goodSize(bytes()); }
+  std::size_t memoryUsage() const noexcept { return slabs::goodSize(bytes()); }
 
  private:
   /// A record need not be aligned for a double.
