@@ -17,12 +17,16 @@ static_assert(std::endian::native == std::endian::little && sizeof(void*) == 8,
 /// One cache line of eight slots, each a 16-bit tag and a 48-bit pointer. All zeros is an empty bucket.
 ///
 /// An odd tag marks an entry and holds 15 bits of its hash. The last slot may link to another bucket instead.
+/// A *fork* holds no entry: each of its slots leads to the chain for one eighth of its range of hashes.
 class alignas(64) Bucket {
  public:
   static constexpr unsigned slots = 8;
   static constexpr unsigned lastSlot = slots - 1;
   static constexpr std::uint16_t vacantTag = 0;
   static constexpr std::uint16_t linkTag = 2;
+  static constexpr std::uint16_t branchTag = 4;
+  /// How many bits of a hash choose among a fork's branches.
+  static constexpr unsigned forkBits = std::countr_zero(slots);
 
   const Tags& tags() const noexcept { return tags_; }
   std::uint16_t tag(unsigned slot) const noexcept { return tags_[slot]; }
@@ -52,6 +56,8 @@ class alignas(64) Bucket {
     return tags_[lastSlot] == linkTag ? static_cast<Bucket*>(pointer(lastSlot)) : nullptr;
   }
   void link(const Bucket* next) noexcept { set(lastSlot, linkTag, next); }
+
+  bool isFork() const noexcept { return tags_[lastSlot] == branchTag; }
 
  private:
   static constexpr std::size_t pointerBytes = 6;

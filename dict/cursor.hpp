@@ -4,8 +4,8 @@
 
 namespace dictum {
 
-/// How far a scan has come: the next hash to visit, with its bits reversed. That keeps it below the number of
-/// buckets, and makes it count in reverse binary. 0 starts and ends a pass.
+/// How far a scan has come: the next hash to visit, with its bits reversed. That keeps it small,
+/// and makes it count in reverse binary. 0 starts and ends a pass.
 using Cursor = std::uint64_t;
 
 /// Turns a hash into the cursor that stands at it, and back.

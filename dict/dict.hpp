@@ -47,10 +47,11 @@ enum class Insertion : std::uint8_t { Added, Replaced, Exists, NoMemory };
 /// Invariants:
 /// - An entry lies in the one chain that is home to its hash, during a rehash too.
 /// - `changes_` rises whenever an entry enters, leaves or changes its slot. Slots and iterators check it.
-/// - While a safe iterator lives (`pauses_ > 0`), no entry changes its chain.
+/// - While a safe iterator lives (`pauses_ > 0`), no entry changes its chain: there is no rehash and no fork.
 template <DictTraits Traits, DictMemory Memory = SystemMemory, class Matcher = VectorMatcher>
 class Dict {
   using Tables = detail::TablePair<Matcher, Memory>;
+  using Chain = detail::Chain<Matcher>;
   using Place = detail::Place;
 
  public:
@@ -159,9 +160,9 @@ class Dict {
   /// If the bucket has none, it prefetches the chain's next bucket and returns null.
   Entry* prefetchEntry(std::uint64_t hash) const noexcept {
     if (empty()) return nullptr;
-    const auto& table = tables_.home(hash);
-    const detail::Bucket& bucket = table.head(hash);
-    const SlotSet matches = Matcher::equal(bucket.tags(), table.tagOf(hash));
+    const Chain chain = tables_.home(hash).topChainOf(hash);
+    const detail::Bucket& bucket = *chain.head;
+    const SlotSet matches = Matcher::equal(bucket.tags(), chain.tag());
     // Either way there is one slot's pointer to prefetch, which takes no branch. A stale one does no harm.
     void* pointer = bucket.pointer(matches.firstOr(detail::Bucket::lastSlot));
     prefetch(pointer);
@@ -170,7 +171,7 @@ class Dict {
 
   /// The entry that probably has the hash, found without reading any entry.
   Entry* guess(std::uint64_t hash) const noexcept {
-    return empty() ? nullptr : entryAt(tables_.home(hash).find(hash, [](const void*) { return true; }));
+    return empty() ? nullptr : entryAt(tables_.chainOf(hash).find([](const void*) { return true; }));
   }
 
   // Adding
@@ -226,13 +227,13 @@ class Dict {
   [[nodiscard]] Entry* extract(Key key) noexcept { return extract(key, hashOf(key)); }
   [[nodiscard]] Entry* extract(Key key, std::uint64_t hash) noexcept {
     step();
-    return remove(placeOfKey(key, hash), hash);
+    return remove(hash, hasKey(key));
   }
 
   /// Takes this very entry out without reading or releasing it. Returns false if it is not in the dict.
   bool unlink(const Entry* entry, std::uint64_t hash) noexcept {
     step();
-    return remove(placeOfPointer(entry, hash), hash) != nullptr;
+    return remove(hash, isEntry(entry)) != nullptr;
   }
 
   /// Releases an entry that was taken out earlier.
@@ -245,8 +246,8 @@ class Dict {
     invalidateIterators();
     std::size_t released = 0;
     if (!empty())
-      tables_.forEachChain([&](const auto& table, std::size_t index) {
-        table.forEachIn(index, [&](Place place) {
+      tables_.forEachChain([&](const Chain& chain) {
+        chain.forEach([&](Place place) {
           traits_.release(entryAt(place));
           if (++released % progressInterval == 0) progress(released);
         });
@@ -286,8 +287,7 @@ class Dict {
   [[gnu::noinline]] bool rehash(std::size_t steps) noexcept {
     if (!rehashing() || pauses_ > 0) return false;
     ++changes_;
-    const bool advanced = tables_.advance(
-        steps, [this](void* entry) { return hashOf(traits_.key(*static_cast<Entry*>(entry))); });
+    const bool advanced = tables_.advance(steps, entryHasher());
     if (!rehashing()) shrinkTo(std::max<unsigned>(goalBits_, bitsFor(size_)));
     return advanced && rehashing();
   }
@@ -306,15 +306,19 @@ class Dict {
   PlainRange<Dict> entries() const noexcept { return PlainRange<Dict>(*this); }
   SafeRange<Dict> safeEntries() noexcept { return SafeRange<Dict>(*this); }
 
-  /// Reports the entries of one bucket and returns the next cursor; 0 starts and ends a pass.
+  /// Reports the entries of one chain and returns the next cursor; 0 starts and ends a pass.
   /// An entry present for the whole pass is reported at least once, whatever resizes happen between calls: a
   /// call covers every hash from its cursor to the one it returns. `visit` must not change the dict.
+  /// A cursor too large to come from a scan, such as a whole hash reversed, stands for all of its chain.
   Cursor scan(Cursor cursor, std::invocable<Entry&> auto visit) const {
     if (empty()) return 0;
-    const std::uint64_t hash = reverseBits(cursor);
-    const auto& table = tables_.home(hash);
-    table.forEachIn(table.indexOf(hash), [&](Place place) { visit(*entryAt(place)); });
-    return reverseBits(tables_.nextHome(hash));
+    const Chain chain = tables_.chainOf(reverseBits(cursor));
+    // A resize may have merged the cursor's range with ranges that the pass has been through.
+    const bool resumes = chain.hash != chain.firstHash() && cursor >> cursorBits == 0;
+    chain.forEach([&](Place place) {
+      if (!resumes || !chain.precedesHash(place, entryHasher())) visit(*entryAt(place));
+    });
+    return reverseBits(tables_.hashAfter(chain));
   }
 
   /// One entry, each with exactly the same chance; null if there is none.
@@ -357,8 +361,11 @@ class Dict {
   DictStatistics statistics() const noexcept {
     DictStatistics result{{.buckets = tables_.source().bucketCount()},
                           {.buckets = tables_.target().bucketCount()}};
-    tables_.forEachChain([&](const auto& table, std::size_t index) {
-      (&table == &tables_.source() ? result.table : result.target).countChain(table[index]);
+    tables_.forEachChain([&](const Chain& chain) {
+      const auto& table = tables_.home(chain.hash);
+      TableStatistics& counts = &table == &tables_.source() ? result.table : result.target;
+      counts.countChain(*chain.head);
+      if (chain.bits > table.bits()) ++counts.overflowBuckets;
     });
     return result;
   }
@@ -373,6 +380,8 @@ class Dict {
 
   /// More buckets than this would not fit in 48 bits of address.
   static constexpr unsigned maxBits = 41;
+  /// No chain has more common bits, so every cursor that a scan returns fits in this many.
+  static constexpr unsigned cursorBits = Tables::Table::maxForkedBits + detail::Bucket::forkBits - 1;
   /// One rehash shrinks a table 64-fold at most, so that what is inserted meanwhile still fits the target.
   static constexpr unsigned maxShrinkBits = 6;
 
@@ -400,15 +409,22 @@ class Dict {
     ++changes_;
   }
 
+  auto hasKey(Key key) const noexcept {
+    return [this, key](void* entry) { return traits_.equal(traits_.key(*static_cast<Entry*>(entry)), key); };
+  }
+  static auto isEntry(const Entry* entry) noexcept {
+    return [entry](const void* other) { return other == entry; };
+  }
+  auto entryHasher() const noexcept {
+    return [this](void* entry) { return hashOf(traits_.key(*static_cast<Entry*>(entry))); };
+  }
+
   Place placeOfKey(Key key, std::uint64_t hash) const noexcept {
-    if (empty()) return {};
-    return tables_.home(hash).find(
-        hash, [&](void* entry) { return traits_.equal(traits_.key(*static_cast<Entry*>(entry)), key); });
+    return empty() ? Place() : tables_.chainOf(hash).find(hasKey(key));
   }
 
   Place placeOfPointer(const Entry* entry, std::uint64_t hash) const noexcept {
-    if (empty()) return {};
-    return tables_.home(hash).find(hash, [entry](const void* other) { return other == entry; });
+    return empty() ? Place() : tables_.chainOf(hash).find(isEntry(entry));
   }
 
   Slot prepare(std::uint64_t hash) noexcept {
@@ -416,17 +432,35 @@ class Dict {
       growIfAllowed();
       if (!tables_.source().exists()) return Slot(*this, {}, nullptr, 0);
     }
-    return Slot(*this, tables_.vacancy(hash), nullptr, tables_.home(hash).tagOf(hash));
+    const Chain chain = tables_.chainOf(hash);
+    if (const Place place = chain.vacancy()) [[likely]]
+      return Slot(*this, place, nullptr, chain.tag());
+    if (pauses_ > 0 || !chain.atLimit()) return Slot(*this, tables_.extend(chain), nullptr, chain.tag());
+    return prepareByForking(hash);
   }
 
-  Entry* remove(Place place, std::uint64_t hash) noexcept {
+  [[gnu::noinline, gnu::cold]] Slot prepareByForking(std::uint64_t hash) noexcept {
+    // Only a rehash gets rid of emptied forks. The margin is for those that lead down to one narrow range.
+    constexpr std::size_t margin = 128;
+    if (tables_.source().overflow().size() > size_ + margin) resize(tables_.source().bits());
+    ++changes_;
+    Chain chain = tables_.chainOf(hash);
+    const Place place = tables_.makeRoom(chain, entryHasher());
+    return Slot(*this, place, nullptr, chain.tag());
+  }
+
+  Entry* remove(std::uint64_t hash, auto accept) noexcept {
+    if (empty()) return nullptr;
+    auto& table = tables_.home(hash);
+    const Chain chain = table.chainOf(hash);
+    const Place place = chain.find(accept);
     if (!place) return nullptr;
     Entry* entry = entryAt(place);
     place.bucket->vacate(place.slot);
     --size_;
     ++changes_;
     if (pauses_ == 0) {
-      tables_.home(hash).closeHole(hash, place);
+      table.closeHole(chain, place);
       shrinkIfSparse();
     }
     return entry;

@@ -17,7 +17,10 @@ class Walk {
   using value_type = Entry;
   using difference_type = std::ptrdiff_t;
 
-  explicit Walk(const Tables& tables) noexcept : tables_(&tables), bucket_(tables.chain(0)) { ++*this; }
+  explicit Walk(const Tables& tables) noexcept : tables_(&tables) {
+    if (tables.source().exists()) enterNextChain();
+    ++*this;
+  }
 
   Entry& operator*() const noexcept { return *entry_; }
   Entry* operator->() const noexcept { return entry_; }
@@ -36,14 +39,20 @@ class Walk {
  private:
   void enterNextBucket() noexcept {
     bucket_ = bucket_->next();
-    if (!bucket_) bucket_ = tables_->chain(++chain_);
+    if (!bucket_ && nextHash_ != 0) enterNextChain();
     slot_ = 0;
   }
 
+  void enterNextChain() noexcept {
+    const auto chain = tables_->chainOf(nextHash_);
+    bucket_ = chain.head;
+    nextHash_ = tables_->hashAfter(chain);
+  }
+
   const Tables* tables_;
-  Bucket* bucket_;
+  Bucket* bucket_ = nullptr;
   Entry* entry_ = nullptr;
-  std::size_t chain_ = 0;
+  std::uint64_t nextHash_ = 0;
   unsigned slot_ = 0;
 };
 

@@ -10,7 +10,7 @@
 
 namespace dictum::detail {
 
-/// The buckets that one table's full buckets link to.
+/// The buckets that one table's full buckets link to, and its forks lead to.
 ///
 /// They come in equal chunks and are numbered, so that sampling can pick one without walking a chain.
 /// The owner passes the same `memory` to every call, and releases every chunk before the pool goes.
@@ -28,7 +28,7 @@ class OverflowPool {
   }
 
   /// An empty bucket, or null if there is no memory for one.
-  Bucket* take(auto& memory) noexcept {
+  Bucket* take(const auto& memory) noexcept {
     if (Bucket* bucket = free_) {
       free_ = bucket->next();
       return std::construct_at(bucket);
@@ -43,7 +43,7 @@ class OverflowPool {
   }
 
   /// Frees one chunk of a pool that no chain uses any more. Returns false if there was none left.
-  bool releaseChunk(auto& memory) noexcept {
+  bool releaseChunk(const auto& memory) noexcept {
     used_ = 0;
     free_ = nullptr;
     if (chunkCount_ == 0) return false;
@@ -56,7 +56,7 @@ class OverflowPool {
   std::size_t chunkBytes() const noexcept { return sizeof(Bucket) << chunkBits_; }
   static std::size_t directoryBytes(std::size_t chunks) noexcept { return chunks * sizeof(Bucket*); }
 
-  bool addChunk(auto& memory) noexcept {
+  bool addChunk(const auto& memory) noexcept {
     auto* chunk = static_cast<Bucket*>(memory.allocate(chunkBytes()));
     if (!chunk) return false;
     if (chunkCount_ == chunkCapacity_) {
@@ -73,7 +73,7 @@ class OverflowPool {
     return true;
   }
 
-  void replaceDirectory(auto& memory, Bucket** directory, std::uint32_t capacity) noexcept {
+  void replaceDirectory(const auto& memory, Bucket** directory, std::uint32_t capacity) noexcept {
     if (chunks_) memory.deallocate(static_cast<void*>(chunks_), directoryBytes(chunkCapacity_));
     chunks_ = directory;
     chunkCapacity_ = capacity;

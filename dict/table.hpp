@@ -6,30 +6,47 @@
 #include <memory>
 
 #include "dict/bucket.hpp"
+#include "dict/chain.hpp"
 #include "dict/overflow_pool.hpp"
+#include "dict/prefetch.hpp"
+#include "dict/system_memory.hpp"
 
 namespace dictum::detail {
 
-/// A power of two of bucket chains, indexed by the top bits of a hash, so each chain owns one range of hashes
-/// and the ranges lie in order. It stores pointers and knows nothing of what they point to.
+/// A power of two of buckets, indexed by the top bits of a hash, so each owns one range of hashes and the
+/// ranges lie in order. A bucket starts a chain or, where hashes crowd together, is a fork that divides its
+/// range among eight more. The table stores pointers, and knows of them only what a `hashOf` tells it.
 ///
 /// The owner passes the same `memory` to every call, and calls `release` before the table goes.
+///
+/// Invariants:
+/// - The chains' ranges cover all hashes and do not overlap.
+/// - A fork has all eight branches, and stays until the table goes.
+/// - Every bucket but the indexed ones is in `overflow_`, and holds entries only while it is in a chain.
 template <class Matcher>
 class Table {
  public:
+  using Chain = detail::Chain<Matcher>;
+
   /// Tables of this size and more are mapped. Mapping smaller ones too could use up the process's mappings.
   static constexpr std::size_t mappedBuckets = 4096;
+  /// A chain with this many common bits does not fork, which keeps a cursor exact in a double.
+  static constexpr unsigned maxForkedBits = 45;
 
   /// Gives a table that has none 2^bits empty buckets. Returns false if there is no memory for them.
-  bool allocate(auto& memory, unsigned bits) noexcept {
+  /// `previous` is the table whose entries it is to take, which need not exist.
+  template <class Memory>
+  bool allocate(Memory& memory, unsigned bits, const Table& previous) noexcept {
     const std::size_t count = std::size_t{1} << bits;
     const bool mapped = count >= mappedBuckets;
+    allMapped_ = canMapAnySize<Memory> && (mapped || (previous.allMapped_ && bits <= previous.bits_));
     buckets_ = static_cast<Bucket*>(mapped ? memory.map(count * sizeof(Bucket))
-                                           : memory.allocate(count * sizeof(Bucket)));
+                                           : blocks(memory).allocate(count * sizeof(Bucket)));
     if (!buckets_) return false;
     if (!mapped) std::uninitialized_value_construct_n(buckets_, count);
     bits_ = static_cast<std::uint8_t>(bits);
-    overflow_ = OverflowPool(std::clamp(bits, 4U, 14U) - 4);
+    // A chunk is a sixteenth of the table. A mapped one is a page at least, and is resident only where used.
+    overflow_ = OverflowPool((allMapped_ ? std::clamp(bits, 10U, 19U) : std::clamp(bits, 4U, 14U)) - 4);
     return true;
   }
 
@@ -42,7 +59,7 @@ class Table {
   }
 
   /// Gives back one chunk of the overflow buckets of a drained table. Returns false if there was none left.
-  bool releaseOverflowChunk(auto& memory) noexcept { return overflow_.releaseChunk(memory); }
+  bool releaseOverflowChunk(auto& memory) noexcept { return overflow_.releaseChunk(blocks(memory)); }
 
   void release(auto& memory) noexcept {
     while (releaseOverflowChunk(memory)) {
@@ -50,7 +67,7 @@ class Table {
     if (bucketCount() >= mappedBuckets)
       releaseBefore(memory, bucketCount());
     else if (exists())
-      memory.deallocate(buckets_, bucketCount() * sizeof(Bucket));
+      blocks(memory).deallocate(buckets_, bucketCount() * sizeof(Bucket));
     *this = Table();
   }
 
@@ -66,63 +83,58 @@ class Table {
   Bucket& operator[](std::size_t index) const noexcept { return buckets_[index]; }
   Bucket& head(std::uint64_t hash) const noexcept { return buckets_[indexOf(hash)]; }
 
-  // Both shift twice, because a table of one bucket would otherwise shift by 64.
+  // It shifts twice, because a table of one bucket would otherwise shift by 64.
   std::size_t indexOf(std::uint64_t hash) const noexcept { return hash >> 1 >> (63 - bits_); }
-  /// The lowest hash of bucket `index`; 0 for the index past the last.
-  std::uint64_t firstHash(std::size_t index) const noexcept {
-    return std::uint64_t{index} << 1 << (63 - bits_);
+
+  /// The chain that is home to `hash` unless its head is a fork. Getting it reads no bucket.
+  Chain topChainOf(std::uint64_t hash) const noexcept { return {&head(hash), hash, bits_}; }
+
+  Chain chainOf(std::uint64_t hash) const noexcept {
+    Chain chain = topChainOf(hash);
+    while (chain.head->isFork()) [[unlikely]]
+      chain = chain.branch(*chain.head, hash);
+    return chain;
   }
 
-  /// A tag holds the 15 bits that follow the index's last whole byte. Up to seven of them repeat the index,
-  /// and the rest tell apart the entries of a chain. So a tag stays valid through seven doublings out of
-  /// eight.
-  std::uint16_t tagOf(std::uint64_t hash) const noexcept {
-    return static_cast<std::uint16_t>(hash << tagOffset() >> 48 | 1U);
+  /// Adds a bucket to a full chain and returns a vacant slot in it; none if there is no memory.
+  Place extend(auto& memory, Chain chain) noexcept {
+    Bucket* added = overflow_.take(blocks(memory));
+    if (!added) return {};
+    Bucket* last = chain.head;
+    while (Bucket* next = last->next()) last = next;
+    move({last, Bucket::lastSlot}, {added, 0});
+    last->link(added);
+    return {added, 1};
   }
 
-  /// The leading bits of the hash of an entry that has `tag` in chain `index`.
-  std::uint64_t knownHash(std::size_t index, std::uint16_t tag) const noexcept {
-    return firstHash(index) | std::uint64_t{tag} >> 1 << 49 >> tagOffset();
-  }
-
-  /// Whether `knownHash` is enough to place this table's entries in `other`.
-  bool knowsHashesFor(const Table& other) const noexcept { return other.tagOffset() <= tagOffset(); }
-
-  /// The first slot with the tag of `hash` whose pointer `accept` takes.
-  Place find(std::uint64_t hash, auto accept) const {
-    const std::uint16_t tag = tagOf(hash);
-    for (Bucket* bucket = &head(hash); bucket; bucket = bucket->next())
-      for (const unsigned slot : Matcher::equal(bucket->tags(), tag))
-        if (accept(bucket->pointer(slot))) [[likely]]
-          return {bucket, slot};
-    return {};
-  }
-
-  /// Calls `visit` with the place of each entry in chain `index`.
-  void forEachIn(std::size_t index, auto visit) const {
-    for (Bucket* bucket = &buckets_[index]; bucket; bucket = bucket->next())
-      for (const unsigned slot : Matcher::odd(bucket->tags())) visit(Place{bucket, slot});
-  }
-
-  bool chainEmpty(std::size_t index) const noexcept { return buckets_[index].tags() == Tags{}; }
-
-  /// A vacant slot in the chain from `bucket` on, which gets longer if it must; none if that takes memory and
-  /// there is none.
-  Place vacancy(auto& memory, Bucket* bucket) noexcept {
-    for (;;) {
-      const SlotSet vacant = Matcher::equal(bucket->tags(), Bucket::vacantTag);
-      if (!vacant.empty()) [[likely]]
-        return {bucket, vacant.first()};
-      Bucket* next = bucket->next();
-      if (!next) return extend(memory, *bucket);
-      bucket = next;
+  /// A vacant slot in `chain`, which becomes one of its own branches if it has to fork for that.
+  /// None if it takes memory and there is none.
+  Place makeRoom(auto& memory, Chain& chain, auto hashOf) noexcept {
+    for (;; chain = chain.branch(*chain.head, chain.hash)) {
+      if (const Place place = chain.vacancy()) return place;
+      if (!chain.atLimit() || !forkWouldHelp(chain, hashOf) || !fork(memory, chain, hashOf))
+        return extend(memory, chain);
     }
   }
 
-  /// Fills the hole that an erase left in the chain of `hash` from the chain's end, and unlinks the last
+  /// Adds the entry at `place` in `from`, a chain of another table. Returns false if there is no memory.
+  bool copy(auto& memory, Chain from, Place place, auto hashOf) noexcept {
+    if (from.knowsHashesFor(bits_)) [[likely]] {
+      // The known bits may run out among forks, but only in a chain for which they are too few anyway.
+      const Chain to = chainOf(from.knownHash(place));
+      if (from.knowsHashesFor(to.bits)) [[likely]] {
+        if (const Place vacant = to.vacancy()) [[likely]]
+          return fill(vacant, to, place);
+        if (!to.atLimit()) return fill(extend(memory, to), to, place);
+      }
+    }
+    return copyByHash(memory, place, hashOf);
+  }
+
+  /// Fills the hole that an erase left in `chain` from its end, and unlinks the last
   /// bucket once its predecessor can hold what is left in it.
-  void closeHole(std::uint64_t hash, Place hole) noexcept {
-    Bucket* previous = &head(hash);
+  void closeHole(const Chain& chain, Place hole) noexcept {
+    Bucket* previous = chain.head;
     Bucket* last = previous->next();
     if (!last) [[likely]]
       return;
@@ -141,38 +153,92 @@ class Table {
     overflow_.giveBack(last);
   }
 
-  /// Empties chain `index`.
-  void clearChain(std::size_t index) noexcept {
-    for (Bucket* bucket = buckets_[index].next(); bucket;) {
+  /// Empties the chain that starts at `first`.
+  void clearChain(Bucket& first) noexcept {
+    for (Bucket* bucket = first.next(); bucket;) {
       Bucket* next = bucket->next();
       overflow_.giveBack(bucket);
       bucket = next;
     }
-    buckets_[index] = Bucket();
+    first = Bucket();
   }
 
  private:
+  template <class Memory>
+  Blocks<Memory> blocks(Memory& memory) const noexcept {
+    return {memory, allMapped_};
+  }
+
   /// A mapped table is given back in sixteenths, as each piece costs a flush of the TLB, however small it is.
   /// The smallest piece is whole pages everywhere, and the largest takes about a millisecond.
   std::size_t pieceBuckets() const noexcept { return std::size_t{1} << (std::clamp(bits(), 14U, 21U) - 4); }
-
-  unsigned tagOffset() const noexcept { return bits_ & ~7U; }
 
   static void move(Place from, Place to) noexcept {
     to.bucket->set(to.slot, from.bucket->tag(from.slot), from.pointer());
     from.bucket->vacate(from.slot);
   }
 
-  Place extend(auto& memory, Bucket& full) noexcept {
-    Bucket* added = overflow_.take(memory);
-    if (!added) return {};
-    move({&full, Bucket::lastSlot}, {added, 0});
-    full.link(added);
-    return {added, 1};
+  /// Puts the entry at `from` into `vacant`, a slot of `chain`. Returns false if that is no slot.
+  static bool fill(Place vacant, const Chain& chain, Place from) noexcept {
+    if (vacant) vacant.bucket->set(vacant.slot, chain.tag(), from.pointer());
+    return static_cast<bool>(vacant);
+  }
+
+  [[gnu::noinline]] bool copyByHash(auto& memory, Place place, auto hashOf) noexcept {
+    Chain to = chainOf(hashOf(place.pointer()));
+    const Place vacant = makeRoom(memory, to, hashOf);
+    return fill(vacant, to, place);
+  }
+
+  /// No fork can part equal hashes. Looking at the first bucket of the full chain is enough to suspect those.
+  static bool forkWouldHelp(const Chain& chain, auto hashOf) noexcept {
+    if (chain.bits >= maxForkedBits) return false;
+    const Bucket& first = *chain.head;
+    if (Matcher::equal(first.tags(), first.tag(0)) != Matcher::odd(first.tags())) return true;
+    const std::uint64_t hash = hashOf(first.pointer(0));
+    for (unsigned slot = 1; slot < Bucket::lastSlot; ++slot)
+      if ((hashOf(first.pointer(slot)) ^ hash) >> (64 - maxForkedBits) != 0) return true;
+    return false;
+  }
+
+  /// Deals a chain's entries out to eight new ones, and turns its head into their fork. Without memory it
+  /// returns false and leaves the chain as it was.
+  [[gnu::noinline]] bool fork(auto& memory, const Chain& chain, auto hashOf) noexcept {
+    Bucket branches;
+    for (unsigned slot = 0; slot < Bucket::slots; ++slot)
+      if (Bucket* branch = overflow_.take(blocks(memory)))
+        branches.set(slot, Bucket::branchTag, branch);
+      else
+        return dropBranches(branches);
+
+    const bool tagsSuffice = chain.knowsHashesFor(chain.bits + Bucket::forkBits);
+    if (!tagsSuffice) chain.forEach([](Place place) { prefetch(place.pointer()); });
+    bool copiedAll = true;
+    chain.forEach([&](Place place) {
+      const Chain to = chain.branch(branches, tagsSuffice ? chain.knownHash(place) : hashOf(place.pointer()));
+      const Place vacant = to.vacancy();
+      copiedAll = copiedAll && fill(vacant ? vacant : extend(memory, to), to, place);
+    });
+    if (!copiedAll) return dropBranches(branches);
+    clearChain(*chain.head);
+    *chain.head = branches;
+    return true;
+  }
+
+  /// Undoes an unfinished fork, and returns false.
+  bool dropBranches(const Bucket& branches) noexcept {
+    for (const unsigned slot : Matcher::equal(branches.tags(), Bucket::branchTag)) {
+      auto* branch = static_cast<Bucket*>(branches.pointer(slot));
+      clearChain(*branch);
+      overflow_.giveBack(branch);
+    }
+    return false;
   }
 
   Bucket* buckets_ = nullptr;
   std::uint8_t bits_ = 0;
+  /// Whether even its small blocks are mapped; see `DictMemory`.
+  bool allMapped_ = false;
   std::size_t released_ = 0;
   OverflowPool overflow_;
 };

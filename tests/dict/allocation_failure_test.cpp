@@ -43,12 +43,14 @@ TEST(DictWithoutMemory, SurvivesOneFailureAtEveryAllocation) {
   failAtEveryAllocation(evenHash, 1200, 1);
   failAtEveryAllocation(clumpedHash, 300, 1);
   failAtEveryAllocation(lopsidedHash, 1200, 1);
+  failAtEveryAllocation(crowdedHash, 130, 1);
 }
 
 TEST(DictWithoutMemory, SurvivesRunningOutAtEveryAllocation) {
   failAtEveryAllocation(evenHash, 1200, SIZE_MAX);
   failAtEveryAllocation(clumpedHash, 300, SIZE_MAX);
   failAtEveryAllocation(lopsidedHash, 1200, SIZE_MAX);
+  failAtEveryAllocation(crowdedHash, 130, SIZE_MAX);
 }
 
 TEST(DictWithoutMemory, EveryWayToAddSaysSoAndLeavesTheEntryWithTheCaller) {

@@ -50,7 +50,7 @@ void iterateAmidChanges(TestDict& dict, std::mt19937_64& random) {
 
 TEST(DictSafeIterator, YieldsWhatStaysOnceWhileTheCallerAddsAndErasesOthers) {
   std::mt19937_64 random(1);
-  for (const HashFunction hash : {evenHash, clumpedHash, lopsidedHash}) {
+  for (const HashFunction hash : {evenHash, clumpedHash, lopsidedHash, crowdedHash}) {
     for (std::uint64_t keys = 1; keys < 140; ++keys) {
       TestDict dict(hash);
       dict.addRange(0, keys);

@@ -160,9 +160,10 @@ TYPED_TEST(DictModel, AgreesOnTinyTables) { this->runSeeds(evenHash, 40, 60); }
 TYPED_TEST(DictModel, AgreesOnLargerTables) { this->runSeeds(evenHash, 5000, 1); }
 TYPED_TEST(DictModel, AgreesWhenAllKeysShareFiveHashes) { this->runSeeds(clumpedHash, 400, 5); }
 TYPED_TEST(DictModel, AgreesWhenAllKeysLieAtOneEnd) { this->runSeeds(lopsidedHash, 2500, 1); }
+TYPED_TEST(DictModel, AgreesWhenKeysCrowdIntoNarrowRanges) { this->runSeeds(crowdedHash, 2500, 2); }
 
 TYPED_TEST(DictModel, AgreesWhileMemoryComesAndGoes) {
-  for (const HashFunction hash : {evenHash, clumpedHash, lopsidedHash}) {
+  for (const HashFunction hash : {evenHash, clumpedHash, lopsidedHash, crowdedHash}) {
     for (std::uint64_t seed = 0; seed < 4; ++seed) {
       ModelRun<TypeParam> model(hash, 300, seed);
       model.starve();

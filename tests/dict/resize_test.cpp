@@ -128,7 +128,8 @@ TEST(DictRehash, EachFindInsertAndEraseMovesOneBucket) {
 }
 
 TEST(DictRehash, AStepPassesAtMostTenEmptyBuckets) {
-  TestDict dict(lopsidedHash);
+  const HashFunction upperHalf = [](std::uint64_t key) { return evenHash(key) | std::uint64_t{1} << 63; };
+  TestDict dict(upperHalf);
   dict.addRange(0, 2049);
   dict.rehash(1);
   EXPECT_EQ(bucketsMoved(dict), 10U);
@@ -234,6 +235,49 @@ TEST(DictRehash, TheOldTableIsGivenBackPieceByPiece) {
     ASSERT_EQ(dict.tableBytes(), dict.ledger.bytes());
     ASSERT_TRUE(dict.holdsRange(0, dict.size()));
   }
+}
+
+/// Memory that maps blocks of any size, and keeps count.
+struct PagedMemory : SystemMemory {
+  struct Counts {
+    std::size_t heapCalls = 0;
+    std::size_t mappedBytes = 0;
+  };
+
+  void* allocate(std::size_t bytes) const {
+    ++counts->heapCalls;
+    return SystemMemory::allocate(bytes);
+  }
+  void deallocate(void* address, std::size_t bytes) const {
+    ++counts->heapCalls;
+    SystemMemory::deallocate(address, bytes);
+  }
+  void* map(std::size_t bytes) const {
+    counts->mappedBytes += bytes;
+    return SystemMemory::map(bytes);
+  }
+  void unmap(void* address, std::size_t bytes) const {
+    counts->mappedBytes -= bytes;
+    SystemMemory::unmap(address, bytes);
+  }
+
+  Counts* counts;
+};
+
+TEST(DictResize, ALargeDictShrinksWithoutTheHeapAndReturnsToItWhenItGrowsAgain) {
+  PagedMemory::Counts counts;
+  Observer observer;
+  Dict<ItemTraits, PagedMemory> dict(ItemTraits{&observer, evenHash}, PagedMemory{{}, &counts});
+  for (std::uint64_t key = 0; key < 30'000; ++key)
+    ASSERT_EQ(dict.insert(observer.make(key)), Insertion::Added);
+  counts.heapCalls = 0;
+  for (std::uint64_t key = 0; key < 30'000; ++key) ASSERT_TRUE(dict.erase(key));
+  EXPECT_EQ(counts.heapCalls, 0U);
+  EXPECT_EQ(counts.mappedBytes, dict.tableBytes());
+  EXPECT_LT(counts.mappedBytes, 10'000U);
+
+  for (std::uint64_t key = 0; key < 100; ++key) ASSERT_EQ(dict.insert(observer.make(key)), Insertion::Added);
+  EXPECT_EQ(counts.mappedBytes, 0U);
 }
 
 TEST(DictRehash, NoStepFreesAllTheOldOverflowBucketsAtOnce) {

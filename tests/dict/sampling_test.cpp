@@ -126,6 +126,13 @@ TEST_F(DictSampling, IsUniformAfterScanAndDeleteEmptiedMostOfOneEnd) {
   }
 }
 
+TEST_F(DictSampling, IsUniformWithTheBoundaryInsideAFork) {
+  TestDict dict(crowdedHash);
+  dict.fillToMidRehash(64);
+  EXPECT_TRUE(drawsUniformlyAsItStands(dict));
+  EXPECT_LT(drawsPerEntry(dict), 8);
+}
+
 TEST_F(DictSampling, IsUniformWithAllInFiveChains) {
   TestDict dict(clumpedHash);
   dict.fillTo(300);

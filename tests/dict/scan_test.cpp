@@ -65,7 +65,7 @@ TEST(DictScan, ReportsEachEntryOnceWhereverARehashStands) {
 }
 
 TEST(DictScan, ReportsEachEntryOnceWhileTheTableGrows) {
-  for (const HashFunction hash : {evenHash, clumpedHash, lopsidedHash}) {
+  for (const HashFunction hash : {evenHash, clumpedHash, lopsidedHash, crowdedHash}) {
     TestDict dict(hash);
     dict.fillTo(200);
     const auto grow = [&](std::size_t) { dict.addRange(dict.size(), dict.size() + 23); };
@@ -91,7 +91,7 @@ class DictScanAcross : public testing::TestWithParam<std::size_t> {
 };
 INSTANTIATE_TEST_SUITE_P(, DictScanAcross, testing::Values(2, 4, 16, 64), testing::PrintToStringParamName());
 
-TEST_P(DictScanAcross, AShrinkAfterAnyCallMissesNothing) {
+TEST_P(DictScanAcross, AShrinkAfterAnyCallMissesAndRepeatsNothing) {
   TestDict dict;
   dict.fillTo(keys());
   for (const Pace pace : paces) {
@@ -103,7 +103,7 @@ TEST_P(DictScanAcross, AShrinkAfterAnyCallMissesNothing) {
         if (calls >= start) dict.rehash(pace.steps(calls == start));
       });
       ASSERT_EQ(dict.buckets(), largeBuckets / GetParam());
-      ASSERT_EQ(std::ranges::count(counts, 0), 0) << "shrink after call " << start;
+      ASSERT_EQ(counts, std::vector(keys(), 1)) << "shrink after call " << start;
     }
   }
 }
@@ -125,16 +125,31 @@ TEST_P(DictScanAcross, GrowthAfterAnyCallMissesAndRepeatsNothing) {
   }
 }
 
-TEST(DictScan, EndsAndMissesNothingWhileTheTableSwingsBackAndForth) {
+TEST(DictScan, EndsAndReportsEachEntryOnceWhileTheTableSwingsBackAndForth) {
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     std::mt19937_64 random(seed);
-    TestDict dict;
+    TestDict dict(seed % 3 == 0 ? crowdedHash : evenHash);
     dict.fillTo(120);
     const std::vector<int> counts = scanCounts(dict, 120, [&](std::size_t) {
       if (!dict.rehash(random() % 30) && !dict.shrinkToFit()) std::ignore = dict.reserve(128 << random() % 7);
     });
-    ASSERT_EQ(std::ranges::count(counts, 0), 0) << seed;
+    ASSERT_EQ(counts, std::vector(120, 1)) << seed;
   }
+}
+
+TEST(DictScan, ACursorInsideAChainLeavesOutTheHashesBeforeIt) {
+  // The tags of one bucket tell only the outer two from the cursor.
+  constexpr std::uint64_t position = 0x8000'0100'0000'0000;
+  TestDict dict(identityHash);
+  for (const std::uint64_t key : {std::uint64_t{1}, position - 1, position, UINT64_MAX}) dict.add(key);
+  std::vector<std::uint64_t> keys;
+  const auto note = [&](const Item& item) { keys.push_back(item.key); };
+  dict.scan(reverseBits(position), note);
+  EXPECT_EQ(keys, (std::vector<std::uint64_t>{position, UINT64_MAX}));
+
+  keys.clear();
+  dict.scan(reverseBits(position + 1), note);
+  EXPECT_EQ(keys.size(), 4U);
 }
 
 TEST(DictScan, ANewPassIsShortAfterMostEntriesWereScannedAndErased) {

@@ -23,6 +23,10 @@ inline std::uint64_t evenHash(std::uint64_t key) { return IntegerHash()(key); }
 inline std::uint64_t clumpedHash(std::uint64_t key) { return key % 5 * (UINT64_MAX / 4); }
 /// Leaves all but the last sixteenth of a table empty.
 inline std::uint64_t lopsidedHash(std::uint64_t key) { return evenHash(key) | std::uint64_t{0xf} << 60; }
+/// Puts all keys into two narrow ranges, as what is left after deleting in scan order is.
+inline std::uint64_t crowdedHash(std::uint64_t key) {
+  return evenHash(key) >> (key % 2 == 0 ? 9 : 22) | std::uint64_t{0xa + key % 2} << 60;
+}
 /// Deals the keys 0, 1, 2... out to the buckets in turn, whatever the table's size.
 inline std::uint64_t regularHash(std::uint64_t key) { return reverseBits(key); }
 /// Lets a test choose bucket and tag.
