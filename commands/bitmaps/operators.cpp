@@ -72,7 +72,12 @@ Status bitop(Call& call) {
   if (holdsStringOfSize(call.db, destination, longest)) {
     auto result = call.db.write<store::String>(destination);
     result.announceOverwriteBy(store::Type::String);
-    computeInto(result->edit());
+    // Editing copies bytes that have other holders, and those may free the original on another thread.
+    const char* original = result->text().data();
+    const std::span<char> bytes = result->edit();
+    for (Bytes& source : sources)
+      if (source.data() == original) source = Bytes(bytes.data(), bytes.size());
+    computeInto(bytes);
     // This comes last because it may move the bytes, which may be a source.
     result->setDeadline(std::nullopt);
     result.changed(bitopEvent);

@@ -58,6 +58,14 @@ TEST_F(BitmapCommands, BitopOverwritesADestinationOfTheSameSize) {
   EXPECT_EQ(run("GET k"), Bulk("1357"));
 }
 
+TEST_F(BitmapCommands, BitopOnALargeStringLeavesItsCopyAlone) {
+  run("SETBIT k 799999 1");
+  run("COPY k copy");
+  EXPECT_EQ(run("BITOP NOT k k"), Integer(100'000));
+  EXPECT_EQ(run("BITCOUNT k"), Integer(799'999));
+  EXPECT_EQ(run("BITCOUNT copy"), Integer(1));
+}
+
 TEST_F(BitmapCommands, OnlyARangeWithoutAnEndFindsAClearBitBehindTheString) {
   run(R"(SET k "\xff\xff")");
   EXPECT_EQ(run("BITPOS k 0 1"), Integer(16));

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "dict/prefetch.hpp"
 #include "store/types/bitmap/kernels.hpp"
 
 #ifdef __x86_64__
@@ -52,12 +53,16 @@ constexpr std::size_t width = sizeof(Vector);
 
 /// Harley and Seal's method: each column has a binary counter, and only what overflows it has to be counted.
 [[gnu::target("avx2")]] std::uint64_t count(const char* bytes, std::size_t size) noexcept {
+  // The processor's own prefetching does not keep up with this loop.
+  constexpr std::size_t lookAhead = 4096;
   Vector ones{};
   Vector twos{};
   Vector fours{};
   Vector eights{};
   std::size_t at = 0;
   for (; at + 8 * width <= size; at += 8 * width) {
+    if (at + lookAhead + 8 * width <= size)
+      for (std::size_t line = 0; line < 8 * width; line += 64) prefetch(bytes + at + lookAhead + line);
     const Vector first = addFour(ones, twos, bytes + at);
     const Vector second = addFour(ones, twos, bytes + at + 4 * width);
     eights += countInLanes(addColumns(fours, first, second));
