@@ -1,8 +1,11 @@
 // The commands that find keys without being told their names.
 
+#include <vector>
+
 #include "commands/core/call.hpp"
 #include "commands/core/scan_options.hpp"
 #include "commands/keys/rows.hpp"
+#include "dict/prefetch.hpp"
 #include "store/keyspace/type_name.hpp"
 #include "store/text/glob.hpp"
 
@@ -14,13 +17,22 @@ Status listKeys(Call& call) {
   const auto pattern = call.args.read<Bytes>();
   const auto start = call.reply.mark();
   std::size_t found = 0;
+  // Entries lie all over memory, so a few dozen are asked for before any is read.
+  constexpr std::size_t entriesAtOnce = 48;
+  std::vector<const store::Entry*> entries;
   Cursor cursor = 0;
   do {
     cursor = call.db.keyspace().keys().scan(cursor, [&](const store::Entry& entry) {
-      if (entry.expiredAt(call.now()) || !store::globMatches(pattern, entry.key())) return;
-      call.reply.bulk(entry.key());
-      ++found;
+      prefetch(&entry);
+      entries.push_back(&entry);
     });
+    if (cursor != 0 && entries.size() < entriesAtOnce) continue;
+    for (const store::Entry* entry : entries) {
+      if (entry->expiredAt(call.now()) || !store::globMatches(pattern, entry->key())) continue;
+      call.reply.bulk(entry->key());
+      ++found;
+    }
+    entries.clear();
   } while (cursor != 0);
   return call.reply.arrayFrom(start, found);
 }

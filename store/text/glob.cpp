@@ -18,9 +18,15 @@ class GlobReader {
   bool done() const noexcept { return rest_.empty(); }
 
   bool takeStars() noexcept {
-    const std::size_t stars = std::min(rest_.find_first_not_of('*'), rest_.size());
-    rest_.remove_prefix(stars);
-    return stars > 0;
+    if (!rest_.starts_with('*')) return false;
+    while (rest_.starts_with('*')) take();
+    return true;
+  }
+
+  /// The first place from `at` on where what is left might match `text`; its size if there is none.
+  std::size_t nextCandidate(std::string_view text, std::size_t at) const noexcept {
+    if (letterCase_ == LetterCase::Ignored || isSpecial(rest_.front())) return at;
+    return std::min(text.find(rest_.front(), at), text.size());
   }
 
   /// Takes the element that stands for one byte, and returns whether `byte` is such a one.
@@ -33,6 +39,8 @@ class GlobReader {
   }
 
  private:
+  static bool isSpecial(char byte) noexcept { return byte == '?' || byte == '[' || byte == '\\'; }
+
   char take() noexcept {
     const char byte = rest_.front();
     rest_.remove_prefix(1);
@@ -79,13 +87,13 @@ bool globMatches(std::string_view pattern, std::string_view text, LetterCase let
     if (reader.takeStars()) {
       if (reader.done()) return true;
       afterStar = reader;
-      starEnd = at;
+      at = starEnd = reader.nextCandidate(text, at);
     }
     if (at == text.size()) return reader.done();
     if (reader.takeElement(text[at++])) continue;
     if (!afterStar) return false;
     reader = *afterStar;
-    at = ++starEnd;
+    at = starEnd = reader.nextCandidate(text, starEnd + 1);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <charconv>
+#include <span>
 
 namespace dictum::server {
 
@@ -40,9 +41,12 @@ void InfoFields::addDecimal(std::string_view name, double value, int decimals) {
   addLine(name, withDecimals(value, decimals));
 }
 
-void InfoFields::addLine(std::string_view name, std::string value) {
-  std::ranges::replace_if(value, [](char letter) { return letter == '\r' || letter == '\n'; }, ' ');
-  text_ += store::concat(name, ':', value, "\r\n");
+void InfoFields::addLine(std::string_view name, std::string_view value) {
+  const std::size_t start = text_.append(name).append(1, ':').size();
+  text_ += value;
+  std::ranges::replace_if(
+      std::span(text_).subspan(start), [](char letter) { return letter == '\r' || letter == '\n'; }, ' ');
+  text_ += "\r\n";
 }
 
 Info::Info(CommandTable& table) { table.add(Group::Server, infoCommands, this); }

@@ -26,7 +26,7 @@ class InfoFields {
   void addDecimal(std::string_view name, double value, int decimals);
 
  private:
-  void addLine(std::string_view name, std::string value);
+  void addLine(std::string_view name, std::string_view value);
 
   std::string& text_;
 };

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
+#include <iterator>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace dictum::store {
@@ -57,10 +60,38 @@ void visitDifference(Operands operands, Environment& environment, const MemberVi
   });
 }
 
+/// The result in ascending order, if merging finds it: the sets are few, and all hold packed integers.
+std::optional<std::vector<std::int64_t>> mergeIntegers(SetOperation operation, Operands operands) {
+  // Each merge copies the result so far.
+  constexpr std::size_t mostOperands = 16;
+  if (operands.size() > mostOperands ||
+      !std::ranges::all_of(operands, [](const auto& set) { return set->isPackedIntegers(); }))
+    return std::nullopt;
+  std::vector<std::int64_t> result = operands.front()->sortedIntegers();
+  for (const auto& set : operands.subspan(1)) {
+    const std::vector<std::int64_t> other = set->sortedIntegers();
+    std::vector<std::int64_t> merged;
+    merged.reserve(result.size() + other.size());
+    const auto out = std::back_inserter(merged);
+    switch (operation) {
+      case SetOperation::Union: std::ranges::set_union(result, other, out); break;
+      case SetOperation::Intersection: std::ranges::set_intersection(result, other, out); break;
+      case SetOperation::Difference: std::ranges::set_difference(result, other, out); break;
+    }
+    result.swap(merged);
+  }
+  return result;
+}
+
 }  // namespace
 
 void forEachIn(SetOperation operation, Operands operands, Environment& environment,
                const MemberVisitor& visit) {
+  if (const auto integers = mergeIntegers(operation, operands)) {
+    for (const std::int64_t value : *integers)
+      if (!visit(IntegerText(value).view())) break;
+    return;
+  }
   switch (operation) {
     case SetOperation::Union: visitUnion(operands, environment, visit); break;
     case SetOperation::Intersection: visitIntersection(operands, visit); break;
@@ -70,6 +101,10 @@ void forEachIn(SetOperation operation, Operands operands, Environment& environme
 
 OwnedEntry resultOf(SetOperation operation, Operands operands, Environment& environment) {
   Draft<Set> result(environment);
+  if (auto integers = mergeIntegers(operation, operands)) {
+    result.fillWithIntegers(std::move(*integers));
+    return result.take();
+  }
   if (operation == SetOperation::Union) {
     unite(operands, result);
     return result.take();

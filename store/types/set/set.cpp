@@ -56,6 +56,25 @@ void Set::reserve(std::size_t count, std::string_view first) noexcept {
   }
 }
 
+std::vector<std::int64_t> Set::sortedIntegers() const {
+  if (!exists()) return {};
+  const PackedIntegers all = integers();
+  std::vector<std::int64_t> values(all.size());
+  for (std::size_t index = 0; index < values.size(); ++index) values[index] = all[index];
+  return values;
+}
+
+void Set::fillWithIntegers(std::vector<std::int64_t> values) {
+  assert(!exists());
+  if (values.empty()) return;
+  if (values.size() <= maxIntegers()) {
+    becomeIntegers(values);
+    return;
+  }
+  unpack(values.size());
+  for (const std::int64_t value : values) add(IntegerText(value).view());
+}
+
 std::size_t Set::maxIntegers() const noexcept {
   return static_cast<std::size_t>(limits().setMaxIntsetEntries);
 }

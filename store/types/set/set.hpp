@@ -49,6 +49,13 @@ class Set : public RecordCollection<Type::Set, 1> {
     if (table()) table()->shrinkToFit();
   }
 
+  /// Whether it is in the form for integers, or missing.
+  bool isPackedIntegers() const noexcept { return !exists() || holdsIntegers(); }
+  /// The members of such a set, in ascending order.
+  std::vector<std::int64_t> sortedIntegers() const;
+  /// Fills a new set with distinct integers.
+  void fillWithIntegers(std::vector<std::int64_t> values);
+
   bool forEachWhile(std::predicate<std::string_view> auto visit) const {
     if (!holdsIntegers()) return RecordCollection::forEachWhile(visit);
     const PackedIntegers all = integers();

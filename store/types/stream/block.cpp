@@ -31,9 +31,17 @@ StreamBlock StreamBlock::sharing(StreamFields names, StreamId id, std::size_t ex
   return StreamBlock(open(id, names, 1, expectedBytes));
 }
 
-StreamBlock::StreamBlock(const StreamBlock& other)
-    : lastAppended_(other.lastAppended_), head_(other.joined(other.bytes())) {
-  if (other.isSplit()) split();
+StreamBlock::StreamBlock(const StreamBlock& other) : lastAppended_(other.lastAppended_) {
+  if (!other.isSplit()) {
+    head_ = other.joined(other.bytes());
+    return;
+  }
+  const auto [rest, seam] = restOf(*other.head_);
+  head_ = allocate(*other.head_, other.head_->capacity);
+  std::copy_n(other.data(), seam, data());
+  auto* const ownRest = static_cast<char*>(heap::allocate(end() - seam));
+  std::copy_n(rest, end() - seam, ownRest);
+  setRest(*head_, {ownRest, seam});
 }
 
 std::size_t StreamBlock::memoryUsage() const noexcept {

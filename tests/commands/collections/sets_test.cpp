@@ -89,6 +89,21 @@ TEST_F(SetCommands, AStoredResultTakesTheSmallestFormAndNoDeadline) {
   EXPECT_EQ(run("SUNIONSTORE a a b"), Integer(602));
 }
 
+TEST_F(SetCommands, IntegersOfAnyWidthCombine) {
+  run("SADD a 5 -3 70000");
+  run("SADD b 5 9000000000 -3 1");
+  EXPECT_EQ(run("SINTERCARD 2 a b LIMIT 1"), Integer(1));
+  EXPECT_EQ(run("SDIFFSTORE c b missing a"), Integer(2));
+  EXPECT_EQ(run("SORT c"), (Array{Bulk("1"), Bulk("9000000000")}));
+  EXPECT_EQ(encodingOf("c"), "intset");
+  EXPECT_EQ(run("SINTERSTORE c a b missing"), Integer(0));
+  EXPECT_EQ(run("EXISTS c"), Integer(0));
+  runWithNumbered("SADD many", "", 0, 512);
+  EXPECT_EQ(run("SUNIONSTORE a a many"), Integer(514));
+  EXPECT_EQ(encodingOf("a"), "hashtable");
+  EXPECT_EQ(run("SISMEMBER a 70000"), Integer(1));
+}
+
 TEST_F(SetCommands, ASetCombinesWithItselfInMidRehash) {
   for (int member = 0; member < 1030; ++member) run("SADD s m" + std::to_string(member));
   EXPECT_EQ(run("SINTERCARD 2 s s"), Integer(1030));

@@ -15,6 +15,14 @@ TEST(Glob, MatchesEachKindOfElement) {
     EXPECT_FALSE(globMatches(pattern, "hello")) << pattern;
 }
 
+TEST(Glob, AStarGoesOnPastFalseStarts) {
+  EXPECT_TRUE(globMatches("*aab*c", "abaaabxc"));
+  EXPECT_TRUE(globMatches("*\\**?b", "a*abb"));
+  EXPECT_TRUE(globMatches("*B", "ab", LetterCase::Ignored));
+  EXPECT_FALSE(globMatches("*ab", "aba"));
+  EXPECT_FALSE(globMatches("a*b", "a"));
+}
+
 TEST(Glob, EscapesWorkInsideAClass) {
   EXPECT_TRUE(globMatches("[\\]]", "]"));
   EXPECT_FALSE(globMatches("[a\\-c]", "b"));
