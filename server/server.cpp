@@ -89,6 +89,10 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
                     " can read and change all data. Set requirepass.");
   renameCommands(engine_.table(), settings_.renamings, logger_);
   apply(settings_);
+  connections_.onTlsClient([this](Connection& connection) {
+    const std::string name = connection.tls->peerName(settings_.tlsAuthClientsUser);
+    if (!name.empty()) users_.logInByCertificate(connection, name);
+  });
   loop_.onSignal([this](int number) { persistence_.shutdown().onSignal(number); });
   cron_.everySecond([this] { connections_.limits().sweep(); });
   cron_.everySecond([this] { generalInfo_.sample(); });

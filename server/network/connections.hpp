@@ -41,6 +41,8 @@ class Connections {
   /// As `adopt`, after a TLS handshake. `requests` is the plaintext that came with its last message.
   void adoptTls(Descriptor socket, commands::Peer peer, std::unique_ptr<TlsSession> session,
                 std::string_view requests);
+  /// Sets what is done with each new client that has TLS, before its first request.
+  void onTlsClient(std::function<void(Connection&)> step) { onTlsClient_ = std::move(step); }
 
   /// Takes a socket with which this server is connecting to a primary, with TLS if `peer` says so. Null if it
   /// cannot be watched.
@@ -156,6 +158,7 @@ class Connections {
   bool maybePostponed_ = false;
 
   TlsContexts tlsContexts_;
+  std::function<void(Connection&)> onTlsClient_ = [](Connection&) {};
   /// How many of the connections have TLS.
   std::size_t tlsCount_ = 0;
   /// The two kinds among those being read or written, and the blocks that ciphertext is read into.

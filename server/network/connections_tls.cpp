@@ -64,6 +64,7 @@ void Connections::adoptTls(Descriptor socket, commands::Peer peer, std::unique_p
   ++counters_.accepted;
   logger_.verbose("Accepted ", connection->peer.address, " with TLS");
   attachTls(*connection, std::move(session));
+  onTlsClient_(*connection);
   connection->input.append(requests);
   counters_.bytesRead += requests.size();
   noteTlsState(*connection);
@@ -226,9 +227,9 @@ void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
     unsent.consume(result);
     connection.lastActive = environment_.now;
     if (unsent.empty()) {
-      assert(connection.encrypted <= connection.output.size());
       counters_.bytesWritten += connection.encrypted;
-      connection.output.consume(std::exchange(connection.encrypted, 0));
+      // The output of a client that has been killed meanwhile may be gone.
+      connection.output.consume(std::min(std::exchange(connection.encrypted, 0), connection.output.size()));
     }
   } else if (result == -EPIPE || result == -ECONNRESET) {
     // The client has gone, but what it sent before is still to run. A read will find the end of that.

@@ -40,8 +40,6 @@ TlsContexts::TlsContexts(const TlsSettings& settings, Logger& logger) : settings
 TlsContexts::Loaded TlsContexts::load(const TlsSettings& wanted) const {
   Loaded loaded;
   if (!wanted.usesTls()) return loaded;
-  if (wanted.tlsPort != 0 && wanted.tlsAuthClientsUser != CertificateUser::Off)
-    throw std::runtime_error("tls-auth-clients-user: Dictum does not log clients in by their certificates");
   // First, so that a file which changes while it is read is read again.
   loaded.fileStamps = fileStampsOf(wanted);
   refuseOutOfDate(loaded.server.emplace(wanted, TlsContext::Side::Server), server());

@@ -15,32 +15,31 @@ namespace dictum::server {
 
 namespace {
 
-void appendAsUtf8(std::vector<std::string>& texts, const ASN1_STRING* text) {
+std::string asUtf8(const ASN1_STRING* text) {
   unsigned char* bytes = nullptr;
   const int size = ASN1_STRING_to_UTF8(&bytes, text);
-  if (size > 0) texts.emplace_back(bytes, bytes + size);
+  std::string converted = size > 0 ? std::string(bytes, bytes + size) : "";
   OPENSSL_free(bytes);
+  return converted;
 }
 
-std::vector<std::string> commonNameOf(const X509* certificate) {
-  std::vector<std::string> names;
+std::string commonNameOf(const X509* certificate) {
   const X509_NAME* const subject = X509_get_subject_name(certificate);
-  if (const int index = X509_NAME_get_index_by_NID(subject, NID_commonName, -1); index >= 0)
-    appendAsUtf8(names, X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, index)));
-  return names;
+  const int index = X509_NAME_get_index_by_NID(subject, NID_commonName, -1);
+  return index < 0 ? "" : asUtf8(X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, index)));
 }
 
-std::vector<std::string> urisOf(const X509* certificate) {
-  std::vector<std::string> uris;
+std::string firstUriOf(const X509* certificate) {
+  std::string uri;
   auto* const names =
       static_cast<GENERAL_NAMES*>(X509_get_ext_d2i(certificate, NID_subject_alt_name, nullptr, nullptr));
-  for (int index = 0; index < sk_GENERAL_NAME_num(names); ++index) {
+  for (int index = 0; uri.empty() && index < sk_GENERAL_NAME_num(names); ++index) {
     int type = 0;
     const void* const value = GENERAL_NAME_get0_value(sk_GENERAL_NAME_value(names, index), &type);
-    if (type == GEN_URI) appendAsUtf8(uris, static_cast<const ASN1_STRING*>(value));
+    if (type == GEN_URI) uri = asUtf8(static_cast<const ASN1_STRING*>(value));
   }
   GENERAL_NAMES_free(names);
-  return uris;
+  return uri;
 }
 
 }  // namespace
@@ -164,13 +163,14 @@ void TlsSession::close() {
   if (SSL_shutdown(handle_.get()) < 0) ERR_clear_error();
 }
 
-std::vector<std::string> TlsSession::peerNames(CertificateUser field) const {
+std::string TlsSession::peerName(CertificateUser field) const {
   const X509* const certificate = SSL_get0_peer_certificate(handle_.get());
   if (field == CertificateUser::Off || !certificate || SSL_get_verify_result(handle_.get()) != X509_V_OK)
     return {};
-  auto names = field == CertificateUser::CommonName ? commonNameOf(certificate) : urisOf(certificate);
+  std::string name =
+      field == CertificateUser::CommonName ? commonNameOf(certificate) : firstUriOf(certificate);
   ERR_clear_error();
-  return names;
+  return name;
 }
 
 }  // namespace dictum::server

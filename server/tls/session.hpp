@@ -3,7 +3,6 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "protocol/buffer.hpp"
 #include "server/config/tls_settings.hpp"
@@ -48,8 +47,8 @@ class TlsSession {
   /// Whether part of a record has arrived, and the rest has not.
   bool midRecord() const noexcept { return midRecord_; }
 
-  /// The values of that field in the peer's verified certificate; none if it has shown none.
-  std::vector<std::string> peerNames(CertificateUser field) const;
+  /// The first value of that field in the peer's verified certificate; empty if there is none.
+  std::string peerName(CertificateUser field) const;
 
  private:
   /// OpenSSL's way to `arrived_` and `unsent_`.

@@ -1,7 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <cstdint>
+#include <optional>
 #include <string>
-#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -88,6 +89,45 @@ TEST_F(TlsOptions, AuthClientsDecidesWhichCertificatesPass) {
   }
 }
 
+TEST_F(TlsOptions, ACertificateLogsItsUserInAsInRedis) {
+  for (const Server::Kind kind : {Server::Kind::Dictum, Server::Kind::Redis}) {
+    const TlsNode server = start({"--tls-auth-clients", "optional"}, kind);
+    const auto userOf = [&](const TlsClientOptions& options) {
+      return TlsClient(server.tlsPort, options).run("ACL WHOAMI").text;
+    };
+    ASSERT_EQ(server->run("ACL SETUSER app on >secret +@all"), ok);
+    EXPECT_EQ(userOf(client), "default");
+    ASSERT_EQ(set(server, {"tls-auth-clients-user", "CN"}), ok);
+    EXPECT_EQ(userOf(client), "app");
+    EXPECT_EQ(userOf({}), "default");
+    EXPECT_EQ(server->info("acl_access_denied_tls_cert"), "0");
+
+    ASSERT_EQ(set(server, {"requirepass", "other"}), ok);
+    EXPECT_EQ(userOf(client), "app");
+    EXPECT_PRED2(contains, connect(server).run("GET k").text, "NOPERM");
+    ASSERT_EQ(server->run("ACL SETUSER app off"), ok);
+    EXPECT_PRED2(contains, userOf(client), "NOAUTH");
+    EXPECT_EQ(server->run("ACL LOG 1")[0].field("reason"), Bulk("tls-cert"));
+  }
+}
+
+TEST_F(TlsOptions, OnlyTheWholeNameInAVerifiedCertificateLogsIn) {
+  const TlsNode server = start({"--tls-auth-clients-user", "CN"});
+  const auto userOf = [&](const Identity& identity) {
+    return TlsClient(server.tlsPort, {.identity = identity}).run("ACL WHOAMI").text;
+  };
+  server->run("ACL SETUSER app on +@all");
+  server->run("ACL SETUSER spiffe://example/job on +@all");
+  EXPECT_EQ(userOf(authority.issue({.commonName = std::string("app\0x", 5)})), "default");
+  const Identity job =
+      authority.issue({.commonName = "app", .alternativeNames = "DNS:app,URI:spiffe://example/job"});
+  ASSERT_EQ(set(server, {"tls-auth-clients-user", "URI"}), ok);
+  EXPECT_EQ(userOf(job), "spiffe://example/job");
+  EXPECT_EQ(userOf(authority.issue({.commonName = "app"})), "default");
+  ASSERT_EQ(set(server, {"tls-auth-clients", "no"}), ok);
+  EXPECT_EQ(userOf(job), "default");
+}
+
 TEST_F(TlsOptions, AuthoritiesMayLieInAFolder) {
   Authority other;
   const TlsNode server = start({"--tls-ca-cert-file", "", "--tls-ca-cert-dir", other.hashedFolder()});
@@ -135,7 +175,7 @@ TEST_F(TlsOptions, WhatIsMissingIsNamed) {
                "TLS needs tls-client-key-file");
   EXPECT_PRED2(contains, startFailure({"--port", "1", "--tls-port", "1"}), "port and tls-port are the same");
   Node plain;
-  for (const std::string asks : {"tls-port 1", "tls-replication yes"})
+  for (const std::string asks : {"tls-port 1", "tls-replication yes", "tls-cluster yes"})
     EXPECT_PRED2(contains, plain.run("CONFIG SET " + asks).text, "TLS needs tls-cert-file");
 }
 
