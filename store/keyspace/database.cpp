@@ -84,13 +84,8 @@ bool Database::expireDue(std::size_t effort) {
 
 bool Database::collectHiddenKeys(std::vector<Entry*>& expired) {
   if (!keyspace_.collectExpired(environment_.now, expired)) return false;
-  // Adding an entry again puts its deadline back into the index.
-  for (Entry* entry : expired) {
-    const std::uint64_t hash = environment_.hasher(entry->key());
-    const std::size_t localDeadlines = keyspace_.localDeadlines().size();
-    keyspace_.add(keyspace_.remove(entry, hash).release(), hash);
-    if (keyspace_.localDeadlines().size() != localDeadlines) keyspace_.markDeadlineLocal(*entry);
-  }
+  for (const Entry* entry : expired)
+    keyspace_.revisitKey(environment_.hasher(entry->key()), *entry->deadline());
   return true;
 }
 

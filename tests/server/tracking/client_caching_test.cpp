@@ -101,12 +101,22 @@ TEST(ClientCaching, AReplicaTellsOfAnExpiryThatItsPrimaryHasNotSent) {
   replica.follow(primary.port());
   ASSERT_TRUE(replica.catchesUpWith(primary));
   primary.run("DEBUG SET-ACTIVE-EXPIRE 0");
-  SocketClient listener = trackingClient(replica, "BCAST");
-  primary.run("SET k 1 PX 500");
-  EXPECT_EQ(listener.receive(), invalidationOf("k"));
-  EXPECT_EQ(listener.receive(), invalidationOf("k"));
-  EXPECT_EQ(replica.run("GET k"), nil);
-  EXPECT_EQ(replica.run("DBSIZE"), Integer(1));
+  SocketClient reader = trackingClient(replica);
+  // Each key lives longer than the last, until one is still there when it is read.
+  std::string key;
+  for (int ttl = 100; key.empty(); ttl *= 2) {
+    const std::string name = std::to_string(ttl);
+    primary.runWords({"SET", name, "v", "PX", name});
+    ASSERT_TRUE(replica.catchesUpWith(primary));
+    reader.sendWords({"EXISTS", name});
+    Resp reply = reader.receive();
+    while (reply.kind == '>') reply = reader.receive();
+    if (reply == Integer(1)) key = name;
+  }
+  while (reader.receive() != invalidationOf(key)) continue;
+  EXPECT_EQ(replica.runWords({"GET", key}), nil);
+  EXPECT_EQ(replica.info("expired_keys"), "0");
+  EXPECT_EQ(primary.info("expired_keys"), "0");
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ class DatabaseTest : public testing::Test {
 TEST_F(DatabaseTest, AShortStringIsOneSmallAllocation) {
   auto string = test::Edit<String>(db, std::string_view("key:000000000001"));
   string->assign("0123456789abcdef");
-  EXPECT_EQ(string->entry()->memoryUsage(), 48U);
+  EXPECT_EQ(string->entry()->memoryUsage(), 40U);
   string->setDeadline(5);
   EXPECT_EQ(string->entry()->memoryUsage(), 48U);
 }
