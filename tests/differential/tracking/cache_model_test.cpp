@@ -28,7 +28,7 @@ namespace {
 Resp withoutSeenTimes(Resp reply) {
   for (std::size_t at = 0; at < reply.items.size(); ++at) {
     const bool isSeenTime = at > 0 && reply[at - 1] == Bulk("seen-time");
-    reply.items[at] = isSeenTime ? null : withoutSeenTimes(std::move(reply.items[at]));
+    reply.items[at] = withoutSeenTimes(isSeenTime ? null : reply[at]);
   }
   return reply;
 }
@@ -92,10 +92,10 @@ class ModelCache {
 class CacheModel : public testing::Test, public LocalEngine {
  protected:
   CacheModel() {
-    engine().tracking().followKeyLimit(keyLimit);
-    for (const char* options : {"", "NOLOOP", "BCAST"}) caches.emplace_back(engine(), options);
+    engine().tracking().followKeyLimit(keyLimit_);
+    for (const char* options : {"", "NOLOOP", "BCAST"}) caches_.emplace_back(engine(), options);
     // It is never told anything, as it never says CLIENT CACHING.
-    oracle.emplace(engine(), "OPTIN");
+    oracle_.emplace(engine(), "OPTIN");
   }
 
   void play(const Scenario& family, int steps) {
@@ -126,8 +126,8 @@ class CacheModel : public testing::Test, public LocalEngine {
     const commands::Registered* command = engine().table().resolve(words);
     if (!command || !command->arity.admits(words.size())) return;
     command->keys.forEach(words, [&](std::size_t position) {
-      lastKey = request[position];
-      caches[generator.below(caches.size())].fetch({generator.below(5) == 0 ? 1 : 0, lastKey});
+      lastKey_ = request[position];
+      caches_[generator.below(caches_.size())].fetch({generator.below(5) == 0 ? 1 : 0, lastKey_});
     });
   }
 
@@ -137,20 +137,20 @@ class CacheModel : public testing::Test, public LocalEngine {
     store::Database& database = engine().store().database(0);
     const std::size_t draw = generator.below(40);
     if (draw < 2) {
-      send(admin, {"SWAPDB", "0", "1"});
+      send(admin_, {"SWAPDB", "0", "1"});
       checkCaches({"SWAPDB"});
-      for (ModelCache& cache : caches) cache.fetch({0, lastKey});
-      send(admin, {"SWAPDB", "1", "0"});
+      for (ModelCache& cache : caches_) cache.fetch({0, lastKey_});
+      send(admin_, {"SWAPDB", "1", "0"});
     } else if (draw < 4) {
-      if (store::Entry* entry = database.keyspace().keys().find(lastKey)) database.evict(entry);
+      if (store::Entry* entry = database.keyspace().keys().find(lastKey_)) database.evict(entry);
     } else if (draw < 6) {
-      keyLimit = keyLimit == 0 ? 2 : 0;
+      keyLimit_ = keyLimit_ == 0 ? 2 : 0;
     } else if (draw < 16) {
-      const Resp fields = admin.runWords({"HKEYS", lastKey});
-      send(admin, fields.items.empty() ? Words{"PEXPIRE", lastKey, "3"}
-                                       : Words{"HPEXPIRE", lastKey, "3", "FIELDS", "1", fields[0].text});
-      checkCaches({"PEXPIRE", lastKey});
-      for (ModelCache& cache : caches) cache.fetch({0, lastKey});
+      const Resp fields = admin_.runWords({"HKEYS", lastKey_});
+      send(admin_, fields.items.empty() ? Words{"PEXPIRE", lastKey_, "3"}
+                                        : Words{"HPEXPIRE", lastKey_, "3", "FIELDS", "1", fields[0].text});
+      checkCaches({"PEXPIRE", lastKey_});
+      for (ModelCache& cache : caches_) cache.fetch({0, lastKey_});
     } else if (draw < 22) {
       environment.hold(store::Hold::Pause, environment.removesKeys());
     }
@@ -170,22 +170,22 @@ class CacheModel : public testing::Test, public LocalEngine {
 
   void checkCaches(const Words& cause) {
     engine().tracking().sendPending();
-    for (ModelCache& cache : caches) cache.takeMessages();
+    for (ModelCache& cache : caches_) cache.takeMessages();
     // A read may remove an expired key, so all messages are taken before the first.
     std::map<ModelCache::Place, Resp> present;
-    for (const ModelCache& cache : caches)
+    for (const ModelCache& cache : caches_)
       for (const auto& [place, cached] : cache.entries()) {
-        if (!present.contains(place)) present.emplace(place, oracle->read(place));
+        if (!present.contains(place)) present.emplace(place, oracle_->read(place));
         ASSERT_EQ(cached, present.at(place)) << "key " << place.second << " is stale after " << Bulks(cause);
         ++checks;
       }
   }
 
-  std::int64_t keyLimit = 0;
-  std::string lastKey;
-  LocalClient admin = connect();
-  std::deque<ModelCache> caches;
-  std::optional<ModelCache> oracle;
+  std::int64_t keyLimit_ = 0;
+  std::string lastKey_;
+  LocalClient admin_ = connect();
+  std::deque<ModelCache> caches_;
+  std::optional<ModelCache> oracle_;
 };
 
 TEST_F(CacheModel, NoCacheGoesStaleUnderAnyFamily) {

@@ -51,15 +51,25 @@ class TrackingParty {
       while (items.back().kind == '>' || items.back()[0] == Bulk("message"));
       if (index < speakers) numberRedirect(items.back().items.at(3));
     }
-    // Redis writes this null in the protocol of the client that redirects, and not in the subscriber's.
-    for (Resp& message : received.back().items)
-      if (kind_ == Server::Kind::Redis && message.items.back() == null) message.items.back() = nil;
+    if (kind_ == Server::Kind::Redis) {
+      correctFlushMessages(received.front(), null);
+      correctFlushMessages(received.back(), nil);
+    }
     return received;
   }
 
   std::string info(std::string_view field) { return infoField(clients_.back(), field); }
 
  private:
+  /// Redis writes their null in the protocol of the client that redirects, and not in the recipient's.
+  static void correctFlushMessages(Resp& received, const Resp& rightNull) {
+    for (Resp& message : received.items) {
+      const bool isMessage =
+          message.items.size() >= 2 && message[message.items.size() - 2].text.ends_with("invalidate");
+      if (isMessage && message.items.back().isNull()) message.items.back() = rightNull;
+    }
+  }
+
   void numberRedirect(Resp& id) const {
     const auto found = std::ranges::find(ids_, id.text);
     if (found != ids_.end()) id.text = '@' + std::to_string(found - ids_.begin());
@@ -87,6 +97,8 @@ Scenario trackingRequests() {
                      {"script",
                       {"return redis.call('EXISTS', KEYS[1])", "return redis.call('SET', KEYS[1], 1)",
                        "redis.call('TYPE', 'b') redis.call('DEL', 'b', KEYS[1])"}}},
+      // The two servers number their clients differently.
+      .avoids = [](const Words& request) { return mentions(request, "REDIRECT") && mentions(request, "1"); },
   };
 }
 
