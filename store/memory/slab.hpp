@@ -44,6 +44,7 @@ struct alignas(64) Slab {
 
   char* start = nullptr;
   SlabAllocator* owner = nullptr;
+  /// Means nothing in the first slab of a list.
   Slab* previous = nullptr;
   Slab* next = nullptr;
   Offset firstFree = noBlock;

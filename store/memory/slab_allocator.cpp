@@ -147,6 +147,10 @@ SlabStack SlabAllocator::takeLongEmptySlabs() noexcept {
 void SlabAllocator::trim(unsigned sizeClass) noexcept {
   Slab* slab = bins_[sizeClass].newest;
   if (!slab) return;
+  if (slab->used == 0) {
+    retire(*slab);
+    return;
+  }
   activeBytes_ -= slab->residentBytes;
   slab_pool::keepOnly(*slab, std::size_t{slab->carved} * slab->blockBytes);
   activeBytes_ += slab->residentBytes;
@@ -156,9 +160,9 @@ void SlabAllocator::purge() noexcept {
   // The first call may only finish a list that was taken earlier.
   collect(SIZE_MAX);
   collect(SIZE_MAX);
+  for (unsigned sizeClass = 1; sizeClass < size_classes::count; ++sizeClass) trim(sizeClass);
   slab_pool::giveBack(std::exchange(longEmpty_, {}));
   slab_pool::giveBack(std::exchange(justEmptied_, {}));
-  for (unsigned sizeClass = 1; sizeClass < size_classes::count; ++sizeClass) trim(sizeClass);
 }
 
 std::size_t SlabAllocator::allocatedBytes() const noexcept {
@@ -171,7 +175,7 @@ std::size_t SlabAllocator::allocatedBytes() const noexcept {
 namespace {
 
 void verifyOpenSlab(const Slab& slab) noexcept {
-  check(0 < slab.used && slab.used < slab.capacity, "an open slab is empty or full");
+  check(slab.used < slab.capacity, "an open slab is full");
   check(slab.used <= slab.carved && slab.carved <= slab.capacity, "a slab's counts are out of order");
   const std::size_t carvedBytes = std::size_t{slab.carved} * slab.blockBytes;
   check(carvedBytes <= slab.residentBytes, "a block lies in a page that is not counted");
@@ -190,9 +194,11 @@ void SlabAllocator::verify() const noexcept {
     std::size_t vacancies = 0;
     const Slab* previous = nullptr;
     for (const Slab* slab = bin.open; slab; previous = std::exchange(slab, slab->next)) {
-      check(slab->owner == this && &bins_[slab->sizeClass] == &bin && slab->previous == previous,
-            "a slab is in the wrong list");
-      check(slab == bin.newest || slab->carved == slab->capacity, "an older slab was never full");
+      check(
+          slab->owner == this && &bins_[slab->sizeClass] == &bin && (!previous || slab->previous == previous),
+          "a slab is in the wrong list");
+      check(slab == bin.newest || (slab->used > 0 && slab->carved == slab->capacity),
+            "an older slab is empty, or was never full");
       verifyOpenSlab(*slab);
       vacancies += slab->capacity - slab->used;
     }

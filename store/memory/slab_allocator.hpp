@@ -16,11 +16,11 @@ namespace dictum::store {
 /// thread frees waits in its slab until the owner collects it, which it does a whole slab at a time.
 ///
 /// Invariants (`verify` checks those that it can reach):
-/// - A slab is in its class's `open` list exactly if it has both a used block and room for another. One with
-///   no used block is in `justEmptied_` or `longEmpty_`, and a full one is in no list.
+/// - A slab of a class is in its `open` list unless it is full. A slab of no class is in `justEmptied_` or
+///   `longEmpty_`.
 /// - A slab with remote frees is in `toCollect_` or `collecting_` once, or a thread is about to put it there.
-/// - Of a class's slabs, only `newest` may have blocks that were never handed out.
-/// - `activeBytes_` is the sum of `residentBytes` over the slabs with a used block.
+/// - Of a class's slabs, only `newest` may be empty, or have blocks that were never handed out.
+/// - `activeBytes_` is the sum of `residentBytes` over the slabs of all classes.
 class SlabAllocator {
  public:
   /// Of one size class.
@@ -59,7 +59,7 @@ class SlabAllocator {
     }
     Slab::setLink(block, slab.firstFree);
     slab.firstFree = Slab::offsetOf(block);
-    slab.owner->countFreed(slab, 1);
+    caller->countFreed(slab, 1);
   }
 
   /// Moves a block out of a sparse slab, if that helps to empty one. Returns where the block is then.
@@ -69,8 +69,8 @@ class SlabAllocator {
   bool collect(std::size_t slabs) noexcept;
   /// Hands over, for `slab_pool::giveBack`, the slabs that have been empty since before the last call.
   [[nodiscard]] SlabStack takeLongEmptySlabs() noexcept;
-  /// A slab that was full once and now serves a class with few blocks has resident pages that it does not
-  /// need. This gives them back.
+  /// Takes the newest slab from its class if it is empty. Otherwise gives back those of its pages that only
+  /// an earlier class has used.
   void trim(unsigned sizeClass) noexcept;
   /// Does all of the last three, however long that takes.
   void purge() noexcept;
@@ -92,17 +92,21 @@ class SlabAllocator {
     /// The next block comes from the first. A full slab that gets a free block goes to the front, so the
     /// fullest slabs fill up and the sparse ones are left to drain.
     Slab* open = nullptr;
+    /// It stays when it falls empty, until `trim`, as a growing value may soon pass through the class again.
     Slab* newest = nullptr;
     Usage usage;
 
     void link(Slab& slab) noexcept {
-      slab.previous = nullptr;
       slab.next = open;
       if (open) open->previous = &slab;
       open = &slab;
     }
     void unlink(Slab& slab) noexcept {
-      (slab.previous ? slab.previous->next : open) = slab.next;
+      if (open == &slab) {
+        open = slab.next;
+        return;
+      }
+      slab.previous->next = slab.next;
       if (slab.next) slab.next->previous = slab.previous;
     }
   };
@@ -112,7 +116,7 @@ class SlabAllocator {
   void* takeBlock(Bin& bin) noexcept {
     Slab& slab = *bin.open;
     ++bin.usage.allocations;
-    if (++slab.used == slab.capacity) bin.unlink(slab);
+    if (++slab.used == slab.capacity) bin.open = slab.next;
     if (slab.firstFree != Slab::noBlock) {
       char* block = slab.start + slab.firstFree;
       slab.firstFree = Slab::linkOf(block);
@@ -130,7 +134,7 @@ class SlabAllocator {
     bin.usage.releases += blocks;
     if (slab.used == slab.capacity) bin.link(slab);
     slab.used = static_cast<std::uint16_t>(slab.used - blocks);
-    if (slab.used == 0) [[unlikely]]
+    if (slab.used == 0 && &slab != bin.newest) [[unlikely]]
       retire(slab);
   }
 

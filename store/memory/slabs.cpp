@@ -19,17 +19,29 @@ constexpr bool usesSlabs = true;
 constexpr bool usesSlabs = false;
 #endif
 
+// These are out of line so that the usual paths need no stack frame.
+
+[[gnu::noinline]] void* allocateOnHeap(std::size_t bytes) noexcept { return heap::allocate(bytes); }
+[[gnu::noinline]] void releaseOnHeap(void* block, std::size_t bytes) noexcept { heap::release(block, bytes); }
+[[gnu::noinline, maybe_unused]] void* allocateFirstOfThread(unsigned sizeClass) noexcept {
+  return SlabAllocator::ofThisThread().allocate(sizeClass);
+}
+
 }  // namespace
 
 void* allocate(std::size_t bytes) noexcept {
   const unsigned sizeClass = size_classes::classOf(bytes);
   if (sizeClass == size_classes::none) [[unlikely]]
-    return heap::allocate(bytes);
+    return allocateOnHeap(bytes);
   heap::unpublished += size_classes::sizeOf(sizeClass);
-  if constexpr (usesSlabs) return SlabAllocator::ofThisThread().allocate(sizeClass);
-  void* block = std::malloc(size_classes::sizeOf(sizeClass));
-  check(block != nullptr, "out of memory");
-  return block;
+  if constexpr (usesSlabs) {
+    SlabAllocator* allocator = SlabAllocator::ofThisThreadIfAny();
+    return allocator ? allocator->allocate(sizeClass) : allocateFirstOfThread(sizeClass);
+  } else {
+    void* block = std::malloc(size_classes::sizeOf(sizeClass));
+    check(block != nullptr, "out of memory");
+    return block;
+  }
 }
 
 void* reallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept {
@@ -44,7 +56,7 @@ void* reallocate(void* block, std::size_t bytes, std::size_t newBytes) noexcept 
 void release(void* block, std::size_t bytes) noexcept {
   const unsigned sizeClass = size_classes::classOf(bytes);
   if (sizeClass == size_classes::none) [[unlikely]] {
-    heap::release(block, bytes);
+    releaseOnHeap(block, bytes);
     return;
   }
   heap::unpublished -= size_classes::sizeOf(sizeClass);

@@ -81,6 +81,11 @@ class SlabAllocatorTest : public testing::Test {
     while (blocks.size() > count) release(random() % blocks.size(), &allocator);
   }
 
+  /// As cron does each second.
+  void trim() {
+    for (unsigned sizeClass = 1; sizeClass < size_classes::count; ++sizeClass) allocator.trim(sizeClass);
+  }
+
   /// Offers every block in random order. Returns how many moved.
   std::size_t pack() {
     std::ranges::shuffle(blocks, random);
@@ -162,13 +167,17 @@ TEST_F(SlabAllocatorTest, ABlockThatGrowsThroughEveryClassLeavesNoSlabBehind) {
     allocate(size_classes::sizeOf(sizeClass));
     if (blocks.size() > 1) release(0, &allocator);
   }
-  EXPECT_EQ(allocator.residentBytes(), 2 * slab_pool::wholePages(size_classes::largest));
+  EXPECT_LE(allocator.residentBytes(), size_classes::count * slab_pool::wholePages(size_classes::largest));
+  trim();
+  for (int round = 0; round < 2; ++round) slab_pool::giveBack(allocator.takeLongEmptySlabs());
+  EXPECT_EQ(allocator.residentBytes(), slab_pool::wholePages(size_classes::largest));
 }
 
 TEST_F(SlabAllocatorTest, AnEmptySlabKeepsItsPagesForOneRound) {
   allocate(1024, 64);
   char* const first = blocks.front().data;
   keepAtRandom(0);
+  trim();
   slab_pool::giveBack(allocator.takeLongEmptySlabs());
   EXPECT_EQ(allocator.activeBytes(), 0U);
   EXPECT_EQ(allocator.residentBytes(), slabBytes);
@@ -182,16 +191,17 @@ TEST_F(SlabAllocatorTest, AnEmptySlabServesAnotherClassAndIsTrimmed) {
   allocate(1024, 64);
   char* const first = blocks.front().data;
   keepAtRandom(0);
+  trim();
   allocate(40);
   EXPECT_EQ(blocks.front().data, first);
   EXPECT_EQ(allocator.activeBytes(), slabBytes);
-  allocator.trim(size_classes::classOf(40));
+  trim();
   EXPECT_EQ(allocator.activeBytes(), slab_pool::wholePages(40));
 }
 
 TEST_F(SlabAllocatorTest, RemoteFreesAreCollectedAFewSlabsAtATime) {
   allocate(1024, 640);
-  while (!blocks.empty()) release(0, nullptr);
+  while (!blocks.empty()) release(blocks.size() - 1, nullptr);
   EXPECT_EQ(allocator.activeBytes(), 10 * slabBytes);
   EXPECT_TRUE(allocator.collect(4));
   EXPECT_EQ(allocator.activeBytes(), 6 * slabBytes);
@@ -211,6 +221,7 @@ TEST_F(SlabAllocatorTest, OnePassPacksSparseSlabsAndTheNextOnesMoveLittle) {
     pack();
     EXPECT_LT(pack(), 128U);
     keepAtRandom(0);
+    trim();
   }
 }
 
