@@ -10,7 +10,7 @@
 namespace dictum::server {
 
 /// Has cron take back the blocks that helper threads have freed, and give the pages of empty slabs back to
-/// the system within a second. It must be made on the thread that runs cron.
+/// the system soon after. It must be made on the thread that runs cron.
 class SlabUpkeep {
  public:
   explicit SlabUpkeep(Cron& cron);

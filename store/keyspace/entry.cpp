@@ -54,7 +54,7 @@ Entry* Entry::create(std::string_view key, Deadline deadline, Type type, std::si
 Entry* Entry::createExternal(std::string_view key, Deadline deadline, Type type, std::size_t size,
                              bool growing) noexcept {
   Entry* entry = allocate(key, deadline, type, Storage::External, sizeof(External));
-  External value{nullptr, size & externalSizeMask, growing};
+  External value{nullptr, size & externalSizeMask, growing ? 1U : 0U};
   value.data = static_cast<char*>(slabs::allocate(value.blockSize()));
   entry->store(entry->payload(), value);
   return entry;
@@ -141,7 +141,7 @@ Entry* Entry::resize(std::size_t size) noexcept {
                        (size > old.size() || (!embedded && external().growing != 0));
   const bool willEmbed = !growing && embeds(keySize(), size);
   if (!embedded && !willEmbed) {
-    External value{nullptr, size & externalSizeMask, growing};
+    External value{nullptr, size & externalSizeMask, growing ? 1U : 0U};
     value.data =
         static_cast<char*>(slabs::reallocate(external().data, external().blockSize(), value.blockSize()));
     store(payload(), value);

@@ -55,7 +55,7 @@ struct alignas(64) Slab {
   std::uint16_t blockBytes = 0;
   std::uint16_t sizeClass = 0;
   /// The blocks that other threads have freed, until the owner collects them.
-  std::atomic<Chain> remoteFrees{};
+  std::atomic<Chain> remoteFrees;
   Slab* nextToCollect = nullptr;
 };
 

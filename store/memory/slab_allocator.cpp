@@ -194,15 +194,15 @@ void SlabAllocator::verify() const noexcept {
     std::size_t vacancies = 0;
     const Slab* previous = nullptr;
     for (const Slab* slab = bin.open; slab; previous = std::exchange(slab, slab->next)) {
-      check(
-          slab->owner == this && &bins_[slab->sizeClass] == &bin && (!previous || slab->previous == previous),
-          "a slab is in the wrong list");
+      check(slab->owner == this && &bins_[slab->sizeClass] == &bin &&
+                (previous == nullptr || slab->previous == previous),
+            "a slab is in the wrong list");
       check(slab == bin.newest || (slab->used > 0 && slab->carved == slab->capacity),
             "an older slab is empty, or was never full");
       verifyOpenSlab(*slab);
       vacancies += slab->capacity - slab->used;
     }
-    check(!bin.open || bin.usage.blocks() + vacancies == bin.usage.slabs * bin.open->capacity,
+    check(bin.open == nullptr || bin.usage.blocks() + vacancies == bin.usage.slabs * bin.open->capacity,
           "a size class has miscounted its blocks");
   }
   check(allocatedBytes() <= activeBytes_, "the blocks take more than their pages");
