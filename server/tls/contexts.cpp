@@ -27,7 +27,7 @@ std::string fileStampsOf(const TlsSettings& settings) {
 
 /// Peers would refuse it. A server still starts with one, as that serves at least the other ports.
 void refuseOutOfDate(const TlsContext& next, const TlsContext* present) {
-  if (!present || !present->validityFault().empty()) return;
+  if (present == nullptr || !present->validityFault().empty()) return;
   if (const std::string fault = next.validityFault(); !fault.empty()) throw std::runtime_error(fault);
 }
 
