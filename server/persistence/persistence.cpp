@@ -130,7 +130,8 @@ std::unique_ptr<SnapshotInstaller> Persistence::installerOfReceived(const Receiv
 
 /// It differs between servers that share a folder, and stays the same for start-up to find after a crash.
 std::string Persistence::pathOfReceivedCopy() const {
-  return store::concat("temp-sync-", settings_.port, '-', settings_.dbFileName);
+  return store::concat("temp-sync-", settings_.port != 0 ? settings_.port : settings_.tlsPort, '-',
+                       settings_.dbFileName);
 }
 
 bool Persistence::stopSaving() {
