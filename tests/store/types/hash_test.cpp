@@ -67,7 +67,7 @@ TEST_F(HashType, ARecordHasAByteForEachShortText) {
   hash.reserve(1000);
   const std::size_t before = hash.entry()->memoryUsage();
   hash.set(std::string(10, 'g'), value);
-  EXPECT_EQ(hash.entry()->memoryUsage() - before, 32U);
+  EXPECT_EQ(hash.entry()->memoryUsage() - before, 28U);
 }
 
 TEST_F(HashType, AnOverwriteOfTheSameSizeClassStaysInPlace) {
@@ -75,13 +75,13 @@ TEST_F(HashType, AnOverwriteOfTheSameSizeClassStaysInPlace) {
   hash.set("field", std::string(16, 'v'));
   const void* place = hash.get("field")->data();
   const std::size_t usage = hash.entry()->memoryUsage();
-  hash.set("field", std::string(20, 'w'));
+  hash.set("field", std::string(17, 'w'));
   EXPECT_EQ(hash.get("field")->data(), place);
 
   hash.set("field", std::string(500, 'x'));
-  EXPECT_EQ(hash.entry()->memoryUsage(), usage - 32 + 512);
+  EXPECT_EQ(hash.entry()->memoryUsage(), usage - 24 + 512);
   hash.set("field", "");
-  EXPECT_EQ(hash.entry()->memoryUsage(), usage - 32 + 8);
+  EXPECT_EQ(hash.entry()->memoryUsage(), usage - 24 + 8);
 }
 
 }  // namespace dictum::store
