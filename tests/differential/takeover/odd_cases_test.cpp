@@ -40,6 +40,18 @@ TEST(OddTakeover, ValkeyGetsAllOfATransactionButItsIdempotenceRecords) {
   EXPECT_EQ(dictum.info("master_stream_errors"), "0");
 }
 
+TEST(OddTakeover, ValkeyGetsOddScoresAndOffsetsInAFormThatItTakesAlike) {
+  Node primary({"--zset-max-listpack-entries", "0"});
+  Node valkey({"--zset-max-listpack-entries", "0"}, Server::Kind::Valkey);
+  valkey.follow(primary.port());
+  ASSERT_TRUE(valkey.catchesUpWith(primary));
+  runWithoutErrors(primary, {"ZADD z 0x2 a 1 b 7 c", "ZINCRBY z 0x10 d", "ZUNIONSTORE u 1 z WEIGHTS 0x2",
+                             "ZRANGESTORE r z 0 99 BYSCORE LIMIT -1 2", "ZREMRANGEBYSCORE z ' 1' 1"});
+  ASSERT_TRUE(valkey.catchesUpWith(primary));
+  EXPECT_EQ(contentsOf(valkey, true), contentsOf(primary, true));
+  EXPECT_EQ(valkey.info("unexpected_error_replies"), "0");
+}
+
 TEST(OddTakeover, ValkeyMayPassOnAnyWordForFields) {
   Node valkey({}, Server::Kind::Valkey);
   Node dictum;

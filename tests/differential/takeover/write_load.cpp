@@ -72,10 +72,8 @@ bool isUnfitForTakeover(const Words& request) {
   return request[0] == "FLUSHALL" || rereadsPending || mayChangeRedisUnseen(request);
 }
 
-/// Where Valkey differs from Redis 8.8 and Dictum, so that one side cannot repeat what the other did.
+/// Where Valkey differs from Redis 8.8 and Dictum, so that Dictum cannot repeat what it did.
 bool differsInValkey(const Words& request) {
-  // It refuses these spellings of a score.
-  if (request[0].starts_with('Z') && (mentions(request, "0x2") || mentions(request, " 1"))) return true;
   // In a large sorted set, it counts a negative offset from the end.
   const auto isNegativeOffset = [](const std::string& option, const std::string& offset) {
     return option == "LIMIT" && offset.starts_with('-');
