@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <memory_resource>
 #include <span>
 #include <string>
 #include <utility>
@@ -37,6 +38,24 @@ struct Combination {
   bool hasOddlySpeltWeight = false;
   /// 0 for none.
   std::size_t limit = 0;
+};
+
+/// The members of a result, which are all different, with copies of their bytes.
+class CombinedMembers {
+ public:
+  void add(ScoredMember each) {
+    auto* copy = static_cast<char*>(bytes_.allocate(each.member.size() + 1, 1));
+    members_.push_back({{copy, each.member.copy(copy, each.member.size())}, each.score});
+  }
+
+  std::span<const ScoredMember> inOrder() {
+    if (!std::ranges::is_sorted(members_, std::less())) std::ranges::sort(members_, std::less());
+    return members_;
+  }
+
+ private:
+  std::pmr::monotonic_buffer_resource bytes_;
+  std::vector<ScoredMember> members_;
 };
 
 Aggregate readAggregate(Arguments& args) {
@@ -118,13 +137,15 @@ double fold(Aggregate aggregate, double total, double next) {
   return aggregate == Aggregate::Min ? std::min(total, next) : std::max(total, next);
 }
 
-void unite(const Combination& combination, Scores& result) {
+void unite(const Combination& combination, const SipHash& hasher, CombinedMembers& result) {
+  Scores scores(hasher);
   for (const Operand& operand : combination.operands)
     operand.forEach([&](ScoredMember each) {
       const double score = zeroIfNan(weighted(combination.aggregate, each.score, operand));
-      const auto [entry, added] = result.emplace(each.member, score);
+      const auto [entry, added] = scores.emplace(each.member, score);
       if (!added) entry.value = fold(combination.aggregate, entry.value, score);
     });
+  for (const auto& [member, score] : scores.entries()) result.add({member, score});
 }
 
 /// Goes on until `visit` returns false.
@@ -141,37 +162,38 @@ void intersect(const Combination& combination, std::predicate<ScoredMember> auto
   });
 }
 
-/// A large operand is asked about each member of the first, and a small one is walked.
-void subtract(std::span<Operand> operands, Scores& result) {
+/// A large operand is asked about each member of the first, and the small ones are gathered and asked as one.
+/// So the work is in proportion to the sum of the sizes, however many operands there are.
+void subtract(std::span<Operand> operands, const SipHash& hasher, CombinedMembers& result) {
   const Operand& first = operands.front();
+  if (first.size() == 0) return;
   const auto small = std::ranges::partition(
-      operands.subspan(1), [&](const Operand& other) { return other.size() >= first.size(); });
+      operands.subspan(1), [&](const Operand& other) { return 2 * other.size() >= first.size(); });
   const auto large = operands.subspan(1, operands.size() - 1 - small.size());
+  Scores excluded(hasher);
+  for (const Operand& other : small)
+    other.forEach([&](ScoredMember each) { excluded.insert(each.member, 0.0); });
   first.forEach([&](ScoredMember each) {
-    if (std::ranges::none_of(large,
-                             [&](const Operand& other) { return other.score(each.member).has_value(); }))
-      result.insert(each.member, each.score);
+    const auto hasIt = [&](const Operand& other) { return other.score(each.member).has_value(); };
+    if ((excluded.empty() || !excluded.contains(each.member)) && std::ranges::none_of(large, hasIt))
+      result.add(each);
   });
-  for (const Operand& other : small) other.forEach([&](ScoredMember each) { result.erase(each.member); });
 }
 
-Scores evaluate(Operation operation, Combination& combination, const SipHash& hasher) {
-  Scores result(hasher);
-  if (operation == Operation::Union)
-    unite(combination, result);
-  else if (operation == Operation::Intersection)
-    intersect(combination, [&](ScoredMember each) { return result.insert(each.member, each.score); });
-  else
-    subtract(combination.operands, result);
-  return result;
-}
-
-std::vector<ScoredMember> inOrder(const Scores& scores) {
-  std::vector<ScoredMember> members;
-  members.reserve(scores.size());
-  for (const auto& [member, score] : scores.entries()) members.push_back({member, score});
-  std::ranges::sort(members, std::less());
-  return members;
+/// Returns the members of the result in order. They last as long as `result`.
+std::span<const ScoredMember> evaluate(Operation operation, Combination& combination, const SipHash& hasher,
+                                       CombinedMembers& result) {
+  if (operation == Operation::Union) {
+    unite(combination, hasher, result);
+  } else if (operation == Operation::Intersection) {
+    intersect(combination, [&](ScoredMember each) {
+      result.add(each);
+      return true;
+    });
+  } else {
+    subtract(combination.operands, hasher, result);
+  }
+  return result.inOrder();
 }
 
 template <Operation Kind>
@@ -179,8 +201,9 @@ Status zcombine(Call& call) {
   Combination combination = readCombination(call, Kind, Output::Members);
   if (call.args.failed()) return call.args.error();
 
-  const Scores scores = evaluate(Kind, combination, call.environment().hasher);
-  std::ranges::for_each(inOrder(scores), MemberArray(call.reply, scores.size(), combination.withScores));
+  CombinedMembers combined;
+  const std::span members = evaluate(Kind, combination, call.environment().hasher, combined);
+  std::ranges::for_each(members, MemberArray(call.reply, members.size(), combination.withScores));
   return {};
 }
 
@@ -190,9 +213,10 @@ Status zcombinestore(Call& call) {
   Combination combination = readCombination(call, Kind, Output::Stored);
   if (call.args.failed()) return call.args.error();
 
-  const Scores scores = evaluate(Kind, combination, call.environment().hasher);
+  CombinedMembers combined;
+  const std::span members = evaluate(Kind, combination, call.environment().hasher, combined);
   store::Draft<store::SortedSet> result(call.environment());
-  result.fill(inOrder(scores));
+  result.fill(members);
   // Valkey and older versions of Redis do not know COUNT.
   if (combination.aggregate == Aggregate::Count || combination.hasOddlySpeltWeight ||
       (Kind != Operation::Difference && dependsOnOperandOrder(combination)))

@@ -135,9 +135,17 @@ const MemberRecord& MemberTree::at(std::size_t rank) const noexcept {
   return *path.leaf->at(path.index);
 }
 
+const MemberRecord& MemberTree::atEnd(Direction direction) const noexcept {
+  const bool high = direction == Direction::Ascending;
+  void* node = root_;
+  for (std::size_t level = height_; level > 0; --level)
+    node = asBranch(node)->node(high ? asBranch(node)->size() - 1 : 0);
+  return *asLeaf(node)->at(high ? asLeaf(node)->size() - 1 : 0);
+}
+
 std::size_t MemberTree::countBelow(const LexCut& cut) const noexcept {
   if (size_ == 0 || cut.side == LexCut::Side::AfterAll) return size_;
-  if (const std::uint64_t key = at(0).key(); key == at(size_ - 1).key())
+  if (const std::uint64_t key = atEnd(Direction::Descending).key(); key == atEnd(Direction::Ascending).key())
     return countBelow(TreeCut{key, cut.member, cut.side == LexCut::Side::After});
   // The scores differ. Like Redis, this still gives the right answer if the names happen to be in order.
   std::size_t first = 0;

@@ -132,6 +132,8 @@ class MemberTree {
   Path pathTo(std::size_t rank) const noexcept;
   /// To the place before the first member or after the last.
   Path pathToEnd(Direction direction) const noexcept;
+  /// The member at the end that `direction` leads to. The tree must not be empty.
+  const MemberRecord& atEnd(Direction direction) const noexcept;
   std::size_t rankOf(const Path& path) const noexcept;
   std::size_t countBelow(const TreeCut& cut) const noexcept { return rankOf(pathTo(cut)); }
   /// Prefetches and returns the members of a range that lie in the first leaf that `direction` meets.
