@@ -127,7 +127,7 @@ std::string_view Entry::sharedBytes() const noexcept {
 
 void Entry::stopSharing() noexcept {
   const std::size_t size = bytes().size();
-  store(payload(), External{takeHold().takeBlock(), size & externalSizeMask, false});
+  store(payload(), External{takeHold().takeBlock(), size & externalSizeMask, 0});
   storage_ = static_cast<unsigned>(Storage::External);
 }
 
