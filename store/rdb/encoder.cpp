@@ -62,8 +62,9 @@ bool Encoder::isWorthTrying(std::string_view text) noexcept {
   constexpr std::size_t longRun = 256;
   // A prime, so that the sample meets keys, fields and values alike.
   constexpr std::size_t sampleStep = 17;
-  return text.size() > longestShort || ++uncompressedInARow_ <= longRun ||
-         uncompressedInARow_ % sampleStep == 0;
+  if (text.size() > longestShort) return true;
+  ++uncompressedInARow_;
+  return uncompressedInARow_ <= longRun || uncompressedInARow_ % sampleStep == 0;
 }
 
 bool Encoder::compressedString(std::string_view text) {

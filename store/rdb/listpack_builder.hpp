@@ -15,14 +15,20 @@ class ListpackBuilder {
  public:
   void start();
   void add(std::int64_t integer) {
-    if (integer < 0 || integer >= listpack::text6) return addWide(integer);
+    if (integer < 0 || integer >= listpack::text6) {
+      addWide(integer);
+      return;
+    }
     // The integer is its own head, and an element of one byte.
     bytes_.own().appendLittleEndian(static_cast<std::uint16_t>(integer | 1 << 8));
     ++count_;
   }
   /// A long text is borrowed, so it must last as long as the listpack is used.
   void add(std::string_view text) {
-    if (text.size() >= 1 << 6 || text.empty() || text.front() <= '9') return addAny(text);
+    if (text.size() >= 1 << 6 || text.empty() || text.front() <= '9') {
+      addAny(text);
+      return;
+    }
     // It is short and no integer, so one byte on each side gives its size.
     char* const out = bytes_.own().room(text.size() + 2);
     out[0] = static_cast<char>(listpack::text6 | text.size());
