@@ -34,7 +34,7 @@ struct TreeAudit {
     require(leaf.hintsAreRight());
     if (border) require(leaf.size() > 0 && !border->isAbove(*leaf.at(0)));
     for (std::size_t index = 0; index < leaf.size(); ++index) {
-      require(!previous || previous->value() < leaf.at(index)->value());
+      require(previous == nullptr || previous->value() < leaf.at(index)->value());
       previous = leaf.at(index);
     }
     return leaf.size();
@@ -42,14 +42,14 @@ struct TreeAudit {
 
   std::size_t visitBranch(const TreeBranch& branch, std::size_t level) noexcept {
     bytes += TreeBranch::memoryUsage();
-    require(branch.size() > 0 && !branch.child(0).separator.text);
+    require(branch.size() > 0 && branch.child(0).separator.text == nullptr);
     require(branch.childFor(UINT64_MAX - 1) + 1 == branch.size());
     for (std::size_t index = 0; index < branch.size(); ++index) {
       const auto [separator, node, count] = branch.child(index);
       if (separator.text) bytes += separator.text->memoryUsage();
       if (index > 0) {
         border = separator.cut();
-        require(previous && border->isAbove(*previous));
+        require(previous != nullptr && border->isAbove(*previous));
       }
       require(count > 0 && visit(node, level - 1) == count);
     }

@@ -33,8 +33,8 @@ class TreeLeaf {
   std::size_t memoryUsage() const noexcept { return lines_ * lineBytes; }
   MemberRecord* at(std::size_t index) const noexcept {
     assert(index < size_);
-    return reinterpret_cast<MemberRecord*>(slots()[index] &
-                                           pointerMask);  // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    return reinterpret_cast<MemberRecord*>(slots()[index] & pointerMask);
   }
 
   std::size_t countBelow(const TreeCut& cut) const noexcept {

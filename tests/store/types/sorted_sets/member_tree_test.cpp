@@ -97,7 +97,8 @@ class MemberTreeModel : public testing::TestWithParam<ScoreShape> {
     const std::size_t rank = below(model.size());
     EXPECT_EQ(&tree.at(rank), model[rank]);
     EXPECT_EQ(tree.rankOf(*model[rank]), rank);
-    for (const double score : {model[rank]->score(), model[rank]->score() + 0.5, extremeScore(int(rank))}) {
+    for (const double score :
+         {model[rank]->score(), model[rank]->score() + 0.5, extremeScore(static_cast<int>(rank))}) {
       const ScoreCut cut{score, below(2) == 0};
       const auto isBelow = [cut](const MemberRecord* each) { return cut.isAbove(each->score()); };
       EXPECT_EQ(tree.countBelow(cut), std::ranges::partition_point(model, isBelow) - model.begin());
@@ -130,7 +131,7 @@ TEST_P(MemberTreeModel, KeepsItsInvariantsAtEveryStep) {
     if (model.empty() || below(10) < (growing ? 8U : 1U))
       add(step * 7 % 1201);
     else if (below(3) == 0)
-      rescore(below(model.size()), GetParam().scoreOf(int(below(1200))));
+      rescore(below(model.size()), GetParam().scoreOf(static_cast<int>(below(1200))));
     else if (const std::size_t first = below(model.size()); below(8) == 0)
       removeRange({first, std::min(below(20), model.size() - first)});
     else
@@ -235,7 +236,8 @@ TEST(MemberTree, FindsNamesThatAreInOrderWhetherTheScoresAreEqualOrNot) {
   const auto nameOf = [](std::size_t rank) { return std::string(40, 'p') + std::to_string(10'000 + rank); };
   for (const double slope : {0, 1}) {
     IndexedMembers set(SipHash(1, 2));
-    for (std::size_t n = 0; n < 2100; ++n) set.set(nameOf(n * 11 % 2100), slope * double(n * 11 % 2100));
+    for (std::size_t n = 0; n < 2100; ++n)
+      set.set(nameOf(n * 11 % 2100), slope * static_cast<double>(n * 11 % 2100));
     for (std::size_t rank = 0; rank < 2100; ++rank) {
       const std::string name = nameOf(rank);
       ASSERT_EQ(set.order().countBelow(LexCut{name, Before}), rank);
