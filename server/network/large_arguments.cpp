@@ -9,6 +9,7 @@ namespace dictum::server {
 using Awaited = protocol::RequestParser::Awaited;
 
 bool LargeArguments::deservesBlock(const protocol::Buffer& input, Awaited argument) noexcept {
+  // Announcing a length costs a client nothing, so it must have sent a part of the bytes too.
   constexpr std::size_t mostPerByteReceived = 64;
   const std::size_t received = input.size() - argument.offset;
   return argument.length >= smallest && received < argument.length &&

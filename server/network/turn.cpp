@@ -15,7 +15,7 @@ constexpr std::size_t shareRequests = 256;
 constexpr std::size_t shareOutputBytes = std::size_t{256} << 10;
 
 bool hadItsShare(const Connection& connection, std::size_t requests, store::Millis elapsed) {
-  return requests >= shareRequests || (requests > 0 && connection.output.size() >= shareOutputBytes) ||
+  return requests >= shareRequests || (requests > 0 && connection.outputSize() >= shareOutputBytes) ||
          elapsed >= Turn::shareMillis;
 }
 
@@ -74,7 +74,7 @@ void Turn::execute() {
   for (std::size_t i = 0; i < members_.size() && !yielded(); ++i) {
     Connection& connection = *members_[i];
     takeShare(connection);
-    if (connection.awaitsBytes) [[unlikely]]
+    if (!yielded() && connection.awaitsBytes) [[unlikely]]
       serveMoreInput(connection);
   }
   runBatch();
@@ -120,7 +120,7 @@ void Turn::takeShare(Connection& connection) {
   }
   connections_.prepareOutput(connection);
   connections_.limits().recount(connection);
-  connection.shareEnd = connection.output.size() + shareOutputBytes;
+  connection.shareEnd = connection.outputSize() + shareOutputBytes;
   if (!connection.largeArguments.empty() && !serveLargeRequest(connection)) [[unlikely]]
     return;
   if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
@@ -185,7 +185,7 @@ void Turn::runBatch() {
       connection.input.consume(item.length);
       connection.parsed -= item.length;
     }
-    if (connection.output.size() >= connection.shareEnd) [[unlikely]] {
+    if (connection.outputSize() >= connection.shareEnd) [[unlikely]] {
       connection.behind = true;
       connections_.limits().recount(connection);
     }

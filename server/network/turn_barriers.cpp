@@ -71,13 +71,13 @@ void Turn::drain(Connection& connection) {
   // No reply leaves meanwhile, and a short pipeline can ask for any amount.
   constexpr std::size_t mostOutputBytes = std::size_t{64} << 20;
   if (connection.state == Connection::State::Postponed) connection.state = Connection::State::Running;
-  const std::size_t outputEnd = connection.output.size() + mostOutputBytes;
+  const std::size_t outputEnd = connection.outputSize() + mostOutputBytes;
   const std::size_t barriers = atBarrier_.size();
   do {
     takeShare(connection);
     runBatch();
   } while (!yielded() && connection.running() && connection.behind && atBarrier_.size() == barriers &&
-           connection.output.size() < outputEnd);
+           connection.outputSize() < outputEnd);
   // What it sends from now on is newer than the barrier.
   if (connection.running() && !connection.behind) connection.delayed = false;
 }

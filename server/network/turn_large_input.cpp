@@ -15,10 +15,13 @@ constexpr std::size_t shareInputBytes = std::size_t{256} << 10;
 }  // namespace
 
 /// For a client whose input ends in the middle of a request. If it is sending much, it is read and served
-/// again at once, while its bytes are in the cache.
+/// again at once, while its bytes are in the cache. Those reads go into one wide buffer that all clients take
+/// turns with, or into a large argument's own block.
 void Turn::serveMoreInput(Connection& connection) {
-  if (yielded() || (!connection.filledRead && connection.input.size() < BufferPool::smallest / 8)) return;
+  if (!connection.filledRead && connection.input.size() < BufferPool::smallest / 8) return;
   runBatch();
+  // If another client's script has turned busy, this connection may have been closed meanwhile.
+  if (yielded()) return;
   const store::Millis start = environment_.now;
   const std::size_t outputEnd = connection.shareEnd;
   bool wide = false;
@@ -27,7 +30,7 @@ void Turn::serveMoreInput(Connection& connection) {
     if (awaited && connection.largeArguments.complete() &&
         LargeArguments::deservesBlock(connection.input, *awaited))
       connection.largeArguments.detach(connection.input, *awaited);
-    if (!connection.filledRead || bytes >= shareInputBytes || connection.output.size() >= outputEnd ||
+    if (!connection.filledRead || bytes >= shareInputBytes || connection.outputSize() >= outputEnd ||
         environment_.now - start >= shareMillis)
       break;
     if (!wide && connection.largeArguments.empty() && connection.input.size() < LargeArguments::smallest) {
@@ -39,6 +42,8 @@ void Turn::serveMoreInput(Connection& connection) {
     runBatch();
   }
   if (wide) connections_.exchangeInput(connection);
+  // The next client's write must not find the empty part of a new block counted against maxmemory.
+  connections_.limits().recount(connection);
 }
 
 /// Runs the request that has large arguments, if it is whole by now. Returns whether it has run, and the
@@ -64,6 +69,7 @@ bool Turn::serveLargeRequest(Connection& connection) {
   const auto outer = std::exchange(environment_.largeArguments, large.blocks());
   runBatch();
   environment_.largeArguments = outer;
+  // A request that has to wait stays in the input, and keeps its blocks.
   if (connection.input.size() == before) return false;
   large = {};
   return !yielded() && connection.takesRequests();

@@ -155,6 +155,66 @@ TEST_P(Sockets, ALargeReplyMayBeSkippedAndCountsAsOutput) {
   EXPECT_TRUE(comesToShow("client_output_buffer_limit_disconnections", "1"));
 }
 
+TEST_P(Sockets, LargeRepliesStopAPipelineAtTheOutputLimit) {
+  auto client = connect();
+  ASSERT_EQ(client.run("SETRANGE k 33554431 x"), Integer(32 << 20));
+  ASSERT_EQ(client.run("CONFIG SET client-output-buffer-limit 'normal 1mb 0 0'"), ok);
+  // Each write would copy the value, because the reply before it still holds the old bytes.
+  client.sendBytes(repeated("GET k\r\nAPPEND k x\r\n", 8));
+  ASSERT_TRUE(comesToShow("client_output_buffer_limit_disconnections", "1"));
+  EXPECT_EQ(connect().run("STRLEN k"), Integer(32 << 20));
+}
+
+/// A write, and then the first `sent` bytes of a value that is `length` long.
+std::string writeAndStartOfUpload(std::size_t length, std::size_t sent) {
+  return "SET small v\r\n*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$" + std::to_string(length) + "\r\n" +
+         std::string(sent, 'x');
+}
+
+bool comesToHoldInput(SocketClient& observer, std::size_t bytes) {
+  const std::string field = " qbuf=" + std::to_string(bytes) + " ";
+  return eventually([&] { return observer.run("CLIENT LIST").text.find(field) != std::string::npos; });
+}
+
+// In these two, a pause gathers the requests of two clients into one turn.
+
+TEST_P(Sockets, TheRoomForALargeArgumentDoesNotCountAgainstMaxmemory) {
+  auto admin = connect();
+  auto uploader = connect();
+  auto writer = connect();
+  const std::size_t limit = std::stoull(infoField(admin, "used_memory", "memory")) + (8 << 20);
+  ASSERT_EQ(admin.run("CONFIG SET maxmemory " + std::to_string(limit)), ok);
+  ASSERT_EQ(admin.run("CLIENT PAUSE 100000 WRITE"), ok);
+  const std::string upload = writeAndStartOfUpload(16 << 20, 300'000);
+  uploader.sendBytes(upload);
+  ASSERT_TRUE(comesToHoldInput(admin, upload.size()));
+  writer.send("SET other v");
+  ASSERT_TRUE(comesToShow("blocked_clients", "2"));
+  ASSERT_EQ(admin.run("CLIENT UNPAUSE"), ok);
+  EXPECT_EQ(uploader.receive(), ok);
+  EXPECT_EQ(writer.receive(), ok);
+}
+
+TEST_P(Sockets, AClientInTheMiddleOfALargeRequestMayGoDuringABusyScript) {
+  auto admin = connect();
+  auto scripter = connect();
+  auto uploader = connect();
+  ASSERT_EQ(admin.run("CLIENT PAUSE 100000 WRITE"), ok);
+  scripter.send("EVAL 'while true do end' 0");
+  ASSERT_TRUE(comesToShow("blocked_clients", "1"));
+  const std::string upload = writeAndStartOfUpload(10'000, 10'000);
+  uploader.sendBytes(upload);
+  ASSERT_TRUE(comesToHoldInput(admin, upload.size()));
+  ASSERT_EQ(admin.run("CLIENT UNPAUSE"), ok);
+
+  EXPECT_TRUE(uploader.receive().text.starts_with("BUSY "));
+  uploader.sendBytes("xx");
+  EXPECT_EQ(uploader.receiveUntilClosed(), "-ERR Protocol error: invalid CRLF in request\r\n");
+  EXPECT_EQ(admin.run("SCRIPT KILL"), ok);
+  EXPECT_TRUE(scripter.receive().text.starts_with("ERR Script killed"));
+  EXPECT_EQ(admin.run("DBSIZE"), Integer(0));
+}
+
 TEST_P(Sockets, PipelinesOfManyClientsKeepTheirOrder) {
   std::vector<SocketClient> clients;
   clients.reserve(300);
