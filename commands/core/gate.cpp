@@ -83,7 +83,8 @@ Status Gate::validate(const Request& request) {
 
 bool Gate::isOpenForRestricted(const Client& client, const Request& request) const {
   return client.login == Client::Login::Restricted && client.inPlainMode() &&
-         !client.user->check(request, {client.database->index(), store_.databaseCount()});
+         !client.user->check(request, {client.database->index(), store_.databaseCount()}) &&
+         serverIsOpenFor(client, request);
 }
 
 Status Gate::checkUser(const Client& client, const Request& request, int database, Road road) {
@@ -184,8 +185,8 @@ bool Gate::mustWait(const Client& client, const Request& request) const {
   return isExec(request) && snapshotDefers(client, *client.transaction);
 }
 
-bool Gate::changesDeferredKey(const Client& client, const Request& request) const {
-  return DatabaseForecast(store_, client).changesDeferredKey(request);
+bool Gate::changesDeferredKey(store::Store& store, const Client& client, const Request& request) {
+  return DatabaseForecast(store, client).changesDeferredKey(request);
 }
 
 bool Gate::snapshotDefers(const Client& client, const Transaction& transaction) const {

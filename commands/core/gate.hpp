@@ -22,7 +22,7 @@ namespace dictum::commands {
 /// the AOF or a primary, go past it: they were let in where they first ran.
 ///
 /// Invariants:
-/// - Every `admit` function goes through `checkRights`.
+/// - Every `admit` function goes through `checkRights`, and `isOpenFor` asks the same `User::check`.
 /// - If `isOpenFor` is true, `admit` has no objection and `mustWait` is false.
 ///
 /// A refusal's text is valid until the next refusal.
@@ -33,10 +33,10 @@ class Gate {
 
   /// The quick test for a request from a connection. If it is false, ask `admit` and `mustWait`.
   bool isOpenFor(const Client& client, const Request& request) const {
-    return request.command != nullptr && request.command->arity.admits(request.words.size()) &&
-           (client.ordinary() || isOpenForRestricted(client, request)) && !pause_.active() && !busy_ &&
-           !obstacles_.mayRefuse(request.command->flags) && store::heap::used() <= memoryCeiling_ &&
-           !snapshotDefers(client, request);
+    if (request.command == nullptr || !request.command->arity.admits(request.words.size())) return false;
+    if (client.ordinary()) [[likely]]
+      return serverIsOpenFor(client, request);
+    return isOpenForRestricted(client, request);
   }
 
   /// For a request from a connection, to run or to be queued. It may evict keys to make room.
@@ -69,7 +69,7 @@ class Gate {
   /// Whether a valid request, or any of a transaction's, may change a large value that the running snapshot
   /// has yet to write. It had better wait than have the value written in one go.
   bool snapshotDefers(const Client& client, const Request& request) const {
-    return environment_.saver != nullptr && changesDeferredKey(client, request);
+    return environment_.saver != nullptr && changesDeferredKey(store_, client, request);
   }
   bool snapshotDefers(const Client& client, const Transaction& transaction) const;
 
@@ -97,7 +97,11 @@ class Gate {
  private:
   enum class Road : std::uint8_t { Connection, Queued, Script };
 
-  /// Whether the client would be `ordinary` but for ACL rules, and those allow the request.
+  bool serverIsOpenFor(const Client& client, const Request& request) const {
+    return !pause_.active() && !busy_ && !obstacles_.mayRefuse(request.command->flags) &&
+           store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
+  }
+  /// The rest of `isOpenFor`, for a client that is ordinary but for its ACL rules.
   bool isOpenForRestricted(const Client& client, const Request& request) const;
   /// Whether the client may run the request in that database at all, whatever state the server is in.
   Status checkRights(const Client& client, const Request& request, int database, Road road) {
@@ -107,7 +111,8 @@ class Gate {
   void followQueuedSelect(Client& client, const Request& request) const;
   void checkMemory();
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;
-  bool changesDeferredKey(const Client& client, const Request& request) const;
+  /// Static, or GCC works out the gate's address for every request.
+  static bool changesDeferredKey(store::Store& store, const Client& client, const Request& request);
 
   store::Environment& environment_;
   store::Store& store_;

@@ -1,6 +1,5 @@
 #include "server/config/user_lines.hpp"
 
-#include <algorithm>
 #include <cstddef>
 #include <filesystem>
 #include <memory>
@@ -25,6 +24,7 @@ using commands::Account;
 using commands::Accounts;
 
 constexpr std::size_t mostBadLinesShown = 20;
+constexpr std::size_t longestRuleShown = 128;
 
 std::vector<std::string_view> aclLineWords(std::string_view line) {
   constexpr std::string_view blanks = " \t\v\f";
@@ -51,10 +51,11 @@ std::optional<std::string> addAclLine(Accounts& accounts, commands::Words words,
 
   const auto bad = commands::applyRules(*account, words.subspan(2), context);
   if (!bad) return std::nullopt;
-  if (bad->cause == commands::rule_errors::unknownName && !bad->text.starts_with('('))
-    return store::concat(": Error in applying operation '",
-                         bad->text.substr(0, std::min<std::size_t>(bad->text.find('\0'), 128)),
+  if (bad->cause == commands::rule_errors::unknownName && !bad->text.starts_with('(')) {
+    const std::string escaped = protocol::quoted(bad->text.substr(0, longestRuleShown));
+    return store::concat(": Error in applying operation '", escaped.substr(1, escaped.size() - 2),
                          "': ", bad->cause);
+  }
   return store::concat(": rule ", bad->index + 1, ": ", bad->cause);
 }
 
@@ -95,8 +96,12 @@ Accounts readAclLines(const std::vector<std::string>& lines, const std::string& 
   for (std::size_t index = 0; index < lines.size() && badLines < mostBadLinesShown; ++index) {
     const std::vector<std::string_view> words = aclLineWords(lines[index]);
     if (words.empty() || words.front().starts_with('#')) continue;
-    if (const auto fault = addAclLine(accounts, words, context))
-      faults += store::concat(badLines++ == 0 ? "" : " ", fileName, ':', index + 1, *fault, '.');
+    const auto fault = addAclLine(accounts, words, context);
+    if (!fault) continue;
+    // Text that was copied from a web page has these, and they look like spaces.
+    const bool hasNoBreakSpace = lines[index].find("\xC2\xA0") != std::string::npos;
+    faults += store::concat(badLines++ == 0 ? "" : " ", fileName, ':', index + 1, *fault,
+                            hasNoBreakSpace ? " (the line has a no-break space)." : ".");
   }
   if (badLines > 0) throw std::runtime_error(faults);
   return accounts;

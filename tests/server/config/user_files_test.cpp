@@ -34,6 +34,8 @@ TEST_F(UserFiles, ABadLineStopsStartUpAndIsNamed) {
   EXPECT_EQ(failure("user a (~a"), "a.conf:1: user: rule 1: Unmatched parenthesis in selector definition");
   EXPECT_EQ(failure("", withAclFile("# users\n\nuser a on\nuser b on hunter\n")),
             "users.acl:4: rule 2: Syntax error.");
+  EXPECT_EQ(failure("", withAclFile("user a on\xC2\xA0nopass")),
+            "users.acl:1: rule 1: Syntax error (the line has a no-break space).");
   EXPECT_TRUE(failure("user a on", withAclFile("")).starts_with("a.conf:1: user lines cannot stand beside"));
   EXPECT_TRUE(failure("aclfile missing").starts_with("a.conf:1: aclfile: cannot read "));
 
