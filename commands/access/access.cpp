@@ -91,7 +91,10 @@ void Access::put(Account account) {
 }
 
 void Access::resolve(Account& account) const {
-  for (Selector& selector : account.selectors) resolveCommandRules(selector, table_);
+  for (Selector& selector : account.selectors) {
+    resolveCommandRules(selector, table_);
+    selector.prepareShortcut(table_);
+  }
 }
 
 Accounts::iterator Access::remove(Accounts::iterator account) {

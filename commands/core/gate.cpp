@@ -64,7 +64,7 @@ class DatabaseForecast {
 std::string deniedAtExec(Denial denial) {
   std::string_view cause;
   if (denial.reason == Denial::Reason::Command) cause = " to execute the command or subcommand";
-  if (denial.reason == Denial::Reason::Key) cause = " to touch the specified keys";
+  if (denial.reason == Denial::Reason::KeyName) cause = " to touch the specified keys";
   if (denial.reason == Denial::Reason::Channel) cause = " to access one of the channels used as arguments";
   return store::concat(
       "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC call. This "

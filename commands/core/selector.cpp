@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "commands/core/command_table.hpp"
+
 namespace dictum::commands {
 
 namespace {
@@ -17,32 +19,24 @@ KeyRights rightsNeededFor(KeyUse keyUse) noexcept {
 }
 
 bool allowsKey(const Selector& selector, std::string_view key, KeyRights needed) noexcept {
-  // NOLINTNEXTLINE(readability-use-anyofallof): GCC unrolls that, which is slower for one or two patterns
-  for (const KeyPattern& allowed : selector.keys)
-    if ((needed & ~allowed.rights) == 0 && allowed.pattern.matches(key)) return true;
-  return false;
+  return std::ranges::any_of(selector.keys, [&](const KeyPattern& allowed) {
+    return (needed & ~allowed.rights) == 0 && allowed.pattern.matches(key);
+  });
 }
 
-[[gnu::noinline]] Denial checkEachKey(const Selector& selector, const KeyPositions& keys, Words words) {
+Denial checkKeys(const Selector& selector, const KeyPositions& keys, Words words) {
   Denial denial;
   bool isFirst = true;
   keys.forEach(words, [&](std::size_t position) {
     const KeyUse keyUse = std::exchange(isFirst, false) ? keys.useOfFirst(words) : keys.otherUse;
     if (!denial && (keyUse & use::NotKey) == 0 &&
         !allowsKey(selector, words[position], rightsNeededFor(keyUse)))
-      denial = denialAt(Denial::Reason::Key, position);
+      denial = denialAt(Denial::Reason::KeyName, position);
   });
   return denial;
 }
 
-Denial checkKeys(const Selector& selector, const KeyPositions& keys, Words words) {
-  if (keys.first != 1 || keys.last != 1 || keys.movable() || (keys.firstUse & use::NotKey) != 0)
-    return checkEachKey(selector, keys, words);
-  const bool allowed = allowsKey(selector, words[1], rightsNeededFor(keys.useOfFirst(words)));
-  return allowed ? Denial() : denialAt(Denial::Reason::Key, 1);
-}
-
-[[gnu::noinline]] Denial checkChannels(const Selector& selector, Channels channels, Words words) noexcept {
+Denial checkChannels(const Selector& selector, Channels channels, Words words) noexcept {
   const std::size_t end = channels == Channels::First ? 2 : words.size();
   for (std::size_t position = 1; position < end; ++position)
     if (!selector.allowsChannel(words[position], channels == Channels::Patterns))
@@ -50,7 +44,7 @@ Denial checkKeys(const Selector& selector, const KeyPositions& keys, Words words
   return {};
 }
 
-[[gnu::noinline]] bool allowsFirstArgument(const Selector& selector, const Request& request) noexcept {
+bool allowsFirstArgument(const Selector& selector, const Request& request) noexcept {
   const Words words = request.words.words();
   return words.size() > 1 && std::ranges::any_of(selector.firstArguments, [&](const auto& allowed) {
            return allowed.first == request.command && isKeyword(words[1], allowed.second);
@@ -62,8 +56,7 @@ bool usesSelectedDatabase(const Registered& command) noexcept {
   return hasKeys || (command.categories & (category::Keyspace | category::Read | category::Write)) != 0;
 }
 
-[[gnu::noinline]] Denial checkDatabases(const std::set<int>& allowed, const Request& request,
-                                        DatabaseChoice database) {
+Denial checkDatabases(const std::set<int>& allowed, const Request& request, DatabaseChoice database) {
   const Registered& command = *request.command;
   const Words words = request.words.words();
   // The command itself refuses a word that names no database.
@@ -104,6 +97,21 @@ Denial Selector::check(const Request& request, DatabaseChoice database) const {
     return {Denial::Reason::Command};
   if (command.keys.channels != Channels::None) return checkChannels(*this, command.keys.channels, words);
   return allKeys ? Denial() : checkKeys(*this, command.keys, words);
+}
+
+void Selector::prepareShortcut(const CommandTable& table) {
+  oneKeyCommands_.reset();
+  prefixes_.clear();
+  if (databases) return;
+  for (const Registered& command : table.all()) {
+    const KeyPositions& positions = command.keys;
+    const bool hasOneKey = positions.first == 1 && positions.last == 1 && !positions.movable() &&
+                           positions.channels == Channels::None && !command.arity.admits(1);
+    oneKeyCommands_[command.index] = hasOneKey && commands[command.index];
+  }
+  if (allKeys) prefixes_.emplace_back();
+  for (const auto& [pattern, rights] : keys)
+    if (rights == mayReadAndWrite && pattern.prefix()) prefixes_.push_back(*pattern.prefix());
 }
 
 bool Selector::allowsChannel(std::string_view channel, bool isPattern) const noexcept {

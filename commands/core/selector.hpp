@@ -15,12 +15,18 @@
 
 namespace dictum::commands {
 
+class CommandTable;
+
 /// A glob for keys or channels. The two usual kinds, `name` and `prefix*`, cost one comparison.
 class AclPattern {
  public:
   explicit AclPattern(std::string_view text);
 
   const std::string& text() const noexcept { return text_; }
+  /// What stands before the star, if the pattern is `prefix*`.
+  std::optional<std::string> prefix() const {
+    return rest_ == Rest::Anything ? std::optional(text_.substr(0, literalSize_)) : std::nullopt;
+  }
   bool matches(std::string_view name) const noexcept {
     if (!name.starts_with(std::string_view(text_.data(), literalSize_))) return false;
     if (rest_ == Rest::Anything) return true;
@@ -51,7 +57,7 @@ struct KeyPattern {
 /// Why a user may not do something, if it may not.
 struct Denial {
   /// Where all of a user's selectors deny a request, the reason that comes last here is reported.
-  enum class Reason : std::uint8_t { None, Database, Command, Key, Channel, Password, Certificate };
+  enum class Reason : std::uint8_t { None, Database, Command, KeyName, Channel, Password, Certificate };
 
   Reason reason = Reason::None;
   /// The word of the request that names the key, channel or database. 0 if there is none.
@@ -70,10 +76,23 @@ struct DatabaseChoice {
 ///
 /// Invariants:
 /// - `keys` is empty if `allKeys` is set, and `channels` if `allChannels` is. Neither has a pattern twice.
-/// - For a user that clients can log in as, `commands` and `firstArguments` are what `commandRules` come to.
+/// - For a user that clients can log in as, `commands` and `firstArguments` are what `commandRules` come to,
+/// and
+///   `prepareShortcut` has run since the last change.
+/// - `check` allows whatever `allowsByShortcut` does.
 struct Selector {
   /// For a request of the right arity.
   Denial check(const Request& request, DatabaseChoice database) const;
+  /// The usual case in a few instructions: a command with one key, which matches a `~prefix*`. If this is
+  /// false, ask `check`.
+  bool allowsByShortcut(const Request& request) const noexcept {
+    if (!oneKeyCommands_[request.command->index]) return false;
+    // NOLINTNEXTLINE(readability-use-anyofallof): GCC unrolls that, which is slower for one or two patterns
+    for (const std::string& prefix : prefixes_)
+      if (request.words.words()[1].starts_with(prefix)) return true;
+    return false;
+  }
+  void prepareShortcut(const CommandTable& table);
   /// A subscription to a pattern needs that very pattern.
   bool allowsChannel(std::string_view channel, bool isPattern) const noexcept;
   bool readsAllKeys() const noexcept;
@@ -93,6 +112,12 @@ struct Selector {
   /// In lower case, such as `+get` or `-@admin`. The first is `+@all` or `-@all`, and later ones override
   /// earlier ones.
   std::vector<std::string> commandRules = {"-@all"};
+
+ private:
+  /// The allowed commands whose one key is their first argument. None if databases are restricted.
+  std::bitset<mostCommands> oneKeyCommands_;
+  /// Of the keys that may be both read and written.
+  std::vector<std::string> prefixes_;
 };
 
 }  // namespace dictum::commands

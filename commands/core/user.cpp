@@ -1,15 +1,15 @@
 #include "commands/core/user.hpp"
 
 #include <algorithm>
-#include <span>
 #include <utility>
 
 #include "store/text/concat.hpp"
 
 namespace dictum::commands {
 
-Denial User::checkOtherSelectors(const Request& request, DatabaseChoice database, Denial closest) const {
-  for (const Selector& selector : std::span(selectors).subspan(1)) {
+Denial User::checkEachSelector(const Request& request, DatabaseChoice database) const {
+  Denial closest;
+  for (const Selector& selector : selectors) {
     const Denial denial = selector.check(request, database);
     if (!denial) return denial;
     if (std::pair(denial.reason, denial.position) > std::pair(closest.reason, closest.position))
@@ -47,7 +47,7 @@ std::string denialMessage(Denial denial, const User& user, const Request& reques
   if (denial.reason == Denial::Reason::Database)
     return namesObject ? store::concat("User ", user.name, " has no permissions to access database ", object)
                        : "No permissions to access database";
-  const std::string_view kind = denial.reason == Denial::Reason::Key ? "key" : "channel";
+  const std::string_view kind = denial.reason == Denial::Reason::KeyName ? "key" : "channel";
   return namesObject
              ? store::concat("User ", user.name, " has no permissions to access the '", object, "' ", kind)
              : store::concat("No permissions to access a ", kind);

@@ -29,8 +29,7 @@ class UserDirectory {
 struct User {
   /// For a request of the right arity.
   Denial check(const Request& request, DatabaseChoice database) const {
-    const Denial first = selectors.front().check(request, database);
-    return first ? checkOtherSelectors(request, database, first) : first;
+    return selectors.front().allowsByShortcut(request) ? Denial() : checkEachSelector(request, database);
   }
   /// Whether the request may also read keys that it does not name, as SORT's BY and GET do.
   bool mayReadAnyKey(const Request& request, DatabaseChoice database) const;
@@ -43,7 +42,7 @@ struct User {
   const UserDirectory* directory = nullptr;
 
  private:
-  Denial checkOtherSelectors(const Request& request, DatabaseChoice database, Denial closest) const;
+  Denial checkEachSelector(const Request& request, DatabaseChoice database) const;
 };
 
 /// Where a request comes from, as ACL LOG tells it.

@@ -35,12 +35,9 @@ std::span<const commands::Command> aclFileRows() {
 void addDenialCounts(InfoFields& fields, const commands::AclLog& log) {
   using Reason = commands::Denial::Reason;
   constexpr std::pair<std::string_view, Reason> counters[] = {
-      {"acl_access_denied_auth", Reason::Password},
-      {"acl_access_denied_cmd", Reason::Command},
-      {"acl_access_denied_key", Reason::Key},
-      {"acl_access_denied_channel", Reason::Channel},
-      {"acl_access_denied_tls_cert", Reason::Certificate},
-      {"acl_access_denied_db", Reason::Database}};
+      {"acl_access_denied_auth", Reason::Password},        {"acl_access_denied_cmd", Reason::Command},
+      {"acl_access_denied_key", Reason::KeyName},          {"acl_access_denied_channel", Reason::Channel},
+      {"acl_access_denied_tls_cert", Reason::Certificate}, {"acl_access_denied_db", Reason::Database}};
   for (const auto& [name, reason] : counters) fields.add(name, log.count(reason));
 }
 

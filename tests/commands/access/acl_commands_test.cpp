@@ -91,7 +91,7 @@ TEST_F(AclCommands, TheLogIsBoundedAndHasNoPassword) {
   EXPECT_EQ(log[1].field("object").text.size(), commands::AclLog::longestText);
   EXPECT_EQ(run("ACL LOG RESET"), ok);
   EXPECT_EQ(run("ACL LOG"), emptyArray);
-  EXPECT_EQ(engine().access().log().count(commands::Denial::Reason::Key), 2);
+  EXPECT_EQ(engine().access().log().count(commands::Denial::Reason::KeyName), 2);
 }
 
 }  // namespace

@@ -75,7 +75,7 @@ void spell(const Resp& argument, Words& request) {
 class WholeTable : public testing::Test {
  protected:
   WholeTable() {
-    admin.run("ACL SETUSER u on nopass +@all ~mine &mine");
+    admin.run("ACL SETUSER u on nopass +@all ~mine* &mine");
     user.run("AUTH u x");
   }
 
