@@ -72,7 +72,7 @@ std::string describeClient(const Client& client, store::Millis now, const Regist
   field("ssub", client.subscriptions.shardChannels);
   field("multi", client.transaction ? std::ssize(client.transaction->queue) : -1);
   field("watch", client.watches.size());
-  field("qbuf", client.input.size());
+  field("qbuf", client.inputSize());
   field("qbuf-free", client.input.room());
   // Arguments are views into the input, and all output lies in one buffer with no list behind it.
   field("argv-mem", 0);
@@ -84,7 +84,8 @@ std::string describeClient(const Client& client, store::Millis now, const Regist
   field("omem", client.outputSize());
   field("omem-shared", client.attachments.bytes());
   field("omem-unshared", client.output.size());
-  field("tot-mem", sizeof client + client.input.capacity() + client.output.capacity() + queued);
+  field("tot-mem", sizeof client + client.input.capacity() + client.detachedInput + client.output.capacity() +
+                       client.attachments.bytes() + queued);
   field("events", client.output.empty() ? "r" : "rw");
   if (command == nullptr) command = client.lastCommand;
   field("cmd", command ? command->name : "NULL");

@@ -76,6 +76,8 @@ struct Client {
   };
 
   protocol::Reply reply() noexcept { return {output, version}; }
+  /// The bytes that have arrived and have not run.
+  std::size_t inputSize() const noexcept { return input.size() + detachedInput; }
   /// The bytes that wait to be sent.
   std::size_t outputSize() const noexcept { return output.size() + attachments.bytes(); }
   /// Takes back the replies since `start`.
@@ -133,6 +135,9 @@ struct Client {
   std::shared_ptr<const User> user;
   /// In a transaction: the database that the SELECTs queued so far lead to.
   int queuedDatabase = 0;
+  /// What has arrived of its next request's large arguments, which lie outside `input`.
+  std::size_t detachedInput = 0;
+
   Watches watches;
   TrackingMode tracking;
   ClientId id = 0;

@@ -49,8 +49,8 @@ MemoryCensus MemoryReport::census() {
                       .allocator = store::pages::statistics().value_or(store::pages::Statistics())};
   for (const auto& [id, client] : clients_.all()) {
     (client->role == commands::Client::Role::Replica ? census.replicas : census.clients) +=
-        client->input.capacity() + client->output.capacity();
-    census.buffers += client->input.size() + client->output.size();
+        client->input.capacity() + client->detachedInput + client->output.capacity();
+    census.buffers += client->inputSize() + client->output.size();
   }
   // The room in a buffer that was borrowed in this turn has not been counted yet.
   census.buffers = std::max(census.buffers, census.clients + census.replicas);

@@ -85,6 +85,7 @@ void ClientLimits::sweep() {
 }
 
 void ClientLimits::recount(Connection& connection) noexcept {
+  connection.detachedInput = connection.largeArguments.received();
   const std::size_t filled = connection.heldInput() + connection.outputSize();
   const std::size_t unfilled = connection.input.capacity() - connection.input.size() +
                                connection.output.capacity() - connection.output.size() +

@@ -102,29 +102,34 @@ void Turn::execute() {
   return true;
 }
 
-void Turn::takeShare(Connection& connection) {
+/// Deals with all that is unusual about a client's input. Returns whether its requests may now join the
+/// batch.
+[[gnu::always_inline]] inline bool Turn::beginShare(Connection& connection) {
   connection.isLate = connection.behind || connection.delayed;
   connection.behind = connection.awaitsBytes = false;
   if (connection.running()) connection.followsBarrier = false;
-  if (connection.input.empty()) return;
+  if (connection.input.empty()) return false;
   if (connection.reader) [[unlikely]] {
     connection.behind = connection.running() && connection.reader->read(connection);
-    return;
+    return false;
   }
   // A catch-up reads at once what would have come in pieces.
   if (std::cmp_greater(connection.heldInput(), settings_.clientQueryBufferLimit) && !catchingUp_)
       [[unlikely]] {
     ++connections_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
-    return;
+    return false;
   }
   connections_.prepareOutput(connection);
   connections_.limits().recount(connection);
   connection.shareEnd = connection.outputSize() + shareOutputBytes;
   if (!connection.largeArguments.empty() && !serveLargeRequest(connection)) [[unlikely]]
-    return;
-  if (clients_.mustLogIn(connection) && !serveUntilLoggedIn(connection)) [[unlikely]]
-    return;
+    return false;
+  return !clients_.mustLogIn(connection) || serveUntilLoggedIn(connection);
+}
+
+void Turn::takeShare(Connection& connection) {
+  if (!beginShare(connection)) return;
 
   std::optional<store::Millis> start;
   for (std::size_t taken = 0; connection.running() && connection.parsed < connection.input.size(); ++taken) {

@@ -52,6 +52,7 @@ class Turn {
   void includeWaiting(Turn& turn);
   void include(Connection& connection);
   void execute();
+  bool beginShare(Connection& connection);
   void takeShare(Connection& connection);
   void serveMoreInput(Connection& connection);
   bool serveLargeRequest(Connection& connection);

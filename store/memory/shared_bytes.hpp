@@ -25,6 +25,7 @@ class SharedBytes {
 
   SharedBytes() = default;
   /// Takes over a block of `heap::allocate`.
+  // NOLINTNEXTLINE(readability-non-const-parameter): the holders may change and free it
   SharedBytes(char* block, std::size_t size) : control_(new Control{block, size}) {}
   /// Bytes for the caller to fill; empty if there is no memory.
   static SharedBytes tryAllocate(std::size_t size);

@@ -124,6 +124,13 @@ TEST_P(Sockets, ALargeArgumentMustEndItsLineAndCountsAsInput) {
   EXPECT_EQ(connect().run("EXISTS k"), Integer(0));
 }
 
+TEST_P(Sockets, ALargeArgumentShowsInClientListWhileItArrives) {
+  auto client = connect();
+  client.sendBytes("*2\r\n$4\r\nECHO\r\n$900000\r\n" + largeValue(600'000, 'a'));
+  EXPECT_TRUE(eventually(
+      [&] { return connect().run("CLIENT LIST").text.find(" qbuf=600023 ") != std::string::npos; }));
+}
+
 TEST_P(Sockets, AReplyKeepsTheValueOfItsInstantWhileItWaitsToBeSent) {
   const std::string value = largeValue(1'000'000, 'a');
   auto writer = connect();

@@ -86,7 +86,7 @@ void GeneralInfo::sample() {
 GeneralInfo::Buffers GeneralInfo::largestBuffers() const {
   Buffers largest;
   for (const auto& [id, client] : clients_.all())
-    largest.include({client->input.size(), client->outputSize()});
+    largest.include({client->inputSize(), client->outputSize()});
   return largest;
 }
 

@@ -92,16 +92,12 @@ void RecordTable<Width>::shrinkToFit() noexcept {
 template <std::size_t Width>
 Cursor RecordTable<Width>::collect(Cursor cursor, std::vector<Record<Width>>& batch) const {
   constexpr std::size_t enough = 128;
-  // After a shrink, the first bucket may reach back to hashes that the pass has been through.
-  const std::uint64_t firstHash = reverseBits(cursor);
-  cursor = scan(cursor, [&](Record<Width> record) {
-    if (firstHash == 0 || hashOf(record.name()) >= firstHash) batch.push_back(record);
-  });
-  while (cursor != 0 && batch.size() < enough)
+  do {
     cursor = scan(cursor, [&](Record<Width> record) {
       prefetch(record.start());
       batch.push_back(record);
     });
+  } while (cursor != 0 && batch.size() < enough);
   return cursor;
 }
 
