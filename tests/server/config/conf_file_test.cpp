@@ -27,9 +27,11 @@ TEST_F(ConfFile, TheShippedOneStatesEveryDefault) {
   EXPECT_EQ(allValues(settings), allValues(startWith({}).settings));
   EXPECT_EQ(warnings, Words());
   const std::string text = readFile(path);
-  for (const server::Option& option : server::allOptions())
-    EXPECT_EQ(text.find('\n' + std::string(option.name()) + ' ') != std::string::npos, option.works())
-        << option.name();
+  for (const server::Option& option : server::allOptions()) {
+    // Stating that there are no users would cancel those of a file that includes this one.
+    const std::string line = option.name() == "user" ? "\n# user " : '\n' + std::string(option.name()) + ' ';
+    EXPECT_EQ(text.find(line) != std::string::npos, option.works()) << option.name();
+  }
 }
 
 TEST_F(ConfFile, EveryDefaultReadsBack) {
