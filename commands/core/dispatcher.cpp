@@ -89,15 +89,18 @@ void Dispatcher::run(Client& client, const Request& request) {
   const bool wasInsideScript = std::exchange(insideScript_, context_.depth > 0 && &client != current_);
   invoke(client, request);
   insideScript_ = wasInsideScript;
-  if (tracker_) tracker_->afterCommand(*current_, request);
+  if (!tracker_) return;
+  // A full table sends messages. They must wait until after the reply, which may yet be dropped or replaced.
+  ++context_.depth;
+  tracker_->afterCommand(*current_, request);
+  --context_.depth;
 }
 
 void Dispatcher::followUp(Client& client, const Request& request) {
-  if (tracker_) {
-    tracker_->afterCommand(client, request);
-    tracker_->afterRequest(client, request.command);
-  }
   endUnit(client);
+  if (!tracker_) return;
+  tracker_->afterCommand(client, request);
+  tracker_->afterRequest(client, request.command);
 }
 
 bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
@@ -128,11 +131,11 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   // The reply to be dropped is still to come.
   if (client.state == Client::State::Blocked) client.replies = before;
 
-  if (tracker_) tracker_->afterRequest(client, request.command);
   // While busy, the command that takes so long is still running, and its unit goes on.
-  if (admitted.failed() || gate_.busy()) return true;
-  if (effects_.active() || hasFollowUp_) endUnit(client);
-  finish(*request.command);
+  const bool endsUnit = !admitted.failed() && !gate_.busy();
+  if (endsUnit && (effects_.active() || hasFollowUp_)) endUnit(client);
+  if (tracker_) tracker_->afterRequest(client, request.command);
+  if (endsUnit) finish(*request.command);
   return true;
 }
 
@@ -206,8 +209,8 @@ void Dispatcher::serveBlocked() {
     else
       resume(client, request);
     if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
-    if (tracker_) tracker_->afterRequest(client, request.command);
     endUnit(client);
+    if (tracker_) tracker_->afterRequest(client, request.command);
   });
 }
 

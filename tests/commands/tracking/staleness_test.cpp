@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 
+#include "commands/core/dispatcher.hpp"
 #include "store/types/hash/field_expiry.hpp"
 #include "tests/commands/tracking/tracking_test.hpp"
 
@@ -150,6 +151,33 @@ TEST_F(Invalidation, KeepsTheTableWithinItsLimit) {
   EXPECT_EQ(tracking().keys().size(), 10U);
   EXPECT_EQ(tracking().keys().readerCount(), 10U);
   EXPECT_EQ(messages().size(), 590U);
+}
+
+TEST_F(Invalidation, ByTheLimitIsNotDroppedWithAReply) {
+  const std::int64_t limit = 1;
+  tracking().followKeyLimit(limit);
+  for (const char* line : {"GET a", "CLIENT REPLY OFF", "GET b", "GET c"}) cache.send(line);
+  EXPECT_EQ(cache.receive(), null);
+  EXPECT_EQ(messages().size(), 2U);
+}
+
+/// If the AOF cannot be written, an error takes the place of all that a unit calls its reply.
+TEST_F(Invalidation, OfEverythingIsNoPartOfTheFlushsReply) {
+  struct : commands::EffectSink {
+    void write(const commands::Unit& unit) override {
+      reply = unit.author->output.view().substr(unit.replyStart);
+    }
+    std::string reply;
+  } aof;
+  engine().dispatcher().effects().attach(aof, commands::Audience::Aof);
+  EXPECT_EQ(cache.run("FLUSHALL"), ok);
+  EXPECT_EQ(aof.reply, "+OK\r\n");
+  EXPECT_EQ(messages(), Messages{invalidateAll()});
+
+  for (const char* line : {"CLIENT REPLY SKIP", "FLUSHALL"}) cache.send(line);
+  EXPECT_EQ(aof.reply, "");
+  EXPECT_EQ(messages(), Messages{invalidateAll()});
+  engine().dispatcher().effects().detach(aof);
 }
 
 TEST_F(Invalidation, LeavesALargeTableToBeFreedInSlices) {
