@@ -38,7 +38,8 @@ std::size_t secretsAfter(std::string_view command, Words words, std::size_t posi
   if (command == "acl|dryrun") return position == 3 ? words.size() : 0;
   if (command == "hello") return is("auth") ? 2 : 0;
   if (command == "config|set") return position > 0 && resemblesSecretDirective(words[position]) ? 1 : 0;
-  if (command != "migrate") return 0;
+  // Cluster clients ask COMMAND GETKEYS about a whole MIGRATE request before they send it.
+  if (command != "migrate" && !command.starts_with("command|getkeys")) return 0;
   if (is("auth2")) return 2;
   return is("auth") ? 1 : 0;
 }

@@ -67,6 +67,7 @@ TEST_F(SlowLog, ShowsNoPassword) {
       {"HELLO 2 AUTH secret", "HELLO 2 AUTH (redacted)"},
       {"MIGRATE h 1 k 0 5 AUTH secret COPY", "MIGRATE h 1 k 0 5 AUTH (redacted) COPY"},
       {"MIGRATE h 1 keys 0 5 AUTH2 auth secret", "MIGRATE h 1 keys 0 5 AUTH2 (redacted) (redacted)"},
+      {"COMMAND GETKEYS MIGRATE h 1 k 0 5 AUTH secret", "COMMAND GETKEYS MIGRATE h 1 k 0 5 AUTH (redacted)"},
       {"CONFIG SET hz 5 RequirePass a masterauth b",
        "CONFIG SET hz 5 RequirePass (redacted) masterauth (redacted)"},
       {"SET auth requirepass", "SET auth requirepass"},
