@@ -122,9 +122,17 @@ std::vector<std::string> withReplacements(const std::vector<std::string>& lines,
   return edited;
 }
 
+/// `ACL SETUSER default nopass` leaves `requirepass` as it was, and that would be in force again at start-up.
+Settings withoutRemovedPassword(Settings settings) {
+  if (settings.usersInForce != nullptr && settings.aclFile.empty() && settings.password.empty())
+    settings.requirePass.clear();
+  return settings;
+}
+
 }  // namespace
 
 void rewriteConfFile(const Settings& settings) {
+  const Settings wanted = withoutRemovedPassword(settings);
   SettingsReader onDisk(settings.launchFolder, settings.defaults);
   ConfText text;
   if (std::filesystem::exists(settings.file)) {
@@ -135,9 +143,9 @@ void rewriteConfFile(const Settings& settings) {
   const bool hasIncludes = std::ranges::any_of(text.lines, isInclude);
   std::vector<Replacement> replacements;
   for (const Option& option : allOptions())
-    if (option.get(settings) != option.get(onDisk.settings()))
-      replacements.push_back(replacementFor(option, settings, hasIncludes));
-  if (auto users = userReplacement(onDisk.settings(), settings, hasIncludes || !settings.defaults.empty()))
+    if (option.get(wanted) != option.get(onDisk.settings()))
+      replacements.push_back(replacementFor(option, wanted, hasIncludes));
+  if (auto users = userReplacement(onDisk.settings(), wanted, hasIncludes || !settings.defaults.empty()))
     replacements.push_back(std::move(*users));
 
   replaceFile(settings.file,

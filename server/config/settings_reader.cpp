@@ -49,8 +49,10 @@ namespace fs = std::filesystem;
 /// `option` is null for `include`.
 void checkValues(const std::string& name, const Option* option, const std::vector<std::string>& values,
                  const std::string& place) {
+  // `#` starts no comment where it is a user's name.
+  const std::ptrdiff_t names = CaselessEqual()(name, "user") ? 1 : 0;
   const bool isTooMany = values.size() > 1 && (option == nullptr || !option->type.takesSeveralWords() ||
-                                               std::ranges::count(values, "#") > 0);
+                                               std::count(values.begin() + names, values.end(), "#") > 0);
   if (values.empty() ? option == nullptr || !(option->type.mayBeBare() || option->name() == "bind")
                      : isTooMany && values[0].starts_with("--"))
     failAt(place, name, " needs a value; \"\" is the empty one");

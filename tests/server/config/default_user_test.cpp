@@ -98,6 +98,7 @@ TEST_F(DefaultUser, ConfigSetAndRewriteKeepThePasswordsInForce) {
            {twoPasswords, "CONFIG SET requirepass ''", "ab"},
            {rewritten, "CONFIG SET requirepass b", "b"},
            {rewritten, "CONFIG SET requirepass ''", "open"},
+           {"requirepass a\n", "ACL SETUSER default nopass", "open"},
            {"user default on nopass" + allRights, "CONFIG SET requirepass b", "b"},
            {"user default on >a ~* +@all\nacl-pubsub-default allchannels",
             "CONFIG SET acl-pubsub-default resetchannels", "a"},

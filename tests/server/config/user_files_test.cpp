@@ -20,6 +20,7 @@ class UserFiles : public ConfFixture {
   static void addAwkwardUsers(SocketClient& client) {
     for (const Words& request : std::vector<Words>{
              {"ACL", "SETUSER", "app", "on", ">a b", ">c", "~app:*", "%R~\"q", "&it's", "+@read", "-keys"},
+             {"ACL", "SETUSER", "#"},
              {"ACL", "SETUSER", "", "on", "~#\\[\xff)", "+select|0"},
              {"ACL", "SETUSER", "#o'\"", "%R~*", "%W~*", "~a", "(\"~a)\" \"&\\\"\" \"+get|')\")", "()"},
          })
