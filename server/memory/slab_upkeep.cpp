@@ -2,6 +2,7 @@
 
 #include <cstddef>
 
+#include "store/memory/publish_at_exit.hpp"
 #include "store/memory/slab_pool.hpp"
 
 namespace dictum::server {
@@ -30,7 +31,11 @@ void SlabUpkeep::giveBackEmptySlabs() {
   constexpr std::size_t fewBytes = std::size_t{256} << 10;
   const store::SlabStack slabs = allocator_.takeLongEmptySlabs();
   if (slabs.residentBytes() > fewBytes) {
-    givingBack_.emplace([slabs] { store::slab_pool::giveBack(slabs); }, [] {});
+    const auto giveBack = [slabs] {
+      store::heap::publishAtThreadExit();
+      store::slab_pool::giveBack(slabs);
+    };
+    givingBack_.emplace(giveBack, [] {});
     // The job itself cannot fail, so a failure means that there was no thread for it.
     if (!givingBack_->done() || !givingBack_->await()) return;
   }
@@ -38,11 +43,11 @@ void SlabUpkeep::giveBackEmptySlabs() {
 }
 
 bool SlabUpkeep::advance(const Slice& slice) {
-  constexpr std::size_t slabsToAStep = 256;
+  constexpr std::size_t slabsPerStep = 256;
   while (collecting_ || nextToTrim_ < store::size_classes::count) {
     if (slice.over()) return true;
     if (collecting_)
-      collecting_ = allocator_.collect(slabsToAStep);
+      collecting_ = allocator_.collect(slabsPerStep);
     else
       allocator_.trim(nextToTrim_++);
   }

@@ -19,8 +19,8 @@ bool Compactor::step() {
 }
 
 void Compactor::offerEntries(Database& database) {
-  constexpr int bucketsToAStep = 8;
-  for (Entry* found : scan_.batch(database.keyspace(), bucketsToAStep)) {
+  constexpr int bucketsPerStep = 8;
+  for (Entry* found : scan_.batch(database.keyspace(), bucketsPerStep)) {
     const std::size_t moves = relocator_.moves();
     const Entry* entry = database.relocate(found, relocator_);
     const bool moved = relocator_.moves() != moves;

@@ -3,7 +3,10 @@
 #include <gtest/gtest.h>
 #include <malloc.h>
 
+#include <memory>
 #include <thread>
+
+#include "store/memory/publish_at_exit.hpp"
 
 namespace dictum::store {
 
@@ -22,6 +25,15 @@ TEST(Heap, CountsWhatAnotherThreadReleases) {
   std::thread([block = heap::allocate(100)] {
     heap::release(block);
     heap::publish();
+  }).join();
+  EXPECT_EQ(heap::used(), before);
+}
+
+TEST(Heap, CountsWhatAThreadReleasesAfterItsFunctionHasReturned) {
+  const std::size_t before = heap::used();
+  const auto release = [](void* block) { heap::release(block); };
+  std::thread([captured = std::shared_ptr<void>(heap::allocate(100), release)] {
+    heap::publishAtThreadExit();
   }).join();
   EXPECT_EQ(heap::used(), before);
 }
