@@ -48,7 +48,7 @@ void OrderPrefetch::addRange(const store::Object& set, Search search, Words word
   if (search == ScoresOnRequest && words.size() > 4 && isKeyword(words[4], "byscore"))
     search = words.size() > 5 && isKeyword(words[5], "rev") ? ScoresDown : ScoresUp;
   if (words.size() < 4 || (search != ScoresUp && search != ScoresDown && search != ScoresOnly)) return;
-  // The command asks for any further members itself.
+  // The command prefetches any further members itself.
   constexpr std::uint8_t firstMembers = 12;
   addScore(set, words[2], search == ScoresOnly ? 0 : firstMembers,
            search == ScoresDown ? store::Direction::Descending : store::Direction::Ascending);

@@ -116,7 +116,7 @@ Cursor IndexedMembers::relocateSome(Cursor cursor, Relocator& relocator) noexcep
 }
 
 void IndexedMembers::prefetchMember(std::uint64_t hash) const noexcept {
-  // Even a short member may reach into a second line.
+  // Even a short member may reach into a second cache line.
   constexpr std::size_t shortRecord = 24;
   if (const MemberRecord* record = records_.prefetchEntry(hash))
     prefetch(reinterpret_cast<const char*>(record) + shortRecord - 1);

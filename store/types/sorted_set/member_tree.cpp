@@ -12,7 +12,7 @@ namespace {
 TreeLeaf* asLeaf(void* node) noexcept { return static_cast<TreeLeaf*>(node); }
 TreeBranch* asBranch(void* node) noexcept { return static_cast<TreeBranch*>(node); }
 
-/// Returns a child of that level, having asked for all its lines.
+/// Returns a child of that level, and prefetches it.
 void* fetchChild(TreeBranch& branch, std::size_t child, std::size_t level) noexcept {
   void* node = branch.node(child);
   if (level == 0)
@@ -269,7 +269,8 @@ void MemberTree::eraseAt(const Path& path, std::size_t count) noexcept {
   for (const auto& [branch, child] : std::span(path.steps.data(), height_))
     branch->count(child) -= static_cast<std::uint32_t>(count);
   path.leaf->erase({path.index, count});
-  // A line holds eight slots. Waiting for more spares a leaf whose size wavers from being resized each time.
+  // A cache line holds eight slots. Shrinking only when more are free keeps a leaf that gains and loses a
+  // member in turn from being resized each time.
   constexpr std::size_t mostSpare = 11;
   if (path.leaf->spare() > mostSpare) resizeLeaf(linkTo(path, 0), 1);
 
