@@ -1,5 +1,6 @@
 #include "store/types/sorted_set/member_tree.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <optional>
 
@@ -20,6 +21,21 @@ void* fetchChild(TreeBranch& branch, std::size_t child, std::size_t level) noexc
   else
     TreeBranch::prefetchLines(node);
   return node;
+}
+
+/// Whether the range has a long member at either end of the leaf. Only beside such a one can the separator
+/// from the next leaf be long, as it is the prefix that the two neighbours share and one byte more.
+bool hasLongMemberAtEdge(const TreeLeaf& leaf, RankRange range) noexcept {
+  constexpr std::size_t longMember = 256;
+  const auto isLong = [&](std::size_t index) { return leaf.at(index)->member().size() >= longMember; };
+  return (range.first == 0 && isLong(0)) || (range.end() == leaf.size() && isLong(range.end() - 1));
+}
+
+/// Returns the separator that the child had.
+Separator exchangeSeparator(TreeBranch& branch, std::size_t index, Separator separator) noexcept {
+  const TreeBranch::Child child = branch.extract(index);
+  branch.insert(index, {separator, child.node, child.count});
+  return child.separator;
 }
 
 /// Walks a tree in order and checks it.
@@ -265,6 +281,7 @@ std::span<MemberRecord*> MemberTree::eraseSome(RankRange range, Run& run) noexce
 }
 
 void MemberTree::eraseAt(const Path& path, std::size_t count) noexcept {
+  const std::size_t border = hasLongMemberAtEdge(*path.leaf, {path.index, count}) ? rankOf(path) : 0;
   size_ -= static_cast<std::uint32_t>(count);
   for (const auto& [branch, child] : std::span(path.steps.data(), height_))
     branch->count(child) -= static_cast<std::uint32_t>(count);
@@ -280,6 +297,15 @@ void MemberTree::eraseAt(const Path& path, std::size_t count) noexcept {
     root_ = root->extract(0).node;
     release(root, height_--);
   }
+
+  // A long separator must not outlive the members that it was copied from.
+  if (border == 0 || border == size_) return;
+  const Path next = pathTo(border);
+  if (next.index > 0) return;
+  const Step& step = *std::ranges::find_if(next.steps, [](const Step& each) { return each.child > 0; });
+  const Separator separator = Separator::between(at(border - 1), *next.leaf->at(0));
+  if (separator.text) bytes_ += separator.text->memoryUsage();
+  release(exchangeSeparator(*step.branch, step.child, separator));
 }
 
 bool MemberTree::mergeIfSmall(Step step, std::size_t level) noexcept {

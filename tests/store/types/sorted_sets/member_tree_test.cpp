@@ -52,7 +52,9 @@ class MemberTreeModel : public testing::TestWithParam<ScoreShape> {
 
   /// Some names share a long prefix, and some are the prefix of others.
   static std::string nameOf(int n) {
-    return n == 0 ? "" : std::string(n % 3 == 0 ? 150 : 0, '\xf0') + std::to_string(n);
+    constexpr std::array<std::size_t, 6> prefixes = {260, 0, 0, 40, 0, 0};
+    const std::size_t prefixBytes = prefixes[static_cast<std::size_t>(n) % prefixes.size()];
+    return n == 0 ? "" : std::string(prefixBytes, '\xf0') + std::to_string(n);
   }
 
   std::size_t below(std::size_t limit) { return random() % limit; }
@@ -229,6 +231,35 @@ TEST(MemberTree, ServesAsAQueueOfRisingScoresWithThreeLevelsOfBranches) {
   set.remove(RankRange{1, length - 2});
   EXPECT_TRUE(set.order().isConsistent());
   EXPECT_EQ(set.order().at(1).score(), 2 * length - 1);
+}
+
+TEST(MemberTree, KeepsNoCopyOfLongMembersThatAreGone) {
+  constexpr std::size_t longBytes = 4000;
+  constexpr std::size_t groups = 40;
+  constexpr std::size_t shortOnes = 41;
+  for (const bool byRank : {false, true}) {
+    IndexedMembers set(SipHash(1, 2));
+    std::vector<std::string> longNames;
+    const auto longOnesIn = [](std::size_t group) { return 2 + group * 37 % 90; };
+    for (std::size_t group = 0; group < groups; ++group) {
+      const std::string prefix = std::to_string(100 + group);
+      for (std::size_t n = 0; n < shortOnes; ++n) set.set(prefix + 'a' + std::to_string(100 + n), 0);
+      for (std::size_t n = 0; n < longOnesIn(group); ++n)
+        set.set(longNames.emplace_back(prefix + std::string(longBytes, 'b') + std::to_string(100 + n)), 0);
+    }
+    ASSERT_GT(set.order().memoryUsage(), groups / 2 * longBytes);
+
+    if (byRank) {
+      for (std::size_t group = 0; group < groups; ++group)
+        set.remove(RankRange{(group + 1) * shortOnes, longOnesIn(group)});
+    } else {
+      std::ranges::shuffle(longNames, std::mt19937_64(5));
+      for (const std::string& name : longNames) set.remove(name);
+    }
+    ASSERT_EQ(set.size(), groups * shortOnes);
+    EXPECT_TRUE(set.order().isConsistent());
+    EXPECT_LT(set.order().memoryUsage(), 16 * set.size()) << byRank;
+  }
 }
 
 TEST(MemberTree, FindsNamesThatAreInOrderWhetherTheScoresAreEqualOrNot) {
