@@ -48,7 +48,7 @@ std::span<const Option> tlsOptions() {
        "A folder of such authorities, prepared with `openssl rehash`."},
       {"tls-auth-clients", oneOf("no yes optional"), reloadsTls<&Settings::tlsAuthClients>,
        "Whether a client must show a certificate. With `optional`, one that it shows must be valid."},
-      {"tls-auth-clients-user", oneOf("cn uri off"), live<&Settings::tlsAuthClientsUser>,
+      {"tls-auth-clients-user", oneOf("CN URI off"), live<&Settings::tlsAuthClientsUser>,
        "The field of a client's certificate that names the user as whom it is logged in."},
       {"tls-protocols", text, reloadsTls<&Settings::tlsProtocols>,
        "The versions to allow, such as `\"TLSv1.2 TLSv1.3\"`, which is what an empty value means."},

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "commands/pubsub/keyspace_events.hpp"
+#include "dict/hash.hpp"
 #include "server/config/output_limits_text.hpp"
 #include "server/config/snapshot_text.hpp"
 #include "store/text/concat.hpp"
@@ -32,7 +33,8 @@ std::optional<std::int64_t> parseDigits(std::string_view text, int base) {
 
 std::optional<std::int64_t> positionAmong(std::string_view choices, std::string_view text) {
   const std::vector<std::string> names = splitAtSpaces(choices);
-  const auto found = std::ranges::find(names, store::lowerCase(text));
+  const auto found =
+      std::ranges::find_if(names, [&](const auto& name) { return CaselessEqual()(name, text); });
   if (found == names.end()) return std::nullopt;
   return found - names.begin();
 }
