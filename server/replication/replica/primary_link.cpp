@@ -152,6 +152,11 @@ void PrimaryLink::noteArrivals() noexcept {
 
 void PrimaryLink::readHandshake() {
   using enum Handshake::Outcome::Kind;
+  // The next request may carry `masterauth`.
+  if (settings_.tlsReplication && !connection_->tls) {
+    drop("tls-replication has been turned on");
+    return;
+  }
   Handshake::Outcome outcome = handshake_->read(connection_->input);
   if (outcome.kind == Pending) return;
   if (takeover_ == Takeover::Asking && handshake_->askedForStream())

@@ -157,6 +157,19 @@ TEST_P(TlsLinks, NothingGoesInTheClearToAPeerWithoutTls) {
   EXPECT_TRUE(replica->server().process().comesToSay("TLS has failed: wrong version number"));
 }
 
+TEST_P(TlsLinks, APlainLinkThatIsNotUpYetIsGivenUpOnceTlsIsAskedFor) {
+  const WireListener listener;
+  const TlsNode replica = start();
+  ASSERT_EQ(replica->runWords({"REPLICAOF", "127.0.0.1", std::to_string(listener.port())}), ok);
+  Wire plain = listener.accept();
+  ASSERT_PRED2(contains, plain.receiveSome(), "PING");
+  ASSERT_EQ(replica->run("CONFIG SET tls-replication yes masterauth hunter2"), ok);
+  plain.sendBytes("+PONG\r\n");
+  EXPECT_EQ(plain.receiveUntilClosed(), "");
+  // The type of a TLS handshake record.
+  EXPECT_TRUE(listener.accept().receiveSome().starts_with('\x16'));
+}
+
 TEST_P(TlsLinks, KeysMigrateToRedisAndBack) {
   const TlsNode dictum = startLinked({"--rdbcompression", "no"});
   const TlsNode redis = startLinked({}, ServerKind::Redis);
