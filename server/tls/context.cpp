@@ -120,6 +120,18 @@ void loadAuthorities(SSL_CTX* context, const TlsSettings& settings) {
     folder.refuseAs("it cannot be used");
 }
 
+/// If the certificate's file has no chain, OpenSSL completes it from the authorities, and would check its
+/// signatures again in every handshake.
+void buildChainOnce(SSL_CTX* context) {
+  STACK_OF(X509)* given = nullptr;
+  SSL_CTX_get0_chain_certs(context, &given);
+  if (sk_X509_num(given) > 0) return;
+  // The authorities need not include the certificate's own, and then it goes out alone.
+  if (SSL_CTX_build_cert_chain(context, SSL_BUILD_CHAIN_FLAG_IGNORE_ERROR) > 0)
+    SSL_CTX_set_mode(context, SSL_MODE_NO_AUTO_CHAIN);
+  ERR_clear_error();
+}
+
 void chooseProtocols(SSL_CTX* context, const GivenOption& protocols) {
   using Version = std::pair<std::string_view, std::uint64_t>;
   static constexpr std::array<Version, 4> versions{{{"TLSv1", SSL_OP_NO_TLSv1},
@@ -165,7 +177,8 @@ void loadDhParameters(SSL_CTX* context, const GivenOption& option) {
 void setUpResumption(SSL_CTX* context, const TlsSettings& settings) {
   static constexpr std::array<unsigned char, 6> name{'d', 'i', 'c', 't', 'u', 'm'};
   SSL_CTX_set_session_id_context(context, name.data(), name.size());
-  if (settings.tlsSessionCaching) {
+  // To OpenSSL, a timeout of 0 would mean two hours.
+  if (settings.tlsSessionCaching && settings.tlsSessionCacheTimeout > 0) {
     SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_SERVER);
     SSL_CTX_sess_set_cache_size(context, settings.tlsSessionCacheSize);
     SSL_CTX_set_timeout(context, settings.tlsSessionCacheTimeout);
@@ -210,6 +223,7 @@ TlsContext::TlsContext(const TlsSettings& settings, Side side) : side_(side), ha
   origin_ = store::concat(own.certificate.name, ' ', own.certificate.value);
   loadOwnCertificate(context, own);
   loadAuthorities(context, settings);
+  buildChainOnce(context);
   if (side == Side::Server) {
     loadDhParameters(context, {"tls-dh-params-file", settings.tlsDhParamsFile});
     setUpResumption(context, settings);

@@ -128,6 +128,34 @@ TEST_F(TlsOptions, OnlyTheWholeNameInAVerifiedCertificateLogsIn) {
   EXPECT_EQ(userOf(job), "default");
 }
 
+TEST_F(TlsOptions, TheFieldThatNamesTheUserIsSpeltAsInRedis) {
+  const TlsNode server = start();
+  const TlsNode redis = start({}, Server::Kind::Redis);
+  for (const std::string field : {"cn", "CN", "OFF"}) {
+    ASSERT_EQ(set(server, {"tls-auth-clients-user", field}), ok);
+    ASSERT_EQ(set(redis, {"tls-auth-clients-user", field}), ok);
+    EXPECT_EQ(server->run("CONFIG GET tls-auth-clients-user"),
+              redis->run("CONFIG GET tls-auth-clients-user"));
+  }
+}
+
+TEST_F(TlsOptions, TheChainIsCompletedFromTheAuthoritiesIfTheyHaveIt) {
+  const TlsNode server = start({"--tls-auth-clients", "no"});
+  const auto chainLength = [&] {
+    TlsClient secure = connect(server);
+    EXPECT_EQ(secure.run("PING"), Simple("PONG"));
+    return sk_X509_num(SSL_get_peer_cert_chain(secure.handle()));
+  };
+  EXPECT_EQ(chainLength(), 2);
+  const Authority other;
+  ASSERT_EQ(set(server, {"tls-ca-cert-file", other.certificateFile()}), ok);
+  EXPECT_EQ(chainLength(), 1);
+  writeFile(serverIdentity.certificateFile,
+            readFile(serverIdentity.certificateFile) + readFile(authority.certificateFile()));
+  ASSERT_EQ(set(server, {"tls-cert-file", serverIdentity.certificateFile}), ok);
+  EXPECT_EQ(chainLength(), 2);
+}
+
 TEST_F(TlsOptions, AuthoritiesMayLieInAFolder) {
   Authority other;
   const TlsNode server = start({"--tls-ca-cert-file", "", "--tls-ca-cert-dir", other.hashedFolder()});
@@ -315,6 +343,10 @@ TEST_F(TlsOptions, SessionsAreResumedOnlyWithCaching) {
       }
     }
   }
+}
+
+TEST_F(TlsOptions, NoSessionIsResumedWithATimeoutOfZero) {
+  EXPECT_FALSE(resumesWith(start({"--tls-session-cache-timeout", "0"})));
 }
 
 TEST_F(TlsOptions, TheSessionCacheHasASizeAndATimeout) {
