@@ -18,8 +18,10 @@ Handshakes::Handshakes(const Settings& settings, Connections& connections, Logge
     : settings_(settings),
       connections_(connections),
       logger_(logger),
-      epoll_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")) {
-  connections.interruptAt(epoll_.get());
+      newcomers_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")),
+      underWay_(orThrow(::epoll_create1(EPOLL_CLOEXEC), "epoll_create1")) {
+  connections.interruptAt(newcomers_.get());
+  connections.interruptAt(underWay_.get());
 }
 
 void Handshakes::start(Descriptor socket, commands::Peer peer) {
@@ -43,12 +45,25 @@ void Handshakes::advance() {
   if (pending_.empty()) return;
   const auto end = Clock::now() + std::chrono::milliseconds(1);
   std::int64_t begun = 0;
-  for (epoll_event event{}; !behind_ && ::epoll_wait(epoll_.get(), &event, 1, 0) == 1;) {
-    const auto entry = pending_.find(std::uint64_t{event.data.u64});
+  while (!behind_) {
+    const auto entry = nextReady();
+    if (entry == pending_.end()) return;
     if (!entry->second.session) ++begun;
     step(entry);
     behind_ = begun >= settings_.maxNewTlsConnectionsPerCycle || Clock::now() >= end;
   }
+}
+
+/// The end of the queue if none is ready.
+Handshakes::Queue::iterator Handshakes::nextReady() {
+  // Newcomers go first now and then, so that peers which trickle their handshakes cannot keep them out.
+  constexpr std::uint64_t stepsPerNewcomer = 8;
+  std::array sets{underWay_.get(), newcomers_.get()};
+  if (++steps_ % stepsPerNewcomer == 0) std::ranges::reverse(sets);
+  for (const int set : sets)
+    if (epoll_event event{}; ::epoll_wait(set, &event, 1, 0) == 1)
+      return pending_.find(std::uint64_t{event.data.u64});
+  return pending_.end();
 }
 
 void Handshakes::step(Queue::iterator entry) {
@@ -63,15 +78,15 @@ void Handshakes::step(Queue::iterator entry) {
       drop(entry, count < 0 ? std::strerror(errno) : "the connection was closed");
       return;
     }
-    if (!pending.session) pending.session = std::make_unique<TlsSession>(*context);
+    if (!pending.session && !begin(entry, *context)) {
+      drop(entry, std::strerror(errno));
+      return;
+    }
     pending.session->receive({bytes.data(), static_cast<std::size_t>(count)}, requests);
   }
 
   if (pending.session->established()) {
-    watch(entry, EPOLL_CTL_DEL);
-    connections_.adoptTls(std::move(pending.socket), std::move(pending.peer), std::move(pending.session),
-                          requests.view());
-    pending_.erase(entry);
+    finish(entry, requests.view());
     return;
   }
   // After a failure, what is sent is the alert that tells the peer why.
@@ -80,6 +95,27 @@ void Handshakes::step(Queue::iterator entry) {
     drop(entry, pending.session->failure());
   else if (!sent)
     drop(entry, std::strerror(errno));
+}
+
+/// Gives a newcomer its session. Returns false, with `errno` set, if its socket cannot be watched.
+bool Handshakes::begin(Queue::iterator entry, const TlsContext& context) {
+  watch(entry, EPOLL_CTL_DEL);
+  entry->second.session = std::make_unique<TlsSession>(context);
+  return watch(entry, EPOLL_CTL_ADD);
+}
+
+/// Makes a client of a peer whose handshake has succeeded.
+void Handshakes::finish(Queue::iterator entry, std::string_view requests) {
+  Pending& pending = entry->second;
+  // It was no client when the options changed, so CLIENT KILL could not reach it.
+  if (!pending.session->clientSatisfies(*connections_.tls().server())) {
+    drop(entry, "the options have changed, and now refuse it");
+    return;
+  }
+  watch(entry, EPOLL_CTL_DEL);
+  connections_.adoptTls(std::move(pending.socket), std::move(pending.peer), std::move(pending.session),
+                        requests);
+  pending_.erase(entry);
 }
 
 /// Returns false, with `errno` set, if the socket is broken.
@@ -109,7 +145,8 @@ void Handshakes::everySecond() {
 
 bool Handshakes::watch(Queue::iterator entry, int operation) const noexcept {
   epoll_event event{entry->second.awaitsRoom ? EPOLLOUT : EPOLLIN, {.u64 = entry->first}};
-  return ::epoll_ctl(epoll_.get(), operation, entry->second.socket.get(), &event) == 0;
+  const Descriptor& set = entry->second.session ? underWay_ : newcomers_;
+  return ::epoll_ctl(set.get(), operation, entry->second.socket.get(), &event) == 0;
 }
 
 void Handshakes::drop(Queue::iterator entry, std::string_view cause) {

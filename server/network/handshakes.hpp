@@ -15,10 +15,13 @@
 namespace dictum::server {
 
 /// The peers that have connected to the TLS port and are not yet clients. A handshake costs as much as
-/// thousands of requests, so they have an epoll set of their own and are served in slices between turns.
+/// thousands of requests, so they have epoll sets of their own and are served in slices between turns.
+/// Handshakes that are under way go before new ones. Otherwise no client of a burst would be served until all
+/// had been answered once, and by then they might all have given up.
 ///
 /// Invariants:
-/// - Every pending socket is in that set, and leaves it before it goes to the `Connections`.
+/// - A pending socket is in `underWay_` if it has a session, and else in `newcomers_`. It is in neither when
+///   it goes to the `Connections`.
 /// - After `makeRoom`, handshakes and connections together hold only a few more sockets than `maxclients`.
 class Handshakes {
  public:
@@ -47,7 +50,10 @@ class Handshakes {
   /// By order of arrival.
   using Queue = std::map<std::uint64_t, Pending>;
 
+  Queue::iterator nextReady();
   void step(Queue::iterator entry);
+  bool begin(Queue::iterator entry, const TlsContext& context);
+  void finish(Queue::iterator entry, std::string_view requests);
   bool sendUnsent(Queue::iterator entry);
   bool watch(Queue::iterator entry, int operation) const noexcept;
   void drop(Queue::iterator entry, std::string_view cause);
@@ -55,9 +61,11 @@ class Handshakes {
   const Settings& settings_;
   Connections& connections_;
   Logger& logger_;
-  Descriptor epoll_;
+  Descriptor newcomers_;
+  Descriptor underWay_;
   Queue pending_;
   std::uint64_t arrivals_ = 0;
+  std::uint64_t steps_ = 0;
   bool behind_ = false;
 };
 

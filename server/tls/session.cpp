@@ -163,6 +163,24 @@ void TlsSession::close() {
   if (SSL_shutdown(handle_.get()) < 0) ERR_clear_error();
 }
 
+bool TlsSession::clientSatisfies(const TlsContext& context) const {
+  assert(established_ && context.side() == TlsContext::Side::Server);
+  const SSL* const ssl = handle_.get();
+  if (SSL_get_SSL_CTX(ssl) == context.handle()) return true;
+  X509* const certificate = SSL_get0_peer_certificate(ssl);
+  if (!certificate) return (SSL_CTX_get_verify_mode(context.handle()) & SSL_VERIFY_FAIL_IF_NO_PEER_CERT) == 0;
+
+  X509_STORE* const authorities = SSL_CTX_get_cert_store(context.handle());
+  X509_STORE_CTX* const verifier = X509_STORE_CTX_new();
+  const bool verified =
+      verifier != nullptr &&
+      X509_STORE_CTX_init(verifier, authorities, certificate, SSL_get_peer_cert_chain(ssl)) == 1 &&
+      X509_STORE_CTX_set_default(verifier, "ssl_client") == 1 && X509_verify_cert(verifier) == 1;
+  X509_STORE_CTX_free(verifier);
+  ERR_clear_error();
+  return verified;
+}
+
 std::string TlsSession::peerName(CertificateUser field) const {
   const X509* const certificate = SSL_get0_peer_certificate(handle_.get());
   if (field == CertificateUser::Off || !certificate || SSL_get_verify_result(handle_.get()) != X509_V_OK)

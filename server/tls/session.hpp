@@ -47,6 +47,9 @@ class TlsSession {
   /// Whether part of a record has arrived, and the rest has not.
   bool midRecord() const noexcept { return midRecord_; }
 
+  /// For a server's established session: whether `context` accepts the client's certificate, or its lack of
+  /// one. It differs from the session's own if the options have changed during the handshake.
+  bool clientSatisfies(const TlsContext& context) const;
   /// The first value of that field in the peer's verified certificate; empty if there is none.
   std::string peerName(CertificateUser field) const;
 

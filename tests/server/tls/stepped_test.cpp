@@ -142,6 +142,52 @@ TEST_F(SteppedTls, ABurstOfHandshakesIsSpreadOverTurns) {
   }
 }
 
+TEST_F(SteppedTls, TheFirstOfABurstDoesNotWaitForTheRest) {
+  client.serve = [] {};
+  std::vector<TlsClient> burst;
+  while (burst.size() < 8) burst.push_back(arrive());
+  handshakes.advance();
+  burst.front().send("PING");
+  handshakes.advance();
+  EXPECT_EQ(connections.size(), 1);
+  EXPECT_FALSE(isReadable(burst.back().socket()));
+}
+
+TEST_F(SteppedTls, HandshakesThatAreUnderWayDoNotKeepANewOneOut) {
+  client.serve = [] {};
+  std::vector<TlsClient> underWay;
+  while (underWay.size() < 10) underWay.push_back(arrive());
+  serve();
+  for (TlsClient& secure : underWay) secure.send("PING");
+  TlsClient newcomer = arrive();
+  do handshakes.advance();
+  while (handshakes.behind() && !isReadable(newcomer.socket()));
+  EXPECT_LT(connections.size(), underWay.size());
+}
+
+TEST_F(SteppedTls, AHandshakeMustMeetTheOptionsThatHoldAtItsEnd) {
+  const auto reload = [&] { connections.tls().use(connections.tls().load(settings)); };
+  const auto passesAfter = [&](const auto& change) {
+    TlsClient halfway = arrive();
+    serve();
+    change();
+    reload();
+    halfway.send("PING");
+    const std::size_t before = connections.size();
+    handshakes.advance();
+    return connections.size() > before;
+  };
+  EXPECT_TRUE(passesAfter([] {}));
+  const Authority other;
+  EXPECT_FALSE(passesAfter([&] { settings.tlsCaCertFile = other.certificateFile(); }));
+
+  client.identity.reset();
+  settings.tlsAuthClients = server::ClientCertificates::NotAsked;
+  reload();
+  EXPECT_TRUE(passesAfter([&] { settings.tlsAuthClients = server::ClientCertificates::Optional; }));
+  EXPECT_FALSE(passesAfter([&] { settings.tlsAuthClients = server::ClientCertificates::Required; }));
+}
+
 TEST_F(SteppedTls, StalledHandshakesGiveWayToNewOnes) {
   settings.maxClients = 2;
   std::vector<Socket> silent;
