@@ -124,7 +124,7 @@ void loadAuthorities(SSL_CTX* context, const TlsSettings& settings) {
 /// signatures again in every handshake.
 void buildChainOnce(SSL_CTX* context) {
   STACK_OF(X509)* given = nullptr;
-  SSL_CTX_get0_chain_certs(context, &given);
+  SSL_CTX_get0_chain_certs(context, static_cast<void*>(&given));
   if (sk_X509_num(given) > 0) return;
   // The authorities need not include the certificate's own, and then it goes out alone.
   if (SSL_CTX_build_cert_chain(context, SSL_BUILD_CHAIN_FLAG_IGNORE_ERROR) > 0)

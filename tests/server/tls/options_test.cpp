@@ -320,7 +320,7 @@ TEST_F(TlsOptions, DhParametersComeFromTheirFile) {
   TlsClient secure = connect(server);
   ASSERT_EQ(secure.run("PING"), Simple("PONG"));
   EVP_PKEY* key = nullptr;
-  ASSERT_EQ(SSL_get_peer_tmp_key(secure.handle(), &key), 1);
+  ASSERT_EQ(SSL_get_peer_tmp_key(secure.handle(), static_cast<void*>(&key)), 1);
   EXPECT_EQ(EVP_PKEY_get_bits(key), 3072);
   EVP_PKEY_free(key);
 }

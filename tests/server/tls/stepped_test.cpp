@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "commands/engine.hpp"
 #include "server/network/handshakes.hpp"
 #include "server/network/turn.hpp"
 #include "tests/server/tls/tls_fixture.hpp"
