@@ -19,6 +19,12 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   add_compile_options(-Wno-deprecated-declarations)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+  # Over the whole program, GCC's default budget runs out before even one-line functions on the hot path are inlined.
+  add_compile_options(--param=inline-unit-growth=100)
+  add_link_options(--param=inline-unit-growth=100)
+endif()
+
 if(DICTUM_PROFILE STREQUAL generate)
   add_compile_options(-fprofile-generate)
   add_link_options(-fprofile-generate)

@@ -54,7 +54,7 @@ class RequestParser::Reader {
     return Line::Number;
   }
 
-  static AnyNumber readAnyNumber(std::string_view rest) noexcept {
+  [[gnu::noinline]] static AnyNumber readAnyNumber(std::string_view rest) noexcept {
     const std::size_t lineEnd = rest.substr(0, maxLineBytes).find('\r');
     if (lineEnd == std::string_view::npos)
       return {rest.size() > maxLineBytes ? Line::Endless : Line::Partial};
@@ -134,8 +134,8 @@ RequestParser::Result RequestParser::parseArray(std::string_view input, auto det
   return {outcome, reader.offset()};
 }
 
-RequestParser::Result RequestParser::parse(std::string_view input, std::size_t maxBulkBytes,
-                                           ParsedWords& words) {
+[[gnu::flatten]] RequestParser::Result RequestParser::parse(std::string_view input, std::size_t maxBulkBytes,
+                                                            ParsedWords& words) {
   if (input.empty()) return {Outcome::Incomplete};
   if (input.front() != '*') return parseInline(input, words);
   return parseArray(

@@ -72,7 +72,7 @@ class RequestParser {
   class Reader;
 
   Result parseArray(std::string_view input, auto detachedAt, std::size_t maxBulkBytes, ParsedWords& words);
-  Result parseInline(std::string_view input, ParsedWords& words);
+  [[gnu::noinline]] Result parseInline(std::string_view input, ParsedWords& words);
   Outcome readBulks(Reader& reader, std::int64_t count, auto detachedAt, std::size_t maxBulkBytes,
                     auto accept);
   Outcome refuse(const char* reason) noexcept;

@@ -77,8 +77,7 @@ struct DatabaseChoice {
 /// Invariants:
 /// - `keys` is empty if `allKeys` is set, and `channels` if `allChannels` is. Neither has a pattern twice.
 /// - For a user that clients can log in as, `commands` and `firstArguments` are what `commandRules` come to,
-/// and
-///   `prepareShortcut` has run since the last change.
+///   and `prepareShortcut` has run since the last change.
 /// - `check` allows whatever `allowsByShortcut` does.
 struct Selector {
   /// For a request of the right arity.

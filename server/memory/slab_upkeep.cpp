@@ -2,7 +2,6 @@
 
 #include <cstddef>
 
-#include "store/memory/publish_at_exit.hpp"
 #include "store/memory/slab_pool.hpp"
 
 namespace dictum::server {
@@ -31,10 +30,7 @@ void SlabUpkeep::giveBackEmptySlabs() {
   constexpr std::size_t fewBytes = std::size_t{256} << 10;
   const store::SlabStack slabs = allocator_.takeLongEmptySlabs();
   if (slabs.residentBytes() > fewBytes) {
-    const auto giveBack = [slabs] {
-      store::heap::publishAtThreadExit();
-      store::slab_pool::giveBack(slabs);
-    };
+    const auto giveBack = [slabs] { store::slab_pool::giveBack(slabs); };
     givingBack_.emplace(giveBack, [] {});
     // The job itself cannot fail, so a failure means that there was no thread for it.
     if (!givingBack_->done() || !givingBack_->await()) return;

@@ -83,7 +83,8 @@ class Keyspace {
   /// Follows an entry that has moved in memory, with the same key and deadline.
   void moved(const Entry* from, Entry* to, std::uint64_t hash) noexcept;
   /// Gives the entry another deadline than it has, or none. That may move it.
-  [[nodiscard]] Entry* setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline) noexcept;
+  [[gnu::noinline]] [[nodiscard]] Entry* setDeadline(Entry* entry, std::uint64_t hash,
+                                                     Deadline deadline) noexcept;
 
   /// Records that the entry's present deadline is this server's to enforce, even as a replica.
   void markDeadlineLocal(const Entry& entry) { localDeadlines_.add(entry); }
@@ -97,8 +98,8 @@ class Keyspace {
 
   /// These two enter a value into the indexes that depend on its type, and take it out. `add` and `remove`
   /// call them. So must whoever replaces an entry's value.
-  void indexValue(Entry* entry, std::uint64_t hash) noexcept;
-  void unindexValue(const Entry* entry, std::uint64_t hash) noexcept;
+  [[gnu::noinline]] void indexValue(Entry* entry, std::uint64_t hash) noexcept;
+  [[gnu::noinline]] void unindexValue(const Entry* entry, std::uint64_t hash) noexcept;
   /// For after a change to a stream.
   void recountFeatures(const Object& stream) noexcept;
   /// Has `rehashSlice` finish the rehash of the key's value.

@@ -37,7 +37,7 @@ class Reclaimer {
   class Ledger;
   class Worker;
 
-  void disposeLarge(OwnedEntry entry) noexcept;
+  [[gnu::noinline]] void disposeLarge(OwnedEntry entry) noexcept;
 
   std::unique_ptr<Ledger> ledger_;
   std::unique_ptr<Worker> worker_;

@@ -107,7 +107,7 @@ class Value {
   [[gnu::noinline]] void noteDeadlineOnReplica() noexcept;
   [[gnu::noinline]] bool assignShared(std::string_view text, Deadline deadline) noexcept;
   void create(Entry* entry) noexcept;
-  void replace(Entry* entry) noexcept;
+  [[gnu::noinline]] void replace(Entry* entry) noexcept;
   void follow(Entry* moved) noexcept;
 
   Environment* environment_;

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "store/memory/heap.hpp"
+#include "store/memory/publish_at_exit.hpp"
 
 namespace dictum::server {
 
@@ -19,6 +20,7 @@ class BackgroundJob {
   /// The thread calls `wake` when it is `done`.
   BackgroundJob(std::function<void()> job, std::function<void()> wake) {
     const auto work = [this, job = std::move(job), wake = std::move(wake)] {
+      store::heap::publishAtThreadExit();
       attempt(job);
       done_ = true;
       store::heap::publish();

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "store/memory/heap.hpp"
+#include "store/memory/publish_at_exit.hpp"
 #include "store/rdb/checksum.hpp"
 #include "store/text/concat.hpp"
 
@@ -25,9 +26,9 @@ SnapshotFile::SnapshotFile(Files& files, Options options, std::function<void()> 
     : files_(files), options_(std::move(options)), wake_(std::move(wake)) {
   try {
     thread_ = std::thread([this] {
+      store::heap::publishAtThreadExit();
       work();
       wake_();
-      store::heap::publish();
     });
   } catch (const std::system_error& failure) {
     outcome_ = failedTo(failure.code(), "start a thread");

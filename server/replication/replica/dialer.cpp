@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "server/system/tcp.hpp"
+#include "store/memory/publish_at_exit.hpp"
 
 namespace dictum::server {
 
@@ -15,7 +16,10 @@ std::optional<Dialer::Attempt> Dialer::dial() {
     std::packaged_task<std::vector<std::string>(const std::string&)> task(lookUpHost);
     auto result = task.get_future();
     // A look-up cannot be cancelled, so nobody must ever have to wait for its thread.
-    std::thread(std::move(task), address_.host).detach();
+    std::thread([task = std::move(task), host = address_.host]() mutable {
+      store::heap::publishAtThreadExit();
+      task(host);
+    }).detach();
     lookUp_ = std::move(result);
   }
   if (lookUp_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return std::nullopt;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "server/replication/history/history.hpp"
+#include "store/memory/publish_at_exit.hpp"
 #include "store/text/concat.hpp"
 
 namespace dictum::server {
@@ -21,7 +22,8 @@ ScratchFile::~ScratchFile() {
   // Closing it frees its blocks, which takes long if they are many.
   constexpr std::uint64_t large = std::uint64_t{4} << 20;
   try {
-    if (size_ >= large) std::thread([file = std::move(file_)] {}).detach();
+    if (size_ >= large)
+      std::thread([file = std::move(file_)] { store::heap::publishAtThreadExit(); }).detach();
   } catch (const std::system_error&) {
     // It has been closed here instead.
     return;
