@@ -7,7 +7,6 @@ option(DICTUM_BENCHMARKS "Build the benchmarks" OFF)
 option(DICTUM_JEMALLOC "Allocate with jemalloc, if it is installed" ON)
 option(DICTUM_URING "Batch socket calls with io_uring, if liburing is installed" ON)
 option(DICTUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
-set(DICTUM_PROFILE "" CACHE STRING "The step of a profile-guided build: generate or use")
 
 add_subdirectory(dict)
 if(NOT DICTUM_SERVER)

@@ -25,17 +25,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_INTERPROCEDURAL_OPTIMIZATION)
   add_link_options(--param=inline-unit-growth=100)
 endif()
 
-if(DICTUM_PROFILE STREQUAL generate)
-  add_compile_options(-fprofile-generate)
-  add_link_options(-fprofile-generate)
-  # The counts are put in before link time, and how fast this step's program runs does not matter.
-  set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
-elseif(DICTUM_PROFILE STREQUAL use)
-  # Code that the training never ran is optimised as usual, and helper threads may have raced on a count.
-  add_compile_options(-fprofile-use -fprofile-partial-training -fprofile-correction -Wno-missing-profile)
-  add_link_options(-fprofile-use -fprofile-partial-training)
-endif()
-
 include(${CMAKE_CURRENT_LIST_DIR}/Sanitizers.cmake)
 dictum_precompile(dictum_product_headers)
 

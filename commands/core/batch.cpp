@@ -23,8 +23,9 @@ void prefetchBytes(std::string_view bytes) {
 
 [[gnu::flatten]] std::span<const Batch::Item> Batch::prepare() {
   resolve();
-  prefetchKeys();
-  prefetchValues();
+  Guesses entries;
+  prefetchKeys(entries);
+  prefetchValues(entries);
   prefetchOrder();
   return {items_.data(), size_};
 }
@@ -72,19 +73,19 @@ void Batch::hash(const auto& lookups) {
 
 // Each loop does little else than ask: only as many misses overlap as fit in the processor's window of
 // instructions.
-void Batch::prefetchKeys() {
+void Batch::prefetchKeys(Guesses& entries) {
   hash(keys_);
   for (const auto& key : keys_) key.in->keys().prefetchBucket(hashes_[key.word]);
-  for (const auto& key : keys_) key.in->keys().prefetchEntry(hashes_[key.word]);
+  const store::Entry** entry = entries.data();
+  for (const auto& key : keys_) *entry++ = key.in->keys().prefetchEntry(hashes_[key.word]);
   for (const auto& key : keys_)
     if (key.item->request.command->has(Write)) key.in->prefetchDeadline(hashes_[key.word]);
-}
-
-void Batch::prefetchValues() {
-  std::array<const store::Entry*, maxLookups> entries;
   // An entry behind a full bucket can be asked for only now.
   for (std::size_t i = 0; i < keys_.size(); ++i)
-    prefetch(entries[i] = keys_[i].in->keys().guess(hashes_[keys_[i].word]));
+    if (!entries[i]) prefetch(entries[i] = keys_[i].in->keys().guess(hashes_[keys_[i].word]));
+}
+
+void Batch::prefetchValues(const Guesses& entries) {
   for (std::size_t i = 0; i < keys_.size(); ++i) {
     if (!entries[i]) continue;
     if (const store::Object* object = entries[i]->object(); !object)

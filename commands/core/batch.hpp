@@ -65,8 +65,10 @@ class Batch {
 
   void resolve();
   void hash(const auto& lookups);
-  void prefetchKeys();
-  void prefetchValues();
+  /// For each key, the entry that probably has it, or null.
+  using Guesses = std::array<const store::Entry*, maxLookups>;
+  void prefetchKeys(Guesses& entries);
+  void prefetchValues(const Guesses& entries);
   void addMembers(const store::Object& object, const Item& item, std::size_t skipped = 0);
   void addSortedSet(const store::Object& set, const Item& item);
   void prefetchOrder();

@@ -44,7 +44,7 @@ class Dispatcher {
   /// Runs a request from a client that is running, with all that follows from it: its effects leave, and
   /// blocked clients are served. Returns false if a pause or a snapshot holds it back: send it again when the
   /// client is woken.
-  bool execute(Client& client, const Request& request) {
+  [[gnu::always_inline]] bool execute(Client& client, const Request& request) {
     assert(client.running());
     if (!gate_.isOpenFor(client, request)) [[unlikely]]
       return executeSlowPath(client, request);

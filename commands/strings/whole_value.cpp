@@ -95,9 +95,13 @@ Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
   return options.get ? Status() : call.reply.ok();
 }
 
+[[gnu::noinline]] Status setWithOptions(Call& call, Key key, Bytes value) {
+  return setWith(call, key, value, SetOptions::read(call.args));
+}
+
 Status set(Call& call) {
   const auto [key, value] = call.args.read<Key, Bytes>();
-  if (!call.args.done()) return setWith(call, key, value, SetOptions::read(call.args));
+  if (!call.args.done()) return setWithOptions(call, key, value);
   overwrite(call, key, value);
   return call.reply.ok();
 }

@@ -84,6 +84,8 @@ TEST(OddTakeover, AnExpiredArrayStopsNoLoadButEndsTheFilesHistory) {
   replica.follow(redis.port());
   ASSERT_TRUE(replica.catchesUpWith(redis));
   runWithoutErrors(replica, {"REPLICAOF NO ONE"});
+  // Redis refuses SAVE until it has reaped the child of the full sync.
+  ASSERT_TRUE(eventually([&] { return redis.info("rdb_bgsave_in_progress") == "0"; }));
   runWithoutErrors(redis, {"DEBUG SET-ACTIVE-EXPIRE 0", "SET k v", "MULTI", "ARSET cells 5 x",
                            "PEXPIRE cells 20", "EXEC", "DEBUG SLEEP 0.03", "SAVE"});
   const std::string file = readFile(folder / "dump.rdb");

@@ -1,10 +1,10 @@
+#include "store/types/stream/id.hpp"
+
 #include <gtest/gtest.h>
 
 #include <cstdint>
 #include <random>
 #include <string>
-
-#include "store/types/stream/id.hpp"
 
 namespace dictum::test {
 
