@@ -77,8 +77,8 @@ const Words bulkPatterns = {
     "MSET <string> <blob> <string> <value>",
     "(APPEND <string> <value>|GET <string>|GETDEL <string>|COPY <string> copy REPLACE)",
     "(HSET <hash> {<member> <value>}|SADD <set> {<member>}|ZADD <zset> {<count> <member>})",
-    "(HSETEX <hash> PX <millis> FIELDS 1 <member> <value>|HPEXPIRE <hash> <millis> FIELDS 2 <member> "
-    "<member>)",
+    "HSETEX <hash> PX <millis> FIELDS 1 <member> <value>",
+    "HPEXPIRE <hash> <millis> FIELDS 2 <member> <member>",
     "RPUSH <list> {<value>} ; LTRIM <list> -20 -1",
     "(PEXPIRE (<string>|<hash>|<set>|<list>|<zset>) <millis>|DUMP (<string>|<hash>|<set>|<list>|<zset>))"};
 
