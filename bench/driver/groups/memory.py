@@ -29,8 +29,8 @@ KEY_AND_VALUE_SIZES = ((16, 10), (20, 50), (28, 100), (36, 250), (44, 600))
 ELEMENTS = (
     Footprint("A field of one hash of 2M", sweep(_HSET, ":1", _ONE_OF_2M), Level(50)),
     Footprint("A field of 200,000 hashes of 10", sweep(_HSET, ":1", _MANY_OF_10), Level(37)),
-    Footprint("A field with a TTL, of one hash of 1M", sweep(_HSETEX, ":1", _ONE_OF_1M), detail=True),
-    Footprint("A field with a TTL, of 100,000 hashes of 10", sweep(_HSETEX, ":1", _FEWER_OF_10), detail=True),
+    Footprint("A field with a TTL, of one hash of 2M", sweep(_HSETEX, ":1", _ONE_OF_2M), detail=True),
+    Footprint("A field with a TTL, of 200,000 hashes of 10", sweep(_HSETEX, ":1", _MANY_OF_10), detail=True),
     Footprint("A member of one set of 2M", sweep(f"SADD {KEY} {FIELD}", ":1", _ONE_OF_2M), Level(34)),
     Footprint("A member of one sorted set of 1M", sweep(_ZADD, ":1", _ONE_OF_1M), Level(55)),
     Footprint("A member of 100,000 sorted sets of 10", sweep(_ZADD, ":1", _FEWER_OF_10)),
