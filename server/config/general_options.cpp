@@ -14,6 +14,9 @@ std::span<const Option> generalOptions() {
       {"bind", words, atStartUp<&Settings::bind>,
        "The addresses to listen on. `*` is all of IPv4 and `::*` all of IPv6. One that starts with `-` is "
        "skipped if the machine lacks it."},
+      {"bind-source-addr", text, live<&Settings::bindSourceAddress>,
+       "The address from which to connect to a primary and to other cluster nodes; empty for the kernel's "
+       "choice."},
       {"port", portNumber, atStartUp<&Settings::port>, "The TCP port, or 0 for none."},
       {"tcp-backlog", integer(0, int32Max), atStartUp<&Settings::tcpBacklog>,
        "How many connections may wait to be accepted."},
@@ -69,6 +72,9 @@ std::span<const Option> generalOptions() {
        "Who may run DEBUG: nobody, everybody, or clients on this machine."},
       {"busy-reply-threshold lua-time-limit", count, live<&Settings::busyReplyThreshold>,
        "The milliseconds that a script may run before other clients are answered with BUSY."},
+      {"slice-elements", count, live<&Settings::sliceElements>,
+       "For tests: makes every command over more than this many elements a job that yields after each such "
+       "number. 0 slices by time."},
       {"notify-keyspace-events", eventLetters, live<&Settings::keyspaceEvents>,
        "Which changes to keys are published. `K` and `E` choose the channels by key and by event; `g`, `$`, "
        "`l`, `s`, `h`, `z` and `t` are generic, string, list, set, hash, sorted set and stream commands; `x` "

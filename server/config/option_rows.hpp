@@ -16,6 +16,7 @@ std::span<const Option> diagnosticsOptions();
 std::span<const Option> snapshotOptions();
 std::span<const Option> aofOptions();
 std::span<const Option> replicationOptions();
+std::span<const Option> clusterOptions();
 std::span<const Option> unmetOptions();
 std::span<const Option> ignoredOptions();
 

@@ -18,9 +18,9 @@ constexpr std::size_t longerThanAnyName = 64;
 /// The rows of all files as one list, with an index of their names.
 struct OptionTable {
   OptionTable() {
-    for (const auto part :
-         {generalOptions(), accessOptions(), tlsOptions(), memoryOptions(), diagnosticsOptions(),
-          snapshotOptions(), aofOptions(), replicationOptions(), unmetOptions(), ignoredOptions()})
+    for (const auto part : {generalOptions(), accessOptions(), tlsOptions(), memoryOptions(),
+                            diagnosticsOptions(), snapshotOptions(), aofOptions(), replicationOptions(),
+                            clusterOptions(), unmetOptions(), ignoredOptions()})
       rows.insert(rows.end(), part.begin(), part.end());
     for (const Option& row : rows)
       for (const std::string& name : splitAtSpaces(row.names))

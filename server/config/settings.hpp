@@ -9,6 +9,7 @@
 #include "commands/core/output_limits.hpp"
 #include "server/config/access_settings.hpp"
 #include "server/config/aof_settings.hpp"
+#include "server/config/cluster_settings.hpp"
 #include "server/config/diagnostics_settings.hpp"
 #include "server/config/memory_settings.hpp"
 #include "server/config/replication_settings.hpp"
@@ -44,9 +45,12 @@ struct Settings : AccessSettings,
                   DiagnosticsSettings,
                   SnapshotSettings,
                   AofSettings,
-                  ReplicationSettings {
+                  ReplicationSettings,
+                  ClusterSettings {
   /// An address that starts with `-` may be unavailable; `*` and `::*` are all of IPv4 and IPv6.
   std::vector<std::string> bind = {"127.0.0.1", "-::1"};
+  /// Empty to leave it to the kernel.
+  std::string bindSourceAddress;
   std::int64_t port = 6379;
   std::int64_t tcpBacklog = 511;
   std::string unixSocket;
@@ -75,6 +79,7 @@ struct Settings : AccessSettings,
   bool activeRehashing = true;
   Permission enableDebugCommand = Permission::No;
   std::int64_t busyReplyThreshold = 5000;
+  std::int64_t sliceElements = 0;
   std::int64_t clientQueryBufferLimit = std::int64_t{1} << 30;
   std::int64_t trackingTableMaxKeys = 1'000'000;
   std::uint32_t keyspaceEvents = 0;

@@ -1,7 +1,10 @@
 #include "server/config/value_type.hpp"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <charconv>
 #include <optional>
 #include <utility>
@@ -95,6 +98,35 @@ Parsed parseShutdownFlags(const ValueType& type, std::string_view text) {
   return std::int64_t{flags};
 }
 
+/// Whether the text has only ASCII letters, digits and `others`.
+bool isAlphanumericOr(std::string_view others, std::string_view text) {
+  return std::ranges::all_of(text, [&](char letter) {
+    return std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
+           others.find(letter) != std::string_view::npos;
+  });
+}
+
+Parsed parseHostName(std::string_view text) {
+  if (text.size() >= 256) return BadValue{"Hostnames must be less than 256 characters"};
+  if (!isAlphanumericOr("-.", text))
+    return BadValue{"Hostnames may only contain alphanumeric characters, hyphens or dots"};
+  return std::string(text);
+}
+
+Parsed parseAnnouncedAddress(std::string_view text) {
+  if (text.size() >= 46) return BadValue{"Hostnames for cluster-announce-ip must be less than 46 characters"};
+  in6_addr address{};
+  if (isAlphanumericOr(":.", text) && ::inet_pton(AF_INET6, std::string(text).c_str(), &address) == 1)
+    return std::string(text);
+  return parseHostName(text);
+}
+
+Parsed parseNodeName(std::string_view text) {
+  if (!isAlphanumericOr("-._/", text))
+    return BadValue{"Announced human node name contained invalid character"};
+  return std::string(text);
+}
+
 }  // namespace
 
 std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) const {
@@ -127,6 +159,9 @@ std::variant<OptionValue, BadValue> ValueType::parse(std::string_view text) cons
       break;
     case Kind::Percentiles: return parsePercentiles(text);
     case Kind::ShutdownFlags: return parseShutdownFlags(*this, text);
+    case Kind::HostName: return parseHostName(text);
+    case Kind::AnnouncedAddress: return parseAnnouncedAddress(text);
+    case Kind::NodeName: return parseNodeName(text);
     case Kind::Words: return join(splitAtSpaces(text), " ");
     case Kind::Text: break;
   }
@@ -164,6 +199,9 @@ std::string ValueType::describe() const {
     case Kind::SaveRules: return "seconds changes ...";
     case Kind::Percentiles: return "0 to 100 ...";
     case Kind::ShutdownFlags: return "default, save, nosave, now, force";
+    case Kind::HostName: return "host name";
+    case Kind::AnnouncedAddress: return "address";
+    case Kind::NodeName: return "letters, digits, `-._/`";
     case Kind::Text: break;
   }
   return "text";

@@ -46,6 +46,11 @@ struct ValueType {
     /// Any count of numbers from 0 to 100.
     Percentiles,
     ShutdownFlags,
+    // Texts that go into a cluster's messages and into `nodes.conf`, where few characters are safe.
+    HostName,
+    /// A numeric address, or a host name that is no longer than one.
+    AnnouncedAddress,
+    NodeName,
   };
 
   Kind kind;
@@ -108,6 +113,9 @@ inline constexpr ValueType fileName{ValueType::Kind::FileName};
 inline constexpr ValueType percentiles{ValueType::Kind::Percentiles};
 inline constexpr ValueType saveRules{ValueType::Kind::SaveRules};
 inline constexpr ValueType shutdownFlags{ValueType::Kind::ShutdownFlags};
+inline constexpr ValueType hostName{ValueType::Kind::HostName};
+inline constexpr ValueType announcedAddress{ValueType::Kind::AnnouncedAddress};
+inline constexpr ValueType nodeName{ValueType::Kind::NodeName};
 
 }  // namespace takes
 

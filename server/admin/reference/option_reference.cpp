@@ -106,7 +106,7 @@ std::string optionReference() {
       optionsIntroduction, workingSection(),
       "\n## Options that are refused\n\n"
       "A value that asks for safety or durability that Dictum does not give stops start-up, and `CONFIG SET` "
-      "refuses it.\nA flag can mend a file: `--cluster-enabled no`.\n\n",
+      "refuses it.\nA flag can mend a file: `--import-mode no`.\n\n",
       reasonsTable(Support::Refused, "Accepted"),
       "\n## Options that have no effect\n\n"
       "Each of these is accepted. It gives one warning at start-up, unless its value asks for nothing, "

@@ -52,7 +52,7 @@ TEST(Reference, ListsEveryOptionUnderWhatBecomesOfIt) {
   for (const char* next :
        {"## Options that work", "| `port` | 0 to 65535 | `6379` | no | ",
         "| `busy-reply-threshold` or `lua-time-limit` | 0 or more | `5000` | yes | ",
-        "## Options that are refused", "| `cluster-enabled` | `no` | Dictum has no cluster mode. |",
+        "## Options that are refused", "| `loadmodule` | `\"\"` | Dictum loads no modules. |",
         "## Options that have no effect", "| `list-compress-depth` | `0` |"}) {
     at = page.find(next, at);
     ASSERT_NE(at, std::string::npos) << next;
