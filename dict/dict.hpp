@@ -334,6 +334,16 @@ class Dict {
     }
   }
 
+  /// The same without changing the dict, so it is allowed during a scan or any iteration. It stays slow for
+  /// as long as a shrink is overdue.
+  Entry* randomEntry(std::uniform_random_bit_generator auto& random) const noexcept {
+    while (!empty()) {
+      const Place place = tables_.randomPlace(random);
+      if (place.bucket->holdsEntry(place.slot)) return entryAt(place);
+    }
+    return nullptr;
+  }
+
   /// Fills `chosen` with different entries, every such choice being equally likely, in no particular order.
   /// Returns the part that it filled, which is shorter only if the dict has too few.
   std::span<Entry*> sample(std::span<Entry*> chosen,

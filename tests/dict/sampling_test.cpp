@@ -9,6 +9,7 @@
 #include <span>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
 #include "dict/dict.hpp"
@@ -89,6 +90,19 @@ TEST_F(DictSampling, AnEmptyDictHasNothingToDraw) {
   std::array<Item*, 3> chosen{};
   EXPECT_EQ(dict.randomEntry(random), nullptr);
   EXPECT_TRUE(dict.sample(chosen, random).empty());
+}
+
+TEST_F(DictSampling, AConstDictIsDrawnFromWithoutMovingItsRehash) {
+  TestDict dict;
+  EXPECT_EQ(std::as_const(dict).randomEntry(random), nullptr);
+  dict.fillTo(16);
+  ASSERT_TRUE(dict.reserve(4096));
+  dict.rehash(1);
+  const std::uint64_t before = dict.fingerprint();
+  Tally tally;
+  for (int i = 0; i < 1600; ++i) ++tally[std::as_const(dict).randomEntry(random)->key];
+  EXPECT_TRUE(isUniform(tally, 16));
+  EXPECT_EQ(dict.fingerprint(), before);
 }
 
 TEST_F(DictSampling, IsUniformOnAFullTable) {
