@@ -35,7 +35,8 @@ struct Engine::Families {
         transactions(table, dispatcher),
         pubSub(table, clients, dispatcher, environment),
         scripting(table, dispatcher),
-        diagnostics(table, clients, dispatcher) {}
+        diagnostics(table, clients, dispatcher),
+        cluster(table, clients, dispatcher, pubSub) {}
 
   Access access;
   ConnectionCommands connection;
@@ -45,6 +46,7 @@ struct Engine::Families {
   PubSub pubSub;
   Scripting scripting;
   Diagnostics diagnostics;
+  Cluster cluster;
 };
 
 Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t seed)
@@ -63,7 +65,6 @@ Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t 
   addGeoCommands(table_);
   addSortCommands(table_);
   addStreamCommands(table_);
-  addClusterCommands(table_);
   addModuleCommands(table_);
   addIntrospectionCommands(table_);
 }
@@ -71,6 +72,8 @@ Engine::Engine(const Clock& clock, int databases, SipHash hasher, std::uint64_t 
 Engine::~Engine() = default;
 
 Access& Engine::access() noexcept { return families_->access; }
+
+Cluster& Engine::cluster() noexcept { return families_->cluster; }
 
 Diagnostics& Engine::diagnostics() noexcept { return families_->diagnostics; }
 

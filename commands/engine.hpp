@@ -15,6 +15,7 @@
 namespace dictum::commands {
 
 class Access;
+class Cluster;
 class Diagnostics;
 class PubSub;
 class Scripting;
@@ -32,6 +33,7 @@ class Engine : store::Observer {
   Clients& clients() noexcept { return clients_; }
   Dispatcher& dispatcher() noexcept { return dispatcher_; }
   Access& access() noexcept;
+  Cluster& cluster() noexcept;
   Diagnostics& diagnostics() noexcept;
   PubSub& pubSub() noexcept;
   Scripting& scripting() noexcept;

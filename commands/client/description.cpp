@@ -39,6 +39,7 @@ std::string flagLetters(const Client& client) {
   if (client.watches.broken()) letters += 'd';
   if (client.state == State::Closing) letters += 'c';
   if (client.peer.unixSocket) letters += 'U';
+  if (client.readsFromReplica) letters += 'r';
   if (client.noEvict) letters += 'e';
   if (client.noTouch) letters += 'T';
   return letters.empty() ? "N" : letters;

@@ -1,77 +1,75 @@
 #include "commands/cluster/cluster.hpp"
 
-#include <cstdint>
-#include <string_view>
+#include <string>
+#include <utility>
+#include <vector>
 
-#include "commands/cluster/errors.hpp"
-#include "commands/core/call.hpp"
-#include "commands/core/command_table.hpp"
+#include "commands/cluster/rows.hpp"
+#include "commands/cluster/slot_keys.hpp"
+#include "commands/core/dispatcher.hpp"
+#include "commands/core/slot_router.hpp"
+#include "commands/pubsub/pubsub.hpp"
 
 namespace dictum::commands {
 
-namespace {
-
-Status refuseAsStandalone(Call&) { return errors::clusterDisabled; }
-
-constexpr Command refused(std::string_view name, Arity arity, std::uint32_t flags,
-                          std::string_view syntax = "", Categories categories = 0) {
-  return {name,
-          refuseAsStandalone,
-          arity,
-          flags,
-          noKeys,
-          syntax,
-          "Replies that cluster support is disabled.",
-          categories};
+Cluster::Cluster(CommandTable& table, Clients& clients, Dispatcher& dispatcher, PubSub& pubSub)
+    : clients_(clients), dispatcher_(dispatcher), pubSub_(pubSub) {
+  table.add(Group::Server, cluster::rows(), this);
 }
 
-constexpr std::uint32_t reports = WhileLoading | WhileStale;
-constexpr std::uint32_t changes = Admin | WhileStale;
+Cluster::~Cluster() = default;
 
-constexpr Command clusterCommands[] = {
-    {"cluster", nullptr, Arity{-2}, NoFlags, noKeys, "", "Is for cluster mode, which Dictum does not have."},
-    refused("cluster|help", Arity{2}, reports),
-    refused("cluster|addslots", Arity{-3}, changes, "slot [slot ...]"),
-    refused("cluster|addslotsrange", Arity{-4}, changes, "start-slot end-slot [start-slot end-slot ...]"),
-    refused("cluster|bumpepoch", Arity{2}, changes),
-    refused("cluster|count-failure-reports", Arity{3}, reports | Admin, "node-id"),
-    refused("cluster|countkeysinslot", Arity{3}, WhileStale, "slot"),
-    refused("cluster|delslots", Arity{-3}, changes, "slot [slot ...]"),
-    refused("cluster|delslotsrange", Arity{-4}, changes, "start-slot end-slot [start-slot end-slot ...]"),
-    refused("cluster|failover", Arity{-2}, changes, "[FORCE|TAKEOVER]"),
-    refused("cluster|flushslots", Arity{2}, changes),
-    refused("cluster|forget", Arity{3}, changes, "node-id"),
-    refused("cluster|getkeysinslot", Arity{4}, WhileStale, "slot count"),
-    refused("cluster|info", Arity{2}, reports),
-    refused("cluster|keyslot", Arity{3}, reports, "name"),
-    refused("cluster|links", Arity{2}, reports),
-    refused("cluster|meet", Arity{-4}, changes, "ip port [cluster-bus-port]"),
-    refused("cluster|migration", Arity{-4}, changes, "action argument [argument ...]"),
-    refused("cluster|myid", Arity{2}, reports),
-    refused("cluster|myshardid", Arity{2}, reports),
-    refused("cluster|nodes", Arity{2}, reports),
-    refused("cluster|replicas", Arity{3}, reports | Admin, "node-id"),
-    refused("cluster|replicate", Arity{3}, changes, "node-id"),
-    refused("cluster|reset", Arity{-2}, changes | NoScript, "[HARD|SOFT]"),
-    refused("cluster|saveconfig", Arity{2}, changes),
-    refused("cluster|set-config-epoch", Arity{3}, changes, "config-epoch"),
-    refused("cluster|setslot", Arity{-4}, changes,
-            "slot <IMPORTING node-id|MIGRATING node-id|NODE node-id|STABLE>"),
-    refused("cluster|shards", Arity{2}, reports),
-    refused("cluster|slaves", Arity{3}, reports | Admin, "node-id"),
-    refused("cluster|slot-stats", Arity{-4}, reports,
-            "<SLOTSRANGE start-slot end-slot|ORDERBY metric [LIMIT limit] [ASC|DESC]>"),
-    refused("cluster|slots", Arity{2}, reports),
-    refused("cluster|syncslots", Arity{-3}, changes, "action [argument [argument ...]]"),
-    refused("asking", Arity{1}, Fast, "", category::Connection),
-    refused("readonly", Arity{1}, reports | Fast, "", category::Connection),
-    refused("readwrite", Arity{1}, reports | Fast, "", category::Connection),
-    refused("trimslots", Arity{-5}, Write | Dangerous,
-            "RANGES numranges start-slot end-slot [start-slot end-slot ...]", category::Keyspace),
-};
+void Cluster::enable(ClusterHost host) {
+  check(!enabled(), "cluster mode was enabled twice");
+  host_ = std::move(host);
+  store::Database& database = dispatcher_.store().database(0);
+  database.indexSlots();
+  router_ = std::make_unique<SlotRouter>(database);
+  keys_ = std::make_unique<SlotKeys>(database);
+  dispatcher_.gate().setRouter(*router_);
+  for (const auto& [id, client] : clients_.all()) client->routed = true;
+  pubSub_.setBus({host_.publish, host_.publishToShard});
+}
 
-}  // namespace
+const SlotTable& Cluster::slotTable() const noexcept { return router_->table(); }
 
-void addClusterCommands(CommandTable& table) { table.add(Group::Server, clusterCommands); }
+void Cluster::setSlotTable(SlotTable table) {
+  const SlotRouter::Slots heldBefore = router_->held();
+  const bool changesRole = table.isReplica() != slotTable().isReplica();
+  router_->setTable(std::move(table));
+
+  if (slotTable().isReplica())
+    keys_->cancelRemoval();
+  else
+    keys_->finishRemoval(router_->held());
+  const bool losesSlots = (heldBefore & ~router_->held()).any();
+  if (losesSlots || changesRole || slotTable().down) redirectBlockedClients();
+  if (losesSlots) unsubscribeFromLostSlots();
+}
+
+void Cluster::redirectBlockedClients() {
+  std::vector<std::pair<Client*, std::string>> refused;
+  dispatcher_.blocked().forEach([&](Client& client, const Request& request) {
+    if (const auto route = router_->routeBlocked(client, request); !route.here())
+      refused.emplace_back(&client, router_->refusal(route, client));
+  });
+  for (const auto& [client, error] : refused)
+    if (dispatcher_.blocked().interrupt(*client, Error{error})) dispatcher_.counters().errors.add(error);
+}
+
+void Cluster::unsubscribeFromLostSlots() {
+  std::vector<std::string> lost;
+  for (const auto& [channel, subscribers] : pubSub_.topics(PubSub::Kind::ShardChannel).entries())
+    if (!router_->held()[store::hashSlotOf(channel)]) lost.push_back(channel);
+  for (const std::string& channel : lost) pubSub_.closeShardChannel(channel);
+}
+
+std::size_t Cluster::countKeys(HashSlot slot) const noexcept { return keys_->count(slot); }
+
+void Cluster::removeKeys(HashSlot slot) {
+  if (!router_->held()[slot] && !slotTable().isReplica()) keys_->condemn(slot);
+}
+
+bool Cluster::doChores(const std::function<bool()>& sliceIsOver) { return keys_->doChores(sliceIsOver); }
 
 }  // namespace dictum::commands

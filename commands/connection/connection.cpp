@@ -24,6 +24,8 @@ Status ping(Call& call) {
 Status echo(Call& call) { return call.reply.bulk(call.args.read<Bytes>()); }
 
 Status selectDatabase(Call& call) {
+  if (call.inCluster() && store::parseInteger(call.args.peek()).value_or(0) != 0)
+    return errors::selectInCluster;
   store::Database& database = readDatabase(call);
   if (call.args.failed()) return call.args.error();
   call.client.database = &database;
@@ -44,7 +46,8 @@ Status describeServer(Client& client) {
   reply.bulk("id");
   reply.integer(client.id);
   const char* role = client.database->environment().heldBy(store::Hold::Replica) ? "replica" : "master";
-  for (const Bytes text : {"mode", "standalone", "role", role, "modules"}) reply.bulk(text);
+  const char* mode = client.routed ? "cluster" : "standalone";
+  for (const Bytes text : {"mode", mode, "role", role, "modules"}) reply.bulk(text);
   return reply.array(0);
 }
 
@@ -110,7 +113,7 @@ Status ConnectionCommands::reset(Call& call) {
   client.database = &call.store().database(0);
   client.version = protocol::Version::Resp2;
   client.replies = Client::Replies::On;
-  client.noTouch = client.noEvict = false;
+  client.noTouch = client.noEvict = client.readsFromReplica = client.asking = false;
   client.name.clear();
   return call.reply.status("RESET");
 }

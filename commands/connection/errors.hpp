@@ -6,6 +6,7 @@ namespace dictum::commands::errors {
 
 inline constexpr Error protocolNotInteger{"ERR Protocol version is not an integer or out of range"};
 inline constexpr Error unsupportedProtocol{"NOPROTO unsupported protocol version"};
+inline constexpr Error selectInCluster{"ERR SELECT is not allowed in cluster mode"};
 inline constexpr Error badClientName{
     "ERR Client names cannot contain spaces, newlines or special characters."};
 inline constexpr Error helloBeforeLogin{

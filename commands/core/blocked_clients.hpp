@@ -32,6 +32,11 @@ class BlockedClients {
   std::size_t keysWatchedForDeletion() const;
   store::Deadline nextDeadline() const noexcept;
 
+  /// `visit` must not end a wait.
+  void forEach(const std::function<void(Client&, const Request&)>& visit) const {
+    for (const auto& [id, waiter] : waiters_) visit(*waiter.client, waiter.request.request());
+  }
+
   void block(Client& client, const Registered& command, Words request, const Wait& wait);
 
   /// Lets `retry` run the requests that wait for keys which have changed, until no key is ready.

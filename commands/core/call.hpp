@@ -50,6 +50,8 @@ class Call {
 
   store::Store& store() const noexcept { return context_.store; }
   store::Environment& environment() const noexcept { return db.environment(); }
+  /// Whether the server is a node of a cluster.
+  bool inCluster() const noexcept { return store().database(0).slotIndex() != nullptr; }
   /// It stands still for a whole command, transaction or script.
   store::Millis now() const noexcept { return environment().now; }
 

@@ -12,6 +12,7 @@
 #include "commands/core/transaction.hpp"
 #include "protocol/buffer.hpp"
 #include "protocol/reply.hpp"
+#include "store/cluster/hash_slot.hpp"
 #include "store/keyspace/entry.hpp"
 
 namespace dictum::commands {
@@ -94,8 +95,11 @@ struct Client {
   bool inPlainMode() const noexcept {
     return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch;
   }
-  /// Whether its requests just run, with no mode and no ACL rule to take into account.
-  bool ordinary() const noexcept { return inPlainMode() && login == Login::In; }
+  /// Whether its requests just run, with no mode, no ACL rule and no hash slot to take into account.
+  bool ordinary() const noexcept {
+    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch && login == Login::In &&
+           !routed;
+  }
   bool loggedIn() const noexcept { return login <= Login::Restricted; }
   void endTransaction() noexcept {
     transaction.reset();
@@ -109,15 +113,22 @@ struct Client {
   const Registered* lastCommand = nullptr;
   store::Millis lastActive = 0;
   Subscriptions subscriptions;
-  protocol::Version version = protocol::Version::Resp2;
-  State state = State::Running;
+  // These four fill one aligned word, which `ordinary` tests at once.
   Replies replies = Replies::On;
   bool noTouch = false;
   Login login = Login::In;
+  /// The server is a cluster node, so the gate looks at the hash slot of each request.
+  bool routed = false;
+  protocol::Version version = protocol::Version::Resp2;
+  State state = State::Running;
   Role role = Role::Normal;
   bool noEvict = false;
   /// It has sent CLIENT CAPA redirect.
   bool acceptsRedirects = false;
+  /// It has sent READONLY.
+  bool readsFromReplica = false;
+  /// It has sent ASKING, which holds for its next request or transaction.
+  bool asking = false;
   /// More output has waited for it than its limit allows.
   bool overflowed = false;
   /// It is on the list that `Clients::takeWoken` returns.
@@ -135,6 +146,8 @@ struct Client {
   std::shared_ptr<const User> user;
   /// In a transaction: the database that the SELECTs queued so far lead to.
   int queuedDatabase = 0;
+  /// During EXEC on a cluster node: the slot of the transaction's keys.
+  std::optional<store::HashSlot> transactionSlot;
   /// What has arrived of its next request's large arguments, which lie outside `input`.
   std::size_t detachedInput = 0;
 

@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "commands/core/slot_router.hpp"
+
 namespace dictum::commands {
 
 namespace {
@@ -52,6 +54,7 @@ void Dispatcher::connect(Client& client) {
   readClock();
   client.database = &store().database(0);
   client.created = client.lastActive = environment_.now;
+  client.routed = gate_.routesBySlot();
   clients_.add(client);
 }
 
@@ -128,6 +131,8 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
                (before == Client::Replies::Off && client.replies == Client::Replies::On);
   }
   if (!answered) client.discardOutputFrom(start);
+  if (client.asking && !client.transaction)
+    client.asking = !admitted.failed() && request.command->name == "asking";
   // The reply to be dropped is still to come.
   if (client.state == Client::State::Blocked) client.replies = before;
 
@@ -160,7 +165,9 @@ void Dispatcher::reject(Client& client, const Request& request, Status status) {
     return;
   }
   const std::string_view cause = status.error().substr(status.error().starts_with("ERR ") ? 4 : 0);
-  writeError(client, store::concat("EXECABORT Transaction discarded because of: ", cause));
+  // A cluster's client must see where to send the transaction.
+  const bool redirected = SlotRouter::isRefusal(cause);
+  writeError(client, store::concat(redirected ? "" : "EXECABORT Transaction discarded because of: ", cause));
   client.endTransaction();
 }
 

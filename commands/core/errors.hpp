@@ -28,6 +28,7 @@ inline constexpr Error notFinite{"ERR increment would produce NaN or Infinity"};
 inline constexpr Error stringTooLong{"ERR string exceeds maximum allowed size (proto-max-bulk-len)"};
 inline constexpr Error replyTooLong{"ERR reply exceeds maximum allowed size (proto-max-bulk-len)"};
 inline constexpr Error noSuchDatabase{"ERR DB index is out of range"};
+inline constexpr Error swapInCluster{"ERR SWAPDB is not allowed in cluster mode"};
 inline constexpr Error invalidCursor{"ERR invalid cursor"};
 inline constexpr Error keyCountNotPositive{"ERR numkeys should be greater than 0"};
 inline constexpr Error keyCountTooLarge{"ERR Number of keys can't be greater than number of args"};
@@ -45,6 +46,8 @@ inline constexpr Error scriptCallUnknown{"ERR Unknown Redis command called from 
 inline constexpr Error scriptCallArity{"ERR Wrong number of args calling Redis command from script"};
 inline constexpr Error scriptCallForbidden{"ERR This Redis command is not allowed from script"};
 inline constexpr Error scriptCallWrites{"ERR Write commands are not allowed from read-only scripts."};
+inline constexpr Error scriptCallCrossesSlots{
+    "ERR Script attempted to access keys that do not hash to the same slot"};
 
 }  // namespace errors
 

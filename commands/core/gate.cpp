@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <map>
+#include <vector>
 
+#include "commands/core/slot_router.hpp"
 #include "commands/core/unknown_command.hpp"
 
 namespace dictum::commands {
@@ -61,6 +63,14 @@ class DatabaseForecast {
   std::map<int, int> origins_;
 };
 
+SlotRouter::Intent intentOf(const Client& client, const Request& request, bool writes, bool asking) {
+  const std::string_view name = request.command->name;
+  return {.writes = writes,
+          .asking = asking || name == "restore-asking",
+          .readsFromReplica = client.readsFromReplica,
+          .migrates = name == "migrate"};
+}
+
 std::string deniedAtExec(Denial denial) {
   std::string_view cause;
   if (denial.reason == Denial::Reason::Command) cause = " to execute the command or subcommand";
@@ -81,10 +91,50 @@ Status Gate::validate(const Request& request) {
   return Error{refusal_};
 }
 
-bool Gate::isOpenForRestricted(const Client& client, const Request& request) const {
-  return client.login == Client::Login::Restricted && client.inPlainMode() &&
-         !client.user->check(request, {client.database->index(), store_.databaseCount()}) &&
-         serverIsOpenFor(client, request);
+bool Gate::isOpenAfterChecks(const Client& client, const Request& request) const {
+  if (!client.inPlainMode()) return false;
+  if (client.routed && (client.asking || !router_->isPlainlyHere(client, request))) return false;
+  const bool allowed = client.login == Client::Login::In ||
+                       (client.login == Client::Login::Restricted &&
+                        !client.user->check(request, {client.database->index(), store_.databaseCount()}));
+  return allowed && serverIsOpenFor(client, request);
+}
+
+bool Gate::routesAsWrite(const Request& request) const {
+  return request.command->has(Write) || declaresWrites_(request);
+}
+
+Status Gate::checkSlot(const Client& client, const Request& request, bool asking) {
+  const auto route = router_->route({&request, 1}, intentOf(client, request, routesAsWrite(request), asking));
+  if (route.here()) return {};
+  refusal_ = router_->refusal(route, client);
+  return Error{refusal_};
+}
+
+/// Each request was checked as it was queued. They must also share a slot, which may have moved since.
+Status Gate::checkSlotOfTransaction(Client& client) {
+  std::vector<Request> requests;
+  requests.reserve(client.transaction->queue.size());
+  for (const SavedRequest& queued : client.transaction->queue) requests.push_back(queued.request());
+  const bool writes =
+      std::ranges::any_of(requests, [this](const Request& one) { return routesAsWrite(one); });
+  const auto route = router_->route(requests, {writes, client.asking, client.readsFromReplica});
+  client.transactionSlot = route.slot;
+  if (route.here()) return {};
+  refusal_ = router_->refusal(route, client);
+  return Error{refusal_};
+}
+
+Status Gate::checkSlotInScript(const CallingScript& script, const Request& request) {
+  const auto route = router_->route(
+      {&request, 1}, intentOf(script.caller, request, request.command->has(Write), script.caller.asking));
+  if (!route.here()) {
+    refusal_ = SlotRouter::refusalInScript(route, *request.command);
+    return Error{refusal_};
+  }
+  if (!route.slot || !script.slot) return {};
+  if (!*script.slot) *script.slot = route.slot;
+  return *script.slot == route.slot ? Status() : errors::scriptCallCrossesSlots;
 }
 
 Status Gate::checkUser(const Client& client, const Request& request, int database, Road road) {
@@ -120,6 +170,11 @@ Status Gate::admit(Client& client, const Request& request) {
   if (client.transaction) followQueuedSelect(client, request);
   const Registered& command = *request.command;
   if (client.transaction && command.has(NoMulti)) return errors::notInTransaction;
+  if (client.routed) {
+    const Status here = client.transaction && isExec(request) ? checkSlotOfTransaction(client)
+                                                              : checkSlot(client, request, client.asking);
+    if (here.failed()) return here;
+  }
   if (!busy_) checkMemory();
   // Whatever is queued takes memory.
   const std::uint32_t queuing = client.transaction && !command.has(Immediate) ? Grows : NoFlags;
@@ -143,6 +198,9 @@ Status Gate::admitQueued(const Client& client, const Request& request) {
 Status Gate::admitResumed(const Client& client, const Request& request) {
   const Status allowed = checkRights(client, request, client.database->index(), Road::Connection);
   if (allowed.failed()) return allowed;
+  // It may have come after ASKING.
+  if (const Status here = client.routed ? checkSlot(client, request, true) : Status(); here.failed())
+    return here;
   // A reader that blocked before a load began is not told of the load.
   return obstacles_.check(request.command->flags | exemptions);
 }
@@ -156,7 +214,8 @@ Status Gate::admitFromScript(const CallingScript& script, const Request& request
       allowed.failed())
     return allowed;
   if (script.readOnly && command->has(Write | MayReplicate)) return errors::scriptCallWrites;
-  return admitScript(command->flags & ~(script.underWay ? Grows | HealthCheck : HealthCheck));
+  const Status clear = admitScript(command->flags & ~(script.underWay ? Grows | HealthCheck : HealthCheck));
+  return clear.failed() || !router_ || environment_.replaying ? clear : checkSlotInScript(script, request);
 }
 
 Status Gate::admitScript(std::uint32_t flags) const {

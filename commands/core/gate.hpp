@@ -17,12 +17,15 @@
 
 namespace dictum::commands {
 
+class SlotRouter;
+
 /// Answers "may this client run this request now?", on every road by which a client's request gets to run:
 /// from its connection, out of its transaction, from its script, and after it has blocked. Only effects, from
 /// the AOF or a primary, go past it: they were let in where they first ran.
 ///
 /// Invariants:
 /// - Every `admit` function goes through `checkRights`, and `isOpenFor` asks the same `User::check`.
+/// - On a cluster node every client is `routed`, and each road asks the router about the request's slot.
 /// - If `isOpenFor` is true, `admit` has no objection and `mustWait` is false.
 ///
 /// A refusal's text is valid until the next refusal.
@@ -36,12 +39,13 @@ class Gate {
     if (request.command == nullptr || !request.command->arity.admits(request.words.size())) return false;
     if (client.ordinary()) [[likely]]
       return serverIsOpenFor(client, request);
-    return isOpenForRestricted(client, request);
+    return isOpenAfterChecks(client, request);
   }
 
   /// For a request from a connection, to run or to be queued. It may evict keys to make room.
   Status admit(Client& client, const Request& request);
-  /// For a queued request that EXEC is about to run. The server's state was judged at EXEC, for all of them.
+  /// For a queued request that EXEC is about to run. The server's state and the slot were judged at EXEC, for
+  /// all of them.
   Status admitQueued(const Client& client, const Request& request);
   /// For a blocked request that is about to run again.
   Status admitResumed(const Client& client, const Request& request);
@@ -55,6 +59,9 @@ class Gate {
     bool readOnly;
     /// It must not be stopped halfway for lack of memory.
     bool underWay;
+    /// On a cluster node: the one slot that it may use, which the first key decides if none has. Null if it
+    /// may use several.
+    std::optional<store::HashSlot>* slot;
   };
   Status admitFromScript(const CallingScript& script, const Request& request);
   /// For the start of a script that behaves like a command with these flags.
@@ -77,6 +84,16 @@ class Gate {
   std::uint32_t flagsOf(const Request& request) const { return flagsOf_(request); }
   /// For the one family whose flags depend on the arguments: a script may promise not to write.
   void setFlagsOf(std::function<std::uint32_t(const Request&)> flagsOf) { flagsOf_ = std::move(flagsOf); }
+
+  /// `declaresWrites` says whether a request runs a script that has a shebang or flags, but not `no-writes`.
+  /// A cluster routes that as a write.
+  void setDeclaresWrites(std::function<bool(const Request&)> declaresWrites) {
+    declaresWrites_ = std::move(declaresWrites);
+  }
+
+  /// Makes the server a cluster node.
+  void setRouter(const SlotRouter& router) noexcept { router_ = &router; }
+  bool routesBySlot() const noexcept { return router_ != nullptr; }
 
   /// A request that finds more than `ceiling` bytes in use first calls `makeRoom`. If that returns false,
   /// commands that take memory are refused.
@@ -101,13 +118,17 @@ class Gate {
     return !pause_.active() && !busy_ && !obstacles_.mayRefuse(request.command->flags) &&
            store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
   }
-  /// The rest of `isOpenFor`, for a client that is ordinary but for its ACL rules.
-  bool isOpenForRestricted(const Client& client, const Request& request) const;
+  /// The rest of `isOpenFor`, for a client that is ordinary but for its ACL rules, or for being a cluster's.
+  bool isOpenAfterChecks(const Client& client, const Request& request) const;
   /// Whether the client may run the request in that database at all, whatever state the server is in.
   Status checkRights(const Client& client, const Request& request, int database, Road road) {
     return client.login == Client::Login::In ? Status() : checkUser(client, request, database, road);
   }
   Status checkUser(const Client& client, const Request& request, int database, Road road);
+  Status checkSlot(const Client& client, const Request& request, bool asking);
+  Status checkSlotOfTransaction(Client& client);
+  bool routesAsWrite(const Request& request) const;
+  Status checkSlotInScript(const CallingScript& script, const Request& request);
   void followQueuedSelect(Client& client, const Request& request) const;
   void checkMemory();
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;
@@ -119,6 +140,7 @@ class Gate {
   const CommandTable& table_;
   const Clients& clients_;
   const Pause& pause_;
+  const SlotRouter* router_ = nullptr;
   std::size_t memoryCeiling_ = SIZE_MAX;
   std::optional<Error> busy_;
   Obstacles obstacles_;
@@ -126,6 +148,7 @@ class Gate {
   std::function<std::uint32_t(const Request&)> flagsOf_ = [](const Request& request) {
     return request.command->flags;
   };
+  std::function<bool(const Request&)> declaresWrites_ = [](const Request&) { return false; };
   DenialListener onDenial_ = [](const Client&, const Request&, Denial, AclContext) {};
   /// The text of the latest refusal that was put together at run time.
   std::string refusal_;

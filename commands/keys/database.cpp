@@ -41,6 +41,7 @@ Status flushall(Call& call) {
 }
 
 Status swapdb(Call& call) {
+  if (call.inCluster()) return errors::swapInCluster;
   const auto first =
       static_cast<int>(call.args.readInteger(INT32_MIN, INT32_MAX, errors::invalidFirstDatabase));
   const auto second =

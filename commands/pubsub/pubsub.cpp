@@ -1,5 +1,7 @@
 #include "commands/pubsub/pubsub.hpp"
 
+#include <vector>
+
 #include "commands/core/dispatcher.hpp"
 #include "commands/pubsub/keyspace_events.hpp"
 #include "commands/pubsub/rows.hpp"
@@ -29,6 +31,20 @@ void PubSub::subscribe(Client& client, Kind kind, std::string_view topic) {
 
 void PubSub::unsubscribe(Client& client, Kind kind, std::string_view topic) {
   if (mutableTopics(kind).remove(client, topic)) --subscriptionCount(client, kind);
+}
+
+void PubSub::closeShardChannel(std::string_view channel) {
+  const Topics::Subscribers subscribers = topics(Kind::ShardChannel).subscribersOf(channel);
+  for (Client* client : std::vector(subscribers.begin(), subscribers.end())) {
+    if (client->state != Client::State::Closing) {
+      protocol::Reply notice(dispatcher_.pushBuffer(*client), client->version);
+      notice.push(3);
+      notice.bulk("sunsubscribe");
+      notice.bulk(channel);
+      notice.integer(client->subscriptions.shardChannels - 1);
+    }
+    unsubscribe(*client, Kind::ShardChannel, channel);
+  }
 }
 
 bool PubSub::mayStaySubscribed(const Client& client) const {

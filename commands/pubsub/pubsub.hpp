@@ -3,8 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
+#include <optional>
 #include <string_view>
+#include <utility>
 
 #include "commands/core/arguments.hpp"
 #include "commands/pubsub/topics.hpp"
@@ -28,7 +31,19 @@ class PubSub {
   void subscribe(Client& client, Kind kind, std::string_view topic);
   void unsubscribe(Client& client, Kind kind, std::string_view topic);
 
-  /// These return how many subscriptions the message reached.
+  /// Unsubscribes everyone from a shard channel, and tells them so.
+  void closeShardChannel(std::string_view channel);
+
+  /// How a client's message gets to the other nodes of a cluster.
+  struct Bus {
+    std::function<void(std::string_view channel, std::string_view message)> publish;
+    std::function<void(std::string_view channel, std::string_view message)> publishToShard;
+  };
+  void setBus(Bus bus) { bus_ = std::move(bus); }
+  /// None on a standalone server.
+  const std::optional<Bus>& bus() const noexcept { return bus_; }
+
+  /// These deliver to this server's clients alone, and return how many subscriptions the message reached.
   std::size_t publish(std::string_view channel, std::string_view message);
   std::size_t publishToShard(std::string_view channel, std::string_view message);
 
@@ -53,6 +68,7 @@ class PubSub {
   Dispatcher& dispatcher_;
   store::Environment& environment_;
   std::array<Topics, 3> topics_;
+  std::optional<Bus> bus_;
   std::uint32_t keyspaceEvents_ = 0;
 };
 

@@ -52,12 +52,18 @@ Status unsubscribe(Call& call) {
   return {};
 }
 
-template <auto Send>
+template <auto Deliver, auto SendOnBus>
 Status publish(Call& call) {
   const auto [channel, message] = call.args.read<Bytes, Bytes>();
-  // A replica has subscribers of its own. The AOF has none, and a replay must not send the message again.
-  hub(call).dispatcher().effects().emit(call.db.index(), call.args.request().words(), Audience::Replicas);
-  return call.reply.integer((hub(call).*Send)(channel, message));
+  if (const auto& bus = hub(call).bus()) {
+    // The bus reaches this node's replicas too. The node where a replayed script first ran has used it
+    // already.
+    if (!call.environment().replaying) (*bus.*SendOnBus)(channel, message);
+  } else {
+    // A replica has subscribers of its own. The AOF has none, and a replay must not send the message again.
+    hub(call).dispatcher().effects().emit(call.db.index(), call.args.request().words(), Audience::Replicas);
+  }
+  return call.reply.integer((hub(call).*Deliver)(channel, message));
 }
 
 template <Kind OfKind>
@@ -103,9 +109,10 @@ constexpr Command pubSubCommands[] = {
      "Gives up some patterns, or all."},
     {"sunsubscribe", unsubscribe<Kind::ShardChannel>, Arity{-1}, subscribing, allKeys,
      "[shardchannel [shardchannel ...]]", "Leaves some shard channels, or all."},
-    {"publish", publish<&PubSub::publish>, Arity{3}, publishing, noKeys.withChannels(Channels::First),
-     "channel message", "Sends a message on a channel, and counts the subscriptions that it reached."},
-    {"spublish", publish<&PubSub::publishToShard>, Arity{3}, publishing,
+    {"publish", publish<&PubSub::publish, &PubSub::Bus::publish>, Arity{3}, publishing,
+     noKeys.withChannels(Channels::First), "channel message",
+     "Sends a message on a channel, and counts the subscriptions that it reached."},
+    {"spublish", publish<&PubSub::publishToShard, &PubSub::Bus::publishToShard>, Arity{3}, publishing,
      firstKey.withChannels(Channels::First), "shardchannel message", "As PUBLISH, on a shard channel."},
     {"pubsub", nullptr, Arity{-2}, NoFlags, noKeys, "", "Tells what clients subscribe to."},
     {"pubsub|channels", listChannels<Kind::Channel>, Arity{-2}, messaging, noKeys, "[pattern]",

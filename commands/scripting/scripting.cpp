@@ -1,6 +1,7 @@
 #include "commands/scripting/scripting.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "commands/scripting/eval/script_commands.hpp"
@@ -18,22 +19,27 @@ struct Scripting::Parts {
         libraries(runner, random),
         functions(table, runner, libraries) {
     dispatcher.gate().setFlagsOf([this](const Request& request) { return flagsOf(request); });
+    dispatcher.gate().setDeclaresWrites([this](const Request& request) {
+      const auto declared = declaredFlags(request);
+      return declared && !declared->noWrites();
+    });
   }
 
   /// A script that promises not to write has no effects, so a pause of writes lets it run.
   std::uint32_t flagsOf(const Request& request) {
-    const Registered& command = *request.command;
-    const bool runsScript = command.has(RunsScript) && command.has(MayReplicate);
-    if (runsScript && declaredFlags(command.name, request.words[1].bytes).noWrites())
-      return command.flags & ~MayReplicate;
-    return command.flags;
+    const auto declared = declaredFlags(request);
+    return declared && declared->noWrites() ? request.command->flags & ~MayReplicate : request.command->flags;
   }
 
-  scripting::ScriptFlags declaredFlags(std::string_view command, std::string_view script) {
+  /// Nothing unless the request is EVAL, EVALSHA or FCALL.
+  std::optional<scripting::ScriptFlags> declaredFlags(const Request& request) {
+    if (!request.command->has(RunsScript) || !request.command->has(MayReplicate)) return std::nullopt;
+    const std::string_view command = request.command->name;
+    const std::string_view script = request.words[1].bytes;
     if (command == "eval") return scripting::ScriptCommands::flagsInSource(script);
     if (command == "evalsha") return scripts.flagsOfCached(script);
     const scripting::Function* function = libraries.findFunction(script);
-    return function ? function->flags : scripting::ScriptFlags();
+    return function ? std::optional(function->flags) : std::nullopt;
   }
 
   store::Random& random;

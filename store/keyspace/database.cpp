@@ -41,6 +41,7 @@ void Database::load(OwnedEntry entry, std::uint64_t hash) noexcept {
 void Database::flush(Freeing freeing) {
   beforeReplacingKeys(nullptr);
   Keyspace old = std::exchange(keyspace_, Keyspace(environment_.hasher));
+  if (old.slotIndex()) indexSlots();
   if (!old.origin() && freeing == Freeing::AtOnce) return;
   environment_.reclaimer.writeOff(old);
   if (old.origin())
@@ -54,6 +55,8 @@ void Database::swapKeys(Database& other) {
   if (&other == this) return;
   beforeReplacingKeys(&other);
   other.beforeReplacingKeys(this);
+  if (slotIndex()) other.indexSlots();
+  if (other.slotIndex()) indexSlots();
   std::swap(keyspace_, other.keyspace_);
 }
 
@@ -151,6 +154,12 @@ void Database::evict(Entry* entry) {
   ++environment_.counters.evicted;
   watched_.touch(entry->key());
   drop(entry, environment_.hasher(entry->key()), events::evicted);
+}
+
+void Database::discard(Entry* entry) {
+  ++environment_.counters.changes;
+  watched_.touch(entry->key());
+  drop(entry, environment_.hasher(entry->key()), Event{});
 }
 
 Entry* Database::relocate(Entry* entry, Relocator& relocator) noexcept {

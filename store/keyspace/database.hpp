@@ -37,6 +37,10 @@ class Database {
   Environment& environment() const noexcept { return environment_; }
   /// The entries as they lie, expired ones included.
   const Keyspace& keyspace() const noexcept { return keyspace_; }
+  /// For a cluster node: keeps track of the keys by hash slot from now on, through flushes and swaps.
+  void indexSlots() { keyspace_.indexSlots(); }
+  /// Null until then. A flush or a swap replaces it.
+  SlotIndex* slotIndex() noexcept { return keyspace_.slotIndex(); }
 
   /// Opens a key to read it. That counts as an access to it, and as a hit or a miss.
   template <std::derived_from<Value> T = Value>
@@ -109,6 +113,8 @@ class Database {
   }
   /// Removes one of this database's entries to make room.
   void evict(Entry* entry);
+  /// Removes one of this database's entries, whose slot has gone to another node. It has no keyspace event.
+  void discard(Entry* entry);
   /// Offers one of this database's entries to `relocator`, unless a snapshot waits for it. Returns where it
   /// is then. Allowed during a scan.
   Entry* relocate(Entry* entry, Relocator& relocator) noexcept;

@@ -7,6 +7,7 @@
 
 #include "store/keyspace/field_deadline.hpp"
 #include "store/keyspace/object.hpp"
+#include "store/keyspace/slot_index.hpp"
 
 namespace dictum::store {
 
@@ -42,16 +43,33 @@ bool collectDue(const Keyspace::Expires& entries, DeadlineIndex& index, Millis n
 
 }  // namespace
 
+Keyspace::Keyspace(SipHash hasher) noexcept
+    : keys_(EntryTraits<true>{{hasher}}),
+      expires_(EntryTraits<false>{{hasher}}),
+      timedHashes_(EntryTraits<false>{{hasher}}) {}
+
+Keyspace::Keyspace(Keyspace&&) noexcept = default;
+Keyspace& Keyspace::operator=(Keyspace&&) noexcept = default;
+Keyspace::~Keyspace() = default;
+
+void Keyspace::indexSlots() {
+  if (!slots_) slots_ = std::make_unique<SlotIndex>(keys_);
+}
+
 void Keyspace::add(Entry* entry, std::uint64_t hash) noexcept {
   check(keys_.insertNew(entry, hash) == Insertion::Added, "out of memory");
   if (entry->hasDeadline()) addDeadline(entry, hash);
   if (entry->type() != Type::String) indexValue(entry, hash);
+  if (slots_) [[unlikely]]
+    slots_->added(entry, hash);
 }
 
 OwnedEntry Keyspace::remove(Entry* entry, std::uint64_t hash) noexcept {
   check(keys_.unlink(entry, hash), "a removed entry was not in its database");
   if (entry->hasDeadline()) removeDeadline(entry, hash);
   if (entry->type() != Type::String) unindexValue(entry, hash);
+  if (slots_) [[unlikely]]
+    slots_->removed(entry, hash);
   return OwnedEntry(entry);
 }
 
@@ -60,6 +78,8 @@ void Keyspace::moved(const Entry* from, Entry* to, std::uint64_t hash) noexcept 
   check(keys_.repoint(from, to, hash), "a moved entry was not in its database");
   if (to->hasDeadline()) expires_.repoint(from, to, hash);
   if (to->hasFieldDeadlines()) timedHashes_.repoint(from, to, hash);
+  if (slots_) [[unlikely]]
+    slots_->moved(from, to, hash);
 }
 
 Entry* Keyspace::setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline) noexcept {
@@ -76,6 +96,8 @@ Entry* Keyspace::setDeadline(Entry* entry, std::uint64_t hash, Deadline deadline
   Entry* relabelled = entry->relabel(entry->key(), deadline);
   keys_.repoint(entry, relabelled, hash);
   if (relabelled->hasFieldDeadlines()) timedHashes_.repoint(entry, relabelled, hash);
+  if (slots_) [[unlikely]]
+    slots_->moved(entry, relabelled, hash);
   if (deadline) addDeadline(relabelled, hash);
   return relabelled;
 }

@@ -21,6 +21,8 @@
 
 namespace dictum::store {
 
+class SlotIndex;
+
 template <bool Owns>
 struct EntryTraits : NameTraits {
   using Entry = store::Entry;
@@ -41,15 +43,16 @@ struct EntryTraits : NameTraits {
 /// - `timedHashes_` points to exactly the hashes in which a field has a deadline. `fieldDeadlines_` has been
 ///   told of the earliest in each.
 /// - `streamFeatures_` counts the features of each stream, as of its last `recountFeatures`.
+/// - `slots_`, if there is one, has been told of every entry that has come, gone or moved.
 class Keyspace {
  public:
   using Keys = Dict<EntryTraits<true>, heap::BucketMemory>;
   using Expires = Dict<EntryTraits<false>, heap::BucketMemory>;
 
-  explicit Keyspace(SipHash hasher) noexcept
-      : keys_(EntryTraits<true>{{hasher}}),
-        expires_(EntryTraits<false>{{hasher}}),
-        timedHashes_(EntryTraits<false>{{hasher}}) {}
+  explicit Keyspace(SipHash hasher) noexcept;
+  Keyspace(Keyspace&&) noexcept;
+  Keyspace& operator=(Keyspace&&) noexcept;
+  ~Keyspace();
 
   const Keys& keys() const noexcept { return keys_; }
   const Expires& expires() const noexcept { return expires_; }
@@ -58,6 +61,11 @@ class Keyspace {
   std::size_t timedHashCount() const noexcept { return timedHashes_.size(); }
   /// What its values hold that older file formats cannot.
   Features features() const noexcept;
+
+  /// Starts to keep track of the keys by hash slot, unless it does already.
+  void indexSlots();
+  /// Null until then.
+  SlotIndex* slotIndex() noexcept { return slots_.get(); }
 
   /// A key has one home during a rehash too, so a look-up gains nothing from moving a bucket, which costs as
   /// much as several look-ups. Only one in so many does. Every insert and erase moves one.
@@ -161,6 +169,7 @@ class Keyspace {
   /// Declared first, so as to go last.
   std::shared_ptr<void> token_;
   Keys keys_;
+  std::unique_ptr<SlotIndex> slots_;
   Expires expires_;
   DeadlineIndex deadlines_;
   Sum deadlineSum_ = 0;

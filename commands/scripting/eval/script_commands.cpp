@@ -38,15 +38,15 @@ std::optional<std::string> readShebang(std::string_view& source, ScriptFlags& fl
 
 }  // namespace
 
-ScriptFlags ScriptCommands::flagsInSource(std::string_view source) {
+std::optional<ScriptFlags> ScriptCommands::flagsInSource(std::string_view source) {
   ScriptFlags flags;
-  return Shebang::opens(source) && !readShebang(source, flags) ? flags : ScriptFlags();
+  return Shebang::opens(source) && !readShebang(source, flags) ? std::optional(flags) : std::nullopt;
 }
 
-ScriptFlags ScriptCommands::flagsOfCached(std::string_view name) {
+std::optional<ScriptFlags> ScriptCommands::flagsOfCached(std::string_view name) {
   const auto digest = Digest::parse(name);
   const Script* script = digest ? scripts_.find(digest->view()) : nullptr;
-  return script ? script->flags : ScriptFlags();
+  return script && script->declaresFlags ? std::optional(script->flags) : std::nullopt;
 }
 
 Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view source) {

@@ -21,9 +21,9 @@ class ScriptCommands {
   /// What the cached scripts take outside Lua.
   std::size_t cacheBytes() const noexcept { return cacheBytes_; }
 
-  /// What a script declares. One that has a faulty shebang, or is not in the cache, declares nothing.
-  static ScriptFlags flagsInSource(std::string_view source);
-  ScriptFlags flagsOfCached(std::string_view name);
+  /// What a script declares. Nothing if it has no shebang or a faulty one, or is not in the cache.
+  static std::optional<ScriptFlags> flagsInSource(std::string_view source);
+  std::optional<ScriptFlags> flagsOfCached(std::string_view name);
 
   template <Access Allowed>
   Status eval(Call& call);

@@ -6,6 +6,7 @@ namespace dictum::commands::errors {
 
 inline constexpr Error scriptKeyCountNegative{"ERR Number of keys can't be negative"};
 inline constexpr Error scriptMayWrite{"ERR Can not execute a script with write flag using *_ro command."};
+inline constexpr Error scriptNotForCluster{"ERR Can not run script on cluster, 'no-cluster' flag is set."};
 inline constexpr Error scriptReplyTooDeep{"ERR reached lua stack limit"};
 
 inline constexpr Error scriptBusy{

@@ -44,6 +44,12 @@ std::uint32_t commandFlagsOf(const Script& script) {
   return script.flags.allowStale() ? flags | WhileStale : flags;
 }
 
+/// A script without keys takes the slot of the transaction that it is in.
+std::optional<store::HashSlot> declaredSlot(const Call& call, const Inputs& inputs) {
+  if (!inputs.keys.empty()) return store::hashSlotOf(inputs.keys.front());
+  return call.mayBlock() ? std::nullopt : call.client.transactionSlot;
+}
+
 Error busyError(Script::Kind kind) {
   return kind == Script::Kind::Eval ? errors::scriptBusy : errors::functionBusy;
 }
@@ -59,11 +65,13 @@ Inputs readInputs(Arguments& args, std::int64_t keyCount) {
 
 Status Runner::run(Call& call, Sandbox& sandbox, const Script& script, const Inputs& inputs, Access access) {
   const bool readOnly = access == Access::ReadOnly;
+  if (call.client.routed && script.flags.noCluster()) return errors::scriptNotForCluster;
   if (readOnly && script.declaresFlags && !script.flags.noWrites()) return errors::scriptMayWrite;
   if (const Status clear = dispatcher_.gate().admitScript(commandFlagsOf(script)); clear.failed())
     return clear;
   run_.emplace(script, call.client, call.args.request().words(), call.now(),
                readOnly || script.flags.noWrites());
+  if (call.client.routed) run_->slot = declaredSlot(call, inputs);
   client_.database = &call.db;
   client_.version = protocol::Version::Resp2;
   // The gate asks about the caller, but a command may look at its own client's rights, as SORT does.
@@ -152,10 +160,12 @@ bool Runner::callerMayRun(lua_State* lua) {
          !client_.user->check(request, {client_.database->index(), dispatcher_.store().databaseCount()});
 }
 
-Status Runner::admit(const Request& request) const {
+Status Runner::admit(const Request& request) {
   const bool underWay = run_->wrote || run_->script.declaresFlags;
-  return dispatcher_.gate().admitFromScript(
-      {run_->caller, client_.database->index(), run_->readOnly, underWay}, request);
+  const bool crossesSlots = !run_->script.declaresFlags || run_->script.flags.allowCrossSlotKeys();
+  return dispatcher_.gate().admitFromScript({run_->caller, client_.database->index(), run_->readOnly,
+                                             underWay, crossesSlots ? nullptr : &run_->slot},
+                                            request);
 }
 
 bool Runner::callCommand(lua_State* lua) {

@@ -36,6 +36,8 @@ class Runner final : Watchdog {
     bool readOnly;
     bool wrote = false;
     bool killed = false;
+    /// On a cluster node: that of the keys declared, or else of the first that is used.
+    std::optional<store::HashSlot> slot;
     /// A copy of the request, made before others are served, since that may move the original.
     std::vector<std::string> command;
   };
@@ -71,7 +73,7 @@ class Runner final : Watchdog {
   void becomeBusy();
   void finishRun();
   Status readWords(lua_State* lua);
-  Status admit(const Request& request) const;
+  Status admit(const Request& request);
 
   const CommandTable& table_;
   Dispatcher& dispatcher_;

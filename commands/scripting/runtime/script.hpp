@@ -23,6 +23,8 @@ class ScriptFlags {
   bool noWrites() const noexcept { return (bits_ & 1U) != 0; }
   bool allowOom() const noexcept { return (bits_ & 2U) != 0; }
   bool allowStale() const noexcept { return (bits_ & 4U) != 0; }
+  bool noCluster() const noexcept { return (bits_ & 8U) != 0; }
+  bool allowCrossSlotKeys() const noexcept { return (bits_ & 16U) != 0; }
 
   std::vector<std::string_view> names() const {
     std::vector<std::string_view> set;
