@@ -50,16 +50,20 @@ class Session:
     def dictum(self) -> Contender:
         return next(contender for contender in self.contenders if contender.name == DICTUM)
 
-    @contextmanager
-    def fleet(self, *more: Contender, flags: Sequence[str] = ()) -> Iterator[Fleet]:
+    def fleet(self, *more: Contender, flags: Sequence[str] = ()) -> AbstractContextManager[Fleet]:
         """Starts every contender, empty."""
+        return self.alone(*self.contenders, *more, flags=flags)
+
+    @contextmanager
+    def alone(self, *contenders: Contender, flags: Sequence[str] = ()) -> Iterator[Fleet]:
+        """Starts only these."""
         def start(contender: Contender) -> Server:
             return stack.enter_context(running(contender.with_flags(*flags), self._server_core))
 
         with ExitStack() as stack:
             yield {
                 contender.name: self._attempt("starting", contender.name, partial(start, contender))
-                for contender in (*self.contenders, *more)
+                for contender in contenders
             }
 
     def beside(self, server: Server, *flags: str, same_core: bool = False) -> AbstractContextManager[Server]:

@@ -82,6 +82,7 @@ class Load:
     requests: int | None = None
     series_ms: int | None = None
     probe_us: int | None = None
+    probe_after_ms: int | None = None
     setup: str | None = None
     """What each connection sends first."""
     tls: str | None = None
@@ -94,7 +95,7 @@ class Load:
             "pid": server.pid, "request": self.request, "reply": self.reply,
             "keys": items.keys, "fields": items.fields, "first_key": items.first_key, "order": self.order,
             "connections": self.connections, "depth": self.depth,
-            "series_ms": self.series_ms, "probe_us": self.probe_us,
+            "series_ms": self.series_ms, "probe_us": self.probe_us, "probe_after_ms": self.probe_after_ms,
             # A short run that repeated the keys of the one before would find them in the processor's cache.
             "seed": random.getrandbits(64),
         }

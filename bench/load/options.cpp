@@ -50,7 +50,7 @@ constexpr OptionRow optionRows[] = {
     {"setup", [](Options& o, Argument a) { o.setup = a.value; },
      "What each connection sends first, such as 'AUTH app secret ; HELLO 3'"},
     {"request", [](Options& o, Argument a) { o.request = a.value; },
-     "Words, which may hold {key}, {field}, {score}, {value:SIZE} and {hex:BYTES}; a ; starts a command"},
+     "Words with {key}, {field}, {score}, {value:SIZE}, {hex:BYTES} or {file:PATH}; a ; starts a command"},
     {"reply", [](Options& o, Argument a) { o.reply = a.value; },
      "The right reply, such as +OK or {value:16}; or for each command a type: +, :, $, * or ? for any"},
     {"keys", [](Options& o, Argument a) { a.into(o.population.keys); }, "How many keys to draw from (1)"},
@@ -68,6 +68,8 @@ constexpr OptionRow optionRows[] = {
      "Report the longest round trip in each window of this length"},
     {"probe_us", [](Options& o, Argument a) { a.into(o.probePause); },
      "Report the latency of one more client, which sends PING with this pause"},
+    {"probe_after_ms", [](Options& o, Argument a) { a.into(o.probeAfter); },
+     "Let that client go on for this long after the load's last reply"},
 };
 
 void validate(const Options& options) {
@@ -100,7 +102,7 @@ std::string usage() {
       "Loads a RESP server on loopback, checks every reply, and prints its figures as JSON.\n\n"
       "  respload request='SET key:{key} {value:16}' reply=+OK keys=1000000 depth=16 duration_ms=1000\n\n";
   for (const OptionRow& row : optionRows)
-    text.append("  ").append(row.name).append(13 - row.name.size(), ' ').append(row.summary).append("\n");
+    text.append("  ").append(row.name).append(16 - row.name.size(), ' ').append(row.summary).append("\n");
   return text;
 }
 

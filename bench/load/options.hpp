@@ -32,6 +32,7 @@ struct Options {
   std::chrono::milliseconds duration{};
   std::chrono::milliseconds seriesWindow{};
   std::chrono::microseconds probePause{};
+  std::chrono::milliseconds probeAfter{};
 };
 
 /// Reads arguments of the form name=value. Throws std::invalid_argument if they describe no bounded run.

@@ -4,6 +4,8 @@
 #include <bit>
 #include <charconv>
 #include <cstring>
+#include <fstream>
+#include <iterator>
 #include <stdexcept>
 
 #include "bench/load/number.hpp"
@@ -56,6 +58,12 @@ std::string fromHex(std::string_view digits) {
     bytes += static_cast<char>(byte);
   }
   return bytes;
+}
+
+std::string fromFile(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw std::invalid_argument("cannot open '" + path + "'");
+  return {std::istreambuf_iterator(file), {}};
 }
 
 std::vector<std::string_view> splitWords(std::string_view text) {
@@ -159,6 +167,10 @@ void Pattern::appendBulk(std::string_view word) {
     word.remove_prefix(close + 1);
     if (constexpr std::string_view hex = "hex:"; placeholder.starts_with(hex)) {
       body += fromHex(placeholder.substr(hex.size()));
+      continue;
+    }
+    if (constexpr std::string_view file = "file:"; placeholder.starts_with(file)) {
+      body += fromFile(std::string(placeholder.substr(file.size())));
       continue;
     }
     Hole hole = parseHole(placeholder);

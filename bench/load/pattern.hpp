@@ -18,6 +18,7 @@ namespace dictum::load {
 ///   {score}         eight digits that follow from the item, in no order
 ///   {value:N}       N bytes, at least 8, of which the first and last eight follow from the item
 ///   {hex:0a0b}      these bytes
+///   {file:PATH}     the bytes of this file
 /// The nth placeholder of a kind in a command belongs to the nth item, so `MGET {key} {key}` takes two items,
 /// and both commands of `SET {key} 1 ; DEL {key}` are about the same one.
 ///

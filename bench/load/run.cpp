@@ -61,7 +61,7 @@ class Load {
     deadline_ = options_.duration.count() == 0 ? Clock::time_point::max() : start_ + options_.duration;
 
     for (Connection& connection : connections_) sendBatch(connection);
-    while (batchesInFlight_ > 0 || (probe_ && probe_->waiting())) turn();
+    while (batchesInFlight_ > 0 || (probe_ && (probe_->waiting() || probes(Clock::now())))) turn();
 
     report_.elapsed = lastReply_ - start_;
     if (options_.pid != 0) report_.serverCpu = cpuTime(options_.pid) - cpuBefore;
@@ -89,8 +89,13 @@ class Load {
     return events;
   }
 
+  bool probes(Clock::time_point now) const noexcept {
+    return batchesInFlight_ > 0 || now < lastReply_ + options_.probeAfter;
+  }
+
   void turn() {
-    if (probe_ && batchesInFlight_ > 0) probe_->sendIfDue(Clock::now());
+    if (probe_)
+      if (const auto now = Clock::now(); probes(now)) probe_->sendIfDue(now);
     for (const epoll_event& event : poll()) {
       Connection& connection = *static_cast<Connection*>(event.data.ptr);
       if (connection.advance(scratch_)) finishBatch(connection);

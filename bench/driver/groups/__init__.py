@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..session import Session
 from ..workload import Findings
-from . import (commands, dict_alone, families, features, growth, memory, pauses, persistence, pressure,
-               replication, scale, speed)
+from . import (commands, dict_alone, families, features, growth, long_commands, memory, pauses, persistence,
+               pressure, replication, scale, speed)
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ GROUPS = (
     Group("families", families.run, "Server CPU a request in every family of commands"),
     Group("pressure", pressure.run, "Memory after deletes and under churn, and eviction"),
     Group("pauses", pauses.run, "What other clients wait for, idling, prompt expiry and fair sampling"),
+    Group("long", long_commands.run, "Commands over 1M and 10M elements, and what other clients wait"),
     Group("growth", growth.run, "Latency while the keyspace grows to 20M keys, and a rehash"),
     Group("persistence", persistence.run, "Snapshots, loading and the AOF"),
     Group("replication", replication.run, "A primary with one replica"),
