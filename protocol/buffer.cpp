@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <memory>
 
+#include "protocol/pieces.hpp"
+
 namespace dictum::protocol {
 
 Buffer::~Buffer() {
@@ -22,6 +24,10 @@ void Buffer::erase(std::size_t offset, std::size_t bytes) noexcept {
 }
 
 void Buffer::makeRoom(std::size_t bytes) {
+  if (pieces_) {
+    pieces_->beginPiece(bytes);
+    return;
+  }
   const std::size_t held = size();
   // Sliding to the front is worth it only if it moves no more than was consumed: that keeps the cost linear.
   if (held + bytes <= capacity() && held <= static_cast<std::size_t>(begin_ - storage_)) {
@@ -30,10 +36,13 @@ void Buffer::makeRoom(std::size_t bytes) {
     return;
   }
   constexpr std::size_t smallest = 256;
-  const std::size_t wanted = std::max({held + bytes, 2 * held, smallest});
+  reallocate(std::max({held + bytes, 2 * held, smallest}));
+}
+
+void Buffer::reallocate(std::size_t capacity) {
   Buffer larger;
-  larger.storage_ = larger.begin_ = std::allocator<char>().allocate(wanted);
-  larger.limit_ = larger.storage_ + wanted;
+  larger.storage_ = larger.begin_ = std::allocator<char>().allocate(capacity);
+  larger.limit_ = larger.storage_ + capacity;
   larger.end_ = std::copy(begin_, end_, larger.storage_);
   swap(larger);
 }

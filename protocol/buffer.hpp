@@ -8,6 +8,8 @@
 
 namespace dictum::protocol {
 
+class Pieces;
+
 /// A queue of bytes in one piece of memory: written at the end, consumed from the front.
 /// Views into it stay valid until the next call that may add room.
 ///
@@ -71,13 +73,19 @@ class Buffer {
   }
   void clear() noexcept { begin_ = end_ = storage_; }
 
+  /// Null, unless this is the last of some pieces. That does not move with the bytes.
+  Pieces* pieces() const noexcept { return pieces_; }
+
  private:
+  friend Pieces;
   [[gnu::noinline]] void makeRoom(std::size_t bytes);
+  void reallocate(std::size_t capacity);
 
   char* storage_ = nullptr;
   char* begin_ = nullptr;
   char* end_ = nullptr;
   char* limit_ = nullptr;
+  Pieces* pieces_ = nullptr;
 };
 
 }  // namespace dictum::protocol

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "protocol/buffer.hpp"
+#include "protocol/pieces.hpp"
 
 namespace dictum::protocol {
 
@@ -55,6 +56,8 @@ class Reply {
     raw("\r\n");
     return output_->size() - 2;
   }
+  /// The line that begins a bulk string. Its bytes and a line end follow through `raw`.
+  void bulkHeader(std::size_t size) { aggregate('$', size); }
   Replied bulkOrNull(std::optional<std::string_view> bytes) { return bytes ? bulk(*bytes) : null(); }
   /// The number's digits as a bulk string.
   Replied bulkNumber(std::integral auto value) {
@@ -81,7 +84,7 @@ class Reply {
     return {};
   }
 
-  Mark mark() const noexcept { return Mark{output_->size()}; }
+  Mark mark() const noexcept { return Mark{output_->pieces() ? output_->pieces()->size() : output_->size()}; }
   /// Puts the few short lines that `write` appends before all that was written since `start`.
   Replied prepend(Mark start, std::invocable auto write) {
     const Mark header = mark();
@@ -93,9 +96,14 @@ class Reply {
     return prepend(start, [&] { array(length); });
   }
   std::size_t bytesSince(Mark start) const noexcept {
-    return output_->size() - static_cast<std::size_t>(start);
+    return static_cast<std::size_t>(mark()) - static_cast<std::size_t>(start);
   }
-  void discardFrom(Mark start) noexcept { output_->truncate(static_cast<std::size_t>(start)); }
+  void discardFrom(Mark start) noexcept {
+    if (output_->pieces()) [[unlikely]]
+      output_->pieces()->truncate(static_cast<std::size_t>(start));
+    else
+      output_->truncate(static_cast<std::size_t>(start));
+  }
 
   /// Bytes that are in the protocol's form already.
   Replied raw(std::string_view encoded) {

@@ -75,9 +75,10 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
       memory_(settings_, engine_, cron_, info_, logger,
               [this] {
                 return snapshots_.bufferBytes() + persistence_.bufferBytes() + replication_.bufferBytes() +
-                       connections_.spareBytes();
+                       connections_.spareBytes() + engine_.dispatcher().jobs().heldBytes();
               }),
-      migration_(settings_, connections_.tls(), engine_.table(), cron_, info_, logger) {
+      migration_(settings_, connections_.tls(), engine_.table(), cron_, info_, logger),
+      longCommands_(engine_.dispatcher().jobs(), info_, cron_) {
   if (settings_.maxClients > clientRoom_) {
     logger_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
                     ", as the limit on open files allows no more. Raise it with ulimit -n.");
@@ -154,6 +155,7 @@ void Server::apply(const Settings& settings) {
   persistence_.apply(settings);
   replication_.apply(settings);
   memory_.apply(settings);
+  longCommands_.apply(settings);
 }
 
 }  // namespace dictum::server

@@ -11,6 +11,7 @@
 #include "server/admin/info/general_info.hpp"
 #include "server/admin/info/info.hpp"
 #include "server/admin/info/server_info.hpp"
+#include "server/admin/long_commands.hpp"
 #include "server/admin/migrate/migration.hpp"
 #include "server/admin/time_command.hpp"
 #include "server/admin/users.hpp"
@@ -70,6 +71,7 @@ class Server {
   Replication replication_;
   Memory memory_;
   Migration migration_;
+  LongCommands longCommands_;
 };
 
 }  // namespace dictum::server

@@ -32,7 +32,8 @@ std::string flagLetters(const Client& client) {
   if (client.role == Client::Role::Primary) letters += 'M';
   if (client.subscriptions.any()) letters += 'P';
   if (client.transaction) letters += 'x';
-  if (client.state == State::Blocked || client.state == State::Postponed) letters += 'b';
+  if (client.state == State::Blocked || client.state == State::Postponed || client.state == State::Working)
+    letters += 'b';
   if (client.tracking.on) letters += 't';
   if (client.tracking.brokenRedirect) letters += 'R';
   if (client.tracking.broadcast) letters += 'B';

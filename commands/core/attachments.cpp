@@ -8,15 +8,25 @@
 
 namespace dictum::commands {
 
-void Attachments::add(std::size_t position, store::SharedBytes value) {
-  assert(empty() || all_.back().position <= consumed_ + position);
-  bytes_ += value.size();
-  all_.push_back({consumed_ + position, std::move(value)});
+void Attachments::add(Attachment attachment) {
+  attachment.position += consumed_;
+  assert(!attachment.view().empty() && (empty() || all_.back().position <= attachment.position));
+  bytes_ += attachment.view().size();
+  all_.push_back(std::move(attachment));
+}
+
+void Attachments::discardBetween(std::size_t start, std::size_t end) noexcept {
+  const auto isBetween = [&](const Attachment& attachment) {
+    return attachment.position > consumed_ + start && attachment.position < consumed_ + end;
+  };
+  for (const Attachment& attachment : waiting())
+    if (isBetween(attachment)) bytes_ -= attachment.view().size();
+  std::erase_if(all_, isBetween);
 }
 
 void Attachments::discardFrom(std::size_t position) noexcept {
   for (; !empty() && all_.back().position > consumed_ + position; all_.pop_back())
-    bytes_ -= all_.back().value.size();
+    bytes_ -= all_.back().view().size();
 }
 
 void Attachments::shift(std::size_t position, std::size_t newPosition) noexcept {
@@ -34,12 +44,12 @@ std::span<std::string_view> Attachments::gather(const protocol::Buffer& buffer,
   };
   std::size_t from = 0;
   std::size_t skipped = sentOfFirst_;
-  for (const auto& [position, value] : waiting()) {
+  for (const Attachment& attachment : waiting()) {
     if (count == pieces.size()) break;
-    const std::size_t to = position - consumed_;
+    const std::size_t to = attachment.position - consumed_;
     assert(to < buffer.size());
     put(buffer.view().substr(from, to - from));
-    put(value.view().substr(std::exchange(skipped, 0)));
+    put(attachment.view().substr(std::exchange(skipped, 0)));
     from = to;
   }
   put(buffer.view().substr(from));
@@ -50,14 +60,15 @@ void Attachments::consume(protocol::Buffer& buffer, std::size_t bytes) noexcept 
   while (bytes > 0 && !empty()) {
     Attachment& next = all_[first_];
     const std::size_t before = std::min(bytes, next.position - consumed_);
-    const std::size_t within = std::min(bytes - before, next.value.size() - sentOfFirst_);
+    const std::size_t within = std::min(bytes - before, next.view().size() - sentOfFirst_);
     buffer.consume(before);
     consumed_ += before;
     sentOfFirst_ += within;
     bytes_ -= within;
     bytes -= before + within;
-    if (sentOfFirst_ == next.value.size()) {
+    if (sentOfFirst_ == next.view().size()) {
       next.value = {};
+      next.piece = {};
       sentOfFirst_ = 0;
       ++first_;
     }

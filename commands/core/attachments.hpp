@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "protocol/buffer.hpp"
@@ -15,14 +16,19 @@ namespace dictum::commands {
 ///
 /// Invariants:
 /// - Positions count from the front of the buffer and do not fall from one value to the next.
-/// - The line end that closes a value is in the buffer. So an empty buffer means that all has been sent.
+/// - The line end that closes a value, or the end of a reply in pieces, is in the buffer. So an empty buffer
+/// means that all has been sent.
 class Attachments {
  public:
   bool empty() const noexcept { return bytes_ == 0; }
   /// How much is still to be sent.
   std::size_t bytes() const noexcept { return bytes_; }
 
-  void add(std::size_t position, store::SharedBytes value);
+  void add(std::size_t position, store::SharedBytes value) { add({position, std::move(value), {}}); }
+  /// For a piece of a long reply.
+  void add(std::size_t position, protocol::Buffer piece) { add({position, {}, std::move(piece)}); }
+  /// Forgets the values between these two positions, for a reply that is replaced.
+  void discardBetween(std::size_t start, std::size_t end) noexcept;
   /// Forgets the values behind `position`, for a buffer that is cut there.
   void discardFrom(std::size_t position) noexcept;
   /// For a buffer in which what lay at `position` and behind now lies at `newPosition`.
@@ -38,11 +44,16 @@ class Attachments {
 
  private:
   struct Attachment {
+    std::string_view view() const noexcept { return value ? value.view() : piece.view(); }
+
     /// Counted from where the buffer began when `consumed_` was 0.
     std::size_t position;
+    /// It has one of these two.
     store::SharedBytes value;
+    protocol::Buffer piece;
   };
 
+  void add(Attachment attachment);
   std::span<const Attachment> waiting() const noexcept { return std::span(all_).subspan(first_); }
 
   std::size_t bytes_ = 0;

@@ -1,8 +1,11 @@
 #include "commands/core/call.hpp"
 
+#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "commands/core/blocked_clients.hpp"
+#include "commands/core/job.hpp"
 
 namespace dictum::commands {
 
@@ -13,10 +16,70 @@ void Call::emitUnderOwnName(Words words) {
 }
 
 protocol::Replied Call::replyWithLargeString(const store::Entry& entry) {
+  if (context_.job) return replyInPieces(entry.bytes());
   // A transaction's reply may yet be replaced as a whole, if the AOF cannot be synced.
   if (!client.takesAttachments || context_.depth > 1) return reply.bulk(entry.bytes());
   client.attachments.add(reply.bulkFrame(entry.bytes().size()), entry.share());
   return {};
+}
+
+protocol::Replied Call::replyInPieces(std::string_view text) {
+  constexpr std::size_t pieceBytes = std::size_t{32} << 10;
+  reply.bulkHeader(text.size());
+  for (std::size_t at = 0; at < text.size(); at += pieceBytes) reply.raw(text.substr(at, pieceBytes));
+  return reply.raw("\r\n");
+}
+
+bool Call::mayStartJob() const noexcept {
+  if (context_.job) {
+    context_.job->catchUp();
+    return false;
+  }
+  return mayBlock() && !context_.jobsSuspended && client.role == Client::Role::Normal;
+}
+
+std::size_t Call::workOn(const store::Entry& entry, std::size_t part) noexcept {
+  const store::Object* const object = entry.object();
+  if (!object) {
+    // A packed collection has an element every few bytes.
+    constexpr std::size_t bytesOfAPackedElement = 8;
+    const std::size_t bytes = entry.bytes().size();
+    if (entry.type() == store::Type::String) return bytes / store::Pacer::bytesPerElement;
+    return std::min(part, 1 + bytes / bytesOfAPackedElement);
+  }
+  const std::size_t size = std::max<std::size_t>(object->size(), 1);
+  const std::size_t elements = std::min(part, size);
+  return elements + object->memoryUsage() / size * elements / store::Pacer::bytesPerElement;
+}
+
+Status Call::runAsJob(std::vector<KeyShape> read) {
+  context_.patterns = std::move(read);
+  return runAsJob();
+}
+
+void Call::prepareEffect(Words words) {
+  if (context_.job && context_.job->stage() == Job::Stage::Preparing) {
+    context_.job->prepareEffect(words);
+    replicated_ = true;
+    return;
+  }
+  // The DEL of a destination that has expired must come first.
+  if (!replicated_) {
+    const Footprint footprint(store(), db.index(), {&command, args.request()});
+    for (const Footprint::Use& use : footprint.keys())
+      if (use.written) store().database(use.database).prepareToWrite(use.key);
+  }
+  replicate(words);
+}
+
+void Call::commitJob() const { context_.job->commit(); }
+
+void Call::settleAfterwards(Readers readers, std::function<void(store::Pacer&)> work) const {
+  context_.job->settleAfterwards(readers, std::move(work));
+}
+
+void Call::failIfInterrupted(Error error) const {
+  if (context_.job) context_.job->failIfInterrupted(error);
 }
 
 Status Call::block(const Wait& wait) {

@@ -2,14 +2,19 @@
 
 #include <array>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "commands/core/arguments.hpp"
 #include "commands/core/client.hpp"
 #include "commands/core/command.hpp"
 #include "commands/core/effects.hpp"
+#include "commands/core/footprint.hpp"
 #include "commands/core/status.hpp"
 #include "commands/core/wait.hpp"
 #include "protocol/reply.hpp"
@@ -19,6 +24,15 @@
 namespace dictum::commands {
 
 class BlockedClients;
+class Job;
+
+/// Whether those who only read a key go on while a job is still changing it.
+enum class Readers : std::uint8_t {
+  GoOn,
+  /// Only those of a stream that may look at its consumer groups wait.
+  OfGroupsWait,
+  Wait,
+};
 
 /// What the dispatcher lends to every call.
 struct CallContext {
@@ -29,14 +43,23 @@ struct CallContext {
   std::string error;
   /// How many calls are under way: more than one inside EXEC or a script.
   int depth = 0;
+  /// The job whose slice is running, if any.
+  Job* job = nullptr;
+  /// A command over more elements than this becomes a job, unless jobs are suspended.
+  std::size_t mostInline = SIZE_MAX;
+  bool jobsSuspended = false;
+  /// From a handler that asks for a job.
+  std::vector<KeyShape> patterns;
 };
 
 /// One run of a command: all that its handler may touch.
 class Call {
  public:
   Call(CallContext& context, Client& caller, const Request& request) noexcept
+      : Call(context, caller, request, caller.output) {}
+  Call(CallContext& context, Client& caller, const Request& request, protocol::Buffer& output) noexcept
       : args(request.words, request.command->nameWords),
-        reply(caller.reply()),
+        reply(output, caller.version),
         db(*caller.database),
         client(caller),
         command(*request.command),
@@ -98,6 +121,54 @@ class Call {
     return reply.bulk(text);
   }
 
+  /// Replies with a text that may be many MB long. A job copies it piece by piece.
+  protocol::Replied replyWithLongText(std::string_view text) {
+    return context_.job ? replyInPieces(text) : reply.bulk(text);
+  }
+
+  // A handler whose work is long asks to be run again as a *job*, before it has changed anything. It then
+  // runs in slices, with other clients served in between, while the keys of its row stay as they are. It
+  // yields as its reply grows, and at `pace`. Until `commit`, any yield may throw `store::Interrupted`.
+
+  /// Whether so much work should be a job, and may be one: not inside a transaction, a script, a replay or a
+  /// job. An element stands for some tens or hundreds of nanoseconds.
+  bool isLong(std::size_t elements) const { return elements > context_.mostInline && mayStartJob(); }
+  bool isLong(std::size_t elements, std::size_t bytes) const {
+    return isLong(elements + bytes / store::Pacer::bytesPerElement);
+  }
+  /// For work on all of a value, or on that many of a collection's elements.
+  bool isLong(const store::Value& value, std::size_t part = SIZE_MAX) const {
+    const store::Entry* const entry = value.entry();
+    return entry != nullptr && (!entry->embedsValue() || context_.mostInline < mostEmbeddedElements) &&
+           isLong(workOn(*entry, part));
+  }
+  /// The job also pins the keys that match `read`.
+  Status runAsJob(std::vector<KeyShape> read);
+  static Status runAsJob() noexcept { return wantsJob; }
+  static bool asksForJob(Status status) noexcept { return status.error() == wantsJob.text; }
+
+  store::Pacer& pacer() const noexcept { return environment().pacer; }
+  void pace(std::size_t elements = 1) const { pacer().step(elements); }
+  /// As `replicate`, for an effect that takes long to write. It comes before `commit`, and leaves there.
+  void prepareEffect(Words words);
+  /// Comes before the first change to a key. A job waits here for a snapshot or a pause, and is let in by the
+  /// gate once more. It does not yield from then on.
+  void commit() const {
+    if (context_.job) [[unlikely]]
+      commitJob();
+  }
+  /// For the rest of a change that has been recorded and emitted. A job replies first, and then does `work`
+  /// in slices with its keys still pinned, so that must own what it needs and touch only the inside of
+  /// objects. With `Readers::GoOn` they must look finished already.
+  void afterwards(Readers readers, std::invocable<store::Pacer&> auto work) const {
+    if (context_.job) [[unlikely]]
+      settleAfterwards(readers, std::move(work));
+    else
+      work(pacer());
+  }
+  /// For a job that cannot be run twice: if it is interrupted from now on, this is its reply.
+  void failIfInterrupted(Error error) const;
+
   /// False inside a transaction, script or replay.
   bool mayBlock() const noexcept { return context_.depth == 1 && !environment().replaying; }
   /// Makes the client wait and then run the request again. A timeout, or a call that may not block, replies
@@ -105,6 +176,16 @@ class Call {
   Status block(const Wait& wait);
 
  private:
+  /// No error that a script or a client can cause has a line break first.
+  static constexpr Error wantsJob{"\njob"};
+  /// A value that lies in its entry has fewer elements than this, so it is a job only in tests.
+  static constexpr std::size_t mostEmbeddedElements = 1024;
+
+  [[gnu::noinline]] bool mayStartJob() const noexcept;
+  static std::size_t workOn(const store::Entry& entry, std::size_t part) noexcept;
+  void commitJob() const;
+  void settleAfterwards(Readers readers, std::function<void(store::Pacer&)> work) const;
+  protocol::Replied replyInPieces(std::string_view text);
   [[gnu::noinline]] protocol::Replied replyWithLargeString(const store::Entry& entry);
   /// Whoever reads the effect need not know the same aliases.
   void emitUnderOwnName(Words words);

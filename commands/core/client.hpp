@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "commands/core/attachments.hpp"
 #include "commands/core/command.hpp"
@@ -47,8 +48,10 @@ struct Client {
     Running,
     /// Waits for a key, or for its writes to be acknowledged.
     Blocked,
-    /// Its next request waits for a pause to end, or for a snapshot.
+    /// Its next request waits for a pause to end, for a snapshot or for a job.
     Postponed,
+    /// Its request is a job that has not replied yet.
+    Working,
     /// Is to be disconnected once its output has left.
     Closing,
     /// Is to be disconnected now.
@@ -86,6 +89,8 @@ struct Client {
     reply().discardFrom(start);
     attachments.discardFrom(output.size());
   }
+  /// Appends a reply that was built aside. Most of a long one is attached, and so not copied.
+  void appendReply(std::vector<protocol::Buffer> pieces);
   void dropOutput() noexcept {
     output = {};
     attachments = {};
@@ -150,6 +155,13 @@ struct Client {
   std::optional<store::HashSlot> transactionSlot;
   /// What has arrived of its next request's large arguments, which lie outside `input`.
   std::size_t detachedInput = 0;
+
+  /// The modes that held for one request only, while that request is a job.
+  struct ModesOfJob {
+    bool silent = false;
+    bool caching = false;
+  };
+  ModesOfJob modesOfJob;
 
   Watches watches;
   TrackingMode tracking;

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "commands/core/jobs.hpp"
 #include "commands/core/slot_router.hpp"
 
 namespace dictum::commands {
@@ -46,9 +47,12 @@ Dispatcher::Dispatcher(store::Store& store, const CommandTable& table, Clients& 
       blocked_(store, clients),
       pause_(store.environment(), clients),
       gate_(store, table, clients, pause_),
-      context_{store, effects_, blocked_} {
+      context_{store, effects_, blocked_},
+      jobs_(std::make_unique<Jobs>(*this, context_, clients)) {
   readClock();
 }
+
+Dispatcher::~Dispatcher() = default;
 
 void Dispatcher::connect(Client& client) {
   readClock();
@@ -70,6 +74,12 @@ void Dispatcher::invoke(Client& client, const Request& request) {
   const Stopwatch::Lap lap = stopwatch_.start(client, request);
   Call call(context_, client, request);
   const Status status = command.handler(call);
+  if (status.failed() && Call::asksForJob(status)) [[unlikely]] {
+    assert(context_.depth == 1 && environment_.counters.changes == changesBefore);
+    --context_.depth;
+    startJob(client, request);
+    return;
+  }
   ++command.counters.calls;
   ++counters_.commands;
   stopwatch_.stop(lap, client, request, &client != current_);
@@ -85,6 +95,9 @@ void Dispatcher::invoke(Client& client, const Request& request) {
 }
 
 void Dispatcher::run(Client& client, const Request& request) {
+  // A request from a connection has waited for the jobs. One of a script, for instance, could not.
+  if (environment_.pins && (context_.depth > 0 || environment_.replaying)) [[unlikely]]
+    makeWayFor(client, request);
   if (!tracker_) [[likely]] {
     invoke(client, request);
     return;
@@ -112,7 +125,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
     return true;
   }
   const Status admitted = gate_.admit(client, request);
-  if (!admitted.failed() && gate_.mustWait(client, request)) {
+  if (!admitted.failed() && (gate_.mustWait(client, request) || jobsHoldBack(client, request))) {
     clients_.postpone(client);
     return false;
   }
@@ -135,6 +148,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
     client.asking = !admitted.failed() && request.command->name == "asking";
   // The reply to be dropped is still to come.
   if (client.state == Client::State::Blocked) client.replies = before;
+  client.modesOfJob.silent = !answered;
 
   // While busy, the command that takes so long is still running, and its unit goes on.
   const bool endsUnit = !admitted.failed() && !gate_.busy();
@@ -209,6 +223,10 @@ void Dispatcher::endUnit(Client& client) {
 void Dispatcher::serveBlocked() {
   if (context_.depth > 0) return;
   blocked_.serve([this](Client& client, const Request& request) {
+    if (jobsHoldBack(client, request)) {
+      client.state = Client::State::Blocked;
+      return;
+    }
     if (tracker_) tracker_->beforeResuming(client);
     const auto start = client.reply().mark();
     if (const Status admitted = gate_.admitResumed(client, request); admitted.failed())
@@ -226,7 +244,9 @@ void Dispatcher::resume(Client& client, const Request& request) {
   --request.command->counters.calls;
   --counters_.commands;
   stopwatch_.setResuming(true);
+  const bool suspended = suspendJobs(true);
   runInMode(client, request);
+  suspendJobs(suspended);
   stopwatch_.setResuming(false);
 }
 

@@ -3,10 +3,13 @@
 #include <cassert>
 #include <chrono>
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "commands/core/blocked_clients.hpp"
 #include "commands/core/call.hpp"
@@ -23,6 +26,8 @@
 
 namespace dictum::commands {
 
+class Jobs;
+
 struct DispatchCounters {
   std::uint64_t commands = 0;
   ErrorCounts errors;
@@ -37,13 +42,14 @@ struct DispatchCounters {
 class Dispatcher {
  public:
   Dispatcher(store::Store& store, const CommandTable& table, Clients& clients, const Clock& clock);
+  ~Dispatcher();
 
   /// Gives a new client its id and first database. It leaves by `Clients::remove`.
   void connect(Client& client);
 
   /// Runs a request from a client that is running, with all that follows from it: its effects leave, and
-  /// blocked clients are served. Returns false if a pause or a snapshot holds it back: send it again when the
-  /// client is woken.
+  /// blocked clients are served. Returns false if a pause, a snapshot or a job holds it back: send it again
+  /// when the client is woken. A long command leaves its client `Working`, until its job has replied.
   [[gnu::always_inline]] bool execute(Client& client, const Request& request) {
     assert(client.running());
     if (!gate_.isOpenFor(client, request)) [[unlikely]]
@@ -62,6 +68,13 @@ class Dispatcher {
 
   /// As `run`, for a request of the transaction that EXEC is running. It asks the gate first.
   void runQueued(Client& client, const Request& request);
+
+  /// Whether a valid request, or the transaction that it executes, must wait for a job.
+  bool jobsHoldBack(const Client& client, const Request& request);
+  /// While this is set, a long command runs in one go. Returns what was set before.
+  bool suspendJobs(bool suspended) noexcept { return std::exchange(context_.jobsSuspended, suspended); }
+  /// For `Jobs`: calls `slice` as the command of the job's client. If the job is `Handled` then, it replies.
+  void runAsCommand(Job& job, const std::function<void()>& slice);
 
   /// Ends the unit of effects of what `run` has run, where no `execute` does.
   void endUnit(Client& client);
@@ -102,6 +115,7 @@ class Dispatcher {
   const Clock& clock() const noexcept { return clock_; }
   Effects& effects() noexcept { return effects_; }
   BlockedClients& blocked() noexcept { return blocked_; }
+  Jobs& jobs() noexcept { return *jobs_; }
   Pause& pause() noexcept { return pause_; }
   Gate& gate() noexcept { return gate_; }
   const Gate& gate() const noexcept { return gate_; }
@@ -113,6 +127,10 @@ class Dispatcher {
   void invoke(Client& client, const Request& request);
   void followUp(Client& client, const Request& request);
   void runInMode(Client& client, const Request& request);
+  [[gnu::noinline]] void startJob(Client& client, const Request& request);
+  [[gnu::noinline]] void makeWayFor(const Client& client, const Request& request);
+  void replyToJob(Job& job);
+  void concludeJob(Client& client, const Request& request);
   void resume(Client& client, const Request& request);
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
@@ -147,6 +165,9 @@ class Dispatcher {
   bool hasFollowUp_ = false;
   bool insideScript_ = false;
   DispatchCounters counters_;
+  /// The client whose request is becoming a job, within `execute`.
+  const Client* startingJobFor_ = nullptr;
+  std::unique_ptr<Jobs> jobs_;
 };
 
 }  // namespace dictum::commands

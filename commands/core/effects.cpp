@@ -31,20 +31,34 @@ void Effects::restart(const EffectSink& sink) noexcept {
     if (stream.sink == &sink) stream.database = -1;
 }
 
+inline void Effects::beginEffect(Stream& stream, int database) {
+  if (stream.unit.empty()) stream.unit.append(multiRequest);
+  if (stream.effects == 0) stream.firstDatabase = stream.database;
+  if (std::exchange(stream.database, database) == database) return;
+  protocol::Reply encoder(stream.unit, protocol::Version::Resp2);
+  encoder.array(2);
+  encoder.bulk("SELECT");
+  encoder.bulkNumber(database);
+}
+
 void Effects::append(int database, Words words, Audience audience) {
   if (isIdempotenceCommand(words[0])) touchesIdempotence_ = true;
   for (Stream& stream : streams_) {
     if ((stream.audience & audience) == Audience::None) continue;
-    if (stream.unit.empty()) stream.unit.append(multiRequest);
-    if (stream.effects == 0) stream.firstDatabase = stream.database;
-    protocol::Reply encoder(stream.unit, protocol::Version::Resp2);
-    if (std::exchange(stream.database, database) != database) {
-      encoder.array(2);
-      encoder.bulk("SELECT");
-      encoder.bulkNumber(database);
-    }
-    encoder.bulks(words);
+    beginEffect(stream, database);
+    protocol::Reply(stream.unit, protocol::Version::Resp2).bulks(words);
     ++stream.effects;
+  }
+}
+
+void Effects::emitEncoded(int database, std::span<const protocol::Buffer> pieces, std::size_t count) {
+  std::size_t bytes = execRequest.size();
+  for (const protocol::Buffer& piece : pieces) bytes += piece.size();
+  for (Stream& stream : streams_) {
+    beginEffect(stream, database);
+    stream.unit.prepare(bytes);
+    for (const protocol::Buffer& piece : pieces) stream.unit.append(piece.view());
+    stream.effects += count;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -67,6 +68,8 @@ class Effects {
   }
   /// An effect that `restrictTo` does not apply to, such as the DEL of an expired key.
   void emitToAll(int database, Words words) { append(database, words, Audience::All); }
+  /// That many effects of a command, in RESP already.
+  void emitEncoded(int database, std::span<const protocol::Buffer> pieces, std::size_t count);
   void endUnit(Client* author = nullptr, std::size_t replyStart = 0);
 
  private:
@@ -82,6 +85,7 @@ class Effects {
   };
 
   void append(int database, Words words, Audience audience);
+  static void beginEffect(Stream& stream, int database);
   static bool writeWithIdempotenceLast(const Stream& stream, Client* author, std::size_t replyStart);
 
   std::vector<Stream> streams_;

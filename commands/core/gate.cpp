@@ -205,6 +205,20 @@ Status Gate::admitResumed(const Client& client, const Request& request) {
   return obstacles_.check(request.command->flags | exemptions);
 }
 
+bool Gate::wouldRefuse(const Client& client, const Request& request) const {
+  return !request.command->arity.admits(request.words.size()) ||
+         (client.login != Client::Login::In &&
+          static_cast<bool>(client.user->check(request, {client.database->index(), store_.databaseCount()})));
+}
+
+Status Gate::admitJob(const Client& client, const Request& request) {
+  const Status allowed = checkRights(client, request, client.database->index(), Road::Connection);
+  if (allowed.failed()) return allowed;
+  // It may have come after ASKING.
+  const Status here = client.routed ? checkSlot(client, request, true) : Status();
+  return here.failed() ? here : obstacles_.check(request.command->flags & ~Grows);
+}
+
 Status Gate::admitFromScript(const CallingScript& script, const Request& request) {
   const Registered* const command = request.command;
   if (!command) return errors::scriptCallUnknown;

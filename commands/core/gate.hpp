@@ -50,6 +50,9 @@ class Gate {
   /// For a blocked request that is about to run again.
   Status admitResumed(const Client& client, const Request& request);
 
+  /// For a job that begins late, or is about to write. Its memory was granted when it came.
+  Status admitJob(const Client& client, const Request& request);
+
   /// What matters of the script that makes a call.
   struct CallingScript {
     /// A script runs with the rights of the client that started it.
@@ -69,6 +72,12 @@ class Gate {
 
   /// Whether a request that `admit` has let in must first wait for a pause to end, or for a snapshot.
   bool mustWait(const Client& client, const Request& request) const;
+
+  /// The part of that which is about a pause, for a request outside a transaction.
+  bool pauses(const Request& request) const { return pause_.holdsBack(flagsOf_(request)); }
+
+  /// Whether the request's arity is wrong, or the client's user may not run it. Nothing is logged.
+  bool wouldRefuse(const Client& client, const Request& request) const;
 
   /// The error for a request whose command is unknown, or has another number of arguments.
   Status validate(const Request& request);
@@ -102,7 +111,15 @@ class Gate {
 
   /// Set while a script is past `busy-reply-threshold`: the reply to all commands but those flagged
   /// `WhileBusy`.
-  void setBusy(std::optional<Error> refusal) noexcept { busy_ = refusal; }
+  void setBusy(std::optional<Error> refusal) noexcept {
+    busy_ = refusal;
+    narrowed_ = busy_ || jobsExist_;
+  }
+  /// While there are jobs `isOpenFor` is false, so that the dispatcher can keep requests out of their way.
+  void setJobsExist(bool exist) noexcept {
+    jobsExist_ = exist;
+    narrowed_ = busy_ || jobsExist_;
+  }
   std::optional<Error> busy() const noexcept { return busy_; }
 
   using DenialListener = std::function<void(const Client&, const Request&, Denial, AclContext)>;
@@ -115,7 +132,7 @@ class Gate {
   enum class Road : std::uint8_t { Connection, Queued, Script };
 
   bool serverIsOpenFor(const Client& client, const Request& request) const {
-    return !pause_.active() && !busy_ && !obstacles_.mayRefuse(request.command->flags) &&
+    return !pause_.active() && !narrowed_ && !obstacles_.mayRefuse(request.command->flags) &&
            store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
   }
   /// The rest of `isOpenFor`, for a client that is ordinary but for its ACL rules, or for being a cluster's.
@@ -142,6 +159,9 @@ class Gate {
   const Pause& pause_;
   const SlotRouter* router_ = nullptr;
   std::size_t memoryCeiling_ = SIZE_MAX;
+  /// One test for the next two.
+  bool narrowed_ = false;
+  bool jobsExist_ = false;
   std::optional<Error> busy_;
   Obstacles obstacles_;
   std::function<bool()> makeRoom_ = [] { return false; };

@@ -4,6 +4,8 @@
 #include <cassert>
 #include <utility>
 
+#include "commands/core/jobs.hpp"
+
 namespace dictum::commands {
 
 namespace {
@@ -91,6 +93,14 @@ void Replay::runBatch(Progress& progress) {
   batch_.clear();
 }
 
+bool Replay::mustWait(const auto& requests) {
+  if (!mayWait_) return false;
+  if (dispatcher_.gate().snapshotDefers(client_, requests)) return true;
+  return dispatcher_.store().environment().pins != nullptr &&
+         dispatcher_.jobs().holdsBack(client_,
+                                      Footprint(dispatcher_.store(), client_.database->index(), requests));
+}
+
 void Replay::take(const Request& request, Progress& progress) {
   const Words words = request.words.words();
   if (words.empty()) {
@@ -114,11 +124,13 @@ void Replay::take(const Request& request, Progress& progress) {
     runTransaction(progress);
   } else if (!name.empty()) {
     fail(progress, store::concat(store::upperCase(name), " is out of place"));
+  } else if (known.command->name == "cluster|setslot") {
+    // A Valkey primary passes it on. It changes no data, and a cluster node learns of slots from the bus.
   } else if (!mayBeAnEffect(*known.command)) {
     fail(progress, store::concat('\'', known.command->name, "' is no write"));
   } else if (transaction_) {
     transaction_->add(known, known.command->flags);
-  } else if (waitsForSnapshot_ && dispatcher_.gate().snapshotDefers(client_, known)) {
+  } else if (mustWait(known)) {
     progress.outcome = Outcome::Waits;
   } else {
     run(known, progress);
@@ -127,7 +139,7 @@ void Replay::take(const Request& request, Progress& progress) {
 }
 
 void Replay::runTransaction(Progress& progress) {
-  if (waitsForSnapshot_ && dispatcher_.gate().snapshotDefers(client_, *transaction_)) {
+  if (mustWait(*transaction_)) {
     progress.outcome = Outcome::Waits;
     return;
   }

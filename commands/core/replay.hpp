@@ -28,7 +28,7 @@ class Replay {
   enum class Outcome : std::uint8_t {
     /// What is left of the input, if anything, is the start of a request or transaction.
     NeedsMore,
-    /// A snapshot is writing out a key that the next request would change. Try again after its next slice.
+    /// A snapshot or a job is reading a key that the next request would change. Try again when woken.
     Waits,
     /// The request at `faultAt` is damaged, unknown or has failed. Nothing more can be run.
     Failed,
@@ -72,12 +72,14 @@ class Replay {
   Progress apply(std::string_view input);
 
   void setSkips(Skips skips) noexcept { options_.skips = skips; }
-  /// While this is off the outcome is never `Waits`: the snapshot writes a large value out in one go instead.
-  void setWaitsForSnapshot(bool waits) noexcept { waitsForSnapshot_ = waits; }
+  /// While this is off the outcome is never `Waits`: a snapshot or a job reads the value in one go instead.
+  void setMayWait(bool mayWait) noexcept { mayWait_ = mayWait; }
 
  private:
   void fillBatch(std::string_view input, Progress& progress);
   void runBatch(Progress& progress);
+  /// For a request or a transaction.
+  bool mustWait(const auto& requests);
   void take(const Request& request, Progress& progress);
   void runTransaction(Progress& progress);
   void run(const Request& request, Progress& progress);
@@ -94,7 +96,7 @@ class Replay {
   std::size_t position_ = 0;
   std::optional<Transaction> transaction_;
   protocol::Buffer replies_;
-  bool waitsForSnapshot_ = true;
+  bool mayWait_ = true;
 };
 
 }  // namespace dictum::commands

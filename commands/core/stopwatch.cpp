@@ -10,6 +10,13 @@ std::chrono::nanoseconds Stopwatch::startTiming(const Client& client, const Requ
   return lastReading_;
 }
 
+void Stopwatch::report(const Client& client, const Request& request, std::chrono::nanoseconds workingTime,
+                       std::size_t replyBytes) {
+  read();
+  if (meter_)
+    meter_->finished(client, request, {Measurement::Kind::Bulky, workingTime, lastReading_, replyBytes});
+}
+
 void Stopwatch::endTiming(std::chrono::nanoseconds start, std::size_t replyStart, const Client& client,
                           const Request& request, bool bulky, bool inScript) {
   if (start.count() == 0) {

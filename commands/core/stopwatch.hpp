@@ -42,6 +42,10 @@ class Stopwatch {
       endTiming(lap.start, lap.output, client, request, bulky, inScript);
   }
 
+  /// For a call that has been timed in slices, as a job.
+  void report(const Client& client, const Request& request, std::chrono::nanoseconds workingTime,
+              std::size_t replyBytes);
+
   void read() noexcept { lastReading_ = clock_.exactly(); }
   std::chrono::nanoseconds lastReading() const noexcept { return lastReading_; }
 

@@ -94,7 +94,8 @@ class EventLoop::Parts {
   /// hypervisor costs a tenth of a round trip. So it is as long as it can be without making a timer a
   /// millisecond late.
   std::chrono::milliseconds timeoutAt(Clock::time_point now) const {
-    if (cron_.behind() || handshakes_.behind()) return 0ms;
+    // A job that has just begun has not told cron yet.
+    if (cron_.behind() || handshakes_.behind() || environment_.pins != nullptr) return 0ms;
     auto timeout = std::chrono::ceil<std::chrono::milliseconds>(cronTimer_.expiry() - now);
     if (const store::Deadline next = dispatcher_.nextDeadline())
       timeout = std::min(timeout, std::chrono::milliseconds(*next - environment_.now));

@@ -57,7 +57,8 @@ bool ClientLimits::overflows(Connection& connection) noexcept {
 
 bool ClientLimits::timedOut(const Connection& connection) const noexcept {
   const bool waits = connection.state == Connection::State::Blocked ||
-                     connection.state == Connection::State::Postponed || connection.subscriptions.any() ||
+                     connection.state == Connection::State::Postponed ||
+                     connection.state == Connection::State::Working || connection.subscriptions.any() ||
                      connection.woken || connection.behind;
   return settings_.idleTimeout != 0 && connection.role == Connection::Role::Normal && !waits &&
          environment_.now - connection.lastActive > settings_.idleTimeout * 1000;

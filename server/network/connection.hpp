@@ -72,14 +72,16 @@ struct Connection : commands::Client {
   bool inTurn = false;
   /// Its input may hold whole requests that have not had their turn. It is not read from until they have.
   bool behind = false;
-  /// The server has postponed a request of it for a reason other than CLIENT PAUSE, such as a snapshot or a
-  /// slow AOF, and has not yet run all that has arrived since.
+  /// The server has postponed a request of it for a reason other than CLIENT PAUSE, such as a snapshot, a
+  /// job or a slow AOF, and has not yet run all that has arrived since.
   bool delayed = false;
   /// Its latest share of a turn began with input that had waited already.
   bool isLate = false;
   /// Redis would not have run the requests in its input yet, so a barrier goes first: they have waited for
   /// CLIENT PAUSE, or came after the barrier. It holds until its next share of a turn.
   bool followsBarrier = false;
+  /// It has been seen to shut its side, while a job of it was under way.
+  bool shutByPeer = false;
   /// The socket took no more, and has not been reported writable since.
   bool congested = false;
   /// The `errno` that ended it, if any.

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <utility>
 
+#include "commands/core/jobs.hpp"
 #include "server/system/tcp.hpp"
 
 namespace dictum::server {
@@ -24,14 +25,22 @@ constexpr std::size_t linkReadBytes = std::size_t{256} << 10;
 /// How much of a large argument is read at a time.
 constexpr std::size_t largeReadBytes = std::size_t{512} << 10;
 
+/// The most that one call sends. The kernel copies it before the call returns.
+constexpr std::size_t mostSendBytes = std::size_t{1} << 20;
+
 std::size_t unreadBytes(const Connection& connection) { return unreadBytesOf(connection.socket.get()); }
 
 /// Returns the bytes sent, or the negated `errno`.
 std::ptrdiff_t sendPieces(const Connection& connection, std::span<const std::string_view> pieces) {
   std::array<iovec, 256> vectors;
   msghdr message{.msg_iov = vectors.data()};
-  for (const std::string_view piece : pieces)
-    vectors.at(message.msg_iovlen++) = {const_cast<char*>(piece.data()), piece.size()};
+  std::size_t room = mostSendBytes;
+  for (const std::string_view piece : pieces) {
+    if (room == 0) break;
+    const std::size_t size = std::min(piece.size(), room);
+    vectors.at(message.msg_iovlen++) = {const_cast<char*>(piece.data()), size};
+    room -= size;
+  }
   const std::ptrdiff_t result = ::sendmsg(connection.socket.get(), &message, MSG_NOSIGNAL);
   return result < 0 ? -errno : result;
 }
@@ -212,7 +221,8 @@ void Connections::write(std::span<Connection* const> connections) {
   for (Connection* connection : connections) {
     const std::string_view output = connection->output.view();
     if (connection->attachments.empty()) [[likely]]
-      transfers_.push_back({connection->socket.get(), const_cast<char*>(output.data()), output.size()});
+      transfers_.push_back({connection->socket.get(), const_cast<char*>(output.data()),
+                            std::min(output.size(), mostSendBytes)});
   }
   transport_->send(transfers_);
 
@@ -289,6 +299,15 @@ std::size_t Connections::stream(Connection& connection, std::span<const std::str
   return taken;
 }
 
+void Connections::noteLeaving(Connection& connection, std::uint32_t events) {
+  if (connection.state != State::Working || (events & (EPOLLRDHUP | EPOLLHUP | EPOLLERR)) == 0) return;
+  connection.shutByPeer = true;
+  if ((events & (EPOLLHUP | EPOLLERR)) != 0)
+    dispatcher_.jobs().clientHasLeft(connection);
+  else
+    dispatcher_.jobs().clientMayHaveLeft(connection);
+}
+
 void Connections::hangUp(Connection& connection) {
   clients_.remove(connection);
   if (connection.state != State::Killed) connection.state = State::Closing;
@@ -322,7 +341,7 @@ bool Connections::settle(Connection& connection) {
   return false;
 }
 
-/// The part of `settle` for a connection that is not simply running. Returns EPOLLIN if it is to be read.
+/// The part of `settle` for a connection that is not simply running. Returns what to watch its input for.
 std::uint32_t Connections::settleState(Connection& connection) {
   if (isEnding(connection)) {
     hangUp(connection);
@@ -332,6 +351,12 @@ std::uint32_t Connections::settleState(Connection& connection) {
     if (connection.state == State::Killed) connection.dropOutput();
     return 0;
   }
+  if (connection.state == State::Working) {
+    // Its further requests wait in the kernel. Only its leaving is of interest, and only once.
+    connection.delayed = true;
+    return connection.shutByPeer ? 0U : EPOLLRDHUP;
+  }
+  connection.shutByPeer = false;
   if (connection.state == State::Postponed) {
     maybePostponed_ = true;
     connection.delayed = isDelayed(connection);
@@ -380,7 +405,8 @@ std::vector<Connection*> Connections::overdue() {
 
 bool Connections::anyPostponed() noexcept {
   const auto isPostponed = [](const auto& entry) { return entry.second->state == State::Postponed; };
-  return maybePostponed_ = maybePostponed_ && std::ranges::any_of(clients_.all(), isPostponed);
+  maybePostponed_ = maybePostponed_ && std::ranges::any_of(clients_.all(), isPostponed);
+  return maybePostponed_ || dispatcher_.jobs().anyWriteWaits();
 }
 
 void Connections::trimBuffers() {

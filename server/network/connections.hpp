@@ -102,6 +102,8 @@ class Connections {
 
   /// Whether a request waits for a pause to end, or for a snapshot. It is O(1) unless one has lately.
   bool anyPostponed() noexcept;
+  /// Tells the job of a client, if it has one, what these epoll events say of its leaving.
+  void noteLeaving(Connection& connection, std::uint32_t events);
   /// Whether a client has requests that Redis would have run by now. See `Connection::delayed`.
   bool isDelayed(const Connection& connection) const noexcept;
   /// The clients that may have *overdue* requests: delayed ones, and those that have been read and wait for

@@ -18,8 +18,8 @@ namespace {
 
 /// Output is encrypted in pieces of this size, each once the socket has taken the one before.
 constexpr std::size_t tlsPieceBytes = std::size_t{128} << 10;
-/// With that many, a turn can fill a socket's buffer, as it does without TLS.
-constexpr int tlsPiecesPerTurn = 32;
+/// With that many, a turn sends as much as it does without TLS.
+constexpr int tlsPiecesPerTurn = 8;
 constexpr std::size_t mostTlsReadBytes = std::size_t{256} << 10;
 
 /// Puts the connections with TLS into one list and the rest into the other.
@@ -73,7 +73,6 @@ void Connections::adoptTls(Descriptor socket, commands::Peer peer, std::unique_p
 void Connections::attachTls(Connection& connection, std::unique_ptr<TlsSession> session) {
   connection.tls = std::move(session);
   connection.peer.tls = true;
-  connection.takesAttachments = false;
   ++tlsCount_;
   // The session has something to send already.
   clients_.wake(connection);
@@ -173,6 +172,7 @@ std::span<Connection* const> Connections::writeTls(std::span<Connection* const> 
 std::size_t Connections::streamTls(Connection& connection, std::span<const std::string_view> pieces) {
   std::size_t taken = 0;
   std::string_view next;
+  connection.attachments.copyInto(connection.output);
   outputs_.lendTo(connection.output);
   do {
     while (connection.output.size() < tlsPieceBytes && !(next.empty() && pieces.empty())) {
@@ -202,7 +202,15 @@ bool Connections::encryptPiece(Connection& connection) {
   if (connection.congested || connection.state == Connection::State::Killed) return false;
   TlsSession& session = *connection.tls;
   if (connection.encrypted == 0 && !connection.output.empty() && session.canSend()) {
-    const std::string_view piece = connection.output.view().substr(0, tlsPieceBytes);
+    protocol::Buffer joined;
+    std::string_view piece = connection.output.view().substr(0, tlsPieceBytes);
+    if (!connection.attachments.empty()) [[unlikely]] {
+      std::array<std::string_view, 64> parts;
+      joined.prepare(tlsPieceBytes);
+      for (const std::string_view part : connection.attachments.gather(connection.output, parts))
+        joined.append(part.substr(0, tlsPieceBytes - joined.size()));
+      piece = joined.view();
+    }
     outputs_.lendTo(session.unsent());
     session.send(piece);
     connection.encrypted = piece.size();
@@ -229,12 +237,13 @@ void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
     if (unsent.empty()) {
       counters_.bytesWritten += connection.encrypted;
       // The output of a client that has been killed meanwhile may be gone.
-      connection.output.consume(std::min(std::exchange(connection.encrypted, 0), connection.output.size()));
+      const std::size_t sent = std::min(std::exchange(connection.encrypted, 0), connection.outputSize());
+      connection.attachments.consume(connection.output, sent);
     }
   } else if (result == -EPIPE || result == -ECONNRESET) {
     // The client has gone, but what it sent before is still to run. A read will find the end of that.
     unsent.clear();
-    connection.output.clear();
+    connection.dropOutput();
     connection.encrypted = 0;
   } else if (!isTransient(result)) {
     fail(connection, result);
@@ -256,7 +265,7 @@ std::uint32_t Connections::settleTls(Connection& connection, std::uint32_t inter
   outputs_.takeBackFrom(unsent);
   limits_.recountCiphertext(connection);
   const bool hasMore = !unsent.empty() || (!connection.output.empty() && session.canSend());
-  return (interest & EPOLLIN) | (hasMore ? EPOLLOUT : 0U);
+  return (interest & (EPOLLIN | EPOLLRDHUP)) | (hasMore ? EPOLLOUT : 0U);
 }
 
 }  // namespace dictum::server

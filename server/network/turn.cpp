@@ -51,7 +51,10 @@ bool Turn::gather(std::chrono::milliseconds timeout) {
     auto& connection = *static_cast<Connection*>(event.data.ptr);
     if (connection.inTurn) continue;
     include(connection);
-    if (event.events != EPOLLIN) connection.congested = false;
+    if (event.events != EPOLLIN) [[unlikely]] {
+      connection.congested = false;
+      connections_.noteLeaving(connection, event.events);
+    }
     if (event.events != EPOLLOUT && !connection.behind && (connection.interest & EPOLLIN) != 0)
       chosen_.push_back(&connection);
   }

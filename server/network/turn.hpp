@@ -62,6 +62,7 @@ class Turn {
   void runBatch();
   bool runRequest(Connection& connection, const commands::Request& request);
   bool waitsAtBarrier(Connection& connection, const commands::Request& request);
+  bool waitsForJobs(Connection& connection, const commands::Request& request);
   bool runWithoutDelay(Connection& connection, const commands::Request& request);
   void passBarriers();
   bool catchUp(std::span<Connection* const> except);

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "commands/core/jobs.hpp"
 #include "server/network/turn.hpp"
 
 namespace dictum::server {
@@ -12,6 +13,8 @@ namespace dictum::server {
 void Turn::runOverdue() {
   assert(members_.empty() && !dispatcher_.gate().busy());
   includeWaiting(*this);
+  dispatcher_.readClock();
+  dispatcher_.jobs().finishAll();
   catchUp({});
   atBarrier_.clear();
   checkedFlags_ = barrierFlags;
@@ -73,11 +76,13 @@ void Turn::drain(Connection& connection) {
   if (connection.state == Connection::State::Postponed) connection.state = Connection::State::Running;
   const std::size_t outputEnd = connection.outputSize() + mostOutputBytes;
   const std::size_t barriers = atBarrier_.size();
+  const bool suspended = dispatcher_.suspendJobs(true);
   do {
     takeShare(connection);
     runBatch();
   } while (!yielded() && connection.running() && connection.behind && atBarrier_.size() == barriers &&
            connection.outputSize() < outputEnd);
+  dispatcher_.suspendJobs(suspended);
   // What it sends from now on is newer than the barrier.
   if (connection.running() && !connection.behind) connection.delayed = false;
 }
@@ -93,6 +98,7 @@ bool Turn::waitsAtBarrier(Connection& connection, const commands::Request& reque
   if (!isBarrier(connection, request) || dispatcher_.gate().busy() || clients_.mustLogIn(connection))
     return false;
   if (mayPass_ != &connection) {
+    if (waitsForJobs(connection, request)) return true;
     connection.behind = true;
     atBarrier_.push_back(&connection);
     checkedFlags_ = ~std::uint32_t{0};
@@ -102,6 +108,20 @@ bool Turn::waitsAtBarrier(Connection& connection, const commands::Request& reque
   if (promotesInTransaction(connection, request) && !dispatcher_.gate().mustWait(connection, request))
     connections_.preparePromotion();
   return false;
+}
+
+/// A barrier comes after the long writes that came before it, and a shutdown after all jobs.
+bool Turn::waitsForJobs(Connection& connection, const commands::Request& request) {
+  commands::Jobs& jobs = dispatcher_.jobs();
+  if (!jobs.any() || catchingUp_ || dispatcher_.gate().wouldRefuse(connection, request)) return false;
+  if (request.command->name == "shutdown") {
+    jobs.finishAll();
+    return false;
+  }
+  // A paused write may wait for this very request.
+  if (dispatcher_.pause().holdsBack(commands::Write) || !jobs.holdsBackBarrier(connection)) return false;
+  clients_.postpone(connection);
+  return true;
 }
 
 /// For a request that has just been postponed. It is postponed again if Redis would have it wait too.

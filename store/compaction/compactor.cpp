@@ -36,7 +36,8 @@ void Compactor::offerMembers(const Database& database) {
   auto& [key, cursor, moved] = unfinished_.back();
   const std::size_t moves = relocator_.moves();
   const Entry* entry = database.keyspace().keys().find(key);
-  const bool movable = entry != nullptr && entry->holdsObject() && !store_.environment().owes(*entry);
+  const bool movable = entry != nullptr && entry->holdsObject() && !store_.environment().owes(*entry) &&
+                       !database.isPinned(key);
   cursor = movable ? entry->object()->relocateSome(cursor, relocator_) : 0;
   moved = moved || relocator_.moves() != moves;
   if (cursor != 0) return;

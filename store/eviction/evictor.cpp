@@ -41,11 +41,17 @@ Cursor Evictor::scan(int database, Cursor cursor, auto visit) const {
 std::optional<std::size_t> Evictor::evictOne() {
   if (policy_ == EvictionPolicy::None) return std::nullopt;
   if (store_.environment().now - rankedAt_ > poolLifetime) pool_.clear();
-  while (!pool_.empty() || refill()) {
+  // Pinned keys rank last, so when they keep coming up there is nothing else.
+  constexpr int mostPinned = 64;
+  for (int pinned = 0; pinned < mostPinned && (!pool_.empty() || refill());) {
     assert(std::ranges::is_sorted(pool_, {}, &Candidate::rank));
     const Candidate best = pool_.back();
     pool_.pop_back();
     if (!isStillValid(best)) continue;
+    if (store_.database(best.database).isPinned(best.entry->key())) {
+      ++pinned;
+      continue;
+    }
     const std::size_t bytes = best.entry->memoryUsage();
     store_.database(best.database).evict(best.entry);
     return bytes;
@@ -63,7 +69,10 @@ bool Evictor::refill() {
     for (int index = 0; index < store_.databaseCount(); ++index)
       if (population(index) > 0) sample(index, share);
 
-  for (Candidate& candidate : pool_) candidate.rank = rankOf(*candidate.entry);
+  for (Candidate& candidate : pool_) {
+    const bool pinned = store_.database(candidate.database).isPinned(candidate.entry->key());
+    candidate.rank = pinned ? 0 : rankOf(*candidate.entry);
+  }
   rankedAt_ = store_.environment().now;
   // Ties must not be decided by position in the table, or some buckets would empty while the chains of others
   // grow.

@@ -61,6 +61,7 @@ void Database::swapKeys(Database& other) {
 }
 
 void Database::beforeReplacingKeys(const Database* incoming) {
+  if (environment_.pins) environment_.pins->releaseAll();
   environment_.counters.changes += incoming ? 0 : keyspace_.size();
   watched_.touchIf(
       [&](std::string_view key) { return holdsLive(key) || (incoming && incoming->holdsLive(key)); });
@@ -95,7 +96,7 @@ bool Database::collectHiddenKeys(std::vector<Entry*>& expired) {
 bool Database::expireLocalKeys(std::size_t effort) {
   for (std::size_t spent = 0; spent < effort; ++spent) {
     const auto key = keyspace_.localDeadlines().firstExpired(environment_.now);
-    if (!key) return false;
+    if (!key || isPinned(*key)) return false;
     const std::uint64_t hash = environment_.hasher(*key);
     Entry* const entry = keyspace_.find(*key, hash);
     check(entry != nullptr && entry->expiredAt(environment_.now), "a local deadline has outlived its key's");
@@ -129,6 +130,10 @@ void Database::wakeBlocked(std::string_view key) {
 // Watchers are not touched: they learn of an expiry by finding the key gone, whether it has been removed or
 // not.
 void Database::expire(Entry* entry, std::uint64_t hash) {
+  if (isPinned(entry->key())) {
+    keyspace_.revisitKey(hash, *entry->deadline());
+    return;
+  }
   ++environment_.counters.expired;
   drop(entry, hash, events::expired);
 }
@@ -151,19 +156,21 @@ void Database::notifyFields(Event event, std::string_view key, std::span<const s
 }
 
 void Database::evict(Entry* entry) {
+  assert(!isPinned(entry->key()));
   ++environment_.counters.evicted;
   watched_.touch(entry->key());
   drop(entry, environment_.hasher(entry->key()), events::evicted);
 }
 
 void Database::discard(Entry* entry) {
+  if (environment_.pins) environment_.pins->release(index_, entry->key());
   ++environment_.counters.changes;
   watched_.touch(entry->key());
   drop(entry, environment_.hasher(entry->key()), Event{});
 }
 
 Entry* Database::relocate(Entry* entry, Relocator& relocator) noexcept {
-  if (environment_.owes(*entry)) return entry;
+  if (environment_.owes(*entry) || isPinned(entry->key())) return entry;
   Entry* moved = entry->relocate(relocator);
   if (moved != entry) keyspace_.moved(entry, moved, environment_.hasher(moved->key()));
   return moved;

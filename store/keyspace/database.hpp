@@ -91,6 +91,16 @@ class Database {
     return entry != nullptr && environment_.owes(*entry) && environment_.saver->defers(keyspace_, *entry);
   }
 
+  /// Whether a job other than the running one keeps the key from being changed, removed or moved.
+  bool isPinned(std::string_view key) const {
+    return environment_.pins != nullptr && environment_.pins->holds(index_, key);
+  }
+  /// Does what opening the key for writing would, so that a handle opened earlier may now change it.
+  void prepareToWrite(Key key) { findToWrite(key); }
+
+  /// For after a change to a stream that has outlasted its write handle.
+  void recountFeatures(const Object& stream) noexcept { keyspace_.recountFeatures(stream); }
+
   /// A live key, each with the same chance; nothing if there is none. The work is bounded, so where nearly
   /// all keys have expired the chances are uneven, and among millions of expired keys it may be one of those.
   std::optional<std::string> randomKey();
@@ -111,12 +121,12 @@ class Database {
   void revisitHash(std::uint64_t hash, Millis earliest, bool atOnce) {
     keyspace_.revisitHash(hash, earliest, atOnce);
   }
-  /// Removes one of this database's entries to make room.
+  /// Removes one of this database's entries to make room. It must not be pinned.
   void evict(Entry* entry);
   /// Removes one of this database's entries, whose slot has gone to another node. It has no keyspace event.
   void discard(Entry* entry);
-  /// Offers one of this database's entries to `relocator`, unless a snapshot waits for it. Returns where it
-  /// is then. Allowed during a scan.
+  /// Offers one of this database's entries to `relocator`, unless a snapshot or a job needs it.
+  /// Returns where it is then. Allowed during a scan.
   Entry* relocate(Entry* entry, Relocator& relocator) noexcept;
 
   void reserve(std::size_t keys, std::size_t withDeadline) noexcept { keyspace_.reserve(keys, withDeadline); }
@@ -150,6 +160,8 @@ class Database {
   }
 
   Entry* findToWrite(Key& key) {
+    if (environment_.pins) [[unlikely]]
+      environment_.pins->release(index_, key.bytes);
     Entry* entry = findLive(key, true);
     if (entry && environment_.owes(*entry)) [[unlikely]]
       environment_.saver->save(keyspace_, *entry);

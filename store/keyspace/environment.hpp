@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <deque>
@@ -13,6 +14,8 @@
 #include "store/keyspace/event.hpp"
 #include "store/keyspace/limits.hpp"
 #include "store/keyspace/name.hpp"
+#include "store/keyspace/pacer.hpp"
+#include "store/keyspace/pins.hpp"
 #include "store/keyspace/reclaimer.hpp"
 #include "store/keyspace/saver.hpp"
 #include "store/keyspace/usage.hpp"
@@ -50,7 +53,7 @@ class Observer {
 /// What the observer wants to hear. It fits one word, so that a write tests all of it at once.
 struct ObserverInterests {
   /// 0 if it wants nothing.
-  std::uint32_t bits() const noexcept { return std::bit_cast<std::uint32_t>(*this); }
+  std::uint64_t bits() const noexcept { return std::bit_cast<std::uint64_t>(*this); }
 
   /// `EventClass` bits.
   std::uint16_t notifiedEvents = 0;
@@ -58,6 +61,9 @@ struct ObserverInterests {
   bool notifiesFields = false;
   /// Whether a client keeps a cache, which every change may make stale.
   bool reportsChanges = false;
+  /// Whether a job's slice is running. Any interest may arise while a write handle of a job is open.
+  bool inJob = false;
+  std::array<std::uint8_t, 3> unused{};
 };
 
 struct Counters {
@@ -110,6 +116,9 @@ struct Environment : ObserverInterests {
   bool recordsAccess = true;
   Observer* observer = nullptr;
   Saver* saver = nullptr;
+  /// Null while there is no job.
+  Pins* pins = nullptr;
+  Pacer pacer;
   Usage usage;
   Counters counters;
   const SipHash hasher;

@@ -204,9 +204,13 @@ void Keyspace::rehashValues() noexcept {
   do {
     const auto next = rehashingValues_.begin();
     bool unfinished = false;
+    bool pinned = false;
     keys_.scan(reverseBits(*next), [&](const Entry& entry) {
-      if (entry.holdsObject() && entry.object()->rehashSome()) unfinished = true;
+      if (!entry.holdsObject()) return;
+      pinned = pinned || entry.object()->pinned();
+      if (!pinned && entry.object()->rehashSome()) unfinished = true;
     });
+    if (pinned) return;
     if (!unfinished) rehashingValues_.erase(next);
   } while (!rehashingValues_.empty() && Clock::now() < end);
 }

@@ -37,6 +37,11 @@ class Object {
   /// object may change between calls. By default its members stay where they are.
   virtual Cursor relocateSome(Cursor, Relocator&) noexcept { return 0; }
 
+  /// Whether a job has stopped in the middle of it. Then not even a read may rearrange it, as by a rehash.
+  bool pinned() const noexcept { return pins_ != 0; }
+  void pin() const noexcept { ++pins_; }
+  void unpin() const noexcept { --pins_; }
+
   /// For a stream: what it holds that older file formats cannot, in constant time.
   virtual Features features() const noexcept { return {}; }
   /// For a hash with field deadlines: no field has an earlier one.
@@ -63,6 +68,9 @@ class Object {
     // Erases during a shrink may have left even the new table too large.
     return dict.rehash(100) || dict.shrinkIfSparse();
   }
+
+ private:
+  mutable std::uint32_t pins_ = 0;
 };
 
 }  // namespace dictum::store

@@ -110,6 +110,12 @@ void Reclaimer::dispose(Keyspace keyspace) noexcept {
   if (keyspace.size() > 0) worker_->add(std::make_shared<Keyspace>(std::move(keyspace)));
 }
 
+void Reclaimer::discard(std::shared_ptr<void> garbage) noexcept { worker_->add(std::move(garbage)); }
+
+void Reclaimer::expect(std::size_t bytes) noexcept {
+  if (bytes > fewBytes && pending() > 0) worker_->add(ledger_->add(bytes));
+}
+
 void Reclaimer::writeOff(Keyspace& keyspace) noexcept {
   if (keyspace.size() > fewElements) {
     keyspace.attach(ledger_->addUnmeasured());

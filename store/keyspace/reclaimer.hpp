@@ -22,6 +22,10 @@ class Reclaimer {
       disposeLarge(std::move(entry));
   }
   void dispose(Keyspace keyspace) noexcept;
+  /// Frees anything at all on the thread.
+  void discard(std::shared_ptr<void> garbage) noexcept;
+  /// Counts that many bytes in `pendingBytes` until all that waits for the thread now is freed.
+  void expect(std::size_t bytes) noexcept;
   /// Counts a keyspace in `pendingBytes` until it is destroyed, whoever holds it meanwhile.
   void writeOff(Keyspace& keyspace) noexcept;
 

@@ -42,6 +42,7 @@ Snapshot::~Snapshot() {
 
 bool Snapshot::step() {
   if (done() || (output_ && output_->sink().backlog() > backlogThatStopsTheScan)) return false;
+  if (environment_.pins && environment_.pins->settleForSnapshot()) return true;
   if (!queue_.empty()) {
     continueLarge();
   } else if (scanned_) {

@@ -1,7 +1,7 @@
 # Each source in this folder is the fuzzer fuzz-NAME. They link only in the `sanitize` build; the others have
 # their compile commands, for the lint.
 
-add_library(dictum_fuzz_support STATIC EXCLUDE_FROM_ALL ../differential/harness/contents.cpp)
+add_library(dictum_fuzz_support STATIC EXCLUDE_FROM_ALL)
 dictum_sources(dictum_fuzz_support support)
 target_link_libraries(dictum_fuzz_support PUBLIC dictum_server dictum_test_support)
 target_link_options(dictum_fuzz_support INTERFACE -fsanitize=fuzzer)

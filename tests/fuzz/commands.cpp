@@ -19,10 +19,10 @@
 #include "commands/pubsub/pubsub.hpp"
 #include "commands/scripting/scripting.hpp"
 #include "protocol/words.hpp"
-#include "tests/differential/harness/contents.hpp"
 #include "tests/fuzz/support/mutation.hpp"
 #include "tests/fuzz/support/request_writer.hpp"
 #include "tests/fuzz/support/target.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/local_engine.hpp"
 
 namespace dictum::fuzz {

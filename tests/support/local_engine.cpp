@@ -1,8 +1,10 @@
 #include "tests/support/local_engine.hpp"
 
+#include <cstdlib>
 #include <stdexcept>
 #include <utility>
 
+#include "commands/core/jobs.hpp"
 #include "commands/engine.hpp"
 
 namespace dictum::test {
@@ -37,17 +39,31 @@ bool LocalClient::silent() {
 }
 
 void LocalClient::runPending() {
+  finishJobs();
   while (!pending_.empty() && client_->running()) {
     const std::vector<std::string_view> words(pending_.front().begin(), pending_.front().end());
     if (!engine_.dispatcher().execute(*client_, {engine_.table().resolve(words), commands::Names(words)}))
       return;
     pending_.erase(pending_.begin());
+    finishJobs();
+  }
+}
+
+void LocalClient::finishJobs() {
+  if (!finishesJobs_) return;
+  commands::Dispatcher& dispatcher = engine_.dispatcher();
+  while (dispatcher.jobs().any() && !dispatcher.gate().busy()) {
+    const bool more = dispatcher.jobs().work();
+    dispatcher.serveBlocked();
+    if (!more) return;
   }
 }
 
 struct LocalEngine::Parts final : commands::Clock, commands::EffectSink {
   explicit Parts(std::uint64_t seed) : engine(*this, 16, SipHash{seed, ~seed}, seed) {
     engine.dispatcher().effects().attach(*this, commands::Audience::All);
+    const char* const elements = std::getenv("DICTUM_TEST_SLICE_ELEMENTS");
+    engine.dispatcher().jobs().sliceEvery(elements ? std::stoul(elements) : 0);
   }
 
   std::chrono::microseconds now() const noexcept override { return time; }
@@ -61,6 +77,14 @@ struct LocalEngine::Parts final : commands::Clock, commands::EffectSink {
 
 LocalEngine::LocalEngine(std::uint64_t seed) : parts_(std::make_unique<Parts>(seed)) {}
 LocalEngine::~LocalEngine() = default;
+
+bool LocalEngine::runSlice() {
+  const bool more = engine().dispatcher().jobs().work();
+  engine().dispatcher().serveBlocked();
+  return more;
+}
+
+void LocalEngine::sliceEvery(std::size_t elements) { engine().dispatcher().jobs().sliceEvery(elements); }
 
 LocalClient LocalEngine::connect() { return LocalClient(engine()); }
 

@@ -30,14 +30,19 @@ class LocalClient final : public Endpoint {
   /// Whether there is nothing to receive.
   bool silent();
 
+  /// Normally each use of a client first runs all jobs to their end. After this, only `runSlice` runs them.
+  void leaveJobsAlone() noexcept { finishesJobs_ = false; }
+
   commands::Client& client() noexcept { return *client_; }
 
  private:
   void runPending();
+  void finishJobs();
 
   commands::Engine& engine_;
   std::unique_ptr<commands::Client> client_;
   std::vector<Words> pending_;
+  bool finishesJobs_ = true;
 };
 
 /// The commands without a server: seeded, on a clock that moves only when told to, and with its effects
@@ -53,6 +58,11 @@ class LocalEngine {
   LocalClient connect();
   /// Also ends the waits and pauses that are over then. It does not remove expired keys.
   void advance(std::chrono::milliseconds time);
+
+  /// As the option `slice-elements`, which starts out as DICTUM_TEST_SLICE_ELEMENTS says.
+  void sliceEvery(std::size_t elements);
+  /// Gives the jobs one slice. Returns whether they want another.
+  bool runSlice();
 
   /// The effects since the last call, without the SELECT 0 that opens the stream.
   std::vector<Words> takeEffects();

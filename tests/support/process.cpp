@@ -141,6 +141,8 @@ Server::Server(const Words& arguments, Kind kind) : kind_(kind) {
     command.insert(command.end(), arguments.begin(), arguments.end());
     command.insert(command.end(), {"--port", std::to_string(port_), "--bind", "127.0.0.1", "--logfile", ""});
     if (std::ranges::count(arguments, "--save") == 0) command.insert(command.end(), {"--save", ""});
+    if (const char* elements = std::getenv("DICTUM_TEST_SLICE_ELEMENTS"); elements && kind == Kind::Dictum)
+      command.insert(command.end(), {"--slice-elements", elements});
     process_.emplace(command);
     const auto settled = [this] {
       return !process_->running() ||

@@ -46,6 +46,7 @@ void UnsyncedReplies::replaceDeferred() {
       client.output.append(before.view().substr(copied, reply.start - copied));
       const std::size_t start = client.output.size();
       if (reply.end > reply.start) client.reply().error(error_);
+      client.attachments.discardBetween(start, start + reply.end - reply.start);
       client.attachments.shift(start + reply.end - reply.start, client.output.size());
       copied = reply.end;
     }

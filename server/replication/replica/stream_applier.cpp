@@ -28,7 +28,7 @@ StreamApplier::Progress StreamApplier::apply(Mode mode) {
   constexpr std::size_t bytesPerTurn = std::size_t{256} << 10;
   assert(fault_.empty() && offered_ <= link_.input.size());
   if (mode.mayWait && dispatcher_.pause().active()) return Progress::Waits;
-  replay_.setWaitsForSnapshot(mode.mayWait);
+  replay_.setMayWait(mode.mayWait);
   replay_.setSkips(mode.skipsFailures ? Replay::Skips::DataErrors : Replay::Skips::Nothing);
 
   offered_ = std::min(link_.input.size(), offered_ + bytesPerTurn);

@@ -27,7 +27,8 @@ void removeDueAmong(WriteHandle<Hash>& hash, std::span<const std::string_view> n
 }
 
 void expireNamedFields(Database& database, Key key, std::span<const std::string_view> names) {
-  if (!database.environment().removesKeys() || database.snapshotDefers(key)) return;
+  if (!database.environment().removesKeys() || database.isPinned(key.bytes) || database.snapshotDefers(key))
+    return;
   auto hash = database.writeWithoutAccess<Hash>(key);
   expireNamedFields(hash, names);
 }
@@ -36,7 +37,8 @@ std::optional<std::string_view> readFieldForEffect(Database& database, Key key, 
   {
     const auto hash = database.read<Hash>(key);
     if (!hash) return std::nullopt;
-    if (!hash->mayHaveDueFields() || !database.environment().removesKeys()) return hash->get(field);
+    if (!hash->mayHaveDueFields() || !database.environment().removesKeys() || database.isPinned(key.bytes))
+      return hash->get(field);
   }
   // A packed hash changes only when the command first reads it, and a table's live records never move.
   auto hash = database.writeWithoutAccess<Hash>(key);
@@ -57,7 +59,7 @@ bool expireDueFields(Database& database, std::size_t effort) {
       const Key key(keyText, environment.hasher(keyText));
       // A range is finished in one go where that is cheap, so as not to read it twice.
       const bool outOfEffort = spent >= 4 * effort;
-      if (outOfEffort || database.snapshotDefers(key))
+      if (outOfEffort || database.isPinned(keyText) || database.snapshotDefers(key))
         database.revisitHash(key.hash, earliestFieldDeadline(*entry), outOfEffort);
       else
         spent += expireFieldsOf(database, key, effort);

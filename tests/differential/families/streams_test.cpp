@@ -8,10 +8,10 @@
 
 #include "commands/engine.hpp"
 #include "store/keyspace/limits.hpp"
-#include "tests/differential/harness/contents.hpp"
 #include "tests/differential/harness/generator.hpp"
 #include "tests/differential/harness/scenario.hpp"
 #include "tests/differential/soak/families.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/local_engine.hpp"
 #include "tests/support/node.hpp"
 #include "tests/support/process.hpp"

@@ -5,9 +5,9 @@
 #include <deque>
 
 #include "protocol/double_text.hpp"
-#include "tests/differential/harness/contents.hpp"
 #include "tests/differential/harness/generator.hpp"
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/node.hpp"
 
 namespace dictum::test {

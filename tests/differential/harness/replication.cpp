@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "tests/differential/harness/contents.hpp"
 #include "tests/differential/harness/generator.hpp"
 #include "tests/differential/harness/proxy.hpp"
 #include "tests/differential/harness/scenario.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/node.hpp"
 
 namespace dictum::test {

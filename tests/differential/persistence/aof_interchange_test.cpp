@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tests/differential/harness/contents.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/process.hpp"
 
 namespace dictum::test {

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "store/text/concat.hpp"
-#include "tests/differential/harness/contents.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/info.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/text.hpp"

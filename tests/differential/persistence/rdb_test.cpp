@@ -13,9 +13,9 @@
 #include "commands/pubsub/keyspace_events.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "store/text/concat.hpp"
-#include "tests/differential/harness/contents.hpp"
 #include "tests/differential/scripting/same_replies.hpp"
 #include "tests/store/rdb/files.hpp"
+#include "tests/support/contents.hpp"
 
 namespace dictum::test {
 namespace {

@@ -8,8 +8,8 @@
 #include "commands/engine.hpp"
 #include "store/compaction/compactor.hpp"
 #include "store/rdb/loader.hpp"
-#include "tests/differential/harness/contents.hpp"
 #include "tests/support/command_test.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/moves_everything.hpp"
 
 namespace dictum::test {

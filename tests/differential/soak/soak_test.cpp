@@ -11,9 +11,9 @@
 #include <string>
 #include <system_error>
 
-#include "tests/differential/harness/contents.hpp"
 #include "tests/differential/soak/crowd.hpp"
 #include "tests/differential/soak/memory_watch.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/node.hpp"
 
 namespace dictum::test {

@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "tests/differential/harness/contents.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/node.hpp"
 #include "tests/support/text.hpp"
 

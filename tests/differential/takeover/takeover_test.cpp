@@ -10,8 +10,8 @@
 #include <string>
 
 #include "protocol/double_text.hpp"
-#include "tests/differential/harness/contents.hpp"
 #include "tests/differential/takeover/write_load.hpp"
+#include "tests/support/contents.hpp"
 #include "tests/support/node.hpp"
 #include "tests/support/text.hpp"
 

@@ -1,4 +1,4 @@
-#include "tests/differential/harness/contents.hpp"
+#include "tests/support/contents.hpp"
 
 #include <algorithm>
 

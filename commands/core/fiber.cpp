@@ -1,0 +1,105 @@
+#include "commands/core/fiber.hpp"
+
+#include <sys/mman.h>
+#include <ucontext.h>
+
+#include <cassert>
+#include <cstdint>
+#include <utility>
+
+#include "dict/check.hpp"
+
+// AddressSanitizer must be told which stack is in use. These are null in a program without it.
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
+extern "C" {
+[[gnu::weak]] void __sanitizer_start_switch_fiber(void** fakeStack, const void* bottom, std::size_t size);
+[[gnu::weak]] void __sanitizer_finish_switch_fiber(void* fakeStack, const void** bottom, std::size_t* size);
+[[gnu::weak]] void __asan_unpoison_memory_region(const volatile void* start, std::size_t size);
+}
+// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
+
+namespace dictum::commands {
+
+namespace {
+
+/// Below the stack, so that an overflow crashes. It is a whole number of pages on every machine.
+constexpr std::size_t guardBytes = std::size_t{64} << 10;
+
+/// One side of a switch: the fiber, or whoever has resumed it.
+struct StackContext {
+  ucontext_t registers{};
+  const void* bottom = nullptr;
+  std::size_t size = 0;
+};
+
+void finishSwitch(void* fakeStack, StackContext& from) {
+  if (__sanitizer_finish_switch_fiber) __sanitizer_finish_switch_fiber(fakeStack, &from.bottom, &from.size);
+}
+
+void switchStacks(StackContext& from, StackContext& to) {
+  void* fakeStack = nullptr;
+  if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&fakeStack, to.bottom, to.size);
+  check(::swapcontext(&from.registers, &to.registers) == 0, "cannot switch stacks");
+  finishSwitch(fakeStack, to);
+}
+
+}  // namespace
+
+struct Fiber::Machine {
+  char* mapping = nullptr;
+  StackContext own;
+  StackContext caller;
+};
+
+Fiber::Fiber() : machine_(std::make_unique<Machine>()) {
+  void* const mapping =
+      ::mmap(nullptr, guardBytes + stackBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
+  check(mapping != MAP_FAILED, "out of memory");
+  machine_->mapping = static_cast<char*>(mapping);
+  char* const stack = machine_->mapping + guardBytes;
+  check(::mprotect(stack, stackBytes, PROT_READ | PROT_WRITE) == 0, "out of memory");
+
+  StackContext& own = machine_->own;
+  own.bottom = stack;
+  own.size = stackBytes;
+  check(::getcontext(&own.registers) == 0, "cannot make a fiber");
+  own.registers.uc_stack = {.ss_sp = stack, .ss_flags = 0, .ss_size = stackBytes};
+  // Only arguments of the size of an `int` may be passed.
+  const auto address = reinterpret_cast<std::uintptr_t>(this);
+  ::makecontext(&own.registers, reinterpret_cast<void (*)()>(&enter), 2,
+                static_cast<unsigned>(address >> 32U), static_cast<unsigned>(address));
+  // Otherwise AddressSanitizer forgets the guards of this stack's variables at every switch.
+  own.registers.uc_stack = {};
+}
+
+Fiber::~Fiber() {
+  assert(idle());
+  if (__asan_unpoison_memory_region)
+    __asan_unpoison_memory_region(machine_->mapping + guardBytes, stackBytes);
+  ::munmap(machine_->mapping, guardBytes + stackBytes);
+}
+
+void Fiber::enter(unsigned high, unsigned low) noexcept {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  Fiber& fiber = *reinterpret_cast<Fiber*>((std::uintptr_t{high} << 32U) | low);
+  finishSwitch(nullptr, fiber.machine_->caller);
+  for (;;) {
+    fiber.body_();
+    fiber.body_ = nullptr;
+    fiber.yield();
+  }
+}
+
+void Fiber::assign(std::function<void()> body) {
+  assert(idle());
+  body_ = std::move(body);
+}
+
+void Fiber::resume() {
+  assert(!idle());
+  switchStacks(machine_->caller, machine_->own);
+}
+
+void Fiber::yield() { switchStacks(machine_->own, machine_->caller); }
+
+}  // namespace dictum::commands

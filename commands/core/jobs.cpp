@@ -1,0 +1,310 @@
+#include "commands/core/jobs.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <utility>
+
+#include "commands/core/dispatcher.hpp"
+
+namespace dictum::commands {
+
+namespace {
+
+using Stage = Job::Stage;
+
+/// Whether the job's pins concern whoever is running now.
+bool pinsAgainstCaller(const Job& job) noexcept { return job.underWay() && !job.inSlice(); }
+
+}  // namespace
+
+Jobs::Jobs(Dispatcher& dispatcher, CallContext& calls, Clients& clients)
+    : context_{calls, dispatcher.gate(), clients, dispatcher.clock()},
+      environment_(calls.store.environment()),
+      clients_(clients),
+      dispatcher_(dispatcher) {
+  clients.onReset([this](const Client& client) {
+    claims_.erase(client.id);
+    if (Place* const place = placeOf(client)) place->job.cancel();
+  });
+}
+
+Jobs::~Jobs() { cancelAll(); }
+
+void Jobs::cancelAll() {
+  for (Place& place : jobs_) {
+    if (place.job.stage() == Stage::Settling) place.job.runSlice(true);
+    if (place.job.stage() != Stage::Done) place.job.cancel();
+  }
+  claims_.clear();
+  sweep();
+}
+
+void Jobs::sliceEvery(std::size_t elements) noexcept {
+  context_.sliceElements = elements;
+  context_.calls.mostInline = elements != 0 ? elements : mostInlineElements;
+}
+
+std::size_t Jobs::heldBytes() const noexcept {
+  std::size_t bytes = 0;
+  for (const Place& place : jobs_) bytes += place.job.heldBytes();
+  return bytes;
+}
+
+bool Jobs::anyWriteWaits() const noexcept {
+  return std::ranges::any_of(jobs_, [](const Place& place) {
+    return place.job.footprint().writes() && (place.job.stage() == Stage::Queued || place.job.waits());
+  });
+}
+
+Jobs::Place* Jobs::placeOf(const Client& client) noexcept {
+  const auto found = std::ranges::find(jobs_, &client, [](const Place& place) { return place.job.client(); });
+  return found == jobs_.end() ? nullptr : &*found;
+}
+
+void Jobs::add(Client& client, const Request& request, std::vector<KeyShape> patterns) {
+  assert(client.running() && !placeOf(client));
+  client.state = Client::State::Working;
+  claims_.erase(client.id);
+  ++counters_.started;
+  Place& place = jobs_.emplace_back(context_, client, request, std::move(patterns), ++lastTicket_);
+  sweep();
+  if (mayBegin(place)) {
+    place.job.begin();
+    runSlice(place, false);
+  }
+  sweep();
+}
+
+bool Jobs::work() {
+  const bool claimsLapse = ageClaims();
+  for (Place& place : jobs_)
+    if (mayBegin(place)) begin(place);
+
+  // A job that waits only looks whether it still must. Of the others, the one whose turn it is gets a slice.
+  Place* next = nullptr;
+  for (Place& place : jobs_) {
+    if (!place.job.underWay()) continue;
+    if (place.job.waits())
+      runSlice(place, false);
+    else if (!next || place.lastSlice < next->lastSlice)
+      next = &place;
+  }
+  if (next && next->job.underWay()) runSlice(*next, next->restarts >= mostRestarts);
+
+  const bool more = std::ranges::any_of(jobs_, [](const Place& place) {
+    return place.job.stage() == Stage::Done || (place.job.underWay() && !place.job.waits());
+  });
+  sweep();
+  return more || claimsLapse || next != nullptr;
+}
+
+bool Jobs::mayBegin(const Place& place) const {
+  const Job& job = place.job;
+  if (job.stage() != Stage::Queued) return false;
+  std::size_t busy = 0;
+  for (const Place& other : jobs_) {
+    const bool isAhead = other.job.stage() == Stage::Queued && other.ticket < place.ticket && !other.givesWay;
+    if (!other.job.underWay() && !isAhead) continue;
+    if (other.job.underWay() && !other.job.waits() && ++busy >= (place.givesWay ? 1 : mostAtOnce))
+      return false;
+    if (conflicts(job.footprint(), other.job) || conflicts(other.job.footprint(), job)) return false;
+  }
+  const bool claimed = std::ranges::any_of(claims_, [&](const auto& entry) {
+    const Claim& claim = entry.second;
+    return claim.footprint ? conflicts(*claim.footprint, job)
+                           : job.footprint().writes() && claim.ticket < place.ticket;
+  });
+  return !claimed && !context_.gate.mustWait(*job.client(), job.request());
+}
+
+/// For a job that has been queued. The gate is asked again, as anything may have happened meanwhile.
+void Jobs::begin(Place& place) {
+  Job& job = place.job;
+  const Status admitted = context_.gate.admitJob(*job.client(), job.request());
+  if (admitted.failed())
+    dispatcher_.runAsCommand(job, [&] { job.refuse(admitted); });
+  else
+    job.begin();
+}
+
+void Jobs::runSlice(Place& place, bool whole) {
+  Job& job = place.job;
+  place.lastSlice = ++slices_;
+  const auto slice = [&] { counters_.longestSlice = std::max(counters_.longestSlice, job.runSlice(whole)); };
+  ++depth_;
+  if (job.stage() == Stage::Settling)
+    slice();
+  else
+    dispatcher_.runAsCommand(job, slice);
+  --depth_;
+  afterSlice(place);
+}
+
+void Jobs::interrupt(Place& place) {
+  ++depth_;
+  dispatcher_.runAsCommand(place.job, [&] { place.job.interrupt(); });
+  --depth_;
+  afterSlice(place);
+}
+
+void Jobs::afterSlice(Place& place) {
+  if (place.job.stage() != Stage::Queued) return;
+  Client& client = *place.job.client();
+  if (client.overflowed) {
+    place.job.cancel();
+    client.state = Client::State::Killed;
+    clients_.wake(client);
+  } else {
+    ++place.restarts;
+    ++counters_.restarts;
+  }
+}
+
+/// Forgets the jobs that are done, and tells the store and the gate whether anything is left.
+void Jobs::sweep() {
+  if (depth_ == 0) jobs_.remove_if([](const Place& place) { return place.job.stage() == Stage::Done; });
+  const bool anyLeft = !jobs_.empty() || !claims_.empty();
+  environment_.pins = anyLeft ? this : nullptr;
+  context_.gate.setJobsExist(anyLeft);
+}
+
+/// Whether whoever has that footprint must wait for the job, were that under way.
+bool Jobs::conflicts(const Footprint& footprint, const Job& job) const {
+  const Footprint& pinned = job.footprint();
+  if (footprint.replacesKeysOf(pinned)) return true;
+  return std::ranges::any_of(footprint.keys(), [&](const Footprint::Use& use) {
+    if (!pinned.covers(use.database, use.key)) return false;
+    if (use.written || (job.excludes(footprint) && pinned.writesTo(use.database, use.key))) return true;
+    // A key that has expired under a job is only hidden. A replica would still see it, so no write may depend
+    // on its being gone. Nor may anybody see it gone before a write that has used it.
+    if (!footprint.writes() && !pinned.writes()) return false;
+    const store::Entry* entry = context_.calls.store.database(use.database).keyspace().keys().find(use.key);
+    return entry != nullptr && entry->expiredAt(environment_.now);
+  });
+}
+
+bool Jobs::standsInTheWay(const Claim& claim, const Place& place) const {
+  const Job& job = place.job;
+  if (claim.footprint) return pinsAgainstCaller(job) && conflicts(*claim.footprint, job);
+  return job.client() != nullptr && job.footprint().writes() && place.ticket < claim.ticket;
+}
+
+bool Jobs::isBlocked(const Claim& claim) const {
+  return std::ranges::any_of(jobs_, [&](const Place& place) { return standsInTheWay(claim, place); });
+}
+
+bool Jobs::holdsBack(const Client& client, Footprint footprint) {
+  Claim claim{std::move(footprint), ++lastTicket_};
+  for (Place& place : jobs_)
+    if (place.givesWay && standsInTheWay(claim, place)) {
+      interrupt(place);
+      place.givesWay = place.restarts < mostRestarts - 1;
+    }
+  return keepClaim(client.id, std::move(claim));
+}
+
+bool Jobs::holdsBackBarrier(const Client& client) {
+  const auto earlier = claims_.find(client.id);
+  const bool keepsItsPlace = earlier != claims_.end() && !earlier->second.footprint;
+  return keepClaim(client.id, {std::nullopt, keepsItsPlace ? earlier->second.ticket : ++lastTicket_});
+}
+
+/// Returns whether the claim is needed.
+bool Jobs::keepClaim(ClientId client, Claim claim) {
+  const bool blocked = isBlocked(claim);
+  if (blocked)
+    claims_.insert_or_assign(client, std::move(claim));
+  else
+    claims_.erase(client);
+  return blocked;
+}
+
+/// Wakes those whose way is clear. Returns whether there are any.
+bool Jobs::ageClaims() {
+  // A woken client's request runs within this many turns. If it has not, something else holds it.
+  constexpr int roundsOfGrace = 4;
+  bool anyClear = false;
+  for (auto& [client, claim] : claims_) {
+    if (isBlocked(claim)) continue;
+    anyClear = true;
+    if (claim.roundsClear++ > 0) continue;
+    clients_.resumePostponed();
+    if (!claim.footprint) continue;
+    for (const Footprint::Use& use : claim.footprint->keys())
+      context_.calls.store.database(use.database).wakeBlocked(use.key);
+  }
+  std::erase_if(claims_, [](const auto& entry) { return entry.second.roundsClear > roundsOfGrace; });
+  return anyClear;
+}
+
+void Jobs::clearOut(Place& place, bool finishReads) {
+  const bool mayFinish = finishReads && !place.givesWay && !place.job.footprint().writes();
+  if (place.job.stage() == Stage::Settling || mayFinish)
+    runSlice(place, true);
+  else
+    interrupt(place);
+  assert(!place.job.underWay());
+}
+
+void Jobs::makeWayFor(const Footprint& footprint, bool finishReads) {
+  for (Place& place : jobs_)
+    if (pinsAgainstCaller(place.job) && conflicts(footprint, place.job)) clearOut(place, finishReads);
+}
+
+void Jobs::finishAll() {
+  // Those under way come first, as the others may be waiting for them.
+  claims_.clear();
+  for (Place& place : jobs_)
+    while (place.job.underWay()) runSlice(place, true);
+  for (Place& place : jobs_) {
+    if (place.job.stage() == Stage::Queued && !context_.gate.pauses(place.job.request())) begin(place);
+    while (place.job.underWay()) runSlice(place, true);
+  }
+  clients_.resumePostponed();
+  sweep();
+}
+
+void Jobs::clientMayHaveLeft(const Client& client) {
+  Place* const place = placeOf(client);
+  if (!place || place->job.footprint().writes()) return;
+  place->givesWay = true;
+  const bool othersRun = std::ranges::any_of(jobs_, [&](const Place& other) {
+    return &other != place && other.job.underWay() && !other.job.waits();
+  });
+  const bool claimed =
+      std::ranges::any_of(claims_, [&](const auto& entry) { return standsInTheWay(entry.second, *place); });
+  if (place->job.underWay() && (othersRun || claimed)) interrupt(*place);
+}
+
+void Jobs::clientHasLeft(Client& client) {
+  Place* const place = placeOf(client);
+  if (!place || place->job.footprint().writes()) return;
+  place->job.cancel();
+  client.state = Client::State::Running;
+  clients_.wake(client);
+}
+
+bool Jobs::holds(int database, std::string_view key) const {
+  return std::ranges::any_of(jobs_, [&](const Place& place) {
+    return pinsAgainstCaller(place.job) && place.job.footprint().covers(database, key);
+  });
+}
+
+void Jobs::release(int database, std::string_view key) {
+  if (holds(database, key)) makeWayFor(Footprint(database, key));
+}
+
+void Jobs::releaseAll() {
+  for (Place& place : jobs_)
+    if (pinsAgainstCaller(place.job)) clearOut(place, false);
+}
+
+bool Jobs::settleForSnapshot() {
+  const auto found =
+      std::ranges::find_if(jobs_, [](const Place& place) { return place.job.delaysSnapshot(); });
+  if (found == jobs_.end()) return false;
+  runSlice(*found, false);
+  return true;
+}
+
+}  // namespace dictum::commands

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace dictum::store {
+
+/// Thrown out of a yield to unwind a job that is not to go on. Only the job's runner catches it.
+struct Interrupted {};
+
+/// Counts the work of a long loop, and lets the job that it belongs to yield now and then. Outside a job it
+/// only counts, so the same loop serves a short command and a long one.
+///
+/// Until the job has committed, a step may throw `Interrupted`. So no `noexcept` function may be under way.
+class Pacer {
+ public:
+  /// The job that is running.
+  class Owner {
+   public:
+    virtual ~Owner() = default;
+
+    /// Yields if the slice is used up.
+    virtual void checkpoint() = 0;
+    virtual bool idle() = 0;
+    virtual bool hasYielded() const noexcept = 0;
+  };
+
+  /// So many bytes are copied or scanned in about the time that an element takes.
+  static constexpr std::size_t bytesPerElement = 256;
+
+  Pacer() = default;
+  /// `owner` hears of every `stride` elements.
+  Pacer(Owner& owner, std::size_t stride) noexcept
+      : left_(static_cast<std::int64_t>(stride) - 1), stride_(left_), owner_(&owner) {}
+
+  void step(std::size_t elements = 1) {
+    left_ -= static_cast<std::int64_t>(elements);
+    if (left_ < 0) [[unlikely]]
+      checkpoint();
+  }
+  void stepBytes(std::size_t bytes) { step(1 + bytes / bytesPerElement); }
+
+  bool inJob() const noexcept { return owner_ != nullptr; }
+  bool hasYielded() const noexcept { return inJob() && owner_->hasYielded(); }
+  /// Yields, for a job that waits for something outside. It goes on when the loop next wakes. Returns false,
+  /// and does not yield, if this is no job or the job must finish now.
+  bool idle() { return inJob() && owner_->idle(); }
+
+ private:
+  [[gnu::noinline]] void checkpoint() {
+    left_ = stride_;
+    if (owner_) owner_->checkpoint();
+  }
+
+  std::int64_t left_ = std::numeric_limits<std::int64_t>::max();
+  std::int64_t stride_ = left_;
+  Owner* owner_ = nullptr;
+};
+
+}  // namespace dictum::store
