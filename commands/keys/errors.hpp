@@ -4,6 +4,7 @@
 
 namespace dictum::commands::errors {
 
+inline constexpr Error moveInCluster{"ERR MOVE is not allowed in cluster mode"};
 inline constexpr Error sameObject{"ERR source and destination objects are the same"};
 inline constexpr Error invalidFirstDatabase{"ERR invalid first DB index"};
 inline constexpr Error invalidSecondDatabase{"ERR invalid second DB index"};

@@ -5,6 +5,7 @@
 #include "commands/keys/errors.hpp"
 #include "commands/keys/put_in_place.hpp"
 #include "commands/keys/rows.hpp"
+#include "store/keyspace/scratch.hpp"
 
 namespace dictum::commands::keys {
 
@@ -37,6 +38,7 @@ Status renameKey(Call& call) {
 }
 
 Status moveKey(Call& call) {
+  if (call.inCluster()) return errors::moveInCluster;
   const auto key = call.args.read<Key>();
   store::Database& destination = readDatabase(call);
   if (call.args.failed()) return call.args.error();
@@ -73,7 +75,12 @@ Status copyKey(Call& call) {
   if (!source->exists()) return call.reply.integer(0);
   auto target = destination->write(to);
   if (target->exists() && !replace) return call.reply.integer(0);
-  putInPlace(target, store::OwnedEntry(source->entry()->clone()), [&] { target.announce(copyToEvent); });
+  // A long string is shared.
+  if (source->entry()->type() != store::Type::String && call.isLong(*source)) return call.runAsJob();
+
+  store::Scratch<store::OwnedEntry> copy(call.environment(), source->entry()->clone(call.pacer()));
+  call.commit();
+  putInPlace(target, std::move(*copy), [&] { target.announce(copyToEvent); });
   return call.reply.integer(1);
 }
 

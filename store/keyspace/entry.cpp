@@ -1,14 +1,17 @@
 #include "store/keyspace/entry.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cassert>
 #include <new>
 #include <tuple>
 
 #include "dict/check.hpp"
 #include "store/keyspace/object.hpp"
+#include "store/keyspace/paced_bytes.hpp"
 #include "store/memory/heap.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/memory/size_classes.hpp"
 #include "store/memory/slabs.hpp"
 
 namespace dictum::store {
@@ -82,12 +85,18 @@ void Entry::destroy(Entry* entry) noexcept {
   slabs::release(entry, entry->allocationSize());
 }
 
-Entry* Entry::clone() const {
-  Entry* copy = holdsObject() ? create(key(), deadline(), type(), object()->clone())
-                              : create(key(), deadline(), type(), bytes().size());
-  if (!holdsObject()) std::ranges::copy(bytes(), copy->mutableBytes());
+Entry* Entry::clone(Pacer& pacer) const {
+  OwnedEntry copy;
+  if (holdsObject()) {
+    copy.reset(create(key(), deadline(), type(), object()->clone(pacer)));
+  } else if (type() == Type::String && bytes().size() >= SharedBytes::smallest) {
+    copy.reset(create(key(), deadline(), share()));
+  } else {
+    copy.reset(create(key(), deadline(), type(), bytes().size()));
+    paced::copy(bytes(), copy->mutableBytes(), pacer);
+  }
   copy->inheritFrom(*this);
-  return copy;
+  return copy.release();
 }
 
 Entry* Entry::relabel(std::string_view key, Deadline deadline) noexcept {
@@ -118,6 +127,13 @@ SharedBytes Entry::share() const {
   SharedBytes other = own;
   std::ignore = own.release();
   return other;
+}
+
+bool Entry::changesInPlace(std::size_t size) const noexcept {
+  const std::size_t own = bytes().size();
+  if (own <= size_classes::largest || size > heap::goodSize(own)) return false;
+  return !sharesBytes() ||
+         load<SharedBytes::Control*>(payload())->holders.load(std::memory_order_acquire) == 1;
 }
 
 std::string_view Entry::sharedBytes() const noexcept {

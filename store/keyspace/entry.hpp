@@ -12,6 +12,7 @@
 namespace dictum::store {
 
 class Object;
+class Pacer;
 class Relocator;
 
 /// Milliseconds since the Unix epoch.
@@ -42,8 +43,8 @@ class Entry {
   [[nodiscard]] static Entry* create(std::string_view key, Deadline deadline, SharedBytes bytes) noexcept;
   static void destroy(Entry* entry) noexcept;
 
-  /// A deep copy.
-  [[nodiscard]] Entry* clone() const;
+  /// A deep copy, but for the bytes of a long string, which the two then share. In a job it may yield.
+  [[nodiscard]] Entry* clone(Pacer& pacer) const;
   /// The same value under another key or deadline.
   [[nodiscard]] Entry* relabel(std::string_view key, Deadline deadline) noexcept;
   /// Makes a value of bytes `size` long, keeping its front.
@@ -84,6 +85,11 @@ class Entry {
   /// they are, so to a reader the entry is unchanged.
   SharedBytes share() const;
   bool sharesBytes() const noexcept { return storage() == Storage::Shared; }
+
+  /// For a value of more bytes than a slab holds: whether it can be changed, and grow to `size`, where it
+  /// lies. The room up to that size may then be written ahead of `resize`, through `endOfBytes`.
+  bool changesInPlace(std::size_t size) const noexcept;
+  char* endOfBytes() noexcept { return const_cast<char*>(bytes().data() + bytes().size()); }
 
   /// One bit for the value's type to use, to tell two of its forms apart.
   bool variant() const noexcept { return variant_ != 0; }

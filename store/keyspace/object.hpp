@@ -11,6 +11,7 @@
 #include "dict/statistics.hpp"
 #include "store/compatibility/features.hpp"
 #include "store/keyspace/entry.hpp"
+#include "store/keyspace/pacer.hpp"
 
 namespace dictum::store {
 
@@ -30,7 +31,8 @@ class Object {
   virtual std::size_t memoryUsage() const noexcept = 0;
   /// A number that most changes alter, and nothing else does; quick to work out. See `Fingerprint`.
   virtual std::size_t digest() const noexcept { return size(); }
-  virtual std::unique_ptr<Object> clone() const = 0;
+  /// A deep copy. It counts its work on `pacer`, so in a job it may yield or be interrupted.
+  virtual std::unique_ptr<Object> clone(Pacer& pacer) const = 0;
   /// The name of the encoding that Redis would have for it.
   virtual std::string_view encoding() const noexcept = 0;
   /// Offers a few of its members to a relocator, and returns where to go on; 0 starts and ends a pass. The

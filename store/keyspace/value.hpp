@@ -89,6 +89,10 @@ class Value {
   /// the bytes to fill.
   char* becomeBytes(Type type, std::size_t size) noexcept;
   void become(Type type, std::unique_ptr<Object> object) noexcept;
+  /// The same for an entry that has been made with this key and deadline.
+  void becomeEntry(OwnedEntry entry) noexcept { replace(entry.release()); }
+  /// See `Entry::changesInPlace`.
+  char* endOfBytes() noexcept { return entry_->endOfBytes(); }
 
  private:
   template <std::derived_from<Value>>

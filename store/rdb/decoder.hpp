@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "store/keyspace/pacer.hpp"
 #include "store/rdb/chunk.hpp"
 #include "store/rdb/format.hpp"
 #include "store/rdb/input.hpp"
@@ -14,6 +15,11 @@ namespace dictum::store::rdb {
 class Decoder : public Input {
  public:
   using Input::Input;
+  /// For a job: reading a string may then yield.
+  Decoder(std::string_view all, Pacer& jobPacer) noexcept : Input(all), jobPacer_(&jobPacer) {}
+
+  /// For all who read from this decoder to count their work on.
+  Pacer& pacer() noexcept { return jobPacer_ ? *jobPacer_ : neverYielding_; }
 
   std::uint64_t length() { return lengthFrom(byte()); }
 
@@ -31,6 +37,8 @@ class Decoder : public Input {
 
   IntegerText integer_{0};
   Chunk expanded_;
+  Pacer* jobPacer_ = nullptr;
+  Pacer neverYielding_;
 };
 
 }  // namespace dictum::store::rdb

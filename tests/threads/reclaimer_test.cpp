@@ -21,7 +21,7 @@ class Witness final : public Object {
 
   std::size_t size() const noexcept override { return size_; }
   std::size_t memoryUsage() const noexcept override { return size_; }
-  std::unique_ptr<Object> clone() const override { return nullptr; }
+  std::unique_ptr<Object> clone(Pacer&) const override { return nullptr; }
   std::string_view encoding() const noexcept override { return "witness"; }
 
  private:

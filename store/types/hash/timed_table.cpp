@@ -13,7 +13,7 @@ std::size_t TimedTable::memoryUsage() const noexcept {
   return heap::goodSize(sizeof(*this)) + contentBytes() + bounds_.memoryUsage();
 }
 
-std::unique_ptr<Object> TimedTable::clone() const {
+std::unique_ptr<Object> TimedTable::clone(Pacer&) const {
   auto copy = std::make_unique<TimedTable>(RecordTable<2>(dict().traits().hasher, size()));
   // The copy's hash values are the same, so these bounds hold for it too.
   copy->bounds_ = bounds_;

@@ -34,7 +34,7 @@ class TimedTable final : public RecordTable<2> {
 
   std::size_t memoryUsage() const noexcept override;
   std::size_t digest() const noexcept override { return size() + (timedCount_ << 32); }
-  std::unique_ptr<Object> clone() const override;
+  std::unique_ptr<Object> clone(Pacer& pacer) const override;
   Millis earliestFieldDeadline() const noexcept override { return bounds_.earliest(); }
 
   /// How many fields have a deadline.

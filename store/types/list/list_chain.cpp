@@ -53,7 +53,7 @@ ListChain::ListChain(const ListRun& elements) {
   if (elements.size != 0) addBlock(blocks_.end(), elements);
 }
 
-std::unique_ptr<Object> ListChain::clone() const {
+std::unique_ptr<Object> ListChain::clone(Pacer&) const {
   auto copy = std::make_unique<ListChain>();
   for (const Block& block : blocks_) copy->addBlock(copy->blocks_.end(), block.elements());
   return copy;

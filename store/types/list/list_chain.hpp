@@ -31,7 +31,7 @@ class ListChain final : public Object {
 
   std::size_t size() const noexcept override { return size_; }
   std::size_t memoryUsage() const noexcept override { return sizeof(ListChain) + blockMemory_; }
-  std::unique_ptr<Object> clone() const override;
+  std::unique_ptr<Object> clone(Pacer& pacer) const override;
   std::string_view encoding() const noexcept override { return "quicklist"; }
   /// The cursor is the number of blocks left to visit, so a pass ends even if the chain keeps growing.
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;

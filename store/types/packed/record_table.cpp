@@ -20,7 +20,7 @@ std::size_t RecordTable<Width>::memoryUsage() const noexcept {
 }
 
 template <std::size_t Width>
-std::unique_ptr<Object> RecordTable<Width>::clone() const {
+std::unique_ptr<Object> RecordTable<Width>::clone(Pacer&) const {
   auto copy = std::make_unique<RecordTable>(dict_.traits().hasher, size());
   forEachWhile([&](Record<Width> record) { return copy->put(record.name(), record.texts()); });
   return copy;

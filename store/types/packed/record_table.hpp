@@ -41,7 +41,7 @@ class RecordTable : public Object {
 
   std::size_t size() const noexcept final { return dict_.size(); }
   std::size_t memoryUsage() const noexcept override;
-  std::unique_ptr<Object> clone() const override;
+  std::unique_ptr<Object> clone(Pacer& pacer) const override;
   std::string_view encoding() const noexcept override { return "hashtable"; }
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;
   std::optional<DictStatistics> dictStatistics() const override;

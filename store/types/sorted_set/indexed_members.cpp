@@ -100,7 +100,7 @@ std::size_t IndexedMembers::memoryUsage() const noexcept {
   return heap::goodSize(sizeof *this) + records_.tableBytes() + recordBytes_ + order_.memoryUsage();
 }
 
-std::unique_ptr<Object> IndexedMembers::clone() const {
+std::unique_ptr<Object> IndexedMembers::clone(Pacer&) const {
   auto copy = std::make_unique<IndexedMembers>(hasher());
   copy->appendFrom(*this, {0, size()});
   return copy;

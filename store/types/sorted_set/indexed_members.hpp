@@ -61,7 +61,7 @@ class IndexedMembers final : public Object {
 
   std::size_t size() const noexcept override { return records_.size(); }
   std::size_t memoryUsage() const noexcept override;
-  std::unique_ptr<Object> clone() const override;
+  std::unique_ptr<Object> clone(Pacer& pacer) const override;
   /// Clients know the large form by the name that it has in Redis.
   std::string_view encoding() const noexcept override { return "skiplist"; }
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override;

@@ -127,7 +127,7 @@ class Stream : public TypedValue<Type::Stream> {
     std::size_t memoryUsage() const noexcept override;
     std::size_t digest() const noexcept override;
     Features features() const noexcept override;
-    std::unique_ptr<Object> clone() const override { return std::make_unique<Body>(this); }
+    std::unique_ptr<Object> clone(Pacer&) const override { return std::make_unique<Body>(this); }
     std::string_view encoding() const noexcept override { return "stream"; }
     Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override {
       return contents.entries.relocateSome(cursor, relocator);

@@ -25,7 +25,7 @@ class SlowToFree final : public Object {
 
   std::size_t size() const noexcept override { return 1; }
   std::size_t memoryUsage() const noexcept override { return bytes; }
-  std::unique_ptr<Object> clone() const override { return nullptr; }
+  std::unique_ptr<Object> clone(Pacer&) const override { return nullptr; }
   std::string_view encoding() const noexcept override { return "slow"; }
 
  private:

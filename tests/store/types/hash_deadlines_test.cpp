@@ -211,7 +211,8 @@ TEST_F(FieldDeadlines, ACopyAndASlicedWalkHaveEveryStoredField) {
     for (int number = 0; number < fields; ++number)
       set(key, std::to_string(number), number % 3 == 0 ? Deadline() : 1 + number);
     Draft<Hash> copy(environment);
-    copy.install(OwnedEntry(db.peek(key)->entry()->clone()));
+    store::Pacer pacer;
+    copy.install(OwnedEntry(db.peek(key)->entry()->clone(pacer)));
     expectSameHash(copy, model[key], false);
 
     std::multiset<std::string> walked;

@@ -190,7 +190,8 @@ TEST_F(Lists, ACloneSharesNothing) {
   environment.limits.listMaxListpackSize = 2;
   for (const char* text : {"a", "b", "c", "4", "e"}) list.push(ListEnd::Tail, text);
   Draft<List> copy(environment);
-  copy.install(OwnedEntry(list.entry()->clone()));
+  store::Pacer pacer;
+  copy.install(OwnedEntry(list.entry()->clone(pacer)));
   EXPECT_EQ(copy.entry()->memoryUsage(), memory());
   list.drop(ListEnd::Head, 5);
   EXPECT_EQ(textsOf(copy, ListEnd::Head, 0, copy.size()), (Texts{"a", "b", "c", "4", "e"}));

@@ -190,7 +190,8 @@ TEST_P(MemberTreeModel, LoadsInEitherOrderAndFillsItsLeaves) {
 
 TEST_P(MemberTreeModel, CompactionMovesEveryBlockOnce) {
   addShuffled(many);
-  const auto copy = set.clone();
+  store::Pacer pacer;
+  const auto copy = set.clone(pacer);
   const std::size_t bytes = set.memoryUsage();
   test::MovesEverything mover;
   for (Cursor cursor = set.relocateSome(0, mover); cursor != 0;) cursor = set.relocateSome(cursor, mover);

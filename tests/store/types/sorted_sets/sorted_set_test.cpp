@@ -169,7 +169,8 @@ TEST_P(SortedSetModel, AScanReportsEveryMember) {
 TEST_P(SortedSetModel, ACopyIsItsOwn) {
   fill(300);
   Draft<SortedSet> copy(environment);
-  copy.install(OwnedEntry(set.entry()->clone()));
+  store::Pacer pacer;
+  copy.install(OwnedEntry(set.entry()->clone(pacer)));
   set.remove(RankRange{0, 300});
   EXPECT_EQ(listingOf(copy, {0, copy.size()}), model);
 }
