@@ -58,7 +58,7 @@ Status setReplies(Call& call) {
   return replies == Replies::On || insideExec ? call.reply.ok() : Status();
 }
 
-template <bool Client::* Mode>
+template <auto Mode>
 Status switchMode(Call& call) {
   const bool on = call.args.accept("on");
   if (!on && !call.args.accept("off")) return errors::syntax;

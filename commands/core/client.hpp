@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -42,8 +43,32 @@ struct Peer {
   bool local = true;
 };
 
+/// What keeps a client's requests from simply running. It fits one word, so that the gate tests all of it at
+/// once.
+struct ClientModes {
+  enum class Replies : std::uint8_t { On, Off, SkipNext };
+
+  enum class Login : std::uint8_t {
+    /// Logged in with every right, so that no request needs checking.
+    In,
+    /// Logged in as a user whose ACL rules may deny a request.
+    Restricted,
+    NotYet,
+    /// After RESET.
+    Out,
+  };
+
+  bool anyMode() const noexcept { return std::bit_cast<std::uint32_t>(*this) != 0; }
+
+  Replies replies = Replies::On;
+  bool noTouch = false;
+  Login login = Login::In;
+  /// The server is a cluster node, so the gate looks at the hash slot of each request.
+  bool routed = false;
+};
+
 /// The state of one source of requests: a connection, or a script.
-struct Client {
+struct Client : ClientModes {
   enum class State : std::uint8_t {
     Running,
     /// Waits for a key, or for its writes to be acknowledged.
@@ -56,18 +81,6 @@ struct Client {
     Closing,
     /// Is to be disconnected now.
     Killed,
-  };
-
-  enum class Replies : std::uint8_t { On, Off, SkipNext };
-
-  enum class Login : std::uint8_t {
-    /// Logged in with every right, so that no request needs checking.
-    In,
-    /// Logged in as a user whose ACL rules may deny a request.
-    Restricted,
-    NotYet,
-    /// After RESET.
-    Out,
   };
 
   enum class Role : std::uint8_t {
@@ -101,10 +114,7 @@ struct Client {
     return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch;
   }
   /// Whether its requests just run, with no mode, no ACL rule and no hash slot to take into account.
-  bool ordinary() const noexcept {
-    return !transaction && !subscriptions.any() && replies == Replies::On && !noTouch && login == Login::In &&
-           !routed;
-  }
+  bool ordinary() const noexcept { return !anyMode() && !transaction && !subscriptions.any(); }
   bool loggedIn() const noexcept { return login <= Login::Restricted; }
   void endTransaction() noexcept {
     transaction.reset();
@@ -118,12 +128,6 @@ struct Client {
   const Registered* lastCommand = nullptr;
   store::Millis lastActive = 0;
   Subscriptions subscriptions;
-  // These four fill one aligned word, which `ordinary` tests at once.
-  Replies replies = Replies::On;
-  bool noTouch = false;
-  Login login = Login::In;
-  /// The server is a cluster node, so the gate looks at the hash slot of each request.
-  bool routed = false;
   protocol::Version version = protocol::Version::Resp2;
   State state = State::Running;
   Role role = Role::Normal;

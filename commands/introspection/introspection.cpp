@@ -13,6 +13,7 @@
 #include "commands/introspection/docs.hpp"
 #include "commands/introspection/errors.hpp"
 #include "commands/introspection/key_specs.hpp"
+#include "commands/introspection/tips.hpp"
 #include "commands/introspection/traits.hpp"
 #include "store/text/glob.hpp"
 
@@ -81,8 +82,7 @@ void writeInfo(protocol::Reply& reply, const Registered& command) {
   writeStatusSet(reply, flagNames(command));
   writeKeyRange(reply, command.keys);
   writeStatusSet(reply, aclCategories(command));
-  // No tips: they tell a cluster's proxy where to send a request.
-  reply.set(0);
+  writeStatusSet(reply, tipsOf(command));
   writeKeySpecs(reply, command);
   if (command.subcommands.empty())
     reply.set(0);

@@ -52,6 +52,7 @@ std::vector<std::string_view> flagNames(const Registered& command) {
       {"stale", command.has(WhileStale)},
       {"skip_monitor", command.has(RunsScript)},
       {"skip_slowlog", command.has(NoSlowLog)},
+      {"asking", command.name == "restore-asking"},
       {"fast", command.has(Fast)},
       {"no_auth", command.has(NoAuth)},
       {"no_mandatory_keys", command.has(RunsScript)},

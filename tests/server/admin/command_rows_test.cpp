@@ -52,12 +52,12 @@ class CommandRows : public testing::Test {
 TEST_F(CommandRows, AgreeOnArityFlagsKeysAndCategories) {
   forEachCommand([&](const std::string& name, const Resp& ours, const Resp& theirs) {
     Resp flags = theirs[2];
-    // Dictum has no cluster, serves no data while it loads, and takes subscriptions when memory is full.
-    for (const char* absent : {"asking", "no_async_loading"}) std::erase(flags.items, Simple(absent));
+    // Dictum serves no data while it loads, and takes subscriptions when memory is full.
+    std::erase(flags.items, Simple("no_async_loading"));
     if (isAmong(name, "subscribe psubscribe ssubscribe")) std::erase(flags.items, Simple("denyoom"));
     EXPECT_EQ(ours[2], flags);
-    for (const std::size_t field : {0, 1, 3, 4, 5, 6}) EXPECT_EQ(ours[field], theirs[field]);
-    for (const std::size_t field : {7, 8}) EXPECT_EQ(ours[field].kind, theirs[field].kind);
+    for (const std::size_t field : {0, 1, 3, 4, 5, 6, 7}) EXPECT_EQ(ours[field], theirs[field]);
+    EXPECT_EQ(ours[8].kind, theirs[8].kind);
     // Redis does not list DEBUG's subcommands.
     EXPECT_TRUE(ours[9].kind == theirs[9].kind || name == "debug");
   });
