@@ -2,14 +2,18 @@
 
 #include "commands/cluster/rows.hpp"
 
+#include <algorithm>
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "commands/cluster/cluster.hpp"
 #include "commands/cluster/errors.hpp"
 #include "commands/cluster/slot_keys.hpp"
 #include "commands/core/call.hpp"
+#include "commands/core/jobs.hpp"
 
 namespace dictum::commands::cluster {
 
@@ -33,17 +37,39 @@ Status countKeysInSlot(Call& call) {
   return call.reply.integer(clusterOf(call).countKeys(static_cast<HashSlot>(slot)));
 }
 
+Status replyWithManyKeys(Call& call, SlotKeys& keys, HashSlot slot, std::size_t most) {
+  const auto start = call.reply.mark();
+  std::vector<std::string> some;
+  std::size_t replied = 0;
+  Cursor cursor = 0;
+  do {
+    cursor = keys.listSome(slot, cursor, some);
+    some.resize(std::min(some.size(), most - replied));
+    for (const std::string& key : some) call.reply.bulk(key);
+    replied += some.size();
+  } while (cursor != 0 && replied < most);
+  return call.reply.arrayFrom(start, replied);
+}
+
+/// A short list is taken at one instant, after the scan, so nobody waits for it. A long one takes several
+/// slices, during which the slot's keys are pinned.
 Status getKeysInSlot(Call& call) {
-  const auto [slot, most] = call.args.read<std::int64_t, std::int64_t>();
+  constexpr std::size_t keysInAStepOfTheScan = 400;
+  const auto [number, limit] = call.args.read<std::int64_t, std::int64_t>();
   if (call.args.failed()) return call.args.error();
-  if (!isSlot(slot) || most < 0) return errors::invalidSlotOrCount;
-  while (true) {
-    const auto entries = clusterOf(call).keys().find(static_cast<HashSlot>(slot), most);
-    if (!entries) continue;
-    call.reply.array(entries->size());
-    for (const store::Entry* entry : *entries) call.reply.bulk(entry->key());
-    return {};
+  if (!isSlot(number) || limit < 0) return errors::invalidSlotOrCount;
+  const auto slot = static_cast<HashSlot>(number);
+  const auto most = static_cast<std::size_t>(limit);
+  SlotKeys& keys = clusterOf(call).keys();
+
+  if (call.isLong(std::min(most, keys.count(slot)))) return call.runAsJob({KeyShape{.slot = slot}});
+  while (!keys.prepare(slot, most)) {
+    if (call.isLong(call.db.keyspace().size())) return Call::runAsJob();
+    call.pace(keysInAStepOfTheScan);
   }
+  if (std::min(most, keys.count(slot)) > Jobs::mostInlineElements)
+    return replyWithManyKeys(call, keys, slot, most);
+  return call.reply.bulks(keys.list(slot, most));
 }
 
 Status asking(Call& call) {

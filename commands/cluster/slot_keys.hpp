@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <deque>
 #include <functional>
-#include <optional>
+#include <string>
 #include <vector>
 
 #include "commands/core/slot_table.hpp"
@@ -26,9 +26,13 @@ class SlotKeys {
   explicit SlotKeys(store::Database& database) noexcept : database_(database) {}
 
   std::size_t count(HashSlot slot) const noexcept;
-  /// Up to `most` of a slot's entries, valid until the database changes. Where that needs more of a scan, it
-  /// does a few dozen microseconds of it and returns nothing.
-  std::optional<std::vector<store::Entry*>> find(HashSlot slot, std::size_t most);
+  /// Whether `most` of the slot's keys can be listed now, or all that it has. If not, it does a few dozen
+  /// microseconds of the scan that finds them.
+  bool prepare(HashSlot slot, std::size_t most);
+  /// Up to `most` of the keys that are prepared.
+  std::vector<std::string> list(HashSlot slot, std::size_t most);
+  /// Puts the next few of them into `keys`, for a long list. The cursor starts and ends at 0.
+  Cursor listSome(HashSlot slot, Cursor cursor, std::vector<std::string>& keys);
 
   /// Has `doChores` remove the slot's keys.
   void condemn(HashSlot slot);
@@ -41,7 +45,7 @@ class SlotKeys {
 
  private:
   store::SlotIndex& index() const noexcept { return *database_.slotIndex(); }
-  /// Returns false once the slot is empty.
+  /// Returns false if it got no further, as jobs pin the keys that it found.
   bool removeSome(HashSlot slot);
 
   store::Database& database_;

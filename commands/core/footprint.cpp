@@ -81,7 +81,8 @@ const Footprint::Use* Footprint::find(int database, std::string_view key) const 
 
 bool Footprint::covers(int database, std::string_view key) const noexcept {
   const auto matches = [key](const KeyShape& pattern) {
-    return key.starts_with(pattern.prefix) && key.substr(pattern.prefix.size()).ends_with(pattern.suffix);
+    return key.starts_with(pattern.prefix) && key.substr(pattern.prefix.size()).ends_with(pattern.suffix) &&
+           (!pattern.slot || *pattern.slot == store::hashSlotOf(key));
   };
   return find(database, key) != nullptr || (database == database_ && std::ranges::any_of(patterns_, matches));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -7,6 +8,7 @@
 
 #include "commands/core/command.hpp"
 #include "commands/core/transaction.hpp"
+#include "store/cluster/hash_slot.hpp"
 #include "store/keyspace/store.hpp"
 
 namespace dictum::commands {
@@ -15,6 +17,8 @@ namespace dictum::commands {
 struct KeyShape {
   std::string prefix;
   std::string suffix;
+  /// If set, only those in this hash slot.
+  std::optional<store::HashSlot> slot;
 };
 
 /// The keys that a request, or a transaction, may read and write, as its row tells.

@@ -82,7 +82,9 @@ void writeInfo(protocol::Reply& reply, const Registered& command) {
   writeStatusSet(reply, flagNames(command));
   writeKeyRange(reply, command.keys);
   writeStatusSet(reply, aclCategories(command));
-  writeStatusSet(reply, tipsOf(command));
+  const std::vector<std::string> tips = tipsOf(command);
+  reply.set(tips.size());
+  for (const std::string& tip : tips) reply.bulk(tip);
   writeKeySpecs(reply, command);
   if (command.subcommands.empty())
     reply.set(0);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -43,6 +44,10 @@ class SlotIndex {
   bool fillList(HashSlot slot, std::size_t wanted, const Keyspace::Keys& keys);
   /// Up to `most` of the slot's listed entries, valid until the keyspace changes.
   std::vector<Entry*> listed(HashSlot slot, std::size_t most);
+  /// Visits a few of the slot's listed entries, as `Dict::scan` does.
+  Cursor scanList(HashSlot slot, Cursor cursor, std::invocable<Entry&> auto visit) const {
+    return listOf(slot) ? listOf(slot)->entries.scan(cursor, visit) : 0;
+  }
 
   bool hasLists() const noexcept { return !lists_.empty(); }
   /// Frees one list, if there is any.

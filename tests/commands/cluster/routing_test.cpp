@@ -236,6 +236,31 @@ TEST_F(SlotRouting, RoutesAPostponedRequestWhenItsPauseEnds) {
   EXPECT_EQ(asker.receive(), ok);
 }
 
+TEST_F(SlotRouting, RedirectsAJobWhoseSlotGoesBeforeItWrites) {
+  using namespace commands;
+  static constexpr Handler slowDelete = [](Call& call) -> Status {
+    if (call.isLong(100)) return Call::runAsJob();
+    call.pace(100);
+    call.commit();
+    auto key = call.db.write(call.args.read<Key>());
+    key->erase();
+    key.changed();
+    return call.reply.ok();
+  };
+  static constexpr Command rows[] = {{"slowdel", slowDelete, Arity{2}, Write, firstKey, "key", ""}};
+  engine().table().add(Group::Generic, rows);
+  run("SET b 1");
+  sliceEvery(10);
+  client.leaveJobsAlone();
+  client.send("SLOWDEL b");
+  ASSERT_TRUE(client.silent());
+  setSlot(slotOfB, {other});
+  while (runSlice()) {
+  }
+  EXPECT_EQ(client.receive(), test::Error("MOVED 3300 other:3"));
+  EXPECT_EQ(run("DBSIZE"), Integer(1));
+}
+
 TEST_F(SlotRouting, UnsubscribesFromTheShardChannelsOfASlotThatLeavesTheShard) {
   auto subscriber = connect();
   for (const char* request : {"SSUBSCRIBE b", "SSUBSCRIBE c", "SUBSCRIBE b"}) subscriber.run(request);
@@ -260,6 +285,7 @@ TEST_F(SlotRouting, HasOneDatabaseAndLeavesNodesToTheServer) {
   expectErrors({{"SELECT 0", none},
                 {"SELECT 1", "ERR SELECT is not allowed in cluster mode"},
                 {"SELECT x", "ERR value is not an integer"},
+                {"MOVE b 1", "ERR MOVE is not allowed in cluster mode"},
                 {"SWAPDB 0 0", "ERR SWAPDB is not allowed in cluster mode"},
                 {"CLUSTER MIGRATION IMPORT 1 2", "ERR Dictum does not support atomic slot migration"},
                 {"TRIMSLOTS RANGES 1 2 3", "ERR Dictum does not support atomic slot migration"}});

@@ -107,7 +107,7 @@ TEST_F(KeysOfASlot, AreCountedAndListedThroughEveryWayThatKeysComeGoAndMove) {
     if (step % 17 == 0) database.evict(database.keyspace().keys().randomEntry(database.environment().random));
     if (step % 19 == 0) database.expireDue(100);
     // This leaves a list half filled.
-    if (step % 23 == 0) cluster.keys().find(slot, 1000);
+    if (step % 23 == 0) cluster.keys().prepare(slot, 1000);
     if (step % 97 == 0) compact();
     if (step % 1400 == 0) run("FLUSHALL");
     if (step % 101 != 0) continue;
@@ -138,8 +138,8 @@ TEST_F(KeysOfASlot, AreListedForManySlotsByOneScanUntilUnused) {
   std::size_t listed = 0;
   int scanSteps = 0;
   for (commands::HashSlot slot = 0; slot < commands::hashSlotCount; ++slot) {
-    while (!cluster.keys().find(slot, 100)) ++scanSteps;
-    listed += cluster.keys().find(slot, 100).value().size();
+    while (!cluster.keys().prepare(slot, 100)) ++scanSteps;
+    listed += cluster.keys().list(slot, 100).size();
   }
   EXPECT_EQ(listed, 3000U);
   EXPECT_GT(scanSteps, 1);
@@ -149,6 +149,53 @@ TEST_F(KeysOfASlot, AreListedForManySlotsByOneScanUntilUnused) {
   advance(std::chrono::milliseconds(commands::SlotKeys::listLifetime + 1));
   finishChores();
   EXPECT_FALSE(database.slotIndex()->hasLists());
+}
+
+TEST_F(KeysOfASlot, AreFoundInSlicesWhileOthersWriteToIt) {
+  fill("key", 3000);
+  fill("{b}", 3);
+  sliceEvery(100);
+  auto lister = connect();
+  for (LocalClient* one : {&lister, &client}) one->leaveJobsAlone();
+  lister.send("CLUSTER GETKEYSINSLOT 3300 100000");
+  ASSERT_TRUE(lister.silent());
+  EXPECT_EQ(run("RENAME {b}2 {b}new"), ok);
+  while (runSlice()) {
+  }
+  EXPECT_EQ(lister.receive().sorted(), Bulks({"{b}0", "{b}1", "{b}new"}));
+}
+
+TEST_F(KeysOfASlot, ArePinnedWhileALongListOfThemIsWritten) {
+  fill("{b}", 5000);
+  sliceEvery(100);
+  auto lister = connect();
+  auto writer = connect();
+  for (LocalClient* one : {&lister, &writer, &client}) one->leaveJobsAlone();
+  lister.send("CLUSTER GETKEYSINSLOT 3300 100000");
+  writer.send("DEL {b}7");
+  EXPECT_EQ(run("SET c 1"), ok);
+  EXPECT_TRUE(writer.silent());
+  while (runSlice()) {
+  }
+  Words keys = lister.receive().sorted().texts();
+  EXPECT_EQ(keys.size(), 5000U);
+  EXPECT_EQ(std::ranges::adjacent_find(keys), keys.end());
+  EXPECT_EQ(writer.receive(), Integer(1));
+  EXPECT_EQ(connect().run("CLUSTER GETKEYSINSLOT 3300 2000").items.size(), 2000U);
+}
+
+TEST_F(KeysOfASlot, AreNotRemovedUnderAJobUnlessItComesBack) {
+  fill("{b}", 2000);
+  sliceEvery(100);
+  auto lister = connect();
+  lister.leaveJobsAlone();
+  lister.send("CLUSTER GETKEYSINSLOT 3300 100000");
+  setSlot(slotOfB, {other});
+  cluster.removeKeys(slotOfB);
+  finishChores();
+  EXPECT_EQ(database.keyspace().size(), 2000U);
+  setSlot(slotOfB, {me});
+  EXPECT_EQ(database.keyspace().size(), 0U);
 }
 
 TEST_F(KeysOfASlot, AreRemovedInSlicesAsDelsOnceItIsLostButNotDuringAPause) {
