@@ -90,6 +90,9 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
                     " can read and change all data. Set requirepass.");
   renameCommands(engine_.table(), settings_.renamings, logger_);
   apply(settings_);
+  if (settings_.clusterEnabled)
+    cluster_.emplace(settings_, engine_, loop_, cron_, info_, logger_, connections_, persistence_,
+                     replication_);
   connections_.onTlsClient([this](Connection& connection) {
     const std::string name = connection.tls->peerName(settings_.tlsAuthClientsUser);
     if (!name.empty()) users_.logInByCertificate(connection, name);
@@ -101,7 +104,10 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
   cron_.everySecond([this] { connections_.tls().everySecond(); });
 
   commands::ScriptHost& host = engine_.scripting().host();
-  host.serveOthers = [this] { return loop_.serveOthers(); };
+  host.serveOthers = [this] {
+    if (cluster_) cluster_->serveBus();
+    return loop_.serveOthers();
+  };
   host.log = [this](int level, std::string_view message) {
     logger_.write(static_cast<LogLevel>(level), message);
   };
@@ -109,6 +115,7 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
 
 void Server::load() {
   persistence_.start([this] {
+    if (cluster_) cluster_->adoptLoadedKeys();
     logger_.notice("Ready to accept connections");
     supervisor_.tellReady();
   });
@@ -119,6 +126,7 @@ void Server::load() {
 void Server::run() {
   loop_.run();
   supervisor_.tellStopping();
+  if (cluster_) cluster_->saveAtExit();
   logger_.notice("Shutting down");
 }
 
@@ -156,6 +164,7 @@ void Server::apply(const Settings& settings) {
   replication_.apply(settings);
   memory_.apply(settings);
   longCommands_.apply(settings);
+  if (cluster_) cluster_->apply(settings);
 }
 
 }  // namespace dictum::server

@@ -15,6 +15,7 @@
 #include "server/admin/migrate/migration.hpp"
 #include "server/admin/time_command.hpp"
 #include "server/admin/users.hpp"
+#include "server/cluster/cluster_node.hpp"
 #include "server/config/config_commands.hpp"
 #include "server/config/settings.hpp"
 #include "server/loop/cron/cron.hpp"
@@ -72,6 +73,7 @@ class Server {
   Memory memory_;
   Migration migration_;
   LongCommands longCommands_;
+  std::optional<ClusterNode> cluster_;
 };
 
 }  // namespace dictum::server

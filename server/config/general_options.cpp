@@ -63,7 +63,8 @@ std::span<const Option> generalOptions() {
       {"logfile", text, atStartUp<&Settings::logFile>,
        "Where the log goes; empty for standard output. To rotate it, just move the file."},
 
-      {"databases", integer(1, 65536), atStartUp<&Settings::databases>, "How many databases there are."},
+      {"databases", integer(1, 65536), atStartUp<&Settings::databases>,
+       "How many databases there are. A cluster node has one."},
       {"hz", clamped(1, 500), live<&Settings::hz>,
        "How many times a second the server expires keys and resizes tables."},
       {"activerehashing", yesOrNo, live<&Settings::activeRehashing>,

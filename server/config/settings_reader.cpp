@@ -247,6 +247,8 @@ void SettingsReader::finish() {
            ". To run without it, remove it or end the command line with --", option.name(), ' ', harmless);
   }
 
+  if (settings_.clusterEnabled) settings_.databases = 1;
+
   std::error_code error;
   // The slash at the end makes anything but a folder an error.
   const fs::path dir = fs::canonical(fs::path(settings_.launchFolder) / settings_.dir / "", error);

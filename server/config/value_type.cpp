@@ -122,6 +122,7 @@ Parsed parseAnnouncedAddress(std::string_view text) {
 }
 
 Parsed parseNodeName(std::string_view text) {
+  if (text.size() >= 256) return BadValue{"Announced human node name must be less than 256 characters"};
   if (!isAlphanumericOr("-._/", text))
     return BadValue{"Announced human node name contained invalid character"};
   return std::string(text);

@@ -178,6 +178,10 @@ const std::vector<std::string>& EventLoop::boundAddresses() const noexcept {
 
 void EventLoop::setTlsPort(std::int64_t port) { parts_->listeners().setTlsPort(port); }
 
+void EventLoop::addPort(std::int64_t port, const std::function<void(Descriptor)>& take) {
+  parts_->listeners().addPort(port, take);
+}
+
 void EventLoop::run() { parts_->run(); }
 
 void EventLoop::stop() noexcept { parts_->stop(); }

@@ -12,6 +12,7 @@
 #include "server/config/settings.hpp"
 #include "server/loop/cron/cron.hpp"
 #include "server/network/connections.hpp"
+#include "server/system/descriptor.hpp"
 #include "server/system/logger.hpp"
 
 namespace dictum::server {
@@ -28,6 +29,8 @@ class EventLoop {
   const std::vector<std::string>& boundAddresses() const noexcept;
   /// Listens for TLS on that port instead, or on none if it is 0. Throws, and changes nothing, if it cannot.
   void setTlsPort(std::int64_t port);
+  /// Listens on one more port, whose sockets go to `take` and are no clients. Throws if it cannot.
+  void addPort(std::int64_t port, const std::function<void(Descriptor)>& take);
 
   /// Until `stop`, after which no chore runs.
   void run();

@@ -62,6 +62,17 @@ void Listeners::setTlsPort(std::int64_t port) {
   if (port != 0) logger_.notice("Port ", port, " takes TLS");
 }
 
+void Listeners::addPort(std::int64_t port, const std::function<void(Descriptor)>& take) {
+  std::vector<SharedListener> opened;
+  listenOnPort(port, opened);
+  if (opened.empty()) throw std::runtime_error(store::concat("bind has no address for port ", port));
+  for (const SharedListener& listener : opened) {
+    listener->take = take;
+    await(listener);
+    otherListeners_.push_back(listener);
+  }
+}
+
 void Listeners::listenOnPort(std::int64_t port, std::vector<SharedListener>& into) {
   if (port == 0) return;
   std::vector<std::string> bound;
@@ -149,7 +160,10 @@ void Listeners::acceptWaiting(const SharedListener& listener) {
     }
     if (socket < 0) break;
     starved_ = false;
-    adopt(Descriptor(socket), remote, listener->tls);
+    if (listener->take)
+      listener->take(Descriptor(socket));
+    else
+      adopt(Descriptor(socket), remote, listener->tls);
     handshakes_.makeRoom();
   }
   await(listener);

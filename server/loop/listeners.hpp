@@ -7,6 +7,7 @@
 #include <asio/steady_timer.hpp>
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -33,6 +34,9 @@ class Listeners {
   /// Listens for TLS on that port instead, or on none if it is 0. Throws, and changes nothing, if it cannot.
   void setTlsPort(std::int64_t port);
 
+  /// Listens on one more port, whose sockets go to `take` and are no clients. Throws if it cannot.
+  void addPort(std::int64_t port, const std::function<void(Descriptor)>& take);
+
  private:
   using Protocol = asio::generic::stream_protocol;
 
@@ -40,6 +44,8 @@ class Listeners {
     asio::basic_socket_acceptor<Protocol> acceptor;
     asio::steady_timer rest;
     bool tls = false;
+    /// Null for a listener for clients.
+    std::function<void(Descriptor)> take;
   };
   /// Shared with Asio's handlers, which may run after a listener has been closed.
   using SharedListener = std::shared_ptr<Listener>;
@@ -59,6 +65,7 @@ class Listeners {
   Logger& logger_;
   std::vector<SharedListener> listeners_;
   std::vector<SharedListener> tlsListeners_;
+  std::vector<SharedListener> otherListeners_;
   std::int64_t tlsPort_ = 0;
   std::vector<std::string> bound_;
   bool starved_ = false;

@@ -103,6 +103,8 @@ std::optional<std::string> Persistence::changeFolder(const std::string& dir) {
   if (!dir.starts_with('/')) return "dir must be an absolute path";
   if (isRelative(settings_.pidFile) || isRelative(settings_.unixSocket))
     return "dir cannot change, as pidfile or unixsocket is relative to it";
+  if (settings_.clusterEnabled && isRelative(settings_.clusterConfigFile))
+    return "dir cannot change, as cluster-config-file is relative to it";
   if (settings_.appendOnly || aof_.rewriting() || saving_.active() || loading_.active() ||
       store_.environment().heldBy(store::Hold::Replica))
     return "dir cannot change during a save or a load, with appendonly, or on a replica";

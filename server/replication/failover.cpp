@@ -15,6 +15,8 @@ namespace {
 using commands::Error;
 using commands::Pause;
 
+constexpr Error failoverInCluster{
+    "ERR FAILOVER not allowed in cluster mode. Use CLUSTER FAILOVER command instead."};
 constexpr Error noFailover{"ERR No failover in progress."};
 constexpr Error failoverInProgress{"ERR FAILOVER already in progress."};
 constexpr Error badFailoverTimeout{"ERR FAILOVER timeout must be greater than 0"};
@@ -58,6 +60,7 @@ Failover::Failover(commands::CommandTable& table, commands::Dispatcher& dispatch
 }
 
 commands::Status Failover::failover(commands::Call& call) {
+  if (call.inCluster()) return failoverInCluster;
   if (call.args.remaining() == 1 && call.args.accept("abort")) {
     if (link_.takeover() == PrimaryLink::Takeover::Accepted && state_ == State::InProgress) end();
     if (!active()) return noFailover;

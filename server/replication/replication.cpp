@@ -1,5 +1,6 @@
 #include "server/replication/replication.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <span>
 #include <stdexcept>
@@ -18,6 +19,8 @@ using commands::Error;
 
 constexpr Error badPrimaryPort{"ERR Invalid master port"};
 constexpr Error badPrimaryHost{"ERR Invalid master host"};
+constexpr Error replicaOfInCluster{"ERR REPLICAOF not allowed in cluster mode."};
+constexpr Error takeoverInCluster{"ERR PSYNC FAILOVER not allowed in cluster mode."};
 constexpr Error replicaOfDuringFailover{"ERR REPLICAOF not allowed while failing over."};
 constexpr Error readOnlyReplica{"READONLY You can't write against a read only replica."};
 constexpr Error staleReplica{
@@ -83,7 +86,10 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
                     {.down = [this] { return linkIsDown(); },
                      .acknowledge = [this] { link_.wantAcknowledgement(); },
                      .failingOver = [this] { return failover_.active(); },
-                     .takeOver = [this](std::string_view id) { return failover_.takeOver(id); }}),
+                     .takeOver =
+                         [this](std::string_view id) {
+                           return settings_.clusterEnabled ? takeoverInCluster : failover_.takeOver(id);
+                         }}),
       waitCommands_(engine.table(), dispatcher_, persistence.aof(), writer_, replicas_),
       report_(settings, engine.table(), engine.store(), info, history_, replicas_, link_, failover_,
               syncCommands_.counters()) {
@@ -105,10 +111,13 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
   persistence.onResumable([this](const SnapshotLoad& snapshot) { resumeFrom(snapshot); });
   snapshots.addFieldsFrom([this] { return positionFields(); });
 
-  if (std::optional<Address> primary = primaryIn(settings))
-    follow(std::move(*primary));
-  else
+  std::optional<Address> primary = primaryIn(settings);
+  if (!primary)
     settings.replicaOf.clear();
+  else if (settings.clusterEnabled)
+    throw std::runtime_error("replicaof is not allowed in cluster mode: use CLUSTER REPLICATE");
+  else
+    follow(std::move(*primary));
 }
 
 void Replication::apply(const Settings& wanted) {
@@ -117,12 +126,12 @@ void Replication::apply(const Settings& wanted) {
 }
 
 commands::Status Replication::replicaOf(commands::Call& call) {
+  if (settings_.clusterEnabled) return replicaOfInCluster;
   if (failover_.active()) return replicaOfDuringFailover;
   std::optional<Address> wanted = readPrimary(call.args);
   if (call.args.failed()) return call.args.error();
   const Address* const present = link_.primary();
-  if (wanted && present && wanted->port == present->port && commands::isKeyword(wanted->host, present->host))
-    return call.reply.status("OK Already connected to specified master");
+  if (wanted && follows(*wanted)) return call.reply.status("OK Already connected to specified master");
   // Redis would be loading by now. A promotion must not throw away a snapshot that has arrived whole.
   if (!wanted && link_.checksSnapshot() && !dispatcher_.pause().active()) return stillLoading;
   // A transaction must see no write but its own, so there the stream has been applied before EXEC.
@@ -135,9 +144,40 @@ commands::Status Replication::replicaOf(commands::Call& call) {
   return call.reply.ok();
 }
 
+void Replication::becomeReplicaOf(Address primary) {
+  if (!follows(primary)) follow(std::move(primary));
+}
+
+void Replication::becomePrimary(bool inTransaction) {
+  if (!link_.primary()) return;
+  if (!inTransaction) link_.applyArrived();
+  promote();
+}
+
+void Replication::pauseWrites(bool paused) {
+  using commands::Pause;
+  dispatcher_.pause().set(Pause::Purpose::Failover, paused ? Pause::Scope::Writes : Pause::Scope::None);
+  // Otherwise a WAIT during the pause would ask, and so move the offset.
+  if (paused) writer_.askForAcknowledgements();
+}
+
+std::optional<store::Millis> Replication::dataAge() const noexcept {
+  const std::optional<store::Millis> currentAt =
+      linkIsDown() ? link_.record().downSince : std::optional(link_.record().heardAt);
+  if (!link_.primary() || !history_.kept() || !currentAt) return std::nullopt;
+  return std::max<store::Millis>(dispatcher_.store().environment().now - *currentAt, 0);
+}
+
+bool Replication::follows(const Address& primary) const noexcept {
+  const Address* const present = link_.primary();
+  return present != nullptr && primary.port == present->port &&
+         commands::isKeyword(primary.host, present->host);
+}
+
 void Replication::follow(Address primary) {
   logger_.notice("Becoming a replica of ", endpointText(primary.host, primary.port));
-  settings_.replicaOf = store::concat(primary.host, ' ', primary.port);
+  // CONFIG REWRITE must not give a cluster node that directive.
+  if (!settings_.clusterEnabled) settings_.replicaOf = store::concat(primary.host, ' ', primary.port);
   dispatcher_.store().environment().hold(store::Hold::Replica, true);
   disconnectBlockedClients();
   link_.follow(std::move(primary));

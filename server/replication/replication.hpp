@@ -46,7 +46,22 @@ class Replication {
 
   commands::Status replicaOf(commands::Call& call);
 
+  // These are for a cluster node, whose role the cluster decides.
+
+  /// Not during a load, nor while a snapshot that has arrived whole is about to be loaded.
+  bool mayChangeRole() const noexcept { return !persistence_.loading().active() && !link_.checksSnapshot(); }
+  /// These do nothing if that is its role already.
+  void becomeReplicaOf(Address primary);
+  /// Applies what has arrived from its primary first, unless `inTransaction`.
+  void becomePrimary(bool inTransaction);
+  /// While writes are paused, a primary's `offset` stands still.
+  void pauseWrites(bool paused);
+  Offset offset() const noexcept { return history_.offset(); }
+  /// How long ago a replica last knew its data to be current. None if it has no whole copy from this primary.
+  std::optional<store::Millis> dataAge() const noexcept;
+
  private:
+  bool follows(const Address& primary) const noexcept;
   void follow(Address primary);
   void promote();
   void disconnectBlockedClients();

@@ -4,6 +4,7 @@
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 
+#include <array>
 #include <cassert>
 #include <cstddef>
 
@@ -96,6 +97,14 @@ TlsSession::TlsSession(const TlsContext& context) : handle_(SSL_new(context.hand
 TlsSession::~TlsSession() {
   // Otherwise OpenSSL forgets the session of a client that just hangs up, as most do.
   if (canSend()) SSL_set_shutdown(handle_.get(), SSL_SENT_SHUTDOWN);
+}
+
+void TlsSession::requireCertificate() {
+  SSL_set_verify(handle_.get(), SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
+  // So that no session can be resumed here that began without a certificate.
+  constexpr std::array<unsigned char, 8> scope{'v', 'e', 'r', 'i', 'f', 'i', 'e', 'd'};
+  check(SSL_set_session_id_context(handle_.get(), scope.data(), scope.size()) == 1,
+        "the scope is short enough");
 }
 
 void TlsSession::receive(std::string_view ciphertext, protocol::Buffer& plaintext) {

@@ -26,6 +26,10 @@ class TlsSession {
   TlsSession(const TlsSession&) = delete;
   ~TlsSession();
 
+  /// For a server's session, before anything is received: the handshake fails unless the client shows a valid
+  /// certificate, whatever `tls-auth-clients` says.
+  void requireCertificate();
+
   /// Moves the handshake on, and appends the content of every whole record to `plaintext`.
   void receive(std::string_view ciphertext, protocol::Buffer& plaintext);
   /// Encrypts all of it, in as few records as can hold it. Only if it `canSend`.

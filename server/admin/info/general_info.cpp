@@ -63,10 +63,13 @@ GeneralInfo::GeneralInfo(Info& info, const Settings& settings, commands::Dispatc
   info.add(Section::Stats, by(&GeneralInfo::stats));
   info.add(Section::Stats, by(&GeneralInfo::loopStats));
   info.add(Section::Stats, by(&GeneralInfo::expiryStats));
-  info.add(Section::Memory, [](InfoFields& fields) { fields.add("mem_cluster_links", 0); });
+  // A cluster node counts its links itself.
+  if (!settings.clusterEnabled)
+    info.add(Section::Memory, [](InfoFields& fields) { fields.add("mem_cluster_links", 0); });
   info.add(Section::Cpu, processorFields);
   info.add(Section::Errorstats, by(&GeneralInfo::errorstats));
-  info.add(Section::Cluster, [](InfoFields& fields) { fields.add("cluster_enabled", 0); });
+  info.add(Section::Cluster,
+           [this](InfoFields& fields) { fields.add("cluster_enabled", int{settings_.clusterEnabled}); });
   info.add(Section::Keyspace, by(&GeneralInfo::keyspace));
   info.onReset([this] { resetStatistics(); });
 }
@@ -116,7 +119,7 @@ void GeneralInfo::clientFields(InfoFields& fields) {
   for (const Buffers& earlier : recentBuffers_) largest.include(earlier);
 
   fields.add("connected_clients", std::ranges::count_if(clients_.all(), isNoReplica));
-  fields.add("cluster_connections", 0);
+  if (!settings_.clusterEnabled) fields.add("cluster_connections", 0);
   fields.add("maxclients", settings_.maxClients);
   fields.add("client_recent_max_input_buffer", largest.input);
   fields.add("client_recent_max_output_buffer", largest.output);

@@ -39,7 +39,7 @@ void ServerInfo::write(InfoFields& fields) const {
   fields.add("redis_git_sha1", "00000000");
   fields.add("redis_git_dirty", 0);
   fields.add("redis_build_id", buildId().substr(0, 16));
-  fields.add("redis_mode", "standalone");
+  fields.add("redis_mode", settings_.clusterEnabled ? "cluster" : "standalone");
   fields.add("os", operatingSystem());
   fields.add("arch_bits", 64);
   fields.add("monotonic_clock", "POSIX clock_gettime");

@@ -49,6 +49,14 @@ class Files {
   virtual Opened openToAppend(const std::string& path) = 0;
   virtual Opened openToRead(const std::string& path) = 0;
 
+  /// A file to read and append to, made if it is missing, which no other process can open in this way until
+  /// it is closed: they get `operation_would_block`. The default is for a disk that no other process sees.
+  virtual Opened openLocked(const std::string& path) {
+    const auto [found, error] = exists(path);
+    if (error) return {nullptr, error};
+    return found ? openToAppend(path) : create(path);
+  }
+
   /// Replaces `to` in one step, if it exists.
   [[nodiscard]] virtual std::error_code rename(const std::string& from, const std::string& to) = 0;
   /// Freeing a large file takes long. It happens here or in `rename`, or else as the file is last closed.

@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -90,6 +91,18 @@ Files::Opened SystemFiles::create(const std::string& path) {
 Files::Opened SystemFiles::openToAppend(const std::string& path) { return openFile(path, O_RDWR | O_APPEND); }
 
 Files::Opened SystemFiles::openToRead(const std::string& path) { return openFile(path, O_RDONLY); }
+
+Files::Opened SystemFiles::openLocked(const std::string& path) {
+  Descriptor descriptor = openDescriptor(path, O_RDWR | O_APPEND | O_CREAT);
+  struct stat locked{};
+  struct stat named{};
+  if (descriptor.get() < 0 || ::flock(descriptor.get(), LOCK_EX | LOCK_NB) < 0 ||
+      ::fstat(descriptor.get(), &locked) < 0 || ::stat(path.c_str(), &named) < 0)
+    return {nullptr, lastError()};
+  // The lock was free because its holder has just replaced the file.
+  if (locked.st_ino != named.st_ino) return {nullptr, std::make_error_code(std::errc::operation_would_block)};
+  return {std::make_unique<SystemFile>(std::move(descriptor)), {}};
+}
 
 std::error_code SystemFiles::rename(const std::string& from, const std::string& to) {
   return errorOf([&] { return std::rename(from.c_str(), to.c_str()); });

@@ -10,6 +10,7 @@ class SystemFiles final : public Files {
   Opened create(const std::string& path) override;
   Opened openToAppend(const std::string& path) override;
   Opened openToRead(const std::string& path) override;
+  Opened openLocked(const std::string& path) override;
   std::error_code rename(const std::string& from, const std::string& to) override;
   std::error_code remove(const std::string& path) override;
   std::error_code makeFolder(const std::string& path) override;

@@ -55,6 +55,9 @@ void readOption(Call& call, ReplicaOptions& options) {
     const auto majorVersion = majorVersionIn(version);
     if (!majorVersion) args.fail(call.error("ERR Unrecognized version format: ", version));
     options.readsValkeyFormat = majorVersion >= 9;
+  } else if (call.inCluster() && args.accept("set-cluster-node-id")) {
+    // Valkey's replicas send it, for a kind of failover that Dictum does not start.
+    args.read<Bytes>();
   } else if (args.accept("rdb-only")) {
     options.wantsStream = args.readInteger(0, 1, errors::notZeroOrOne, errors::notInteger) == 0;
   } else if (args.accept("rdb-filter-only")) {

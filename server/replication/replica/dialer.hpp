@@ -30,12 +30,13 @@ class Dialer {
 
   const Address& address() const noexcept { return address_; }
   /// Returns nothing while the name is being looked up: ask again. Throws `std::runtime_error`.
-  std::optional<Attempt> dial();
+  /// `source` is the numeric address to connect from, or empty for the kernel's choice.
+  std::optional<Attempt> dial(const std::string& source);
   /// The last line was not answered, so the next goes to another of the host's addresses.
   void tryAnother() noexcept { ++unanswered_; }
 
  private:
-  Attempt connectTo(const std::string& numericHost) const;
+  Attempt connectTo(const std::string& numericHost, const std::string& source) const;
 
   Address address_;
   std::future<std::vector<std::string>> lookUp_;

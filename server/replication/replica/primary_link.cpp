@@ -107,7 +107,7 @@ bool PrimaryLink::advance(const Slice& slice) {
 
 void PrimaryLink::connect() {
   try {
-    std::optional<Dialer::Attempt> line = dialer_->dial();
+    std::optional<Dialer::Attempt> line = dialer_->dial(settings_.bindSourceAddress);
     if (!line) return;
     tuneTcp(line->socket.get(), settings_.tcpKeepalive);
     line->peer.tls = settings_.tlsReplication;
