@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstddef>
 #include <string_view>
+#include <type_traits>
 
 #include "commands/core/call.hpp"
 #include "commands/core/wait.hpp"
@@ -39,8 +40,8 @@ inline MultiPop readMultiPop(Call& call, std::string_view firstEnd, std::string_
   return pop;
 }
 
-/// Lets `serve` reply from the first of the keys that exists. If there is none, a command that `Blocks` waits
-/// for a `type`, and any other replies with a null array.
+/// Lets `serve` reply from the first of the keys that exists, and returns its status. If there is none, a
+/// command that `Blocks` waits for a `type`, and any other replies with a null array.
 template <class Collection>
 Status popFromFirst(Call& call, const MultiPop& request, store::Type type,
                     std::invocable<store::WriteHandle<Collection>&> auto serve) {
@@ -48,8 +49,12 @@ Status popFromFirst(Call& call, const MultiPop& request, store::Type type,
     auto collection = call.db.write<Collection>(key);
     if (!collection) return collection.error();
     if (!collection->exists()) continue;
-    serve(collection);
-    return {};
+    if constexpr (std::is_void_v<decltype(serve(collection))>) {
+      serve(collection);
+      return {};
+    } else {
+      return serve(collection);
+    }
   }
   if (!call.command.has(Blocks)) return call.reply.nullArray();
   return call.block({request.keys, type, request.deadline});

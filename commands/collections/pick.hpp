@@ -8,6 +8,7 @@
 #include <iterator>
 #include <optional>
 #include <string_view>
+#include <type_traits>
 
 #include "commands/core/call.hpp"
 
@@ -38,20 +39,25 @@ Status replyWithDraws(Call& call, const auto& collection, std::size_t count, std
   constexpr std::size_t shortestDraw = std::size("$0\r\n\r\n") - 1;
   const auto limit = static_cast<std::size_t>(call.environment().limits.protoMaxBulkLen);
   if (count > limit / shortestDraw) return errors::replyTooLong;
+  if (call.isLong(count)) return call.runAsJob();
 
   const auto start = call.reply.mark();
-  const auto fits = [&] { return call.reply.bytesSince(start) <= limit; };
+  std::size_t bytes = 0;
   announce();
   collection.drawWhile([&](auto... texts) {
     write(texts...);
-    return --count > 0 && fits();
+    call.pace();
+    bytes = call.reply.bytesSince(start);
+    return --count > 0 && bytes <= limit && !call.isLong(0, bytes);
   });
-  if (fits()) return {};
+  // A few draws can be long too, if the members are.
+  if (bytes <= limit) return count == 0 ? Status() : call.runAsJob();
   call.reply.discardFrom(start);
   return errors::replyTooLong;
 }
 
 /// Replies with members chosen by chance. `write` writes one, and its value behind it if the pick has those.
+/// Many members of a `store::Value` make the command a job.
 Status replyWithPick(Call& call, const auto& collection, const Pick& pick, auto write) {
   if (!collection.exists()) return pick.count ? call.reply.array(0) : call.reply.null();
   if (!pick.count) {
@@ -67,6 +73,9 @@ Status replyWithPick(Call& call, const auto& collection, const Pick& pick, auto 
 
   const bool repeats = *pick.count < 0;
   const std::size_t length = repeats ? -*pick.count : std::min<std::size_t>(*pick.count, collection.size());
+  if constexpr (std::derived_from<std::remove_cvref_t<decltype(collection)>, store::Value>) {
+    if (call.isLong(collection, length)) return call.runAsJob();
+  }
   const auto announce = [&] { pick.withValues ? call.reply.pairs(length) : call.reply.array(length); };
   const auto writeItem = [&](auto... parts) {
     if (pick.withValues) call.reply.pair();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cassert>
 #include <cstddef>
 #include <string>
@@ -10,15 +11,13 @@
 
 namespace dictum::commands {
 
-/// The effect of a STORE form that another server might evaluate differently: a DEL of the destination, and
-/// then the result itself, in requests of a bounded size. Emit it before the result is stored.
-class ResultEffect {
+/// An effect that names many elements of one key, as requests of a bounded size. It is prepared before the
+/// command commits, and leaves then.
+class BatchedEffect {
  public:
-  /// `command` adds elements to a key, as RPUSH and ZADD do.
-  ResultEffect(Call& call, Bytes command, Key destination, std::size_t elements)
-      : call_(call), words_{std::string(command), std::string(destination.bytes)}, left_(elements) {
-    if (elements > 0 || call.db.peek(destination)->exists()) call.replicateAs("DEL", destination);
-  }
+  /// `command` takes a key and then any number of elements, as SREM and ZADD do.
+  BatchedEffect(Call& call, Bytes command, Key key, std::size_t elements)
+      : call_(call), words_{std::string(command), std::string(key.bytes)}, left_(elements) {}
 
   /// Takes the words of the next element. The last element completes the effect.
   void add(const auto&... words) {
@@ -26,14 +25,14 @@ class ResultEffect {
     (words_.emplace_back(words), ...);
     bytes_ += (words.size() + ...);
     if (--left_ > 0 && words_.size() < mostWords && bytes_ < mostBytes) return;
-    call_.replicate(std::vector<Bytes>(words_.begin(), words_.end()));
+    call_.prepareEffect(std::vector<Bytes>(words_.begin(), words_.end()));
     words_.resize(2);
     bytes_ = 0;
   }
 
  private:
   static constexpr std::size_t mostWords = 1024;
-  static constexpr std::size_t mostBytes = std::size_t{1} << 20;
+  static constexpr std::size_t mostBytes = std::size_t{256} << 10;
 
   Call& call_;
   std::vector<std::string> words_;
@@ -41,16 +40,16 @@ class ResultEffect {
   std::size_t bytes_ = 0;
 };
 
-/// `storeAndCount` for the commands in which each element of the result is one change towards a save.
-template <class T>
-Status storeAndCountEach(Call& call, Key key, store::Draft<T>& result, store::Event event) {
-  const std::size_t size = result.size();
-  if (size == 0) return storeAndCount(call, key, result, event);
-  auto destination = call.db.write(key);
-  destination.announceOverwriteBy(result.entry()->type());
-  destination->install(result.take());
-  destination.changed(event, size);
-  return call.reply.integer(size);
-}
+/// The effect of a STORE form that another server might evaluate differently: a DEL of the destination, and
+/// then the result itself. Complete it before the result is stored.
+class ResultEffect : public BatchedEffect {
+ public:
+  /// `command` adds elements to a key, as RPUSH and ZADD do.
+  ResultEffect(Call& call, Bytes command, Key destination, std::size_t elements)
+      : BatchedEffect(call, command, destination, elements) {
+    if (elements > 0 || call.db.peek(destination)->exists())
+      call.prepareEffect(std::array<Bytes, 2>{"DEL", destination.bytes});
+  }
+};
 
 }  // namespace dictum::commands

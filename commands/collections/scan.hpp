@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 
 #include "commands/core/call.hpp"
@@ -22,9 +23,19 @@ Status scanCollection(Call& call, auto add, std::string_view namesOnlyKeyword = 
       collection->exists() ? ScanOptions::read(call.args, false, namesOnlyKeyword) : ScanOptions();
   if (call.args.failed()) return call.args.error();
 
+  if (call.isLong(*collection, std::min(options.count, collection->size()))) return call.runAsJob();
+
   ScanPage page(call.reply, options);
   const auto visit = [&](auto... parts) { add(page, parts...); };
-  return page.fill(start, [&](Cursor cursor) { return collection->scan(cursor, visit); });
+  const auto skip = [&] { page.skip(); };
+  return page.fill(start, [&](Cursor cursor) {
+    call.pace(ScanPage::entriesPerStep);
+    // A hash also reports the expired fields that it passes, so that COUNT bounds the work.
+    if constexpr (requires { collection->scan(cursor, visit, skip); })
+      return collection->scan(cursor, visit, skip);
+    else
+      return collection->scan(cursor, visit);
+  });
 }
 
 }  // namespace dictum::commands

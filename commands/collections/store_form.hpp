@@ -1,31 +1,33 @@
 #pragma once
 
 #include <cstddef>
-#include <utility>
 
 #include "commands/core/call.hpp"
 
 namespace dictum::commands {
 
-/// What a STORE form does with its result: it replaces whatever the key held, and no result deletes the key.
-inline void storeResult(store::Database& database, store::Key key, store::OwnedEntry result,
-                        store::Event event) {
-  auto destination = database.write(key);
-  if (result) {
-    destination.announceOverwriteBy(result->type());
-    destination->install(std::move(result));
-    destination.changed(event);
+/// Ends a STORE form: commits, and `result` replaces whatever `key` holds, or deletes it if empty. Replies
+/// with the size. `changes` is what a result that is not empty counts towards a save.
+template <class T>
+Status storeAndCount(Call& call, Key key, store::Draft<T>& result, store::Event event,
+                     std::size_t changes = 1) {
+  const std::size_t size = result.size();
+  call.commit();
+  auto destination = call.db.write(key);
+  if (size > 0) {
+    destination.announceOverwriteBy(result.entry()->type());
+    destination->install(result.take());
+    destination.changed(event, changes);
   } else if (destination->erase()) {
     destination.changed(store::events::del);
   }
+  return call.reply.integer(size);
 }
 
-/// Ends a STORE form: `result` replaces whatever `key` holds, or deletes it if empty. Replies with the size.
+/// The same for the commands in which each element of the result is one change towards a save.
 template <class T>
-Status storeAndCount(Call& call, Key key, store::Draft<T>& result, store::Event event) {
-  const std::size_t size = result.size();
-  storeResult(call.db, key, size > 0 ? result.take() : nullptr, event);
-  return call.reply.integer(size);
+Status storeAndCountEach(Call& call, Key key, store::Draft<T>& result, store::Event event) {
+  return storeAndCount(call, key, result, event, result.size());
 }
 
 }  // namespace dictum::commands

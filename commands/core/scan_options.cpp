@@ -48,11 +48,12 @@ Cursor readCursor(Arguments& args) {
       errors::invalidCursor);
 }
 
-protocol::Replied ScanPage::finish(protocol::Reply::Mark start, Cursor cursor) {
-  return reply_.prepend(start, [&] {
-    reply_.array(2);
-    reply_.bulkNumber(cursor);
-    reply_.array(written_);
+protocol::Replied finishPage(protocol::Reply& reply, protocol::Reply::Mark start, Cursor next,
+                             std::size_t items) {
+  return reply.prepend(start, [&] {
+    reply.array(2);
+    reply.bulkNumber(next);
+    reply.array(items);
   });
 }
 

@@ -27,9 +27,16 @@ struct ScanOptions {
 
 Cursor readCursor(Arguments& args);
 
+/// Makes a page of a scan out of the `items` that have been written since `start`.
+protocol::Replied finishPage(protocol::Reply& reply, protocol::Reply::Mark start, Cursor next,
+                             std::size_t items);
+
 /// Writes one page of a scan: the next cursor, and an array of what `add` is given.
 class ScanPage {
  public:
+  /// About how many entries one step of a dict's scan reports.
+  static constexpr std::size_t entriesPerStep = 4;
+
   ScanPage(protocol::Reply& reply, const ScanOptions& options) noexcept : reply_(reply), options_(options) {}
 
   /// Calls `step` with one cursor after another, each the result of the last, until the page is full or the
@@ -42,7 +49,7 @@ class ScanPage {
     do {
       cursor = step(cursor);
     } while (cursor != 0 && seen_ < options_.count && ++steps / stepsPerEntry < options_.count);
-    return finish(start, cursor);
+    return finishPage(reply_, start, cursor, written_);
   }
 
   /// Counts an entry, and writes it with its `values` if its name matches.
@@ -59,8 +66,6 @@ class ScanPage {
   void skip() noexcept { ++seen_; }
 
  private:
-  protocol::Replied finish(protocol::Reply::Mark start, Cursor cursor);
-
   protocol::Reply& reply_;
   const ScanOptions& options_;
   std::size_t seen_ = 0;

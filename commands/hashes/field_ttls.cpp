@@ -54,10 +54,12 @@ Status httl(Call& call) {
   if (!hash) return hash.error();
   const Names fields = readFieldList(call);
   if (call.args.failed()) return call.args.error();
+  if (call.isLong(fields.size())) return call.runAsJob();
 
   const store::Millis origin = Form.absolute ? 0 : call.now();
   call.reply.array(fields.size());
   for (const Name name : fields) {
+    call.pace();
     const std::optional<store::Field> field = hash->getField(name);
     // Unlike a key's TTL, a field's is rounded up.
     if (field && field->deadline)

@@ -149,8 +149,12 @@ Status hmget(Call& call) {
   if (!hash) return hash.error();
 
   const Names fields = call.args.rest();
+  if (call.isLong(*hash, fields.size())) return call.runAsJob();
   call.reply.array(fields.size());
-  for (const Name field : fields) call.reply.bulkOrNull(hash->get(field));
+  for (const Name field : fields) {
+    call.reply.bulkOrNull(hash->get(field));
+    call.pace();
+  }
   if (hash->mayHaveDueFields()) [[unlikely]]
     store::expireNamedFields(call.db, hash->key(), fields.words());
   return {};

@@ -1,7 +1,9 @@
 // The commands that find fields without being told their names.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 
 #include "commands/collections/pick.hpp"
 #include "commands/collections/scan.hpp"
@@ -26,6 +28,7 @@ Status hlen(Call& call) {
 Status hkeys(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
+  if (call.isLong(*hash)) return call.runAsJob();
 
   call.reply.array(hash->liveSize());
   hash->forEach([&](Bytes field, Bytes) { call.reply.bulk(field); });
@@ -35,6 +38,7 @@ Status hkeys(Call& call) {
 Status hvals(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
+  if (call.isLong(*hash)) return call.runAsJob();
 
   call.reply.array(hash->liveSize());
   hash->forEach([&](Bytes, Bytes value) { call.reply.bulk(value); });
@@ -44,6 +48,7 @@ Status hvals(Call& call) {
 Status hgetall(Call& call) {
   const auto hash = call.db.read<Hash>(call.args.read<Key>());
   if (!hash) return hash.error();
+  if (call.isLong(*hash)) return call.runAsJob();
 
   call.reply.map(hash->liveSize());
   hash->forEach([&](Bytes field, Bytes value) {
@@ -69,9 +74,13 @@ Status hrandfield(Call& call) {
     call.reply.bulk(field);
     if (pick.withValues) call.reply.bulk(value);
   };
-  if (!hash->hasDeadlines()) return replyWithPick(call, *hash, pick, write);
-  const std::int64_t different = pick.count && *pick.count >= 0 ? *pick.count : 1;
-  return replyWithPick(call, store::LiveFields(*hash, static_cast<std::size_t>(different)), pick, write);
+  if (!hash->hasDeadlines() || (hash->isTable() && !hash->mayHaveDueFields()))
+    return replyWithPick(call, *hash, pick, write);
+
+  const std::int64_t count = pick.count.value_or(1);
+  const std::size_t picks = std::min(static_cast<std::size_t>(std::abs(count)), hash->size());
+  if (call.isLong(*hash, store::LiveFields::workOf(*hash, picks))) return call.runAsJob();
+  return replyWithPick(call, store::LiveFields(*hash, count < 0 ? 1 : picks), pick, write);
 }
 
 constexpr Command listingCommands[] = {

@@ -2,6 +2,8 @@
 
 #include "store/types/set/algebra.hpp"
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -17,39 +19,45 @@ using store::Set;
 using store::SetOperation;
 
 /// Nothing if a key holds another type.
-std::optional<std::vector<store::ReadHandle<Set>>> readOperands(store::Database& db, const Names& keys) {
+std::optional<std::vector<store::ReadHandle<Set>>> readOperands(Call& call, const Names& keys) {
   std::vector<store::ReadHandle<Set>> operands;
   operands.reserve(keys.size());
   for (const Key key : keys) {
-    const auto set = db.read<Set>(key);
+    const auto set = call.db.read<Set>(key);
     if (!set) return std::nullopt;
     operands.push_back(set);
+    call.pace();
   }
   return operands;
 }
 
+bool isLong(const Call& call, store::SetWork work) { return call.isLong(work.members, work.bytes); }
+
 Status combine(Call& call, SetOperation operation) {
-  const auto operands = readOperands(call.db, call.args.rest());
+  if (call.isLong(call.args.remaining())) return call.runAsJob();
+  const auto operands = readOperands(call, call.args.rest());
   if (!operands) return errors::wrongType;
+  if (isLong(call, store::workOf(operation, *operands))) return call.runAsJob();
 
   const auto start = call.reply.mark();
   std::size_t size = 0;
-  store::forEachIn(operation, *operands, call.environment(), [&](Bytes member) {
-    call.reply.bulk(member);
+  store::forEachIn(operation, *operands, call.environment(), [&](Name member) {
+    call.reply.bulk(member.bytes);
     ++size;
-    return true;
   });
   return call.reply.prepend(start, [&] { call.reply.set(size); });
 }
 
 Status combineAndStore(Call& call, SetOperation operation, std::string_view event) {
   const auto key = call.args.read<Key>();
-  const auto operands = readOperands(call.db, call.args.rest());
+  if (call.isLong(call.args.remaining())) return call.runAsJob();
+  const auto operands = readOperands(call, call.args.rest());
   if (!operands) return errors::wrongType;
+  if (isLong(call, store::workOf(operation, *operands))) return call.runAsJob();
 
-  storeResult(call.db, key, store::resultOf(operation, *operands, call.environment()),
-              {store::EventClass::Set, event});
-  return call.reply.integer(call.db.peek<Set>(key)->size());
+  store::Draft<Set> result(call.environment());
+  store::fillWithResult(result, operation, *operands, call.environment());
+  return storeAndCount(call, key, result, {store::EventClass::Set, event});
 }
 
 Status sunion(Call& call) { return combine(call, SetOperation::Union); }
@@ -73,13 +81,18 @@ Status sintercard(Call& call) {
   call.args.expectEnd();
   if (call.args.failed()) return call.args.error();
 
-  const auto operands = readOperands(call.db, keys);
+  if (call.isLong(keys.size())) return call.runAsJob();
+  const auto operands = readOperands(call, keys);
   if (!operands) return errors::wrongType;
+  if (limit == 0 && isLong(call, store::workOf(SetOperation::Intersection, *operands)))
+    return call.runAsJob();
 
-  std::int64_t size = 0;
-  store::forEachIn(SetOperation::Intersection, *operands, call.environment(),
-                   [&](Bytes) { return ++size != limit; });
-  return call.reply.integer(size);
+  // A limit may be reached at once, however large the sets are.
+  const auto size =
+      store::countCommon(*operands, limit == 0 ? SIZE_MAX : static_cast<std::size_t>(limit),
+                         call.environment(), [&](store::SetWork work) { return isLong(call, work); });
+  if (!size) return call.runAsJob();
+  return call.reply.integer(*size);
 }
 
 constexpr Command algebraCommands[] = {

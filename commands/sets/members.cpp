@@ -65,9 +65,13 @@ Status sismember(Call& call) {
 Status smismember(Call& call) {
   const auto set = call.db.read<Set>(call.args.read<Key>());
   if (!set) return set.error();
+  if (call.isLong(call.args.remaining())) return call.runAsJob();
 
   call.reply.array(call.args.remaining());
-  for (const Name member : call.args.rest()) call.reply.integer(set->contains(member));
+  for (const Name member : call.args.rest()) {
+    call.reply.integer(set->contains(member));
+    call.pace();
+  }
   return {};
 }
 
@@ -80,6 +84,7 @@ Status scard(Call& call) {
 Status smembers(Call& call) {
   const auto set = call.db.read<Set>(call.args.read<Key>());
   if (!set) return set.error();
+  if (call.isLong(*set)) return call.runAsJob();
 
   call.reply.set(set->size());
   set->forEach([&](Bytes member) { call.reply.bulk(member); });

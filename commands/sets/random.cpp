@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "commands/collections/pick.hpp"
+#include "commands/collections/result_effect.hpp"
 #include "commands/core/call.hpp"
 #include "commands/sets/rows.hpp"
+#include "store/types/set/bulk_pop.hpp"
 #include "store/types/set/set.hpp"
 
 namespace dictum::commands::sets {
@@ -29,20 +32,40 @@ void popBatch(Call& call, Set& set, std::size_t count) {
   if (call.replicating()) call.replicate(std::vector<Bytes>(effect.begin(), effect.end()));
 }
 
+/// For a job, which must do all that takes long before or after the change.
+void popInSlices(Call& call, store::WriteHandle<Set>& set, std::size_t count) {
+  BatchedEffect effect(call, "SREM", set->key(), count);
+  store::BulkPop pop(*set);
+  pop.choose(count, [&, replicating = call.replicating()](Bytes member) {
+    call.reply.bulk(member);
+    if (replicating) effect.add(member);
+  });
+  call.commit();
+  auto freeMembers = pop.remove();
+  set.changed(spopEvent, count);
+  call.afterwards(Readers::GoOn, std::move(freeMembers));
+}
+
 Status popMany(Call& call, Key key, std::size_t count) {
   constexpr std::size_t membersPerEffect = 1024;
   auto set = call.db.write<Set>(key);
   if (!set) return set.error();
 
   count = std::min(count, set->size());
+  if (call.isLong(*set, count)) return call.runAsJob();
   call.reply.set(count);
   if (count == 0) return {};
 
   if (count == set->size()) {
     set->forEach([&](Bytes member) { call.reply.bulk(member); });
+    call.commit();
     set->erase();
     call.replicateAs("DEL", key);
+  } else if (call.pacer().inJob() && set->isTable()) {
+    popInSlices(call, set, count);
+    return {};
   } else {
+    call.commit();
     for (std::size_t popped = 0; popped < count; popped += membersPerEffect)
       popBatch(call, *set, std::min(count - popped, membersPerEffect));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cassert>
+#include <span>
 #include <utility>
 
 namespace dictum::store {
@@ -27,6 +28,18 @@ void DeadlineTree::setBound(Range range, Millis bound) noexcept {
   assert(node == leafOf(range.last));
   nodes_[node] = bound;
   for (; node > root; node /= 2) nodes_[node / 2] = std::min(nodes_[node], nodes_[node ^ 1]);
+}
+
+void DeadlineTree::copyFrom(const DeadlineTree& other, Pacer& pacer) {
+  constexpr std::size_t nodesPerStep = 4096;
+  nodes_.clear();
+  nodes_.reserve(other.nodes_.size());
+  for (std::span rest(other.nodes_); !rest.empty();) {
+    const std::span piece = rest.first(std::min(rest.size(), nodesPerStep));
+    nodes_.insert(nodes_.end(), piece.begin(), piece.end());
+    rest = rest.subspan(piece.size());
+    pacer.stepBytes(piece.size_bytes());
+  }
 }
 
 void DeadlineTree::resize(std::size_t ranges) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "store/keyspace/field_deadline.hpp"
+#include "store/keyspace/pacer.hpp"
 
 namespace dictum::store {
 
@@ -42,6 +43,8 @@ class DeadlineTree {
     if (ranges > rangeCount() || 4 * ranges < rangeCount()) [[unlikely]]
       resize(ranges);
   }
+
+  void copyFrom(const DeadlineTree& other, Pacer& pacer);
 
   std::size_t memoryUsage() const noexcept { return nodes_.size() * sizeof(Millis); }
 

@@ -9,6 +9,12 @@ namespace {
 
 constexpr std::size_t effortOfAHash = 8;
 
+/// Whether a command that only reads the key may remove its due fields. A job must change nothing on its way.
+bool mayTidy(const Database& database, Key key) {
+  const Environment& environment = database.environment();
+  return environment.removesKeys() && !environment.inJob && !database.isPinned(key.bytes);
+}
+
 /// Removes some of one hash's due fields. Returns the effort that this took.
 std::size_t expireFieldsOf(Database& database, Key key, std::size_t effort) {
   auto hash = database.writeWithoutAccess<Hash>(key);
@@ -27,8 +33,7 @@ void removeDueAmong(WriteHandle<Hash>& hash, std::span<const std::string_view> n
 }
 
 void expireNamedFields(Database& database, Key key, std::span<const std::string_view> names) {
-  if (!database.environment().removesKeys() || database.isPinned(key.bytes) || database.snapshotDefers(key))
-    return;
+  if (!mayTidy(database, key) || database.snapshotDefers(key)) return;
   auto hash = database.writeWithoutAccess<Hash>(key);
   expireNamedFields(hash, names);
 }
@@ -37,8 +42,7 @@ std::optional<std::string_view> readFieldForEffect(Database& database, Key key, 
   {
     const auto hash = database.read<Hash>(key);
     if (!hash) return std::nullopt;
-    if (!hash->mayHaveDueFields() || !database.environment().removesKeys() || database.isPinned(key.bytes))
-      return hash->get(field);
+    if (!hash->mayHaveDueFields() || !mayTidy(database, key)) return hash->get(field);
   }
   // A packed hash changes only when the command first reads it, and a table's live records never move.
   auto hash = database.writeWithoutAccess<Hash>(key);

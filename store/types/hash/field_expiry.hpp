@@ -27,7 +27,7 @@ namespace dictum::store {
 }
 
 /// The same for a command that reads, and has finished with its handle. It does nothing while the store
-/// removes no keys, or if it would have to wait for a snapshot.
+/// removes no keys, in a job, or if it would have to wait for a snapshot or a job.
 void expireNamedFields(Database& database, Key key, std::span<const std::string_view> names);
 
 /// Reads a field for a command whose effect may be replayed, where a due field would not be hidden. So it

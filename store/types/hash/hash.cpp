@@ -44,10 +44,13 @@ std::optional<Field> Hash::findStored(Name field) const noexcept {
   return hasDeadlines() ? TimedTable::fieldOf(record) : plainFieldOf(record);
 }
 
-std::size_t Hash::liveSize() const noexcept {
+std::size_t Hash::liveSize() const {
   if (!mayHaveDueFields()) return size();
   std::size_t live = 0;
-  forEach([&](std::string_view, std::string_view) { ++live; });
+  forEach([&](std::string_view, std::string_view) {
+    ++live;
+    environment().pacer.step();
+  });
   return live;
 }
 

@@ -27,7 +27,8 @@ namespace dictum::store {
 /// - Each deadline lies between 1 and `maxFieldDeadline`.
 /// - A packed hash knows its earliest deadline exactly.
 ///
-/// The inherited `collect`, `draw`, `drawWhile`, `forEachWhile` and `sample` are only for a plain hash.
+/// The inherited `collect`, `draw`, `drawWhile`, `forEachWhile` and `sample` are only for a plain hash, or
+/// for a table without due fields.
 class Hash : public RecordCollection<Type::Hash, 2> {
  public:
   using RecordCollection::RecordCollection;
@@ -38,29 +39,42 @@ class Hash : public RecordCollection<Type::Hash, 2> {
   /// If not, all fields are live.
   bool mayHaveDueFields() const noexcept { return hasDeadlines() && isDue(earliestDeadline()); }
 
-  // Live fields. A visitor is called with a field's name and value.
+  // Live fields. A visitor is called with a field's name and value. In a job, passing due fields may yield.
 
   std::optional<std::string_view> get(Name field) const noexcept;
   std::optional<Field> getField(Name field) const noexcept;
   bool contains(Name field) const noexcept { return get(field).has_value(); }
   /// Unlike `size`, it leaves out due fields, and reads the whole hash if there may be any.
-  std::size_t liveSize() const noexcept;
+  std::size_t liveSize() const;
 
   void forEach(auto visit) const {
-    if (hasDeadlines()) [[unlikely]]
-      forEachStored(ifLive(visit));
-    else
-      RecordCollection::forEach(visit);
+    if (!hasDeadlines()) [[likely]]
+      return RecordCollection::forEach(visit);
+    forEachStored([&](const Field& field) {
+      if (isDue(field.deadline))
+        environment().pacer.step();
+      else
+        visit(field.name, field.value);
+    });
   }
 
-  /// One step of a pass, with the guarantees of the dict's. A small hash takes a single step.
-  Cursor scan(Cursor cursor, auto visit) const {
+  /// One step of a pass, with the guarantees of the dict's. A small hash takes a single step. `skip` is
+  /// called for each due field.
+  Cursor scan(Cursor cursor, auto visit, std::invocable auto skip) const {
     if (!hasDeadlines()) [[likely]]
       return RecordCollection::scan(cursor, visit);
-    if (table())
-      return table()->scan(cursor, [&](Record<2> record) { ifLive(visit)(TimedTable::fieldOf(record)); });
-    forEachStored(ifLive(visit));
+    const auto report = [&](const Field& field) {
+      if (isDue(field.deadline))
+        skip();
+      else
+        visit(field.name, field.value);
+    };
+    if (table()) return table()->scan(cursor, [&](Record<2> record) { report(TimedTable::fieldOf(record)); });
+    forEachStored(report);
     return 0;
+  }
+  Cursor scan(Cursor cursor, auto visit) const {
+    return scan(cursor, visit, [] {});
   }
 
   // Stored fields, due or not.
@@ -119,19 +133,6 @@ class Hash : public RecordCollection<Type::Hash, 2> {
 
   bool isDue(Deadline deadline) const noexcept {
     return deadline && *deadline < environment().now && !environment().replaying;
-  }
-
-  template <class Visitor>
-  struct IfLive {
-    void operator()(const Field& field) const {
-      if (!hash.isDue(field.deadline)) visit(field.name, field.value);
-    }
-    const Hash& hash;
-    Visitor& visit;
-  };
-  template <class Visitor>
-  IfLive<Visitor> ifLive(Visitor& visit) const noexcept {
-    return {*this, visit};
   }
 
   PackingLimits packingLimits() const noexcept;

@@ -6,40 +6,68 @@
 
 namespace dictum::store {
 
-std::vector<Field> LiveFields::choose(std::size_t count) const {
-  assert(hash_.hasDeadlines());
+std::size_t LiveFields::workOf(const Hash& hash, std::size_t count) {
+  if (!hash.isTable()) return count;
+  constexpr std::size_t liveWanted = 4;
+  constexpr std::size_t mostDraws = 32;
+  std::size_t draws = 0;
+  for (std::size_t live = 0; live < liveWanted; ++draws) {
+    if (draws == mostDraws) return hash.size();
+    if (!hash.isDue(TimedTable::fieldOf(hash.table()->draw(hash.random())).deadline)) ++live;
+  }
+  return count * draws / liveWanted;
+}
+
+void LiveFields::choose(std::size_t count, Records& live) const {
+  assert(hash_.hasDeadlines() && live.empty());
   count = std::min(count, hash_.size());
-  std::vector<Field> live;
-  const auto keepIfLive = [&](const Field& field) {
-    if (!hash_.isDue(field.deadline)) live.push_back(field);
-  };
 
   // Ever larger samples, until one has enough live fields or reading the whole hash is as quick.
   constexpr std::size_t growth = 8;
   for (std::size_t drawn = count; live.size() < count; drawn *= growth) {
     live.clear();
-    if (!hash_.table() || drawn >= hash_.size() / growth) {
-      hash_.forEachStored(keepIfLive);
+    if (!hash_.isTable() || drawn >= hash_.size() / growth) {
+      collectAll(live);
       break;
     }
-    for (const Record<2> record : hash_.table()->sample(drawn, hash_.random()))
-      keepIfLive(TimedTable::fieldOf(record));
+    live.reserve(drawn);
+    hash_.table()->sample(drawn, hash_.environment(), [&](Record<2> record) {
+      if (!hash_.isDue(TimedTable::fieldOf(record).deadline)) live.push_back(record);
+    });
   }
 
-  std::vector<Field> chosen;
   Choice choice(count, live.size(), hash_.random());
-  for (const Field& field : live)
-    if (choice.takesNext()) chosen.push_back(field);
-  return chosen;
+  std::size_t kept = 0;
+  for (const Record<2> record : live) {
+    if (choice.takesNext()) live[kept++] = record;
+    hash_.environment().pacer.step();
+  }
+  live.resize(kept);
 }
 
-Field LiveFields::drawOne(std::vector<Field>& all) const {
+void LiveFields::collectAll(Records& live) const {
+  live.reserve(hash_.size());
+  const auto keepIfLive = [&](const char* start, const Field& field) {
+    if (!hash_.isDue(field.deadline)) live.emplace_back(start);
+    hash_.environment().pacer.step();
+    return true;
+  };
+  if (hash_.isTable())
+    hash_.table()->forEachWhile(
+        [&](Record<2> record) { return keepIfLive(record.start(), TimedTable::fieldOf(record)); });
+  else
+    hash_.timedPacked().forEachWhile(
+        [&](Record<3> record) { return keepIfLive(record.start(), PackedTimedFields::fieldOf(record)); });
+}
+
+Record<2> LiveFields::drawOne(Records& all) const {
   constexpr int mostMisses = 256;
-  for (int misses = 0; hash_.table() && all.empty() && misses < mostMisses; ++misses) {
-    const Field field = TimedTable::fieldOf(hash_.table()->draw(hash_.random()));
-    if (!hash_.isDue(field.deadline)) return field;
+  for (int misses = 0; hash_.isTable() && all.empty() && misses < mostMisses; ++misses) {
+    const Record<2> record = hash_.table()->draw(hash_.random());
+    if (!hash_.isDue(TimedTable::fieldOf(record).deadline)) return record;
+    hash_.environment().pacer.step();
   }
-  if (all.empty()) all = choose(hash_.size());
+  if (all.empty()) collectAll(all);
   return all[drawIndex(all.size(), hash_.random())];
 }
 

@@ -13,12 +13,13 @@ std::size_t TimedTable::memoryUsage() const noexcept {
   return heap::goodSize(sizeof(*this)) + contentBytes() + bounds_.memoryUsage();
 }
 
-std::unique_ptr<Object> TimedTable::clone(Pacer&) const {
+std::unique_ptr<Object> TimedTable::clone(Pacer& pacer) const {
   auto copy = std::make_unique<TimedTable>(RecordTable<2>(dict().traits().hasher, size()));
   // The copy's hash values are the same, so these bounds hold for it too.
-  copy->bounds_ = bounds_;
+  copy->bounds_.copyFrom(bounds_, pacer);
   forEachWhile([&](Record<2> record) {
     const Field field = fieldOf(record);
+    pacer.stepBytes(record.size());
     return copy->write(field.name, field.value, field.deadline);
   });
   return copy;

@@ -32,6 +32,8 @@ class RecordCollection : public TypedValue<OwnType> {
   static constexpr bool vanishesWhenEmpty = true;
 
   std::size_t size() const noexcept { return table() ? table()->size() : Packed(this->bytes()).size(); }
+  /// Whether it is in the large form, whose texts stay in place until it changes.
+  bool isTable() const noexcept { return table() != nullptr; }
   bool contains(Name name) const noexcept { return static_cast<bool>(find(name)); }
 
   /// Returns whether it was there.
@@ -87,7 +89,7 @@ class RecordCollection : public TypedValue<OwnType> {
   /// Visits `count` different records, or all if there are fewer. Every choice has the same chance.
   void sample(std::size_t count, auto visit) const {
     if (table()) {
-      std::ranges::for_each(table()->sample(count, random()), withTexts(visit));
+      table()->sample(count, this->environment(), withTexts(visit));
       return;
     }
     Choice choice(count, size(), random());

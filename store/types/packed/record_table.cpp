@@ -2,11 +2,22 @@
 
 #include <algorithm>
 #include <cassert>
+#include <span>
+#include <utility>
 
 #include "dict/check.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/types/packed/names.hpp"
 
 namespace dictum::store {
+
+namespace {
+
+/// How much of a rehash is done between two chances to yield.
+constexpr std::size_t bucketsPerStep = 8;
+constexpr std::size_t entriesPerStep = 64;
+
+}  // namespace
 
 template <std::size_t Width>
 RecordTable<Width>::RecordTable(const SipHash& hasher, std::size_t capacity) noexcept
@@ -20,9 +31,12 @@ std::size_t RecordTable<Width>::memoryUsage() const noexcept {
 }
 
 template <std::size_t Width>
-std::unique_ptr<Object> RecordTable<Width>::clone(Pacer&) const {
+std::unique_ptr<Object> RecordTable<Width>::clone(Pacer& pacer) const {
   auto copy = std::make_unique<RecordTable>(dict_.traits().hasher, size());
-  forEachWhile([&](Record<Width> record) { return copy->put(record.name(), record.texts()); });
+  forEachWhile([&](Record<Width> record) {
+    pacer.stepBytes(record.size());
+    return copy->put(record.name(), record.texts());
+  });
   return copy;
 }
 
@@ -53,11 +67,15 @@ void RecordTable<Width>::prefetchMember(std::uint64_t hash) const noexcept {
 
 template <std::size_t Width>
 Record<Width> RecordTable<Width>::find(Name name) const noexcept {
-  return Record<Width>(dict_.find(name.bytes, hashOf(name)));
+  const char* start = dict_.find(name.bytes, hashOf(name));
+  if (isHidden(start)) [[unlikely]]
+    return {};
+  return Record<Width>(start);
 }
 
 template <std::size_t Width>
 bool RecordTable<Width>::put(Name name, const Texts& texts) noexcept {
+  assert(!hides());
   const std::uint64_t hash = hashOf(name);
   auto slot = dict_.findOrPrepare(name.bytes, hash);
   check(static_cast<bool>(slot), "out of memory");
@@ -71,6 +89,7 @@ bool RecordTable<Width>::put(Name name, const Texts& texts) noexcept {
 
 template <std::size_t Width>
 bool RecordTable<Width>::erase(Name name) noexcept {
+  assert(!hides());
   char* start = dict_.extract(name.bytes, hashOf(name));
   if (start) destroy(start);
   return start != nullptr;
@@ -83,10 +102,42 @@ void RecordTable<Width>::reserve(std::size_t capacity) noexcept {
 }
 
 template <std::size_t Width>
-void RecordTable<Width>::shrinkToFit() noexcept {
+void RecordTable<Width>::shrinkToFit(Pacer& pacer) {
   dict_.shrinkToFit();
-  while (dict_.rehash(SIZE_MAX)) {
+  while (dict_.rehash(bucketsPerStep)) pacer.step(entriesPerStep);
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::hide(PointerSet records)
+  requires(Width == 1)
+{
+  assert(!hides() && 2 * records.size() <= size());
+  const std::size_t visibleCount = size() - records.size();
+  hidden_ = std::make_unique<Hidden>(Hidden{std::move(records), visibleCount});
+}
+
+template <std::size_t Width>
+void RecordTable<Width>::removeHidden(Environment& environment, Pacer& pacer)
+  requires(Width == 1)
+{
+  const bool wasRehashing = dict_.rehashing();
+  std::vector<char*> batch;
+  const auto nameAt = [&](std::size_t index) { return Traits::key(*batch[index]); };
+  for (std::span slots = hidden_->records.slots(); !slots.empty(); batch.clear()) {
+    for (; !slots.empty() && batch.size() < names::batchSize; slots = slots.subspan(1))
+      if (slots.front()) prefetch(batch.emplace_back(static_cast<char*>(const_cast<void*>(slots.front()))));
+    names::forEachHashed(dict_.traits().hasher, this, batch.size(), nameAt,
+                         [&](std::size_t index, Name name) {
+                           check(dict_.unlink(batch[index], name.hash), "a hidden member was not in its set");
+                           destroy(batch[index]);
+                           pacer.stepBytes(name.bytes.size());
+                           return true;
+                         });
   }
+  assert(dict_.size() == hidden_->visibleCount);
+  const Scratch<std::unique_ptr<Hidden>> spent(environment, std::move(hidden_));
+  // Cron does not know of a shrink that these removals have started.
+  while (!wasRehashing && dict_.rehash(bucketsPerStep)) pacer.step(entriesPerStep);
 }
 
 template <std::size_t Width>
@@ -103,14 +154,19 @@ Cursor RecordTable<Width>::collect(Cursor cursor, std::vector<Record<Width>>& ba
 
 template <std::size_t Width>
 Record<Width> RecordTable<Width>::draw(Random& random) noexcept {
-  return Record<Width>(dict_.randomEntry(random));
+  if (!pinned() && !hides()) [[likely]]
+    return Record<Width>(dict_.randomEntry(random));
+  for (;;)
+    if (const char* start = std::as_const(dict_).randomEntry(random); !isHidden(start))
+      return Record<Width>(start);
 }
 
 template <std::size_t Width>
-std::vector<Record<Width>> RecordTable<Width>::sample(std::size_t count, Random& random) {
+std::vector<char*> RecordTable<Width>::sampleAtOnce(std::size_t count, Random& random) {
+  assert(!hides());
   std::vector<char*> starts(std::min(count, size()));
   dict_.sample(starts, random);
-  return std::vector<Record<Width>>(starts.begin(), starts.end());
+  return starts;
 }
 
 template <std::size_t Width>

@@ -16,19 +16,26 @@
 #include "store/keyspace/object.hpp"
 #include "store/memory/heap.hpp"
 #include "store/memory/slabs.hpp"
+#include "store/types/packed/pointer_set.hpp"
 #include "store/types/packed/record.hpp"
+#include "store/types/packed/sample.hpp"
 
 namespace dictum::store {
 
 /// A large collection: a dict of records, each in an allocation of its own.
 ///
 /// Look-ups never move a rehash along, so a visitor may look names up in the table that it visits. Writes,
-/// random draws and cron do.
+/// cron and random draws do, but none of them while the table is pinned.
+///
+/// A set can lose many members in an instant: `hide` makes them invisible, and `removeHidden` then frees them
+/// in steps.
 ///
 /// A class derived from a table of pairs may keep a *prefix* of six bytes in front of a record.
 /// Allocations are aligned to four bytes, so the record's address tells whether it has one.
 ///
-/// Invariant: `recordBytes_` is the size of all the records' allocations.
+/// Invariants:
+/// - `recordBytes_` is the size of all the records' allocations.
+/// - While records are hidden, nothing is added or erased, and at least as many are visible.
 template <std::size_t Width>
 class RecordTable : public Object {
  public:
@@ -39,7 +46,7 @@ class RecordTable : public Object {
   RecordTable(RecordTable&& other) noexcept
       : dict_(std::move(other.dict_)), recordBytes_(std::exchange(other.recordBytes_, 0)) {}
 
-  std::size_t size() const noexcept final { return dict_.size(); }
+  std::size_t size() const noexcept final { return hides() ? hidden_->visibleCount : dict_.size(); }
   std::size_t memoryUsage() const noexcept override;
   std::unique_ptr<Object> clone(Pacer& pacer) const override;
   std::string_view encoding() const noexcept override { return "hashtable"; }
@@ -56,9 +63,16 @@ class RecordTable : public Object {
   bool put(Name name, const Texts& texts) noexcept;
   bool erase(Name name) noexcept;
 
-  /// These two finish the rehash at once, so they are for a table that is being built.
+  /// It finishes the rehash at once, so it is for a table that is still small.
   void reserve(std::size_t capacity) noexcept;
-  void shrinkToFit() noexcept;
+  /// For a table that has just been built.
+  void shrinkToFit(Pacer& pacer);
+
+  /// `records` holds the starts of at most half the records. Only reads may follow until `removeHidden` ends.
+  void hide(PointerSet records)
+    requires(Width == 1);
+  void removeHidden(Environment& environment, Pacer& pacer)
+    requires(Width == 1);
 
   /// Visits records until `visit` returns false. Returns whether it never did.
   bool forEachWhile(std::predicate<Record<Width>> auto visit) const {
@@ -70,6 +84,7 @@ class RecordTable : public Object {
       return !oldest || visit(oldest);
     };
     for (const char& start : dict_.entries()) {
+      if (isHidden(&start)) continue;
       prefetch(&start);
       if (!pass(Record<Width>(&start))) return false;
     }
@@ -79,7 +94,9 @@ class RecordTable : public Object {
   }
 
   Cursor scan(Cursor cursor, std::invocable<Record<Width>> auto visit) const {
-    return dict_.scan(cursor, [&](const char& start) { visit(Record<Width>(&start)); });
+    return dict_.scan(cursor, [&](const char& start) {
+      if (!isHidden(&start)) visit(Record<Width>(&start));
+    });
   }
 
   /// As `RecordCollection::collect`.
@@ -87,8 +104,14 @@ class RecordTable : public Object {
 
   /// Any record, each with the same chance. There must be one.
   Record<Width> draw(Random& random) noexcept;
-  /// `count` different records, or all if there are fewer. Every choice has the same chance.
-  std::vector<Record<Width>> sample(std::size_t count, Random& random);
+  /// Visits `count` different records, or all if there are fewer. Every choice has the same chance.
+  void sample(std::size_t count, Environment& environment, std::invocable<Record<Width>> auto visit) {
+    const auto visitRecord = [&](const char& start) { visit(Record<Width>(&start)); };
+    if (pinned() || hides() || environment.pacer.inJob()) [[unlikely]]
+      return sampleInSteps(dict_, count, environment, visitRecord, hides() ? &hidden_->records : nullptr,
+                           size());
+    for (const char* start : sampleAtOnce(count, environment.random)) visitRecord(*start);
+  }
 
  protected:
   /// An entry is the first byte of a record.
@@ -124,7 +147,18 @@ class RecordTable : public Object {
   std::uint64_t hashOf(Name name) const noexcept { return name.hashedBy(dict_.traits().hasher); }
 
  private:
+  struct Hidden {
+    /// It keeps the addresses of those that have been freed already.
+    PointerSet records;
+    std::size_t visibleCount;
+  };
+
+  bool hides() const noexcept { return Width == 1 && hidden_; }
+  bool isHidden(const char* start) const noexcept { return hides() && hidden_->records.contains(start); }
+  std::vector<char*> sampleAtOnce(std::size_t count, Random& random);
+
   Records dict_;
+  std::unique_ptr<Hidden> hidden_;
   std::size_t recordBytes_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "store/types/set/algebra.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
@@ -8,32 +9,100 @@
 #include <utility>
 #include <vector>
 
+#include "store/keyspace/pacer.hpp"
+#include "store/types/packed/names.hpp"
+
 namespace dictum::store {
 
 namespace {
 
 std::size_t sizeOf(const ReadHandle<Set>& set) noexcept { return set->size(); }
 
-void unite(Operands operands, Set& result) {
+/// The work of reading a whole set. A packed set's bytes are few.
+SetWork workOfReading(const Set& set) noexcept {
+  return {set.size(), set.isTable() ? set.entry()->object()->memoryUsage() : 0};
+}
+
+/// Visits the members of `set` until `visit` returns false, for a visitor that looks each up in `probed`.
+/// Those of a table come hashed, and with what the look-up needs prefetched.
+void forEachProbing(const Set& set, const Set& probed, Environment& environment, auto visit) {
+  const auto visitOne = [&](Name member) {
+    environment.pacer.stepBytes(member.bytes.size());
+    return visit(member);
+  };
+  std::array<std::string_view, names::batchSize> batch;
+  std::array<std::uint64_t, names::batchSize> hashes;
+  std::size_t batched = 0;
+  const auto visitBatch = [&] {
+    const std::size_t count = std::exchange(batched, 0);
+    const Object* table = probed.isTable() ? probed.entry()->object() : nullptr;
+    names::hashBatch(environment.hasher, std::span(batch).first(count), hashes.data(), table);
+    for (std::size_t index = 0; table && index < count; ++index) table->prefetchMember(hashes[index]);
+    for (std::size_t index = 0; index < count; ++index)
+      if (!visitOne(Name(batch[index], hashes[index]))) return false;
+    return true;
+  };
+  // The first few go singly, as the visitor may want no more. So does a long one, which takes a while to
+  // hash.
+  constexpr std::size_t longestBatched = 1024;
+  std::size_t singles = set.isTable() ? names::batchSize : set.size();
+  const bool finished = set.forEachWhile([&](std::string_view member) {
+    if (singles > 0) {
+      --singles;
+      return visitOne(member);
+    }
+    if (member.size() > longestBatched) return visitOne(member);
+    batch[batched++] = member;
+    return batched < batch.size() || visitBatch();
+  });
+  if (finished && batched > 0) visitBatch();
+}
+
+void unite(Operands operands, Environment& environment, Set& result) {
   result.fill(std::ranges::max(operands, {}, sizeOf)->size(), [&](auto add) {
-    for (const auto& set : operands) set->forEach(add);
+    for (const auto& set : operands) {
+      environment.pacer.step();
+      forEachProbing(*set, result, environment, [&](Name member) {
+        add(member);
+        return true;
+      });
+    }
   });
 }
 
 void visitUnion(Operands operands, Environment& environment, const MemberVisitor& visit) {
   Draft<Set> all(environment);
-  unite(operands, all);
-  all.forEachWhile(std::cref(visit));
+  unite(operands, environment, all);
+  all.forEach(std::cref(visit));
 }
 
-void visitIntersection(Operands operands, const MemberVisitor& visit) {
+/// Whether any of `sets` answers `answer` when asked whether it has `member`.
+bool anyAnswers(Operands sets, Name member, bool answer, Pacer& pacer) {
+  for (const auto& set : sets) {
+    if (set->contains(member) == answer) return true;
+    pacer.step();
+  }
+  return false;
+}
+
+/// Tells `visit` of each member of the smallest set whether all the others have it, until it returns false.
+void probeIntersection(Operands operands, Environment& environment, auto visit) {
   // The smallest set has the fewest members to try, and the next ones rule out the most.
   std::vector<ReadHandle<Set>> sets(operands.begin(), operands.end());
-  std::ranges::sort(sets, {}, sizeOf);
+  std::ranges::sort(sets, [&](const auto& left, const auto& right) {
+    environment.pacer.step();
+    return left->size() < right->size();
+  });
   const Operands others = Operands(sets).subspan(1);
-  sets.front()->forEachWhile([&](std::string_view member) {
-    return !std::ranges::all_of(others, [&](const auto& set) { return set->contains(member); }) ||
-           visit(member);
+  forEachProbing(
+      *sets.front(), others.empty() ? *sets.front() : *others.front(), environment,
+      [&](Name member) { return visit(member, !anyAnswers(others, member, false, environment.pacer)); });
+}
+
+void visitIntersection(Operands operands, Environment& environment, const MemberVisitor& visit) {
+  probeIntersection(operands, environment, [&](Name member, bool common) {
+    if (common) visit(member);
+    return true;
   });
 }
 
@@ -51,17 +120,18 @@ void visitDifference(Operands operands, Environment& environment, const MemberVi
   Draft<Set> united(environment);
   std::optional<ReadHandle<Set>> onlyOther;
   if (paysToUnite(others, first.size())) {
-    unite(others, united);
+    unite(others, environment, united);
     others = Operands(&onlyOther.emplace(united), 1);
   }
-  first.forEachWhile([&](std::string_view member) {
-    return std::ranges::any_of(others, [&](const auto& set) { return set->contains(member); }) ||
-           visit(member);
+  forEachProbing(first, others.empty() ? first : *others.front(), environment, [&](Name member) {
+    if (!anyAnswers(others, member, true, environment.pacer)) visit(member);
+    return true;
   });
 }
 
 /// The result in ascending order, if merging finds it: the sets are few, and all hold packed integers.
-std::optional<std::vector<std::int64_t>> mergeIntegers(SetOperation operation, Operands operands) {
+std::optional<std::vector<std::int64_t>> mergeIntegers(SetOperation operation, Operands operands,
+                                                       Pacer& pacer) {
   // Each merge copies the result so far.
   constexpr std::size_t mostOperands = 16;
   if (operands.size() > mostOperands ||
@@ -79,46 +149,73 @@ std::optional<std::vector<std::int64_t>> mergeIntegers(SetOperation operation, O
       case SetOperation::Difference: std::ranges::set_difference(result, other, out); break;
     }
     result.swap(merged);
+    pacer.step(merged.size() + other.size());
   }
   return result;
 }
 
 }  // namespace
 
+SetWork workOf(SetOperation operation, Operands operands) noexcept {
+  if (operation == SetOperation::Intersection) {
+    const SetWork smallest = workOfReading(**std::ranges::min_element(operands, {}, sizeOf));
+    return {smallest.members * operands.size(), smallest.bytes * operands.size()};
+  }
+  if (operation == SetOperation::Difference && !paysToUnite(operands.subspan(1), operands.front()->size())) {
+    const SetWork first = workOfReading(*operands.front());
+    return {first.members * operands.size(), first.bytes * operands.size()};
+  }
+  SetWork total;
+  for (const auto& set : operands) {
+    const SetWork work = workOfReading(*set);
+    total.members += work.members;
+    total.bytes += work.bytes;
+  }
+  return total;
+}
+
 void forEachIn(SetOperation operation, Operands operands, Environment& environment,
                const MemberVisitor& visit) {
-  if (const auto integers = mergeIntegers(operation, operands)) {
-    for (const std::int64_t value : *integers)
-      if (!visit(IntegerText(value).view())) break;
+  if (const auto integers = mergeIntegers(operation, operands, environment.pacer)) {
+    for (const std::int64_t value : *integers) visit(IntegerText(value).view());
     return;
   }
   switch (operation) {
     case SetOperation::Union: visitUnion(operands, environment, visit); break;
-    case SetOperation::Intersection: visitIntersection(operands, visit); break;
+    case SetOperation::Intersection: visitIntersection(operands, environment, visit); break;
     case SetOperation::Difference: visitDifference(operands, environment, visit); break;
   }
 }
 
-OwnedEntry resultOf(SetOperation operation, Operands operands, Environment& environment) {
-  Draft<Set> result(environment);
-  if (auto integers = mergeIntegers(operation, operands)) {
+void fillWithResult(Set& result, SetOperation operation, Operands operands, Environment& environment) {
+  if (auto integers = mergeIntegers(operation, operands, environment.pacer)) {
     result.fillWithIntegers(std::move(*integers));
-    return result.take();
+  } else if (operation == SetOperation::Union) {
+    unite(operands, environment, result);
+  } else {
+    const Set& superset = operation == SetOperation::Difference
+                              ? *operands.front()
+                              : **std::ranges::min_element(operands, {}, sizeOf);
+    result.fill(superset.size(),
+                [&](auto add) { forEachIn(operation, operands, environment, std::ref(add)); });
   }
-  if (operation == SetOperation::Union) {
-    unite(operands, result);
-    return result.take();
-  }
-  const Set& superset = operation == SetOperation::Difference
-                            ? *operands.front()
-                            : **std::ranges::min_element(operands, {}, sizeOf);
-  result.fill(superset.size(), [&](auto add) {
-    forEachIn(operation, operands, environment, [&](std::string_view member) {
-      add(member);
-      return true;
-    });
+}
+
+std::optional<std::size_t> countCommon(Operands operands, std::size_t limit, Environment& environment,
+                                       const std::function<bool(SetWork)>& givesUp) {
+  if (const auto integers = mergeIntegers(SetOperation::Intersection, operands, environment.pacer))
+    return std::min(integers->size(), limit);
+  std::size_t count = 0;
+  SetWork work;
+  bool gaveUp = false;
+  probeIntersection(operands, environment, [&](Name member, bool common) {
+    if (common && ++count == limit) return false;
+    work.members += operands.size();
+    work.bytes += operands.size() * member.bytes.size();
+    gaveUp = givesUp(work);
+    return !gaveUp;
   });
-  return result.take();
+  return gaveUp ? std::nullopt : std::optional(count);
 }
 
 }  // namespace dictum::store

@@ -72,7 +72,10 @@ void Set::fillWithIntegers(std::vector<std::int64_t> values) {
     return;
   }
   unpack(values.size());
-  for (const std::int64_t value : values) add(IntegerText(value).view());
+  for (const std::int64_t value : values) {
+    add(IntegerText(value).view());
+    environment().pacer.step();
+  }
 }
 
 std::size_t Set::maxIntegers() const noexcept {

@@ -42,11 +42,11 @@ class Set : public RecordCollection<Type::Set, 1> {
   /// another set are in the order of their hashes, and would crowd into a few chains of a table that grew
   /// with them; so a table gets room for `expected` from the start, and is cut to size at the end.
   void fill(std::size_t expected, auto produce) {
-    produce([&](std::string_view member) {
+    produce([&](Name member) {
       add(member);
       if (table() && expected > 0) table()->reserve(std::exchange(expected, 0));
     });
-    if (table()) table()->shrinkToFit();
+    if (table()) table()->shrinkToFit(environment().pacer);
   }
 
   /// Whether it is in the form for integers, or missing.
@@ -107,6 +107,8 @@ class Set : public RecordCollection<Type::Set, 1> {
   }
 
  private:
+  friend class BulkPop;
+
   bool holdsIntegers() const noexcept { return variant(); }
   PackedIntegers integers() const noexcept {
     assert(holdsIntegers());

@@ -81,7 +81,9 @@ TEST_F(SetType, AResultIsNoLargerThanItsMembersNeed) {
     if (member >= 1000) most.add('m' + std::to_string(member));
   }
   const ReadHandle<Set> operands[] = {ReadHandle<Set>(set), ReadHandle<Set>(most)};
-  const OwnedEntry rest = resultOf(SetOperation::Difference, operands, environment);
+  Draft<Set> result(environment);
+  fillWithResult(result, SetOperation::Difference, operands, environment);
+  const OwnedEntry rest = result.take();
   EXPECT_EQ(rest->object()->size(), 1000U);
   EXPECT_EQ(rest->object()->dictStatistics()->table.buckets, 128U);
   EXPECT_EQ(rest->object()->dictStatistics()->target.buckets, 0U);
