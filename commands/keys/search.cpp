@@ -1,13 +1,14 @@
 // The commands that find keys without being told their names.
 
-#include <vector>
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 
 #include "commands/core/call.hpp"
 #include "commands/core/scan_options.hpp"
 #include "commands/keys/rows.hpp"
-#include "dict/prefetch.hpp"
-#include "store/keyspace/type_name.hpp"
-#include "store/text/glob.hpp"
+#include "store/keyspace/key_walk.hpp"
 
 namespace dictum::commands::keys {
 
@@ -15,43 +16,31 @@ namespace {
 
 Status listKeys(Call& call) {
   const auto pattern = call.args.read<Bytes>();
+  if (call.isLong(call.db.keyspace().size())) return call.runAsJob();
+
   const auto start = call.reply.mark();
   std::size_t found = 0;
-  // Entries lie all over memory, so a few dozen are asked for before any is read.
-  constexpr std::size_t entriesAtOnce = 48;
-  std::vector<const store::Entry*> entries;
-  Cursor cursor = 0;
-  do {
-    cursor = call.db.keyspace().keys().scan(cursor, [&](const store::Entry& entry) {
-      prefetch(&entry);
-      entries.push_back(&entry);
-    });
-    if (cursor != 0 && entries.size() < entriesAtOnce) continue;
-    for (const store::Entry* entry : entries) {
-      if (entry->expiredAt(call.now()) || !store::globMatches(pattern, entry->key())) continue;
-      call.reply.bulk(entry->key());
-      ++found;
-    }
-    entries.clear();
-  } while (cursor != 0);
+  store::KeyWalk(call.db, {pattern, std::nullopt}).forEach(SIZE_MAX, [&](Bytes key) {
+    call.reply.bulk(key);
+    ++found;
+  });
   return call.reply.arrayFrom(start, found);
 }
 
 Status scan(Call& call) {
-  const Cursor start = readCursor(call.args);
+  const Cursor cursor = readCursor(call.args);
   const auto options = ScanOptions::read(call.args, true);
   if (call.args.failed()) return call.args.error();
+  if (call.isLong(std::min(options.count, call.db.keyspace().size()))) return call.runAsJob();
 
-  ScanPage page(call.reply, options);
-  return page.fill(start, [&](Cursor cursor) {
-    return call.db.keyspace().keys().scan(cursor, [&](const store::Entry& entry) {
-      if (entry.expiredAt(call.now()) ||
-          (options.type && !isKeyword(*options.type, store::nameOf(entry.type()))))
-        page.skip();
-      else
-        page.add(entry.key());
-    });
-  });
+  const auto start = call.reply.mark();
+  std::size_t found = 0;
+  const Cursor next =
+      store::KeyWalk(call.db, {options.pattern, options.type}, cursor).forEach(options.count, [&](Bytes key) {
+        call.reply.bulk(key);
+        ++found;
+      });
+  return finishPage(call.reply, start, next, found);
 }
 
 Status randomkey(Call& call) { return call.reply.bulkOrNull(call.db.randomKey()); }

@@ -3,6 +3,8 @@
 #include <utility>
 #include <vector>
 
+#include "store/keyspace/key_walk.hpp"
+
 namespace dictum::store {
 
 std::optional<std::string> Database::randomKey() {
@@ -33,6 +35,7 @@ std::optional<std::string> Database::randomKey() {
 }
 
 void Database::load(OwnedEntry entry, std::uint64_t hash) noexcept {
+  noteForWalks({entry->key(), hash}, nullptr);
   entry->setMark(environment_.mark);
   keyspace_.add(entry.release(), hash);
   if (environment_.reportsChanges) environment_.observer->keyLoaded();
@@ -103,6 +106,17 @@ bool Database::expireLocalKeys(std::size_t effort) {
     expire(entry, hash);
   }
   return true;
+}
+
+void Database::warnJobsOfWrite(std::string_view key) {
+  environment_.pins->release(index_, key);
+  if (walks_.empty()) return;
+  const std::uint64_t hash = environment_.hasher(key);
+  noteForWalks({key, hash}, keyspace_.keys().find(key, hash));
+}
+
+void Database::noteForWalks(Key key, const Entry* entry) const {
+  for (KeyWalk* walk : walks_) walk->note(key, entry);
 }
 
 void Database::announce(Event event, const Value& value) const { notify(event, value.key().bytes); }
@@ -177,6 +191,7 @@ Entry* Database::relocate(Entry* entry, Relocator& relocator) noexcept {
 }
 
 void Database::drop(Entry* entry, std::uint64_t hash, Event event) {
+  noteForWalks({entry->key(), hash}, entry);
   OwnedEntry removed = keyspace_.remove(entry, hash);
   const std::string_view key = removed->key();
   if (environment_.observer) environment_.observer->dropped(index_, key);

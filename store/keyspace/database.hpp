@@ -26,6 +26,7 @@ enum class Freeing : std::uint8_t { AtOnce, InBackground };
 
 template <std::derived_from<Value> T>
 class WriteHandle;
+class KeyWalk;
 
 /// One numbered database. An expired key is missing to everyone who comes through here.
 class Database {
@@ -146,6 +147,7 @@ class Database {
  private:
   template <std::derived_from<Value>>
   friend class WriteHandle;
+  friend class KeyWalk;
   friend class Snapshot;
 
   /// Also fills in the key's hash.
@@ -161,7 +163,7 @@ class Database {
 
   Entry* findToWrite(Key& key) {
     if (environment_.pins) [[unlikely]]
-      environment_.pins->release(index_, key.bytes);
+      warnJobsOfWrite(key.bytes);
     Entry* entry = findLive(key, true);
     if (entry && environment_.owes(*entry)) [[unlikely]]
       environment_.saver->save(keyspace_, *entry);
@@ -193,6 +195,9 @@ class Database {
            environment_.usage.measure == Usage::Measure::Modification;
   }
 
+  /// Has the jobs that pin the key make way, and those that list keys note it.
+  [[gnu::noinline]] void warnJobsOfWrite(std::string_view key);
+  void noteForWalks(Key key, const Entry* entry) const;
   [[gnu::noinline]] void notifyFields(Event event, std::string_view key,
                                       std::span<const std::string_view> words, std::size_t step) const;
   [[gnu::noinline]] void announce(Event event, const Value& value) const;
@@ -209,6 +214,8 @@ class Database {
   Keyspace keyspace_;
   WatchedKeys watched_;
   BlockedKeys blocked_;
+  /// Those of the KEYS and SCAN jobs that are under way.
+  std::vector<KeyWalk*> walks_;
   int index_;
 };
 

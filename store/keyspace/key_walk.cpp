@@ -1,0 +1,84 @@
+#include "store/keyspace/key_walk.hpp"
+
+#include <cassert>
+
+#include "dict/hash.hpp"
+#include "dict/prefetch.hpp"
+#include "store/keyspace/type_name.hpp"
+
+namespace dictum::store {
+
+namespace {
+
+/// Entries lie all over memory, so a few dozen are asked for before any is read.
+constexpr std::size_t keysPerBatch = 48;
+
+}  // namespace
+
+KeyWalk::KeyWalk(Database& database, KeyFilter filter, Cursor start)
+    : database_(database), filter_(filter), now_(database.environment().now), cursor_(start) {
+  if (filter_.pattern == "*") filter_.pattern.reset();
+  batch_.reserve(2 * keysPerBatch);
+  if (!database.environment().pacer.inJob()) return;
+  job_.emplace(database.environment());
+  database.walks_.push_back(this);
+}
+
+KeyWalk::~KeyWalk() {
+  if (job_) std::erase(database_.walks_, this);
+}
+
+void KeyWalk::note(Key key, const Entry* entry) {
+  assert(key.hash == database_.environment().hasher(key.bytes));
+  if (!isAhead(key.hash) || !matches(key.bytes) || hasNote(key.bytes, key.hash)) return;
+  job_->notes->emplace(key.hash, Note{std::string(key.bytes), entry != nullptr && isLiveAndOfType(*entry)});
+}
+
+bool KeyWalk::isOfType(const Entry& entry) const noexcept {
+  return CaselessEqual()(*filter_.type, nameOf(entry.type()));
+}
+
+bool KeyWalk::hasNote(std::string_view key, std::uint64_t hash) const noexcept {
+  const Notes& notes = *job_->notes;
+  for (auto at = notes.lower_bound(hash); at != notes.end() && at->first == hash; ++at)
+    if (at->second.key == key) return true;
+  return false;
+}
+
+bool KeyWalk::hasNoteBehindCursor() const noexcept {
+  return !job_->notes->empty() && !isAhead(job_->notes->begin()->first);
+}
+
+void KeyWalk::collectBatch(std::size_t most) {
+  most = std::min(most, keysPerBatch);
+  batch_.clear();
+  std::size_t buckets = 0;
+  Cursor cursor = cursor_;
+  do {
+    cursor = database_.keyspace().keys().scan(cursor, [&](const Entry& entry) {
+      prefetch(&entry);
+      batch_.push_back(&entry);
+    });
+  } while (++buckets < bucketsPerKey && cursor != 0 && batch_.size() < most);
+  cursor_ = cursor;
+  finished_ = cursor == 0;
+  buckets_ += buckets;
+  batchWork_ = std::max(buckets, batch_.size());
+}
+
+void KeyWalk::copyBatch() {
+  const bool someAreNoted = hasNoteBehindCursor();
+  std::size_t bytes = 0;
+  job_->copies.clear();
+  job_->lengths.clear();
+  for (const Entry* entry : batch_) {
+    const std::string_view key = entry->key();
+    bytes += key.size();
+    if (!lists(*entry) || (someAreNoted && hasNote(key, database_.environment().hasher(key)))) continue;
+    job_->copies += key;
+    job_->lengths.push_back(key.size());
+  }
+  batchWork_ += bytes / Pacer::bytesPerElement;
+}
+
+}  // namespace dictum::store

@@ -1,0 +1,131 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dict/cursor.hpp"
+#include "store/keyspace/database.hpp"
+#include "store/keyspace/scratch.hpp"
+#include "store/text/glob.hpp"
+
+namespace dictum::store {
+
+/// Which live keys a walk lists.
+struct KeyFilter {
+  std::optional<std::string_view> pattern;
+  /// As TYPE names it, in any letter case.
+  std::optional<std::string_view> type;
+};
+
+/// Lists the keys that a database had at one instant, each once, for KEYS and SCAN.
+///
+/// In a job it pins nothing, so keys come and go between its slices. It goes through the keys in the order of
+/// their hashes, whatever the dict does meanwhile. Before a key ahead of the cursor is first changed or
+/// dropped, the database has the walk *note* whether that key is to be listed, and the note then stands in
+/// for the key.
+///
+/// Invariants:
+/// - A matching key ahead of the cursor has a note, or is as it was at the start.
+/// - No entry is held across a yield.
+class KeyWalk {
+ public:
+  KeyWalk(Database& database, KeyFilter filter, Cursor start = 0);
+  KeyWalk(const KeyWalk&) = delete;
+  KeyWalk& operator=(const KeyWalk&) = delete;
+  ~KeyWalk();
+
+  /// Looks at about `count` keys and visits those that it lists. Returns the cursor for a later scan, which
+  /// is 0 at the end. `visit` may yield.
+  Cursor forEach(std::size_t count, std::invocable<std::string_view> auto visit) {
+    // Passing an empty bucket costs a small part of looking at a key, and spares the client an empty page.
+    std::size_t seen = 0;
+    while (!finished_ && seen < count && buckets_ / bucketsPerKey < count) {
+      collectBatch(count - seen);
+      seen += batch_.size();
+      if (job_) {
+        visitBatchInJob(visit);
+      } else {
+        for (const Entry* entry : batch_)
+          if (lists(*entry)) visit(entry->key());
+      }
+    }
+    return cursor_;
+  }
+
+  /// For the database: the key, whose hash is known, may be about to change. `entry` is null if it is
+  /// missing.
+  void note(Key key, const Entry* entry);
+
+ private:
+  static constexpr std::size_t bucketsPerKey = 1024;
+
+  struct Note {
+    std::string key;
+    bool listed;
+  };
+  /// By the hash of the key.
+  using Notes = std::multimap<std::uint64_t, Note>;
+
+  /// What only a walk in a job needs.
+  struct JobState {
+    explicit JobState(Environment& environment) : notes(environment) {}
+
+    Scratch<Notes> notes;
+    /// The listed keys of the batch, one behind the other, and the length of each.
+    std::string copies;
+    std::vector<std::size_t> lengths;
+  };
+
+  bool matches(std::string_view key) const noexcept {
+    return !filter_.pattern || globMatches(*filter_.pattern, key);
+  }
+  bool isLiveAndOfType(const Entry& entry) const noexcept {
+    return !entry.expiredAt(now_) && (!filter_.type || isOfType(entry));
+  }
+  bool isOfType(const Entry& entry) const noexcept;
+  bool lists(const Entry& entry) const noexcept { return isLiveAndOfType(entry) && matches(entry.key()); }
+  bool isAhead(std::uint64_t hash) const noexcept { return !finished_ && hash >= reverseBits(cursor_); }
+  bool hasNote(std::string_view key, std::uint64_t hash) const noexcept;
+  bool hasNoteBehindCursor() const noexcept;
+
+  /// Moves the cursor past a few dozen keys, or about `most` if that is fewer, and puts them into `batch_`.
+  void collectBatch(std::size_t most);
+  void copyBatch();
+
+  void visitBatchInJob(auto& visit) {
+    Pacer& pacer = database_.environment().pacer;
+    copyBatch();
+    std::string_view copies = job_->copies;
+    for (const std::size_t length : job_->lengths) {
+      visit(copies.substr(0, length));
+      copies.remove_prefix(length);
+    }
+    while (hasNoteBehindCursor()) {
+      const auto taken = job_->notes->extract(job_->notes->begin());
+      if (taken.mapped().listed) visit(taken.mapped().key);
+      pacer.step();
+    }
+    pacer.step(batchWork_);
+  }
+
+  Database& database_;
+  KeyFilter filter_;
+  Millis now_;
+  Cursor cursor_;
+  bool finished_ = false;
+  /// How many buckets it has read.
+  std::size_t buckets_ = 0;
+  std::vector<const Entry*> batch_;
+  /// What the batch has cost, in the pacer's elements.
+  std::size_t batchWork_ = 0;
+  std::optional<JobState> job_;
+};
+
+}  // namespace dictum::store
