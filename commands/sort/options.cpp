@@ -6,7 +6,34 @@
 
 namespace dictum::commands::sort {
 
-Options readOptions(Arguments& args, bool mayStore, bool mayReadAnyKey) {
+namespace {
+
+bool leavesSlot(Bytes pattern, Reach reach) {
+  return reach.slot && store::hashSlotOfPattern(pattern) != reach.slot;
+}
+
+void readBy(Arguments& args, Reach reach, Options& options) {
+  const auto text = args.read<Bytes>();
+  if (!options.by.emplace(text).namesKeys())
+    options.sorts = false;
+  else if (leavesSlot(text, reach))
+    args.fail(errors::sortByCrossesSlots);
+  else if (!reach.anyKey)
+    args.fail(errors::sortByDenied);
+}
+
+void readGet(Arguments& args, Reach reach, Options& options) {
+  const auto text = args.read<Bytes>();
+  options.gets.emplace_back(text);
+  if (text != "#" && leavesSlot(text, reach))
+    args.fail(errors::sortGetCrossesSlots);
+  else if (!reach.anyKey)
+    args.fail(errors::sortGetDenied);
+}
+
+}  // namespace
+
+Options readOptions(Arguments& args, bool mayStore, Reach reach) {
   Options options;
   while (!args.done()) {
     if (args.accept("asc")) {
@@ -22,13 +49,9 @@ Options readOptions(Arguments& args, bool mayStore, bool mayReadAnyKey) {
     } else if (mayStore && args.accept("store", 1)) {
       options.destination = args.read<Key>();
     } else if (args.accept("by", 1)) {
-      if (!options.by.emplace(args.read<Bytes>()).namesKeys())
-        options.sorts = false;
-      else if (!mayReadAnyKey)
-        args.fail(errors::sortByDenied);
+      readBy(args, reach, options);
     } else if (args.accept("get", 1)) {
-      options.gets.emplace_back(args.read<Bytes>());
-      if (!mayReadAnyKey) args.fail(errors::sortGetDenied);
+      readGet(args, reach, options);
     } else {
       args.fail(errors::syntax);
     }

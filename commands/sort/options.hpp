@@ -7,6 +7,7 @@
 
 #include "commands/core/arguments.hpp"
 #include "commands/sort/pattern.hpp"
+#include "store/cluster/hash_slot.hpp"
 
 namespace dictum::commands::sort {
 
@@ -23,8 +24,16 @@ struct Options {
   std::optional<Key> destination;
 };
 
-/// Reads all that follows the key. BY and GET may lead to any key, so they fail without `mayReadAnyKey`.
-Options readOptions(Arguments& args, bool mayStore, bool mayReadAnyKey);
+/// Where the patterns of BY and GET may lead.
+struct Reach {
+  /// Whether the user may read any key. If not, it may use no pattern.
+  bool anyKey = true;
+  /// In cluster mode, the slot in which all the keys of a pattern must lie.
+  std::optional<store::HashSlot> slot;
+};
+
+/// Reads all that follows the key.
+Options readOptions(Arguments& args, bool mayStore, Reach reach);
 
 /// Adds the position of the key that STORE names, if any.
 void findDestination(Words words, std::vector<std::size_t>& positions);

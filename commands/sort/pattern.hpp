@@ -17,6 +17,9 @@ class Pattern {
 
   bool namesKeys() const noexcept { return kind_ == Kind::Keys; }
   bool namesFields() const noexcept { return !field_.empty(); }
+  /// What the keys that it names start and end with.
+  std::string_view keyPrefix() const noexcept { return prefix_; }
+  std::string_view keySuffix() const noexcept { return suffix_; }
 
   /// Nothing if there is no such key or field, or the key has another type. The text is valid until the next
   /// write to the database.

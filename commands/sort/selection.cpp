@@ -50,112 +50,158 @@ bool isPlainDecimal(std::string_view text) {
   return !text.empty() && text.find_first_not_of("0123456789.-") == std::string_view::npos;
 }
 
-/// Equal weights go by their elements if `tiesByElement`, and otherwise stay in the order that they have.
+/// Puts the window's items into their places, and the others anywhere on the right side of it.
+template <class Item>
+void sortWindow(std::vector<Item>& items, Window window, auto precedes) {
+  const auto first = items.begin() + static_cast<std::ptrdiff_t>(window.first);
+  const auto end = first + static_cast<std::ptrdiff_t>(window.count);
+  std::nth_element(items.begin(), end, items.end(), precedes);
+  if (window.first != 0) std::nth_element(items.begin(), first, end, precedes);
+  std::sort(first, end, precedes);
+}
+
+/// Replaces `elements`, which `items` point to, by those of the window in order. Equal weights go by their
+/// elements if `tiesByElement`, and otherwise stay in the order that they have. `bytes` is the size of all
+/// the texts that may be compared.
 template <class Weight>
-Elements windowInOrder(std::vector<Weighted<Weight>>& items, const Options& options, bool tiesByElement) {
+void keepWindowInOrder(Elements& elements, std::vector<Weighted<Weight>>& items, const Options& options,
+                       bool tiesByElement, std::size_t bytes, store::Environment& environment) {
   const auto precedes = [&](const Weighted<Weight>& left, const Weighted<Weight>& right) {
     std::partial_ordering order = left.weight <=> right.weight;
     if (std::is_eq(order) && tiesByElement) order = *left.element <=> *right.element;
     if (std::is_eq(order)) return left.element < right.element;
     return std::is_lt(order) != options.descending;
   };
+  store::Pacer& pacer = environment.pacer;
   const Window window(options, items.size());
-  const std::span wanted = std::span(items).subspan(window.first, window.count);
-  const auto end = items.begin() + static_cast<std::ptrdiff_t>(window.first + window.count);
-  std::nth_element(items.begin(), end, items.end(), precedes);
-  if (window.first != 0) std::nth_element(items.begin(), end - std::ssize(wanted), end, precedes);
-  std::sort(end - std::ssize(wanted), end, precedes);
+  if (pacer.inJob() && !items.empty()) {
+    const std::size_t cost = 1 + bytes / items.size() / store::Pacer::bytesPerElement;
+    sortWindow(items, window, [&](const Weighted<Weight>& left, const Weighted<Weight>& right) {
+      pacer.step(cost);
+      return precedes(left, right);
+    });
+  } else {
+    sortWindow(items, window, precedes);
+  }
 
-  Elements elements;
-  elements.reserve(wanted.size());
-  for (const auto& item : wanted) elements.push_back(std::move(*item.element));
-  return elements;
+  store::Scratch<Elements> kept(environment);
+  kept->reserve(window.count);
+  for (const auto& item : std::span(items).subspan(window.first, window.count)) {
+    kept->push_back(std::move(*item.element));
+    pacer.step();
+  }
+  elements.swap(*kept);
 }
 
 /// `ordered` says whether the order that the elements come in means anything.
 Status sortElements(store::Database& database, Options& options, bool ordered, Selection& selection) {
-  Elements& elements = selection.elements;
+  store::Environment& environment = database.environment();
+  Elements& elements = *selection.elements;
+  std::size_t bytes = 0;
   const auto weightOf = [&](std::string_view element) {
-    return options.by ? options.by->lookUp(database, element) : element;
+    const TextWeight weight = options.by ? options.by->lookUp(database, element) : element;
+    const std::size_t size = element.size() + weight.value_or("").size();
+    bytes += size;
+    environment.pacer.stepBytes(size);
+    return weight;
   };
   if (options.alphabetic) {
-    std::vector<Weighted<TextWeight>> items;
-    items.reserve(elements.size());
-    for (std::string& element : elements) items.push_back({weightOf(element), &element});
-    elements = windowInOrder(items, options, !ordered);
+    store::Scratch<std::vector<Weighted<TextWeight>>> items(environment);
+    items->reserve(elements.size());
+    for (std::string& element : elements) items->push_back({weightOf(element), &element});
+    keepWindowInOrder(elements, *items, options, !ordered, bytes, environment);
     selection.sameEverywhere = !options.by;
     return {};
   }
-  std::vector<Weighted<double>> items;
-  items.reserve(elements.size());
+  store::Scratch<std::vector<Weighted<double>>> items(environment);
+  items->reserve(elements.size());
   for (std::string& element : elements) {
     const std::string_view text = weightOf(element).value_or("0");
     const auto weight = parseWeight(text);
     if (!weight) return errors::sortWeightNotDouble;
     if (options.destination && !isPlainDecimal(text)) selection.sameEverywhere = false;
-    items.push_back({*weight, &element});
+    items->push_back({*weight, &element});
   }
-  elements = windowInOrder(items, options, true);
+  keepWindowInOrder(elements, *items, options, true, bytes, environment);
   return {};
 }
 
-// These give all the elements if they are to be sorted, and otherwise just the window.
+// These visit all the elements if they are to be sorted, and otherwise just the window.
 
-Elements elementsOf(const store::List& list, const Options& options) {
-  Elements elements;
-  const auto add = [&](std::string_view element) { elements.emplace_back(element); };
+void forEachNeeded(const store::List& list, const Options& options, store::Pacer&, auto visit) {
   const Window window(options, list.size());
   if (options.sorts)
-    list.forEach(add);
+    list.forEach(visit);
   else
     list.forEach(options.descending ? store::ListEnd::Tail : store::ListEnd::Head, window.first, window.count,
-                 add);
-  return elements;
+                 visit);
 }
 
-Elements elementsOf(const store::SortedSet& set, const Options& options) {
-  Elements elements;
-  const auto add = [&](store::ScoredMember each) { elements.emplace_back(each.member); };
+void forEachNeeded(const store::SortedSet& set, const Options& options, store::Pacer&, auto visit) {
+  const auto visitMember = [&](store::ScoredMember each) { visit(each.member); };
   const Window window(options, set.size());
   if (options.sorts)
-    set.forEach(add);
+    set.forEach(visitMember);
   else if (options.descending)
-    set.forEach({set.size() - window.first - window.count, window.count}, store::Direction::Descending, add);
+    set.forEach({set.size() - window.first - window.count, window.count}, store::Direction::Descending,
+                visitMember);
   else
-    set.forEach({window.first, window.count}, store::Direction::Ascending, add);
-  return elements;
+    set.forEach({window.first, window.count}, store::Direction::Ascending, visitMember);
 }
 
-Elements elementsOf(const store::Set& set, const Options& options) {
-  Elements elements;
+void forEachNeeded(const store::Set& set, const Options& options, store::Pacer& pacer, auto visit) {
   const Window window(options, set.size());
   std::size_t index = 0;
   set.forEachWhile([&](std::string_view member) {
     if (!options.sorts && index == window.first + window.count) return false;
-    if (options.sorts || index++ >= window.first) elements.emplace_back(member);
+    if (options.sorts || index++ >= window.first)
+      visit(member);
+    else
+      pacer.step();
     return true;
   });
-  return elements;
+}
+
+/// Calls `use` with the list, set or sorted set that `source` is. Returns false if it has another type.
+bool withCollection(const store::Value& source, auto use) {
+  switch (source.entry()->type()) {
+    case store::Type::List: use(*store::ReadHandle<store::List>(source)); return true;
+    case store::Type::Set: use(*store::ReadHandle<store::Set>(source)); return true;
+    case store::Type::SortedSet: use(*store::ReadHandle<store::SortedSet>(source)); return true;
+    default: return false;
+  }
 }
 
 }  // namespace
 
-Status select(store::Database& database, Key key, Options& options, SetOrder setOrder, Selection& selection) {
-  const store::Entry* entry = database.read(key)->entry();
-  if (!entry) return {};
+std::size_t countElementsRead(const store::Value& source, const Options& options, SetOrder setOrder) {
+  if (!source.exists()) return 0;
+  std::size_t size = 0;
+  withCollection(source, [&](const auto& collection) { size = collection.size(); });
+  const bool isSet = source.entry()->type() == store::Type::Set;
+  if (options.sorts || (isSet && setOrder != SetOrder::MayShow)) return size;
+  const Window window(options, size);
+  return isSet ? window.first + window.count : window.count;
+}
 
-  const store::Type type = entry->type();
+Status select(store::Database& database, const store::Value& source, Options& options, SetOrder setOrder,
+              Selection& selection) {
+  if (!source.exists()) return {};
+  const store::Type type = source.entry()->type();
   if (type == store::Type::Set && !options.sorts && setOrder != SetOrder::MayShow) {
     options.sorts = options.alphabetic = true;
     options.by.reset();
   }
-  Elements& selected = selection.elements;
-  switch (type) {
-    case store::Type::List: selected = elementsOf(*database.peek<store::List>(key), options); break;
-    case store::Type::Set: selected = elementsOf(*database.peek<store::Set>(key), options); break;
-    case store::Type::SortedSet: selected = elementsOf(*database.peek<store::SortedSet>(key), options); break;
-    default: return errors::wrongType;
-  }
+  store::Pacer& pacer = database.environment().pacer;
+  Elements& elements = *selection.elements;
+  const bool isCollection = withCollection(source, [&](const auto& collection) {
+    elements.reserve(options.sorts ? collection.size() : Window(options, collection.size()).count);
+    forEachNeeded(collection, options, pacer, [&](std::string_view element) {
+      elements.emplace_back(element);
+      pacer.stepBytes(element.size());
+    });
+  });
+  if (!isCollection) return errors::wrongType;
   const bool ordered = type != store::Type::Set || setOrder == SetOrder::BreaksTies;
   return options.sorts ? sortElements(database, options, ordered, selection) : Status();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -7,6 +8,7 @@
 #include "commands/core/status.hpp"
 #include "commands/sort/options.hpp"
 #include "store/keyspace/database.hpp"
+#include "store/keyspace/scratch.hpp"
 
 namespace dictum::commands::sort {
 
@@ -23,14 +25,20 @@ enum class SetOrder : std::uint8_t {
 };
 
 struct Selection {
-  Elements elements;
+  explicit Selection(store::Environment& environment) : elements(environment) {}
+
+  store::Scratch<Elements> elements;
   /// Whether every server that has the same data selects the same. They differ among equal text weights, and
   /// in which odd texts they take for numbers.
   bool sameEverywhere = true;
 };
 
+/// How many elements `select` reads. `source` may be missing, or of any type.
+std::size_t countElementsRead(const store::Value& source, const Options& options, SetOrder setOrder);
+
 /// Selects the elements of a list, set or sorted set that lie within the limit once they are in order. A
-/// missing key has none.
-Status select(store::Database& database, Key key, Options& options, SetOrder setOrder, Selection& selection);
+/// missing key has none. In a job it yields.
+Status select(store::Database& database, const store::Value& source, Options& options, SetOrder setOrder,
+              Selection& selection);
 
 }  // namespace dictum::commands::sort

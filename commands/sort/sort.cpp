@@ -1,5 +1,14 @@
 #include "commands/sort/sort.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "commands/collections/result_effect.hpp"
 #include "commands/core/call.hpp"
 #include "commands/core/command_table.hpp"
@@ -16,18 +25,43 @@ namespace {
 
 constexpr store::Event sortstoreEvent{store::EventClass::List, "sortstore"};
 
-Status replyWith(Call& call, const Elements& elements, std::span<Pattern> gets) {
-  call.reply.array(elements.size() * gets.size());
-  for (const std::string& element : elements)
-    for (Pattern& pattern : gets) call.reply.bulkOrNull(pattern.lookUp(call.db, element));
-  return {};
+/// Pins all the keys that BY and GET may lead to, besides those that the request names.
+Status sortAsJob(Call& call, const Options& options) {
+  std::vector<KeyShape> pinned;
+  const auto pin = [&](const Pattern& pattern) {
+    if (pattern.namesKeys())
+      pinned.push_back({std::string(pattern.keyPrefix()), std::string(pattern.keySuffix())});
+  };
+  if (options.by && options.sorts) pin(*options.by);
+  std::ranges::for_each(options.gets, pin);
+  return call.runAsJob(std::move(pinned));
 }
 
-Status storeAt(Call& call, Key key, const Selection& selection, std::span<Pattern> gets) {
+/// Visits what each GET finds for each element. Returns false, midway, if that is a job's work.
+bool forEachResult(Call& call, const Elements& elements, std::span<Pattern> gets, auto visit) {
+  std::size_t work = 0;
+  for (const std::string& element : elements)
+    for (Pattern& pattern : gets) {
+      const std::optional<Bytes> text = pattern.lookUp(call.db, element);
+      const std::size_t cost = 1 + text.value_or("").size() / store::Pacer::bytesPerElement;
+      work += cost;
+      if (call.isLong(work)) return false;
+      visit(text);
+      call.pace(cost);
+    }
+  return true;
+}
+
+Status replyWith(Call& call, const Elements& elements, Options& options) {
+  call.reply.array(elements.size() * options.gets.size());
+  const auto write = [&](std::optional<Bytes> text) { call.reply.bulkOrNull(text); };
+  return forEachResult(call, elements, options.gets, write) ? Status() : sortAsJob(call, options);
+}
+
+Status storeAt(Call& call, Key key, const Selection& selection, Options& options) {
   store::Draft<store::List> result(call.environment());
-  for (const std::string& element : selection.elements)
-    for (Pattern& pattern : gets)
-      result.push(store::ListEnd::Tail, pattern.lookUp(call.db, element).value_or(""));
+  const auto add = [&](std::optional<Bytes> text) { result.push(store::ListEnd::Tail, text.value_or("")); };
+  if (!forEachResult(call, *selection.elements, options.gets, add)) return sortAsJob(call, options);
 
   if (call.replicating() && !selection.sameEverywhere) {
     ResultEffect effect(call, "RPUSH", key, result.size());
@@ -50,21 +84,35 @@ bool mayReadAnyKey(const Call& call) {
                                          {call.db.index(), call.store().databaseCount()});
 }
 
+/// Whether BY or GET might find something else where the request is replayed.
+bool lookUpsMayDiffer(const Call& call, const Options& options) {
+  const auto anyPattern = [&](auto test) {
+    return (options.by && std::invoke(test, *options.by)) || std::ranges::any_of(options.gets, test);
+  };
+  // A Redis hides the fields that are due by its own clock. And a key that has expired while a job pins it is
+  // hidden here, but has not left as a DEL.
+  return anyPattern(&Pattern::namesFields) || (call.environment().pins && anyPattern(&Pattern::namesKeys));
+}
+
 template <bool MayStore>
 Status sortKey(Call& call) {
   const auto key = call.args.read<Key>();
-  Options options = readOptions(call.args, MayStore, mayReadAnyKey(call));
+  const Reach reach{mayReadAnyKey(call),
+                    call.inCluster() ? std::optional(store::hashSlotOf(key.bytes)) : std::nullopt};
+  Options options = readOptions(call.args, MayStore, reach);
   if (call.args.failed()) return call.args.error();
   if (options.gets.empty()) options.gets.emplace_back("#");
 
-  Selection selection;
-  const Status selected = select(call.db, key, options, setOrderFor(call, options), selection);
+  const auto source = call.db.read(key);
+  const SetOrder setOrder = setOrderFor(call, options);
+  if (call.isLong(*source, countElementsRead(*source, options, setOrder))) return sortAsJob(call, options);
+
+  Selection selection(call.environment());
+  const Status selected = select(call.db, *source, options, setOrder, selection);
   if (selected.failed()) return selected;
-  // A Redis that replays the request hides the fields that are due by its own clock.
-  if ((options.by && options.by->namesFields()) || std::ranges::any_of(options.gets, &Pattern::namesFields))
-    selection.sameEverywhere = false;
-  return options.destination ? storeAt(call, *options.destination, selection, options.gets)
-                             : replyWith(call, selection.elements, options.gets);
+  if (lookUpsMayDiffer(call, options)) selection.sameEverywhere = false;
+  return options.destination ? storeAt(call, *options.destination, selection, options)
+                             : replyWith(call, *selection.elements, options);
 }
 
 /// The keys that BY and GET read depend on the data. This finds none, but makes COMMAND report `movablekeys`.
