@@ -32,7 +32,7 @@ void Health::checkContact(bool stalled) {
 bool Health::isInContact(const Node& node, bool stalled) const {
   if (context_.table.isMyself(node)) return true;
   const Millis timeout = context_.options.nodeTimeout;
-  const Millis silence = context_.now - std::max(node.heardAt, node.pongReceivedAt);
+  const Millis silence = context_.now - std::max({node.heardAt, node.pongReceivedAt, silenceCountsFrom_});
   const bool owesAnswer = !stalled && node.pingSentAt != 0 && context_.now - node.pingSentAt >= tickInterval;
   // The next tick would be too late. A node that has had no chance to answer gets a little longer.
   return silence <= (owesAnswer ? timeout - tickInterval : timeout + 2 * tickInterval);

@@ -19,6 +19,10 @@ class Health {
   void checkContact(bool stalled);
   /// After any change.
   void update();
+  /// Silence that the old node timeout allowed must not count against a shorter one.
+  void onTimeoutShortened() noexcept {
+    if (context_.up) silenceCountsFrom_ = context_.now;
+  }
   /// For a node that has left its cluster.
   void reset() noexcept {
     outOfContact_ = false;
@@ -31,6 +35,7 @@ class Health {
 
   Context& context_;
   bool outOfContact_ = false;
+  Millis silenceCountsFrom_ = 0;
   /// A primary does not serve before this time.
   Millis heldUntil_ = 0;
 };

@@ -24,6 +24,7 @@ void Protocol::Parts::applyOptions(Options options) {
     context.table.changed();
     heartbeats.announceSoon();
   }
+  if (options.nodeTimeout < context.options.nodeTimeout) health.onTimeoutShortened();
   context.options = std::move(options);
 }
 
