@@ -1,8 +1,10 @@
 // The commands that turn a value into a payload, and back.
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
-#include <map>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -11,6 +13,7 @@
 #include "commands/keys/errors.hpp"
 #include "commands/keys/put_in_place.hpp"
 #include "commands/keys/rows.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/rdb/payload.hpp"
 #include "store/rdb/recorded_use.hpp"
 #include "store/rdb/version.hpp"
@@ -31,7 +34,12 @@ struct RestoreOptions {
 Status dumpKey(Call& call) {
   const auto value = call.db.read(call.args.read<Key>());
   if (!value->exists()) return call.reply.null();
-  return call.reply.bulk(store::rdb::dump(*value->entry(), call.environment()).view());
+  if (call.isLong(*value)) return call.runAsJob();
+
+  store::rdb::ChunkList payload = store::rdb::dump(*value->entry(), call.environment(), call.pacer());
+  call.reply.bulkHeader(payload.size());
+  std::move(payload).consume([&](Bytes piece) { call.reply.raw(piece); });
+  return call.reply.raw("\r\n");
 }
 
 RestoreOptions readRestoreOptions(Arguments& args) {
@@ -53,26 +61,47 @@ RestoreOptions readRestoreOptions(Arguments& args) {
   return options;
 }
 
-/// One HPEXPIREAT for each deadline that fields have.
-void replicateFieldDeadlines(Call& call, Bytes key, const store::Entry& entry) {
+/// The target is open for writing, so outside a job there is nothing to prepare.
+void emitAtCommit(Call& call, Words effect) {
+  if (call.pacer().inJob())
+    call.prepareEffect(effect);
+  else
+    call.replicate(effect);
+}
+
+/// One HPEXPIREAT for each deadline among the fields.
+void prepareDeadlineEffects(Call& call, Bytes key, std::span<store::Field> fields) {
+  std::ranges::stable_sort(fields, {}, &store::Field::deadline);
+  std::vector<Bytes> effect;
+  for (auto first = fields.begin(); first != fields.end();) {
+    const auto end =
+        std::ranges::upper_bound(first, fields.end(), first->deadline, {}, &store::Field::deadline);
+    const store::IntegerText time(*first->deadline);
+    const store::IntegerText count(end - first);
+    effect = {"HPEXPIREAT", key, time.view(), "FIELDS", count.view()};
+    for (; first != end; ++first) effect.push_back(first->name);
+    emitAtCommit(call, effect);
+  }
+}
+
+void prepareFieldDeadlineEffects(Call& call, Bytes key, const store::Entry& entry) {
+  constexpr std::size_t fieldsAtOnce = 1024;
   // It is only read.
   const store::Hash hash(call.environment(), nullptr, key, const_cast<store::Entry*>(&entry));
-  std::map<store::Millis, std::vector<Bytes>> fieldsByDeadline;
+  std::vector<store::Field> timed;
   hash.forEachStored([&](const store::Field& field) {
-    if (field.deadline) fieldsByDeadline[*field.deadline].push_back(field.name);
+    call.pace();
+    if (field.deadline) timed.push_back(field);
+    if (timed.size() < fieldsAtOnce) return;
+    prepareDeadlineEffects(call, key, timed);
+    timed.clear();
   });
-  for (const auto& [deadline, fields] : fieldsByDeadline) {
-    const store::IntegerText time(deadline);
-    const store::IntegerText count(static_cast<std::int64_t>(fields.size()));
-    std::vector<Bytes> effect = {"HPEXPIREAT", key, time.view(), "FIELDS", count.view()};
-    effect.insert(effect.end(), fields.begin(), fields.end());
-    call.replicate(effect);
-  }
+  prepareDeadlineEffects(call, key, timed);
 }
 
 /// The effect has an absolute deadline, and a payload that Redis and Valkey both read wherever there is one:
 /// the TTLs of a hash's fields, which no payload can bring to both, follow as commands.
-void replicateRestore(Call& call, const store::Entry& entry, bool hasAbsoluteDeadline) {
+void prepareRestoreEffects(Call& call, const store::Entry& entry, bool hasAbsoluteDeadline) {
   const Words request = call.args.request().words();
   std::vector<Bytes> effect(request.begin(), request.end());
   effect[0] = "RESTORE";
@@ -83,11 +112,11 @@ void replicateRestore(Call& call, const store::Entry& entry, bool hasAbsoluteDea
   }
   store::rdb::Chunk portable;
   if (store::rdb::versionOf(request[3]) > store::rdb::Version::Redis70 || entry.hasFieldDeadlines()) {
-    portable = store::rdb::dumpWithoutFieldTtls(entry, call.environment());
+    portable = store::rdb::dumpWithoutFieldTtls(entry, call.environment(), call.pacer()).join(call.pacer());
     effect[3] = portable.view();
   }
-  call.replicate(effect);
-  if (entry.hasFieldDeadlines()) replicateFieldDeadlines(call, request[1], entry);
+  emitAtCommit(call, effect);
+  if (entry.hasFieldDeadlines()) prepareFieldDeadlineEffects(call, request[1], entry);
 }
 
 Status restoreKey(Call& call) {
@@ -104,21 +133,26 @@ Status restoreKey(Call& call) {
   if (*ttl < 0) return errors::ttlNegative;
   const store::Deadline deadline = *ttl == 0 ? std::nullopt : options.timeForm.deadline(*ttl, call.now());
   if (*ttl != 0 && !deadline) return call.invalidExpireTime();
+  if (call.isLong(store::rdb::workToRestore(payload))) return call.runAsJob();
 
-  const auto body = store::rdb::bodyOf(payload);
+  const auto body = store::rdb::bodyOf(payload, call.pacer());
   if (!body) return errors::payloadUnsealed;
-  ++call.environment().counters.payloadsChecked;
+  store::Environment& environment = call.environment();
   const store::Dialect dialect = store::rdb::dialectOf(store::rdb::versionOf(payload));
-  store::OwnedEntry entry = store::rdb::restore(*body, dialect, call.environment(), key.bytes, deadline);
-  if (!entry) return errors::payloadDamaged;
+  store::Scratch<store::OwnedEntry> entry(
+      environment, store::rdb::restore(*body, dialect, environment, key.bytes, deadline, call.pacer()));
+  ++environment.counters.payloadsChecked;
+  if (!*entry) return errors::payloadDamaged;
 
-  if (deadline && *deadline <= call.now() && !call.environment().replaying) {
+  const bool hasExpired = deadline && *deadline <= call.now() && !environment.replaying;
+  if (!hasExpired && call.replicating()) prepareRestoreEffects(call, **entry, options.timeForm.absolute);
+  call.commit();
+  if (hasExpired) {
     if (replaces) expireAt(call, target, *deadline);
     return call.reply.ok();
   }
-  entry->setAccess(options.use.accessIn(call.environment()));
-  putInPlace(target, std::move(entry), [&] { target.announce(restoreEvent); });
-  if (call.replicating()) replicateRestore(call, *target->entry(), options.timeForm.absolute);
+  (*entry)->setAccess(options.use.accessIn(environment));
+  putInPlace(target, std::move(*entry), [&] { target.announce(restoreEvent); });
   return call.reply.ok();
 }
 

@@ -131,6 +131,11 @@ void Connections::interruptAt(int descriptor) const {
   orThrow(::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, descriptor, &event), "epoll_ctl");
 }
 
+void Connections::interruptAtInputOrRoom(int descriptor) const {
+  epoll_event event{EPOLLIN | EPOLLOUT | EPOLLET, {nullptr}};
+  orThrow(::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, descriptor, &event), "epoll_ctl");
+}
+
 std::span<char> Connections::roomToRead(Connection& connection) {
   protocol::Buffer& input = connection.input;
   if (connection.role == Role::Primary) return {input.prepare(linkReadBytes), input.room()};

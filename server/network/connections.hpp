@@ -59,6 +59,8 @@ class Connections {
                               std::chrono::milliseconds timeout) const noexcept;
   /// Makes `poll` return when something new arrives at `descriptor`, such as a client at a listener.
   void interruptAt(int descriptor) const;
+  /// The same, and also when a descriptor that was full takes more.
+  void interruptAtInputOrRoom(int descriptor) const;
 
   /// Appends what has arrived to each one's input. One that has ended or failed stops running.
   void read(std::span<Connection* const> connections);

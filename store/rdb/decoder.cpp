@@ -1,32 +1,18 @@
 #include "store/rdb/decoder.hpp"
 
-#include <lzf.h>
-
 #include <climits>
 #include <cstddef>
 
+#include "store/rdb/compression.hpp"
 #include "store/rdb/refusal.hpp"
 
 namespace dictum::store::rdb {
 
 namespace {
 
-/// What LZF would make of the bytes, found without making it. A byte below 32 heads that many bytes and one
-/// more; any other has in its top three bits the length of a repetition, which may go on in the next byte.
-std::uint64_t expandedSizeOf(std::string_view compressed) {
-  Input in(compressed);
-  std::uint64_t size = 0;
-  while (!in.unread().empty()) {
-    const unsigned head = in.byte();
-    if (const unsigned repeated = head >> 5; repeated == 0) {
-      size += in.take(head + 1).size();
-    } else {
-      size += 2 + repeated + (repeated == 7 ? in.byte() : 0);
-      in.byte();
-    }
-  }
-  return size;
-}
+constexpr const char* damagedCompression = "a compressed string is damaged";
+/// A claim of up to this many bytes is allocated without a check.
+constexpr std::size_t trustedStringSize = 1 << 20;
 
 }  // namespace
 
@@ -49,20 +35,27 @@ std::string_view Decoder::encodedString(std::uint8_t first) {
 }
 
 std::string_view Decoder::compressedString() {
-  constexpr const char* damaged = "a compressed string is damaged";
-  constexpr std::size_t trustedSize = 1 << 20;
+  const Compressed compressed = readCompressed();
+  if (expanded_.capacity() > trustedStringSize) expanded_ = Chunk();
+  char* const text = expanded_.room(compressed.size);
+  expand(compressed, text);
+  return {text, compressed.size};
+}
+
+Decoder::Compressed Decoder::readCompressed() {
   const std::uint64_t compressedSize = length();
   const std::uint64_t size = length();
-  require(compressedSize > 0 && compressedSize <= UINT_MAX && size > 0 && size <= UINT_MAX, damaged);
-  const std::string_view compressed = take(compressedSize);
-  require(size <= trustedSize || size == expandedSizeOf(compressed), damaged);
+  require(compressedSize > 0 && compressedSize <= UINT_MAX && size > 0 && size <= UINT_MAX,
+          damagedCompression);
+  const std::string_view bytes = take(compressedSize);
+  // A claim is also harmless if it is not far above the bytes that have really come.
+  const bool trusted = size <= trustedStringSize || size <= 4 * compressedSize;
+  require(trusted || size == lzf::expandedSize(bytes, pacer()), damagedCompression);
+  return {bytes, size};
+}
 
-  if (expanded_.capacity() > trustedSize) expanded_ = Chunk();
-  char* const text = expanded_.room(size);
-  require(lzf_decompress(compressed.data(), static_cast<unsigned>(compressedSize), text,
-                         static_cast<unsigned>(size)) == size,
-          damaged);
-  return {text, size};
+void Decoder::expand(const Compressed& compressed, char* text) {
+  require(lzf::expand(compressed.bytes, {text, compressed.size}, pacer()), damagedCompression);
 }
 
 }  // namespace dictum::store::rdb

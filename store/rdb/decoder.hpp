@@ -1,8 +1,11 @@
 #pragma once
 
+#include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <string_view>
 
+#include "store/keyspace/paced_bytes.hpp"
 #include "store/keyspace/pacer.hpp"
 #include "store/rdb/chunk.hpp"
 #include "store/rdb/format.hpp"
@@ -24,16 +27,35 @@ class Decoder : public Input {
   std::uint64_t length() { return lengthFrom(byte()); }
 
   /// The text is valid until the next read.
-  std::string_view string() {
-    const std::uint8_t first = byte();
-    return first < tag::integer8 ? take(lengthFrom(first)) : encodedString(first);
+  std::string_view string() { return stringFrom(byte()); }
+
+  /// Reads a string into the room that `allocate` returns for its size.
+  void stringInto(std::invocable<std::size_t> auto allocate) {
+    if (const std::uint8_t first = byte(); first == tag::compressed) {
+      const Compressed compressed = readCompressed();
+      expand(compressed, allocate(compressed.size));
+    } else {
+      const std::string_view text = stringFrom(first);
+      paced::copy(text, allocate(text.size()), pacer());
+    }
   }
 
  private:
+  struct Compressed {
+    std::string_view bytes;
+    /// Of the text. It is safe to allocate.
+    std::size_t size;
+  };
+
   std::uint64_t lengthFrom(std::uint8_t first) { return first < tag::length14 ? first : wideLength(first); }
   std::uint64_t wideLength(std::uint8_t first);
+  std::string_view stringFrom(std::uint8_t first) {
+    return first < tag::integer8 ? take(lengthFrom(first)) : encodedString(first);
+  }
   std::string_view encodedString(std::uint8_t first);
   std::string_view compressedString();
+  Compressed readCompressed();
+  void expand(const Compressed& compressed, char* text);
 
   IntegerText integer_{0};
   Chunk expanded_;

@@ -1,10 +1,9 @@
 #include "store/rdb/encoder.hpp"
 
-#include <lzf.h>
-
 #include <climits>
 #include <utility>
 
+#include "store/rdb/compression.hpp"
 #include "store/text/number.hpp"
 
 namespace dictum::store::rdb {
@@ -30,11 +29,13 @@ void Encoder::raw(std::string_view text) {
 }
 
 void Encoder::anyString(std::string_view text) {
-  if (borrows(text)) {
+  if (!borrows(text)) {
+    if (!integerString(text) && !compressedString(text)) plainString(text);
+  } else if (longStringWriter_) {
+    longStringWriter_(text);
+  } else {
     length(text.size());
     output_.borrow(text);
-  } else if (!integerString(text) && !compressedString(text)) {
-    plainString(text);
   }
 }
 
@@ -70,17 +71,12 @@ bool Encoder::isWorthTrying(std::string_view text) noexcept {
 bool Encoder::compressedString(std::string_view text) {
   if (!compresses_ || text.size() < shortestCompressed || text.size() > UINT_MAX || !isWorthTrying(text))
     return false;
-  // It must at least pay for its tag and second length.
-  const auto size = static_cast<unsigned>(text.size());
-  const unsigned worthwhile = size - 4;
-  char* const room = compressed_.room(size);
-  const unsigned compressedSize = lzf_compress(text.data(), size, room, worthwhile);
-  if (compressedSize == 0) return false;
-  bytes().appendByte(tag::compressed);
-  length(compressedSize);
-  length(size);
+  char* const room = compressed_.room(lzf::roomFor(text.size()));
+  const std::size_t compressedSize = lzf::compress(text, room);
+  if (!compressionPays(text.size(), compressedSize)) return false;
+  compressedHead(text.size(), compressedSize);
   bytes().append({room, compressedSize});
-  saved_ += size - compressedSize;
+  saved_ += text.size() - compressedSize;
   uncompressedInARow_ = 0;
   return true;
 }

@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string_view>
+#include <utility>
 
 #include "store/rdb/format.hpp"
 #include "store/rdb/listpack_builder.hpp"
@@ -51,6 +53,21 @@ class Encoder {
   }
   void string(const Rope& text);
 
+  /// Hands each string that would be borrowed to `writer`, which must write it, with its length.
+  void writeLongStringsWith(std::function<void(std::string_view)> writer) {
+    longStringWriter_ = std::move(writer);
+  }
+  /// Compression must at least pay for its tag and its second length.
+  static bool compressionPays(std::size_t size, std::size_t compressedSize) noexcept {
+    return compressedSize + 4 <= size;
+  }
+  /// What comes before the bytes of a compressed string.
+  void compressedHead(std::size_t size, std::size_t compressedSize) {
+    bytes().appendByte(tag::compressed);
+    length(compressedSize);
+    length(size);
+  }
+
   /// A new listpack, to be finished and passed to `string`.
   ListpackBuilder& startListpack() {
     listpack_.start();
@@ -82,6 +99,7 @@ class Encoder {
   Rope output_;
   ListpackBuilder listpack_;
   Chunk compressed_;
+  std::function<void(std::string_view)> longStringWriter_;
   /// What compression has spared the slice.
   std::size_t saved_ = 0;
   /// How many short texts have gone out as they are since one could be compressed.

@@ -35,8 +35,9 @@ Millis redisTime(std::uint64_t number) {
   return static_cast<Millis>(number);
 }
 
-void addField(Hash& hash, std::string_view name, std::string_view value, Deadline deadline) {
+void addField(Decoder& in, Hash& hash, std::string_view name, std::string_view value, Deadline deadline) {
   require(hash.set(name, value, deadline), "a hash has the same field twice");
+  in.pacer().step(1 + (name.size() + value.size()) / Pacer::bytesPerElement);
 }
 
 /// Reads a count, and calls `readField` that many times.
@@ -53,7 +54,7 @@ void readRedisFields(Decoder& in, Hash& hash, Texts& texts, Millis offset) {
     const Millis stored = redisTime(in.length());
     texts.clear();
     texts.copy(in.string());
-    addField(hash, texts.all()[0], in.string(), stored == 0 ? std::nullopt : Deadline(offset + stored));
+    addField(in, hash, texts.all()[0], in.string(), stored == 0 ? std::nullopt : Deadline(offset + stored));
   });
 }
 
@@ -64,7 +65,7 @@ void readValkeyFields(Decoder& in, Hash& hash, Texts& texts) {
     texts.copy(in.string());
     const auto stored = in.littleEndian<Millis>();
     require(stored >= noValkeyDeadline, badFieldDeadline);
-    addField(hash, texts.all()[0], texts.all()[1],
+    addField(in, hash, texts.all()[0], texts.all()[1],
              stored == noValkeyDeadline ? std::nullopt : Deadline(stored));
   });
 }
@@ -78,7 +79,7 @@ void readListpackFields(Decoder& in, Hash& hash, Texts& texts) {
   if (!all.empty()) hash.reserve(all.size() / width);
   for (std::size_t at = 0; at < all.size(); at += width) {
     const Millis stored = redisTime(static_cast<std::uint64_t>(parseInteger(all[at + 2]).value_or(-1)));
-    addField(hash, all[at], all[at + 1], stored == 0 ? std::nullopt : Deadline(stored));
+    addField(in, hash, all[at], all[at + 1], stored == 0 ? std::nullopt : Deadline(stored));
   }
 }
 

@@ -1,8 +1,10 @@
 #include "store/rdb/value_reader.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "store/rdb/refusal.hpp"
 #include "store/rdb/stream_reader.hpp"
@@ -18,6 +20,10 @@ namespace dictum::store::rdb {
 namespace {
 
 using TextSpan = std::span<const std::string_view>;
+
+/// Adding this many elements or bytes to a collection takes a small part of a job's slice.
+constexpr std::size_t batchTexts = 1024;
+constexpr std::size_t batchBytes = std::size_t{64} << 10;
 
 constexpr const char* badScore = "a sorted set has a score that is not a number";
 
@@ -40,6 +46,7 @@ void addElements(SortedSet& set, std::span<ScoredMember> members, std::size_t ex
 }
 
 double scoreFrom(std::string_view text) {
+  if (const auto whole = parseInteger(text)) return static_cast<double>(*whole);
   const auto score = parseDouble(text);
   require(score.has_value(), badScore);
   return *score;
@@ -58,9 +65,11 @@ TypeCode ValueReader::typeFrom(std::uint8_t code) {
 
 OwnedEntry ValueReader::read(TypeCode type, Dialect dialect, std::string_view key, Deadline deadline) {
   if (type == TypeCode::String) [[likely]] {
-    const std::string_view text = in_.string();
-    OwnedEntry entry(Entry::create(key, deadline, Type::String, text.size()));
-    text.copy(entry->mutableBytes(), text.size());
+    OwnedEntry entry;
+    in_.stringInto([&](std::size_t size) {
+      entry.reset(Entry::create(key, deadline, Type::String, size));
+      return entry->mutableBytes();
+    });
     return entry;
   }
   OwnedEntry entry = readCollection(type, dialect);
@@ -95,12 +104,27 @@ OwnedEntry ValueReader::readCollection(TypeCode type, Dialect dialect) {
 }
 
 bool ValueReader::batchFull() const noexcept {
-  return texts_.all().size() >= 1024 || texts_.copiedBytes() >= 64 << 10;
+  return texts_.all().size() >= batchTexts || bytesInBatch_ >= batchBytes;
 }
 
 void ValueReader::readText() {
   const std::string_view text = in_.string();
   in_.lasts(text) ? texts_.refer(text) : texts_.copy(text);
+  bytesInBatch_ += text.size();
+}
+
+void ValueReader::startBatch() {
+  in_.pacer().step(texts_.all().size() + bytesInBatch_ / Pacer::bytesPerElement);
+  texts_.clear();
+  bytesInBatch_ = 0;
+}
+
+/// What may stay packed goes in at once, as each addition to a packed value searches all of it.
+std::size_t ValueReader::batchSizeFor(std::size_t count) const noexcept {
+  const Limits& limits = environment_.limits;
+  const std::int64_t mostPacked = std::max({limits.hashMaxListpackEntries, limits.setMaxIntsetEntries,
+                                            limits.setMaxListpackEntries, limits.zsetMaxListpackEntries});
+  return std::cmp_less_equal(count, mostPacked) ? count : batchTexts;
 }
 
 template <class Collection>
@@ -109,7 +133,7 @@ OwnedEntry ValueReader::readElements(std::size_t width) {
   const std::size_t expected = in_.plausibleCount(left, 2);
   Draft<Collection> draft(environment_);
   while (left > 0) {
-    for (texts_.clear(); left > 0 && !batchFull(); --left)
+    for (startBatch(); left > 0 && !batchFull(); --left)
       for (std::size_t index = 0; index < width; ++index) readText();
     addElements(draft, texts_.all(), expected);
   }
@@ -123,7 +147,7 @@ OwnedEntry ValueReader::readScoredMembers(TypeCode type) {
   Draft<SortedSet> draft(environment_);
   while (left > 0) {
     scored_.clear();
-    for (texts_.clear(); left > 0 && !batchFull(); --left) {
+    for (startBatch(); left > 0 && !batchFull(); --left) {
       readText();
       scored_.push_back({texts_.all().back(), readScore(type)});
     }
@@ -150,13 +174,14 @@ OwnedEntry ValueReader::readListNodes(TypeCode type) {
   Draft<List> draft(environment_);
   for (std::uint64_t left = in_.length(); left > 0; --left) {
     if (type == TypeCode::ListOfZiplists) {
-      addElements(draft, unpackString(unpackZiplist, 1), 0);
+      addCompact(draft, unpackZiplist, 1);
     } else if (const std::uint64_t node = in_.length(); node == static_cast<unsigned>(ListNode::Listpack)) {
-      addElements(draft, unpackString(unpackListpack, 1), 0);
+      addCompact(draft, unpackListpack, 1);
     } else {
       require(node == static_cast<unsigned>(ListNode::OneElement), "a list has a node of an unknown kind");
       const std::string_view element = in_.string();
       addElements(draft, {&element, 1}, 0);
+      in_.pacer().step(1 + element.size() / Pacer::bytesPerElement);
     }
   }
   return draft.take();
@@ -164,25 +189,44 @@ OwnedEntry ValueReader::readListNodes(TypeCode type) {
 
 template <class Collection>
 OwnedEntry ValueReader::readCompact(Unpack unpack, std::size_t width) {
-  const TextSpan texts = unpackString(unpack, width);
   Draft<Collection> draft(environment_);
-  if (!texts.empty()) addElements(draft, texts, texts.size() / width);
+  addCompact(draft, unpack, width);
   return draft.take();
 }
 
+void ValueReader::addCompact(auto& collection, Unpack unpack, std::size_t width) {
+  forEachCompactBatch(unpack, width,
+                      [&](TextSpan texts, std::size_t count) { addElements(collection, texts, count); });
+}
+
 OwnedEntry ValueReader::readCompactSortedSet(Unpack unpack) {
-  const TextSpan texts = unpackString(unpack, 2);
-  scored_.clear();
-  for (std::size_t at = 0; at < texts.size(); at += 2)
-    scored_.push_back({texts[at], scoreFrom(texts[at + 1])});
   Draft<SortedSet> draft(environment_);
-  if (!scored_.empty()) addElements(draft, scored_, scored_.size());
+  forEachCompactBatch(unpack, 2, [&](TextSpan texts, std::size_t count) {
+    scored_.clear();
+    scored_.reserve(texts.size() / 2);
+    for (std::size_t at = 0; at < texts.size(); at += 2)
+      scored_.push_back({texts[at], scoreFrom(texts[at + 1])});
+    addElements(draft, scored_, count);
+  });
   return draft.take();
+}
+
+void ValueReader::forEachCompactBatch(Unpack unpack, std::size_t width, auto add) {
+  const TextSpan texts = unpackString(unpack, width);
+  const std::size_t count = texts.size() / width;
+  const std::size_t stride = batchSizeFor(count) * width;
+  for (std::size_t at = 0; at < texts.size(); at += stride) {
+    const TextSpan batch = texts.subspan(at, std::min(stride, texts.size() - at));
+    add(batch, count);
+    in_.pacer().step(batch.size());
+  }
 }
 
 TextSpan ValueReader::unpackString(Unpack unpack, std::size_t width) {
   texts_.clear();
-  unpack(in_.string(), texts_);
+  const std::string_view bytes = in_.string();
+  unpack(bytes, texts_);
+  in_.pacer().step(1 + bytes.size() / Pacer::bytesPerElement);
   require(texts_.all().size() % width == 0, "a field lacks its value, or a member its score");
   return texts_.all();
 }

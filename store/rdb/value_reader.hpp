@@ -20,7 +20,8 @@ namespace dictum::store::rdb {
 /// Builds values from any RDB encoding. Their form in memory follows the limits, not the file.
 class ValueReader {
  public:
-  ValueReader(Decoder& in, Environment& environment) noexcept : in_(in), environment_(environment) {}
+  ValueReader(Decoder& in, Environment& environment) noexcept
+      : in_(in), environment_(environment), texts_(in.pacer()) {}
 
   /// Refuses a code whose layout is unknown.
   static TypeCode typeFrom(std::uint8_t code);
@@ -42,9 +43,17 @@ class ValueReader {
   template <class Collection>
   OwnedEntry readCompact(Unpack unpack, std::size_t width);
   OwnedEntry readCompactSortedSet(Unpack unpack);
+  void addCompact(auto& collection, Unpack unpack, std::size_t width);
+  /// Calls `add` with the texts of each batch of its elements, and the count of all elements.
+  void forEachCompactBatch(Unpack unpack, std::size_t width, auto add);
   std::span<const std::string_view> unpackString(Unpack unpack, std::size_t width);
 
+  /// How many of the elements of one listpack or the like to add at a time.
+  std::size_t batchSizeFor(std::size_t count) const noexcept;
+
   double readScore(TypeCode type);
+  /// Counts the work on the last batch, and empties it.
+  void startBatch();
   /// Adds the next string to the batch.
   void readText();
   bool batchFull() const noexcept;
@@ -52,6 +61,7 @@ class ValueReader {
   Decoder& in_;
   Environment& environment_;
   Texts texts_;
+  std::size_t bytesInBatch_ = 0;
   std::vector<ScoredMember> scored_;
 };
 

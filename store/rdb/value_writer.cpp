@@ -72,6 +72,15 @@ Remainder beginRecords(Encoder& out, const RecordCollection<OwnType, Width>& rec
   };
 }
 
+/// Walks the table in the order of its memory, which takes fewer cache misses than a cursor's order.
+void writeRecords(Encoder& out, const auto& records, const std::function<void()>& drain) {
+  out.length(records.size());
+  records.forEach([&](auto... texts) {
+    (out.string(texts), ...);
+    if (out.full()) drain();
+  });
+}
+
 void writeIntset(Encoder& out, const Entry& entry) {
   const PackedIntegers integers(entry.bytes());
   const std::string_view body = entry.bytes().substr(PackedIntegers::headerSize);
@@ -166,6 +175,17 @@ Remainder beginValue(Encoder& out, Environment& environment, const Entry& entry,
     default: out.string(entry.bytes());
   }
   return nullptr;
+}
+
+void writeValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type,
+                const std::function<void()>& drain) {
+  if (type == TypeCode::Set) {
+    writeRecords(out, viewOf<Set>(environment, entry), drain);
+  } else if (type == TypeCode::Hash && !entry.hasFieldDeadlines()) {
+    writeRecords(out, viewOf<Hash>(environment, entry), drain);
+  } else if (const Remainder remainder = beginValue(out, environment, entry, type)) {
+    while (!remainder(out)) drain();
+  }
 }
 
 }  // namespace dictum::store::rdb

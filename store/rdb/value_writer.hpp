@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "store/keyspace/entry.hpp"
 #include "store/keyspace/environment.hpp"
 #include "store/rdb/encoder.hpp"
@@ -22,5 +24,10 @@ TypeCode typeCodeOf(const Entry& entry, Version version) noexcept;
 inline void writeValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type) {
   if (const Remainder remainder = beginValue(out, environment, entry, type)) remainder(out);
 }
+
+/// Writes a whole value, and calls `drain` to empty the encoder whenever that is full. Unlike between the
+/// calls of a `Remainder`, not even a rehash may move the value meanwhile.
+void writeValue(Encoder& out, Environment& environment, const Entry& entry, TypeCode type,
+                const std::function<void()>& drain);
 
 }  // namespace dictum::store::rdb

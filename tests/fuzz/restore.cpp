@@ -18,12 +18,13 @@ namespace rdb = store::rdb;
 void tryValue(std::string_view input, store::Dialect dialect) {
   store::Environment environment({1, 2}, 1);
   environment.dialect = dialect;
-  const store::OwnedEntry entry = rdb::restore(input, dialect, environment, "k", std::nullopt);
+  store::Pacer pacer;
+  const store::OwnedEntry entry = rdb::restore(input, dialect, environment, "k", std::nullopt, pacer);
   if (!entry) return;
-  const rdb::Chunk payload = rdb::dump(*entry, environment);
+  const rdb::Chunk payload = rdb::dump(*entry, environment, pacer).join(pacer);
   const store::OwnedEntry again =
       rdb::restore(rdb::bodyOf(payload.view()).value(), rdb::dialectOf(rdb::versionOf(payload.view())),
-                   environment, "k", std::nullopt);
+                   environment, "k", std::nullopt, pacer);
   check(again != nullptr, "a dumped value is refused");
   check(rdb::featuresOf(*again) == rdb::featuresOf(*entry), "a value changes its features");
   check(store::encodingOf(*again) == store::encodingOf(*entry), "a value changes its form");

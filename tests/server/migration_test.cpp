@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <random>
 #include <string>
 
 #include "commands/engine.hpp"
@@ -87,6 +88,69 @@ TEST_F(Migrate, KeepsTheKeyIfTheTargetIsSilentOrGone) {
   redis.crash();
   EXPECT_EQ(migrate("k 0 60000"), Error("IOERR error or timeout writing to target instance"));
   EXPECT_EQ(here.run("GET k"), Bulk("v"));
+}
+
+/// Its jobs yield, and the test takes the event loop's place.
+class MigrateAsJob : public Migrate {
+ protected:
+  MigrateAsJob() {
+    migration.wakeLoopWith([](int) {});
+  }
+
+  static Resp replyTo(LocalClient& client) {
+    EXPECT_TRUE(eventually([&] { return !client.silent(); }));
+    return client.receive();
+  }
+  /// Polls the jobs until so many RESTOREs wait at the paused target.
+  bool targetHolds(int count) {
+    return eventually([&] {
+      local.runSlice();
+      return there.run("INFO clients").text.find("blocked_clients:" + std::to_string(count)) !=
+             std::string::npos;
+    });
+  }
+
+  LocalClient first = local.connect();
+  LocalClient second = local.connect();
+};
+
+TEST_F(MigrateAsJob, ServesOthersAndHoldsWritesToItsKeyBack) {
+  here.run("MSET a 1 b 2");
+  there.run("CLIENT PAUSE 60000 WRITE");
+  first.send(migrateTo(redis, "a 0 60000"));
+  second.send(migrateTo(redis, "b 0 60000"));
+  ASSERT_TRUE(targetHolds(2)) << "each has a connection of its own";
+  EXPECT_EQ(here.run("GET a"), Bulk("1"));
+  EXPECT_EQ(here.run("INCR other"), Integer(1));
+  here.send("INCRBY a 10");
+  EXPECT_TRUE(here.silent());
+
+  there.run("CLIENT UNPAUSE");
+  EXPECT_EQ(replyTo(first), ok);
+  EXPECT_EQ(replyTo(second), ok);
+  EXPECT_EQ(replyTo(here), Integer(10));
+  EXPECT_EQ(there.run("MGET a b"), (Bulks{"1", "2"}));
+}
+
+TEST_F(MigrateAsJob, KeepsTheKeyIfItsClientIsKilled) {
+  here.run("SET k v");
+  there.run("CLIENT PAUSE 60000 WRITE");
+  first.send(migrateTo(redis, "k 0 60000"));
+  ASSERT_TRUE(targetHolds(1));
+  local.engine().clients().kill(first.client());
+  EXPECT_TRUE(targetHolds(0)) << "its connection is closed";
+  EXPECT_EQ(here.run("GETDEL k"), Bulk("v"));
+}
+
+TEST_F(MigrateAsJob, LooksUpANameAndSendsMoreThanASocketTakes) {
+  std::mt19937 random(1);
+  std::string noise(100000, '\0');
+  for (char& byte : noise) byte = static_cast<char>(random());
+  for (int count = 0; count < 60; ++count) here.runWords({"APPEND", "k", noise});
+  here.send("MIGRATE localhost " + std::to_string(redis.port()) + " k 0 60000");
+  EXPECT_EQ(replyTo(here), ok);
+  EXPECT_EQ(there.run("STRLEN k"), Integer(6000000));
+  EXPECT_TRUE(there.run("GETRANGE k -100000 -1").text == noise);
 }
 
 TEST_F(Migrate, ReadsItsArgumentsAsRedisDoes) {

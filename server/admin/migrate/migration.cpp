@@ -1,6 +1,7 @@
 #include "server/admin/migrate/migration.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "protocol/buffer.hpp"
@@ -31,8 +32,42 @@ void findMigratingKeys(Words words, std::vector<std::size_t>& positions) {
   if (keyPosition < words.size()) positions.push_back(keyPosition);
 }
 
-void appendRequest(protocol::Buffer& out, Words words) {
-  protocol::Reply(out, protocol::Version::Resp2).bulks(words);
+/// Gathers small writes into few packets, and passes large ones on as they are.
+class BufferedSender {
+ public:
+  explicit BufferedSender(Target& target) noexcept : target_(target) {}
+
+  protocol::Reply encoder() noexcept { return {buffer_, protocol::Version::Resp2}; }
+  bool failed() const noexcept { return failed_; }
+
+  void write(std::string_view bytes) {
+    constexpr std::size_t worthSending = std::size_t{64} << 10;
+    if (bytes.size() < worthSending) buffer_.append(std::exchange(bytes, {}));
+    if (buffer_.size() + bytes.size() < worthSending) return;
+    flush();
+    failed_ = failed_ || !target_.send(bytes);
+  }
+  void flush() {
+    failed_ = failed_ || !target_.send(buffer_.view());
+    buffer_.clear();
+  }
+
+ private:
+  Target& target_;
+  protocol::Buffer buffer_;
+  bool failed_ = false;
+};
+
+void deleteMigratedKeys(Call& call, std::span<const Key> keys) {
+  call.commit();
+  std::vector<Bytes> effect{"DEL"};
+  for (const Key key : keys) {
+    auto value = call.db.write(key);
+    if (!value->erase()) continue;
+    value.changed(store::events::del);
+    effect.push_back(key.bytes);
+  }
+  if (effect.size() > 1) call.replicate(effect);
 }
 
 constexpr KeySpec migratingKeySpecs[] = {
@@ -44,7 +79,7 @@ constexpr Command migrationCommands[] = {
      noKeys.withFinder(findMigratingKeys, migratingKeySpecs).usedTo(use::pop),
      "host port key destination-db timeout [COPY] [REPLACE] [AUTH password|AUTH2 username password] "
      "[KEYS key [key ...]]",
-     "Moves keys to another server, and serves nobody meanwhile."},
+     "Moves keys to another server. Writes to them wait meanwhile."},
 };
 
 }  // namespace
@@ -63,10 +98,11 @@ Migration::Migration(const TlsSettings& settings, const TlsContexts& tls, Comman
   constexpr int secondsToKeep = 10;
   table.add(Group::Generic, migrationCommands, this);
   cron.everySecond([this] {
-    if (route_ && ++idleSeconds_ > secondsToKeep) hangUp();
+    for (Link& link : idleLinks_) ++link.idleSeconds;
+    std::erase_if(idleLinks_, [](const Link& link) { return link.idleSeconds > secondsToKeep; });
   });
   info.add(Info::Section::Stats,
-           [this](InfoFields& fields) { fields.add("migrate_cached_sockets", int{route_.has_value()}); });
+           [this](InfoFields& fields) { fields.add("migrate_cached_sockets", idleLinks_.size()); });
 }
 
 Status Migration::migrate(Call& call) {
@@ -77,27 +113,34 @@ Status Migration::migrate(Call& call) {
   for (const Key key : order.keys)
     if (call.db.read(key)->exists()) keys.push_back(key);
   if (keys.empty()) return call.reply.status("NOKEY");
+  // However small the keys are, the target may take any time.
+  if (call.isLong(std::numeric_limits<std::int32_t>::max())) return call.runAsJob();
 
-  Status status = open(call, order);
-  if (!status.failed() && !sendKeys(call, order, keys)) status = errors::migrateCannotWrite;
+  std::optional<Link> kept = takeIdleLink(order.route);
+  Link link = kept ? std::move(*kept) : Link{std::move(order.route), Target(waiter_, call.pacer())};
+  link.target.setTimeout(order.timeout);
+  Status status = kept ? Status() : open(call, link);
+  // From here on the target may have some of the keys, so a second run would not do the same.
+  call.failIfInterrupted(errors::migrateCannotRead);
+  if (!status.failed() && !sendKeys(call, order, keys, link.target)) status = errors::migrateCannotWrite;
   if (status.failed()) {
-    hangUp();
+    link.inStep = false;
+    release(std::move(link));
     return status;
   }
 
   std::string firstError;
-  std::vector<Bytes> effect{"DEL"};
-  for (auto key = keys.begin(); key != keys.end() && route_; ++key) {
-    if (const Status confirmed = awaitConfirmation(call, order); confirmed.failed()) {
-      if (firstError.empty()) firstError = confirmed.error();
-    } else if (!order.copies) {
-      auto value = call.db.write(*key);
-      if (!value->erase()) continue;
-      value.changed(store::events::del);
-      effect.push_back(key->bytes);
-    }
+  std::vector<Key> confirmedKeys;
+  for (auto key = keys.begin(); key != keys.end() && link.inStep; ++key) {
+    const Status confirmed = awaitConfirmation(call, link);
+    if (!confirmed.failed())
+      confirmedKeys.push_back(*key);
+    else if (firstError.empty())
+      firstError = confirmed.error();
+    call.pace();
   }
-  if (effect.size() > 1) call.replicate(effect);
+  release(std::move(link));
+  if (!order.copies && !confirmedKeys.empty()) deleteMigratedKeys(call, confirmedKeys);
   if (!firstError.empty()) return call.error(firstError);
   return call.reply.ok();
 }
@@ -138,25 +181,43 @@ Migration::Order Migration::readOrder(Arguments& args) {
   return order;
 }
 
-/// No key is sent until the target has agreed to the login and the database, or it might land elsewhere.
-Status Migration::open(const Call& call, const Order& order) {
-  const Route& route = order.route;
-  idleSeconds_ = 0;
-  if (route_ == route && target_.idle()) return {};
-  hangUp();
-  if (const Status connected = target_.connect(route.host, route.port, order.timeout); connected.failed())
-    return connected;
-  if (const auto cause = route.tlsRevision ? target_.startTls(*tls_.client(), order.timeout) : std::nullopt) {
-    logger_.warning("No TLS with MIGRATE's target ", route.host, " port ", route.port, ": ", *cause);
-    return errors::migrateCannotConnect;
+std::optional<Migration::Link> Migration::takeIdleLink(const Route& route) {
+  for (auto found = std::ranges::find(idleLinks_, route, &Link::route); found != idleLinks_.end();
+       found = std::ranges::find(idleLinks_, route, &Link::route)) {
+    Link link = std::move(*found);
+    idleLinks_.erase(found);
+    if (link.target.idle()) return link;
   }
-  route_ = route;
+  return std::nullopt;
+}
+
+void Migration::release(Link link) {
+  constexpr std::size_t mostIdleLinks = 16;
+  // In TLS 1.3, a target refuses this server's certificate only after the handshake has ended here.
+  if (const std::string cause = link.target.tlsFailure(); !cause.empty())
+    logger_.warning("No TLS with MIGRATE's target ", link.route.host, " port ", link.route.port, ": ", cause);
+  if (!link.inStep) return;
+  if (idleLinks_.size() == mostIdleLinks) idleLinks_.erase(idleLinks_.begin());
+  link.idleSeconds = 0;
+  idleLinks_.push_back(std::move(link));
+}
+
+/// No key is sent until the target has agreed to the login and the database, or it might land elsewhere.
+Status Migration::open(const Call& call, Link& link) {
+  const Route& route = link.route;
+  if (const Status connected = link.target.connect(route.host, route.port); connected.failed())
+    return connected;
+  if (route.tlsRevision) {
+    // TLS may have been turned off during the wait for the connection.
+    if (!tls_.client()) return errors::migrateCannotConnect;
+    if (!link.target.startTls(*tls_.client())) return errors::migrateCannotConnect;
+  }
 
   const auto ask = [&](const std::vector<Bytes>& words) -> Status {
     protocol::Buffer request;
-    appendRequest(request, words);
-    if (!target_.send(request.view(), order.timeout)) return errors::migrateCannotWrite;
-    return awaitConfirmation(call, order);
+    protocol::Reply(request, protocol::Version::Resp2).bulks(words);
+    if (!link.target.send(request.view())) return errors::migrateCannotWrite;
+    return awaitConfirmation(call, link);
   };
   if (!route.credentials.empty()) {
     std::vector<Bytes> login{"AUTH"};
@@ -166,39 +227,37 @@ Status Migration::open(const Call& call, const Order& order) {
   return ask({"SELECT", store::IntegerText(route.database).view()});
 }
 
-bool Migration::sendKeys(Call& call, const Order& order, std::span<const Key> keys) {
-  constexpr std::size_t worthSending = std::size_t{64} << 10;
-  protocol::Buffer requests;
-  for (const Key key : keys) {
-    const store::Entry& entry = *call.db.peek(key)->entry();
+bool Migration::sendKeys(Call& call, const Order& order, std::span<const Key> keys, Target& target) {
+  BufferedSender sender(target);
+  protocol::Reply request = sender.encoder();
+  for (auto key = keys.begin(); key != keys.end() && !sender.failed(); ++key) {
+    const store::Entry& entry = *call.db.peek(*key)->entry();
+    store::rdb::ChunkList payload = store::rdb::dump(entry, call.environment(), call.pacer());
     // To RESTORE, 0 means for ever.
     const store::Deadline deadline = entry.deadline();
-    const store::IntegerText timeLeft(deadline ? std::max<store::Millis>(*deadline - call.now(), 1) : 0);
-    const store::rdb::Chunk payload = store::rdb::dump(entry, call.environment());
-    const Bytes words[] = {"RESTORE", key.bytes, timeLeft.view(), payload.view(), "REPLACE"};
-    appendRequest(requests, Words(words).first(order.replaces ? 5 : 4));
-    if (requests.size() < worthSending) continue;
-    if (!target_.send(requests.view(), order.timeout)) return false;
-    requests.clear();
+    request.array(order.replaces ? 5 : 4);
+    request.bulk(call.inCluster() ? "RESTORE-ASKING" : "RESTORE");
+    request.bulk(key->bytes);
+    request.bulkNumber(deadline ? std::max<store::Millis>(*deadline - call.now(), 1) : 0);
+    request.bulkHeader(payload.size());
+    std::move(payload).consume([&](std::string_view piece) {
+      sender.write(piece);
+      call.pacer().stepBytes(piece.size());
+    });
+    request.raw("\r\n");
+    if (order.replaces) request.bulk("REPLACE");
   }
-  return target_.send(requests.view(), order.timeout);
+  sender.flush();
+  return !sender.failed();
 }
 
-/// Hangs up unless the reply is an OK or an error.
-Status Migration::awaitConfirmation(const Call& call, const Order& order) {
-  const std::string line = target_.receiveLine(order.timeout).value_or("");
+/// The link is out of step unless the reply is an OK or an error.
+Status Migration::awaitConfirmation(const Call& call, Link& link) {
+  const std::string line = link.target.receiveLine().value_or("");
   if (line == "+OK") return {};
   if (line.starts_with('-')) return call.error("ERR Target instance replied with error: ", line.substr(1));
-  hangUp();
+  link.inStep = false;
   return errors::migrateCannotRead;
-}
-
-void Migration::hangUp() {
-  // In TLS 1.3, a target refuses this server's certificate only after the handshake has ended here.
-  if (const std::string cause = target_.tlsFailure(); route_ && !cause.empty())
-    logger_.warning("No TLS with MIGRATE's target ", route_->host, " port ", route_->port, ": ", cause);
-  target_ = Target();
-  route_.reset();
 }
 
 }  // namespace dictum::server

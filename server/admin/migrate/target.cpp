@@ -1,17 +1,20 @@
 #include "server/admin/migrate/target.hpp"
 
 #include <poll.h>
+#include <sys/eventfd.h>
 #include <sys/socket.h>
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
-#include <climits>
+#include <future>
 #include <system_error>
+#include <thread>
+#include <utility>
 #include <vector>
 
 #include "server/admin/migrate/errors.hpp"
 #include "server/system/tcp.hpp"
+#include "store/memory/publish_at_exit.hpp"
 #include "store/text/number.hpp"
 
 namespace dictum::server {
@@ -28,19 +31,20 @@ int pendingError(int socket) noexcept {
 
 }  // namespace
 
-commands::Status Target::connect(const std::string& host, const std::string& port, Timeout timeout) {
+commands::Status Target::connect(const std::string& host, const std::string& port) {
   const std::int64_t number = store::parseInteger(port).value_or(0);
   if (number < 1 || number > 65535 || !mayBeHost(host)) return commands::errors::migrateCannotConnect;
-  const std::vector<std::string> addresses = lookUpHost(host);
+  const std::vector<std::string> addresses = addressesOf(host);
   if (addresses.empty()) return commands::errors::migrateCannotConnect;
 
   for (const std::string& address : addresses) {
     try {
       socket_ = startConnecting(address, number);
+      waiter_->watch(socket_.get());
     } catch (const std::system_error&) {
       continue;
     }
-    if (!ready(POLLOUT, timeout)) return commands::errors::migrateCannotConnect;
+    if (!await(POLLOUT)) return commands::errors::migrateCannotConnect;
     if (pendingError(socket_.get()) != 0) continue;
     tuneTcp(socket_.get(), 0);
     return {};
@@ -48,48 +52,80 @@ commands::Status Target::connect(const std::string& host, const std::string& por
   return commands::errors::migrateCannotWrite;
 }
 
-std::optional<std::string> Target::startTls(const TlsContext& context, Timeout timeout) {
-  tls_ = std::make_unique<TlsSession>(context);
-  while (sendCiphertext(timeout)) {
-    if (tls_->established()) return std::nullopt;
-    if (!receiveMore(timeout)) break;
+/// A name is looked up on a thread of its own. That has no timeout but the resolver's.
+std::vector<std::string> Target::addressesOf(const std::string& host) {
+  if (isNumericHost(host)) return {host};
+  std::packaged_task<std::vector<std::string>(const std::string&)> lookUp(lookUpHost);
+  auto addresses = lookUp.get_future();
+  std::shared_ptr<Descriptor> done;
+  try {
+    done = std::make_shared<Descriptor>(orThrow(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "eventfd"));
+    waiter_->watch(done->get());
+    // A look-up cannot be cancelled, so the thread must be able to outlast this call.
+    std::thread([task = std::move(lookUp), host, done]() mutable {
+      store::heap::publishAtThreadExit();
+      task(host);
+      ::eventfd_write(done->get(), 1);
+    }).detach();
+  } catch (const std::system_error&) {
+    return {};
   }
-  return tls_->failed() ? tls_->failure() : "the handshake was not answered";
+  return waiter_->await(done->get(), POLLIN, Timeout::max(), *pacer_) ? addresses.get()
+                                                                      : std::vector<std::string>();
 }
 
-bool Target::send(std::string_view bytes, Timeout timeout) {
-  if (!tls_) return sendRaw(bytes, timeout);
+bool Target::startTls(const TlsContext& context) {
+  tls_ = std::make_unique<TlsSession>(context);
+  while (sendCiphertext()) {
+    if (tls_->established()) return true;
+    if (!receiveMore()) break;
+  }
+  return false;
+}
+
+std::string Target::tlsFailure() const {
+  if (!tls_) return "";
+  return tls_->failed() || tls_->established() ? tls_->failure() : "the handshake was not answered";
+}
+
+bool Target::send(std::string_view bytes) {
   constexpr std::size_t pieceBytes = std::size_t{128} << 10;
   for (std::size_t at = 0; at < bytes.size(); at += pieceBytes) {
-    if (!tls_->canSend()) return false;
-    tls_->send(bytes.substr(at, pieceBytes));
-    if (!sendCiphertext(timeout)) return false;
+    if (at > 0) pacer_->stepBytes(pieceBytes);
+    if (!sendPiece(bytes.substr(at, pieceBytes))) return false;
   }
-  return !tls_->failed();
+  return !(tls_ && tls_->failed());
 }
 
-bool Target::sendCiphertext(Timeout timeout) {
-  const bool sent = sendRaw(tls_->unsent().view(), timeout);
+bool Target::sendPiece(std::string_view bytes) {
+  if (!tls_) return sendRaw(bytes);
+  if (!tls_->canSend()) return false;
+  tls_->send(bytes);
+  return sendCiphertext();
+}
+
+bool Target::sendCiphertext() {
+  const bool sent = sendRaw(tls_->unsent().view());
   tls_->unsent().clear();
   return sent;
 }
 
-bool Target::sendRaw(std::string_view bytes, Timeout timeout) {
+bool Target::sendRaw(std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
     if (sent >= 0)
       bytes.remove_prefix(sent);
-    else if (!worthRetrying() || !ready(POLLOUT, timeout))
+    else if (!worthRetrying() || !await(POLLOUT))
       return false;
   }
   return true;
 }
 
-std::optional<std::string> Target::receiveLine(Timeout timeout) {
+std::optional<std::string> Target::receiveLine() {
   constexpr std::size_t longestLine = 4096;
   std::size_t end = input_.view().find("\r\n");
   while (end == std::string_view::npos) {
-    if (input_.size() > longestLine || !receiveMore(timeout)) return std::nullopt;
+    if (input_.size() > longestLine || !receiveMore()) return std::nullopt;
     end = input_.view().find("\r\n");
   }
   std::string line(input_.view().substr(0, end));
@@ -98,9 +134,9 @@ std::optional<std::string> Target::receiveLine(Timeout timeout) {
 }
 
 /// Returns false at the end of the stream, or if nothing comes.
-bool Target::receiveMore(Timeout timeout) {
-  if ((tls_ && tls_->ended()) || !ready(POLLIN, timeout)) return false;
-  std::array<char, 4096> bytes{};
+bool Target::receiveMore() {
+  if ((tls_ && tls_->ended()) || !await(POLLIN)) return false;
+  std::array<char, 4096> bytes;
   const ssize_t count = ::recv(socket_.get(), bytes.data(), bytes.size(), 0);
   if (count <= 0) return count < 0 && worthRetrying();
   const std::string_view arrived(bytes.data(), count);
@@ -112,15 +148,7 @@ bool Target::receiveMore(Timeout timeout) {
 }
 
 bool Target::idle() const noexcept {
-  return input_.empty() && !(tls_ && tls_->ended()) && !ready(POLLIN, Timeout(0));
-}
-
-bool Target::ready(short events, Timeout timeout) const noexcept {
-  pollfd watched{socket_.get(), events, 0};
-  const auto millis = static_cast<int>(std::min<Timeout::rep>(timeout.count(), INT_MAX));
-  int count = ::poll(&watched, 1, millis);
-  while (count < 0 && errno == EINTR) count = ::poll(&watched, 1, millis);
-  return count > 0;
+  return input_.empty() && !(tls_ && tls_->ended()) && !Waiter::isReady(socket_.get(), POLLIN);
 }
 
 }  // namespace dictum::server

@@ -55,9 +55,10 @@ TEST(RdbRoundTrip, APayloadKeepsTheValueAndItsEncoding) {
     if (!name.starts_with("0 ")) continue;
     const std::string key = name.substr(2);
     const store::Entry& entry = *original.database(0).peek(key)->entry();
-    const rdb::Chunk payload = rdb::dump(entry, original.environment());
+    store::Pacer pacer;
+    const rdb::Chunk payload = rdb::dump(entry, original.environment(), pacer).join(pacer);
     store::OwnedEntry restored = rdb::restore(rdb::bodyOf(payload.view()).value(), store::Dialect::Redis,
-                                              copy.environment(), key, entry.deadline());
+                                              copy.environment(), key, entry.deadline(), pacer);
     ASSERT_TRUE(restored);
     // A hash may have become a table for a value that it no longer has.
     if (entry.type() != store::Type::Hash) {
