@@ -18,6 +18,7 @@ namespace {
 // Below these, freeing takes about as long as waking the thread does.
 constexpr std::size_t fewElements = 512;
 constexpr std::size_t fewBytes = std::size_t{1} << 20;
+constexpr std::size_t fewPackedBytes = std::size_t{64} << 10;
 
 }  // namespace
 
@@ -95,8 +96,11 @@ Reclaimer::Reclaimer() : ledger_(std::make_unique<Ledger>()), worker_(std::make_
 Reclaimer::~Reclaimer() = default;
 
 void Reclaimer::disposeLarge(OwnedEntry entry) noexcept {
-  const bool many = entry->holdsObject() && entry->object()->size() > fewElements;
   const std::size_t bytes = entry->memoryUsage();
+  // Lists and streams pack their elements into blocks, so they have far fewer allocations to free.
+  const bool fewBlocks =
+      (entry->type() == Type::List || entry->type() == Type::Stream) && bytes <= fewPackedBytes;
+  const bool many = entry->holdsObject() && entry->object()->size() > fewElements && !fewBlocks;
   // The token outlives the entry.
   struct Charged {
     Ledger::Token token;
