@@ -18,18 +18,41 @@ constexpr int joinAttempts = 5;
 
 bool isLongCode(char first) noexcept { return (first & 0xc0) == 0x40; }
 
-/// The registers that the next eight bytes stand for; 0 if there is a long code among them.
-std::size_t lengthOfEight(const char* codes) noexcept {
+/// The whole codes in eight bytes.
+struct Stretch {
+  std::size_t bytes;
+  std::size_t registers;
+  /// The size of the last code.
+  std::size_t lastSize;
+};
+
+/// It takes no branch on the kind of each code, which is hard to predict. The bytes start with a code.
+Stretch stretchAt(const char* codes) noexcept {
   constexpr std::uint64_t ones = 0x0101010101010101;
   constexpr std::uint64_t evenBytes = 0x00ff00ff00ff00ff;
   std::uint64_t word = 0;
   std::memcpy(&word, codes, sizeof word);
-  const std::uint64_t ranked = word >> 7 & ones;
-  if ((word >> 6 & ones & ~ranked) != 0) return 0;
 
-  const std::uint64_t lengths = word & (ones * 0x3f) & ~(ranked * 0x3c);
-  const std::uint64_t pairs = (lengths & evenBytes) + (lengths >> 8 & evenBytes);
-  return (pairs * 0x0001000100010001 >> 48) + 8;
+  // Among neighbours that all look like the start of a long code, every other one is the end of one. Adding 1
+  // to the first byte of each such row that starts at an even place clears that row, and so picks it out.
+  const std::uint64_t lookLong = word >> 6 & ~(word >> 7) & ones;
+  const std::uint64_t rows = lookLong * 0xff;
+  const std::uint64_t evenRows = rows & ~(rows + (lookLong & ~(lookLong << 8) & evenBytes));
+  const std::uint64_t starts = lookLong & ~(evenRows ^ evenBytes);
+  const std::uint64_t ends = starts << 8;
+  const std::uint64_t ranked = word >> 7 & ones & ~ends;
+
+  // A long code that starts in the last byte is left for the next stretch.
+  const std::uint64_t cut = starts >> 56;
+  const std::uint64_t startBytes = starts * 0xff;
+  const std::uint64_t highParts = word & (ones * 0x3f) & startBytes & ~std::uint64_t{0} >> 8;
+  const std::uint64_t lowParts = word & ((ones * 0x3f) | ends * 0xff) & ~(ranked * 0x3c) & ~startBytes;
+  const auto sumOfBytes = [](std::uint64_t bytes) {
+    return ((bytes & evenBytes) + (bytes >> 8 & evenBytes)) * 0x0001000100010001 >> 48;
+  };
+  const std::uint64_t codeCount = (ones & ~starts) * ones >> 56;
+  return {8 - cut, (highParts * ones >> 56) * 256 + sumOfBytes(lowParts) + codeCount,
+          1 + (ends >> (56 - 8 * cut) & 1)};
 }
 
 /// What a code of one byte stands for. Looking that up takes no branch on its kind, which is hard to predict.
@@ -77,15 +100,15 @@ struct Place {
 /// The run that holds register `index`, or else the end of the whole codes. Any bytes are safe here.
 Place seek(std::string_view body, std::size_t index) noexcept {
   Place place;
+  while (place.offset + 8 <= body.size()) {
+    const Stretch stretch = stretchAt(&body[place.offset]);
+    if (place.first + stretch.registers > index) break;
+    const std::size_t end = place.offset + stretch.bytes;
+    place = {end, end - stretch.lastSize, place.first + stretch.registers};
+  }
   while (place.offset < body.size()) {
     const char* code = &body[place.offset];
-    const std::size_t left = body.size() - place.offset;
-    if (const std::size_t length = left >= 8 ? lengthOfEight(code) : 0;
-        length != 0 && place.first + length <= index) {
-      place = {place.offset + 8, place.offset + 7, place.first + length};
-      continue;
-    }
-    if (left == 1 && isLongCode(*code)) break;
+    if (place.offset + 1 == body.size() && isLongCode(*code)) break;
     const Run run = decode(code);
     if (place.first + run.length > index) break;
     place = {place.offset + run.size, place.offset, place.first + run.length};
