@@ -2,6 +2,7 @@
 
 #include "store/types/bitmap/bits.hpp"
 
+#include <algorithm>
 #include <optional>
 
 #include "commands/bitmaps/errors.hpp"
@@ -9,6 +10,7 @@
 #include "commands/bitmaps/offset.hpp"
 #include "commands/bitmaps/rows.hpp"
 #include "commands/core/call.hpp"
+#include "commands/strings/patching.hpp"
 #include "commands/strings/string_range.hpp"
 #include "store/types/string.hpp"
 
@@ -40,8 +42,11 @@ Status setbit(Call& call) {
 
   const bool old = bitmap::test(string->text(), offset);
   const bool grows = offset / 8 >= string->size();
-  const std::span<char> bytes = string->edit(offset / 8 + 1);
-  if (bit != old) bitmap::flip(bytes, offset);
+  const strings::Patch padding{offset / 8 + 1, {}};
+  if (strings::isLongPatch(call, *string, padding)) return call.runAsJob();
+
+  strings::commitPatch(call, *string, padding);
+  if (bit != old) bitmap::flip(string->editedBytes(), offset);
   if (bit != old || grows) string.changed(setbitEvent);
   return call.reply.integer(old);
 }
@@ -59,6 +64,19 @@ bitmap::Range bitsBetween(std::int64_t start, std::int64_t end, std::size_t unit
   return {first * unit, (first + count) * unit};
 }
 
+/// Scanning bits is so quick that this many of them count as one element of a job.
+constexpr std::uint64_t bitsPerElement = 16 << 10;
+/// A job scans this many at a time.
+constexpr std::uint64_t bitsAtOnce = 128 * bitsPerElement;
+
+/// Takes the first bits off a range.
+bitmap::Range takeFront(bitmap::Range& range, Call& call) {
+  const bitmap::Range front{range.begin, std::min(range.end, range.begin + bitsAtOnce)};
+  range.begin = front.end;
+  call.pace(front.size() / bitsPerElement);
+  return front;
+}
+
 Status bitcount(Call& call) {
   const auto key = call.args.read<Key>();
   if (call.args.remaining() == 1 || call.args.remaining() > 3) return errors::syntax;
@@ -70,7 +88,12 @@ Status bitcount(Call& call) {
   const auto string = call.db.read<String>(key);
   if (!string) return string.error();
   if (strings::runsBackwardsFromEnd(start, end)) return call.reply.integer(0);
-  return call.reply.integer(bitmap::count(string->text(), bitsBetween(start, end, unit, *string)));
+  bitmap::Range rest = bitsBetween(start, end, unit, *string);
+  if (call.isLong(rest.size() / bitsPerElement)) return call.runAsJob();
+
+  std::uint64_t count = 0;
+  while (!rest.empty()) count += bitmap::count(string->text(), takeFront(rest, call));
+  return call.reply.integer(count);
 }
 
 Status bitpos(Call& call) {
@@ -89,7 +112,12 @@ Status bitpos(Call& call) {
   if (!string) return string.error();
   if (!string->exists()) return call.reply.integer(wanted ? -1 : 0);
   const bitmap::Range range = bitsBetween(start, *end, unit, *string);
-  if (const auto bit = bitmap::find(string->text(), range, wanted)) return call.reply.integer(*bit);
+  for (bitmap::Range rest = range; !rest.empty();) {
+    if (const auto bit = bitmap::find(string->text(), takeFront(rest, call), wanted))
+      return call.reply.integer(*bit);
+    // The bit is often near the start, so only the length of the search tells.
+    if (!rest.empty() && call.isLong((rest.begin - range.begin) / bitsPerElement)) return call.runAsJob();
+  }
   // A range without an end runs on into the clear bits behind the string.
   if (!wanted && openEnded && !range.empty()) return call.reply.integer(range.end);
   return call.reply.integer(-1);

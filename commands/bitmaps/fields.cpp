@@ -8,6 +8,7 @@
 #include "commands/bitmaps/offset.hpp"
 #include "commands/bitmaps/rows.hpp"
 #include "commands/core/call.hpp"
+#include "commands/strings/patching.hpp"
 #include "store/types/bitmap/bits.hpp"
 #include "store/types/bitmap/field.hpp"
 #include "store/types/string.hpp"
@@ -107,7 +108,11 @@ Status bitfield(Call& call) {
   if (!string) return string.error();
 
   const bool grows = writtenSize > string->size();
-  const std::span<char> bytes = string->edit(writtenSize);
+  const strings::Patch padding{writtenSize, {}};
+  if (strings::isLongPatch(call, *string, padding)) return call.runAsJob();
+
+  strings::commitPatch(call, *string, padding);
+  const std::span<char> bytes = string->editedBytes();
   call.reply.array(count);
   std::size_t changes = 0;
   readSteps(call, [&](const Step& step) {

@@ -3,6 +3,7 @@
 #include "store/types/bitmap/operators.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -52,24 +53,31 @@ Status bitop(Call& call) {
   std::vector<Bytes> sources;
   sources.reserve(keys.size());
   std::size_t longest = 0;
+  std::size_t sourceBytes = 0;
   for (const Key key : keys) {
     const auto source = call.db.read<store::String>(key);
     if (!source) return source.error();
     sources.push_back(source->text());
     longest = std::max(longest, source->size());
+    sourceBytes += source->size();
   }
+  // Combining bytes is several times as quick as most work on them.
+  constexpr std::size_t discount = 16;
+  if (call.isLong(0, (sourceBytes + longest) / discount)) return call.runAsJob();
 
   // Valkey and older versions of Redis do not know the newer operators.
   const bool isNewer = needsTwo || chosen == Operator::One;
   const auto computeInto = [&, key = destination](std::span<char> bytes) {
-    store::bitmap::applyOperator(*chosen, std::move(sources), bytes);
-    if (isNewer && !bytes.empty())
-      call.replicateAs("SET", key, Bytes(bytes.data(), bytes.size()));
-    else if (isNewer && call.db.peek(key)->exists())
-      call.replicateAs("DEL", key);
+    store::bitmap::applyOperator(*chosen, std::move(sources), bytes, call.pacer());
+    if (!isNewer || !call.replicating()) return;
+    if (!bytes.empty())
+      call.prepareEffect(std::array<Bytes, 3>{"SET", key.bytes, {bytes.data(), bytes.size()}});
+    else if (call.db.peek(key)->exists())
+      call.prepareEffect(std::array<Bytes, 2>{"DEL", key.bytes});
   };
 
-  if (holdsStringOfSize(call.db, destination, longest)) {
+  // Readers would see the half-made result of a job.
+  if (!call.pacer().inJob() && holdsStringOfSize(call.db, destination, longest)) {
     auto result = call.db.write<store::String>(destination);
     result.announceOverwriteBy(store::Type::String);
     // Editing copies bytes that have other holders, and those may free the original on another thread.
@@ -85,6 +93,7 @@ Status bitop(Call& call) {
   }
   store::Draft<store::String> result(call.environment());
   computeInto({result.replaceRange(0, 0, longest), longest});
+  call.commit();
   return storeAndCount(call, destination, result, bitopEvent);
 }
 

@@ -19,9 +19,13 @@ struct Union {
   bool anyDense = false;
 };
 
-Status unite(store::Database& db, Names keys, Union& result) {
+/// Merging one HyperLogLog takes about as long as this many elements of a job.
+constexpr std::size_t elementsPerMerge = 4;
+
+Status unite(Call& call, Names keys, Union& result) {
   for (const Key key : keys) {
-    const auto counter = db.read<HyperLogLog>(key);
+    call.pace(elementsPerMerge);
+    const auto counter = call.db.read<HyperLogLog>(key);
     if (const Status status = checkWhole(counter); status.failed()) return status;
     counter->mergeInto(result.registers);
     result.anyDense |= !counter->isSparse();
@@ -64,17 +68,21 @@ Status countOne(Call& call, Key key) {
 Status pfcount(Call& call) {
   const Names keys = call.args.rest();
   if (keys.size() == 1) return countOne(call, keys[0]);
+  if (call.isLong(keys.size() * elementsPerMerge)) return call.runAsJob();
 
   Union all;
-  if (const Status status = unite(call.db, keys, all); status.failed()) return status;
+  if (const Status status = unite(call, keys, all); status.failed()) return status;
   return call.reply.integer(store::hll::estimate(store::hll::kernels().histogram(all.registers)));
 }
 
 Status pfmerge(Call& call) {
   const Names keys = call.args.rest();
-  Union all;
-  if (const Status status = unite(call.db, keys, all); status.failed()) return status;
+  if (call.isLong(keys.size() * elementsPerMerge)) return call.runAsJob();
 
+  Union all;
+  if (const Status status = unite(call, keys, all); status.failed()) return status;
+
+  call.commit();
   auto destination = call.db.write<HyperLogLog>(keys[0]);
   if (all.anyDense) destination->makeDense();
   destination->growTo(all.registers);

@@ -5,6 +5,7 @@
 #include "commands/strings/errors.hpp"
 #include "commands/strings/lifetime.hpp"
 #include "commands/strings/rows.hpp"
+#include "store/keyspace/paced_bytes.hpp"
 #include "store/types/string.hpp"
 
 namespace dictum::commands::strings {
@@ -16,7 +17,8 @@ using store::String;
 Status digest(Call& call) {
   const auto string = call.db.read<String>(call.args.read<Key>());
   if (!string) return string.error();
-  return string->exists() ? call.reply.bulk(digestOf(string->text())) : call.reply.null();
+  if (call.isLong(0, string->size())) return call.runAsJob();
+  return string->exists() ? call.reply.bulk(digestOf(string->text(), call.pacer())) : call.reply.null();
 }
 
 Status delex(Call& call) {
@@ -31,8 +33,10 @@ Status delex(Call& call) {
     Condition condition;
     if (!condition.accept(call.args)) return errors::conditionUnknown;
     if (const Status valid = condition.checkOperand(); valid.failed()) return valid;
-    if (!condition.holdsFor(string->text())) return call.reply.integer(0);
+    if (call.isLong(0, condition.bytesReadOf(string->text()))) return call.runAsJob();
+    if (!condition.holdsFor(string->text(), call.pacer())) return call.reply.integer(0);
   }
+  call.commit();
   deleteKey(call, string);
   return call.reply.integer(1);
 }
@@ -41,7 +45,10 @@ Status delifeq(Call& call) {
   const auto [key, expected] = call.args.read<Key, Bytes>();
   auto string = call.db.write<String>(key);
   if (!string) return string.error();
-  if (string->textIfExists() != expected) return call.reply.integer(0);
+  if (!string->exists() || string->size() != expected.size()) return call.reply.integer(0);
+  if (call.isLong(0, expected.size())) return call.runAsJob();
+  if (!store::paced::equal(string->text(), expected, call.pacer())) return call.reply.integer(0);
+  call.commit();
   deleteKey(call, string);
   return call.reply.integer(1);
 }

@@ -7,10 +7,13 @@
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string_view>
 #include <utility>
 
 #include "commands/strings/errors.hpp"
+#include "dict/check.hpp"
+#include "store/keyspace/paced_bytes.hpp"
 
 namespace dictum::commands::strings {
 
@@ -18,12 +21,23 @@ namespace {
 
 constexpr std::size_t digestLength = 16;
 
+std::uint64_t hashOf(Bytes text, store::Pacer& pacer) {
+  if (!pacer.inJob()) return XXH3_64bits(text.data(), text.size());
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
+  check(state != nullptr, "out of memory");
+  XXH3_64bits_reset(state.get());
+  store::paced::forEachPiece(text.size(), pacer, [&](std::size_t offset, std::size_t length) {
+    XXH3_64bits_update(state.get(), &text[offset], length);
+  });
+  return XXH3_64bits_digest(state.get());
+}
+
 }  // namespace
 
-std::string digestOf(Bytes text) {
+std::string digestOf(Bytes text, store::Pacer& pacer) {
   constexpr std::string_view hexDigits = "0123456789abcdef";
   std::string digest(digestLength, '0');
-  std::uint64_t hash = XXH3_64bits(text.data(), text.size());
+  std::uint64_t hash = hashOf(text, pacer);
   for (std::size_t at = digestLength; at-- > 0; hash >>= 4) digest[at] = hexDigits[hash & 0xf];
   return digest;
 }
@@ -56,9 +70,10 @@ Status Condition::checkOperand() const noexcept {
   return {};
 }
 
-bool Condition::holdsFor(std::optional<Bytes> text) const {
+bool Condition::holdsFor(std::optional<Bytes> text, store::Pacer& pacer) const {
   assert(given());
-  const bool equal = text && (test_->byDigest ? isKeyword(operand_, digestOf(*text)) : operand_ == *text);
+  const bool equal = text && (test_->byDigest ? isKeyword(operand_, digestOf(*text, pacer))
+                                              : store::paced::equal(operand_, *text, pacer));
   return equal == test_->wantsEqual;
 }
 

@@ -1,14 +1,16 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 
 #include "commands/core/arguments.hpp"
+#include "store/keyspace/pacer.hpp"
 
 namespace dictum::commands::strings {
 
 /// A string's 64-bit XXH3 hash, as 16 hexadecimal digits.
-std::string digestOf(Bytes text);
+std::string digestOf(Bytes text, store::Pacer& pacer);
 
 /// The option IFEQ, IFNE, IFDEQ or IFDNE, which compares a string or its digest with an operand.
 class Condition {
@@ -22,7 +24,11 @@ class Condition {
   /// The error for a digest of the wrong length, which Redis gives only where there is a string to compare.
   Status checkOperand() const noexcept;
   /// A missing string is equal to nothing. The condition must have been given.
-  bool holdsFor(std::optional<Bytes> text) const;
+  bool holdsFor(std::optional<Bytes> text, store::Pacer& pacer) const;
+  /// How many bytes of the text `holdsFor` may have to read.
+  std::size_t bytesReadOf(Bytes text) const noexcept {
+    return test_ && (test_->byDigest || operand_.size() == text.size()) ? text.size() : 0;
+  }
 
  private:
   struct Test {

@@ -1,7 +1,12 @@
 // LCS: the longest common subsequence of two strings.
 
 #include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <string>
 #include <vector>
 
 #include "commands/core/call.hpp"
@@ -20,23 +25,91 @@ struct Run {
   std::size_t length;
 };
 
-/// The runs from last to first.
-std::vector<Run> commonRuns(Bytes left, Bytes right) {
-  // Only the choice at each pair of prefixes is kept, a bit each: whether dropping the left byte loses less.
-  std::vector<bool> dropsLeft(left.size() * right.size());
-  std::vector<std::uint32_t> above(right.size() + 1);
-  std::vector<std::uint32_t> row(right.size() + 1);
-  for (std::size_t i = 0; i < left.size(); ++i, row.swap(above)) {
-    for (std::size_t j = 0; j < right.size(); ++j) {
-      row[j + 1] = left[i] == right[j] ? above[j] + 1 : std::max(above[j + 1], row[j]);
-      dropsLeft[i * right.size() + j] = above[j + 1] > row[j];
+/// For each prefix of `left` and each byte of `right`: whether the prefix has a longer common subsequence
+/// with `right` up to and including that byte, than with `right` up to the byte before.
+///
+/// That is a bit for each cell of the textbook's table, and a row follows from the one above it by an
+/// addition, 64 cells at a time (Crochemore and others, "A fast and practical bit-vector algorithm for the
+/// longest common subsequence problem", 2001).
+class GainTable {
+ public:
+  GainTable(Bytes left, Bytes right, store::Pacer& pacer)
+      : width_(wordsFor(right.size())), rows_(allocate(left.size() + 1)) {
+    // Each byte that `left` has gets a mask, with a bit for each place where `right` has that byte.
+    std::array<std::uint16_t, 256> maskNumbers{};
+    std::uint16_t maskCount = 0;
+    forEachIndex(left.size(), pacer, [&](std::size_t at) {
+      std::uint16_t& number = maskNumbers[static_cast<std::uint8_t>(left[at])];
+      if (number == 0) number = ++maskCount;
+    });
+    // Mask 0 takes all other bytes.
+    const auto masks = allocate(maskCount + 1U);
+    const auto maskOf = [&](char byte) {
+      return &masks[maskNumbers[static_cast<std::uint8_t>(byte)] * width_];
+    };
+    forEachIndex((maskCount + 1U) * width_, pacer, [&](std::size_t at) { masks[at] = 0; });
+    forEachIndex(right.size(), pacer,
+                 [&](std::size_t at) { maskOf(right[at])[at / wordBits] |= Word{1} << at % wordBits; });
+
+    forEachIndex(width_, pacer, [&](std::size_t at) { rows_[at] = ~Word{0}; });
+    for (std::size_t row = 0; row < left.size(); ++row)
+      fillRowBelow(&rows_[row * width_], maskOf(left[row]), pacer);
+  }
+
+  /// About how many elements of a job it takes to make one.
+  static std::size_t workFor(Bytes left, Bytes right) noexcept {
+    return (left.size() * wordsFor(right.size()) + right.size()) / wordsPerElement;
+  }
+
+  bool gains(std::size_t leftLength, std::size_t rightIndex) const noexcept {
+    return (rows_[leftLength * width_ + rightIndex / wordBits] >> rightIndex % wordBits & 1) == 0;
+  }
+
+ private:
+  using Word = std::uint64_t;
+
+  static constexpr std::size_t wordBits = 64;
+  static constexpr std::size_t wordsPerElement = 32;
+
+  static std::size_t wordsFor(std::size_t bits) noexcept { return (bits + wordBits - 1) / wordBits; }
+
+  std::unique_ptr<Word[]> allocate(std::size_t rows) const {
+    return std::make_unique_for_overwrite<Word[]>(rows * width_);
+  }
+
+  static void forEachIndex(std::size_t count, store::Pacer& pacer, std::invocable<std::size_t> auto visit) {
+    constexpr std::size_t atOnce = 4096;
+    for (std::size_t first = 0; first < count; first += atOnce) {
+      const std::size_t end = std::min(first + atOnce, count);
+      for (std::size_t at = first; at < end; ++at) visit(at);
+      pacer.step(1 + (end - first) / wordsPerElement);
     }
   }
 
+  void fillRowBelow(Word* above, const Word* matches, store::Pacer& pacer) const {
+    Word* const row = above + width_;
+    Word carry = 0;
+    forEachIndex(width_, pacer, [&](std::size_t at) {
+      const Word partial = above[at] + (above[at] & matches[at]);
+      const Word sum = partial + carry;
+      carry = static_cast<Word>(partial < above[at]) | static_cast<Word>(sum < partial);
+      row[at] = sum | (above[at] & ~matches[at]);
+    });
+  }
+
+  std::size_t width_;
+  /// A clear bit stands for a gain.
+  std::unique_ptr<Word[]> rows_;
+};
+
+/// The runs from last to first.
+std::vector<Run> commonRuns(Bytes left, Bytes right, store::Pacer& pacer) {
+  if (left.empty() || right.empty()) return {};
+  const GainTable table(left, right, pacer);
   std::vector<Run> runs;
-  for (std::size_t i = left.size(), j = right.size(); i > 0 && j > 0;) {
+  for (std::size_t i = left.size(), j = right.size(); i > 0 && j > 0; pacer.step()) {
     if (left[i - 1] != right[j - 1]) {
-      --(dropsLeft[(i - 1) * right.size() + j - 1] ? i : j);
+      --(table.gains(i, j - 1) ? i : j);
       continue;
     }
     if (runs.empty() || runs.back().inLeft != i || runs.back().inRight != j) runs.push_back({i, j, 0});
@@ -94,8 +167,9 @@ Status lcs(Call& call) {
   // The limit is Redis's, which needs four bytes a cell. It bounds the time as well.
   const std::size_t maxCells = call.environment().limits.protoMaxBulkLen / sizeof(std::uint32_t);
   if (left->size() + 1 > maxCells / (right->size() + 1)) return errors::lcsTooLarge;
+  if (call.isLong(GainTable::workFor(left->text(), right->text()))) return call.runAsJob();
 
-  const std::vector<Run> runs = commonRuns(left->text(), right->text());
+  const std::vector<Run> runs = commonRuns(left->text(), right->text(), call.pacer());
   std::string common;
   for (std::size_t at = runs.size(); at-- > 0;)
     common += left->text().substr(runs[at].inLeft, runs[at].length);

@@ -1,9 +1,10 @@
 // The commands that read or change a part of a string.
 
-#include <algorithm>
+#include <utility>
 
 #include "commands/core/call.hpp"
 #include "commands/strings/errors.hpp"
+#include "commands/strings/patching.hpp"
 #include "commands/strings/rows.hpp"
 #include "commands/strings/string_range.hpp"
 #include "store/types/string.hpp"
@@ -33,10 +34,14 @@ Status append(Call& call) {
   if (!string) return string.error();
   if (tooLong(call, string->size() + tail.size())) return errors::stringTooLong;
 
-  if (string->exists())
-    std::ranges::copy(tail, string->replaceRange(string->size(), 0, tail.size()));
-  else
+  if (string->exists()) {
+    const Patch patch{string->size(), tail};
+    if (isLongPatch(call, *string, patch)) return call.runAsJob();
+    commitPatch(call, *string, patch);
+  } else {
+    call.commit();
     string->set(tail);
+  }
   string.changed(appendEvent);
   return call.reply.integer(string->size());
 }
@@ -50,22 +55,24 @@ Status getrange(Call& call) {
 
   if (runsBackwardsFromEnd(start, end)) return call.reply.bulk("");
   const auto [first, count] = rangeOf(string->size(), start, end);
-  return call.reply.bulk(string->text().substr(first, count));
+  if (call.isLong(0, count)) return call.runAsJob();
+  return call.replyWithLongText(string->text().substr(first, count));
 }
 
 Status setrange(Call& call) {
   const auto key = call.args.read<Key>();
   const std::size_t offset =
       call.args.readInteger(0, maxInteger, errors::offsetOutOfRange, errors::notInteger);
-  const auto patch = call.args.read<Bytes>();
+  const Patch patch{offset, call.args.read<Bytes>()};
   if (call.args.failed()) return call.args.error();
 
   auto string = call.db.write<String>(key);
   if (!string) return string.error();
-  if (patch.empty()) return call.reply.integer(string->size());
-  if (tooLong(call, offset + patch.size())) return errors::stringTooLong;
+  if (patch.bytes.empty()) return call.reply.integer(string->size());
+  if (tooLong(call, patch.end())) return errors::stringTooLong;
+  if (isLongPatch(call, *string, patch)) return call.runAsJob();
 
-  std::ranges::copy(patch, string->edit(offset + patch.size()).data() + offset);
+  commitPatch(call, *string, patch);
   string.changed(setrangeEvent);
   return call.reply.integer(string->size());
 }

@@ -74,6 +74,15 @@ void storeString(Call& call, store::WriteHandle<String>& string, Bytes value, st
     replicateAsSet(call, string->key(), value, deadline, options.keepTtl);
 }
 
+/// For a command that writes. Its reply cannot be sent from where the string lies, as the AOF may yet replace
+/// it.
+void replyWithCopy(Call& call, const String& string) {
+  if (string.exists())
+    call.replyWithLongText(string.text());
+  else
+    call.reply.null();
+}
+
 Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
   const store::Deadline deadline = options.lifetime.deadline(call);
   if (call.args.failed()) return call.args.error();
@@ -82,15 +91,21 @@ Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
   if (options.get) string.countAsRead();
   bool allowed = options.allows(string->exists());
   const bool compares = allowed && options.condition.given();
-  if ((options.get || compares) && !string) return string.error();
+  if (options.get || compares) {
+    if (!string) return string.error();
+    const std::size_t bytesRead =
+        options.get ? string->size() : options.condition.bytesReadOf(string->text());
+    if (call.isLong(0, bytesRead)) return call.runAsJob();
+  }
   if (compares) {
     if (const Status valid = options.condition.checkOperand(); string->exists() && valid.failed())
       return valid;
-    allowed = options.condition.holdsFor(string->textIfExists());
+    allowed = options.condition.holdsFor(string->textIfExists(), call.pacer());
   }
-  if (options.get) call.reply.bulkOrNull(string->textIfExists());
+  if (options.get) replyWithCopy(call, *string);
   if (!allowed) return options.get ? Status() : call.reply.null();
 
+  call.commit();
   storeString(call, string, value, deadline, options);
   return options.get ? Status() : call.reply.ok();
 }
@@ -136,7 +151,10 @@ Status getdel(Call& call) {
   auto string = call.db.write<String>(call.args.read<Key>());
   string.countAsRead();
   if (!string) return string.error();
-  call.reply.bulkOrNull(string->textIfExists());
+  if (call.isLong(0, string->size())) return call.runAsJob();
+
+  replyWithCopy(call, *string);
+  call.commit();
   if (string->erase()) string.changed(store::events::del);
   return {};
 }
@@ -159,8 +177,10 @@ Status getex(Call& call) {
   if (!string->exists()) return call.reply.null();
   const store::Deadline deadline = lifetime.deadline(call);
   if (call.args.failed()) return call.args.error();
+  if (call.isLong(0, string->size())) return call.runAsJob();
 
-  call.reply.bulk(string->text());
+  replyWithCopy(call, *string);
+  call.commit();
   if (deadline) {
     expireAt(call, string, *deadline);
   } else if (persist && string->deadline()) {
@@ -171,13 +191,22 @@ Status getex(Call& call) {
 }
 
 Status mget(Call& call) {
+  // Pinning a key costs as much as copying a short value, so only long ones make it worth being a job.
+  constexpr std::size_t discount = 4;
+  std::size_t copied = 0;
   call.reply.array(call.args.remaining());
   for (const Key key : call.args.rest()) {
     const auto string = call.db.read<String>(key);
-    if (string && string->exists())
-      call.replyWithString(*string->entry());
-    else
+    if (!string || !string->exists()) {
       call.reply.null();
+    } else if (string->entry()->embedsValue()) {
+      call.reply.bulk(string->text());
+    } else {
+      // A longer one is sent from where it lies.
+      if (string->size() < store::SharedBytes::smallest) copied += string->size();
+      if (call.isLong(0, copied / discount)) return call.runAsJob();
+      call.replyWithString(*string->entry());
+    }
   }
   return {};
 }

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string_view>
 
+#include "store/keyspace/pacer.hpp"
 #include "store/keyspace/value.hpp"
 
 namespace dictum::store {
@@ -39,6 +41,37 @@ class String : public TypedValue<Type::String> {
     char* gap = splice(offset, removed, added);
     setVariant(true);
     return gap;
+  }
+
+  /// Bytes to write at an offset. A string that ends before it is padded with zeros.
+  struct Patch {
+    std::size_t end() const noexcept { return offset + bytes.size(); }
+
+    std::size_t offset;
+    std::string_view bytes;
+  };
+
+  void apply(const Patch& patch) noexcept {
+    const std::size_t old = size();
+    char* const start = replaceRange(old, 0, std::max(patch.end(), old) - old) - old;
+    if (patch.offset > old) std::fill_n(start + old, patch.offset - old, '\0');
+    std::ranges::copy(patch.bytes, start + patch.offset);
+  }
+  /// All the bytes of a string that has been patched, for changing in place.
+  std::span<char> editedBytes() noexcept { return {mutableBytes(), size()}; }
+  /// Whether `apply` might copy or clear enough bytes to be worth asking `bytesMovedBy`.
+  bool mayMoveManyBytes(const Patch& patch) const noexcept {
+    return std::max(size(), patch.end()) > Entry::maxEmbeddedBytes;
+  }
+  /// How many bytes `apply` copies or clears, the string's own included if it must move or is shared.
+  std::size_t bytesMovedBy(const Patch& patch) const noexcept;
+  /// As `apply`, for a job: the work is done where no reader sees it, and `commit` is called before the
+  /// change.
+  void applyInSteps(const Patch& patch, Pacer& pacer, const std::function<void()>& commit);
+
+ private:
+  bool changesInPlace(const Patch& patch) const noexcept {
+    return exists() && entry()->changesInPlace(patch.end());
   }
 };
 

@@ -12,6 +12,7 @@ namespace dictum::store::bitmap {
 /// The bits from `begin` up to, but not including, `end`.
 struct Range {
   bool empty() const noexcept { return begin >= end; }
+  std::uint64_t size() const noexcept { return empty() ? 0 : end - begin; }
 
   std::uint64_t begin = 0;
   std::uint64_t end = 0;

@@ -82,7 +82,8 @@ std::string_view applyToBlock(Operator chosen, char* target, std::string_view fi
 
 }  // namespace
 
-void applyOperator(Operator chosen, std::vector<std::string_view> sources, std::span<char> result) noexcept {
+void applyOperator(Operator chosen, std::vector<std::string_view> sources, std::span<char> result,
+                   Pacer& pacer) {
   assert(!sources.empty() && (chosen != Operator::Not || sources.size() == 1));
   while (!result.empty()) {
     const std::span<char> block = result.first(std::min(result.size(), blockSize));
@@ -90,6 +91,8 @@ void applyOperator(Operator chosen, std::vector<std::string_view> sources, std::
         applyToBlock(chosen, block.data(), sources[0], Operands(sources).subspan(1)).size();
     std::ranges::fill(block.subspan(written), '\0');
     result = result.subspan(block.size());
+    // A block of a source takes about as long as an element.
+    pacer.step(1 + sources.size());
 
     for (std::string_view& source : sources) source.remove_prefix(firstBlock(source).size());
     // A source that has ended clears the rest of an AND. Otherwise it matters only as the first.

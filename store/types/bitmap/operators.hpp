@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "store/keyspace/pacer.hpp"
+
 namespace dictum::store::bitmap {
 
 /// The operators of BITOP.
@@ -25,6 +27,7 @@ enum class Operator : std::uint8_t {
 
 /// Overwrites `result`, which is as long as the longest source; shorter ones count as padded with zeros.
 /// There is at least one source, and just one for `Not`. `result` may be the very bytes of any of them.
-void applyOperator(Operator chosen, std::vector<std::string_view> sources, std::span<char> result) noexcept;
+void applyOperator(Operator chosen, std::vector<std::string_view> sources, std::span<char> result,
+                   Pacer& pacer);
 
 }  // namespace dictum::store::bitmap

@@ -147,9 +147,10 @@ TEST(BitOperators, PadShortSourcesAndMayOverwriteAnyOfThem) {
     for (std::size_t at = 0; at < longest.size(); ++at) expected += byteOf(chosen, sources, at);
 
     std::string separate(longest.size(), '#');
-    applyOperator(chosen, {sources.begin(), sources.end()}, separate);
+    store::Pacer pacer;
+    applyOperator(chosen, {sources.begin(), sources.end()}, separate, pacer);
     ASSERT_TRUE(separate == expected) << round;
-    applyOperator(chosen, {sources.begin(), sources.end()}, longest);
+    applyOperator(chosen, {sources.begin(), sources.end()}, longest, pacer);
     ASSERT_TRUE(longest == expected) << round;
   }
 }
