@@ -3,6 +3,7 @@
 #include <cassert>
 #include <cstddef>
 #include <cstring>
+#include <memory>
 #include <string_view>
 #include <utility>
 
@@ -87,5 +88,8 @@ class Buffer {
   char* limit_ = nullptr;
   Pieces* pieces_ = nullptr;
 };
+
+/// Bytes that several hold, on any thread, and nobody changes.
+using SharedPiece = std::shared_ptr<const Buffer>;
 
 }  // namespace dictum::protocol

@@ -16,6 +16,14 @@ Replied Reply::verbatim(std::string_view text, std::string_view format) {
   return raw("\r\n");
 }
 
+Replied Reply::bulkInParts(std::string_view bytes) {
+  constexpr std::size_t partBytes = std::size_t{32} << 10;
+  if (bytes.size() <= partBytes) return bulk(bytes);
+  aggregate('$', bytes.size());
+  for (std::size_t at = 0; at < bytes.size(); at += partBytes) raw(bytes.substr(at, partBytes));
+  return raw("\r\n");
+}
+
 Replied Reply::line(char marker, std::string_view text) {
   char* out = output_->prepare(text.size() + 3);
   *out++ = marker;

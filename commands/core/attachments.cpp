@@ -15,6 +15,23 @@ void Attachments::add(Attachment attachment) {
   all_.push_back(std::move(attachment));
 }
 
+void Attachments::relieve(protocol::Buffer& buffer) {
+  constexpr std::size_t large = std::size_t{1} << 20;
+  const std::size_t start = empty() ? 0 : all_.back().position - consumed_;
+  if (buffer.size() - start < large) return;
+  const char lastByte = buffer.view().back();
+  buffer.truncate(buffer.size() - 1);
+  protocol::Buffer piece;
+  if (start == 0 && buffer.size() > 4 * large) {
+    piece.swap(buffer);
+  } else {
+    piece.append(buffer.view().substr(start));
+    buffer.truncate(start);
+  }
+  add(start, std::move(piece));
+  buffer.append({&lastByte, 1});
+}
+
 void Attachments::discardBetween(std::size_t start, std::size_t end) noexcept {
   const auto isBetween = [&](const Attachment& attachment) {
     return attachment.position > consumed_ + start && attachment.position < consumed_ + end;

@@ -27,6 +27,9 @@ class Attachments {
   void add(std::size_t position, store::SharedBytes value) { add({position, std::move(value), {}}); }
   /// For a piece of a long reply.
   void add(std::size_t position, protocol::Buffer piece) { add({position, {}, std::move(piece)}); }
+  /// Turns the end of the buffer into a piece once that is large, so that the output of a client which does
+  /// not read grows without being copied again and again.
+  void relieve(protocol::Buffer& buffer);
   /// Forgets the values between these two positions, for a reply that is replaced.
   void discardBetween(std::size_t start, std::size_t end) noexcept;
   /// Forgets the values behind `position`, for a buffer that is cut there.

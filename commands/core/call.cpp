@@ -16,18 +16,11 @@ void Call::emitUnderOwnName(Words words) {
 }
 
 protocol::Replied Call::replyWithLargeString(const store::Entry& entry) {
-  if (context_.job) return replyInPieces(entry.bytes());
+  if (context_.job) return reply.bulkInParts(entry.bytes());
   // A transaction's reply may yet be replaced as a whole, if the AOF cannot be synced.
   if (!client.takesAttachments || context_.depth > 1) return reply.bulk(entry.bytes());
   client.attachments.add(reply.bulkFrame(entry.bytes().size()), entry.share());
   return {};
-}
-
-protocol::Replied Call::replyInPieces(std::string_view text) {
-  constexpr std::size_t pieceBytes = std::size_t{32} << 10;
-  reply.bulkHeader(text.size());
-  for (std::size_t at = 0; at < text.size(); at += pieceBytes) reply.raw(text.substr(at, pieceBytes));
-  return reply.raw("\r\n");
 }
 
 bool Call::mayStartJob() const noexcept {
@@ -63,11 +56,11 @@ void Call::prepareEffect(Words words) {
     replicated_ = true;
     return;
   }
+  if (!replicating()) return;
   // The DEL of a destination that has expired must come first.
   if (!replicated_) {
-    const Footprint footprint(store(), db.index(), {&command, args.request()});
-    for (const Footprint::Use& use : footprint.keys())
-      if (use.written) store().database(use.database).prepareToWrite(use.key);
+    for (const KeyPositions::Access& key : command.keys.accesses(args.request().words()))
+      if ((key.use & use::RO) == 0 && !key.database) db.prepareToWrite(args.request()[key.position]);
   }
   replicate(words);
 }

@@ -123,7 +123,7 @@ class Call {
 
   /// Replies with a text that may be many MB long. A job copies it piece by piece.
   protocol::Replied replyWithLongText(std::string_view text) {
-    return context_.job ? replyInPieces(text) : reply.bulk(text);
+    return context_.job ? reply.bulkInParts(text) : reply.bulk(text);
   }
 
   // A handler whose work is long asks to be run again as a *job*, before it has changed anything. It then
@@ -185,7 +185,6 @@ class Call {
   static std::size_t workOn(const store::Entry& entry, std::size_t part) noexcept;
   void commitJob() const;
   void settleAfterwards(Readers readers, std::function<void(store::Pacer&)> work) const;
-  protocol::Replied replyInPieces(std::string_view text);
   [[gnu::noinline]] protocol::Replied replyWithLargeString(const store::Entry& entry);
   /// Whoever reads the effect need not know the same aliases.
   void emitUnderOwnName(Words words);

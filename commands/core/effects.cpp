@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cassert>
+#include <memory>
+#include <string>
 #include <utility>
 
 #include "commands/core/idempotence_effects.hpp"
@@ -51,15 +53,43 @@ void Effects::append(int database, Words words, Audience audience) {
   }
 }
 
-void Effects::emitEncoded(int database, std::span<const protocol::Buffer> pieces, std::size_t count) {
-  std::size_t bytes = execRequest.size();
-  for (const protocol::Buffer& piece : pieces) bytes += piece.size();
+void Effects::emitEncoded(int database, std::vector<protocol::Buffer> pieces, std::size_t count) {
+  assert(pieces_.empty());
+  if (!active()) return;
+  for (protocol::Buffer& piece : pieces)
+    pieces_.push_back(std::make_shared<protocol::Buffer>(std::move(piece)));
   for (Stream& stream : streams_) {
     beginEffect(stream, database);
-    stream.unit.prepare(bytes);
-    for (const protocol::Buffer& piece : pieces) stream.unit.append(piece.view());
+    stream.piecesAt = stream.unit.size();
     stream.effects += count;
   }
+}
+
+void Effects::copyPiecesIn(Stream& stream) const {
+  std::string joined;
+  for (const protocol::SharedPiece& piece : pieces_) joined += piece->view();
+  stream.unit.insert(stream.piecesAt, joined);
+}
+
+/// Writes the unit to the sinks that take its pieces as they are, and leaves a whole one for the others.
+void Effects::endUnitWithPieces(Client* author, std::size_t replyStart) {
+  // A piece that is kept takes its whole capacity, however little it holds.
+  constexpr std::size_t fewPieces = 4;
+  for (Stream& stream : streams_) {
+    if (stream.piecesAt == 0) continue;
+    if (stream.sink->takesPieces() && !touchesIdempotence_ && pieces_.size() > fewPieces) {
+      const bool several = std::exchange(stream.effects, 0) > 1;
+      if (several) stream.unit.append(execRequest);
+      const std::string_view all = stream.unit.view();
+      const std::string_view front = all.substr(0, stream.piecesAt).substr(several ? 0 : multiRequest.size());
+      stream.sink->write({all.substr(stream.piecesAt), author, replyStart, front, pieces_});
+      stream.unit = {};
+    } else {
+      copyPiecesIn(stream);
+    }
+    stream.piecesAt = 0;
+  }
+  pieces_ = std::vector<protocol::SharedPiece>();
 }
 
 bool Effects::writeWithIdempotenceLast(const Stream& stream, Client* author, std::size_t replyStart) {
@@ -73,6 +103,8 @@ bool Effects::writeWithIdempotenceLast(const Stream& stream, Client* author, std
 
 void Effects::endUnit(Client* author, std::size_t replyStart) {
   constexpr std::size_t largestKeptBuffer = std::size_t{64} << 10;
+  if (!pieces_.empty()) [[unlikely]]
+    endUnitWithPieces(author, replyStart);
   audience_ = Audience::All;
   const bool mayReorder = std::exchange(touchesIdempotence_, false);
   for (Stream& stream : streams_) {

@@ -28,6 +28,10 @@ struct Unit {
   Client* author;
   /// The author's reply to the request lies from here to the end of its output.
   std::size_t replyStart;
+  /// The many MB that a job has prepared are not copied. If there are any, the unit is `front`, then `pieces`
+  /// and then `requests`. Only a sink that `takesPieces` gets such a unit.
+  std::string_view front;
+  std::span<const protocol::SharedPiece> pieces;
 };
 
 class EffectSink {
@@ -35,6 +39,7 @@ class EffectSink {
   virtual ~EffectSink() = default;
 
   virtual void write(const Unit& unit) = 0;
+  virtual bool takesPieces() const noexcept { return false; }
 };
 
 /// The one way that writes leave the server: as requests that give the same data whenever and wherever they
@@ -69,7 +74,7 @@ class Effects {
   /// An effect that `restrictTo` does not apply to, such as the DEL of an expired key.
   void emitToAll(int database, Words words) { append(database, words, Audience::All); }
   /// That many effects of a command, in RESP already.
-  void emitEncoded(int database, std::span<const protocol::Buffer> pieces, std::size_t count);
+  void emitEncoded(int database, std::vector<protocol::Buffer> pieces, std::size_t count);
   void endUnit(Client* author = nullptr, std::size_t replyStart = 0);
 
  private:
@@ -82,13 +87,18 @@ class Effects {
     std::size_t effects = 0;
     /// Starts with a MULTI, which a single effect goes without.
     protocol::Buffer unit;
+    /// Where in `unit` the shared pieces belong; 0 if it has none.
+    std::size_t piecesAt = 0;
   };
 
   void append(int database, Words words, Audience audience);
   static void beginEffect(Stream& stream, int database);
+  void copyPiecesIn(Stream& stream) const;
+  void endUnitWithPieces(Client* author, std::size_t replyStart);
   static bool writeWithIdempotenceLast(const Stream& stream, Client* author, std::size_t replyStart);
 
   std::vector<Stream> streams_;
+  std::vector<protocol::SharedPiece> pieces_;
   Audience audience_ = Audience::All;
   /// The unit has an effect that `isIdempotenceCommand`.
   bool touchesIdempotence_ = false;

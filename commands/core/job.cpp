@@ -173,8 +173,8 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   releaseFiber();
   if (stage_ == Stage::Settling) stage_ = Stage::Done;
   if (stage_ == Stage::Preparing) {
-    reply_.take();
-    effects_.take();
+    discard(reply_);
+    discard(effects_);
     effectCount_ = 0;
     error_ = failure_;
     outcome_.ran = !failure_.empty();
@@ -182,6 +182,13 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   }
   if (!error_.empty()) outcome_.status = Error{error_};
   return time;
+}
+
+void Job::discard(protocol::Pieces& pieces) {
+  constexpr std::size_t quickToFree = 64;
+  std::vector<protocol::Buffer> taken = pieces.take();
+  if (taken.size() > quickToFree && context_.sliceElements == 0)
+    environment_.reclaimer.discard(std::make_shared<decltype(taken)>(std::move(taken)));
 }
 
 void Job::takeFiber() {
@@ -294,7 +301,9 @@ void Job::afterReplyPiece() {
 
 void Job::prepareEffect(Words words) {
   assert(stage_ == Stage::Preparing);
-  protocol::Reply(effects_.last(), protocol::Version::Resp2).bulks(words);
+  protocol::Reply encoder(effects_.last(), protocol::Version::Resp2);
+  encoder.array(words.size());
+  for (const std::string_view word : words) encoder.bulkInParts(word);
   ++effectCount_;
 }
 

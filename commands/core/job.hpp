@@ -122,6 +122,7 @@ class Job final : store::Pacer::Owner {
   void afterReplyPiece();
   void markObjects();
   void unmarkObjects() noexcept;
+  void discard(protocol::Pieces& pieces);
   void takeFiber();
   void releaseFiber();
 

@@ -257,7 +257,7 @@ void Connections::endWrite(Connection& connection, std::ptrdiff_t result) {
     counters_.bytesWritten += result;
   } else if (result == -EPIPE || result == -ECONNRESET) {
     // The client has gone, but what it sent before is still to run. A read will find the end of that.
-    connection.dropOutput();
+    dropOutput(connection);
   } else if (!isTransient(result)) {
     fail(connection, result);
   }
@@ -268,18 +268,13 @@ std::size_t Connections::stream(Connection& connection, std::span<const std::str
   if (connection.congested) return 0;
   if (connection.tls) return streamTls(connection, pieces);
   connection.attachments.copyInto(connection.output);
-  std::array<iovec, maxPieces + 1> vectors;
-  msghdr message{.msg_iov = vectors.data()};
-  const auto gather = [&](std::string_view bytes) {
-    vectors.at(message.msg_iovlen++) = {const_cast<char*>(bytes.data()), bytes.size()};
-  };
-  if (!connection.output.empty()) gather(connection.output.view());
-  for (const std::string_view piece : pieces) gather(piece);
-
-  const std::ptrdiff_t result = ::sendmsg(connection.socket.get(), &message, MSG_NOSIGNAL);
-  if (const int error = errno; result < 0 && !isTransient(-error)) {
+  std::array<std::string_view, maxPieces + 1> all;
+  all.front() = connection.output.view();
+  std::ranges::copy(pieces, all.begin() + 1);
+  const std::ptrdiff_t result = sendPieces(connection, std::span(all).first(pieces.size() + 1));
+  if (result < 0 && !isTransient(result)) {
     clients_.wake(connection);
-    fail(connection, -error);
+    fail(connection, result);
     return 0;
   }
   const std::size_t sent = std::max<std::ptrdiff_t>(result, 0);
@@ -302,6 +297,14 @@ std::size_t Connections::stream(Connection& connection, std::span<const std::str
   connection.congested = true;
   clients_.wake(connection);
   return taken;
+}
+
+void Connections::dropOutput(Connection& connection) {
+  constexpr std::size_t quickToFree = std::size_t{4} << 20;
+  if (connection.attachments.bytes() > quickToFree)
+    environment_.reclaimer.discard(
+        std::make_shared<commands::Attachments>(std::move(connection.attachments)));
+  connection.dropOutput();
 }
 
 void Connections::noteLeaving(Connection& connection, std::uint32_t events) {
@@ -328,6 +331,8 @@ void Connections::fail(Connection& connection, std::ptrdiff_t result) {
 bool Connections::settle(Connection& connection) {
   if (!connection.output.empty() || connection.overSoftLimitSince) [[unlikely]] {
     if (limits_.overflows(connection)) connection.state = State::Killed;
+    if (connection.role != Role::Replica && connection.role != Role::Primary)
+      connection.attachments.relieve(connection.output);
   }
   std::uint32_t interest = EPOLLIN;
   if (!connection.running() || connection.delayed) [[unlikely]]
@@ -353,7 +358,7 @@ std::uint32_t Connections::settleState(Connection& connection) {
     connection.delayed = false;
     connection.input.clear();
     connection.largeArguments = {};
-    if (connection.state == State::Killed) connection.dropOutput();
+    if (connection.state == State::Killed) dropOutput(connection);
     return 0;
   }
   if (connection.state == State::Working) {
@@ -384,7 +389,7 @@ void Connections::destroy(Connection& connection) {
   if (connection.tls) detachTls(connection);
   connection.input = {};
   connection.largeArguments = {};
-  connection.dropOutput();
+  dropOutput(connection);
   limits_.recount(connection);
   clients_.cancelWake(connection);
   assert(clients_.find(connection.id) == nullptr);

@@ -123,6 +123,7 @@ class Connections {
   bool watch(Connection& connection, std::uint32_t interest) const noexcept;
   std::span<char> roomToRead(Connection& connection);
   void writeWithAttachments(Connection& connection);
+  void dropOutput(Connection& connection);
   void endWrite(Connection& connection, std::ptrdiff_t result);
   void endInput(Connection& connection, std::ptrdiff_t result);
   std::uint32_t settleState(Connection& connection);
@@ -145,7 +146,7 @@ class Connections {
 
   commands::Dispatcher& dispatcher_;
   commands::Clients& clients_;
-  const store::Environment& environment_;
+  store::Environment& environment_;
   std::unique_ptr<Transport> transport_;
   Logger& logger_;
   Descriptor epoll_;

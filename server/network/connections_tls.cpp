@@ -243,7 +243,7 @@ void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
   } else if (result == -EPIPE || result == -ECONNRESET) {
     // The client has gone, but what it sent before is still to run. A read will find the end of that.
     unsent.clear();
-    connection.dropOutput();
+    dropOutput(connection);
     connection.encrypted = 0;
   } else if (!isTransient(result)) {
     fail(connection, result);

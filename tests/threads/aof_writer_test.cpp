@@ -15,7 +15,7 @@ namespace {
 class WritingTheAof : public testing::Test {
  protected:
   void add(std::string_view records) {
-    store::rdb::Chunk chunk;
+    server::AofBytes chunk;
     chunk.append(records);
     writer.add(chunk);
   }
@@ -101,10 +101,28 @@ TEST_F(WritingTheAof, AFailedSyncIsNeverJustRepeated) {
   EXPECT_EQ(disk.contents("a"), "onetwo");
 }
 
+TEST_F(WritingTheAof, SharedPiecesKeepTheirPlaceAndAreLeftToTheThread) {
+  protocol::Buffer piece;
+  piece.append("-shared-");
+  server::AofBytes record;
+  record.append("front");
+  record.append(std::make_shared<protocol::Buffer>(std::move(piece)));
+  record.append("back");
+  add("one");
+  writer.add(record);
+  add("two");
+  EXPECT_TRUE(record.empty());
+  writer.writeSoon();
+  writer.syncSoon();
+  const std::string all = "onefront-shared-backtwo";
+  awaitSynced(all.size());
+  EXPECT_EQ(disk.contents("a"), all);
+}
+
 TEST_F(WritingTheAof, AFileThatTakesNoMoreCanBeLeftBehind) {
   disk.put("full", "");
   server::AofWriter stuck(disk.openToRead("full").value, 0, 0, [] {});
-  store::rdb::Chunk chunk;
+  server::AofBytes chunk;
   chunk.append("one");
   stuck.add(chunk);
   stuck.continueIn(disk.create("b").value);

@@ -149,6 +149,10 @@ void Aof::write(const commands::Unit& unit) {
   // A load that was called off has no end of its own, and what is written after it must reach the AOF.
   if (state_.replacingData && unit.author && !environment_.heldBy(store::Hold::Loading))
     state_.replacingData = false;
+  if (!unit.pieces.empty()) [[unlikely]] {
+    stream_.append(unit.front);
+    for (const protocol::SharedPiece& piece : unit.pieces) stream_.append(piece);
+  }
   stream_.append(unit.requests);
   if (unit.author) unit.author->aofOffset = stream_.appended();
   if (state_.options.appendSync == SyncPolicy::Always && on()) unsyncedReplies_.add(unit);

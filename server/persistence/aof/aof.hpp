@@ -68,6 +68,7 @@ class Aof final : commands::EffectSink {
   void switchOn();
   void switchOff();
   void write(const commands::Unit& unit) override;
+  bool takesPieces() const noexcept override { return true; }
   SyncPolicy policy() const noexcept;
   void endTurn();
   std::optional<std::string> flushToDisk(bool sync);

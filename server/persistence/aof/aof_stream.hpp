@@ -10,7 +10,6 @@
 #include <utility>
 
 #include "server/persistence/disk/aof_writer.hpp"
-#include "store/rdb/chunk.hpp"
 
 namespace dictum::server {
 
@@ -31,6 +30,11 @@ class AofStream {
   void append(std::string_view unit) {
     appended_ += unit.size();
     if (writer_) buffer_.append(unit);
+  }
+
+  void append(const protocol::SharedPiece& piece) {
+    appended_ += piece->size();
+    if (writer_) buffer_.append(piece);
   }
 
   bool whole() const noexcept { return whole_; }
@@ -60,7 +64,7 @@ class AofStream {
   std::uint64_t backlog() const noexcept { return status_.backlog + buffer_.size(); }
   /// Clients' writes should wait for the disk.
   bool congested() const noexcept { return backlog() > largeBacklog_; }
-  std::size_t bufferBytes() const { return buffer_.capacity() + (writer_ ? writer_->bufferBytes() : 0); }
+  std::size_t bufferBytes() const { return buffer_.memoryUsage() + (writer_ ? writer_->bufferBytes() : 0); }
   std::uint64_t appended() const noexcept { return appended_; }
   std::uint64_t synced() const noexcept { return synced_; }
 
@@ -71,7 +75,7 @@ class AofStream {
   std::uint64_t largeBacklog_;
   std::unique_ptr<AofWriter> writer_;
   AofWriter::Status status_;
-  store::rdb::Chunk buffer_;
+  AofBytes buffer_;
   std::uint64_t appended_ = 0;
   std::uint64_t synced_ = 0;
   std::uint64_t interruptions_ = 0;

@@ -7,28 +7,12 @@
 
 namespace dictum::server {
 
-using store::rdb::Chunk;
-
 namespace {
 
 /// A write to the page cache takes this long only when the kernel makes it wait for the disk.
 constexpr std::chrono::milliseconds slowWrite{50};
 /// How long after such a write all are left to the thread.
 constexpr std::chrono::seconds slowPeriod{2};
-constexpr std::size_t largestKeptChunk = std::size_t{1} << 20;
-
-void discardBytes(Chunk& chunk) {
-  chunk.clear();
-  if (chunk.capacity() > largestKeptChunk) chunk = {};
-}
-
-void moveBytes(Chunk& from, Chunk& to) {
-  if (to.empty())
-    std::swap(from, to);
-  else
-    to.append(from.view());
-  discardBytes(from);
-}
 
 }  // namespace
 
@@ -40,10 +24,11 @@ class AofWriter::Part {
 
   // These need the lock.
 
-  void add(Chunk& records) { moveBytes(records, queued_); }
-  void takeQueued() { moveBytes(queued_, batch_); }
-  void dropBatch() { discardBytes(batch_); }
-  std::size_t bufferBytes() const noexcept { return queued_.capacity() + batch_.capacity(); }
+  void add(AofBytes& records) { queued_.takeFrom(records); }
+  void takeQueued() { batch_.takeFrom(queued_); }
+  void dropBatch() { batch_.clear(); }
+  bool hasLongRecord() const noexcept { return queued_.sharesAny(); }
+  std::size_t bufferBytes() const noexcept { return queued_.memoryUsage() + batch_.memoryUsage(); }
   void forget() noexcept { forgotten_ = true; }
   bool forgotten() const noexcept { return forgotten_; }
 
@@ -72,7 +57,11 @@ class AofWriter::Part {
   std::error_code write() {
     if (truncateError_) truncateTo(size_);
     if (truncateError_ || batch_.empty()) return truncateError_;
-    const std::error_code error = file_->write(batch_.view());
+    std::error_code error;
+    batch_.forEachRun([&](std::string_view run) {
+      error = file_->write(run);
+      return !error;
+    });
     if (error)
       truncateTo(size_);
     else
@@ -90,8 +79,8 @@ class AofWriter::Part {
   std::uint64_t origin_;
   std::uint64_t size_;
   std::uint64_t syncedSize_;
-  Chunk queued_;
-  Chunk batch_;
+  AofBytes queued_;
+  AofBytes batch_;
   /// Set while the file has bytes past `size_`.
   std::error_code truncateError_;
   bool unrecoverable_ = false;
@@ -115,7 +104,7 @@ AofWriter::~AofWriter() {
   thread_.join();
 }
 
-void AofWriter::add(Chunk& records) {
+void AofWriter::add(AofBytes& records) {
   const Lock lock(mutex_);
   end_ += records.size();
   parts_.back().add(records);
@@ -138,7 +127,7 @@ void AofWriter::forgetEarlierFiles() {
 void AofWriter::writeSoon() {
   Lock lock(mutex_);
   if (status_.error) return;
-  if (draining_ || parts_.size() > 1 || Clock::now() < slowUntil_)
+  if (draining_ || parts_.size() > 1 || parts_.front().hasLongRecord() || Clock::now() < slowUntil_)
     askThread();
   else
     drainHere(lock, false);

@@ -11,8 +11,8 @@
 #include <system_error>
 #include <thread>
 
+#include "server/persistence/disk/aof_bytes.hpp"
 #include "server/persistence/disk/files.hpp"
-#include "store/rdb/chunk.hpp"
 
 namespace dictum::server {
 
@@ -21,8 +21,7 @@ namespace dictum::server {
 ///
 /// Invariants:
 /// - What is on disk is a prefix of the stream. A write that fails is truncated and its bytes are kept for
-/// the
-///   next try, and a file gets its first byte only when the one before it is synced.
+///   the next try, and a file gets its first byte only when the one before it is synced.
 /// - One thread at a time works on the files.
 /// - No more is written than was added.
 class AofWriter {
@@ -48,13 +47,14 @@ class AofWriter {
   ~AofWriter();
 
   /// Takes whole records, and leaves `records` empty.
-  void add(store::rdb::Chunk& records);
+  void add(AofBytes& records);
   /// What is added from now on goes to this empty file.
   void continueIn(std::unique_ptr<File> file);
   /// Gives up the files before the last, as what they lack is on disk in another way.
   void forgetEarlierFiles();
 
-  /// Writes at once, unless the disk is syncing or has lately been slow. Then the thread does it.
+  /// Writes at once, unless the disk is syncing or has lately been slow, or a record is very long. Then the
+  /// thread does it.
   void writeSoon();
   void syncSoon();
 

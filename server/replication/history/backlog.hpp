@@ -8,6 +8,8 @@
 #include <span>
 #include <string_view>
 
+#include "protocol/buffer.hpp"
+
 namespace dictum::server {
 
 /// A place in a stream: the number of bytes before it.
@@ -15,7 +17,8 @@ using Offset = std::uint64_t;
 
 /// The latest bytes of a stream, which any number of readers take from their own offsets.
 ///
-/// Invariant: the first block starts at `begin`, and all but the last are full.
+/// Invariant: the first block starts at `begin`, and each other where the one before it ends. `heldBytes_` is
+/// their capacity.
 class Backlog {
  public:
   static constexpr std::size_t blockBytes = std::size_t{64} << 10;
@@ -25,7 +28,7 @@ class Backlog {
   Offset begin() const noexcept { return begin_; }
   Offset end() const noexcept { return end_; }
   std::size_t size() const noexcept { return end_ - begin_; }
-  std::size_t memoryUsage() const noexcept { return (blocks_.size() + (spare_ ? 1 : 0)) * blockBytes; }
+  std::size_t memoryUsage() const noexcept { return heldBytes_ + (spare_ ? blockBytes : 0); }
 
   void append(std::string_view bytes) {
     if (bytes.size() >= room_.size()) [[unlikely]] {
@@ -35,6 +38,9 @@ class Backlog {
     fill(bytes);
   }
 
+  /// Keeps the piece as a block, and so copies nothing.
+  void append(const protocol::SharedPiece& piece);
+
   /// Fills `pieces` with views of the bytes from `offset` on, which is at least `begin`, and returns those
   /// that it has filled.
   std::span<const std::string_view> read(Offset offset, std::span<std::string_view> pieces) const noexcept;
@@ -42,7 +48,21 @@ class Backlog {
   void dropBefore(Offset offset) noexcept;
 
  private:
-  using Block = std::array<char, blockBytes>;
+  using Bytes = std::array<char, blockBytes>;
+
+  /// It has bytes of its own, or shared ones.
+  struct Block {
+    const char* data() const noexcept { return own ? own->data() : shared->view().data(); }
+    std::size_t capacity() const noexcept { return own ? blockBytes : shared->capacity(); }
+
+    Offset start;
+    std::unique_ptr<Bytes> own;
+    protocol::SharedPiece shared;
+  };
+
+  Offset endOf(std::size_t block) const noexcept {
+    return block + 1 < blocks_.size() ? blocks_[block + 1].start : end_;
+  }
 
   void fill(std::string_view bytes) noexcept {
     room_ = room_.subspan(bytes.copy(room_.data(), bytes.size()));
@@ -50,10 +70,11 @@ class Backlog {
   }
   void appendAcrossBlocks(std::string_view bytes);
 
-  std::deque<std::unique_ptr<Block>> blocks_;
+  std::deque<Block> blocks_;
+  std::size_t heldBytes_ = 0;
   std::span<char> room_;
   /// A stream that is read as fast as it is written allocates nothing.
-  std::unique_ptr<Block> spare_;
+  std::unique_ptr<Bytes> spare_;
   Offset begin_;
   Offset end_;
 };

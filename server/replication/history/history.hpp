@@ -50,6 +50,7 @@ class History {
   void forget(Offset offset);
 
   void append(std::string_view bytes) { backlog_.append(bytes); }
+  void append(const protocol::SharedPiece& piece) { backlog_.append(piece); }
   void select(int database) noexcept { database_ = database; }
   void dropBefore(Offset offset) noexcept { backlog_.dropBefore(offset); }
 

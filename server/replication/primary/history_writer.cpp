@@ -24,6 +24,10 @@ void HistoryWriter::detach() {
 }
 
 void HistoryWriter::write(const commands::Unit& unit) {
+  if (!unit.pieces.empty()) [[unlikely]] {
+    history_.append(unit.front);
+    for (const protocol::SharedPiece& piece : unit.pieces) history_.append(piece);
+  }
   history_.append(unit.requests);
   endOfWrites_ = history_.offset();
   if (unit.author) unit.author->replicationOffset = endOfWrites_;

@@ -36,6 +36,7 @@ class HistoryWriter final : commands::EffectSink {
 
  private:
   void write(const commands::Unit& unit) override;
+  bool takesPieces() const noexcept override { return true; }
 
   const Settings& settings_;
   commands::Dispatcher& dispatcher_;

@@ -65,6 +65,26 @@ TEST_F(AttachedOutput, ForgetsOnlyTheValuesOfRepliesThatAreTakenBack) {
   EXPECT_EQ(flattened(), "$aaa\r\n");
 }
 
+TEST_F(AttachedOutput, KeepsItsBufferSmallForAClientThatDoesNotRead) {
+  for (const std::size_t size : {5'000'000, 700'000, 700'000, 10, 3'000'000}) {
+    append(std::string(size, static_cast<char>('a' + size % 23)));
+    attachments.relieve(buffer);
+    EXPECT_LT(buffer.size(), std::size_t{1} << 20);
+    attach(3, '!');
+  }
+  EXPECT_TRUE(flattened() == model);
+}
+
+TEST_F(AttachedOutput, DropsThePiecesOfAReplyThatIsReplaced) {
+  attach(3, 'a');
+  const std::size_t start = buffer.size();
+  attach(3, 'b');
+  const std::size_t end = buffer.size();
+  attach(3, 'c');
+  attachments.discardBetween(start, end);
+  EXPECT_EQ(flattened(), "$aaa\r\n$\r\n$ccc\r\n");
+}
+
 TEST_F(AttachedOutput, FollowsAnEditBetweenTwoValues) {
   attach(3, 'a');
   const std::size_t between = buffer.size();

@@ -23,6 +23,7 @@
 #include "tests/support/contents.hpp"
 #include "tests/support/info.hpp"
 #include "tests/support/local_engine.hpp"
+#include "tests/support/memory_file.hpp"
 #include "tests/support/node.hpp"
 
 namespace dictum::test {
@@ -140,18 +141,6 @@ void runFieldExpiry(LocalEngine& server) {
   for (const int database : {0, 1}) store::expireDueFields(server.engine().store().database(database), 16);
 }
 
-struct SnapshotInMemory final : store::SnapshotSink, store::rdb::Source {
-  void write(store::rdb::Chunk chunk) override { bytes += chunk.view(); }
-  /// A checksum of 0 is not checked.
-  void close(bool) override { bytes.append(8, '\0'); }
-  std::size_t backlog() const noexcept override { return 0; }
-  bool holdsWritesBack() const noexcept override { return false; }
-  std::string_view next() override { return std::exchange(read, true) ? std::string_view() : bytes; }
-
-  std::string bytes;
-  bool read = false;
-};
-
 /// Writes to a primary before and after its replica's full sync, and compares the data once nothing is due.
 void expectReplicaToFollow(Server::Kind primaryKind, Server::Kind replicaKind) {
   Node primary({}, primaryKind);
@@ -251,7 +240,7 @@ TEST(HashTtlSnapshots, HoldTheFieldsOfTheirInstantWhileFieldsAreWrittenAndFallDu
                        std::to_string(field), std::string(6000, 'v')});
 
     const Resp expected = storedContentsOf(server);
-    SnapshotInMemory file;
+    MemoryFile file;
     for (store::Snapshot snapshot(server.engine().store(), file, {.compresses = false}); snapshot.step();) {
       server.advance(std::chrono::milliseconds(2));
       runFieldExpiry(server);

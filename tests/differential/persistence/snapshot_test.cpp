@@ -10,29 +10,12 @@
 #include "store/rdb/loader.hpp"
 #include "tests/support/command_test.hpp"
 #include "tests/support/contents.hpp"
+#include "tests/support/memory_file.hpp"
 #include "tests/support/moves_everything.hpp"
 
 namespace dictum::test {
 
 namespace {
-
-/// Keeps the file in memory, with a backlog that the test sets, and gives it to a loader.
-struct MemoryFile final : store::SnapshotSink, store::rdb::Source {
-  void write(store::rdb::Chunk chunk) override { bytes += chunk.view(); }
-  void close(bool isWhole) override {
-    whole = isWhole;
-    bytes.append(8, '\0');
-  }
-  std::size_t backlog() const noexcept override { return pretendedBacklog; }
-  bool holdsWritesBack() const noexcept override { return holdsBack; }
-  std::string_view next() override { return std::exchange(read, true) ? std::string_view() : bytes; }
-
-  std::string bytes;
-  std::optional<bool> whole;
-  std::size_t pretendedBacklog = 0;
-  bool holdsBack = true;
-  bool read = false;
-};
 
 class SnapshotTest : public CommandTest {
  protected:

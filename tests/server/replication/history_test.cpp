@@ -43,6 +43,23 @@ TEST(Backlog, GivesBackWhatWasAppendedFromAnyOffsetThatItKeeps) {
   }
 }
 
+TEST(Backlog, KeepsSharedPiecesInTheirPlaceAndLetsGoOfThem) {
+  protocol::Buffer bytes;
+  bytes.append("-shared-");
+  const protocol::SharedPiece piece = std::make_shared<protocol::Buffer>(std::move(bytes));
+  Backlog backlog;
+  backlog.append("front");
+  backlog.append(piece);
+  backlog.append(piece);
+  backlog.append("back");
+  const std::string all = "front-shared--shared-back";
+  for (Offset offset = 0; offset <= all.size(); ++offset) {
+    backlog.dropBefore(offset);
+    ASSERT_EQ(bytesFrom(backlog, offset), all.substr(offset));
+  }
+  EXPECT_EQ(piece.use_count(), 1);
+}
+
 TEST(History, LeadsOnOnlyFromWhatItsBacklogHolds) {
   History history;
   EXPECT_FALSE(history.canResumeFrom({history.id(), 0}));
