@@ -19,7 +19,7 @@ Replied Reply::verbatim(std::string_view text, std::string_view format) {
 Replied Reply::bulkInParts(std::string_view bytes) {
   constexpr std::size_t partBytes = std::size_t{32} << 10;
   if (bytes.size() <= partBytes) return bulk(bytes);
-  aggregate('$', bytes.size());
+  bulkHeader(bytes.size());
   for (std::size_t at = 0; at < bytes.size(); at += partBytes) raw(bytes.substr(at, partBytes));
   return raw("\r\n");
 }

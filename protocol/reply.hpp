@@ -56,6 +56,8 @@ class Reply {
     raw("\r\n");
     return output_->size() - 2;
   }
+  /// The line that begins a bulk string. Its bytes and a line end follow through `raw`.
+  void bulkHeader(std::size_t size) { aggregate('$', size); }
   /// As `bulk`, for output in `Pieces`: it appends a little at a time, so that no piece is large.
   Replied bulkInParts(std::string_view bytes);
   Replied bulkOrNull(std::optional<std::string_view> bytes) { return bytes ? bulk(*bytes) : null(); }

@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 # With make, GCC optimises at link time on all cores.
 build_packages=(g++ make cmake ninja-build pkg-config libasio-dev libspdlog-dev libcli11-dev liburing-dev
-  libjemalloc-dev liblua5.1-0-dev lua-cjson-dev lua-bitop-dev libmd-dev liblzf-dev libisal-dev libxxhash-dev
+  libjemalloc-dev liblua5.1-0-dev lua-cjson-dev lua-bitop-dev libmd-dev libisal-dev libxxhash-dev
   libssl-dev)
 test_packages=(libgtest-dev libgmock-dev redis-tools git)
 sanitizer_packages=(clang-22 libclang-rt-22-dev llvm-22 mold)

@@ -97,6 +97,7 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
     const std::string name = connection.tls->peerName(settings_.tlsAuthClientsUser);
     if (!name.empty()) users_.logInByCertificate(connection, name);
   });
+  migration_.wakeLoopWith([this](int descriptor) { connections_.interruptAtInputOrRoom(descriptor); });
   loop_.onSignal([this](int number) { persistence_.shutdown().onSignal(number); });
   cron_.everySecond([this] { connections_.limits().sweep(); });
   cron_.everySecond([this] { generalInfo_.sample(); });

@@ -1,10 +1,9 @@
-pkg_check_modules(liblzf REQUIRED IMPORTED_TARGET liblzf)
 pkg_check_modules(libisal REQUIRED IMPORTED_TARGET libisal)
 pkg_check_modules(libxxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 add_library(dictum_store STATIC)
 dictum_sources(dictum_store)
-target_link_libraries(dictum_store PUBLIC Dictum::dict Threads::Threads PRIVATE PkgConfig::liblzf PkgConfig::libisal)
+target_link_libraries(dictum_store PUBLIC Dictum::dict Threads::Threads PRIVATE PkgConfig::libisal)
 target_link_libraries(dictum_store PUBLIC PkgConfig::libxxhash)
 pkg_check_modules(libxxhash REQUIRED IMPORTED_TARGET libxxhash)
 

@@ -18,7 +18,7 @@ void Attachments::add(Attachment attachment) {
 void Attachments::relieve(protocol::Buffer& buffer) {
   constexpr std::size_t large = std::size_t{1} << 20;
   const std::size_t start = empty() ? 0 : all_.back().position - consumed_;
-  if (buffer.size() - start < large) return;
+  if (buffer.size() < large || buffer.size() - start < large / 64) return;
   const char lastByte = buffer.view().back();
   buffer.truncate(buffer.size() - 1);
   protocol::Buffer piece;

@@ -95,7 +95,7 @@ Job::~Job() {
   assert(!fiber_);
   // The last holder of such a block would take milliseconds to free it.
   if (hasYielded_ && !largeArguments_.empty())
-    environment_.reclaimer.discard(std::make_shared<decltype(largeArguments_)>(std::move(largeArguments_)));
+    discard(std::make_shared<decltype(largeArguments_)>(std::move(largeArguments_)));
 }
 
 bool Job::excludes(const Footprint& reader) const noexcept {
@@ -173,8 +173,8 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   releaseFiber();
   if (stage_ == Stage::Settling) stage_ = Stage::Done;
   if (stage_ == Stage::Preparing) {
-    discard(reply_);
-    discard(effects_);
+    drop(reply_);
+    drop(effects_);
     effectCount_ = 0;
     error_ = failure_;
     outcome_.ran = !failure_.empty();
@@ -184,11 +184,11 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   return time;
 }
 
-void Job::discard(protocol::Pieces& pieces) {
+void Job::drop(protocol::Pieces& pieces) {
   constexpr std::size_t quickToFree = 64;
   std::vector<protocol::Buffer> taken = pieces.take();
   if (taken.size() > quickToFree && context_.sliceElements == 0)
-    environment_.reclaimer.discard(std::make_shared<decltype(taken)>(std::move(taken)));
+    discard(std::make_shared<decltype(taken)>(std::move(taken)));
 }
 
 void Job::takeFiber() {

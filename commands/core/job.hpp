@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "commands/core/call.hpp"
@@ -114,6 +115,9 @@ class Job final : store::Pacer::Owner {
   void checkpoint() override;
   bool idle() override;
   bool hasYielded() const noexcept override { return hasYielded_; }
+  void discard(std::shared_ptr<void> garbage) noexcept override {
+    environment_.reclaimer.discard(std::move(garbage));
+  }
 
   void runHandler();
   void settle();
@@ -122,7 +126,7 @@ class Job final : store::Pacer::Owner {
   void afterReplyPiece();
   void markObjects();
   void unmarkObjects() noexcept;
-  void discard(protocol::Pieces& pieces);
+  void drop(protocol::Pieces& pieces);
   void takeFiber();
   void releaseFiber();
 

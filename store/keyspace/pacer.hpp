@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
+#include <utility>
 
 namespace dictum::store {
 
@@ -24,6 +26,7 @@ class Pacer {
     virtual void checkpoint() = 0;
     virtual bool idle() = 0;
     virtual bool hasYielded() const noexcept = 0;
+    virtual void discard(std::shared_ptr<void> garbage) noexcept = 0;
   };
 
   /// So many bytes are copied or scanned in about the time that an element takes.
@@ -43,6 +46,8 @@ class Pacer {
 
   bool inJob() const noexcept { return owner_ != nullptr; }
   bool hasYielded() const noexcept { return inJob() && owner_->hasYielded(); }
+  /// For a job: frees it on the reclaimer's thread.
+  void discard(std::shared_ptr<void> garbage) const noexcept { owner_->discard(std::move(garbage)); }
   /// Yields, for a job that waits for something outside. It goes on when the loop next wakes. Returns false,
   /// and does not yield, if this is no job or the job must finish now.
   bool idle() { return inJob() && owner_->idle(); }

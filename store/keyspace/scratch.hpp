@@ -12,13 +12,15 @@ namespace dictum::store {
 template <class T>
 class Scratch {
  public:
+  explicit Scratch(Pacer& pacer, auto&&... arguments)
+      : pacer_(pacer), value_(std::forward<decltype(arguments)>(arguments)...) {}
   explicit Scratch(Environment& environment, auto&&... arguments)
-      : environment_(environment), value_(std::forward<decltype(arguments)>(arguments)...) {}
+      : Scratch(environment.pacer, std::forward<decltype(arguments)>(arguments)...) {}
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
   ~Scratch() {
-    if (environment_.pacer.hasYielded()) [[unlikely]]
-      environment_.reclaimer.discard(std::make_shared<T>(std::move(value_)));
+    if (pacer_.hasYielded()) [[unlikely]]
+      pacer_.discard(std::make_shared<T>(std::move(value_)));
   }
 
   T& operator*() noexcept { return value_; }
@@ -27,7 +29,7 @@ class Scratch {
   const T* operator->() const noexcept { return &value_; }
 
  private:
-  Environment& environment_;
+  Pacer& pacer_;
   T value_;
 };
 

@@ -217,6 +217,7 @@ class Interleaving : public testing::TestWithParam<int> {
     }
     real.advance(std::chrono::seconds(1));
     model.advance(std::chrono::seconds(1));
+    real.engine().store().database(0).expireDue(SIZE_MAX);
   }
 
   std::mt19937 random{static_cast<unsigned>(GetParam())};
