@@ -38,9 +38,11 @@ Status geoadd(Call& call) {
 Status geopos(Call& call) {
   const auto set = call.db.read<SortedSet>(call.args.read<Key>());
   if (!set) return set.error();
+  if (call.isLong(call.args.remaining())) return call.runAsJob();
 
   call.reply.array(call.args.remaining());
   for (const Name member : call.args.rest()) {
+    call.pace();
     if (const auto score = set->score(member))
       writePoint(call.reply, pointOf(*score));
     else
@@ -52,9 +54,11 @@ Status geopos(Call& call) {
 Status geohash(Call& call) {
   const auto set = call.db.read<SortedSet>(call.args.read<Key>());
   if (!set) return set.error();
+  if (call.isLong(call.args.remaining())) return call.runAsJob();
 
   call.reply.array(call.args.remaining());
   for (const Name member : call.args.rest()) {
+    call.pace();
     if (const auto score = set->score(member)) {
       const auto text = store::geo::geohashOf(pointOf(*score));
       call.reply.bulk({text.data(), text.size()});

@@ -2,67 +2,80 @@
 
 #include "store/types/geo/search.hpp"
 
-#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <variant>
 #include <vector>
 
-#include "commands/collections/result_effect.hpp"
+#include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/geo/measures.hpp"
 #include "commands/geo/query.hpp"
 #include "commands/geo/rows.hpp"
 #include "commands/sorted_sets/replicate_members.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/types/geo/geohash.hpp"
+#include "store/types/sorted_set/gathered_members.hpp"
 
 namespace dictum::commands::geo {
 
 namespace {
 
+using store::GatheredMembers;
 using store::SortedSet;
-using store::geo::Match;
 
 constexpr store::Event searchStoreEvent{store::EventClass::SortedSet, "geosearchstore"};
 constexpr store::Event radiusStoreEvent{store::EventClass::SortedSet, "georadiusstore"};
 
-/// Members that are equally far are in the order of the set.
-void keepFirst(std::vector<Match>& matches, std::size_t count, Order order) {
-  const auto before = [&](const Match& left, const Match& right) {
-    if (left.distance != right.distance)
-      return (left.distance < right.distance) == (order == Order::NearestFirst);
-    return store::ScoredMember{left.member, left.score} < store::ScoredMember{right.member, right.score};
-  };
-  if (count < matches.size()) {
-    std::ranges::nth_element(matches, matches.begin() + static_cast<std::ptrdiff_t>(count), before);
-    matches.resize(count);
-  }
-  std::ranges::sort(matches, before);
+/// The work of finding out whether one member lies in the area.
+std::size_t stepsToTest(const store::geo::Area& area) {
+  constexpr std::size_t verticesAStep = 32;
+  const auto* polygon = std::get_if<store::geo::Polygon>(&area.shape);
+  return polygon ? 1 + polygon->vertices.size() / verticesAStep : 1;
 }
 
-std::vector<Match> matchesOf(const SortedSet& source, const Query& query) {
-  const std::size_t count = query.count.value_or(SIZE_MAX);
-  std::vector<Match> matches = store::geo::search(source, query.area, query.any ? count : SIZE_MAX);
-  if (query.order != Order::AsFound) keepFirst(matches, count, query.order);
-  return matches;
+/// Gathers the members in the area. Gives up and returns false if that is work for a job.
+bool findMatches(Call& call, const SortedSet& source, const Query& query, GatheredMembers& matches) {
+  const store::geo::Candidates candidates(source, query.area);
+  const std::size_t steps = stepsToTest(query.area);
+  const bool mayBeLong = call.isLong(source, candidates.size()) || call.isLong(candidates.size() * steps);
+  // With ANY the first few candidates may do, so such a search is a job only once it has proved long.
+  if (mayBeLong && !query.any) return false;
+
+  const std::size_t enough = query.any ? query.count.value_or(SIZE_MAX) : SIZE_MAX;
+  std::size_t work = 0;
+  bool provedLong = false;
+  candidates.forEachWhile([&](store::ScoredMember each) {
+    const std::size_t cost = steps + each.member.size() / store::Pacer::bytesPerElement;
+    call.pace(cost);
+    if (const auto distance = query.area.distanceTo(store::geo::pointOf(each.score))) {
+      matches.add(each, *distance);
+      if (matches.size() == enough) return false;
+    }
+    provedLong = mayBeLong && call.isLong(work += cost);
+    return !provedLong;
+  });
+  return !provedLong;
 }
 
-Status listMatches(Call& call, const Query& query, std::span<const Match> matches) {
+Status listMatches(Call& call, const Query& query, const GatheredMembers& matches) {
   call.reply.array(matches.size());
-  for (const Match& match : matches) {
+  matches.forEach([&](const GatheredMembers::Member& match) {
     if (query.details() > 0) call.reply.array(1 + query.details());
     call.reply.bulk(match.member);
     if (query.withDistance) writeDistance(call.reply, match.distance / query.unit);
     if (query.withHash) call.reply.integer(store::geo::bitsOf(match.score));
     if (query.withPoint) writePoint(call.reply, store::geo::pointOf(match.score));
-  }
+  });
   return {};
 }
 
-Status storeMatches(Call& call, const Query& query, std::span<const Match> matches, store::Event event) {
+Status storeMatches(Call& call, const Query& query, GatheredMembers& matches, store::Event event) {
+  if (query.storesDistance) matches.scoreByDistance(query.unit, call.pacer());
+  matches.sortByScore(call.pacer());
   store::Draft<SortedSet> result(call.environment());
-  if (!matches.empty()) result.reserve(matches.size());
-  for (const Match& match : matches)
-    result.set(match.member, query.storesDistance ? match.distance / query.unit : match.score);
+  result.fill(matches, call.pacer());
   // Servers differ in which members COUNT keeps, at the edges of the map, and in how distances round.
   sorted_sets::replicateMembers(call, *query.destination, result);
   return storeAndCountEach(call, *query.destination, result, event);
@@ -70,17 +83,21 @@ Status storeMatches(Call& call, const Query& query, std::span<const Match> match
 
 Status search(Call& call, Form form, std::optional<Key> destination = std::nullopt) {
   Query query;
-  std::vector<Match> matches;
+  store::Scratch<GatheredMembers> matches(call.environment());
   {
     // The source is closed before the destination, which may be the same key, is opened.
     const auto source = call.db.read<SortedSet>(call.args.read<Key>());
     if (!source) return source.error();
     query = readQuery(call, form, *source, destination);
     if (call.args.failed()) return call.args.error();
-    matches = matchesOf(*source, query);
+    if (!findMatches(call, *source, query, *matches)) return call.runAsJob();
   }
-  if (!query.destination) return listMatches(call, query, matches);
-  return storeMatches(call, query, matches, form == Form::Search ? searchStoreEvent : radiusStoreEvent);
+  if (query.order != Order::AsFound)
+    matches->sortByDistance(
+        query.order == Order::NearestFirst ? store::Direction::Ascending : store::Direction::Descending,
+        query.count.value_or(SIZE_MAX), call.pacer());
+  if (!query.destination) return listMatches(call, query, *matches);
+  return storeMatches(call, query, *matches, form == Form::Search ? searchStoreEvent : radiusStoreEvent);
 }
 
 Status geosearch(Call& call) { return search(call, Form::Search); }

@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <functional>
-#include <memory_resource>
+#include <optional>
 #include <span>
-#include <string>
 #include <utility>
 #include <vector>
 
@@ -18,14 +16,17 @@
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "commands/sorted_sets/spelling.hpp"
-#include "dict/map.hpp"
+#include "dict/check.hpp"
+#include "store/keyspace/scratch.hpp"
+#include "store/types/sorted_set/gathered_members.hpp"
 
 namespace dictum::commands::sorted_sets {
 
 namespace {
 
-using store::ScoredMember;
-using Scores = Map<std::string, double, SipHash>;
+using store::GatheredMembers;
+using store::Scratch;
+using Index = GatheredMembers::Index;
 
 enum class Operation : std::uint8_t { Union, Intersection, Difference };
 enum class Output : std::uint8_t { Members, Stored, Count };
@@ -38,24 +39,6 @@ struct Combination {
   bool hasOddlySpeltWeight = false;
   /// 0 for none.
   std::size_t limit = 0;
-};
-
-/// The members of a result, which are all different, with copies of their bytes.
-class CombinedMembers {
- public:
-  void add(ScoredMember each) {
-    auto* copy = static_cast<char*>(bytes_.allocate(each.member.size() + 1, 1));
-    members_.push_back({{copy, each.member.copy(copy, each.member.size())}, each.score});
-  }
-
-  std::span<const ScoredMember> inOrder() {
-    if (!std::ranges::is_sorted(members_, std::less())) std::ranges::sort(members_, std::less());
-    return members_;
-  }
-
- private:
-  std::pmr::monotonic_buffer_resource bytes_;
-  std::vector<ScoredMember> members_;
 };
 
 Aggregate readAggregate(Arguments& args) {
@@ -137,73 +120,137 @@ double fold(Aggregate aggregate, double total, double next) {
   return aggregate == Aggregate::Min ? std::min(total, next) : std::max(total, next);
 }
 
-void unite(const Combination& combination, const SipHash& hasher, CombinedMembers& result) {
-  Scores scores(hasher);
-  for (const Operand& operand : combination.operands)
-    operand.forEach([&](ScoredMember each) {
-      const double score = zeroIfNan(weighted(combination.aggregate, each.score, operand));
-      const auto [entry, added] = scores.emplace(each.member, score);
-      if (!added) entry.value = fold(combination.aggregate, entry.value, score);
-    });
-  for (const auto& [member, score] : scores.entries()) result.add({member, score});
+/// A union walks every operand. The others walk the first, and ask the rest about each of its members.
+bool isLongCombination(Call& call, Operation operation, std::span<const Operand> operands) {
+  std::size_t members = 0;
+  std::size_t bytes = 0;
+  for (const Operand& each : operation == Operation::Union ? operands : operands.first(1)) {
+    members += each.size();
+    bytes += each.memoryUsage();
+  }
+  const std::size_t passes = operation == Operation::Union ? 1 : operands.size();
+  return call.isLong(members * passes, bytes * passes);
 }
 
-/// Goes on until `visit` returns false.
-void intersect(const Combination& combination, std::predicate<ScoredMember> auto visit) {
+void prefetchIn(const Index& index, Hashes hashes) {
+  for (const std::uint64_t hash : hashes) index.prefetchBucket(hash);
+  for (const std::uint64_t hash : hashes) index.prefetchEntry(hash);
+}
+
+/// A plain set gives its members in the order of their hashes, which would crowd into a few chains of a table
+/// that grew with them. So the index starts with room for the largest of the operands that go into it.
+void reserveForLargest(Index& index, std::span<const Operand> operands) {
+  std::size_t largest = 0;
+  for (const Operand& each : operands) largest = std::max(largest, each.size());
+  check(index.reserve(largest), "out of memory");
+}
+
+void addToIndex(Index& index, GatheredMembers::Member& added, std::uint64_t hash) {
+  check(index.insertNew(&added, hash) == Insertion::Added, "out of memory");
+}
+
+void unite(store::Environment& environment, const Combination& combination, GatheredMembers& result) {
+  const std::span operands = combination.operands;
+  Scratch<Index> index(environment, GatheredMembers::IndexTraits{{environment.hasher}});
+  // Nothing looks for the members of the last operand, which is the largest.
+  reserveForLargest(*index, operands.first(operands.size() - 1));
+  const auto prepare = [&](Hashes hashes) { prefetchIn(*index, hashes); };
+  for (const Operand& operand : operands)
+    operand.forEachWhile(environment, prepare, [&](Name member, double ownScore) {
+      const double score = zeroIfNan(weighted(combination.aggregate, ownScore, operand));
+      const std::uint64_t hash = member.hashedBy(environment.hasher);
+      if (GatheredMembers::Member* known = index->find(member.bytes, hash)) {
+        known->score = fold(combination.aggregate, known->score, score);
+        return true;
+      }
+      GatheredMembers::Member& added = result.add({member.bytes, score});
+      if (&operand != &operands.back()) addToIndex(*index, added, hash);
+      return true;
+    });
+}
+
+/// Visits each member of the smallest operand until `visit` returns false, with its score in the intersection
+/// if it is in that.
+void intersect(store::Environment& environment, const Combination& combination,
+               std::predicate<Bytes, std::optional<double>> auto visit) {
   const Operand& smallest = combination.operands.front();
-  smallest.forEachWhile([&](ScoredMember each) {
-    double total = zeroIfNan(weighted(combination.aggregate, each.score, smallest));
-    for (const Operand& other : std::span(combination.operands).subspan(1)) {
-      const auto score = other.score(each.member);
-      if (!score) return true;
+  const std::span others = std::span(combination.operands).subspan(1);
+  const auto prepare = [others](Hashes hashes) {
+    if (!others.empty()) others.front().prefetch(hashes);
+  };
+  smallest.forEachWhile(environment, prepare, [&](Name member, double ownScore) {
+    double total = zeroIfNan(weighted(combination.aggregate, ownScore, smallest));
+    for (const Operand& other : others) {
+      environment.pacer.step();
+      const auto score = other.score(member);
+      if (!score) return visit(member.bytes, std::nullopt);
       total = fold(combination.aggregate, total, weighted(combination.aggregate, *score, other));
     }
-    return visit(ScoredMember{each.member, total});
+    return visit(member.bytes, total);
   });
 }
 
 /// A large operand is asked about each member of the first, and the small ones are gathered and asked as one.
 /// So the work is in proportion to the sum of the sizes, however many operands there are.
-void subtract(std::span<Operand> operands, const SipHash& hasher, CombinedMembers& result) {
+void subtract(store::Environment& environment, std::span<Operand> operands, GatheredMembers& result) {
   const Operand& first = operands.front();
   if (first.size() == 0) return;
-  const auto small = std::ranges::partition(
+  const std::span<const Operand> small = std::ranges::partition(
       operands.subspan(1), [&](const Operand& other) { return 2 * other.size() >= first.size(); });
   const auto large = operands.subspan(1, operands.size() - 1 - small.size());
-  Scores excluded(hasher);
+
+  Scratch<GatheredMembers> excludedMembers(environment);
+  Scratch<Index> excluded(environment, GatheredMembers::IndexTraits{{environment.hasher}});
+  reserveForLargest(*excluded, small);
+  const auto prepareExcluded = [&](Hashes hashes) { prefetchIn(*excluded, hashes); };
   for (const Operand& other : small)
-    other.forEach([&](ScoredMember each) { excluded.insert(each.member, 0.0); });
-  first.forEach([&](ScoredMember each) {
-    const auto hasIt = [&](const Operand& other) { return other.score(each.member).has_value(); };
-    if ((excluded.empty() || !excluded.contains(each.member)) && std::ranges::none_of(large, hasIt))
-      result.add(each);
+    other.forEachWhile(environment, prepareExcluded, [&](Name member, double score) {
+      const std::uint64_t hash = member.hashedBy(environment.hasher);
+      if (!excluded->find(member.bytes, hash))
+        addToIndex(*excluded, excludedMembers->add({member.bytes, score}), hash);
+      return true;
+    });
+
+  const auto prepare = [&](Hashes hashes) {
+    prepareExcluded(hashes);
+    if (!large.empty()) large.front().prefetch(hashes);
+  };
+  first.forEachWhile(environment, prepare, [&](Name member, double score) {
+    const auto hasIt = [&](const Operand& other) {
+      environment.pacer.step();
+      return other.score(member).has_value();
+    };
+    if (!excluded->empty() && excluded->find(member.bytes, member.hashedBy(environment.hasher))) return true;
+    if (std::ranges::none_of(large, hasIt)) result.add({member.bytes, score});
+    return true;
   });
 }
 
-/// Returns the members of the result in order. They last as long as `result`.
-std::span<const ScoredMember> evaluate(Operation operation, Combination& combination, const SipHash& hasher,
-                                       CombinedMembers& result) {
+/// Puts the members of the result into `result`, in order.
+void evaluate(store::Environment& environment, Operation operation, Combination& combination,
+              GatheredMembers& result) {
   if (operation == Operation::Union) {
-    unite(combination, hasher, result);
+    unite(environment, combination, result);
   } else if (operation == Operation::Intersection) {
-    intersect(combination, [&](ScoredMember each) {
-      result.add(each);
+    intersect(environment, combination, [&](Bytes member, std::optional<double> score) {
+      if (score) result.add({member, *score});
       return true;
     });
   } else {
-    subtract(combination.operands, hasher, result);
+    subtract(environment, combination.operands, result);
   }
-  return result.inOrder();
+  result.sortByScore(environment.pacer);
 }
 
 template <Operation Kind>
 Status zcombine(Call& call) {
   Combination combination = readCombination(call, Kind, Output::Members);
   if (call.args.failed()) return call.args.error();
+  if (isLongCombination(call, Kind, combination.operands)) return call.runAsJob();
 
-  CombinedMembers combined;
-  const std::span members = evaluate(Kind, combination, call.environment().hasher, combined);
-  std::ranges::for_each(members, MemberArray(call.reply, members.size(), combination.withScores));
+  Scratch<GatheredMembers> members(call.environment());
+  evaluate(call.environment(), Kind, combination, *members);
+  members->forEach(MemberArray(call.reply, members->size(), combination.withScores));
   return {};
 }
 
@@ -212,11 +259,12 @@ Status zcombinestore(Call& call) {
   const auto destination = call.args.read<Key>();
   Combination combination = readCombination(call, Kind, Output::Stored);
   if (call.args.failed()) return call.args.error();
+  if (isLongCombination(call, Kind, combination.operands)) return call.runAsJob();
 
-  CombinedMembers combined;
-  const std::span members = evaluate(Kind, combination, call.environment().hasher, combined);
+  Scratch<GatheredMembers> members(call.environment());
+  evaluate(call.environment(), Kind, combination, *members);
   store::Draft<store::SortedSet> result(call.environment());
-  result.fill(members);
+  result.fill(*members, call.pacer());
   // Valkey and older versions of Redis do not know COUNT.
   if (combination.aggregate == Aggregate::Count || combination.hasOddlySpeltWeight ||
       (Kind != Operation::Difference && dependsOnOperandOrder(combination)))
@@ -227,9 +275,21 @@ Status zcombinestore(Call& call) {
 Status zintercard(Call& call) {
   const Combination combination = readCombination(call, Operation::Intersection, Output::Count);
   if (call.args.failed()) return call.args.error();
+  const bool mayBeLong = isLongCombination(call, Operation::Intersection, combination.operands);
+  if (mayBeLong && combination.limit == 0) return call.runAsJob();
 
+  // A limit may be reached at once, so such a count becomes a job only once it has proved long.
   std::size_t count = 0;
-  intersect(combination, [&](ScoredMember) { return ++count != combination.limit; });
+  std::size_t work = 0;
+  bool provedLong = false;
+  intersect(call.environment(), combination, [&](Bytes member, std::optional<double> score) {
+    if (score && ++count == combination.limit) return false;
+    if (!mayBeLong) return true;
+    work += combination.operands.size() + member.size() / store::Pacer::bytesPerElement;
+    provedLong = call.isLong(work);
+    return !provedLong;
+  });
+  if (provedLong) return call.runAsJob();
   return call.reply.integer(count);
 }
 

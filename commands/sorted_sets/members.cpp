@@ -40,9 +40,13 @@ Status zscore(Call& call) {
 Status zmscore(Call& call) {
   const auto set = call.db.read<SortedSet>(call.args.read<Key>());
   if (!set) return set.error();
+  if (call.isLong(call.args.remaining())) return call.runAsJob();
 
   call.reply.array(call.args.remaining());
-  for (const Name member : call.args.rest()) writeScore(call.reply, set->score(member));
+  for (const Name member : call.args.rest()) {
+    call.pace();
+    writeScore(call.reply, set->score(member));
+  }
   return {};
 }
 

@@ -5,6 +5,7 @@
 
 #include "commands/collections/multi_pop.hpp"
 #include "commands/core/call.hpp"
+#include "commands/sorted_sets/remove_range.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
@@ -29,12 +30,13 @@ constexpr End lowEnd{Direction::Ascending, "ZPOPMIN", {store::EventClass::Sorted
 constexpr End highEnd{Direction::Descending, "ZPOPMAX", {store::EventClass::SortedSet, "zpopmax"}};
 
 /// Shows `count` members to `visit` and removes them. The set has at least that many.
-void pop(SetHandle& set, const End& end, std::size_t count, std::invocable<ScoredMember> auto visit) {
+void pop(Call& call, SetHandle& set, const End& end, std::size_t count,
+         std::invocable<ScoredMember> auto visit) {
   if (count == 0) return;
   const store::RankRange range{end.direction == Direction::Ascending ? 0 : set->size() - count, count};
   set->forEach(range, end.direction, visit);
-  set->remove(range);
-  set.changed(end.event, count);
+  call.commit();
+  removeRange(call, set, range, end.event);
 }
 
 template <const End& From>
@@ -49,10 +51,11 @@ Status zpop(Call& call) {
   if (!set) return set.error();
   const std::size_t count = std::min(wanted, set->size());
   if (counted) {
-    pop(set, From, count, MemberArray(call.reply, count, true));
+    if (call.isLong(*set, count)) return call.runAsJob();
+    pop(call, set, From, count, MemberArray(call.reply, count, true));
   } else {
     call.reply.array(2 * count);
-    pop(set, From, count, [&](ScoredMember popped) { writeMember(call.reply, popped, true); });
+    pop(call, set, From, count, [&](ScoredMember popped) { writeMember(call.reply, popped, true); });
   }
   return {};
 }
@@ -62,11 +65,12 @@ Status bzpop(Call& call) {
   const MultiPop request = readKeysAndTimeout(call);
   if (call.args.failed()) return call.args.error();
 
-  return popFromFirst<SortedSet>(call, request, store::Type::SortedSet, [&](SetHandle& set) {
+  return popFromFirst<SortedSet>(call, request, store::Type::SortedSet, [&](SetHandle& set) -> Status {
     call.reply.array(3);
     call.reply.bulk(set->key().bytes);
-    pop(set, From, 1, [&](ScoredMember popped) { writeMember(call.reply, popped, true); });
+    pop(call, set, From, 1, [&](ScoredMember popped) { writeMember(call.reply, popped, true); });
     call.replicateAs(From.popCommand, set->key());
+    return {};
   });
 }
 
@@ -75,16 +79,18 @@ Status zmpop(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   const End& end = request.fromFirstEnd ? lowEnd : highEnd;
-  return popFromFirst<SortedSet>(call, request, store::Type::SortedSet, [&](SetHandle& set) {
+  return popFromFirst<SortedSet>(call, request, store::Type::SortedSet, [&](SetHandle& set) -> Status {
     const std::size_t count = std::min(request.count, set->size());
+    if (call.isLong(*set, count)) return call.runAsJob();
     call.reply.array(2);
     call.reply.bulk(set->key().bytes);
     call.reply.array(count);
-    pop(set, end, count, [&](ScoredMember popped) {
+    pop(call, set, end, count, [&](ScoredMember popped) {
       call.reply.array(2);
       writeMember(call.reply, popped, true);
     });
     call.replicateAs(end.popCommand, set->key(), count);
+    return {};
   });
 }
 

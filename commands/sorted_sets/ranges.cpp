@@ -7,6 +7,7 @@
 #include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
 #include "commands/sorted_sets/errors.hpp"
+#include "commands/sorted_sets/remove_range.hpp"
 #include "commands/sorted_sets/replicate_members.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
@@ -87,6 +88,7 @@ Status replyWithRange(Call& call, RangeForm form) {
   const auto set = call.db.read<SortedSet>(query.key);
   if (!set) return set.error();
   const RankRange range = query.ranksIn(*set);
+  if (call.isLong(*set, range.count)) return call.runAsJob();
   set->forEach(range, query.direction, MemberArray(call.reply, range.count, query.withScores));
   return {};
 }
@@ -107,7 +109,9 @@ Status zrangestore(Call& call) {
   {
     const auto set = call.db.read<SortedSet>(query.key);
     if (!set) return set.error();
-    result.fill(*set, query.ranksIn(*set));
+    const RankRange range = query.ranksIn(*set);
+    if (call.isLong(*set, range.count)) return call.runAsJob();
+    result.fill(*set, range, call.pacer());
     // Valkey counts a negative offset from the end.
     if (call.replicating() && (query.limit.offset < 0 || query.selection.mayDifferElsewhere(*set)))
       replicateMembers(call, destination, result);
@@ -136,11 +140,12 @@ Status zremrangeBy(Call& call) {
   if (!set) return set.error();
   const RankRange range = selection.ranksIn(*set);
   if (range.count == 0) return call.reply.integer(0);
+  if (range.count < set->size() && call.isLong(*set, range.count)) return call.runAsJob();
 
+  call.commit();
   if (call.replicating() && selection.mayDifferElsewhere(*set))
     call.replicateAs("ZREMRANGEBYRANK", key, range.first, range.end() - 1);
-  set->remove(range);
-  set.changed(eventNamedAfter(call.command), range.count);
+  removeRange(call, set, range, eventNamedAfter(call.command));
   return call.reply.integer(range.count);
 }
 

@@ -81,23 +81,12 @@ void cover(const Area& area, std::invocable<ScoreRange> auto visit) {
 
 }  // namespace
 
-std::vector<Match> search(const SortedSet& set, const Area& area, std::size_t limit) {
-  std::vector<Match> matches;
-  const auto consider = [&](ScoredMember each) {
-    if (matches.size() == limit) return;
-    if (const auto length = area.distanceTo(pointOf(each.score)))
-      matches.push_back({std::string(each.member), each.score, *length});
-  };
+Candidates::Candidates(const SortedSet& set, const Area& area) : set_(set) {
   cover(area, [&](const ScoreRange& scores) {
-    // `forEach` cannot stop early, so it gets ranges of doubling length until the limit is reached.
-    RankRange rest = set.ranksOf(scores);
-    for (std::size_t stretch = limit; rest.count > 0 && matches.size() < limit; stretch *= 2) {
-      stretch = std::min(stretch, rest.count);
-      set.forEach({rest.first, stretch}, Direction::Ascending, consider);
-      rest = {rest.first + stretch, rest.count - stretch};
-    }
+    const RankRange range = set.ranksOf(scores);
+    if (range.count > 0) ranges_[rangeCount_++] = range;
+    size_ += range.count;
   });
-  return matches;
 }
 
 }  // namespace dictum::store::geo

@@ -1,13 +1,12 @@
 #include "store/types/sorted_set/indexed_members.hpp"
 
-#include <algorithm>
-#include <array>
 #include <cassert>
 #include <span>
 
 #include "dict/check.hpp"
 #include "dict/prefetch.hpp"
 #include "store/memory/relocator.hpp"
+#include "store/types/packed/choice.hpp"
 #include "store/types/packed/names.hpp"
 
 namespace dictum::store {
@@ -38,16 +37,14 @@ bool IndexedMembers::addNew(std::span<const ScoredMember> members, Direction dir
   });
 }
 
-void IndexedMembers::appendFrom(const IndexedMembers& source, RankRange range) noexcept {
-  reserve(size() + range.count);
-  std::array<ScoredMember, names::batchSize> batch;
-  while (range.count > 0) {
-    const RankRange part{range.first, std::min(range.count, batch.size())};
-    std::size_t filled = 0;
-    source.forEach(part, Direction::Ascending, [&](ScoredMember each) { batch[filled++] = each; });
-    check(addNew({batch.data(), filled}, Direction::Ascending), "a member was appended twice");
-    range = {part.end(), range.count - part.count};
-  }
+void IndexedMembers::appendFrom(const IndexedMembers& source, RankRange range, Pacer& pacer) {
+  appendAll(range.count, pacer, [&](auto add) { source.forEach(range, Direction::Ascending, add); });
+}
+
+void IndexedMembers::appendBatch(std::span<const ScoredMember> batch, Pacer& pacer) {
+  const std::size_t bytesBefore = recordBytes_;
+  check(addNew(batch, Direction::Ascending), "a sorted set was filled with a member twice");
+  pacer.step(batch.size() + (recordBytes_ - bytesBefore) / Pacer::bytesPerElement);
 }
 
 MemberRecord& IndexedMembers::fill(Records::Slot& slot, ScoredMember value) noexcept {
@@ -78,16 +75,45 @@ void IndexedMembers::remove(RankRange range) noexcept {
   while (range.count > 0) {
     const std::span erased = order_.eraseSome(range, run);
     range.count -= erased.size();
-    const auto nameAt = [erased](std::size_t index) { return erased[index]->member(); };
-    const auto drop = [&](std::size_t index, Name name) {
-      records_.unlink(erased[index], hashOf(name));
-      release(erased[index]);
-      return true;
-    };
-    erased.size() == 1 ? drop(0, nameAt(0))
-                       : names::forEachHashed(hasher(), this, erased.size(), nameAt, drop);
+    drop(erased);
   }
   assert(order_.size() == records_.size());
+}
+
+void IndexedMembers::removeHidden(Pacer& pacer) {
+  const bool wasRehashing = records_.rehashing();
+  MemberTree::Run run;
+  while (order_.hidesAny()) {
+    const std::span erased = order_.eraseSomeHidden(run);
+    const std::size_t bytesBefore = recordBytes_;
+    drop(erased);
+    pacer.step(erased.size() + (bytesBefore - recordBytes_) / Pacer::bytesPerElement);
+  }
+  assert(order_.size() == records_.size());
+  // Cron knows only of a rehash that was under way when the command closed the key.
+  constexpr std::size_t bucketsAtOnce = 100;
+  while (!wasRehashing && !pinned() && continueRehash(records_)) pacer.step(bucketsAtOnce);
+}
+
+void IndexedMembers::drop(std::span<MemberRecord*> erased) noexcept {
+  const auto nameAt = [erased](std::size_t index) { return erased[index]->member(); };
+  const auto dropOne = [&](std::size_t index, Name name) {
+    records_.unlink(erased[index], hashOf(name));
+    release(erased[index]);
+    return true;
+  };
+  erased.size() == 1 ? dropOne(0, nameAt(0))
+                     : names::forEachHashed(hasher(), this, erased.size(), nameAt, dropOne);
+}
+
+Cursor IndexedMembers::scanPastHidden(Cursor cursor, std::vector<const MemberRecord*>& shown) const {
+  return records_.scan(cursor, [&](const MemberRecord& record) {
+    if (!order_.hides(record)) shown.push_back(&record);
+  });
+}
+
+const MemberRecord& IndexedMembers::drawWithoutRehash(Random& random) const noexcept {
+  return order_.hidesAny() ? order_.at(drawIndex(size(), random)) : *records_.randomEntry(random);
 }
 
 void IndexedMembers::release(MemberRecord* record) noexcept {
@@ -100,9 +126,9 @@ std::size_t IndexedMembers::memoryUsage() const noexcept {
   return heap::goodSize(sizeof *this) + records_.tableBytes() + recordBytes_ + order_.memoryUsage();
 }
 
-std::unique_ptr<Object> IndexedMembers::clone(Pacer&) const {
+std::unique_ptr<Object> IndexedMembers::clone(Pacer& pacer) const {
   auto copy = std::make_unique<IndexedMembers>(hasher());
-  copy->appendFrom(*this, {0, size()});
+  copy->appendFrom(*this, {0, size()}, pacer);
   return copy;
 }
 

@@ -92,7 +92,8 @@ MemberTree::~MemberTree() {
 bool MemberTree::isConsistent() const noexcept {
   TreeAudit audit;
   return audit.visit(root_, height_) == size_ && audit.passed && audit.bytes == bytes_ &&
-         (height_ == 0 || asBranch(root_)->size() > 1);
+         (height_ == 0 || asBranch(root_)->size() > 1) &&
+         (!hidesAny() || hiddenFirst_ + hiddenCount_ <= size_);
 }
 
 // Searching
@@ -144,9 +145,11 @@ std::size_t MemberTree::rankOf(const Path& path) const noexcept {
   return rank;
 }
 
-std::size_t MemberTree::rankOf(const MemberRecord& record) const noexcept { return rankOf(pathTo(record)); }
+std::size_t MemberTree::rankOf(const MemberRecord& record) const noexcept {
+  return withoutHidden(rankOf(pathTo(record)));
+}
 
-const MemberRecord& MemberTree::at(std::size_t rank) const noexcept {
+const MemberRecord& MemberTree::recordAt(std::size_t rank) const noexcept {
   const Path path = pathTo(rank);
   return *path.leaf->at(path.index);
 }
@@ -160,12 +163,12 @@ const MemberRecord& MemberTree::atEnd(Direction direction) const noexcept {
 }
 
 std::size_t MemberTree::countBelow(const LexCut& cut) const noexcept {
-  if (size_ == 0 || cut.side == LexCut::Side::AfterAll) return size_;
+  if (size_ == 0 || cut.side == LexCut::Side::AfterAll) return size();
   if (const std::uint64_t key = atEnd(Direction::Descending).key(); key == atEnd(Direction::Ascending).key())
     return countBelow(TreeCut{key, cut.member, cut.side == LexCut::Side::After});
   // The scores differ. Like Redis, this still gives the right answer if the names happen to be in order.
   std::size_t first = 0;
-  for (std::size_t end = size_; first < end;) {
+  for (std::size_t end = size(); first < end;) {
     if (const std::size_t middle = (first + end) / 2; cut.isAbove(at(middle).member()))
       first = middle + 1;
     else
@@ -175,6 +178,8 @@ std::size_t MemberTree::countBelow(const LexCut& cut) const noexcept {
 }
 
 std::span<MemberRecord*> MemberTree::read(RankRange range, Direction direction, Run& run) const noexcept {
+  if (hidesAny()) [[unlikely]]
+    range = partBesideHidden(range, direction);
   const bool ascending = direction == Direction::Ascending;
   const Path path = pathTo(ascending ? range.first : range.end() - 1);
   const std::size_t count =
@@ -215,6 +220,7 @@ void MemberTree::insertTowards(Direction direction, MemberRecord& record) noexce
 }
 
 void MemberTree::insertAt(const Path& path, MemberRecord& record) noexcept {
+  assert(!hidesAny());
   check(size_ < UINT32_MAX, "a sorted set has more than 2^32 - 1 members");
   ++size_;
   for (const auto& [branch, child] : std::span(path.steps.data(), height_)) ++branch->count(child);
@@ -268,7 +274,10 @@ void MemberTree::addSibling(const Path& path, TreeBranch::Child sibling) noexcep
 
 // Removing
 
-void MemberTree::erase(const MemberRecord& record) noexcept { eraseAt(pathTo(record), 1); }
+void MemberTree::erase(const MemberRecord& record) noexcept {
+  assert(!hidesAny());
+  eraseAt(pathTo(record), 1);
+}
 
 std::span<MemberRecord*> MemberTree::eraseSome(RankRange range, Run& run) noexcept {
   assert(range.count > 0 && range.end() <= size_);
@@ -303,7 +312,7 @@ void MemberTree::eraseAt(const Path& path, std::size_t count) noexcept {
   const Path next = pathTo(border);
   if (next.index > 0) return;
   const Step& step = *std::ranges::find_if(next.steps, [](const Step& each) { return each.child > 0; });
-  const Separator separator = Separator::between(at(border - 1), *next.leaf->at(0));
+  const Separator separator = Separator::between(recordAt(border - 1), *next.leaf->at(0));
   if (separator.text) bytes_ += separator.text->memoryUsage();
   release(exchangeSeparator(*step.branch, step.child, separator));
 }
@@ -345,6 +354,32 @@ void MemberTree::mergeWithNext(Step step, std::size_t level) noexcept {
     asBranch(next.node)->moveTail(0, *asBranch(link));
   }
   release(next.node, level);
+}
+
+// Hiding
+
+void MemberTree::hide(RankRange range) noexcept {
+  assert(!hidesAny() && range.end() <= size_);
+  hiddenFirst_ = static_cast<std::uint32_t>(range.first);
+  hiddenCount_ = static_cast<std::uint32_t>(range.count);
+}
+
+std::span<MemberRecord*> MemberTree::eraseSomeHidden(Run& run) noexcept {
+  const std::span erased = eraseSome({hiddenFirst_, hiddenCount_}, run);
+  hiddenCount_ -= static_cast<std::uint32_t>(erased.size());
+  return erased;
+}
+
+bool MemberTree::liesInHiddenRange(const MemberRecord& record) const noexcept {
+  const std::size_t rank = rankOf(pathTo(record));
+  return rank >= hiddenFirst_ && rank - hiddenFirst_ < hiddenCount_;
+}
+
+RankRange MemberTree::partBesideHidden(RankRange range, Direction direction) const noexcept {
+  if (range.first < hiddenFirst_ && range.end() > hiddenFirst_)
+    range = direction == Direction::Ascending ? RankRange{range.first, hiddenFirst_ - range.first}
+                                              : RankRange{hiddenFirst_, range.end() - hiddenFirst_};
+  return {withHidden(range.first), range.count};
 }
 
 // Memory

@@ -21,11 +21,15 @@ namespace dictum::store {
 /// Nothing but its parent points to a node, so a leaf can be resized or moved freely. A walk finds each next
 /// leaf by its rank, and so a rank is all that is needed to resume one.
 ///
+/// A range can be *hidden* in constant time and erased bit by bit. The public functions count ranks as if it
+/// were gone already; the private ones count the hidden members too.
+///
 /// Invariants, which `isConsistent` checks:
 /// - All leaves are `height_` branches below the root. The members are in strictly ascending order.
 /// - Only the root may be an empty leaf. No branch is empty, and a root branch has at least two children.
 /// - Every count is that of the members under the child, and every separator lies between its two children.
 /// - `bytes_` is the size of all nodes and separators.
+/// - The hidden range lies within the tree. While there is one, only `eraseSomeHidden` changes the tree.
 class MemberTree {
  public:
   /// Room for the members of one leaf.
@@ -61,27 +65,29 @@ class MemberTree {
   MemberTree& operator=(const MemberTree&) = delete;
   ~MemberTree();
 
-  std::size_t size() const noexcept { return size_; }
+  std::size_t size() const noexcept { return size_ - hiddenCount_; }
   std::size_t memoryUsage() const noexcept { return bytes_; }
 
   /// `rank` must be below the size.
-  const MemberRecord& at(std::size_t rank) const noexcept;
+  const MemberRecord& at(std::size_t rank) const noexcept { return recordAt(withHidden(rank)); }
   /// How many members are below a place.
   std::size_t countBelow(ScoreCut cut) const noexcept { return countBelow(TreeCut::of(cut)); }
   std::size_t countBelow(const LexCut& cut) const noexcept;
   std::size_t rankOf(const MemberRecord& record) const noexcept;
 
-  /// Visits the members of `range`, which must lie within the tree, until `visit` returns false.
-  void forEachWhile(RankRange range, Direction direction,
+  /// Visits the members of `range`, which must lie within the tree, until `visit` returns false. Returns
+  /// whether it never did.
+  bool forEachWhile(RankRange range, Direction direction,
                     std::predicate<const MemberRecord&> auto visit) const {
     Run run;
     while (range.count > 0) {
       const std::span members = read(range, direction, run);
       for (const MemberRecord* record : members)
-        if (!visit(*record)) return;
+        if (!visit(*record)) return false;
       if (direction == Direction::Ascending) range.first += members.size();
       range.count -= members.size();
     }
+    return true;
   }
 
   /// The tree must not have a member with the same bytes.
@@ -91,6 +97,14 @@ class MemberTree {
   void erase(const MemberRecord& record) noexcept;
   /// Takes out the first members of a range that is not empty, as many as lie in one leaf, and returns them.
   std::span<MemberRecord*> eraseSome(RankRange range, Run& run) noexcept;
+
+  /// Makes a range look erased. Nothing else may be hidden.
+  void hide(RankRange range) noexcept;
+  bool hidesAny() const noexcept { return hiddenCount_ > 0; }
+  /// `record` must be in the tree.
+  bool hides(const MemberRecord& record) const noexcept { return hidesAny() && liesInHiddenRange(record); }
+  /// As `eraseSome`, of the hidden range.
+  std::span<MemberRecord*> eraseSomeHidden(Run& run) noexcept;
 
   /// Offers the leaf with that rank to a relocator, with its members and the branches that it is the first
   /// leaf of. Calls `moved(from, to)` for each member that moves, and returns the rank after the leaf.
@@ -135,7 +149,19 @@ class MemberTree {
   /// The member at the end that `direction` leads to. The tree must not be empty.
   const MemberRecord& atEnd(Direction direction) const noexcept;
   std::size_t rankOf(const Path& path) const noexcept;
-  std::size_t countBelow(const TreeCut& cut) const noexcept { return rankOf(pathTo(cut)); }
+  const MemberRecord& recordAt(std::size_t rank) const noexcept;
+  std::size_t countBelow(const TreeCut& cut) const noexcept { return withoutHidden(rankOf(pathTo(cut))); }
+  /// These turn a public rank into a private one, and back.
+  std::size_t withHidden(std::size_t rank) const noexcept {
+    return hidesAny() && rank >= hiddenFirst_ ? rank + hiddenCount_ : rank;
+  }
+  std::size_t withoutHidden(std::size_t rank) const noexcept {
+    return hidesAny() && rank > hiddenFirst_ ? rank - std::min<std::size_t>(rank - hiddenFirst_, hiddenCount_)
+                                             : rank;
+  }
+  bool liesInHiddenRange(const MemberRecord& record) const noexcept;
+  /// The part of a public range that `direction` meets before it crosses the hidden one, in private ranks.
+  RankRange partBesideHidden(RankRange range, Direction direction) const noexcept;
   /// Prefetches and returns the members of a range that lie in the first leaf that `direction` meets.
   std::span<MemberRecord*> read(RankRange range, Direction direction, Run& run) const noexcept;
 
@@ -163,6 +189,8 @@ class MemberTree {
   void* root_;
   std::uint32_t size_ = 0;
   std::uint32_t height_ = 0;
+  std::uint32_t hiddenFirst_ = 0;
+  std::uint32_t hiddenCount_ = 0;
   std::size_t bytes_;
 };
 

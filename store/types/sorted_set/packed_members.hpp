@@ -115,6 +115,17 @@ class PackedMembers {
     }
   }
 
+  /// Goes up until `visit` returns false. Returns whether it never did.
+  bool forEachWhile(RankRange range, std::predicate<ScoredMember> auto visit) const {
+    const char* at = skip(begin_, range.first);
+    for (std::size_t left = range.count; left > 0; --left) {
+      const Pair pair(at);
+      if (!pair.decode(visit)) return false;
+      at = pair.end();
+    }
+    return true;
+  }
+
  private:
   static const char* skip(const char* at, std::size_t pairs) noexcept {
     for (; pairs > 0; --pairs) at = Pair(at).end();

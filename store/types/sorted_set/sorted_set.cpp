@@ -7,8 +7,8 @@
 #include <limits>
 #include <memory>
 #include <utility>
+#include <vector>
 
-#include "dict/check.hpp"
 #include "store/types/packed/names.hpp"
 
 namespace dictum::store {
@@ -98,22 +98,29 @@ void SortedSet::append(ScoredMember value) {
     insertPair(bytes().data() + bytes().size(), value);
 }
 
-void SortedSet::fill(std::span<const ScoredMember> members) {
-  reserve(members.size(), longestOf(members));
+void SortedSet::fill(const GatheredMembers& members, Pacer& pacer) {
+  if (members.size() == 0) return;
+  reserve(members.size(), members.longest());
   if (IndexedMembers* large = indexed()) {
-    large->reserve(members.size());
-    check(large->addNew(members, Direction::Ascending), "a sorted set was filled with a member twice");
-  } else if (!members.empty()) {
-    becomePairs(members);
+    large->appendAll(members.size(), pacer, [&](auto add) { members.forEach(add); });
+    return;
   }
+  std::vector<ScoredMember> few;
+  few.reserve(members.size());
+  members.forEach([&](ScoredMember each) { few.push_back(each); });
+  becomePairs(few);
 }
 
-void SortedSet::fill(const SortedSet& source, RankRange range) {
+void SortedSet::fill(const SortedSet& source, RankRange range, Pacer& pacer) {
   reserve(range.count);
-  if (indexed() && source.indexed())
-    indexed()->appendFrom(*source.indexed(), range);
-  else
-    source.forEach(range, Direction::Ascending, [&](ScoredMember each) { append(each); });
+  if (indexed() && source.indexed()) {
+    indexed()->appendFrom(*source.indexed(), range, pacer);
+    return;
+  }
+  source.forEach(range, Direction::Ascending, [&](ScoredMember each) {
+    pacer.step(1 + each.member.size() / Pacer::bytesPerElement);
+    append(each);
+  });
 }
 
 bool SortedSet::addNew(std::span<ScoredMember> members, std::size_t expected) {
@@ -148,6 +155,16 @@ void SortedSet::remove(RankRange range) noexcept {
     members->remove(range);
   else
     splicePairs(packed().bytesOf(range), 0, size() - range.count);
+}
+
+IndexedMembers* SortedSet::beginToRemove(RankRange range) noexcept {
+  IndexedMembers* members = indexed();
+  if (!members) {
+    remove(range);
+    return nullptr;
+  }
+  members->hide(range);
+  return members->size() > 0 ? members : nullptr;
 }
 
 bool SortedSet::fitsPacked(std::size_t count, std::size_t longestMember) const noexcept {

@@ -6,11 +6,11 @@
 #include <optional>
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "dict/cursor.hpp"
 #include "store/keyspace/value.hpp"
 #include "store/types/packed/choice.hpp"
+#include "store/types/sorted_set/gathered_members.hpp"
 #include "store/types/sorted_set/indexed_members.hpp"
 #include "store/types/sorted_set/order.hpp"
 #include "store/types/sorted_set/packed_members.hpp"
@@ -52,15 +52,14 @@ class SortedSet : public TypedValue<Type::SortedSet> {
     forEach({0, size()}, Direction::Ascending, visit);
   }
 
-  /// Goes up from the lowest member until `visit` returns false.
-  void forEachWhile(std::predicate<ScoredMember> auto visit) const {
-    if (const IndexedMembers* members = indexed()) {
-      members->order().forEachWhile({0, size()}, Direction::Ascending,
-                                    [&](const MemberRecord& record) { return visit(record.value()); });
-    } else {
-      packed().findFirst([&](const PackedMembers::Pair& pair) { return !pair.decode(visit); });
-    }
+  /// Goes up through a range until `visit` returns false. Returns whether it never did.
+  bool forEachWhile(RankRange range, std::predicate<ScoredMember> auto visit) const {
+    if (const IndexedMembers* members = indexed())
+      return members->order().forEachWhile(range, Direction::Ascending,
+                                           [&](const MemberRecord& record) { return visit(record.value()); });
+    return packed().forEachWhile(range, visit);
   }
+  void forEachWhile(std::predicate<ScoredMember> auto visit) const { forEachWhile({0, size()}, visit); }
 
   /// Goes down from the member below rank `end` until `visit` returns false.
   void forEachBelowWhile(std::size_t end, std::predicate<ScoredMember> auto visit) const {
@@ -76,8 +75,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
 
   /// One step of a pass, with the guarantees of a dict's scan. A small set is reported whole.
   Cursor scan(Cursor cursor, std::invocable<ScoredMember> auto visit) const {
-    if (IndexedMembers* members = indexed())
-      return members->records().scan(cursor, [&](const MemberRecord& record) { visit(record.value()); });
+    if (const IndexedMembers* members = indexed()) return members->scan(cursor, visit);
     forEach(visit);
     return 0;
   }
@@ -87,7 +85,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void drawWhile(std::predicate<ScoredMember> auto visit) const {
     Random& random = environment().random;
     if (IndexedMembers* members = indexed()) {
-      while (visit(members->records().randomEntry(random)->value())) continue;
+      while (visit(members->draw(random).value())) continue;
       return;
     }
     const PackedMembers::Index index(packed(), {0, size()});
@@ -99,8 +97,7 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   void sample(std::size_t count, std::invocable<ScoredMember> auto visit) const {
     Random& random = environment().random;
     if (IndexedMembers* members = indexed(); members && count < size()) {
-      std::vector<MemberRecord*> chosen(count);
-      for (const MemberRecord* record : members->records().sample(chosen, random)) visit(record->value());
+      members->sample(count, random, environment().pacer, visit);
       return;
     }
     Choice choice(count, size(), random);
@@ -112,9 +109,9 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   /// Adds the member or changes its score. Returns the score that it had.
   std::optional<double> set(Name member, double score);
   /// Fills a new set with different members that are in order.
-  void fill(std::span<const ScoredMember> members);
+  void fill(const GatheredMembers& members, Pacer& pacer);
   /// Fills a new set with a range of another.
-  void fill(const SortedSet& source, RankRange range);
+  void fill(const SortedSet& source, RankRange range, Pacer& pacer);
   /// For loading: adds a batch of members, of `expected` in all, and may reorder the span. Returns false on a
   /// duplicate, after which the set must be deleted.
   [[nodiscard]] bool addNew(std::span<ScoredMember> members, std::size_t expected);
@@ -126,6 +123,10 @@ class SortedSet : public TypedValue<Type::SortedSet> {
   bool remove(Name member) noexcept;
   /// `range` must lie within the set.
   void remove(RankRange range) noexcept;
+  /// As `remove`, in constant time for the large form, which only hides the members. Returns that form if it
+  /// has other members left: its `removeHidden` must then be called before the next change. A set with none
+  /// left must be deleted.
+  [[nodiscard]] IndexedMembers* beginToRemove(RankRange range) noexcept;
 
  private:
   IndexedMembers* indexed() const noexcept { return object<IndexedMembers>(); }

@@ -49,11 +49,19 @@ TEST_P(GeoSearch, FindsWhatALookAtEveryMemberFinds) {
       if (area.distanceTo(pointOf(each.score))) expected.emplace_back(each.member);
     });
     std::vector<std::string> found;
-    for (const Match& match : search(set, area, SIZE_MAX)) found.push_back(match.member);
+    const Candidates candidates(set, area);
+    std::size_t visits = 0;
+    candidates.forEachWhile([&](ScoredMember each) {
+      if (area.distanceTo(pointOf(each.score))) found.emplace_back(each.member);
+      return ++visits > 0;
+    });
+    ASSERT_EQ(visits, candidates.size());
     std::ranges::sort(expected);
     std::ranges::sort(found);
     ASSERT_EQ(found, expected) << "in round " << round;
-    ASSERT_EQ(search(set, area, 7).size(), std::min<std::size_t>(found.size(), 7));
+    visits = 0;
+    candidates.forEachWhile([&](ScoredMember) { return ++visits < 7; });
+    ASSERT_EQ(visits, std::min<std::size_t>(candidates.size(), 7));
     total += found.size();
   }
   EXPECT_GT(total, 10'000U);

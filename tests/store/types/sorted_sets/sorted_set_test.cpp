@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <functional>
 #include <limits>
 #include <map>
 #include <random>
@@ -32,6 +34,19 @@ double chiSquare(const std::map<std::string, int>& counts, double expected) {
   for (const auto& [outcome, count] : counts) sum += (count - expected) * (count - expected) / expected;
   return sum;
 }
+
+/// Stands for a job, and calls a function where that would yield.
+class AtEachStep final : public Pacer::Owner {
+ public:
+  explicit AtEachStep(std::function<void()> act) : act_(std::move(act)) {}
+
+  void checkpoint() override { act_(); }
+  bool idle() override { return false; }
+  bool hasYielded() const noexcept override { return false; }
+
+ private:
+  std::function<void()> act_;
+};
 
 }  // namespace
 
@@ -117,6 +132,31 @@ class SortedSetModel : public testing::TestWithParam<std::int64_t> {
     EXPECT_EQ(set.ranksOf(ScoreRange{{low, true}, {high, false}}).count, expected.size());
   }
 
+  /// Every way to read shows the model, and none of the members that are `gone`.
+  void checkEveryRead(const Listing& gone) {
+    ASSERT_EQ(set.size(), model.size());
+    checkRange({0, model.size()});
+    checkRange(anyRange(100));
+    checkScores(1, 1);
+    for (int round = 0; round < 8; ++round) {
+      checkMember(model[below(model.size())].second);
+      EXPECT_EQ(set.score(gone[below(gone.size())].second), std::nullopt);
+    }
+
+    Listing seen;
+    const auto note = [&](ScoredMember each) { seen.emplace_back(each.score, each.member); };
+    for (Cursor cursor = set.scan(0, note); cursor != 0;) cursor = set.scan(cursor, note);
+    std::ranges::sort(seen);
+    EXPECT_EQ(std::exchange(seen, {}), model);
+    set.sample(20, note);
+    EXPECT_EQ(std::set(seen.begin(), seen.end()).size(), std::min<std::size_t>(20, model.size()));
+    set.drawWhile([&](ScoredMember each) {
+      note(each);
+      return seen.size() < 40;
+    });
+    for (const auto& each : seen) EXPECT_TRUE(std::ranges::binary_search(model, each));
+  }
+
   void fill(int count) {
     for (int i = 0; i < count; ++i) setOne(std::to_string(i), i % 3);
   }
@@ -180,16 +220,52 @@ TEST_P(SortedSetModel, FillsANewSetFromARangeOrAList) {
   for (const RankRange range : {RankRange{7, 0}, RankRange{7, 30}, RankRange{7, 290}}) {
     const Listing expected(at(range.first), at(range.end()));
     Draft<SortedSet> fromRange(environment);
-    fromRange.fill(set, range);
+    fromRange.fill(set, range, environment.pacer);
     EXPECT_EQ(listingOf(fromRange, {0, fromRange.size()}), expected);
 
-    std::vector<ScoredMember> members;
-    members.reserve(expected.size());
-    for (const auto& [score, member] : expected) members.push_back({member, score});
+    Listing shuffled = expected;
+    std::ranges::shuffle(shuffled, random);
+    GatheredMembers members;
+    for (const auto& [score, member] : shuffled) members.add({member, score});
+    members.sortByScore(environment.pacer);
     Draft<SortedSet> fromList(environment);
-    fromList.fill(members);
+    fromList.fill(members, environment.pacer);
     EXPECT_EQ(listingOf(fromList, {0, fromList.size()}), expected);
   }
+}
+
+TEST_P(SortedSetModel, ARangeLooksRemovedAtEveryStepOfItsRemoval) {
+  for (const RankRange range :
+       {RankRange{0, 200}, RankRange{100, 200}, RankRange{70, 150}, RankRange{1, 298}}) {
+    fill(300);
+    const Listing gone(at(range.first), at(range.end()));
+    model.erase(at(range.first), at(range.end()));
+    IndexedMembers* hiding = set.beginToRemove(range);
+    ASSERT_EQ(hiding != nullptr, GetParam() < 300);
+    checkEveryRead(gone);
+    if (!hiding) continue;
+
+    int steps = 0;
+    AtEachStep job([&] {
+      ++steps;
+      EXPECT_TRUE(hiding->order().isConsistent());
+      checkEveryRead(gone);
+    });
+    Pacer pacer(job, 1);
+    hiding->removeHidden(pacer);
+    EXPECT_GE(steps, 3);
+    EXPECT_EQ(hiding->records().size(), model.size());
+  }
+}
+
+TEST_P(SortedSetModel, NamesAreFoundAmongEqualScoresWhileOtherScoresAreHidden) {
+  using enum LexCut::Side;
+  fill(300);
+  const bool hides = set.beginToRemove({0, 200}) != nullptr;
+  EXPECT_EQ(hides, GetParam() < 300);
+  for (std::size_t rank = 0; rank < 100; ++rank)
+    EXPECT_EQ(set.ranksOf(LexRange{{model[200 + rank].second, Before}, {"", AfterAll}}),
+              (RankRange{rank, 100 - rank}));
 }
 
 TEST_P(SortedSetModel, EveryMemberIsDrawnEquallyOften) {
@@ -215,6 +291,42 @@ TEST_P(SortedSetModel, EveryPairIsSampledEquallyOften) {
   }
   EXPECT_EQ(counts.size(), 45);
   EXPECT_LT(chiSquare(counts, 200), 88) << "chance exceeds this once in 10,000 times";
+}
+
+TEST(IndexedMembers, NoReadMovesTheRehashWhileItIsPinned) {
+  IndexedMembers set(SipHash(1, 2));
+  for (int n = 0; n < 200 || !set.records().rehashing(); ++n) set.set(std::to_string(n), n);
+  Random random(1);
+  Pacer pacer;
+  const auto movesTheRehash = [&] {
+    const std::uint64_t before = set.records().fingerprint();
+    EXPECT_NE(set.find("7"), nullptr);
+    for (int round = 0; round < 100; ++round) set.draw(random);
+    set.sample(150, random, pacer, [](ScoredMember) {});
+    return set.records().fingerprint() != before;
+  };
+  set.pin();
+  EXPECT_FALSE(movesTheRehash());
+  set.unpin();
+  EXPECT_TRUE(movesTheRehash());
+}
+
+TEST(RankSample, EveryRankIsSampledEquallyOften) {
+  Random random(1);
+  Pacer pacer;
+  // The first has few candidates, and in the second every rank is one.
+  for (const std::size_t wanted : {2U, 20U}) {
+    std::map<std::string, int> counts;
+    for (std::size_t round = 0; round < std::size_t{50} * 100 / wanted; ++round) {
+      std::vector<std::size_t> ranks;
+      sampleRanks(wanted, 50, random, pacer, [&](std::size_t rank) { ranks.push_back(rank); });
+      ASSERT_EQ(ranks.size(), wanted);
+      ASSERT_EQ(std::ranges::adjacent_find(ranks, std::greater_equal()), ranks.end());
+      for (const std::size_t rank : ranks) ++counts[std::to_string(rank)];
+    }
+    EXPECT_EQ(counts.size(), 50);
+    EXPECT_LT(chiSquare(counts, 100), 95) << "chance exceeds this once in 10,000 times";
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Forms, SortedSetModel, testing::Values(0, 40, 1000));
