@@ -111,6 +111,9 @@ void BusSockets::tryDialer(Link& link) {
     if (!attempt) return;
     link.socket = std::move(attempt->socket);
   } catch (const std::runtime_error& failure) {
+    // The fault is on this side, as with a wrong `bind-source-addr`, and comes again at every tick.
+    if (loggedDialFailures_.emplace(failure.what()).second)
+      logger_.warning("Cannot connect to the cluster node at ", link.peer, ": ", failure.what());
     fail(link, failure.what());
     return;
   }

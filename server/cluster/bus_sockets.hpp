@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -103,6 +104,7 @@ class BusSockets {
   /// What one read has brought, as it came and decrypted.
   std::vector<char> arrived_;
   protocol::Buffer plaintext_;
+  std::set<std::string> loggedDialFailures_;
   std::uint64_t overflows_ = 0;
 };
 

@@ -9,9 +9,9 @@
 #include "commands/cluster/cluster.hpp"
 #include "commands/engine.hpp"
 #include "server/admin/info/info.hpp"
-#include "server/cluster/cluster_host.hpp"
 #include "server/cluster/node_commands.hpp"
 #include "server/cluster/ports.hpp"
+#include "server/cluster/protocol_host.hpp"
 #include "server/loop/cron/cron.hpp"
 #include "server/loop/event_loop.hpp"
 #include "server/network/connections.hpp"
@@ -40,8 +40,8 @@ ClusterNode::ClusterNode(const Settings& settings, commands::Engine& engine, Eve
                          Replication& replication)
     : engine_(engine), logger_(logger) {
   const std::uint16_t busPort = busPortOf(settings);
-  host_ = std::make_unique<ClusterHost>(settings, busPort, engine, connections.tls(), logger, persistence,
-                                        replication);
+  host_ = std::make_unique<ProtocolHost>(settings, busPort, engine, connections.tls(), logger, persistence,
+                                         replication);
   commands_ = std::make_unique<NodeCommands>(settings, *host_, replication);
 
   const auto publisherTo = [this](cluster::ChannelKind kind) {

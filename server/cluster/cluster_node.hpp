@@ -10,7 +10,7 @@ class Engine;
 
 namespace dictum::server {
 
-class ClusterHost;
+class ProtocolHost;
 class Connections;
 class Cron;
 class EventLoop;
@@ -44,7 +44,7 @@ class ClusterNode {
 
   commands::Engine& engine_;
   Logger& logger_;
-  std::unique_ptr<ClusterHost> host_;
+  std::unique_ptr<ProtocolHost> host_;
   std::unique_ptr<NodeCommands> commands_;
 };
 

@@ -137,7 +137,7 @@ Status NodeCommands::countFailureReports(Call& call) {
   const auto id = call.args.read<Bytes>();
   const cluster::Node* const node = protocol_.table().find(id);
   if (!node) return call.error("ERR Unknown node ", id);
-  return call.reply.integer(protocol_.countFailureReports(*node));
+  return call.reply.integer(cluster::Protocol::countFailureReports(*node));
 }
 
 Status NodeCommands::finish(Call& call, const cluster::Outcome& outcome, std::string_view status) {

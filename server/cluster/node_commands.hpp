@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "commands/core/call.hpp"
-#include "server/cluster/cluster_host.hpp"
+#include "server/cluster/protocol_host.hpp"
 #include "server/cluster/topology.hpp"
 #include "server/config/cluster_settings.hpp"
 #include "server/replication/replication.hpp"
@@ -14,7 +14,7 @@ namespace dictum::server {
 /// The CLUSTER subcommands about nodes and who owns which slot. Their rows are in commands/cluster.
 class NodeCommands {
  public:
-  NodeCommands(const ClusterSettings& settings, ClusterHost& host, const Replication& replication) noexcept
+  NodeCommands(const ClusterSettings& settings, ProtocolHost& host, const Replication& replication) noexcept
       : settings_(settings), host_(host), protocol_(host.protocol()), replication_(replication) {}
 
   commands::Status run(commands::Call& call);
@@ -52,7 +52,7 @@ class NodeCommands {
   Status finish(Call& call, const cluster::Outcome& outcome, std::string_view status = "OK");
 
   const ClusterSettings& settings_;
-  ClusterHost& host_;
+  ProtocolHost& host_;
   cluster::Protocol& protocol_;
   const Replication& replication_;
 };

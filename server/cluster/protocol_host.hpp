@@ -30,11 +30,11 @@ namespace dictum::server {
 /// - No message leaves with the offset of a paused primary while that offset can still move.
 /// - While `nodes.conf` cannot be saved the node is silent on the bus, and tells clients that it is
 /// down.
-class ClusterHost final : cluster::Host {
+class ProtocolHost final : cluster::Host {
  public:
   /// Throws if `nodes.conf` cannot be locked, read or saved.
-  ClusterHost(const Settings& settings, std::uint16_t busPort, commands::Engine& engine,
-              const TlsContexts& tls, Logger& logger, Persistence& persistence, Replication& replication);
+  ProtocolHost(const Settings& settings, std::uint16_t busPort, commands::Engine& engine,
+               const TlsContexts& tls, Logger& logger, Persistence& persistence, Replication& replication);
 
   /// Call `settle` after any call that may have changed it.
   cluster::Protocol& protocol() noexcept { return protocol_; }

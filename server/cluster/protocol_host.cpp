@@ -1,4 +1,4 @@
-#include "server/cluster/cluster_host.hpp"
+#include "server/cluster/protocol_host.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -45,9 +45,9 @@ cluster::Options protocolOptionsOf(const Settings& settings, std::uint16_t busPo
 
 }  // namespace
 
-ClusterHost::ClusterHost(const Settings& settings, std::uint16_t busPort, commands::Engine& engine,
-                         const TlsContexts& tls, Logger& logger, Persistence& persistence,
-                         Replication& replication)
+ProtocolHost::ProtocolHost(const Settings& settings, std::uint16_t busPort, commands::Engine& engine,
+                           const TlsContexts& tls, Logger& logger, Persistence& persistence,
+                           Replication& replication)
     : engine_(engine),
       logger_(logger),
       loading_(persistence.loading()),
@@ -61,7 +61,7 @@ ClusterHost::ClusterHost(const Settings& settings, std::uint16_t busPort, comman
       protocol_(readProtocol(settings)),
       sockets_(settings, tls, logger, protocol_) {}
 
-cluster::Protocol ClusterHost::readProtocol(const Settings& settings) try {
+cluster::Protocol ProtocolHost::readProtocol(const Settings& settings) try {
   std::random_device entropy;
   const std::uint64_t seed = std::uniform_int_distribution<std::uint64_t>()(entropy);
   return {*this, protocolOptionsOf(settings, busPort_), file_.initialText(), seed};
@@ -70,7 +70,7 @@ cluster::Protocol ClusterHost::readProtocol(const Settings& settings) try {
       store::concat("cannot read cluster-config-file ", file_.path(), ": ", failure.what()));
 }
 
-void ClusterHost::start() {
+void ProtocolHost::start() {
   logger_.notice(file_.initialText().empty() ? "This is a new cluster node, " : "This is cluster node ",
                  protocol_.table().myself().id.view());
   protocol_.start();
@@ -78,7 +78,7 @@ void ClusterHost::start() {
   settle();
 }
 
-void ClusterHost::apply(const Settings& wanted) {
+void ProtocolHost::apply(const Settings& wanted) {
   options_ = static_cast<const ClusterSettings&>(wanted);
   if (std::exchange(replicatesOverTls_, wanted.tlsReplication) != wanted.tlsReplication && primary_)
     roleIsStale_ = true;
@@ -87,7 +87,7 @@ void ClusterHost::apply(const Settings& wanted) {
   settle(true);
 }
 
-bool ClusterHost::advance() {
+bool ProtocolHost::advance() {
   const bool active = sockets_.poll();
   protocol_.replicationAdvanced();
   const bool changesRole = roleIsStale_;
@@ -96,7 +96,7 @@ bool ClusterHost::advance() {
   return active || changesRole != roleIsStale_;
 }
 
-void ClusterHost::settle(bool inTransaction) {
+void ProtocolHost::settle(bool inTransaction) {
   if (scriptIsRunning()) return;
   // The table comes first, so that blocked and paused requests are told where their slots have gone.
   if (std::exchange(tableIsStale_, false))
@@ -106,7 +106,7 @@ void ClusterHost::settle(bool inTransaction) {
   if (paused_ != wantsPause_) replication_.pauseWrites(paused_ = wantsPause_);
 }
 
-void ClusterHost::changeRole(bool inTransaction) {
+void ProtocolHost::changeRole(bool inTransaction) {
   roleIsStale_ = false;
   if (primary_)
     replication_.becomeReplicaOf({primary_->ip, primary_->port(replicatesOverTls_)});
@@ -114,7 +114,7 @@ void ClusterHost::changeRole(bool inTransaction) {
     replication_.becomePrimary(inTransaction);
 }
 
-void ClusterHost::removeLostKeys() {
+void ProtocolHost::removeLostKeys() {
   const cluster::NodeTable& table = protocol_.table();
   const cluster::SlotSet lost = std::exchange(lostSlots_, std::nullopt).value_or(cluster::SlotSet());
   if (!table.myself().isPrimary()) return;
@@ -122,19 +122,19 @@ void ClusterHost::removeLostKeys() {
     engine_.cluster().removeKeys(slot);
 }
 
-void ClusterHost::syncFile() {
+void ProtocolHost::syncFile() {
   if (!saveError_ && !file_.sync()) return;
   // A sync that has failed may have dropped the text, so it is written anew.
   std::ignore = protocol_.saveConfig();
   settle();
 }
 
-cluster::Millis ClusterHost::now() const {
+cluster::Millis ProtocolHost::now() const {
   const auto time = clockOrigin_ + std::chrono::steady_clock::now().time_since_epoch();
   return std::chrono::duration_cast<std::chrono::milliseconds>(time).count();
 }
 
-void ClusterHost::log(cluster::Severity severity, std::string_view message) {
+void ProtocolHost::log(cluster::Severity severity, std::string_view message) {
   switch (severity) {
     case cluster::Severity::Verbose: logger_.verbose(message); break;
     case cluster::Severity::Notice: logger_.notice(message); break;
@@ -142,18 +142,18 @@ void ClusterHost::log(cluster::Severity severity, std::string_view message) {
   }
 }
 
-void ClusterHost::dial(cluster::LinkId link, const std::string& ip, std::uint16_t busPort) {
+void ProtocolHost::dial(cluster::LinkId link, const std::string& ip, std::uint16_t busPort) {
   sockets_.dial(link, {ip, busPort});
 }
 
-void ClusterHost::send(cluster::LinkId link, std::string_view message) {
+void ProtocolHost::send(cluster::LinkId link, std::string_view message) {
   // A replica would take over at the offset in this message, and lose what the running script still writes.
   if (wantsPause_ && !paused_) return;
   // It serves no client then, so the others are to replace it.
   if (!saveError_) sockets_.send(link, message);
 }
 
-bool ClusterHost::save(std::string_view text, bool sync) {
+bool ProtocolHost::save(std::string_view text, bool sync) {
   const std::error_code error =
       file_.save(text, sync ? NodesFile::Survives::PowerLoss : NodesFile::Survives::ProcessCrash);
   if (error == saveError_) return !error;
@@ -166,36 +166,36 @@ bool ClusterHost::save(std::string_view text, bool sync) {
   return !error;
 }
 
-void ClusterHost::becomePrimary() {
+void ProtocolHost::becomePrimary() {
   primary_.reset();
   roleIsStale_ = true;
 }
 
-void ClusterHost::becomeReplicaOf(const cluster::Node& primary) {
+void ProtocolHost::becomeReplicaOf(const cluster::Node& primary) {
   primary_ = primary.address;
   roleIsStale_ = true;
 }
 
-void ClusterHost::pauseWrites() {
+void ProtocolHost::pauseWrites() {
   wantsPause_ = true;
   if (!scriptIsRunning()) replication_.pauseWrites(paused_ = true);
 }
 
-std::optional<cluster::Millis> ClusterHost::dataAge() const {
+std::optional<cluster::Millis> ProtocolHost::dataAge() const {
   // The link may still be that to the former primary.
   return roleIsStale_ ? std::nullopt : replication_.dataAge();
 }
 
-bool ClusterHost::hasKeys() const { return engine_.store().database(0).keyspace().size() > 0; }
+bool ProtocolHost::hasKeys() const { return engine_.store().database(0).keyspace().size() > 0; }
 
-bool ClusterHost::hasKeysIn(cluster::Slot slot) const { return engine_.cluster().countKeys(slot) > 0; }
+bool ProtocolHost::hasKeysIn(cluster::Slot slot) const { return engine_.cluster().countKeys(slot) > 0; }
 
-void ClusterHost::slotsLost(const cluster::SlotSet& slots) {
+void ProtocolHost::slotsLost(const cluster::SlotSet& slots) {
   if (!lostSlots_) lostSlots_.emplace();
   for (const cluster::Slot slot : slots.list()) lostSlots_->add(slot);
 }
 
-void ClusterHost::deliver(cluster::ChannelKind kind, std::string_view channel, std::string_view payload) {
+void ProtocolHost::deliver(cluster::ChannelKind kind, std::string_view channel, std::string_view payload) {
   if (kind == cluster::ChannelKind::Shard)
     engine_.pubSub().publishToShard(channel, payload);
   else
