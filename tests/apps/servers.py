@@ -3,6 +3,10 @@
 import socket
 import subprocess
 import time
+from contextlib import ExitStack
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
 
 START_SECONDS = 20
 
@@ -15,8 +19,14 @@ class Failure(Exception):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    return free_ports(1)[0]
+
+
+def free_ports(count):
+    """All different, as they are held at the same time."""
+    with ExitStack() as stack:
+        listeners = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [listener.getsockname()[1] for listener in listeners]
 
 
 def listens(port):
@@ -34,14 +44,7 @@ def wait_for_start(process, port):
 
 def make_certificates(folder):
     """Writes an authority's ca.crt, and peer.crt and peer.key, which serve loopback's servers and clients."""
-    def create(name, *options):
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-                        "-nodes", "-days", "1", "-subj", f"/CN={name}", "-keyout", f"{name}.key",
-                        "-out", f"{name}.crt", *options], cwd=folder, check=True, capture_output=True)
-
-    create("ca", "-addext", "keyUsage=critical,keyCertSign")
-    create("peer", "-CA", "ca.crt", "-CAkey", "ca.key", "-addext", "basicConstraints=critical,CA:FALSE",
-           "-addext", "subjectAltName=IP:127.0.0.1,DNS:localhost")
+    subprocess.run([ROOT / "scripts/make-certificates", folder], check=True, capture_output=True)
 
 
 def tls_lines(port, certificates):

@@ -5,12 +5,11 @@ The figure is the server's CPU time, since TLS and invalidations cost the load g
 
 import tempfile
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from ..figure import Figure, Lead
 from ..server import Server, free_port
 from ..session import Fleet, Session
-from ..settings import Settings
+from ..settings import ROOT, Settings
 from ..steps import KEY, VALUE, Command, Items, Load, Step, get_strings, run_tool, set_strings
 from ..workload import CpuCost, Findings
 
@@ -40,13 +39,14 @@ class _ListenForTls:
 def run(session: Session) -> Findings:
     with session.fleet() as fleet, tempfile.TemporaryDirectory(prefix="dictum-bench-") as folder:
         session.prepare("loading", fleet, set_strings(KEYS), get_strings(KEYS))
-        tls = _self_signed(Path(folder))
+        run_tool(str(ROOT / "scripts/make-certificates"), folder)
+        tls = _ListenForTls(f"{folder}/peer.crt", f"{folder}/peer.key")
         both = {"GET": GET, "SET": SET}
         return Findings([
             *_measure(session, fleet, "as a user with key patterns", [_ADD_USER],
                       {name: replace(load, setup="AUTH app secret") for name, load in both.items()}),
             *_measure(session, fleet, "over TLS", [tls],
-                      {name: replace(load, tls=tls.certificate) for name, load in both.items()}),
+                      {name: replace(load, tls=f"{folder}/ca.crt") for name, load in both.items()}),
             *_measure(session, fleet, "with tracking", [],
                       {name: replace(load, setup="HELLO 3 ; CLIENT TRACKING ON")
                        for name, load in {**both, "GET and SET of one key": INVALIDATING}.items()}),
@@ -59,10 +59,3 @@ def _measure(session: Session, fleet: Fleet, feature: str, steps: list[Step],
     session.prepare(f"setting up, {feature}", able, *steps)
     return [CpuCost(f"{name}, {feature}", load, target=TARGET).measure(session, able)
             for name, load in loads.items()]
-
-
-def _self_signed(folder: Path) -> _ListenForTls:
-    certificate, key = str(folder / "certificate.pem"), str(folder / "key.pem")
-    run_tool("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-noenc",
-             "-subj", "/CN=localhost", "-days", "1", "-out", certificate, "-keyout", key)
-    return _ListenForTls(certificate, key)
