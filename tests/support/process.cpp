@@ -24,16 +24,6 @@ namespace dictum::test {
 
 namespace {
 
-std::string programOf(Server::Kind kind) {
-  switch (kind) {
-    case Server::Kind::Dictum: return dictumServerPath();
-    case Server::Kind::Redis: return peerProgram("redis-server");
-    case Server::Kind::Valkey: return peerProgram("valkey-server");
-    case Server::Kind::Redis70: break;
-  }
-  return "redis-server";
-}
-
 /// GTEST_SKIP only returns from the function that it stands in.
 [[noreturn]] void skipTest(const std::string& reason) {
   [&] { GTEST_SKIP() << reason; }();
@@ -133,11 +123,21 @@ int Process::wait() {
   return exitCode_.value_or(128 + SIGKILL);
 }
 
+std::string serverProgram(Server::Kind kind) {
+  switch (kind) {
+    case Server::Kind::Dictum: return dictumServerPath();
+    case Server::Kind::Redis: return peerProgram("redis-server");
+    case Server::Kind::Valkey: return peerProgram("valkey-server");
+    case Server::Kind::Redis70: break;
+  }
+  return "redis-server";
+}
+
 Server::Server(const Words& arguments, Kind kind) : kind_(kind) {
   // Another test may take the port between the probe and the start.
   for (int attempt = 0; attempt < 3; ++attempt) {
     port_ = freePort();
-    Words command = {programOf(kind)};
+    Words command = {serverProgram(kind)};
     command.insert(command.end(), arguments.begin(), arguments.end());
     command.insert(command.end(), {"--port", std::to_string(port_), "--bind", "127.0.0.1", "--logfile", ""});
     if (std::ranges::count(arguments, "--save") == 0) command.insert(command.end(), {"--save", ""});

@@ -100,4 +100,7 @@ class Server {
   bool crashed_ = false;
 };
 
+/// The program of that kind of server.
+std::string serverProgram(Server::Kind kind);
+
 }  // namespace dictum::test

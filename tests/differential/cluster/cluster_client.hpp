@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "tests/support/resp.hpp"
+#include "tests/support/socket_client.hpp"
+
+namespace dictum::test {
+
+/// A client of a cluster on loopback. It learns who owns a slot only from redirects.
+class ClusterClient {
+ public:
+  /// It asks these nodes in turn about a slot whose owner it does not know.
+  explicit ClusterClient(std::vector<std::uint16_t> ports) : ports_(std::move(ports)) {}
+
+  /// Follows MOVED and ASK a few times, and returns the last reply. It never repeats a request that may have
+  /// run: if the connection breaks, it returns nothing.
+  std::optional<Resp> run(int slot, const Words& request);
+  /// On the connection that gave the last reply, as WAIT needs.
+  std::optional<Resp> runOnSameConnection(const Words& request) { return send(lastPort_, request); }
+
+ private:
+  std::optional<Resp> send(std::uint16_t port, const Words& request);
+
+  std::vector<std::uint16_t> ports_;
+  std::size_t guesses_ = 0;
+  std::uint16_t lastPort_ = 0;
+  std::map<int, std::uint16_t> owners_;
+  std::map<std::uint16_t, SocketClient> connections_;
+};
+
+}  // namespace dictum::test
