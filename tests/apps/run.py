@@ -1,4 +1,4 @@
-"""Runs each library's checks against a fresh server on loopback.
+"""Runs each library's checks against a fresh server, or a fresh cluster, on loopback.
 
 A check is a program. It runs in an empty folder, finds the server in REDIS_URL, prints one line
 "versions: ..." and exits with 0 if all is well. A secured server's certificates lie in that folder.
@@ -14,20 +14,22 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from collections import Counter
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import redis
 
-from servers import (PASSWORD, START_SECONDS, USER, Failure, free_port, make_certificates, tls_lines,
-                     wait_for_start, write_conf)
+from servers import (PASSWORD, ROOT, START_SECONDS, USER, Failure, free_port, free_ports, make_certificates,
+                     tls_lines, wait_for_start, write_conf)
+from waiting import wait_until
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
 
 CHECK_SECONDS = 300
 LOG_LINES = 60
+SHARDS = 3
 
 NEW_PYTHON = os.environ.get("NEW_PYTHON", "")
 
@@ -36,6 +38,8 @@ class Check(NamedTuple):
     command: list
     # Whether its server speaks only TLS, and admits only a named user.
     secured: bool = False
+    # Whether it gets a cluster, in which each primary has a replica. REDIS_URL names one of its nodes.
+    cluster: bool = False
 
 
 CHECKS = {
@@ -57,6 +61,13 @@ CHECKS = {
     "bullmq": Check(["node", HERE / "bullmq_test.js"]),
     "redis-exporter": Check([sys.executable, HERE / "redis_exporter_test.py"]),
     "sentinel-tls": Check([NEW_PYTHON, HERE / "sentinel_tls_test.py"]),
+    "redis-py-cluster": Check([NEW_PYTHON, HERE / "redis_py_cluster_test.py"], cluster=True),
+    "redis-py-cluster-tls": Check([NEW_PYTHON, HERE / "redis_py_cluster_test.py"], secured=True,
+                                  cluster=True),
+    "ioredis-cluster": Check(["node", HERE / "ioredis_cluster_test.js"], cluster=True),
+    "node-redis-cluster": Check(["node", HERE / "node_redis_cluster_test.js"], cluster=True),
+    "glide-cluster": Check(["node", HERE / "glide_cluster_test.js"], cluster=True),
+    "benchmark-cluster": Check([sys.executable, HERE / "benchmark_cluster_test.py"], cluster=True),
 }
 
 
@@ -74,21 +85,68 @@ def started(command, log, environment=None):
         process.wait()
 
 
+def conf_lines(port, folder, secured):
+    if not secured:
+        return ["bind 127.0.0.1", f"port {port}"]
+    return [*tls_lines(port, folder), "tls-auth-clients optional", "user default off",
+            f"user {USER} on >{PASSWORD} ~* &* +@all"]
+
+
+def url_of(port, secured):
+    return f"rediss://{USER}:{PASSWORD}@127.0.0.1:{port}/0" if secured else f"redis://127.0.0.1:{port}/0"
+
+
+def call(url, folder, *words):
+    """Returns the reply as text."""
+    tls = {"ssl_ca_certs": str(folder / "ca.crt")} if url.startswith("rediss:") else {}
+    with redis.Redis.from_url(url, socket_timeout=START_SECONDS, decode_responses=True, **tls) as client:
+        client.response_callbacks.clear()
+        return client.execute_command(*words)
+
+
 @contextmanager
 def serving(binary, folder, secured):
-    """Yields the URL of a server that has its default configuration, but for what secures it."""
+    """Yields, in a list, the URL of a server that has its default configuration, but for what secures it."""
     port = free_port()
-    arguments = ["--port", str(port), "--bind", "127.0.0.1"]
-    url = f"redis://127.0.0.1:{port}/0"
-    if secured:
-        make_certificates(folder)
-        arguments = [write_conf(folder / "server.conf", [
-            *tls_lines(port, folder), "tls-auth-clients optional", "user default off",
-            f"user {USER} on >{PASSWORD} ~* &* +@all"])]
-        url = f"rediss://{USER}:{PASSWORD}@127.0.0.1:{port}/0"
-    with started([binary, *arguments], folder / "server.log") as process:
+    conf = write_conf(folder / "server.conf", conf_lines(port, folder, secured))
+    with started([binary, conf], folder / "server.log") as process:
         wait_for_start(process, port)
-        yield url
+        yield [url_of(port, secured)]
+
+
+@contextmanager
+def serving_cluster(binary, folder, secured):
+    """Yields the URLs of the nodes of a cluster that redis-cli has created."""
+    count = 2 * SHARDS
+    ports = free_ports(2 * count)
+    ports, bus_ports = ports[:count], ports[count:]
+    shared = ["cluster-enabled yes", "cluster-ping-interval 100", "repl-diskless-sync-delay 0"]
+    create = ["redis-cli", "--cluster", "create", *(f"127.0.0.1:{port}" for port in ports),
+              "--cluster-replicas", "1", "--cluster-yes"]
+    if secured:
+        shared += ["tls-cluster yes", "tls-replication yes", f"masteruser {USER}", f"masterauth {PASSWORD}"]
+        create += ["--tls", "--cacert", "ca.crt", "--user", USER, "--pass", PASSWORD]
+    with ExitStack() as stack:
+        for port, bus_port in zip(ports, bus_ports):
+            home = folder / f"node-{port}"
+            home.mkdir()
+            conf = write_conf(home / "server.conf", [*conf_lines(port, folder, secured), *shared,
+                                                     f"cluster-port {bus_port}", f'dir "{home}"'])
+            wait_for_start(stack.enter_context(started([binary, conf], folder / f"node-{port}.log")), port)
+        with (folder / "create.log").open("wb") as log:
+            subprocess.run(create, cwd=folder, stdout=log, stderr=log, check=True, timeout=CHECK_SECONDS)
+        urls = [url_of(port, secured) for port in ports]
+        wait_until(lambda: all(is_ready(url, folder) for url in urls))
+        yield urls
+
+
+def is_ready(url, folder):
+    """A node leaves a replica out of CLUSTER SLOTS until it has heard of an offset, so this makes one."""
+    if "cluster_state:ok" not in call(url, folder, "CLUSTER", "INFO"):
+        return False
+    if call(url, folder, "ROLE")[0] == "master":
+        call(url, folder, "FLUSHALL")
+    return all(len(nodes) == 2 for _, _, *nodes in call(url, folder, "CLUSTER", "SLOTS"))
 
 
 def run_program(check, url, binary, folder):
@@ -115,12 +173,13 @@ def run_program(check, url, binary, folder):
     return versions[1]
 
 
-def error_replies(url, folder):
-    """Counts the server's error replies by kind, since a library may swallow one and carry on."""
-    tls = {"ssl_ca_certs": str(folder / "ca.crt")} if url.startswith("rediss:") else {}
-    with redis.Redis.from_url(url, socket_timeout=START_SECONDS, **tls) as client:
-        return ", ".join(f"{field.removeprefix('count=')} {name.removeprefix('errorstat_')}"
-                         for name, field in client.info("errorstats").items())
+def error_replies(urls, folder):
+    """Counts the servers' error replies by kind, since a library may swallow one and carry on."""
+    counts = Counter()
+    for url in urls:
+        for kind, count in re.findall(r"errorstat_(.*):count=(\d+)", call(url, folder, "INFO", "errorstats")):
+            counts[kind] += int(count)
+    return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
 def show_logs(folder):
@@ -134,15 +193,17 @@ def passes(name, binary):
     with tempfile.TemporaryDirectory(prefix="dictum-apps-") as path:
         folder = Path(path)
         try:
-            with serving(binary, folder, check.secured) as url:
-                versions = run_program(check, url, binary, folder)
-                errors = error_replies(url, folder)
-        except (Failure, redis.RedisError, OSError, subprocess.CalledProcessError) as failure:
+            if check.secured:
+                make_certificates(folder)
+            with (serving_cluster if check.cluster else serving)(binary, folder, check.secured) as urls:
+                versions = run_program(check, urls[0], binary, folder)
+                errors = error_replies(urls, folder)
+        except (Failure, AssertionError, redis.RedisError, OSError, subprocess.SubprocessError) as failure:
             print(f"FAILED {name}: {failure}")
             show_logs(folder)
             return False
     note = f"; error replies: {errors}" if errors else ""
-    print(f"ok     {name:<17}{time.monotonic() - start:4.0f} s  {versions}{note}")
+    print(f"ok     {name:<21}{time.monotonic() - start:4.0f} s  {versions}{note}")
     return True
 
 
