@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..session import Session
 from ..workload import Findings
-from . import (commands, dict_alone, families, features, growth, long_commands, memory, pauses, persistence,
-               pressure, replication, scale, speed)
+from . import (cluster, commands, dict_alone, families, features, growth, long_commands, memory, pauses,
+               persistence, pressure, replication, scale, speed)
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ GROUPS = (
     Group("growth", growth.run, "Latency while the keyspace grows to 20M keys, and a rehash"),
     Group("persistence", persistence.run, "Snapshots, loading and the AOF"),
     Group("replication", replication.run, "A primary with one replica"),
+    Group("cluster", cluster.run, "The cost of cluster mode, resharding and failover"),
     Group("scale", scale.run, "Memory and speed from 1M to 10M keys"),
     Group("dict", dict_alone.run, "The dict beside other hash tables", programs=("dict-bench",)),
 )
