@@ -143,6 +143,19 @@ start redis-server /data/sub/redis.conf --dir sub
 expect OK "$(ask config rewrite)"
 finish 999
 
+new_case "A cluster node, whose nodes.conf comes to belong to root" 0:0
+node=(redis-server --cluster-enabled yes --cluster-config-file /data/nodes.conf)
+start "${node[@]}"
+expect OK "$(ask cluster addslots 1)"
+id=$(ask cluster myid)
+# The bus listens on the container's own address too.
+beside bash -c ': </dev/tcp/127.0.0.2/16379'
+finish 999
+chown 0:0 "$data/nodes.conf"
+start "${node[@]}"
+expect "$id 1" "$(ask cluster nodes | awk 'NF { print $1, $NF }')"
+finish 999
+
 new_case "A dir that belongs to the system" 0:0
 start redis-server --dir /usr/local/bin --save ""
 expect 0 "$(inside stat -c %u /usr/local/bin)"
