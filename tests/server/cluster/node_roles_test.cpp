@@ -1,0 +1,102 @@
+#include <gtest/gtest.h>
+
+#include <cstdint>
+#include <string>
+
+#include "tests/server/cluster/node_fixture.hpp"
+
+namespace dictum::test {
+namespace {
+
+Resp movedTo(const ClusterMember& node) {
+  return Error("MOVED 12182 127.0.0.1:" + std::to_string(node->port()));
+}
+
+TEST(NodeRoles, AManualFailoverLosesNoWriteAndNeedsNoFullSync) {
+  const ClusterMember primary;
+  const ClusterMember replica;
+  primary.ownAllSlots();
+  ASSERT_TRUE(replica.replicates(primary) && primary.comesUp() && replica.comesUp());
+  SocketClient blocked = primary->server().connect();
+  blocked.send("BLPOP {foo}list 0");
+  ASSERT_TRUE(primary->comesToShow("blocked_clients", "1"));
+
+  std::int64_t confirmed = primary.run("INCR foo").integer();
+  EXPECT_EQ(replica.run("CLUSTER FAILOVER"), ok);
+  ASSERT_TRUE(eventually([&] {
+    for (int batch = 0; batch < 100; ++batch) {
+      const Resp reply = primary.run("INCR foo");
+      if (reply.isError()) return reply == movedTo(replica);
+      confirmed = reply.integer();
+    }
+    return false;
+  }));
+  EXPECT_EQ(blocked.receive(), movedTo(replica));
+  EXPECT_EQ(replica.run("INCR foo"), Integer(confirmed + 1));
+  ASSERT_TRUE(primary->catchesUpWith(*replica));
+  EXPECT_EQ(replica->info("sync_full"), "0");
+
+  // A replica that is reset keeps nothing.
+  EXPECT_EQ(primary.run("DBSIZE"), Integer(1));
+  EXPECT_EQ(primary.run("CLUSTER RESET"), ok);
+  EXPECT_EQ(primary->info("role"), "master");
+  EXPECT_EQ(primary.run("DBSIZE"), Integer(0));
+}
+
+TEST(NodeRoles, AManualFailoverWaitsForWhatALongScriptWrites) {
+  const ClusterMember primary({"--busy-reply-threshold", "1"});
+  const ClusterMember replica;
+  primary.ownAllSlots();
+  ASSERT_TRUE(replica.replicates(primary) && primary.comesUp() && replica.comesUp());
+
+  // It goes on until its node has heard of the failover, and has had three ticks in which to answer.
+  const std::string script = R"(
+      while not redis.call('CLUSTER', 'INFO'):find('mfstart_received') do end
+      local function pings() return tonumber(redis.call('CLUSTER', 'INFO'):match('ping_sent:(%d+)')) end
+      local before = pings()
+      while pings() < before + 3 do end
+      return redis.call('SET', KEYS[1], 'late'))";
+  SocketClient writer = primary->server().connect();
+  writer.sendWords({"EVAL", script, "1", "foo"});
+  ASSERT_TRUE(primary.comesToReply("PING", "BUSY"));
+  EXPECT_EQ(replica.run("CLUSTER FAILOVER"), ok);
+  EXPECT_EQ(writer.receive(), ok);
+  ASSERT_TRUE(replica->comesToShow("role", "master"));
+  EXPECT_EQ(replica.run("GET foo"), Bulk("late"));
+}
+
+TEST(NodeRoles, AReplicaStartsAgainFromItsRewrittenConf) {
+  const ClusterMember primary;
+  const TemporaryFolder folder;
+  writeFile(folder / "dictum.conf", "dir " + folder.path() + '\n');
+  {
+    const ClusterMember replica({folder / "dictum.conf"});
+    ASSERT_TRUE(replica.replicates(primary));
+    EXPECT_EQ(replica.run("CONFIG REWRITE"), ok);
+    EXPECT_EQ(replica.run("SAVE"), ok);
+  }
+  const ClusterMember restarted({folder / "dictum.conf"});
+  EXPECT_TRUE(restarted->catchesUpWith(*primary));
+  EXPECT_EQ(primary->info("sync_partial_ok"), "1");
+}
+
+TEST(NodeRoles, AReplicaFollowsValkeyWhileItsSlotsMove) {
+  const ClusterMember valkey({}, Server::Kind::Valkey);
+  const ClusterMember target;
+  const ClusterMember replica;
+  valkey.ownAllSlots();
+  ASSERT_TRUE(valkey.meets(target) && valkey.comesUp());
+  EXPECT_EQ(valkey.run("SET foo 1"), ok);
+  ASSERT_TRUE(replica.replicates(valkey));
+  // Valkey passes it on, and waits for its replicas.
+  EXPECT_EQ(valkey.run("CLUSTER SETSLOT 12182 MIGRATING " + target.id()), ok);
+  EXPECT_EQ(valkey.run("CLUSTER SETSLOT 12182 STABLE"), ok);
+  EXPECT_EQ(valkey.run("SET bar 2"), ok);
+  ASSERT_TRUE(replica->catchesUpWith(*valkey));
+  EXPECT_EQ(replica.run("DBSIZE"), Integer(2));
+  EXPECT_EQ(replica->info("master_stream_errors"), "0");
+  EXPECT_EQ(valkey->info("sync_full"), "1");
+}
+
+}  // namespace
+}  // namespace dictum::test
