@@ -50,7 +50,7 @@ Fields splitAtAny(std::string_view text, std::string_view separators) {
   return fields;
 }
 
-/// A line that is not blank, and the readers of its fields, which name it when they refuse one.
+/// A line that is not blank or a comment, and the readers of its fields, which name it when they refuse one.
 struct FileLine {
   std::size_t number = 0;
   Fields words;
@@ -99,7 +99,7 @@ std::vector<FileLine> splitFile(std::string_view text) {
   for (const std::string_view content : splitAtAny(text, "\r\n")) {
     FileLine line{++number, splitAtAny(content, " \t")};
     std::erase(line.words, "");
-    if (line.words.empty()) continue;
+    if (line.words.empty() || line.words[0].starts_with('#')) continue;
     if (number == 1 && content.find('\0') != std::string_view::npos)
       line.refuse("the file is binary or UTF-16; it must be plain ASCII text");
     if (!line.isVars()) {

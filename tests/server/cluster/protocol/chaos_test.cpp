@@ -72,11 +72,44 @@ void causeFaults(SimulatedCluster& cluster, int count, Millis nodeTimeout) {
   }
 }
 
-void expectRecovery(SimulatedCluster& cluster, std::size_t shards, Millis nodeTimeout) {
+/// Does what `redis-cli --cluster reshard` does, between two primaries that may well have been replaced
+/// unawares.
+void moveSomeSlot(SimulatedCluster& cluster) {
+  SimulatedNode& source = cluster[cluster.network.randomBelow(cluster.size())];
+  SimulatedNode& target = cluster[cluster.network.randomBelow(cluster.size())];
+  if (!source.isRunning() || !target.isRunning() || !source.myself().isVoter() || !target.myself().isVoter())
+    return;
+  const Slot slot = source.myself().slots.ranges().front().first;
+  if (target->setSlotImporting(slot, source.id()).failed() ||
+      source->setSlotMigrating(slot, target.id()).failed())
+    return;
+  EXPECT_EQ(target->setSlotNode(slot, target.id()).error, "");
+  EXPECT_EQ(source->setSlotNode(slot, target.id()).error, "");
+}
+
+void endFaults(SimulatedCluster& cluster) {
   cluster.network.heal();
   cluster.network.setWeather({});
   for (std::size_t i = 0; i < cluster.size(); ++i) cluster[i].crashesAfterVote = false;
   restartAll(cluster);
+}
+
+/// A slot moves without an election. If its new owner has not heard of the old one's latest epoch, an
+/// outdated claim takes the slot back, and then neither serves it. This does what `redis-cli --cluster fix`
+/// does about that.
+void coverUnservedSlots(SimulatedCluster& cluster) {
+  std::size_t fixer = 0;
+  while (!cluster[fixer].myself().isVoter()) ++fixer;
+  SlotSet unserved = SlotSet::fromBytes(std::string(SlotSet::byteCount, '\xff'));
+  for (std::size_t i = 0; i < cluster.size(); ++i) unserved = unserved.without(cluster[i].servedSlots);
+  for (const Slot slot : unserved.list()) {
+    EXPECT_EQ(cluster[fixer]->setSlotNode(slot, cluster[fixer].id()).error, "");
+    cluster[fixer]->bumpEpoch();
+  }
+}
+
+void expectRecovery(SimulatedCluster& cluster, Millis nodeTimeout) {
+  endFaults(cluster);
   ASSERT_EQ(cluster.settle(20 * nodeTimeout), "");
 
   SlotSet served;
@@ -84,12 +117,17 @@ void expectRecovery(SimulatedCluster& cluster, std::size_t shards, Millis nodeTi
   for (std::size_t i = 0; i < cluster.size(); ++i) {
     for (const Slot slot : cluster[i].servedSlots.list()) served.add(slot);
     claims += cluster[i].myself().ownedSlots;
-    EXPECT_EQ(cluster[i]->table().voterCount(), shards);
-    EXPECT_TRUE(cluster[i].myself().shardPrimary().isVoter()) << "#" << i << " has dropped out of its shard";
   }
   cluster[0]->table().checkInvariants();
   EXPECT_EQ(served.ranges(), std::vector<SlotRange>({{0, slotCount - 1}}));
   EXPECT_EQ(claims, slotCount);
+}
+
+void expectShards(const SimulatedCluster& cluster, std::size_t shards) {
+  for (std::size_t i = 0; i < cluster.size(); ++i) {
+    EXPECT_EQ(cluster[i]->table().voterCount(), shards);
+    EXPECT_TRUE(cluster[i].myself().shardPrimary().isVoter()) << "#" << i << " has dropped out of its shard";
+  }
 }
 
 TEST(ClusterChaos, AllAgreeAfterHealingAndEachSlotHasOneOwner) {
@@ -104,11 +142,31 @@ TEST(ClusterChaos, AllAgreeAfterHealingAndEachSlotHasOneOwner) {
     SimulatedCluster cluster(seed, options);
     cluster.form(shards, shards + seed % 4);
     causeFaults(cluster, 40, options.nodeTimeout);
-    expectRecovery(cluster, shards, options.nodeTimeout);
+    expectRecovery(cluster, options.nodeTimeout);
+    expectShards(cluster, shards);
     elections += cluster.electionCount();
   }
   EXPECT_GE(elections, seeds / 2) << "the faults are too mild to prove anything";
   if (seeds > 4) std::cout << elections << " elections were won\n";
+}
+
+TEST(ClusterChaos, SlotsThatMoveDuringTheFaultsEndWithOneOwnerOrCanBeFixed) {
+  const std::size_t first = numberFromEnvironment("DICTUM_SEED", 1);
+  const std::size_t seeds = numberFromEnvironment("DICTUM_CLUSTER_SEEDS", 2);
+  Options options;
+  options.nodeTimeout = 1000;
+  for (std::size_t seed = first; seed < first + seeds && !HasFailure(); ++seed) {
+    SCOPED_TRACE(store::concat("DICTUM_SEED=", seed));
+    SimulatedCluster cluster(seed, options);
+    cluster.form(3, 3 + seed % 3);
+    for (int i = 0; i < 30; ++i) {
+      for (int attempt = 0; attempt < 4; ++attempt) moveSomeSlot(cluster);
+      causeFaults(cluster, 1, options.nodeTimeout);
+    }
+    endFaults(cluster);
+    if (!cluster.settle(8 * options.nodeTimeout).empty()) coverUnservedSlots(cluster);
+    expectRecovery(cluster, options.nodeTimeout);
+  }
 }
 
 /// Stops these primaries at once, and returns how long it takes until all nodes are up with their replicas in
@@ -168,7 +226,8 @@ TEST(ClusterChaos, ALargeClusterFailsOverSoonAfterTheNodeTimeout) {
             << " ms, after a power cut " << afterPowerCut << " ms, after " << several.size() << " kills "
             << afterSeveral << " ms\n";
   causeFaults(cluster, 40, timeout);
-  expectRecovery(cluster, shards, timeout);
+  expectRecovery(cluster, timeout);
+  expectShards(cluster, shards);
   std::cout << cluster.electionCount() << " elections were won\n";
 }
 

@@ -69,7 +69,7 @@ TEST(NodesFile, ReadsTheAddressesOfEachWriter) {
 
 TEST(NodesFile, OrderAndSpacingDoNotMatterAndWhatIsPassingIsDropped) {
   EXPECT_EQ(rewritten("\xEF\xBB\xBF$b h:2@3 myself,slave $a 0 1798132657000 5 connected \r\n\r\n"
-                      "$c h:4@5 slave $e 0 0 0 connected 9\r"
+                      "$c h:4@5 slave $e 0 0 0 connected 9\r # a comment\n"
                       "$a\th:1@2  master,fail? - 1798132658864 1798132657854 5 connected 1-2\n"
                       "vars currentEpoch 3 lastVoteEpoch 0 somethingNew 1"),
             withIds("$b h:2@3,,tls-port=0,shard-id=$a myself,slave $a 0 0 5 connected\n"
