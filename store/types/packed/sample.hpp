@@ -22,26 +22,26 @@ namespace dictum::store {
 template <class Dict>
 void sampleInSteps(const Dict& dict, std::size_t count, Environment& environment, auto visit,
                    const PointerSet* excluded, std::size_t size) {
-  using Entry = typename Dict::Entry;
-  const auto isEligible = [excluded](const Entry* entry) { return !excluded || !excluded->contains(entry); };
+  using Item = typename Dict::Entry;
+  const auto isEligible = [excluded](const Item* entry) { return !excluded || !excluded->contains(entry); };
   count = std::min(count, size);
 
   // Entries are visited a batch behind their choice, so that the cache misses overlap.
-  std::array<Entry*, 32> batch;
+  std::array<Item*, 32> batch;
   std::size_t batched = 0;
   std::size_t left = count;
-  const auto take = [&](Entry* entry) {
+  const auto take = [&](Item* entry) {
     prefetch(entry);
     batch[batched++] = entry;
     if (--left > 0 && batched < batch.size()) return;
-    for (Entry* each : std::span(batch).first(std::exchange(batched, 0))) visit(*each);
+    for (Item* each : std::span(batch).first(std::exchange(batched, 0))) visit(*each);
   };
 
   // A draw costs about as much as walking past this many entries.
   constexpr std::size_t entriesPerDraw = 12;
   if (count > size / entriesPerDraw) {
     Choice choice(count, size, environment.random);
-    for (Entry& entry : dict.entries()) {
+    for (Item& entry : dict.entries()) {
       if (isEligible(&entry) && choice.takesNext()) take(&entry);
       environment.pacer.step();
     }
@@ -50,7 +50,7 @@ void sampleInSteps(const Dict& dict, std::size_t count, Environment& environment
   Scratch<PointerSet> drawn(environment);
   drawn->reserve(count, environment.pacer);
   while (left > 0) {
-    Entry* entry = dict.randomEntry(environment.random);
+    Item* entry = dict.randomEntry(environment.random);
     if (isEligible(entry) && drawn->insert(entry)) take(entry);
     environment.pacer.step();
   }
