@@ -87,7 +87,7 @@ Parsed parseFileName(std::string_view text) {
 Parsed parseShutdownFlags(const ValueType& type, std::string_view text) {
   const std::vector<std::string> words = splitAtSpaces(text);
   const auto isKnown = [](const std::string& word) {
-    // Valkey's `safe` and `failover` concern only a cluster.
+    // Valkey's `safe` and `failover`, which are for a cluster's primary, have no effect.
     return shutdownFlagNamed(word) != 0 || positionAmong("default safe failover", word).has_value();
   };
   if (words.empty() || !std::ranges::all_of(words, isKnown))
