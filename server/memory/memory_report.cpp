@@ -32,21 +32,33 @@ MemoryReport::MemoryReport(const Settings& settings, store::Store& store, comman
       limit_(limit),
       uncounted_(std::move(uncounted)),
       startup_(store::heap::used() - scripting.memoryUsage()) {
-  cron.everyTick([this] { notePeak(); });
+  cron.everyTick([this] {
+    notePeak();
+    sample_.reset();
+  });
   info.addInFront(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
 }
 
 void MemoryReport::notePeak() noexcept { peak_ = std::max(peak_, store::heap::used()); }
 
 MemoryCensus MemoryReport::census() {
+  sample_.reset();
+  return recentCensus();
+}
+
+MemoryCensus MemoryReport::recentCensus() {
+  constexpr std::size_t muchChange = std::size_t{256} << 10;
   notePeak();
-  MemoryCensus census{.used = store::heap::used(),
+  const std::size_t used = store::heap::used();
+  if (!sample_ || std::max(used, sample_->used) - std::min(used, sample_->used) > muchChange)
+    sample_ = {used, residentBytes(), store::pages::statistics().value_or(store::pages::Statistics())};
+  MemoryCensus census{.used = used,
                       .peak = peak_,
-                      .resident = residentBytes(),
+                      .resident = sample_->resident,
                       .startup = startup_,
                       .buffers = uncounted_(),
                       .lua = scripting_.memoryUsage(),
-                      .allocator = store::pages::statistics().value_or(store::pages::Statistics())};
+                      .allocator = sample_->allocator};
   for (const auto& [id, client] : clients_.all()) {
     (client->role == commands::Client::Role::Replica ? census.replicas : census.clients) +=
         client->input.capacity() + client->detachedInput + client->output.capacity();
@@ -63,7 +75,7 @@ MemoryCensus MemoryReport::census() {
 }
 
 void MemoryReport::write(InfoFields& fields) {
-  const MemoryCensus now = census();
+  const MemoryCensus now = recentCensus();
   fields.addBytes("used_memory", now.used);
   fields.addBytes("used_memory_rss", now.resident);
   fields.addBytes("used_memory_peak", now.peak);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <optional>
 
 #include "commands/core/clients.hpp"
 #include "commands/scripting/scripting.hpp"
@@ -61,6 +62,14 @@ class MemoryReport {
   MemoryCensus census();
 
  private:
+  /// What only the kernel and the allocator can tell, which takes longer than all the rest of INFO.
+  struct Sample {
+    std::size_t used;
+    std::size_t resident;
+    store::pages::Statistics allocator;
+  };
+
+  MemoryCensus recentCensus();
   void notePeak() noexcept;
   void write(InfoFields& fields);
 
@@ -72,6 +81,8 @@ class MemoryReport {
   std::function<std::size_t()> uncounted_;
   std::size_t startup_;
   std::size_t peak_ = 0;
+  /// It serves INFO until the next tick of cron, unless the memory in use changes much.
+  std::optional<Sample> sample_;
 };
 
 }  // namespace dictum::server

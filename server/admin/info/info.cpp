@@ -38,15 +38,23 @@ void InfoFields::addBytes(std::string_view name, std::size_t bytes) {
 }
 
 void InfoFields::addDecimal(std::string_view name, double value, int decimals) {
-  addLine(name, withDecimals(value, decimals));
+  add(name, withDecimals(value, decimals));
 }
 
-void InfoFields::addLine(std::string_view name, std::string_view value) {
-  const std::size_t start = text_.append(name).append(1, ':').size();
-  text_ += value;
+void InfoFields::beginLine(std::string_view name) { text_.append(name).push_back(':'); }
+
+void InfoFields::addPart(std::string_view text) {
+  const std::size_t start = text_.size();
+  text_ += text;
   std::ranges::replace_if(
       std::span(text_).subspan(start), [](char letter) { return letter == '\r' || letter == '\n'; }, ' ');
-  text_ += "\r\n";
+}
+
+void InfoFields::addNumber(std::int64_t number) { text_ += store::IntegerText(number).view(); }
+
+void InfoFields::addNumber(std::uint64_t number) {
+  std::array<char, 20> digits{};
+  text_.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
 }
 
 Info::Info(CommandTable& table) { table.add(Group::Server, infoCommands, this); }
@@ -59,7 +67,9 @@ Status Info::info(Call& call) const {
   const bool all = asksFor("all") || asksFor("everything");
   const bool defaults = wanted.empty() || asksFor("default");
 
+  constexpr std::size_t usualBytes = 8 << 10;
   std::string text;
+  text.reserve(usualBytes);
   InfoFields fields(text);
   for (std::size_t index = 0; index < std::size(sectionTitles); ++index) {
     const auto section = static_cast<Section>(index);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -20,13 +21,23 @@ class InfoFields {
   explicit InfoFields(std::string& text) noexcept : text_(text) {}
 
   /// The value is the parts joined. A line break in it becomes a space.
-  void add(std::string_view name, const auto&... parts) { addLine(name, store::concat(parts...)); }
+  void add(std::string_view name, const auto&... parts) {
+    beginLine(name);
+    (addPart(parts), ...);
+    text_ += "\r\n";
+  }
   /// Two fields: the number, and `name_human` such as `1.50M`.
   void addBytes(std::string_view name, std::size_t bytes);
   void addDecimal(std::string_view name, double value, int decimals);
 
  private:
-  void addLine(std::string_view name, std::string_view value);
+  void beginLine(std::string_view name);
+  void addPart(std::string_view text);
+  void addPart(char letter) { addPart({&letter, 1}); }
+  void addPart(std::signed_integral auto number) { addNumber(static_cast<std::int64_t>(number)); }
+  void addPart(std::unsigned_integral auto number) { addNumber(static_cast<std::uint64_t>(number)); }
+  void addNumber(std::int64_t number);
+  void addNumber(std::uint64_t number);
 
   std::string& text_;
 };

@@ -26,6 +26,9 @@ ServerInfo::ServerInfo(Info& info, const Settings& settings, const commands::Dis
       ioBackend_(ioBackend),
       boundAddresses_(boundAddresses),
       tls_(tls),
+      buildId_(buildId().substr(0, 16)),
+      operatingSystem_(operatingSystem()),
+      executable_(executablePath()),
       runId_(randomId(dispatcher.store().environment().random)),
       started_(dispatcher.store().environment().now) {
   info.add(Info::Section::Server, [this](InfoFields& fields) { write(fields); });
@@ -38,9 +41,9 @@ void ServerInfo::write(InfoFields& fields) const {
   fields.add("dictum_version", commands::dictumVersion);
   fields.add("redis_git_sha1", "00000000");
   fields.add("redis_git_dirty", 0);
-  fields.add("redis_build_id", buildId().substr(0, 16));
+  fields.add("redis_build_id", buildId_);
   fields.add("redis_mode", settings_.clusterEnabled ? "cluster" : "standalone");
-  fields.add("os", operatingSystem());
+  fields.add("os", operatingSystem_);
   fields.add("arch_bits", 64);
   fields.add("monotonic_clock", "POSIX clock_gettime");
   fields.add("multiplexing_api", "epoll");
@@ -57,7 +60,7 @@ void ServerInfo::write(InfoFields& fields) const {
   fields.add("hz", settings_.hz);
   fields.add("configured_hz", settings_.hz);
   fields.add("lru_clock", store::Usage::secondsClock(environment.now));
-  fields.add("executable", executablePath());
+  fields.add("executable", executable_);
   fields.add("config_file", settings_.file);
   fields.add("io_threads_active", 0);
   std::string binds;

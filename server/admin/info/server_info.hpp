@@ -28,6 +28,9 @@ class ServerInfo {
   const std::string ioBackend_;
   const std::vector<std::string>& boundAddresses_;
   const TlsContexts& tls_;
+  const std::string buildId_;
+  const std::string operatingSystem_;
+  const std::string executable_;
   const std::string runId_;
   const store::Millis started_;
 };
