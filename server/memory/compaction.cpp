@@ -1,13 +1,25 @@
 #include "server/memory/compaction.hpp"
 
 #include "store/memory/pages.hpp"
+#include "store/memory/slab_allocator.hpp"
 
 namespace dictum::server {
+
+namespace {
+
+std::size_t slabBytes() noexcept { return store::SlabAllocator::ofThisThread().activeBytes(); }
+
+}  // namespace
 
 Compaction::Compaction(store::Store& store, Cron& cron, Info& info)
     : store_(store), packer_(store::pages::makePacker()) {
   cron.everySecond([this] { considerPass(); });
-  cron.everyTick([this] { timeLeft_ = budgetPerTick_; });
+  cron.everyTick([this] {
+    timeLeft_ = budgetPerTick_;
+    // When values change their size, the slabs grow by as much as is wasted, and a second is long to wait.
+    constexpr std::size_t muchGrowth = std::size_t{4} << 20;
+    if (slabBytes() > slabBytesAtLastLook_ + muchGrowth) considerPass();
+  });
   cron.addChore("active-defrag-cycle", [this](const Slice& slice) { return advance(slice); });
   info.add(Info::Section::Memory,
            [this](InfoFields& fields) { fields.add("active_defrag_running", pass_ ? 1 : 0); });
@@ -32,6 +44,7 @@ void Compaction::apply(const Settings& settings) {
 
 void Compaction::considerPass() {
   if (!enabled_ || pass_) return;
+  slabBytesAtLastLook_ = slabBytes();
   const auto statistics = store::pages::statistics();
   if (!statistics || !gate_.opensFor(*statistics)) return;
   pass_.emplace(store_, *packer_);

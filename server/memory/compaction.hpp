@@ -42,6 +42,7 @@ class Compaction {
   store::CompactionGate gate_;
   std::optional<store::Compactor> pass_;
   store::Millis passStarted_ = 0;
+  std::size_t slabBytesAtLastLook_ = 0;
   std::size_t bytesMovedBeforePass_ = 0;
   bool enabled_ = false;
   std::chrono::microseconds budgetPerTick_{};

@@ -1,7 +1,5 @@
 #include "tests/server/fleet/example.hpp"
 
-#include <sys/socket.h>
-
 #include <algorithm>
 #include <set>
 #include <stdexcept>
@@ -10,13 +8,6 @@
 #include "tests/support/process.hpp"
 
 namespace dictum::test {
-
-ReservedPort::ReservedPort() {
-  const int on = 1;
-  // The port is chosen before sharing is allowed, so it is one that nobody has.
-  if (::setsockopt(socket_.descriptor(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0)
-    throw std::runtime_error("the port cannot be shared");
-}
 
 std::string exampleWith(const std::string& name, const PortChanges& ports) {
   constexpr std::string_view digits = "0123456789";

@@ -4,21 +4,9 @@
 #include <map>
 #include <string>
 
-#include "tests/support/socket.hpp"
+#include "tests/support/reserved_port.hpp"
 
 namespace dictum::test {
-
-/// A loopback port that the system gives to nobody else while this lives, even while its server is down.
-/// A server that sets SO_REUSEADDR can listen on it.
-class ReservedPort {
- public:
-  ReservedPort();
-
-  std::uint16_t number() const { return socket_.port(); }
-
- private:
-  Socket socket_ = Socket::onFreePort();
-};
 
 /// From the ports of an example to those of a test.
 using PortChanges = std::map<std::string, std::uint16_t>;
