@@ -34,7 +34,7 @@ Node* NodeTable::find(std::string_view id) const {
 }
 
 Node& NodeTable::add(const NodeId& id, const NodeId& shard) {
-  check(!find(id), "two cluster nodes have one ID");
+  check(!byId_.contains(id), "two cluster nodes have one ID");
   Node& node = *(byId_[id] = std::make_unique<Node>());
   node.id = id;
   node.shard = shard;

@@ -82,7 +82,7 @@ class NodeTable {
   void noteClaim(const Node& node, const SlotSet& claimed);
   /// Whether the slot's owner has a better right to it than a claim of this config epoch.
   bool outranks(Slot slot, Epoch claim) const noexcept {
-    return owners_[slot] && owners_[slot]->configEpoch > claim && !disowned_.contains(slot);
+    return owners_[slot] != nullptr && owners_[slot]->configEpoch > claim && !disowned_.contains(slot);
   }
   const SlotSet& disowned() const noexcept { return disowned_; }
   /// Null removes the mark.

@@ -88,7 +88,7 @@ class ClusterRules : public testing::Test {
     protocol->receive(links[sender], encode(message));
     std::string types;
     for (const auto& [link, bytes] : host.sent)
-      if (const std::string_view type = messageTypeNames[static_cast<std::size_t>(bytes[13])];
+      if (const std::string_view type = messageTypeNames[static_cast<unsigned char>(bytes[13])];
           !types.ends_with(type))
         types.append(types.empty() ? "" : " ").append(type);
     return types;

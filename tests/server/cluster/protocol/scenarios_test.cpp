@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -40,8 +41,8 @@ class ClusterScenarios : public testing::Test {
 };
 
 TEST_F(ClusterScenarios, NodesThatMeetInAChainLearnOfEachOtherAndGetDistinctEpochs) {
-  std::vector<Slot> all;
-  for (Slot slot = 0; slot < slotCount; ++slot) all.push_back(slot);
+  std::vector<Slot> all(slotCount);
+  std::iota(all.begin(), all.end(), Slot{0});
   EXPECT_EQ(cluster.add()->addSlots(all).error, "");
   for (std::size_t i = 0; i < 5; ++i) SimulatedCluster::meet(cluster[i], cluster.add());
   expectAgreement();
