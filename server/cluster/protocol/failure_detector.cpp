@@ -69,6 +69,8 @@ void FailureDetector::dropOldReports(Node& node) const {
 
 void FailureDetector::failIfAgreed(Node& node) {
   if (node.liveness != Liveness::Suspected) return;
+  // In a minority, each message reports many nodes on which there can be no agreement.
+  if (node.failureReports.size() + 1 < context_.table.quorum()) return;
   dropOldReports(node);
   std::size_t agreeing = context_.myself().isVoter() ? 1 : 0;
   for (const auto& [id, time] : node.failureReports)

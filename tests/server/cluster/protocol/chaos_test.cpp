@@ -225,7 +225,11 @@ TEST(ClusterChaos, ALargeClusterFailsOverSoonAfterTheNodeTimeout) {
             << bytes / nodes / seconds << " bytes a second\nfailover after a kill " << afterKill
             << " ms, after a power cut " << afterPowerCut << " ms, after " << several.size() << " kills "
             << afterSeveral << " ms\n";
-  causeFaults(cluster, 40, timeout);
+  std::set<std::size_t> minority;
+  while (minority.size() < nodes / 4) minority.insert(cluster.network.randomBelow(nodes));
+  cluster.isolate(minority);
+  cluster.network.runFor(timeout);
+  causeFaults(cluster, 10, timeout / 4);
   expectRecovery(cluster, timeout);
   expectShards(cluster, shards);
   std::cout << cluster.electionCount() << " elections were won\n";
