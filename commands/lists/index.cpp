@@ -35,7 +35,8 @@ Status lindex(Call& call) {
 
   const auto position = positionIn(*list, index);
   if (!position) return call.reply.null();
-  list->forEach(left, *position, 1, [&](Bytes element) { call.reply.bulk(element); });
+  if (call.isLong(list->blocksTo(*position))) return call.runAsJob();
+  list->forEach(left, *position, 1, call.pacer(), [&](Bytes element) { call.reply.bulk(element); });
   return {};
 }
 
@@ -48,7 +49,11 @@ Status lset(Call& call) {
 
   const auto position = positionIn(*list, index);
   if (!position) return errors::listIndexOutOfRange;
-  list->replace(*position, element);
+  if (call.isLong(list->blocksTo(*position))) return call.runAsJob();
+
+  const List::Place place = list->locate(*position, call.pacer());
+  call.commit();
+  list->replace(place, element);
   list.changed(lsetEvent);
   return call.reply.ok();
 }
@@ -60,8 +65,9 @@ Status lrange(Call& call) {
   if (!list) return list.error();
 
   const auto slice = IndexRange::within(list->size(), start, stop);
+  if (call.isLong(*list, slice.count) || call.isLong(list->blocksTo(slice.first))) return call.runAsJob();
   call.reply.array(slice.count);
-  list->forEach(left, slice.first, slice.count,
+  list->forEach(left, slice.first, slice.count, call.pacer(),
                 [reply = call.reply](Bytes element) mutable { reply.bulk(element); });
   return {};
 }
@@ -75,8 +81,13 @@ Status ltrim(Call& call) {
 
   const auto kept = IndexRange::within(list->size(), start, stop);
   const std::size_t removed = list->size() - kept.count;
-  list->drop(left, kept.first);
-  list->drop(right, list->size() - kept.count);
+  if (call.isLong(removed) &&
+      call.isLong(list->blocksTo(kept.first) + list->blocksTo(kept.first + kept.count)))
+    return call.runAsJob();
+
+  const List::Trim trim = list->measureTrim(kept.first, removed - kept.first, call.pacer());
+  call.commit();
+  list->trim(trim);
   // As in Redis, subscribers and watchers hear even of a trim that removes nothing.
   removed > 0 ? list.changed(removed) : list.changedUncounted();
   list.announce(ltrimEvent);

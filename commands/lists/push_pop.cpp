@@ -26,10 +26,19 @@ Status push(Call& call) {
   return call.reply.integer(list->size());
 }
 
-/// Moves `count` elements from the list to the reply.
+void popOneToReply(Call& call, ListHandle& list, ListEnd end) {
+  list->forEach(end, 0, 1, [&](Bytes element) { call.reply.bulk(element); });
+  list->drop(end, 1);
+  list.changed(popEvent(end));
+}
+
+/// Moves `count` elements from the list to the reply, as an array. It commits.
 void popToReply(Call& call, ListHandle& list, ListEnd end, std::size_t count) {
+  call.reply.array(count);
   list->forEach(end, 0, count, [&](Bytes element) { call.reply.bulk(element); });
-  list->drop(end, count);
+  const List::Trim trim = list->measureTrim(end == left ? count : 0, end == left ? 0 : count, call.pacer());
+  call.commit();
+  list->trim(trim);
   if (count != 0) list.changed(popEvent(end), count);
 }
 
@@ -45,8 +54,12 @@ Status pop(Call& call) {
   if (!list) return list.error();
   if (!list->exists()) return counted ? call.reply.nullArray() : call.reply.null();
 
+  if (!counted) {
+    popOneToReply(call, list, End);
+    return {};
+  }
   const std::size_t count = std::min(wanted, list->size());
-  if (counted) call.reply.array(count);
+  if (call.isLong(*list, count)) return call.runAsJob();
   popToReply(call, list, End, count);
   return {};
 }
@@ -61,8 +74,9 @@ Status blockingPop(Call& call) {
   return popFromFirst<List>(call, request, store::Type::List, [&](ListHandle& list) {
     call.reply.array(2);
     call.reply.bulk(list->key().bytes);
-    popToReply(call, list, End, 1);
+    popOneToReply(call, list, End);
     call.replicateAs(popCommand(End), list->key());
+    return Status();
   });
 }
 
@@ -71,13 +85,14 @@ Status lmpop(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   const ListEnd end = request.fromFirstEnd ? left : right;
-  return popFromFirst<List>(call, request, store::Type::List, [&](ListHandle& list) {
+  return popFromFirst<List>(call, request, store::Type::List, [&](ListHandle& list) -> Status {
     const std::size_t count = std::min(request.count, list->size());
+    if (call.isLong(*list, count)) return call.runAsJob();
     call.reply.array(2);
     call.reply.bulk(list->key().bytes);
-    call.reply.array(count);
     popToReply(call, list, end, count);
     call.replicateAs(popCommand(end), list->key(), count);
+    return {};
   });
 }
 

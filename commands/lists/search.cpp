@@ -1,11 +1,13 @@
 // The commands that look for a list's elements by their value.
 
+#include <concepts>
 #include <optional>
 
 #include "commands/core/call.hpp"
 #include "commands/lists/ends.hpp"
 #include "commands/lists/errors.hpp"
 #include "commands/lists/rows.hpp"
+#include "store/keyspace/scratch.hpp"
 
 namespace dictum::commands::lists {
 
@@ -21,6 +23,28 @@ std::size_t magnitude(std::int64_t number) {
 
 std::size_t zeroAsUnlimited(std::size_t limit) { return limit == 0 ? SIZE_MAX : limit; }
 
+/// `List::findEach`, paced. How far a search goes is not known beforehand, so it starts inline. Returns false
+/// if it has turned out long and must start again as a job.
+[[nodiscard]] bool search(Call& call, const List& list, Bytes element, store::ListEnd start,
+                          std::size_t reach, std::predicate<const List::Place&> auto visit) {
+  std::size_t work = 0;
+  const auto mayGoOn = [&](std::size_t cost) {
+    call.pace(cost);
+    return !call.isLong(work += cost);
+  };
+  list.findEach(element, start, reach, mayGoOn, visit);
+  return !call.isLong(work);
+}
+
+/// Searches for the match that is nearest to `start`.
+[[nodiscard]] bool searchFirst(Call& call, const List& list, Bytes element, store::ListEnd start,
+                               std::optional<List::Place>& found) {
+  return search(call, list, element, start, SIZE_MAX, [&](const List::Place& place) {
+    found = place;
+    return false;
+  });
+}
+
 Status linsert(Call& call) {
   const auto [key, side, pivot, element] = call.args.read<Key, Bytes, Bytes, Bytes>();
   const bool after = isKeyword(side, "after");
@@ -29,12 +53,23 @@ Status linsert(Call& call) {
   auto list = call.db.write<List>(key);
   if (!list) return list.error();
   if (!list->exists()) return call.reply.integer(0);
-  const auto index = list->find(pivot);
-  if (!index) return call.reply.integer(-1);
+  std::optional<List::Place> place;
+  if (!searchFirst(call, *list, pivot, left, place)) return call.runAsJob();
+  if (!place) return call.reply.integer(-1);
 
-  list->insert(after ? *index + 1 : *index, element);
+  call.commit();
+  list->insert(after ? place->after() : *place, element);
   list.changed(linsertEvent);
   return call.reply.integer(list->size());
+}
+
+/// Removes matches from a large list so that its readers can go on meanwhile. It commits.
+std::size_t removeInSlices(Call& call, List& list, Bytes element, store::ListEnd start, std::size_t most) {
+  store::Scratch<List::Removal> removal(call.environment());
+  list.prepareRemoval(*removal, element, start, most, call.pacer());
+  call.commit();
+  list.apply(*removal);
+  return removal->count;
 }
 
 Status lrem(Call& call) {
@@ -43,8 +78,24 @@ Status lrem(Call& call) {
   auto list = call.db.write<List>(key);
   if (!list) return list.error();
 
-  const std::size_t removed =
-      list->remove(element, count < 0 ? right : left, zeroAsUnlimited(magnitude(count)));
+  const store::ListEnd start = count < 0 ? right : left;
+  const std::size_t most = zeroAsUnlimited(magnitude(count));
+  std::size_t removed = 0;
+  if (most == 1) {
+    std::optional<List::Place> place;
+    if (!searchFirst(call, *list, element, start, place)) return call.runAsJob();
+    if (!place) return call.reply.integer(0);
+    call.commit();
+    list->removeAt(*place);
+    removed = 1;
+  } else if (call.isLong(list->searchCost())) {
+    return call.runAsJob();
+  } else if (call.pacer().inJob() && list->searchCost() > 0) {
+    removed = removeInSlices(call, *list, element, start, most);
+  } else {
+    call.commit();
+    removed = list->remove(element, start, most);
+  }
   if (removed != 0) list.changed(lremEvent, removed);
   return call.reply.integer(removed);
 }
@@ -83,11 +134,13 @@ Status lpos(Call& call) {
   const auto start = call.reply.mark();
   std::size_t matches = 0;
   std::size_t reported = 0;
-  list->findEach(element, options.rank < 0 ? right : left, options.reach, [&](std::size_t index) {
+  const auto report = [&](const List::Place& place) {
     if (++matches < magnitude(options.rank)) return true;
-    call.reply.integer(index);
+    call.reply.integer(place.index);
     return ++reported < options.count.value_or(1);
-  });
+  };
+  if (!search(call, *list, element, options.rank < 0 ? right : left, options.reach, report))
+    return call.runAsJob();
   if (options.count) return call.reply.arrayFrom(start, reported);
   if (reported == 0) return call.reply.null();
   return {};

@@ -1,16 +1,19 @@
 // XCLAIM and XAUTOCLAIM: passing pending entries from one consumer to another.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "commands/core/call.hpp"
+#include "commands/streams/chunked_queue.hpp"
 #include "commands/streams/consumer_session.hpp"
 #include "commands/streams/errors.hpp"
 #include "commands/streams/ids.hpp"
 #include "commands/streams/replies.hpp"
 #include "commands/streams/rows.hpp"
+#include "commands/streams/work.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -30,18 +33,23 @@ struct ClaimOptions {
   StreamId lastDelivered;
 };
 
+/// XAUTOCLAIM looks at up to so many pending entries for each that it is asked for.
+constexpr std::size_t attemptsPerEntry = 10;
+
 enum class Claim : std::uint8_t { Granted, Refused, Deleted };
 
 /// Replies with the entry if the claim is granted. A deleted entry is removed from the PEL instead.
-Claim claim(Call& call, ConsumerSession& session, StreamId id, const ClaimOptions& options) {
-  const auto entry = session.stream().entries().find(id);
+Claim claim(Call& call, ConsumerSession& session, store::StreamEntries::Finder& entries, StreamId id,
+            const ClaimOptions& options) {
+  call.pace();
+  const auto entry = entries.find(id);
   if (!entry) return session.discard(id) ? Claim::Deleted : Claim::Refused;
   const store::PendingEntry* pending = session.group().pending().find(id);
   if (pending ? !pending->isIdleFor(options.minIdle, call.now()) : !options.force) return Claim::Refused;
 
   std::int64_t deliveries = pending ? pending->deliveries : 1;
   if (!options.justId) deliveries = store::saturatingIncrement(deliveries);
-  session.take(id, options.deliveredAt, options.deliveries >= 0 ? options.deliveries : deliveries);
+  session.take(id, options.deliveries >= 0 ? options.deliveries : deliveries);
   if (options.justId)
     writeId(call.reply, id);
   else
@@ -85,52 +93,68 @@ Status xclaim(Call& call) {
 
   ClaimOptions options{args.readWith(store::parseInteger, errors::xclaimMinIdle), call.now()};
   const std::size_t firstId = args.position();
-  while (parseId(args.peek())) args.take(1);
+  bool idsRise = true;
+  for (StreamId last; const auto id = parseId(args.peek()); last = *id) {
+    idsRise = idsRise && *id > last;
+    args.take(1);
+  }
   const Words ids = args.request().words().subspan(firstId, args.position() - firstId);
   readClaimOptions(call, options);
   if (args.failed()) return args.error();
+  if (idsRise && call.isLong(workOfEntries(stream->entries(), ids.size()))) return call.runAsJob();
 
-  ConsumerSession session(call, stream, group, consumer);
+  ConsumerSession session(*stream, group, consumer, options.deliveredAt);
   const store::ReadPosition& position = session.group().position;
   const bool movesGroup = options.lastDelivered > position.lastDelivered;
   if (movesGroup) session.moveGroup({options.lastDelivered, position.entriesRead});
 
+  store::StreamEntries::Finder entries(stream->entries());
   const auto start = call.reply.mark();
   std::size_t granted = 0;
   std::size_t changes = 0;
   for (const Bytes id : ids) {
-    const Claim outcome = claim(call, session, *parseId(id), options);
+    const Claim outcome = claim(call, session, entries, *parseId(id), options);
     if (outcome == Claim::Granted) ++granted;
     if (outcome != Claim::Refused) ++changes;
+    // The same ID may come again, and must then find this claim made.
+    if (!idsRise) session.finish(call, stream);
   }
+  call.reply.arrayFrom(start, granted);
   session.countChanges(movesGroup && changes == 0 ? 1 : changes);
-  return call.reply.arrayFrom(start, granted);
+  session.finish(call, stream);
+  return {};
 }
 
 /// Claims pending entries from `first` on, until `count` are granted or found deleted, or it has looked at
 /// ten times as many. Replies with the next cursor, the claimed entries and the deleted IDs.
-Status claimIdleEntries(Call& call, ConsumerSession& session, StreamId first, std::size_t count,
-                        const ClaimOptions& options) {
+void claimIdleEntries(Call& call, const store::Stream& stream, ConsumerSession& session, StreamId first,
+                      std::size_t count, const ClaimOptions& options) {
   call.reply.array(3);
   const auto start = call.reply.mark();
+  std::size_t attempts = attemptsPerEntry * count;
   std::size_t granted = 0;
-  std::vector<StreamId> deleted;
-  const store::ConsumerGroup::Pending& pending = session.group().pending();
-  const store::PendingEntry* next = pending.ceiling(first);
-  for (std::size_t attempts = 10 * count; next && attempts > 0 && granted + deleted.size() < count;
-       --attempts) {
-    const StreamId id = next->id;
-    const Claim outcome = claim(call, session, id, options);
+  std::size_t deleted = 0;
+  store::Scratch<ChunkedQueue<StreamId>> deletedIds(call.environment());
+  store::StreamEntries::Finder entries(stream.entries());
+  StreamId cursor;
+  session.group().pending().forEachFrom(first, [&](const store::PendingEntry& pending) {
+    if (attempts-- == 0 || granted + deleted == count) {
+      cursor = pending.id;
+      return false;
+    }
+    const Claim outcome = claim(call, session, entries, pending.id, options);
     if (outcome == Claim::Granted) ++granted;
-    if (outcome == Claim::Deleted) deleted.push_back(id);
-    next = id.next() ? pending.ceiling(*id.next()) : nullptr;
-  }
-  session.countChanges(granted + deleted.size());
+    if (outcome == Claim::Deleted) {
+      ++deleted;
+      deletedIds->add(pending.id);
+    }
+    return true;
+  });
+  session.countChanges(granted + deleted);
   call.reply.arrayFrom(start, granted);
-  call.reply.prepend(start, [&] { writeId(call.reply, next ? next->id : StreamId::min()); });
-  call.reply.array(deleted.size());
-  for (const StreamId id : deleted) writeId(call.reply, id);
-  return {};
+  call.reply.prepend(start, [&] { writeId(call.reply, cursor); });
+  call.reply.array(deleted);
+  deletedIds->forEach([&](StreamId id) { writeId(call.reply, id); });
 }
 
 Status xautoclaim(Call& call) {
@@ -154,8 +178,16 @@ Status xautoclaim(Call& call) {
   stream.countAsRead();
   if (!stream) return stream.error();
   if (!stream->group(group)) return errors::noSuchKeyOrGroup(call, key, group);
-  ConsumerSession session(call, stream, group, consumer);
-  return claimIdleEntries(call, session, first, count, options);
+  // Passing over an entry takes a fraction of the work of claiming it.
+  const std::size_t pending = stream->group(group)->pending().size();
+  const std::size_t attempts = std::min(attemptsPerEntry * count, pending);
+  if (call.isLong(workOfEntries(stream->entries(), std::min(count, pending)) + attempts / 4))
+    return call.runAsJob();
+
+  store::Scratch<ConsumerSession> session(call.environment(), *stream, group, consumer, options.deliveredAt);
+  claimIdleEntries(call, *stream, *session, first, count, options);
+  session->finish(call, stream);
+  return {};
 }
 
 constexpr Command claimCommands[] = {

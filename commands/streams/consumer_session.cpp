@@ -1,72 +1,108 @@
 #include "commands/streams/consumer_session.hpp"
 
+#include <utility>
+
 #include "commands/streams/events.hpp"
+#include "commands/streams/id_effect.hpp"
+#include "store/text/number.hpp"
 
 namespace dictum::commands::streams {
 
-ConsumerSession::ConsumerSession(Call& call, store::WriteHandle<store::Stream>& stream, Bytes group,
-                                 Bytes consumer)
-    : call_(call),
-      stream_(stream),
-      groupName_(group),
-      group_(*stream->group(group)),
-      consumer_(findOrCreate(consumer)) {
-  consumer_.seenAt = call.now();
-}
+ConsumerSession::ConsumerSession(store::Stream& stream, Bytes group, Bytes consumer,
+                                 store::Millis deliveredAt)
+    : groupName_(group),
+      consumerName_(consumer),
+      group_(stream.group(group)),
+      consumer_(group_->consumer(consumer)),
+      deliveredAt_(deliveredAt) {}
 
-void ConsumerSession::take(StreamId id, store::Millis deliveredAt, std::int64_t deliveries) {
-  consumer_.activeAt = call_.now();
-  assign({id, &consumer_, deliveredAt, deliveries});
+const store::ClaimOrder& ConsumerSession::claimOrder(store::Pacer& pacer) {
+  if (const store::ClaimOrder* kept = group_->claimOrder()) return *kept;
+  newClaimOrder_ = std::make_unique<store::ClaimOrder>();
+  group_->fillClaimOrder(*newClaimOrder_, pacer);
+  return *newClaimOrder_;
 }
 
 void ConsumerSession::redeliver(StreamId id) {
-  assign({id, &consumer_, call_.now(), store::saturatingIncrement(group_.pending().find(id)->deliveries)});
+  changes_.add({id, store::saturatingIncrement(group_->pending().find(id)->deliveries)});
 }
 
 bool ConsumerSession::discard(StreamId id) {
-  if (!group_.acknowledge(id)) return false;
-  stream_.changedUnseen(0);
-  if (call_.replicating()) call_.replicateAs("XACK", stream_->key(), groupName_, IdText(id).view());
+  if (group_->pending().find(id) == nullptr) return false;
+  changes_.add({id, Change::discarded});
   return true;
 }
 
-void ConsumerSession::moveGroup(const store::ReadPosition& position) {
-  group_.position = position;
-  stream_.changedUnseen(0);
-  if (!call_.replicating()) return;
+void ConsumerSession::prepareEffects(Call& call, const store::Stream& stream) const {
+  if (!call.replicating()) return;
+  const Bytes key = stream.key().bytes;
+  if (consumer_ == nullptr) prepareWords(call, {"XGROUP", "CREATECONSUMER", key, groupName_, consumerName_});
+  prepareEntryEffects(call, key);
+  if (position_) preparePositionEffect(call, stream);
+}
 
+/// Neighbours with the same count of deliveries share a command.
+void ConsumerSession::prepareEntryEffects(Call& call, Bytes key) const {
+  const store::IntegerText time(deliveredAt_);
+  std::int64_t deliveries = 0;
+  store::IntegerText count(deliveries);
+  std::optional<IdEffect> effect;
+  changes_.forEach([&](const Change& change) {
+    if (!effect || change.deliveries != deliveries) {
+      if (effect) effect->finish();
+      deliveries = change.deliveries;
+      count = store::IntegerText(deliveries);
+      effect.emplace(deliveries == Change::discarded
+                         ? IdEffect(call, {"XACK", key, groupName_})
+                         : IdEffect(call, {"XCLAIM", key, groupName_, consumerName_, "0"},
+                                    {"TIME", time.view(), "RETRYCOUNT", count.view(), "FORCE", "JUSTID"}));
+    }
+    effect->add(change.id);
+  });
+  if (effect) effect->finish();
+}
+
+void ConsumerSession::preparePositionEffect(Call& call, const store::Stream& stream) const {
   // XGROUP SETID caps its count at the stream's `entries-added`, but reading can take a count that a client
   // has set beyond it. The cap is then lifted for the moment.
-  const store::StreamHistory& history = stream_->history();
+  const Bytes key = stream.key().bytes;
+  const store::StreamHistory& history = stream.history();
   const auto setEntriesAdded = [&](std::int64_t count) {
-    call_.replicateAs("XSETID", stream_->key(), IdText(history.lastId).view(), "ENTRIESADDED", count);
+    prepareWords(call, {"XSETID", key, IdText(history.lastId).view(), "ENTRIESADDED",
+                        store::IntegerText(count).view()});
   };
-  const std::int64_t read = position.entriesRead.value_or(-1);
+  const std::int64_t read = position_->entriesRead.value_or(-1);
   if (read > history.entriesAdded) setEntriesAdded(read);
-  call_.replicateAs("XGROUP", "SETID", stream_->key(), groupName_, IdText(position.lastDelivered).view(),
-                    "ENTRIESREAD", read);
+  prepareWords(call, {"XGROUP", "SETID", key, groupName_, IdText(position_->lastDelivered).view(),
+                      "ENTRIESREAD", store::IntegerText(read).view()});
   if (read > history.entriesAdded) setEntriesAdded(history.entriesAdded);
 }
 
-void ConsumerSession::countChanges(std::size_t count) {
-  if (count > 0) stream_.changedUnseen(count);
-}
+void ConsumerSession::apply(Call& call, store::WriteHandle<store::Stream>& stream) {
+  if (consumer_ == nullptr) {
+    consumer_ = &group_->addConsumer(consumerName_, call.now());
+    stream.changedUnseen();
+    stream.announce(createConsumerEvent);
+  }
+  consumer_->seenAt = call.now();
+  if (isActive_) consumer_->activeAt = call.now();
+  if (newClaimOrder_) stream->adoptClaimOrder(*group_, std::move(newClaimOrder_));
+  if (position_) group_->position = *position_;
+  if (position_ || !changes_.empty() || counted_ > 0) stream.changedUnseen(std::exchange(counted_, 0));
+  position_.reset();
+  if (changes_.empty()) return;
 
-store::Consumer& ConsumerSession::findOrCreate(Bytes name) {
-  if (store::Consumer* known = group_.consumer(name)) return *known;
-  store::Consumer& created = group_.addConsumer(name, call_.now());
-  stream_.changedUnseen();
-  stream_.announce(createConsumerEvent);
-  call_.replicateAs("XGROUP", "CREATECONSUMER", stream_->key(), groupName_, name);
-  return created;
-}
-
-void ConsumerSession::assign(const store::PendingEntry& entry) {
-  group_.assign(entry);
-  stream_.changedUnseen(0);
-  if (call_.replicating())
-    call_.replicateAs("XCLAIM", stream_->key(), groupName_, consumer_.name(), 0, IdText(entry.id).view(),
-                      "TIME", entry.deliveredAt, "RETRYCOUNT", entry.deliveries, "FORCE", "JUSTID");
+  call.afterwards(Readers::OfGroupsWait,
+                  [group = group_, owner = consumer_, time = deliveredAt_,
+                   changes = std::exchange(changes_, {})](store::Pacer& pacer) mutable {
+                    changes.drain([&](const Change& change) {
+                      if (change.deliveries == Change::discarded)
+                        group->acknowledge(change.id);
+                      else
+                        group->assign({change.id, owner, time, change.deliveries});
+                      pacer.step();
+                    });
+                  });
 }
 
 }  // namespace dictum::commands::streams

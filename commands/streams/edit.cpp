@@ -11,6 +11,7 @@
 #include "commands/streams/idempotence.hpp"
 #include "commands/streams/ids.hpp"
 #include "commands/streams/rows.hpp"
+#include "commands/streams/trimmer.hpp"
 #include "commands/streams/trimming.hpp"
 #include "store/types/stream/stream.hpp"
 
@@ -74,9 +75,32 @@ AddRequest readAddRequest(Call& call) {
   return request;
 }
 
+/// XADD with a trim, once nothing can go wrong.
+Status addAndTrim(Call& call, store::WriteHandle<Stream>& stream, const AddRequest& request, StreamId id) {
+  Trimmer trimmer(call, stream, *request.trim, request.references, 1);
+  if (trimmer.isLong()) return call.runAsJob();
+  trimmer.begin();
+  stream->append(id, request.fields);
+  stream.changed(xaddEvent);
+
+  // A plain trim is replicated within the XADD. Any other has effects of its own.
+  const IdText text(id);
+  const bool isPlain = !request.idempotent && request.references == References::Keep;
+  bool trimmed = isPlain && trimmer.finish() > 0;
+  if (call.replicating()) replicateAdd(call, *stream, trimmed, text.view(), request.fields);
+  if (request.idempotent) request.idempotent.remember(call, *stream, id);
+  if (!isPlain) {
+    trimmed = trimmer.finish() > 0;
+    trimmer.replicateIfPlain();
+  }
+  if (trimmed) stream.announce(xtrimEvent);
+  return call.reply.bulk(text.view());
+}
+
 Status xadd(Call& call) {
   const auto key = call.args.read<Key>();
-  auto [mayCreate, idempotent, trim, references, requested, fields] = readAddRequest(call);
+  AddRequest request = readAddRequest(call);
+  auto& [mayCreate, idempotent, trim, references, requested, fields] = request;
   if (call.args.failed()) return call.args.error();
   if (fields.empty() || fields.size() % 2 != 0) return call.wrongArity();
   if (requested.millis == 0 && requested.sequence == 0) return errors::xaddZeroId;
@@ -89,17 +113,13 @@ Status xadd(Call& call) {
   const auto id = chooseId(requested, last, call.now());
   if (!id) return last == StreamId::max() ? errors::streamExhausted : errors::xaddIdTooSmall;
   if (!fitsInAnEntry(fields)) return errors::streamEntryTooLarge;
+  if (trim) return addAndTrim(call, stream, request, *id);
 
   stream->append(*id, fields);
   stream.changed(xaddEvent);
   const IdText text(*id);
-  // A plain trim is replicated within the XADD. Any other follows as effects of its own.
-  const bool isPlain = !idempotent && references == References::Keep;
-  bool trimmed = trim && isPlain && stream->trim(*trim) > 0;
-  if (call.replicating()) replicateAdd(call, *stream, trimmed, text.view(), fields);
+  if (call.replicating()) replicateAdd(call, *stream, false, text.view(), fields);
   if (idempotent) idempotent.remember(call, *stream, *id);
-  if (trim && !isPlain) trimmed = trimAndReplicate(call, stream, *trim, references) > 0;
-  if (trimmed) stream.announce(xtrimEvent);
   return call.reply.bulk(text.view());
 }
 
@@ -113,7 +133,11 @@ Status xtrim(Call& call) {
 
   auto stream = call.db.write<Stream>(key);
   if (!stream) return stream.error();
-  const std::size_t removed = trimAndReplicate(call, stream, *trim, options.references());
+  Trimmer trimmer(call, stream, *trim, options.references(), 0);
+  if (trimmer.isLong()) return call.runAsJob();
+  trimmer.begin();
+  const std::size_t removed = trimmer.finish();
+  trimmer.replicateIfPlain();
   if (removed > 0) stream.changed(xtrimEvent, removed);
   return call.reply.integer(removed);
 }

@@ -145,11 +145,14 @@ Status deleteConsumer(Call& call) {
   store::ConsumerGroup& group = *stream->group(groupName);
   const store::Consumer* consumer = group.consumer(name);
   if (!consumer) return call.reply.integer(0);
-
   const std::size_t pending = consumer->pending().size();
-  group.removeConsumer(*consumer);
+  if (call.isLong(pending)) return call.runAsJob();
+
+  call.commit();
   stream.changedUnseen();
   stream.announce(deleteConsumerEvent);
+  call.afterwards(Readers::OfGroupsWait,
+                  [&group, consumer](store::Pacer& pacer) { group.removeConsumer(*consumer, pacer); });
   return call.reply.integer(pending);
 }
 

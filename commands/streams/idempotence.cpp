@@ -88,7 +88,7 @@ Status xcfgset(Call& call) {
   const IdempotenceSettings settings{seconds.value_or(old.seconds), records.value_or(old.records)};
   if (settings == old && stream->idempotence() != nullptr) return call.reply.ok();
   // Even with the values of the server's options, the stream keeps them from now on.
-  stream->mutableIdempotence().reconfigure(settings);
+  stream->reconfigureIdempotence(settings);
   stream.changedUnseen(settings == old ? 0 : 1);
   call.replicateAs("XCFGSET", stream->key(), "IDMP-DURATION", settings.seconds, "IDMP-MAXSIZE",
                    settings.records);
@@ -153,6 +153,7 @@ bool IdempotentAdd::answerIfDuplicate(Call& call, store::WriteHandle<Stream>& st
   }
   if (!earlier) return false;
 
+  call.commit();
   std::int64_t& duplicates = stream->mutableIdempotence().duplicates;
   duplicates = store::saturatingIncrement(duplicates);
   stream.changedUnseen();

@@ -11,6 +11,7 @@
 #include "commands/streams/ids.hpp"
 #include "commands/streams/replies.hpp"
 #include "commands/streams/rows.hpp"
+#include "commands/streams/work.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -49,9 +50,15 @@ void writeFirst(Reply& reply, const auto& index, std::size_t limit, auto write) 
 
 constexpr std::size_t streamItems = 13;
 
-void writeIdempotenceItems(Reply& reply, const Stream& stream, store::Millis now) {
+/// The work of counting the live records, of which each takes more than 128 bytes.
+std::size_t workOfStreamItems(const Stream& stream) noexcept {
+  return stream.idempotence() ? stream.idempotence()->memoryUsage() / 128 : 0;
+}
+
+void writeIdempotenceItems(Call& call, const Stream& stream) {
+  Reply& reply = call.reply;
   const store::Idempotence* own = stream.idempotence();
-  const auto live = own ? own->countLive(now) : store::Idempotence::LiveCounts();
+  const auto live = own ? own->countLive(call.now(), call.pacer()) : store::Idempotence::LiveCounts();
   item(reply, "idmp-duration").integer(stream.idempotenceSettings().seconds);
   item(reply, "idmp-maxsize").integer(stream.idempotenceSettings().records);
   item(reply, "pids-tracked").integer(live.producers);
@@ -60,7 +67,8 @@ void writeIdempotenceItems(Reply& reply, const Stream& stream, store::Millis now
   item(reply, "iids-duplicates").integer(own ? own->duplicates : 0);
 }
 
-void writeStreamItems(Reply& reply, const Stream& stream, store::Millis now) {
+void writeStreamItems(Call& call, const Stream& stream) {
+  Reply& reply = call.reply;
   item(reply, "length").integer(stream.entries().size());
   item(reply, "radix-tree-keys").integer(stream.entries().blockCount());
   item(reply, "radix-tree-nodes").integer(stream.entries().indexNodeCount());
@@ -68,7 +76,7 @@ void writeStreamItems(Reply& reply, const Stream& stream, store::Millis now) {
   writeId(item(reply, "max-deleted-entry-id"), stream.history().maxDeletedId);
   item(reply, "entries-added").integer(stream.history().entriesAdded);
   writeId(item(reply, "recorded-first-entry-id"), stream.firstId());
-  writeIdempotenceItems(reply, stream, now);
+  writeIdempotenceItems(call, stream);
 }
 
 constexpr std::size_t positionItems = 3;
@@ -114,6 +122,18 @@ void describeGroupFully(Reply& reply, const Stream& stream, Bytes name, const Co
     describeConsumerFully(reply, group, consumer, limit);
 }
 
+bool isLongToDescribeFully(const Call& call, const Stream& stream, std::size_t limit) {
+  std::size_t work = workOfStreamItems(stream) + workOfRange(call, stream.entries(), IdRange(), limit);
+  for (const auto& [name, group] : stream.groups()) {
+    // Pending entries are listed for the group, and again for each consumer.
+    const std::size_t listed = std::min(limit, group.pending().size());
+    const std::size_t consumers = group.consumers().size();
+    work += 1 + consumers + listed + std::min(listed * consumers, group.pending().size());
+    if (call.isLong(work)) break;
+  }
+  return call.isLong(work);
+}
+
 Status describeStreamFully(Call& call, const Stream& stream) {
   constexpr std::int64_t defaultCount = 10;
   Arguments& args = call.args;
@@ -124,10 +144,11 @@ Status describeStreamFully(Call& call, const Stream& stream) {
   if (args.failed()) return args.error();
   if (count < 0) count = defaultCount;
   const std::size_t limit = count == 0 ? store::allEntries : count;
+  if (isLongToDescribeFully(call, stream, limit)) return call.runAsJob();
 
   Reply& reply = call.reply;
   reply.map(streamItems + 2);
-  writeStreamItems(reply, stream, call.now());
+  writeStreamItems(call, stream);
   writeEntries(item(reply, "entries"), stream.entries(), IdRange(), limit);
   item(reply, "groups").array(stream.groups().size());
   for (const auto& [name, group] : stream.groups()) describeGroupFully(reply, stream, name, group, limit);
@@ -136,9 +157,10 @@ Status describeStreamFully(Call& call, const Stream& stream) {
 
 Status describeStream(Call& call, const Stream& stream) {
   if (!call.args.done()) return describeStreamFully(call, stream);
+  if (call.isLong(workOfStreamItems(stream))) return call.runAsJob();
   Reply& reply = call.reply;
   reply.map(streamItems + 3);
-  writeStreamItems(reply, stream, call.now());
+  writeStreamItems(call, stream);
   item(reply, "groups").integer(stream.groups().size());
   writeEntryOrNull(item(reply, "first-entry"), stream.entries().first());
   writeEntryOrNull(item(reply, "last-entry"), stream.entries().last());
@@ -146,6 +168,7 @@ Status describeStream(Call& call, const Stream& stream) {
 }
 
 Status describeGroups(Call& call, const Stream& stream) {
+  if (call.isLong(stream.groups().size())) return call.runAsJob();
   Reply& reply = call.reply;
   reply.array(stream.groups().size());
   for (const auto& [name, group] : stream.groups()) {
@@ -162,6 +185,7 @@ Status describeConsumers(Call& call, const Stream& stream) {
   const auto groupName = call.args.read<Bytes>();
   const ConsumerGroup* group = stream.group(groupName);
   if (!group) return errors::noSuchGroup(call, stream.key(), groupName);
+  if (call.isLong(group->consumers().size())) return call.runAsJob();
 
   const auto since = [&](store::Millis time) { return std::max<store::Millis>(call.now() - time, 0); };
   Reply& reply = call.reply;

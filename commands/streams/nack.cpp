@@ -4,12 +4,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
+#include <utility>
 
 #include "commands/core/call.hpp"
 #include "commands/streams/errors.hpp"
 #include "commands/streams/ids.hpp"
 #include "commands/streams/rows.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -72,11 +75,23 @@ Status xnack(Call& call) {
   const auto ids = parseIds(request.ids);
   if (!ids) return errors::invalidStreamId;
 
+  const auto canRelease = [&](StreamId id) {
+    return group->pending().find(id) != nullptr || (request.force && stream->entries().find(id));
+  };
+  if (!group->claimOrder() && std::ranges::any_of(*ids, canRelease)) {
+    if (call.isLong(group->pending().size())) return call.runAsJob();
+    store::Scratch<std::unique_ptr<store::ClaimOrder>> order(call.environment(),
+                                                             std::make_unique<store::ClaimOrder>());
+    group->fillClaimOrder(**order, call.pacer());
+    call.commit();
+    stream->adoptClaimOrder(*group, std::move(*order));
+  }
+
+  call.commit();
   std::size_t released = 0;
   for (const StreamId id : *ids) {
     const store::PendingEntry* pending = group->pending().find(id);
-    if (pending == nullptr && !(request.force && stream->entries().find(id))) continue;
-    stream->keepClaimOrder(*group);
+    if (pending == nullptr && !canRelease(id)) continue;
     group->assign({id, nullptr, 0, request.deliveriesAfter(pending ? pending->deliveries : 0)});
     ++released;
   }

@@ -54,7 +54,9 @@ PendingQuery readPendingQuery(Arguments& args) {
   return query;
 }
 
-Status summarizePending(protocol::Reply& reply, const ConsumerGroup& group) {
+Status summarizePending(Call& call, const ConsumerGroup& group) {
+  if (!group.pending().empty() && call.isLong(group.consumers().size())) return call.runAsJob();
+  protocol::Reply& reply = call.reply;
   reply.array(4);
   reply.integer(group.pending().size());
   if (group.pending().empty()) {
@@ -67,6 +69,7 @@ Status summarizePending(protocol::Reply& reply, const ConsumerGroup& group) {
   const auto start = reply.mark();
   std::size_t owners = 0;
   for (const store::Consumer& consumer : group.consumers()) {
+    call.pace();
     if (consumer.pending().empty()) continue;
     reply.array(2);
     reply.bulk(consumer.name());
@@ -77,11 +80,23 @@ Status summarizePending(protocol::Reply& reply, const ConsumerGroup& group) {
 }
 
 Status listPending(Call& call, const ConsumerGroup& group, const PendingQuery& query) {
+  // With IDLE, any number of entries may be passed over.
+  const std::size_t most =
+      query.minIdle > 0 ? group.pending().size() : std::min(query.limit, group.pending().size());
+  const store::Consumer* owner = query.consumer ? group.consumer(*query.consumer) : nullptr;
+  if (query.consumer && !owner) return call.reply.array(0);
+  if (call.isLong(most) && call.isLong(owner ? owner->pending().estimateWithin(query.range)
+                                             : group.pending().estimateWithin(query.range)))
+    return call.runAsJob();
+
   const auto start = call.reply.mark();
   std::size_t listed = 0;
   const auto list = [&](const store::PendingEntry& entry) {
     if (listed == query.limit || entry.id > query.range.last) return false;
-    if (!entry.isIdleFor(query.minIdle, call.now())) return true;
+    if (!entry.isIdleFor(query.minIdle, call.now())) {
+      call.pace();
+      return true;
+    }
     call.reply.array(4);
     writeId(call.reply, entry.id);
     writeOwner(call.reply, entry);
@@ -90,11 +105,11 @@ Status listPending(Call& call, const ConsumerGroup& group, const PendingQuery& q
     ++listed;
     return true;
   };
-  if (!query.consumer)
-    group.pending().forEachFrom(query.range.first, list);
-  else if (const store::Consumer* owner = group.consumer(*query.consumer))
+  if (owner)
     owner->pending().forEachFrom(query.range.first,
                                  [&](StreamId id) { return list(*group.pending().find(id)); });
+  else
+    group.pending().forEachFrom(query.range.first, list);
   return call.reply.arrayFrom(start, listed);
 }
 
@@ -107,7 +122,7 @@ Status xpending(Call& call) {
   if (!stream) return stream.error();
   const ConsumerGroup* group = stream->group(name);
   if (!group) return errors::noSuchKeyOrGroup(call, key, name);
-  return query ? listPending(call, *group, *query) : summarizePending(call.reply, *group);
+  return query ? listPending(call, *group, *query) : summarizePending(call, *group);
 }
 
 constexpr Command pendingCommands[] = {

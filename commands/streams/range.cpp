@@ -8,6 +8,7 @@
 #include "commands/streams/ids.hpp"
 #include "commands/streams/replies.hpp"
 #include "commands/streams/rows.hpp"
+#include "commands/streams/work.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -33,10 +34,11 @@ Status xrange(Call& call) {
   const auto stream = call.db.read<store::Stream>(key);
   if (!stream) return stream.error();
   if (limit == 0 && stream->exists()) return call.reply.nullArray();
+  const store::StreamEntries& entries = stream->entries();
+  if (call.isLong(workOfRange(call, entries, range, limit))) return call.runAsJob();
 
   const auto start = call.reply.mark();
   const auto write = [&](const store::StreamEntry& entry) { writeEntry(call.reply, entry); };
-  const store::StreamEntries& entries = stream->entries();
   return call.reply.arrayFrom(
       start, Reversed ? entries.forEachReversed(range, limit, write) : entries.forEach(range, limit, write));
 }

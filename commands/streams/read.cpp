@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "commands/core/call.hpp"
@@ -14,6 +15,8 @@
 #include "commands/streams/ids.hpp"
 #include "commands/streams/replies.hpp"
 #include "commands/streams/rows.hpp"
+#include "commands/streams/work.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -86,19 +89,53 @@ void findStreamKeys(Words words, std::vector<std::size_t>& positions) {
   for (std::size_t at = 0; at < args.remaining() / 2; ++at) positions.push_back(args.position() + at);
 }
 
-/// Finds what is wrong with any key or ID before the first stream is read.
-Status checkKeysAndIds(Call& call, const ReadRequest& request) {
+/// The work of CLAIM, which passes over the pending entries that have left the stream.
+std::size_t workOfClaims(const Stream& stream, const store::ConsumerGroup& group, std::size_t limit) {
+  const store::ConsumerGroup::Pending& pending = group.pending();
+  if (pending.empty()) return 0;
+  const bool mayHaveLeft = pending.front().id <= stream.history().maxDeletedId ||
+                           pending.front().id < stream.firstId() || stream.entries().empty();
+  return workOfEntries(stream.entries(), std::min(limit, pending.size())) +
+         (mayHaveLeft || !group.claimOrder() ? pending.size() : 0);
+}
+
+/// The work of XREADGROUP on one stream: for the history after an ID, or else for new entries.
+std::size_t workInGroup(const Call& call, const ReadRequest& request, const Stream& stream,
+                        const store::ConsumerGroup& group, std::optional<StreamId> after) {
+  if (after && *after != StreamId::max()) {
+    const store::Consumer* consumer = group.consumer(request.consumer);
+    return consumer ? workOfEntries(stream.entries(), std::min(request.limit, consumer->pending().size()))
+                    : 0;
+  }
+  return workOfRange(call, stream.entries(), IdRange::after(group.position.lastDelivered), request.limit) +
+         (request.minIdle ? workOfClaims(stream, group, request.limit) : 0);
+}
+
+/// Finds what is wrong with the ID for one stream, which is not a plain one.
+Status checkSpecialId(const ReadRequest& request, Bytes id) {
+  if (id == "$") return request.group ? errors::xreadgroupFromEnd : Status();
+  if (id == "+") return request.group ? errors::xreadgroupFromLast : Status();
+  if (id == ">") return request.group ? Status() : errors::xreadUndelivered;
+  return errors::invalidStreamId;
+}
+
+/// Finds what is wrong with any key or ID before the first stream is read, and estimates the `work`.
+Status checkKeysAndIds(Call& call, const ReadRequest& request, std::size_t& work) {
   for (std::size_t at = 0; at < request.keys.size(); ++at) {
     const auto stream = call.db.read<Stream>(request.keys[at]);
     if (!stream) return stream.error();
-    if (request.group && !stream->group(*request.group))
+    const store::ConsumerGroup* group = request.group ? stream->group(*request.group) : nullptr;
+    if (request.group && !group)
       return errors::noSuchKeyOrGroup(call, stream->key(), *request.group,
                                       " in XREADGROUP with GROUP option");
-    const Bytes id = request.ids[at];
-    if (id == "$" && request.group) return errors::xreadgroupFromEnd;
-    if (id == "+" && request.group) return errors::xreadgroupFromLast;
-    if (id == ">" && !request.group) return errors::xreadUndelivered;
-    if (id != "$" && id != "+" && id != ">" && !parseId(id)) return errors::invalidStreamId;
+    const Bytes text = request.ids[at];
+    const auto id = text == ">" ? std::nullopt : parseId(text);
+    if (const Status checked = id ? Status() : checkSpecialId(request, text); checked.failed())
+      return checked;
+    if (group)
+      work += workInGroup(call, request, *stream, *group, id);
+    else if (id)
+      work += workOfRange(call, stream->entries(), IdRange::after(*id), request.limit);
   }
   return {};
 }
@@ -141,7 +178,9 @@ Status waitForEntries(Call& call, const ReadRequest& request) {
 Status xread(Call& call) {
   const ReadRequest request = parseRead(call.args, call.now(), false);
   if (call.args.failed()) return call.args.error();
-  if (const Status checked = checkKeysAndIds(call, request); checked.failed()) return checked;
+  std::size_t work = 0;
+  if (const Status checked = checkKeysAndIds(call, request, work); checked.failed()) return checked;
+  if (call.isLong(work)) return call.runAsJob();
 
   const bool served = replyByKey(call.reply, request.keys, [&](std::size_t at) {
     if (request.ids[at] == "$") return false;
@@ -165,35 +204,35 @@ void writeClaimedEntry(protocol::Reply& reply, const StreamEntry& entry, store::
   reply.integer(deliveries);
 }
 
-/// Visits a group's pending entries in its claim order while `visit` returns true, except deleted ones.
-void forEachClaimable(const Stream& stream, const store::ConsumerGroup& group, auto visit) {
-  group.claimOrder()->slots().forEachFrom(StreamId::min(), [&](const store::ClaimOrder::Slot& slot) {
-    const auto entry = stream.entries().find(slot.id);
-    return !entry || visit(*group.pending().find(slot.id), *entry);
-  });
-}
-
-/// Claims and writes the pending entries that have been idle long enough, and returns how many.
-std::size_t deliverIdle(Call& call, ConsumerSession& session, store::Millis minIdle, std::size_t limit) {
-  session.keepClaimOrder();
-  std::vector<store::PendingEntry> claimed;
-  forEachClaimable(session.stream(), session.group(),
-                   [&](const store::PendingEntry& pending, const StreamEntry& entry) {
-                     if (pending.idleAt(call.now()) < minIdle) return false;
-                     writeClaimedEntry(call.reply, entry, pending.idleAt(call.now()), pending.deliveries);
-                     claimed.push_back(pending);
-                     return claimed.size() < limit;
-                   });
-  for (const store::PendingEntry& pending : claimed)
-    session.take(pending.id, call.now(), store::saturatingIncrement(pending.deliveries));
-  return claimed.size();
+/// Claims and writes the pending entries that have been idle long enough, and returns how many. If it meets
+/// one that has not, it lowers `nextDue` to the time that this lacks.
+std::size_t deliverIdle(Call& call, const Stream& stream, ConsumerSession& session,
+                        const ReadRequest& request, store::Millis& nextDue) {
+  std::size_t claimed = 0;
+  store::StreamEntries::Finder entries(stream.entries());
+  session.claimOrder(call.pacer())
+      .slots()
+      .forEachFrom(StreamId::min(), [&](const store::ClaimOrder::Slot& slot) {
+        call.pace();
+        const auto entry = entries.find(slot.id);
+        if (!entry) return true;
+        const store::PendingEntry& pending = *session.group().pending().find(slot.id);
+        const store::Millis idle = pending.idleAt(call.now());
+        if (idle < *request.minIdle) {
+          nextDue = std::min(nextDue, *request.minIdle - idle);
+          return false;
+        }
+        writeClaimedEntry(call.reply, *entry, idle, pending.deliveries);
+        session.take(slot.id, store::saturatingIncrement(pending.deliveries));
+        return ++claimed < request.limit;
+      });
+  return claimed;
 }
 
 /// Writes the entries that CLAIM takes, then those that the group has not had yet, and returns how many.
-std::size_t deliverNew(Call& call, ConsumerSession& session, const ReadRequest& request) {
-  const std::size_t claimed =
-      request.minIdle ? deliverIdle(call, session, *request.minIdle, request.limit) : 0;
-  const Stream& stream = session.stream();
+std::size_t deliverNew(Call& call, const Stream& stream, ConsumerSession& session, const ReadRequest& request,
+                       store::Millis& nextDue) {
+  const std::size_t claimed = request.minIdle ? deliverIdle(call, stream, session, request, nextDue) : 0;
   store::ReadPosition position = session.group().position;
   const IdRange range = IdRange::after(position.lastDelivered);
   const std::size_t fresh =
@@ -203,7 +242,7 @@ std::size_t deliverNew(Call& call, ConsumerSession& session, const ReadRequest& 
         else
           writeEntry(call.reply, entry);
         stream.advance(position, entry.id());
-        if (!request.noAck) session.take(entry.id(), call.now(), 1);
+        if (!request.noAck) session.take(entry.id(), 1);
       });
   if (fresh > 0) session.moveGroup(position);
   session.countChanges(claimed + fresh > 0 ? 1 : 0);
@@ -211,10 +250,13 @@ std::size_t deliverNew(Call& call, ConsumerSession& session, const ReadRequest& 
 }
 
 /// Writes the consumer's pending entries from `first` on, and returns how many. A deleted one has no fields.
-std::size_t deliverHistory(Call& call, ConsumerSession& session, StreamId first, std::size_t limit) {
+std::size_t deliverHistory(Call& call, const Stream& stream, ConsumerSession& session, StreamId first,
+                           std::size_t limit) {
+  if (!session.consumer()) return 0;
   std::size_t count = 0;
-  session.consumer().pending().forEachFrom(first, [&](StreamId id) {
-    if (const auto entry = session.stream().entries().find(id)) {
+  store::StreamEntries::Finder entries(stream.entries());
+  session.consumer()->pending().forEachFrom(first, [&](StreamId id) {
+    if (const auto entry = entries.find(id)) {
       writeEntry(call.reply, *entry);
       session.redeliver(id);
     } else {
@@ -242,19 +284,11 @@ Status waitInGroup(Call& call, const ReadRequest& request, Bytes groupName) {
 }
 
 /// Waits for new entries, and also for the time when a pending one has been idle long enough.
-Status waitToClaim(Call& call, const ReadRequest& request, store::Millis minIdle) {
+Status waitToClaim(Call& call, const ReadRequest& request, store::Millis minIdle, store::Millis nextDue) {
   // An entry that is delivered during the wait is not due before `minIdle` from now. With CLAIM 0 it is due
   // at once, but then the XADD of it wakes this request anyway.
   constexpr store::Millis longestSleep = 60'000;
-  store::Millis sleep = minIdle == 0 ? longestSleep : std::min(minIdle, longestSleep);
-  for (const Key key : request.keys) {
-    const auto stream = call.db.peek<Stream>(key);
-    forEachClaimable(*stream, *stream->group(*request.group),
-                     [&](const store::PendingEntry& pending, const StreamEntry&) {
-                       sleep = std::min(sleep, minIdle - pending.idleAt(call.now()));
-                       return false;
-                     });
-  }
+  const store::Millis sleep = std::min({minIdle == 0 ? longestSleep : minIdle, nextDue, longestSleep});
   return call.block({.keys = request.keys,
                      .type = store::Type::Stream,
                      .deadline = request.deadline,
@@ -262,27 +296,50 @@ Status waitToClaim(Call& call, const ReadRequest& request, store::Millis minIdle
                      .retryAt = call.now() + sleep});
 }
 
+bool namesAKeyTwice(const Names& keys) {
+  std::vector<Bytes> names(keys.words().begin(), keys.words().end());
+  std::ranges::sort(names);
+  return std::ranges::adjacent_find(names) != names.end();
+}
+
 Status xreadgroup(Call& call) {
   ReadRequest request = parseRead(call.args, call.now(), true);
   if (call.args.failed()) return call.args.error();
-  if (const Status checked = checkKeysAndIds(call, request); checked.failed()) return checked;
+  std::size_t work = 0;
+  if (const Status checked = checkKeysAndIds(call, request, work); checked.failed()) return checked;
+  // A job changes no stream until it has read them all, but the second read of a key must see the first.
+  if (call.isLong(work) && !namesAKeyTwice(request.keys)) return call.runAsJob();
 
+  store::Scratch<std::vector<ConsumerSession>> sessions(call.environment());
+  store::Millis nextDue = maxInteger;
   const bool served = replyByKey(call.reply, request.keys, [&](std::size_t at) {
     auto stream = call.db.write<Stream>(request.keys[at]);
-    ConsumerSession session(call, stream, *request.group, request.consumer);
+    std::optional<ConsumerSession> inlineSession;
+    ConsumerSession& session =
+        call.pacer().inJob() ? sessions->emplace_back(*stream, *request.group, request.consumer, call.now())
+                             : inlineSession.emplace(*stream, *request.group, request.consumer, call.now());
     // The greatest ID, which nothing can follow, is another way to say `>`.
     const auto historyFrom = request.ids[at] == ">" ? std::nullopt : parseId(request.ids[at])->next();
     // As in Redis, CLAIM no longer applies once a key has been read for its history.
     if (historyFrom) request.minIdle.reset();
     const auto start = call.reply.mark();
-    const std::size_t count = historyFrom ? deliverHistory(call, session, *historyFrom, request.limit)
-                                          : deliverNew(call, session, request);
+    const std::size_t count = historyFrom
+                                  ? deliverHistory(call, *stream, session, *historyFrom, request.limit)
+                                  : deliverNew(call, *stream, session, request, nextDue);
     call.reply.arrayFrom(start, count);
+    session.prepareEffects(call, *stream);
+    if (inlineSession) session.apply(call, stream);
     return historyFrom || count > 0;
   });
+  call.commit();
+  for (std::size_t at = 0; at < sessions->size(); ++at) {
+    auto stream = call.db.writeWithoutAccess<Stream>(request.keys[at]);
+    (*sessions)[at].apply(call, stream);
+  }
+
   if (served) return {};
   if (!request.blocks) return call.reply.nullArray();
-  return request.minIdle ? waitToClaim(call, request, *request.minIdle)
+  return request.minIdle ? waitToClaim(call, request, *request.minIdle, nextDue)
                          : waitInGroup(call, request, *request.group);
 }
 

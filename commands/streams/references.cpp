@@ -1,8 +1,8 @@
 #include "commands/streams/references.hpp"
 
-#include <algorithm>
-#include <cstddef>
 #include <vector>
+
+#include "commands/streams/id_effect.hpp"
 
 namespace dictum::commands::streams {
 
@@ -18,16 +18,10 @@ bool acceptReferences(Arguments& args, std::optional<References>& chosen) {
 }
 
 void replicateWithIds(Call& call, std::initializer_list<Bytes> words, std::span<const StreamId> ids) {
-  constexpr std::size_t idsPerCommand = 1024;
   if (!call.replicating()) return;
-  while (!ids.empty()) {
-    const auto part = ids.first(std::min(ids.size(), idsPerCommand));
-    const std::vector<IdText> texts(part.begin(), part.end());
-    std::vector<Bytes> command(words);
-    for (const IdText& text : texts) command.push_back(text.view());
-    call.replicate(command);
-    ids = ids.subspan(part.size());
-  }
+  IdEffect effect(call, words);
+  for (const StreamId id : ids) effect.add(id);
+  effect.finish();
 }
 
 void acknowledgeInAllGroups(Call& call, store::WriteHandle<store::Stream>& stream,

@@ -5,7 +5,6 @@
 
 #include "commands/core/call.hpp"
 #include "commands/streams/references.hpp"
-#include "store/keyspace/database.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::commands::streams {
@@ -28,10 +27,5 @@ class TrimOptions {
   std::optional<References> references_;
   bool hasEqualsSign_ = false;
 };
-
-/// Trims a stream and replicates the result. Returns how many entries it removed; the caller records the
-/// change.
-std::size_t trimAndReplicate(Call& call, store::WriteHandle<store::Stream>& stream,
-                             const store::StreamTrim& trim, References references);
 
 }  // namespace dictum::commands::streams

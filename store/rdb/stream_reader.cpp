@@ -3,15 +3,19 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "store/keyspace/scratch.hpp"
+#include "store/rdb/chunk.hpp"
 #include "store/rdb/listpack_reader.hpp"
 #include "store/rdb/refusal.hpp"
 #include "store/text/number.hpp"
+#include "store/types/stream/packing.hpp"
 #include "store/types/stream/stream.hpp"
 
 namespace dictum::store::rdb {
@@ -28,6 +32,20 @@ class BlockElements : public ListpackReader {
   StreamFields take(std::uint64_t count) {
     for (std::uint64_t left = count; left > 0; --left) nextOfEntry().addTo(texts_);
     return texts_.all().last(count);
+  }
+
+  /// Adds texts to the body of an entry, and returns their total size.
+  std::size_t pack(std::uint64_t count, Chunk& body) {
+    std::size_t bytes = 0;
+    for (std::uint64_t left = count; left > 0; --left) {
+      const Element element = nextOfEntry();
+      char* const start = body.room(element.text.size() + stream_packing::longestHead);
+      stream_packing::Writer out(start);
+      element.isText() ? out.text(element.text) : out.integer(element.integer);
+      body.commit(out.position() - start);
+      bytes += element.isText() ? element.text.size() : IntegerText(element.integer).view().size();
+    }
+    return bytes;
   }
 
   /// A negative one wraps around, as the difference between two IDs must.
@@ -77,12 +95,18 @@ bool isComplete(const StreamBlock& block) noexcept {
 class StreamReader {
  public:
   StreamReader(Decoder& in, TypeCode type, Environment& environment, Texts& scratch) noexcept
-      : in_(in), type_(type), texts_(scratch), stream_(environment) {}
+      : in_(in), type_(type), environment_(environment), texts_(scratch), stream_(environment) {}
 
   OwnedEntry read() {
-    for (std::uint64_t left = in_.length(); left > 0; --left) readBlock();
+    for (std::uint64_t left = in_.length(); left > 0; --left) {
+      readBlock();
+      in_.pacer().step();
+    }
     readHistory();
-    for (std::uint64_t left = in_.length(); left > 0; --left) readGroup();
+    for (std::uint64_t left = in_.length(); left > 0; --left) {
+      readGroup();
+      in_.pacer().step();
+    }
     if (type_ >= TypeCode::StreamWithIdempotence) readIdempotence();
     return stream_.take();
   }
@@ -116,7 +140,10 @@ class StreamReader {
     require(shared.nameBytes <= StreamEntries::largestEntry, "a stream's entry has more than 1 GiB");
     const std::size_t before = stream_.entries().size();
     std::uint64_t found = 0;
-    for (; !elements.atEnd(); ++found) readEntry(elements, shared);
+    for (; !elements.atEnd(); ++found) {
+      readEntry(elements, shared);
+      in_.pacer().stepBytes(body_.size());
+    }
     elements.finish();
     closeBlock();
     require(stream_.entries().size() - before == live && found - live == deleted,
@@ -128,23 +155,26 @@ class StreamReader {
     const std::uint64_t flags = elements.number();
     const StreamId id{shared.base.millis + elements.number(), shared.base.sequence + elements.number()};
     const bool sharesNames = (flags & entry_flag::sharesNames) != 0;
-    const StreamFields texts = elements.take(
-        sharesNames ? shared.names.size() : 2 * std::min<std::uint64_t>(elements.number(), UINT32_MAX));
+    const std::uint64_t fields =
+        sharesNames ? shared.names.size() : std::min<std::uint64_t>(elements.number(), UINT32_MAX);
+    body_.clear();
+    if (!sharesNames) {
+      char* const start = body_.room(stream_packing::longestHead);
+      body_.commit(varint::write(start, fields) - start);
+    }
+    const std::size_t textBytes = elements.pack(sharesNames ? fields : 2 * fields, body_);
     const std::size_t used = elements.elementsRead() - before;
     require(elements.number() == used, "a stream's entry has the wrong count");
     if ((flags & entry_flag::deleted) != 0) return;
 
-    require(!texts.empty(), "a stream's entry has no fields");
-    require(totalSize(texts) + (sharesNames ? shared.nameBytes : 0) <= StreamEntries::largestEntry,
+    require(fields > 0, "a stream's entry has no fields");
+    require(textBytes + (sharesNames ? shared.nameBytes : 0) <= StreamEntries::largestEntry,
             "a stream's entry has more than 1 GiB");
     require(id > top_, "a stream's entries are out of order");
     top_ = id;
 
     if (!block_) block_ = StreamBlock::sharing(shared.names, id, shared.expectedBytes);
-    if (sharesNames)
-      block_->appendValues(id, texts);
-    else
-      block_->appendFields(id, texts);
+    block_->appendBody(id, !sharesNames, body_.view());
     if (isComplete(*block_)) closeBlock();
   }
 
@@ -176,15 +206,21 @@ class StreamReader {
     group->position = {lastDelivered, type_ == TypeCode::Stream ? stream_.entriesAddedUpTo(lastDelivered)
                                                                 : readEntriesRead()};
 
-    std::vector<PendingEntry> pending;
-    for (std::uint64_t left = in_.length(); left > 0; --left) {
+    Scratch<std::vector<PendingEntry>> scratch(environment_);
+    std::vector<PendingEntry>& pending = *scratch;
+    const std::uint64_t claimed = in_.length();
+    pending.reserve(in_.plausibleCount(claimed, sizeof(StreamId) + sizeof(Millis) + 1));
+    for (std::uint64_t left = claimed; left > 0; --left) {
       const PendingEntry entry{readRawId(in_), nullptr, readTime(0), asCounter(in_.length())};
       require(pending.empty() || pending.back().id < entry.id, "a group's pending entries are out of order");
       pending.push_back(entry);
+      in_.pacer().step();
     }
     for (std::uint64_t left = in_.length(); left > 0; --left) readConsumer(*group, pending);
-    for (const PendingEntry& entry : pending)
+    for (const PendingEntry& entry : pending) {
       if (entry.owner) group->assign(entry);
+      in_.pacer().step();
+    }
     if (type_ >= TypeCode::StreamWithNacks) readReleased(*group, pending);
     require(group->pending().size() == pending.size(), "a group has a pending entry that no consumer has");
   }
@@ -197,9 +233,16 @@ class StreamReader {
       require(entry != pending.end() && entry->id == id, "a group has a released entry that is not pending");
       require(entry->owner == nullptr, "a group has a released entry that a consumer owns");
       require(group.pending().find(id) == nullptr, "a group has the same released entry twice");
-      stream_.keepClaimOrder(group);
+      if (!group.claimOrder()) addClaimOrder(group);
       group.assign({id, nullptr, 0, entry->deliveries});
+      in_.pacer().step();
     }
+  }
+
+  void addClaimOrder(ConsumerGroup& group) {
+    Scratch<std::unique_ptr<ClaimOrder>> order(environment_, std::make_unique<ClaimOrder>());
+    group.fillClaimOrder(**order, in_.pacer());
+    stream_.adoptClaimOrder(group, std::move(*order));
   }
 
   void readIdempotence() {
@@ -228,7 +271,9 @@ class StreamReader {
       const std::string iid(in_.string());
       require(!idempotence.find(name, iid, epoch), "a stream's producer has the same idempotent ID twice");
       idempotence.remember(name, iid, readId(), epoch);
+      in_.pacer().step();
     }
+    in_.pacer().step();
   }
 
   void readConsumer(ConsumerGroup& group, std::vector<PendingEntry>& pending) {
@@ -244,7 +289,9 @@ class StreamReader {
               "a consumer has a pending entry that its group lacks");
       require(entry->owner == nullptr, "a group's pending entry has two owners");
       entry->owner = &consumer;
+      in_.pacer().step();
     }
+    in_.pacer().step();
   }
 
   StreamId readId() { return {in_.length(), in_.length()}; }
@@ -262,10 +309,13 @@ class StreamReader {
 
   Decoder& in_;
   TypeCode type_;
+  Environment& environment_;
   Texts& texts_;
   Draft<Stream> stream_;
   /// The block that is being filled, if it has an entry yet.
   std::optional<StreamBlock> block_;
+  /// The body of the entry that is being read.
+  Chunk body_;
   /// The ID of the last entry so far.
   StreamId top_;
 };

@@ -26,16 +26,13 @@ class List::EntryBytes {
 
 ListBlock<List::EntryBytes> List::block() noexcept { return ListBlock(EntryBytes(*this)); }
 
-std::optional<std::size_t> List::find(std::string_view text) const noexcept {
-  std::optional<std::size_t> found;
-  findEach(text, ListEnd::Head, size(), [&](std::size_t index) {
-    found = index;
-    return false;
-  });
-  return found;
+void List::push(ListEnd end, std::string_view text) {
+  const ListElement element(text);
+  if (ListChain* large = chainFor(element))
+    large->push(end, element, limit());
+  else
+    block().insert(end == ListEnd::Head ? 0 : size(), element);
 }
-
-void List::push(ListEnd end, std::string_view text) { insert(end == ListEnd::Head ? 0 : size(), text); }
 
 void List::append(std::span<const std::string_view> texts) {
   const ListBlockLimit most = limit();
@@ -74,23 +71,55 @@ void List::drop(ListEnd end, std::size_t count) noexcept {
   }
 }
 
-void List::insert(std::size_t index, std::string_view text) {
-  const ListElement element(text);
-  if (ListChain* large = chainFor(element))
-    large->insert(index, element, limit());
-  else
-    block().insert(index, element);
+List::Trim List::measureTrim(std::size_t fromHead, std::size_t fromTail, Pacer& pacer) const {
+  if (!chain() || fromHead + fromTail <= fewElements || fromHead + fromTail == size())
+    return {{ListEnd::Head, fromHead}, {ListEnd::Tail, fromTail}};
+  return {chain()->measureCut(ListEnd::Head, fromHead, pacer),
+          chain()->measureCut(ListEnd::Tail, fromTail, pacer)};
 }
 
-void List::replace(std::size_t index, std::string_view text) {
+void List::trim(const Trim& measured) {
+  const auto& [head, tail] = measured;
+  if (head.whole.blocks + tail.whole.blocks > 0) {
+    auto garbage = std::make_unique<ListChain>();
+    chain()->cut(head, *garbage);
+    chain()->cut(tail, *garbage);
+    dispose(std::move(garbage));
+    packIfSmall();
+  } else if (head.count + tail.count > fewElements && head.count + tail.count == size()) {
+    becomeBytes(0);
+  } else {
+    drop(ListEnd::Head, head.count);
+    drop(ListEnd::Tail, tail.count);
+  }
+}
+
+void List::insert(const Place& place, std::string_view text) {
+  const ListElement element(text);
+  if (ListChain* large = chainFor(element))
+    large->insert(place, element, limit());
+  else
+    block().insert(place.index, element);
+}
+
+void List::replace(const Place& place, std::string_view text) {
   noteEdit();
   const ListElement element(text);
   // As in Redis, the encoding is chosen as if the old element stayed.
   if (ListChain* large = chainFor(element)) {
-    large->replace(index, element, limit());
+    large->replace(place, element, limit());
     packIfSmall();
   } else {
-    block().replace(index, element);
+    block().replace(place.index, element);
+  }
+}
+
+void List::removeAt(const Place& place) noexcept {
+  if (ListChain* large = chain()) {
+    large->erase(place, limit());
+    packIfSmall();
+  } else {
+    block().erase(place.index, 1);
   }
 }
 
@@ -101,6 +130,23 @@ std::size_t List::remove(std::string_view text, ListEnd start, std::size_t most)
   const std::size_t removed = chain()->remove(unwanted, start, most, limit());
   if (removed != 0) packIfSmall();
   return removed;
+}
+
+void List::prepareRemoval(Removal& removal, std::string_view text, ListEnd start, std::size_t most,
+                          Pacer& pacer) const {
+  chain()->prepareRemoval(removal, ListElement(text), start, most, limit(), pacer);
+}
+
+void List::apply(Removal& removal) {
+  if (removal.count == 0) return;
+  auto garbage = std::make_unique<ListChain>();
+  chain()->apply(removal, limit(), *garbage);
+  dispose(std::move(garbage));
+  packIfSmall();
+}
+
+void List::dispose(std::unique_ptr<ListChain> garbage) const noexcept {
+  Draft<List>(environment()).become(std::move(garbage));
 }
 
 ListChain* List::chainFor(const ListElement& added) {

@@ -29,6 +29,12 @@ struct ListRun {
   /// The elements from `index` on.
   ListRun from(std::size_t index) const noexcept { return {bytes.substr(offsetOf(index)), size - index}; }
 
+  /// The work of comparing each element with a value, as a `Pacer` counts it.
+  std::size_t searchCost() const noexcept { return searchCostOf(size, bytes.size()); }
+  static constexpr std::size_t searchCostOf(std::size_t elements, std::size_t packedBytes) noexcept {
+    return 1 + elements / 16 + packedBytes / 1024;
+  }
+
   /// Visits the elements from `start` inwards, but for the first `skipped`, for as long as `visit` returns
   /// true. Returns whether it always did.
   bool scan(ListEnd start, std::size_t skipped, std::predicate<const ListElement&> auto&& visit) const {

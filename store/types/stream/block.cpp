@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cstring>
 #include <new>
 
@@ -24,7 +25,7 @@ std::size_t packedSize(const auto& pack) noexcept {
 
 StreamBlock::StreamBlock(StreamId id, StreamFields fields, std::size_t expectedBytes)
     : head_(open(id, fields, 2, expectedBytes)) {
-  appendFields(id, fields);
+  check(append(id, fields, UINT32_MAX), "a stream's block is longer than 4 GiB");
 }
 
 StreamBlock StreamBlock::sharing(StreamFields names, StreamId id, std::size_t expectedBytes) {
@@ -81,15 +82,9 @@ bool StreamBlock::append(StreamId id, StreamFields fields, std::size_t maxBytes)
   return appendPacked(id, ownNames, packBody, maxBytes);
 }
 
-void StreamBlock::appendFields(StreamId id, StreamFields fields) {
-  check(append(id, fields, UINT32_MAX), "a stream's block is longer than 4 GiB");
-}
-
-void StreamBlock::appendValues(StreamId id, StreamFields values) {
-  const auto packBody = [values](auto& out) {
-    for (const std::string_view value : values) out.text(value);
-  };
-  check(appendPacked(id, false, packBody, UINT32_MAX), "a stream's block is longer than 4 GiB");
+void StreamBlock::appendBody(StreamId id, bool ownNames, std::string_view body) {
+  const auto packBody = [body](auto& out) { out.put(body.data(), body.size()); };
+  check(appendPacked(id, ownNames, packBody, UINT32_MAX), "a stream's block is longer than 4 GiB");
 }
 
 std::size_t StreamBlock::erase(IdRange range, std::size_t limit) {
@@ -114,6 +109,26 @@ std::size_t StreamBlock::erase(IdRange range, std::size_t limit) {
   // It stays in one piece, as one erasure is often followed by the next.
   if (wasSplit || bytes() * 2 < head_->capacity) dropSpareRoom();
   return erased;
+}
+
+StreamBlock StreamBlock::without(std::span<const StreamId> ids) const {
+  StreamBlock copy(joined(bytes()));
+  copy.lastAppended_ = lastAppended_;
+  copy.head_->size = static_cast<std::uint32_t>(size() - ids.size());
+  std::size_t written = begin();
+  for (std::size_t offset = begin(); offset < end();) {
+    const std::size_t start = offset;
+    if (const StreamId id = copy.read(offset).id(); !ids.empty() && id == ids.front()) {
+      ids = ids.subspan(1);
+    } else {
+      std::memmove(copy.data() + written, copy.data() + start, offset - start);
+      written += offset - start;
+    }
+  }
+  assert(ids.empty());
+  copy.head_->end = static_cast<std::uint32_t>(written);
+  copy.shrink();
+  return copy;
 }
 
 void StreamBlock::sealBefore(StreamId id) {

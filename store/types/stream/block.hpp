@@ -72,11 +72,12 @@ class StreamBlock {
 
   /// Adds an entry with a greater ID than all that are there, unless the block would outgrow `maxBytes`.
   [[nodiscard]] bool append(StreamId id, StreamFields fields, std::size_t maxBytes);
-  /// These add an entry whatever its size. `values` has one for each shared name.
-  void appendFields(StreamId id, StreamFields fields);
-  void appendValues(StreamId id, StreamFields values);
+  /// Adds an entry whatever its size, with a body that is packed already.
+  void appendBody(StreamId id, bool ownNames, std::string_view body);
   /// Erases the entries in `range`, but at most `limit`. Returns how many.
   std::size_t erase(IdRange range, std::size_t limit);
+  /// A copy that lacks the entries with `ids`, which rise and are all there.
+  StreamBlock without(std::span<const StreamId> ids) const;
   /// Gives back the room for further entries, as those from `id` on go to another block.
   void sealBefore(StreamId id);
   /// Gives back the room for further entries.

@@ -4,13 +4,16 @@
 
 namespace dictum::store {
 
-ClaimOrder::ClaimOrder(const ClaimOrder& other, std::size_t& releasedInStream)
-    : byRank_(other.byRank_),
-      byId_(other.byId_),
+ClaimOrder::ClaimOrder(const ClaimOrder& other, Pacer& pacer)
+    : byRank_(other.byRank_, [&](const Slot&) { pacer.step(); }),
+      byId_(other.byId_, [&](const Slot&) { pacer.step(); }),
       nextSerial_(other.nextSerial_),
-      released_(other.released_),
-      releasedInStream_(releasedInStream) {
-  releasedInStream_ += released_;
+      released_(other.released_) {}
+
+void ClaimOrder::countIn(std::size_t* releasedInStream) noexcept {
+  if (releasedInStream_) *releasedInStream_ -= released_;
+  releasedInStream_ = releasedInStream;
+  if (releasedInStream_) *releasedInStream_ += released_;
 }
 
 void ClaimOrder::add(StreamId id, std::optional<Millis> deliveredAt) {
@@ -19,8 +22,9 @@ void ClaimOrder::add(StreamId id, std::optional<Millis> deliveredAt) {
   byRank_.insert(slot);
   byId_.insert(slot);
   if (deliveredAt) return;
+  assert(releasedInStream_ != nullptr);
   ++released_;
-  ++releasedInStream_;
+  ++*releasedInStream_;
 }
 
 void ClaimOrder::remove(StreamId id) {
@@ -29,9 +33,9 @@ void ClaimOrder::remove(StreamId id) {
   byId_.erase(id);
   assert(byRank_.size() == byId_.size());
   if (rank >= firstOwnedRank) return;
-  assert(released_ > 0 && releasedInStream_ >= released_);
+  assert(released_ > 0 && *releasedInStream_ >= released_);
   --released_;
-  --releasedInStream_;
+  --*releasedInStream_;
 }
 
 }  // namespace dictum::store

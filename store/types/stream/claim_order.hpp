@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "store/keyspace/entry.hpp"
+#include "store/keyspace/pacer.hpp"
 #include "store/types/stream/id.hpp"
 #include "store/types/stream/id_index.hpp"
 
@@ -15,7 +16,8 @@ namespace dictum::store {
 ///
 /// Invariants:
 /// - Both indexes hold the same slots.
-/// - `releasedCount()` slots have a rank below `firstOwnedRank`, and are included in the stream's count.
+/// - `releasedCount()` slots have a rank below `firstOwnedRank`, and are included in the stream's count
+///   if it has one.
 class ClaimOrder {
  public:
   struct Slot {
@@ -28,12 +30,16 @@ class ClaimOrder {
 
   static constexpr StreamId firstOwnedRank{1, 0};
 
-  /// `releasedInStream` counts the released entries of all the stream's groups, and must outlive this.
-  explicit ClaimOrder(std::size_t& releasedInStream) noexcept : releasedInStream_(releasedInStream) {}
-  ClaimOrder(const ClaimOrder& other, std::size_t& releasedInStream);
+  ClaimOrder() = default;
+  /// The copy is in no stream's count.
+  ClaimOrder(const ClaimOrder& other, Pacer& pacer);
   ClaimOrder(const ClaimOrder&) = delete;
   ClaimOrder& operator=(const ClaimOrder&) = delete;
-  ~ClaimOrder() { releasedInStream_ -= released_; }
+  ~ClaimOrder() { countIn(nullptr); }
+
+  /// `releasedInStream` counts the released entries of all the stream's groups, and must outlive this. Null
+  /// takes it out of its stream's count.
+  void countIn(std::size_t* releasedInStream) noexcept;
 
   const ByRank& slots() const noexcept { return byRank_; }
   std::size_t releasedCount() const noexcept { return released_; }
@@ -51,7 +57,7 @@ class ClaimOrder {
   IdIndex<Slot, &Slot::id> byId_;
   std::uint64_t nextSerial_ = 0;
   std::size_t released_ = 0;
-  std::size_t& releasedInStream_;
+  std::size_t* releasedInStream_ = nullptr;
 };
 
 }  // namespace dictum::store

@@ -5,11 +5,14 @@
 
 namespace dictum::store {
 
-ConsumerGroup::ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream)
+ConsumerGroup::ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream, Pacer& pacer)
     : position(other.position) {
-  for (const Consumer& original : other.consumers_)
+  for (const Consumer& original : other.consumers_) {
     addConsumer(original.name(), original.seenAt).activeAt = original.activeAt;
-  other.pending_.forEachFrom(StreamId::min(), [this](PendingEntry entry) {
+    pacer.step();
+  }
+  other.pending_.forEachFrom(StreamId::min(), [&](PendingEntry entry) {
+    pacer.step();
     if (entry.owner) {
       entry.owner = consumer(entry.owner->name());
       entry.owner->pending_.insert(entry.id);
@@ -17,7 +20,9 @@ ConsumerGroup::ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedIn
     pending_.insert(entry);
     return true;
   });
-  if (other.claimOrder_) claimOrder_ = std::make_unique<ClaimOrder>(*other.claimOrder_, *releasedInStream);
+  if (!other.claimOrder_) return;
+  claimOrder_ = std::make_unique<ClaimOrder>(*other.claimOrder_, pacer);
+  claimOrder_->countIn(releasedInStream);
 }
 
 std::size_t ConsumerGroup::memoryUsage() const noexcept {
@@ -41,12 +46,11 @@ Consumer& ConsumerGroup::addConsumer(std::string_view name, Millis now) {
   return const_cast<Consumer&>(*consumers_.emplace(name, now).first);
 }
 
-void ConsumerGroup::removeConsumer(const Consumer& consumer) {
-  consumer.pending_.forEachFrom(StreamId::min(), [this](StreamId id) {
-    pending_.erase(id);
-    if (claimOrder_) claimOrder_->remove(id);
-    return true;
-  });
+void ConsumerGroup::removeConsumer(const Consumer& consumer, Pacer& pacer) {
+  while (!consumer.pending_.empty()) {
+    acknowledge(consumer.pending_.back());
+    pacer.step();
+  }
   nameBytes_ -= consumer.name().size();
   consumers_.erase(consumers_.find(consumer.name()));
 }
@@ -77,11 +81,11 @@ bool ConsumerGroup::acknowledge(StreamId id) {
   return true;
 }
 
-void ConsumerGroup::buildClaimOrder(std::size_t& releasedInStream) {
-  assert(!claimOrder_);
-  claimOrder_ = std::make_unique<ClaimOrder>(releasedInStream);
-  pending_.forEachFrom(StreamId::min(), [this](const PendingEntry& entry) {
-    claimOrder_->add(entry.id, entry.deliveredAt);
+void ConsumerGroup::fillClaimOrder(ClaimOrder& order, Pacer& pacer) const {
+  assert(!claimOrder_ && order.slots().empty());
+  pending_.forEachFrom(StreamId::min(), [&](const PendingEntry& entry) {
+    order.add(entry.id, entry.deliveredAt);
+    pacer.step();
     return true;
   });
 }

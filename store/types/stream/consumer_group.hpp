@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "store/keyspace/entry.hpp"
+#include "store/keyspace/pacer.hpp"
 #include "store/types/stream/claim_order.hpp"
 #include "store/types/stream/id.hpp"
 #include "store/types/stream/id_index.hpp"
@@ -78,14 +79,16 @@ class ConsumerGroup {
 
   explicit ConsumerGroup(ReadPosition start) noexcept : position(start) {}
   /// `releasedInStream` is the new stream's count for `ClaimOrder`. It may be null if `other` has no order.
-  ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream);
+  ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream, Pacer& pacer);
   ConsumerGroup(const ConsumerGroup&) = delete;
   ConsumerGroup& operator=(const ConsumerGroup&) = delete;
 
   const Consumers& consumers() const noexcept { return consumers_; }
   const Pending& pending() const noexcept { return pending_; }
-  /// Null until `Stream::keepClaimOrder` is called, so only groups that use XNACK or CLAIM pay for it.
+  /// Null until `Stream::adoptClaimOrder` is called, so only groups that use XNACK or CLAIM pay for it.
   const ClaimOrder* claimOrder() const noexcept { return claimOrder_.get(); }
+  /// Adds the pending entries of a group without a claim order to a new one, for `Stream::adoptClaimOrder`.
+  void fillClaimOrder(ClaimOrder& order, Pacer& pacer) const;
   std::size_t releasedCount() const noexcept { return claimOrder_ ? claimOrder_->releasedCount() : 0; }
   std::size_t memoryUsage() const noexcept;
 
@@ -95,7 +98,7 @@ class ConsumerGroup {
   /// The name must be new.
   Consumer& addConsumer(std::string_view name, Millis now);
   /// Also removes its pending entries.
-  void removeConsumer(const Consumer& consumer);
+  void removeConsumer(const Consumer& consumer, Pacer& pacer);
 
   /// Makes an entry pending, or replaces what was known of it. Its owner must be of this group, or
   /// null in a group that has a claim order.
@@ -107,8 +110,6 @@ class ConsumerGroup {
 
  private:
   friend class Stream;
-
-  void buildClaimOrder(std::size_t& releasedInStream);
 
   Consumers consumers_;
   Pending pending_;

@@ -16,11 +16,11 @@ std::size_t limitOf(std::int64_t option, std::size_t ceiling) noexcept {
 
 }  // namespace
 
-StreamEntries::StreamEntries(const StreamEntries& other)
-    : blocks_(other.blocks_), size_(other.size_), appendedToTail_(other.appendedToTail_) {
-  blocks_.forEachFrom(StreamId::min(), [this](const StreamBlock& block) {
+StreamEntries::StreamEntries(const StreamEntries& other, Pacer& pacer)
+    : size_(other.size_), appendedToTail_(other.appendedToTail_) {
+  blocks_ = Blocks(other.blocks_, [&](const StreamBlock& block) {
     blockBytes_ += block.memoryUsage();
-    return true;
+    pacer.stepBytes(block.bytes());
   });
 }
 
@@ -37,10 +37,20 @@ std::optional<StreamEntry> StreamEntries::last() const noexcept {
     if (const StreamEntry entry = block.read(offset); offset == block.end()) return entry;
 }
 
-std::optional<StreamEntry> StreamEntries::find(StreamId id) const noexcept {
-  std::optional<StreamEntry> found;
-  forEach({id, id}, 1, [&](const StreamEntry& entry) { found = entry; });
-  return found;
+std::optional<StreamEntry> StreamEntries::find(StreamId id) const noexcept { return Finder(*this).find(id); }
+
+std::optional<StreamEntry> StreamEntries::Finder::find(StreamId id) noexcept {
+  if (block_ == nullptr || id < lastSought_ || id > block_->lastAppended()) {
+    block_ = blocks_.ceiling(id);
+    if (block_ == nullptr) return std::nullopt;
+    offset_ = block_->begin();
+  }
+  lastSought_ = id;
+  for (std::size_t next = offset_; next < block_->end(); offset_ = next) {
+    const StreamEntry entry = block_->read(next);
+    if (entry.id() >= id) return entry.id() == id ? std::optional(entry) : std::nullopt;
+  }
+  return std::nullopt;
 }
 
 void StreamEntries::append(StreamId id, StreamFields fields, const Limits& limits) {
@@ -95,41 +105,58 @@ std::size_t StreamEntries::trim(const StreamTrim& trim) {
   return before - size_;
 }
 
-std::vector<EntrySpan> StreamEntries::selectForTrim(const StreamTrim& trim, StreamId lastCandidate,
-                                                    const std::function<bool(StreamId)>& mustStay) const {
-  std::vector<EntrySpan> spans;
-  const std::size_t excess = size() - std::min(size(), trim.maxLength.value_or(0));
-  const auto isCandidate = [&](StreamId id) {
-    return id <= lastCandidate && (trim.maxLength || id < trim.minId);
-  };
-  std::size_t selected = 0;
-  bool spanIsOpen = false;
-  blocks_.forEachFrom(StreamId::min(), [&](const StreamBlock& block) {
-    if (trim.approximate && selected + block.size() > trim.limit) return false;
-    const bool isWhollyInExcess = selected + block.size() <= excess;
-    for (std::size_t offset = block.begin(); offset < block.end();) {
-      const StreamId id = block.read(offset).id();
-      if (selected == excess || !isCandidate(id)) return false;
-      const bool continuesSpan = std::exchange(spanIsOpen, !mustStay(id));
-      if (!spanIsOpen) continue;
-      if (!continuesSpan) spans.push_back({{id, id}, 0});
-      spans.back().range.last = id;
-      ++spans.back().count;
-      ++selected;
-    }
-    return isWhollyInExcess || trim.ignoresBlocks;
-  });
-  return spans;
+std::size_t StreamEntries::estimateReach(const StreamTrim& trim, std::size_t length,
+                                         std::optional<StreamId> passesOverUpTo) const noexcept {
+  if (empty()) return 0;
+  const std::size_t excess = length - std::min(length, trim.maxLength.value_or(0));
+  const StreamId last = trim.maxLength ? StreamId::max() : trim.minId;
+  if (excess < blocks_.front().size() || last <= blocks_.front().lastAppended()) return 1;
+  if (passesOverUpTo) return blocks_.estimateWithin({.last = std::min(last, *passesOverUpTo)});
+  return std::min(blocks_.estimateWithin({.last = last}),
+                  std::min(excess, trim.limit) / (size() / blockCount()));
 }
 
-void StreamEntries::erase(const EntrySpan& span) {
-  StreamId from = span.range.first;
-  for (std::size_t left = span.count; left > 0;) {
-    StreamBlock* block = blocks_.ceiling(from);
-    assert(block != nullptr);
-    from = block->lastAppended().next().value_or(StreamId::max());
-    left -= eraseFrom(*block, span.range, left);
-  }
+BlockPatch StreamEntries::measureTrim(const StreamTrim& trim, Pacer& pacer) const {
+  const std::size_t excess = size() - std::min(size(), trim.maxLength.value_or(0));
+  const std::size_t most = trim.approximate ? std::min(excess, trim.limit) : excess;
+  BlockPatch patch;
+  blocks_.forEachFrom(StreamId::min(), [&](const StreamBlock& block) {
+    if (&block == &blocks_.back() || patch.removed.entries + block.size() > most) return false;
+    if (!trim.maxLength && block.lastAppended() >= trim.minId) return false;
+    patch.remove(block);
+    pacer.step();
+    return true;
+  });
+  return patch;
+}
+
+void StreamEntries::extendPatch(BlockPatch& patch, const StreamBlock& block, std::span<const StreamId> ids,
+                                Pacer& pacer) const {
+  assert(&block != &blocks_.back());
+  if (ids.empty()) return;
+  const StreamId from = patch.removed.entries == 0 ? block.lastAppended() : *patch.range.last.next();
+  // The blocks in between lose nothing, and are replaced by copies.
+  blocks_.forEachFrom(from, [&](const StreamBlock& between) {
+    if (&between == &block) return false;
+    patch.remove(between);
+    patch.add(between);
+    pacer.stepBytes(between.bytes());
+    return true;
+  });
+  patch.remove(block);
+  if (ids.size() == block.size()) return;
+  patch.add(block.without(ids));
+  pacer.stepBytes(block.bytes());
+}
+
+void StreamEntries::apply(BlockPatch& patch, StreamEntries& garbage) {
+  assert(garbage.empty() && patch.removed.entries > 0 && patch.range.last < blocks_.back().lastAppended());
+  blocks_.swapRange(patch.range, patch.replacements);
+  setSize(size_ - patch.removed.entries + patch.added.entries);
+  blockBytes_ = blockBytes_ - patch.removed.bytes + patch.added.bytes;
+  garbage.blocks_ = std::exchange(patch.replacements, {});
+  garbage.setSize(patch.removed.entries);
+  garbage.blockBytes_ = patch.removed.bytes;
 }
 
 Cursor StreamEntries::relocateSome(Cursor cursor, Relocator& relocator) noexcept {

@@ -2,13 +2,15 @@
 
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "dict/cursor.hpp"
 #include "store/keyspace/limits.hpp"
+#include "store/keyspace/pacer.hpp"
 #include "store/types/stream/block.hpp"
 #include "store/types/stream/id.hpp"
 #include "store/types/stream/id_index.hpp"
@@ -24,14 +26,40 @@ struct StreamTrim {
   /// Removes only whole blocks, and no more than `limit` entries.
   bool approximate = false;
   std::size_t limit = allEntries;
-  /// For `selectForTrim`: goes on until `maxLength` is reached, wherever blocks end.
+  /// For a `TrimSelector`: goes on until `maxLength` is reached, wherever blocks end.
   bool ignoresBlocks = false;
 };
 
-/// Neighbouring entries: the IDs of the first and the last, and how many there are.
-struct EntrySpan {
+using StreamBlocks = IdIndex<StreamBlock, &StreamBlock::lastAppended>;
+
+/// Neighbouring blocks that are to leave a stream, and those that are to take their place. A job builds it in
+/// slices, and applies it at once. It never has the stream's last block.
+struct BlockPatch {
+  struct Sums {
+    void add(const StreamBlock& block) noexcept {
+      entries += block.size();
+      bytes += block.memoryUsage();
+    }
+
+    std::size_t entries = 0;
+    std::size_t bytes = 0;
+  };
+
+  void remove(const StreamBlock& block) noexcept {
+    if (removed.entries == 0) range.first = block.lastAppended();
+    range.last = block.lastAppended();
+    removed.add(block);
+  }
+  void add(StreamBlock block) {
+    added.add(block);
+    replacements.insert(std::move(block));
+  }
+
+  /// The `lastAppended` of the first and the last block to remove.
   IdRange range;
-  std::size_t count;
+  Sums removed;
+  Sums added;
+  StreamBlocks replacements;
 };
 
 /// The entries of a stream, in blocks that are ordered by ID.
@@ -42,7 +70,8 @@ struct EntrySpan {
 /// - `size()` is the sum of the blocks' sizes.
 class StreamEntries {
  public:
-  using Blocks = IdIndex<StreamBlock, &StreamBlock::lastAppended>;
+  using Blocks = StreamBlocks;
+  class Finder;
 
   /// The most that the names and values of one entry may add up to.
   static constexpr std::size_t largestEntry = std::size_t{1} << 30;
@@ -51,7 +80,8 @@ class StreamEntries {
   static constexpr std::size_t maxBlockEntries = 65'535;
 
   StreamEntries() = default;
-  StreamEntries(const StreamEntries& other);
+  StreamEntries(const StreamEntries& other, Pacer& pacer);
+  StreamEntries(const StreamEntries&) = delete;
   StreamEntries& operator=(const StreamEntries&) = delete;
 
   std::size_t size() const noexcept { return size_; }
@@ -108,12 +138,17 @@ class StreamEntries {
   bool erase(StreamId id);
   /// Returns how many entries it removed.
   std::size_t trim(const StreamTrim& trim);
-  /// What a trim would remove if it has to decide entry by entry, oldest first. It passes over the entries
-  /// that `mustStay`, and stops after `lastCandidate`. As in Redis, it also stops with the first block that
-  /// a plain trim would not remove whole.
-  std::vector<EntrySpan> selectForTrim(const StreamTrim& trim, StreamId lastCandidate,
-                                       const std::function<bool(StreamId)>& mustStay) const;
-  void erase(const EntrySpan& span);
+  /// About how many blocks a trim would look at, if the stream had `length` entries. One that passes over
+  /// entries gives the last ID that it may remove.
+  std::size_t estimateReach(const StreamTrim& trim, std::size_t length,
+                            std::optional<StreamId> passesOverUpTo) const noexcept;
+  /// The whole blocks that `trim` would remove.
+  BlockPatch measureTrim(const StreamTrim& trim, Pacer& pacer) const;
+  /// Notes that a block, which comes after those that the patch has, is to lose the entries with `ids`.
+  void extendPatch(BlockPatch& patch, const StreamBlock& block, std::span<const StreamId> ids,
+                   Pacer& pacer) const;
+  /// The old blocks go to `garbage`, which must be empty.
+  void apply(BlockPatch& patch, StreamEntries& garbage);
   /// As `Object::relocateSome`.
   Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept;
 
@@ -131,6 +166,22 @@ class StreamEntries {
   std::size_t size_ : sizeBits = 0;
   /// How many entries the last block has taken, erased ones too; at most one more than `maxBlockEntries`.
   std::size_t appendedToTail_ : 17 = 0;
+};
+
+/// Looks up entries in a stream that does not change meanwhile. It goes on from the last that it has found,
+/// so it is quickest for rising IDs.
+class StreamEntries::Finder {
+ public:
+  explicit Finder(const StreamEntries& entries) noexcept : blocks_(entries.blocks_) {}
+
+  std::optional<StreamEntry> find(StreamId id) noexcept;
+
+ private:
+  const Blocks& blocks_;
+  const StreamBlock* block_ = nullptr;
+  /// The entries of the block before this offset have IDs below `lastSought_`.
+  std::size_t offset_ = 0;
+  StreamId lastSought_;
 };
 
 }  // namespace dictum::store

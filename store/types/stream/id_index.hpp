@@ -28,6 +28,17 @@ namespace dictum::store {
 template <class Item, auto IdOf = std::identity{}>
 class IdIndex {
  public:
+  IdIndex() = default;
+  /// Makes a copy, and shows `afterEach` every item of it.
+  IdIndex(const IdIndex& other, std::invocable<const Item&> auto afterEach) : size_(other.size_) {
+    runs_.reserve(other.runs_.size());
+    for (const Run& original : other.runs_) {
+      Run& copy = runs_.emplace_back();
+      copy.reserve(original.size());
+      for (const Item& item : original) afterEach(copy.emplace_back(item));
+    }
+  }
+
   std::size_t size() const noexcept { return size_; }
   bool empty() const noexcept { return size_ == 0; }
   std::size_t runCount() const noexcept { return runs_.size(); }
@@ -57,6 +68,14 @@ class IdIndex {
     const auto [run, at] = locate(id);
     if (at > 0) return &runs_[run][at - 1];
     return run > 0 ? &runs_[run - 1].back() : nullptr;
+  }
+
+  /// At least the number of items in `range`, and seldom more than a few times that.
+  std::size_t estimateWithin(IdRange range) const noexcept {
+    if (range.first > range.last) return 0;
+    const Place first = locate(range.first);
+    const Place last = locate(range.last);
+    return std::min(size_, (last.run - first.run) * longestRun + last.at + 1 - first.at);
   }
 
   /// Visits the items from `id` on, for as long as `visit` returns true. It must neither insert nor erase.
@@ -96,6 +115,23 @@ class IdIndex {
     compact(run);
   }
 
+  /// Exchanges the items of `range` for all those of `other`, which must lie in that range. It takes time for
+  /// each run, not for each item.
+  void swapRange(IdRange range, IdIndex& other) {
+    const auto first = static_cast<std::ptrdiff_t>(startRunAt(range.first));
+    const auto after = range.last.next();
+    const auto end = static_cast<std::ptrdiff_t>(after ? startRunAt(*after) : runs_.size());
+    std::vector<Run> taken(std::make_move_iterator(runs_.begin() + first),
+                           std::make_move_iterator(runs_.begin() + end));
+    std::size_t count = 0;
+    for (const Run& items : taken) count += items.size();
+    runs_.insert(runs_.erase(runs_.begin() + first, runs_.begin() + end),
+                 std::make_move_iterator(other.runs_.begin()), std::make_move_iterator(other.runs_.end()));
+    size_ = size_ - count + std::exchange(other.size_, count);
+    other.runs_ = std::move(taken);
+    if (runs_.size() * 4 < runs_.capacity()) runs_.shrink_to_fit();
+  }
+
  private:
   using Run = std::vector<Item>;
   static constexpr std::size_t longestRun = 8192 / sizeof(Item);
@@ -129,12 +165,25 @@ class IdIndex {
     if (runs_[run].size() < longestRun) return place;
 
     constexpr std::size_t half = longestRun / 2;
-    Run& lower = runs_[run];
-    Run upper(std::make_move_iterator(lower.begin() + half), std::make_move_iterator(lower.end()));
-    lower.erase(lower.begin() + half, lower.end());
-    lower.shrink_to_fit();
-    runs_.insert(runs_.begin() + run + 1, std::move(upper));
+    split({run, half});
     return at <= half ? place : Place{run + 1, at - half};
+  }
+
+  /// The items from `place` to the end of their run become a run of their own.
+  void split(Place place) {
+    Run& lower = runs_[place.run];
+    Run upper(std::make_move_iterator(lower.begin() + place.at), std::make_move_iterator(lower.end()));
+    lower.erase(lower.begin() + place.at, lower.end());
+    lower.shrink_to_fit();
+    runs_.insert(runs_.begin() + place.run + 1, std::move(upper));
+  }
+
+  /// Makes the ceiling of `id` the first of a run, and returns that run.
+  std::size_t startRunAt(StreamId id) {
+    const Place place = locate(id);
+    if (place.at == 0) return place.run;
+    split(place);
+    return place.run + 1;
   }
 
   /// Merges or shrinks a run that has lost an item, if it is now mostly empty.

@@ -21,21 +21,25 @@ Idempotence::Idempotence(IdempotenceSettings settings) noexcept : settings_(sett
   assert(settings.seconds > 0 && settings.records > 0);
 }
 
-Idempotence::Idempotence(const Idempotence& other)
+Idempotence::Idempotence(const Idempotence& other, Pacer& pacer)
     : added(other.added), duplicates(other.duplicates), settings_(other.settings_) {
   for (const auto& [name, original] : other.producers_) {
     Producer& copy = findOrAdd(name);
-    for (const Record& record : original.records) append(copy, record.iid, record.entry);
+    for (const Record& record : original.records) {
+      append(copy, record.iid, record.entry);
+      pacer.step();
+    }
   }
 }
 
-Idempotence::LiveCounts Idempotence::countLive(Millis now) const noexcept {
+Idempotence::LiveCounts Idempotence::countLive(Millis now, Pacer& pacer) const {
   LiveCounts counts;
   for (const auto& [name, producer] : producers_) {
     std::size_t live = producer.records.size();
     for (auto record = producer.records.begin(); live > 0 && isDue(*record, now); ++record) --live;
     counts.records += live;
     if (live > 0) ++counts.producers;
+    pacer.step(1 + producer.records.size() - live);
   }
   return counts;
 }
@@ -63,10 +67,16 @@ void Idempotence::remember(std::string_view producer, std::string_view iid, Stre
 }
 
 void Idempotence::reconfigure(IdempotenceSettings settings) noexcept {
+  assert(producers_.empty());
   settings_ = settings;
-  producers_.clear();
+}
+
+void Idempotence::moveRecordsTo(Idempotence& other) noexcept {
+  assert(other.producers_.empty());
+  other.settings_ = settings_;
+  producers_.swap(other.producers_);
+  std::swap(bytes_, other.bytes_);
   nextToCheck_ = producers_.end();
-  bytes_ = 0;
 }
 
 void Idempotence::freeSomeExpired(Millis now) noexcept {

@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "store/keyspace/entry.hpp"
+#include "store/keyspace/pacer.hpp"
 #include "store/types/stream/id.hpp"
 
 namespace dictum::store {
@@ -55,22 +56,25 @@ class Idempotence {
   };
 
   explicit Idempotence(IdempotenceSettings settings) noexcept;
-  Idempotence(const Idempotence& other);
+  Idempotence(const Idempotence& other, Pacer& pacer);
+  Idempotence(const Idempotence&) = delete;
   Idempotence& operator=(const Idempotence&) = delete;
 
   IdempotenceSettings settings() const noexcept { return settings_; }
   /// Includes expired records that have not been freed yet.
   const Producers& producers() const noexcept { return producers_; }
   /// Counts what has not expired. Takes time in proportion to the number of producers.
-  LiveCounts countLive(Millis now) const noexcept;
+  LiveCounts countLive(Millis now, Pacer& pacer) const;
   std::size_t memoryUsage() const noexcept { return sizeof *this + bytes_; }
 
   /// The entry that an IID was given, unless its record is missing or has expired.
   std::optional<StreamId> find(std::string_view producer, std::string_view iid, Millis now) const noexcept;
   /// Adds a producer's newest record. That replaces one of the same IID, or else may push out the oldest.
   void remember(std::string_view producer, std::string_view iid, StreamId entry, Millis now);
-  /// Also forgets all records.
+  /// It must have no records.
   void reconfigure(IdempotenceSettings settings) noexcept;
+  /// Gives all records to one that has none.
+  void moveRecordsTo(Idempotence& other) noexcept;
   /// Frees the expired records of the next two producers, in turn.
   void freeSomeExpired(Millis now) noexcept;
 

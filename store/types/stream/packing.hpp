@@ -20,6 +20,9 @@ namespace dictum::store::stream_packing {
 inline constexpr std::uint64_t wideInteger = 1;
 inline constexpr std::int64_t narrowBound = std::int64_t{1} << 54;
 
+/// A packed text is at most so much longer than the text.
+inline constexpr std::size_t longestHead = varint::sizeFor(UINT64_MAX);
+
 /// A quick test that rules out most texts.
 constexpr bool mayBeInteger(std::string_view text) noexcept { return !text.empty() && text.front() <= '9'; }
 
@@ -29,17 +32,24 @@ class Packer : public Output {
  public:
   using Output::number;
   using Output::Output;
+  using Output::put;
 
   void text(std::string_view text) noexcept {
-    const auto integer = mayBeInteger(text) ? parseInteger(text) : std::nullopt;
-    if (!integer) {
+    if (const auto value = mayBeInteger(text) ? parseInteger(text) : std::nullopt) {
+      integer(*value);
+    } else {
       number(text.size() * 2);
-      this->put(text.data(), text.size());
-    } else if (*integer > -narrowBound && *integer < narrowBound) {
-      number(*integer < 0 ? -*integer * 4 + 1 : *integer * 4 + 3);
+      put(text.data(), text.size());
+    }
+  }
+
+  /// The same as `text` with its digits.
+  void integer(std::int64_t value) noexcept {
+    if (value > -narrowBound && value < narrowBound) {
+      number(value < 0 ? -value * 4 + 1 : value * 4 + 3);
     } else {
       number(wideInteger);
-      this->put(&*integer, sizeof *integer);
+      put(&value, sizeof value);
     }
   }
 };
@@ -59,6 +69,8 @@ class ByteCounter {
 class ByteWriter {
  public:
   explicit ByteWriter(char* out) noexcept : out_(out) {}
+
+  const char* position() const noexcept { return out_; }
 
  protected:
   void number(std::uint64_t value) noexcept { out_ = varint::write(out_, value); }

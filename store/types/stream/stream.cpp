@@ -6,11 +6,15 @@
 
 namespace dictum::store {
 
-Stream::Contents::Contents(const Contents& other) : entries(other.entries), history(other.history) {
+Stream::Contents::Contents(const Contents& other, Pacer& pacer)
+    : entries(other.entries, pacer), history(other.history) {
   if (other.extras) extras = std::make_unique<Extras>();
-  if (other.extras && other.extras->idempotence) extras->idempotence.emplace(*other.extras->idempotence);
-  for (const auto& [name, group] : other.groups)
-    groups.try_emplace(groups.end(), name, group, extras ? &extras->releasedEntries : nullptr);
+  if (other.extras && other.extras->idempotence)
+    extras->idempotence.emplace(*other.extras->idempotence, pacer);
+  for (const auto& [name, group] : other.groups) {
+    groups.try_emplace(groups.end(), name, group, extras ? &extras->releasedEntries : nullptr, pacer);
+    pacer.step();
+  }
 }
 
 std::size_t Stream::Body::memoryUsage() const noexcept {
@@ -90,6 +94,13 @@ std::size_t Stream::trim(const StreamTrim& trim) {
   return exists() ? mutableContents().entries.trim(trim) : 0;
 }
 
+std::size_t Stream::apply(BlockPatch& patch) {
+  if (patch.removed.entries == 0) return 0;
+  Draft<Stream> garbage(environment());
+  mutableContents().entries.apply(patch, garbage.mutableContents().entries);
+  return patch.removed.entries - patch.added.entries;
+}
+
 void Stream::setHistory(const StreamHistory& history) {
   assert(entries().empty() || history.lastId >= entries().last()->id());
   assert(std::cmp_greater_equal(history.entriesAdded, entries().size()));
@@ -113,12 +124,17 @@ ConsumerGroup* Stream::addGroup(std::string_view name, ReadPosition start) {
 bool Stream::removeGroup(std::string_view name) {
   const auto found = groups().find(name);
   if (found == groups().end()) return false;
-  mutableContents().groups.erase(found);
+  Groups::node_type removed = mutableContents().groups.extract(found);
+  if (removed.mapped().claimOrder_) removed.mapped().claimOrder_->countIn(nullptr);
+  Draft<Stream> garbage(environment());
+  garbage.mutableContents().groups.insert(std::move(removed));
   return true;
 }
 
-void Stream::keepClaimOrder(ConsumerGroup& group) {
-  if (!group.claimOrder()) group.buildClaimOrder(mutableExtras().releasedEntries);
+void Stream::adoptClaimOrder(ConsumerGroup& group, std::unique_ptr<ClaimOrder> order) {
+  assert(!group.claimOrder() && order->slots().size() == group.pending().size());
+  order->countIn(&mutableExtras().releasedEntries);
+  group.claimOrder_ = std::move(order);
 }
 
 StreamId Stream::lastDeliveredToAll() const noexcept {
@@ -148,6 +164,12 @@ IdempotenceSettings Stream::defaultIdempotenceSettings() const noexcept {
 Idempotence& Stream::mutableIdempotence() {
   std::optional<Idempotence>& own = mutableExtras().idempotence;
   return own ? *own : own.emplace(defaultIdempotenceSettings());
+}
+
+void Stream::reconfigureIdempotence(IdempotenceSettings settings) {
+  Idempotence& own = mutableIdempotence();
+  if (!own.producers().empty()) own.moveRecordsTo(Draft<Stream>(environment()).mutableIdempotence());
+  own.reconfigure(settings);
 }
 
 void Stream::dropUnusedIdempotence() noexcept {

@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "store/compatibility/features.hpp"
+#include "store/keyspace/pacer.hpp"
 #include "store/keyspace/value.hpp"
 #include "store/types/stream/consumer_group.hpp"
 #include "store/types/stream/entries.hpp"
@@ -62,8 +63,10 @@ class Stream : public TypedValue<Type::Stream> {
   bool remove(StreamId id);
   /// Returns how many entries it removed.
   std::size_t trim(const StreamTrim& trim);
-  /// Removes entries that `StreamEntries::selectForTrim` has selected.
-  void trim(const EntrySpan& span) { mutableContents().entries.erase(span); }
+  /// Removes an entry as a trim does, which leaves the history as it is.
+  void trimEntry(StreamId id) { mutableContents().entries.erase(id); }
+  /// Returns how many entries it removed. Many are freed on another thread.
+  std::size_t apply(BlockPatch& patch);
   /// `history` must keep the invariants.
   void setHistory(const StreamHistory& history);
 
@@ -72,10 +75,10 @@ class Stream : public TypedValue<Type::Stream> {
   ConsumerGroup* group(std::string_view name) noexcept;
   /// Null if the name is taken.
   ConsumerGroup* addGroup(std::string_view name, ReadPosition start);
-  /// Returns whether the group was there.
+  /// Returns whether the group was there. A large one is freed on another thread.
   bool removeGroup(std::string_view name);
-  /// Makes one of this stream's groups keep a `ClaimOrder` from now on.
-  void keepClaimOrder(ConsumerGroup& group);
+  /// Makes one of this stream's groups keep an order, from its `fillClaimOrder`, from now on.
+  void adoptClaimOrder(ConsumerGroup& group, std::unique_ptr<ClaimOrder> order);
 
   /// The greatest ID that every group has read up to; the greatest of all if there is no group.
   StreamId lastDeliveredToAll() const noexcept;
@@ -87,6 +90,8 @@ class Stream : public TypedValue<Type::Stream> {
   IdempotenceSettings idempotenceSettings() const noexcept;
   /// Creates it if need be.
   Idempotence& mutableIdempotence();
+  /// Also forgets all records. Many are freed on another thread.
+  void reconfigureIdempotence(IdempotenceSettings settings);
   /// Drops it if it holds nothing but the server's options, so that the stream fits an older RDB format.
   void dropUnusedIdempotence() noexcept;
 
@@ -108,7 +113,8 @@ class Stream : public TypedValue<Type::Stream> {
 
   struct Contents {
     Contents() = default;
-    Contents(const Contents& other);
+    Contents(const Contents& other, Pacer& pacer);
+    Contents(const Contents&) = delete;
     Contents& operator=(const Contents&) = delete;
 
     StreamEntries entries;
@@ -120,14 +126,16 @@ class Stream : public TypedValue<Type::Stream> {
 
   struct Body final : Object {
     Body() = default;
-    explicit Body(const Body* original) : contents(original->contents) {}
+    Body(const Body& original, Pacer& pacer) : contents(original.contents, pacer) {}
 
     std::size_t size() const noexcept override { return contents.entries.size(); }
     /// Takes time in proportion to the number of groups.
     std::size_t memoryUsage() const noexcept override;
     std::size_t digest() const noexcept override;
     Features features() const noexcept override;
-    std::unique_ptr<Object> clone(Pacer&) const override { return std::make_unique<Body>(this); }
+    std::unique_ptr<Object> clone(Pacer& pacer) const override {
+      return std::make_unique<Body>(*this, pacer);
+    }
     std::string_view encoding() const noexcept override { return "stream"; }
     Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override {
       return contents.entries.relocateSome(cursor, relocator);

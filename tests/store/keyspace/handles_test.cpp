@@ -58,7 +58,7 @@ TEST_F(WriteHandleDeathTest, SoDoesOneThatKeepsTheSizeOfALargeValue) {
   constexpr const char* complaint = "without a call of changed";
   EXPECT_DEBUG_DEATH(db.write<Hash>("hash")->set("field", "other"), complaint);
   EXPECT_DEBUG_DEATH(db.write<SortedSet>("scores")->set(Name(text), 2), complaint);
-  EXPECT_DEBUG_DEATH(db.write<List>("list")->replace(0, text + 'y'), complaint);
+  EXPECT_DEBUG_DEATH(db.write<List>("list")->replace({0}, text + 'y'), complaint);
 }
 
 TEST_F(WriteHandleDeathTest, NoChangeNeedsNoRecord) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -45,11 +46,25 @@ class ListModel : public Lists, public testing::WithParamInterface<std::int64_t>
     return std::string(below(8) * below(2) * 60, 'a') + static_cast<char>('0' + below(20));
   }
 
+  List::Place placeToInsertAt(std::size_t index) {
+    return index > 0 && below(2) == 0 ? list.locate(index - 1, pacer).after() : List::Place{index};
+  }
+
+  std::optional<List::Place> find(std::string_view text, ListEnd start) const {
+    std::optional<List::Place> found;
+    const auto note = [&](const List::Place& place) {
+      found = place;
+      return false;
+    };
+    list.findEach(text, start, SIZE_MAX, [](std::size_t) { return true; }, note);
+    return found;
+  }
+
   void grow() {
     const std::string text = anyText();
     if (below(3) == 0) {
       const std::size_t index = below(model.size() + 1);
-      list.insert(index, text);
+      list.insert(placeToInsertAt(index), text);
       model.insert(at(index), text);
     } else {
       const ListEnd end = anyEnd();
@@ -66,6 +81,27 @@ class ListModel : public Lists, public testing::WithParamInterface<std::int64_t>
     model.erase(at(first), at(first + count));
   }
 
+  void trim() {
+    const std::size_t fromHead = std::min(model.size(), below(40));
+    const std::size_t fromTail = std::min(model.size() - fromHead, below(40));
+    list.trim(list.measureTrim(fromHead, fromTail, pacer));
+    model.erase(at(model.size() - fromTail), model.end());
+    model.erase(model.begin(), at(fromHead));
+  }
+
+  std::size_t removeInAnyWay(std::string_view text, ListEnd start, std::size_t most) {
+    if (below(2) == 0 || (most > 1 && list.searchCost() == 0)) return list.remove(text, start, most);
+    if (most == 1) {
+      const auto place = find(text, start);
+      if (place) list.removeAt(*place);
+      return place ? 1 : 0;
+    }
+    List::Removal removal;
+    list.prepareRemoval(removal, text, start, most, pacer);
+    list.apply(removal);
+    return removal.count;
+  }
+
   void remove() {
     const std::string text = anyText();
     const ListEnd start = anyEnd();
@@ -78,14 +114,15 @@ class ListModel : public Lists, public testing::WithParamInterface<std::int64_t>
       return true;
     });
     if (start == ListEnd::Tail) std::ranges::reverse(model);
-    EXPECT_EQ(list.remove(text, start, most), removed);
+    EXPECT_EQ(removeInAnyWay(text, start, most), removed);
   }
 
   void replaceAndRead() {
     const std::size_t index = below(model.size());
     model[index] = anyText();
-    list.replace(index, model[index]);
-    EXPECT_EQ(list.find(model[index]), std::ranges::find(model, model[index]) - model.begin());
+    list.replace(list.locate(index, pacer), model[index]);
+    EXPECT_EQ(find(model[index], ListEnd::Head).value_or(List::Place{SIZE_MAX}).index,
+              std::ranges::find(model, model[index]) - model.begin());
 
     const std::size_t first = below(model.size());
     const std::size_t count = below(std::min<std::size_t>(model.size() - first, 40) + 1);
@@ -95,6 +132,7 @@ class ListModel : public Lists, public testing::WithParamInterface<std::int64_t>
   }
 
   Texts model;
+  Pacer pacer;
 };
 
 TEST_P(ListModel, AgreesWithADequeAsItGrowsAndShrinks) {
@@ -103,6 +141,8 @@ TEST_P(ListModel, AgreesWithADequeAsItGrowsAndShrinks) {
     const bool growing = step % 3000 < 1800;
     if (model.empty() || below(10) < (growing ? 7U : 3U))
       grow();
+    else if (below(40) == 0)
+      trim();
     else if (below(3) == 0)
       replaceAndRead();
     else
@@ -176,6 +216,42 @@ TEST_F(Lists, BlocksMergeAfterRemovalsInTheMiddle) {
   EXPECT_EQ(encodingOf(*list.entry()), "listpack");
   EXPECT_EQ(contents(), Texts(40, "kept"));
   EXPECT_LT(memory(), 300U);
+}
+
+TEST_F(Lists, ATrimKeepsAnyRangeAndCountsItsMemory) {
+  environment.limits.listMaxListpackSize = 4;
+  constexpr std::size_t length = 41;
+  Pacer pacer;
+  for (std::size_t first = 0; first < length; ++first) {
+    for (std::size_t count = 0; first + count <= length; count += 3) {
+      list.erase();
+      for (std::size_t index = 0; index < length; ++index) list.push(ListEnd::Tail, std::to_string(index));
+      const Texts kept = textsOf(list, ListEnd::Head, first, count);
+      list.trim(list.measureTrim(first, length - first - count, pacer));
+      ASSERT_EQ(contents(), kept);
+      ASSERT_EQ(textsOf(list, ListEnd::Tail, 0, count), kept);
+      ASSERT_EQ(memory(), OwnedEntry(list.entry()->clone(pacer))->memoryUsage());
+    }
+  }
+}
+
+TEST_F(Lists, ARemovalBridgesShortGapsAndSkipsLongOnes) {
+  environment.limits.listMaxListpackSize = 2;
+  for (const ListEnd start : {ListEnd::Head, ListEnd::Tail}) {
+    list.erase();
+    Texts kept;
+    for (int index = 0; index < 2000; ++index) {
+      const bool unwanted = index % 500 < 50 && index % 7 == 0;
+      list.push(ListEnd::Tail, unwanted ? "x" : kept.emplace_back(std::to_string(index)));
+    }
+    List::Removal removal;
+    Pacer pacer;
+    list.prepareRemoval(removal, "x", start, SIZE_MAX, pacer);
+    EXPECT_EQ(removal.patches.size(), 4U);
+    EXPECT_EQ(list.size(), 2000U);
+    list.apply(removal);
+    EXPECT_EQ(contents(), kept);
+  }
 }
 
 TEST_F(Lists, TheLargestBlockHoldsTheSmallestElements) {

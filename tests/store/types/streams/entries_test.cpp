@@ -57,6 +57,8 @@ class EntriesModel {
       trim({.maxLength = random_() % 150});
     } else if (choice < 93) {
       trim({.minId = id});
+    } else if (choice < 94) {
+      patch();
     } else {
       compare({id, recentId()});
     }
@@ -68,7 +70,11 @@ class EntriesModel {
     for (const auto& [id, texts] : model_)
       if (id >= range.first && id <= range.last) expected.emplace_back(id, texts);
     ASSERT_EQ(listOf(entries_, range), expected);
-    ASSERT_EQ(listOf(StreamEntries(entries_), range), expected);
+    Pacer pacer;
+    ASSERT_EQ(listOf(StreamEntries(entries_, pacer), range), expected);
+    StreamEntries::Finder finder(entries_);
+    for (const StreamId id : {range.first, range.first, *range.first.next(), range.last, range.first})
+      ASSERT_EQ(finder.find(id).has_value(), model_.contains(id));
     std::ranges::reverse(expected);
     ASSERT_EQ(listOf(entries_, range, true), expected);
   }
@@ -93,10 +99,43 @@ class EntriesModel {
     const std::size_t before = model_.size();
     while (model_.size() > trim.maxLength.value_or(allEntries)) model_.erase(model_.begin());
     model_.erase(model_.begin(), model_.lower_bound(trim.minId));
-    ASSERT_EQ(entries_.trim(trim), before - model_.size());
+    BlockPatch whole = entries_.measureTrim(trim, pacer_);
+    if (random_() % 2 == 0) apply(whole);
+    const std::size_t inWholeBlocks = before - entries_.size();
+    ASSERT_EQ(inWholeBlocks + entries_.trim(trim), before - model_.size());
+  }
+
+  /// Removes no entries, some or all from each block but the last.
+  void patch() {
+    BlockPatch patch;
+    entries_.blocks().forEachFrom(StreamId::min(), [&](const StreamBlock& block) {
+      if (&block == &entries_.blocks().back()) return false;
+      const std::uint64_t halves = random_() % 2 == 0 ? 0 : 1 + random_() % 2;
+      std::vector<StreamId> ids;
+      for (std::size_t offset = block.begin(); offset < block.end();)
+        if (const StreamId id = block.read(offset).id(); random_() % 2 < halves) ids.push_back(id);
+      for (const StreamId id : ids) model_.erase(id);
+      entries_.extendPatch(patch, block, ids, pacer_);
+      return true;
+    });
+    apply(patch);
+  }
+
+  void apply(BlockPatch& patch) {
+    if (patch.removed.entries == 0) return;
+    StreamEntries garbage;
+    entries_.apply(patch, garbage);
+    BlockPatch::Sums sums;
+    entries_.blocks().forEachFrom(StreamId::min(), [&](const StreamBlock& block) {
+      sums.add(block);
+      return true;
+    });
+    ASSERT_EQ(entries_.size(), sums.entries);
+    ASSERT_EQ(entries_.memoryUsage(), sums.bytes + entries_.blocks().memoryUsage());
   }
 
   Limits limits_;
+  Pacer pacer_;
   std::mt19937_64 random_{1};
   StreamEntries entries_;
   std::map<StreamId, EntryTexts> model_;
@@ -156,7 +195,8 @@ TEST(StreamBlock, ItsSeamMayFallAnywhereInAnEntry) {
     StreamBlock block({1, 0}, std::vector<std::string_view>{"f", text}, 0);
     EntryList expected = {{{1, 0}, {"f", text}}};
     for (const StreamId id : {StreamId{1ULL << 63, StreamId::maxPart}, StreamId::max()}) {
-      block.appendFields(id, std::vector<std::string_view>{"own", "-12345", "name", "value"});
+      ASSERT_TRUE(
+          block.append(id, std::vector<std::string_view>{"own", "-12345", "name", "value"}, SIZE_MAX));
       expected.emplace_back(id, EntryTexts{"own", "-12345", "name", "value"});
     }
     StreamEntries entries;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <random>
 #include <set>
+#include <utility>
 #include <vector>
 
 namespace dictum::store {
@@ -43,6 +44,26 @@ TEST(IdIndex, BehavesLikeAnOrderedSetAsItGrowsAndShrinks) {
     }
     ASSERT_EQ(index.size(), model.size());
     ASSERT_EQ(idsOf(index), std::vector(model.begin(), model.end()));
+  }
+}
+
+TEST(IdIndex, SwapsAnyRangeForOtherItems) {
+  for (const auto& [first, last] :
+       {std::pair<std::uint64_t, std::uint64_t>{0, 1999}, {0, 511}, {3, 5}, {500, 1600}}) {
+    IdIndex<StreamId> index;
+    IdIndex<StreamId> other;
+    std::vector<StreamId> inside;
+    std::vector<StreamId> expected;
+    for (std::uint64_t at = 0; at < 2000; ++at) {
+      index.insert({at, 0});
+      (at >= first && at <= last ? inside : expected).push_back({at, 0});
+      if (at == first + 1) other.insert(expected.emplace_back(StreamId{at, 1}));
+    }
+    const IdRange range{{first, 0}, {last, 0}};
+    EXPECT_EQ(index.estimateWithin(range), inside.size());
+    index.swapRange(range, other);
+    EXPECT_EQ(std::pair(idsOf(index), idsOf(other)), std::pair(expected, inside));
+    EXPECT_EQ(std::pair(index.size(), other.size()), std::pair(expected.size(), inside.size()));
   }
 }
 
