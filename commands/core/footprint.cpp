@@ -61,7 +61,8 @@ void Footprint::add(const store::Store& store, int database, const Request& requ
   for (const KeyPositions::Access& access : command.keys.accesses(request.words.words())) {
     const auto home = access.database ? validDatabase(store, access.database) : database;
     if (!home || (access.use & use::NotKey) != 0) continue;
-    const bool written = (access.use & use::RO) == 0;
+    // XREADGROUP's row calls its keys read-only, as Redis's does, but it changes their groups.
+    const bool written = (access.use & use::RO) == 0 || command.name == "xreadgroup";
     keys_.push_back({*home, std::string(request.words[access.position].bytes), written});
     writes_ = writes_ || written;
   }
