@@ -1,6 +1,5 @@
 #include "store/types/list/list.hpp"
 
-#include <array>
 #include <memory>
 #include <string>
 #include <utility>
@@ -35,20 +34,20 @@ void List::push(ListEnd end, std::string_view text) {
 }
 
 void List::append(std::span<const std::string_view> texts) {
-  const ListBlockLimit most = limit();
-  std::array<char, ListBlockLimit::largestBytes> packed;
-  ListRun run;
-  for (const std::string_view text : texts) {
-    const ListElement element(text);
-    if (!most.admits(run, element)) appendRun(std::exchange(run, {}));
-    if (most.admits(run, element)) {
-      element.pack(packed.data() + run.bytes.size());
-      run = {{packed.data(), run.bytes.size() + element.packedSize()}, run.size + 1};
-    } else {
-      push(ListEnd::Tail, text);
-    }
-  }
-  appendRun(run);
+  Pacer unpaced;
+  Appender appender(*this, unpaced);
+  for (const std::string_view text : texts) appender.add(ListElement(text));
+  appender.finish();
+}
+
+void List::Appender::finish() {
+  list_.appendRun({{packed_.data(), bytes_}, count_});
+  pacer_.step(std::exchange(count_, 0) / 4 + std::exchange(bytes_, 0) / Pacer::bytesPerElement);
+}
+
+void List::Appender::addOversized(ListElement element) {
+  list_.chainFor(element)->push(ListEnd::Tail, element, limit_);
+  pacer_.stepBytes(element.packedSize());
 }
 
 void List::appendRun(const ListRun& run) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 #include <concepts>
 #include <cstddef>
@@ -24,6 +25,7 @@ class List : public TypedValue<Type::List> {
  public:
   using TypedValue::TypedValue;
 
+  class Appender;
   using Place = ListChain::Place;
   using Removal = ListChain::Removal;
   struct Trim {
@@ -135,6 +137,35 @@ class List : public TypedValue<Type::List> {
   void packIfSmall() noexcept;
   /// Frees blocks that have left the list as a deleted value is freed: on another thread if they are many.
   void dispose(std::unique_ptr<ListChain> garbage) const noexcept;
+};
+
+/// Adds many elements at the tail, a block at a time. They are all in the list only after `finish`.
+class List::Appender {
+ public:
+  Appender(List& list, Pacer& pacer) noexcept : list_(list), pacer_(pacer), limit_(list.limit()) {}
+
+  void add(const ListElement& element) {
+    const std::size_t size = element.packedSize();
+    if (!limit_.admits(bytes_ + size, count_ + 1)) [[unlikely]] {
+      finish();
+      if (!limit_.admits(size, 1)) return addOversized(element);
+    }
+    char* const out = packed_.data() + bytes_;
+    bytes_ += size;
+    ++count_;
+    element.pack(out);
+  }
+  void finish();
+
+ private:
+  void addOversized(ListElement element);
+
+  List& list_;
+  Pacer& pacer_;
+  ListBlockLimit limit_;
+  std::size_t bytes_ = 0;
+  std::size_t count_ = 0;
+  std::array<char, ListBlockLimit::largestBytes> packed_;
 };
 
 }  // namespace dictum::store

@@ -26,9 +26,10 @@ class ListElement {
  public:
   explicit ListElement(std::string_view text) noexcept : text_(text) {
     constexpr std::size_t longestInteger = 20;
-    if (text.size() > longestInteger) return;
+    if (text.size() > longestInteger || text.empty() || text.front() > '9') return;
     if (const auto integer = parseInteger(text)) *this = ListElement(*integer);
   }
+  explicit ListElement(std::int64_t integer) noexcept : isInteger_(true), integer_(integer) {}
 
   /// Reads the packed element that starts at `front`.
   static ListElement unpack(const char* front) noexcept {
@@ -76,7 +77,6 @@ class ListElement {
   static constexpr std::int64_t base = 256 - Digit;
   static constexpr std::int64_t minTwoDigits = -4096;
 
-  explicit ListElement(std::int64_t integer) noexcept : isInteger_(true), integer_(integer) {}
   ListElement(const char* text, std::size_t length) noexcept : text_(text, length) {}
 
   static unsigned byteAt(const char* at) noexcept { return static_cast<unsigned char>(*at); }
