@@ -5,6 +5,7 @@
 
 #include "dict/check.hpp"
 #include "dict/prefetch.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/memory/relocator.hpp"
 #include "store/types/packed/choice.hpp"
 #include "store/types/packed/names.hpp"
@@ -127,9 +128,9 @@ std::size_t IndexedMembers::memoryUsage() const noexcept {
 }
 
 std::unique_ptr<Object> IndexedMembers::clone(Pacer& pacer) const {
-  auto copy = std::make_unique<IndexedMembers>(hasher());
-  copy->appendFrom(*this, {0, size()}, pacer);
-  return copy;
+  Scratch<std::unique_ptr<IndexedMembers>> copy(pacer, std::make_unique<IndexedMembers>(hasher()));
+  (*copy)->appendFrom(*this, {0, size()}, pacer);
+  return std::move(*copy);
 }
 
 Cursor IndexedMembers::relocateSome(Cursor cursor, Relocator& relocator) noexcept {
