@@ -138,6 +138,8 @@ constexpr Command clusterCommands[] = {
     {"cluster|links", byHost, Arity{2}, reports, noKeys, "", "Lists the connections of the cluster bus."},
     {"cluster|meet", byHost, Arity{-4}, changes, noKeys, "ip port [cluster-bus-port]",
      "Joins this node and another in one cluster."},
+    {"cluster|migrateslots", onNode<refuseAtomicMigration>, Arity{-4}, changes, noKeys,
+     "argument argument [argument ...]", notSupported},
     {"cluster|migration", onNode<refuseAtomicMigration>, Arity{-4}, changes, noKeys,
      "action argument [argument ...]", notSupported},
     {"cluster|myid", byHost, Arity{2}, reports, noKeys, "", "Tells this node's ID."},

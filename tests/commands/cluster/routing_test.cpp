@@ -45,6 +45,13 @@ TEST_F(SlotRouting, ChecksRightsBeforeTheSlotAndTheSlotBeforeObstacles) {
                 {"GET {a}1", "NOPERM"}});
 }
 
+TEST_F(SlotRouting, KeepsSortsPatternsWithinTheSlotOfItsKey) {
+  expectErrors({{"SORT b BY {b}* GET # GET b GET {b}*->f", none},
+                {"SORT b BY nosort", none},
+                {"SORT b BY x*", "ERR BY option of SORT denied in Cluster mode"},
+                {"SORT_RO b GET {c}*", "ERR GET option of SORT denied in Cluster mode"}});
+}
+
 TEST_F(SlotRouting, KeepsPlainRequestsOnTheQuickPath) {
   const auto isQuick = [this](const Words& texts) {
     const std::vector<std::string_view> words(texts.begin(), texts.end());
@@ -282,13 +289,15 @@ TEST_F(SlotRouting, SendsMessagesOnTheBusAndNotAsEffects) {
 }
 
 TEST_F(SlotRouting, HasOneDatabaseAndLeavesNodesToTheServer) {
-  expectErrors({{"SELECT 0", none},
-                {"SELECT 1", "ERR SELECT is not allowed in cluster mode"},
-                {"SELECT x", "ERR value is not an integer"},
-                {"MOVE b 1", "ERR MOVE is not allowed in cluster mode"},
-                {"SWAPDB 0 0", "ERR SWAPDB is not allowed in cluster mode"},
-                {"CLUSTER MIGRATION IMPORT 1 2", "ERR Dictum does not support atomic slot migration"},
-                {"TRIMSLOTS RANGES 1 2 3", "ERR Dictum does not support atomic slot migration"}});
+  expectErrors(
+      {{"SELECT 0", none},
+       {"SELECT 1", "ERR SELECT is not allowed in cluster mode"},
+       {"SELECT x", "ERR value is not an integer"},
+       {"MOVE b 1", "ERR MOVE is not allowed in cluster mode"},
+       {"SWAPDB 0 0", "ERR SWAPDB is not allowed in cluster mode"},
+       {"CLUSTER MIGRATION IMPORT 1 2", "ERR Dictum does not support atomic slot migration"},
+       {"CLUSTER MIGRATESLOTS SLOTSRANGE 1 2 NODE n", "ERR Dictum does not support atomic slot migration"},
+       {"TRIMSLOTS RANGES 1 2 3", "ERR Dictum does not support atomic slot migration"}});
   EXPECT_EQ(run("HELLO").field("mode"), Bulk("cluster"));
   EXPECT_EQ(run("CLUSTER MYID"), Bulk("myid"));
   EXPECT_EQ(run("CLUSTER HELP")[3], Simple("ADDSLOTS slot [slot ...]"));
