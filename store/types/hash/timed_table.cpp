@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cassert>
+#include <memory>
+#include <utility>
 
 #include "dict/check.hpp"
 #include "dict/cursor.hpp"
 #include "dict/prefetch.hpp"
+#include "store/keyspace/scratch.hpp"
 
 namespace dictum::store {
 
@@ -14,15 +17,16 @@ std::size_t TimedTable::memoryUsage() const noexcept {
 }
 
 std::unique_ptr<Object> TimedTable::clone(Pacer& pacer) const {
-  auto copy = std::make_unique<TimedTable>(RecordTable<2>(dict().traits().hasher, size()));
+  Scratch<std::unique_ptr<TimedTable>> copy(
+      pacer, std::make_unique<TimedTable>(RecordTable<2>(dict().traits().hasher, size())));
   // The copy's hash values are the same, so these bounds hold for it too.
-  copy->bounds_.copyFrom(bounds_, pacer);
+  (*copy)->bounds_.copyFrom(bounds_, pacer);
   forEachWhile([&](Record<2> record) {
     const Field field = fieldOf(record);
     pacer.stepBytes(record.size());
-    return copy->write(field.name, field.value, field.deadline);
+    return (*copy)->write(field.name, field.value, field.deadline);
   });
-  return copy;
+  return std::move(*copy);
 }
 
 bool TimedTable::set(Name field, std::string_view value, Deadline deadline) noexcept {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "dict/check.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/memory/relocator.hpp"
 #include "store/types/packed/names.hpp"
 
@@ -32,12 +33,13 @@ std::size_t RecordTable<Width>::memoryUsage() const noexcept {
 
 template <std::size_t Width>
 std::unique_ptr<Object> RecordTable<Width>::clone(Pacer& pacer) const {
-  auto copy = std::make_unique<RecordTable>(dict_.traits().hasher, size());
+  Scratch<std::unique_ptr<RecordTable>> copy(pacer,
+                                             std::make_unique<RecordTable>(dict_.traits().hasher, size()));
   forEachWhile([&](Record<Width> record) {
     pacer.stepBytes(record.size());
-    return copy->put(record.name(), record.texts());
+    return (*copy)->put(record.name(), record.texts());
   });
-  return copy;
+  return std::move(*copy);
 }
 
 template <std::size_t Width>
