@@ -1,10 +1,14 @@
 #include "commands/sort/selection.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cerrno>
 #include <cmath>
 #include <compare>
+#include <cstdint>
 #include <cstdlib>
+#include <optional>
 #include <span>
 
 #include "commands/sort/errors.hpp"
@@ -32,7 +36,34 @@ struct Weighted {
   std::string* element;
 };
 
-using TextWeight = std::optional<std::string_view>;
+struct TextWeight {
+  auto operator<=>(const TextWeight&) const = default;
+
+  /// The first bytes in which the texts can differ, as a number. It settles most comparisons without a cache
+  /// miss.
+  std::uint64_t lead = 0;
+  std::optional<std::string_view> text;
+};
+
+void fillInLeads(std::span<Weighted<TextWeight>> items, store::Pacer& pacer) {
+  std::optional<std::string_view> common;
+  for (const auto& item : items) {
+    pacer.stepBytes(common.value_or("").size());
+    if (!item.weight.text) continue;
+    const std::string_view prefix = common.value_or(*item.weight.text);
+    common = std::string_view(prefix.begin(), std::ranges::mismatch(prefix, *item.weight.text).in1);
+    if (common->empty()) break;
+  }
+  const std::size_t skipped = common.value_or("").size();
+  for (auto& item : items) {
+    pacer.step();
+    if (!item.weight.text) continue;
+    std::array<char, sizeof(std::uint64_t)> lead{};
+    item.weight.text->copy(lead.data(), lead.size(), skipped);
+    static_assert(std::endian::native == std::endian::little);
+    item.weight.lead = __builtin_bswap64(std::bit_cast<std::uint64_t>(lead));
+  }
+}
 
 /// Laxer than other commands' numbers: no text at all is 0, and space may lead.
 std::optional<double> parseWeight(std::string_view text) {
@@ -99,7 +130,8 @@ Status sortElements(store::Database& database, Options& options, bool ordered, S
   Elements& elements = *selection.elements;
   std::size_t bytes = 0;
   const auto weightOf = [&](std::string_view element) {
-    const TextWeight weight = options.by ? options.by->lookUp(database, element) : element;
+    const std::optional<std::string_view> weight =
+        options.by ? options.by->lookUp(database, element) : element;
     const std::size_t size = element.size() + weight.value_or("").size();
     bytes += size;
     environment.pacer.stepBytes(size);
@@ -108,7 +140,8 @@ Status sortElements(store::Database& database, Options& options, bool ordered, S
   if (options.alphabetic) {
     store::Scratch<std::vector<Weighted<TextWeight>>> items(environment);
     items->reserve(elements.size());
-    for (std::string& element : elements) items->push_back({weightOf(element), &element});
+    for (std::string& element : elements) items->push_back({{0, weightOf(element)}, &element});
+    fillInLeads(*items, environment.pacer);
     keepWindowInOrder(elements, *items, options, !ordered, bytes, environment);
     selection.sameEverywhere = !options.by;
     return {};

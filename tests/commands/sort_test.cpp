@@ -34,6 +34,17 @@ TEST_F(SortCommands, AnUnsortedSetIsStoredInOrder) {
   EXPECT_EQ(run("LRANGE l 0 -1"), (Bulks{"10", "100", "9"}));
 }
 
+TEST_F(SortCommands, TextsGoByAllTheirBytesWhateverTheyShare) {
+  const Words tails = {"",          std::string(1, '\0'), "1234567", "12345678",
+                       "12345678a", "12345678b",          "2",       "\xff"};
+  for (const std::string prefix : {"", "a long common prefix"}) {
+    run("DEL l");
+    Words sorted;
+    for (const std::string& tail : tails) runWords({"LPUSH", "l", sorted.emplace_back(prefix + tail)});
+    EXPECT_EQ(run("SORT l ALPHA").texts(), sorted);
+  }
+}
+
 TEST_F(SortCommands, AnExpiredKeyIsMissingToAPattern) {
   run("RPUSH l a a");
   run("SET w_a 1 PX 10");
