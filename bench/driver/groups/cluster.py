@@ -6,10 +6,12 @@ The node that is measured has the server's core. The others share the load's cor
 import os
 import signal
 import time
+from binascii import crc_hqx
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import chain
 
 from ..failure import Failure
 from ..figure import BYTES, MILLISECONDS, SECONDS, Figure, Level, Unit
@@ -24,6 +26,8 @@ from .speed import COMMANDS
 
 KEYS = Items(1_000_000)
 LARGE_HASH = sweep(f"HSET {KEY} {FIELD} {VALUE}", ":1", Items(fields=1_000_000))
+MOVED_SLOTS = 1000
+KEYS_A_SLOT = 1000
 NODE_TIMEOUT_MS = 1000
 
 _SLOTS = 16384
@@ -41,7 +45,7 @@ def run(session: Session) -> Findings:
 
         return Findings([
             *_cost_of_cluster_mode(session, fleet),
-            Figure("Resharding 1M keys of 4M with redis-cli", SECONDS,
+            Figure("Resharding 1M keys in 1,000 slots with redis-cli", SECONDS,
                    measure("resharding", _reshard), AHEAD),
             Figure("Longest wait while a hash of 1M fields moves, on either node", MILLISECONDS,
                    measure("a large key", _move_large_key), SHORT_WAIT),
@@ -51,7 +55,8 @@ def run(session: Session) -> Findings:
 
 
 @contextmanager
-def _cluster(session: Session, kind: Server, slots: Sequence[range], *flags: str) -> Iterator[list[Server]]:
+def _cluster(session: Session, kind: Server, slots: Sequence[range], *flags: str,
+             one_core: bool = False) -> Iterator[list[Server]]:
     """Starts a node for each range of slots, and waits until they have become one cluster."""
     with ExitStack() as stack:
         nodes: list[Server] = []
@@ -60,7 +65,7 @@ def _cluster(session: Session, kind: Server, slots: Sequence[range], *flags: str
             bus_ports.append(free_port())
             node = stack.enter_context(session.beside(
                 kind, "--cluster-enabled", "yes", "--cluster-port", str(bus_ports[-1]), *flags,
-                same_core=not nodes))
+                same_core=one_core or not nodes))
             nodes.append(node)
             node.call("CLUSTER", "SET-CONFIG-EPOCH", len(nodes))
             if owned:
@@ -123,22 +128,34 @@ def _shares(session: Session, load: Load, node: Server, standalone: Server) -> l
 
 
 def _reshard(session: Session, kind: Server) -> float:
-    """A quarter of the slots, as when a fourth node joins three."""
+    slots = min(session.settings.scaled(MOVED_SLOTS), _SLOTS - 1)
     with _cluster(session, kind, [range(_SLOTS), range(0)]) as (source, target):
-        keys = set_strings(Items(4 * KEYS.keys)).run(source, session.settings).requests
+        _fill_first_slots(source, slots)
         start = time.monotonic()
         run_tool(str(_REDIS_CLI), "--cluster", "reshard", f"127.0.0.1:{source.port}", "--cluster-yes",
                  "--cluster-from", _id_of(source), "--cluster-to", _id_of(target),
-                 "--cluster-slots", str(_SLOTS // 4), "--cluster-pipeline", "100")
+                 "--cluster-slots", str(slots), "--cluster-pipeline", "100")
         seconds = time.monotonic() - start
-        stayed, moved = (int(str(node.call("DBSIZE"))) for node in (source, target))
-        if stayed + moved != keys or not 0.2 < moved / keys < 0.3:
-            raise Failure(f"of {keys} keys, {stayed} have stayed and {moved} have moved")
+        sizes = source.call("DBSIZE"), target.call("DBSIZE")
+        if sizes != (0, slots * KEYS_A_SLOT):
+            raise Failure(f"{sizes[0]} keys have stayed and {sizes[1]} have moved")
         return seconds
 
 
+def _fill_first_slots(node: Server, slots: int) -> None:
+    """redis-cli moves a node's lowest slots first. Keys and values have 16 bytes."""
+    # These tags hash to every slot.
+    tags = {crc_hqx(b"%06d" % number, 0) % _SLOTS: number for number in range(1_000_000)}
+    with node.connect() as client:
+        for slot in range(slots):
+            pairs = ((f"{{{tags[slot]:06}}}{number:08}", "v" * 16) for number in range(KEYS_A_SLOT))
+            client.expect("OK", "MSET", *chain.from_iterable(pairs))
+
+
 def _move_large_key(session: Session, kind: Server) -> float:
-    with _cluster(session, kind, [range(_SLOTS), range(0)]) as (source, target), ThreadPoolExecutor() as pool:
+    """Both nodes have the server's core, or a busy target would hold up the clients that measure."""
+    with (_cluster(session, kind, [range(_SLOTS), range(0)], one_core=True) as (source, target),
+          ThreadPoolExecutor() as pool):
         fields = LARGE_HASH.run(source, session.settings).requests
         key = str(source.call("RANDOMKEY"))
         slot = str(source.call("CLUSTER", "KEYSLOT", key))
