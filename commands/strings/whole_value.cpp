@@ -74,13 +74,23 @@ void storeString(Call& call, store::WriteHandle<String>& string, Bytes value, st
     replicateAsSet(call, string->key(), value, deadline, options.keepTtl);
 }
 
-/// For a command that writes. Its reply cannot be sent from where the string lies, as the AOF may yet replace
-/// it.
-void replyWithCopy(Call& call, const String& string) {
-  if (string.exists())
-    call.replyWithLongText(string.text());
-  else
+/// Whether a command that writes can send the old string from where it lies. It cannot while effects go
+/// anywhere, as a failure of the AOF replaces the reply to a write.
+bool repliesWithoutCopy(const Call& call, const String& string) noexcept {
+  return string.size() >= store::SharedBytes::smallest && !call.replicating();
+}
+
+std::size_t bytesCopiedToReply(const Call& call, const String& string) noexcept {
+  return repliesWithoutCopy(call, string) ? 0 : string.size();
+}
+
+void replyWithOldValue(Call& call, const String& string) {
+  if (!string.exists())
     call.reply.null();
+  else if (repliesWithoutCopy(call, string) && !call.pacer().inJob())
+    call.replyWithString(*string.entry());
+  else
+    call.replyWithLongText(string.text());
 }
 
 Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
@@ -94,7 +104,7 @@ Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
   if (options.get || compares) {
     if (!string) return string.error();
     const std::size_t bytesRead =
-        options.get ? string->size() : options.condition.bytesReadOf(string->text());
+        options.condition.bytesReadOf(string->text()) + (options.get ? bytesCopiedToReply(call, *string) : 0);
     if (call.isLong(0, bytesRead)) return call.runAsJob();
   }
   if (compares) {
@@ -102,7 +112,7 @@ Status setWith(Call& call, Key key, Bytes value, const SetOptions& options) {
       return valid;
     allowed = options.condition.holdsFor(string->textIfExists(), call.pacer());
   }
-  if (options.get) replyWithCopy(call, *string);
+  if (options.get) replyWithOldValue(call, *string);
   if (!allowed) return options.get ? Status() : call.reply.null();
 
   call.commit();
@@ -151,9 +161,9 @@ Status getdel(Call& call) {
   auto string = call.db.write<String>(call.args.read<Key>());
   string.countAsRead();
   if (!string) return string.error();
-  if (call.isLong(0, string->size())) return call.runAsJob();
+  if (call.isLong(0, bytesCopiedToReply(call, *string))) return call.runAsJob();
 
-  replyWithCopy(call, *string);
+  replyWithOldValue(call, *string);
   call.commit();
   if (string->erase()) string.changed(store::events::del);
   return {};
@@ -177,9 +187,9 @@ Status getex(Call& call) {
   if (!string->exists()) return call.reply.null();
   const store::Deadline deadline = lifetime.deadline(call);
   if (call.args.failed()) return call.args.error();
-  if (call.isLong(0, string->size())) return call.runAsJob();
+  if (call.isLong(0, bytesCopiedToReply(call, *string))) return call.runAsJob();
 
-  replyWithCopy(call, *string);
+  replyWithOldValue(call, *string);
   call.commit();
   if (deadline) {
     expireAt(call, string, *deadline);
