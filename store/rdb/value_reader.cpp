@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "store/rdb/list_reader.hpp"
 #include "store/rdb/refusal.hpp"
 #include "store/rdb/stream_reader.hpp"
 #include "store/rdb/timed_hash.hpp"
@@ -176,7 +177,8 @@ OwnedEntry ValueReader::readListNodes(TypeCode type) {
     if (type == TypeCode::ListOfZiplists) {
       addCompact(draft, unpackZiplist, 1);
     } else if (const std::uint64_t node = in_.length(); node == static_cast<unsigned>(ListNode::Listpack)) {
-      addCompact(draft, unpackListpack, 1);
+      appendListpack(draft, in_.string(), in_.pacer());
+      in_.pacer().step();
     } else {
       require(node == static_cast<unsigned>(ListNode::OneElement), "a list has a node of an unknown kind");
       const std::string_view element = in_.string();
