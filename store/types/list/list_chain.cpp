@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "store/keyspace/scratch.hpp"
 #include "store/memory/heap.hpp"
 #include "store/memory/relocator.hpp"
 
@@ -76,12 +77,13 @@ ListChain::ListChain(const ListRun& elements) {
 }
 
 std::unique_ptr<Object> ListChain::clone(Pacer& pacer) const {
-  auto copy = std::make_unique<ListChain>();
+  Scratch<std::unique_ptr<ListChain>> scratch(pacer, std::make_unique<ListChain>());
+  std::unique_ptr<ListChain>& copy = *scratch;
   for (Link block = blocks_.first(); block != blocks_.end(); block = block.next()) {
     copy->addBlock(copy->blocks_.end(), block->elements());
     pacer.stepBytes(block->capacity());
   }
-  return copy;
+  return std::move(copy);
 }
 
 Cursor ListChain::relocateSome(Cursor cursor, Relocator& relocator) noexcept {

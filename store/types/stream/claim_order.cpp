@@ -4,11 +4,13 @@
 
 namespace dictum::store {
 
-ClaimOrder::ClaimOrder(const ClaimOrder& other, Pacer& pacer)
-    : byRank_(other.byRank_, [&](const Slot&) { pacer.step(); }),
-      byId_(other.byId_, [&](const Slot&) { pacer.step(); }),
-      nextSerial_(other.nextSerial_),
-      released_(other.released_) {}
+void ClaimOrder::copyFrom(const ClaimOrder& other, Pacer& pacer) {
+  assert(releasedInStream_ == nullptr);
+  byRank_.copyFrom(other.byRank_, [&](const Slot&) { pacer.step(); });
+  byId_.copyFrom(other.byId_, [&](const Slot&) { pacer.step(); });
+  nextSerial_ = other.nextSerial_;
+  released_ = other.released_;
+}
 
 void ClaimOrder::countIn(std::size_t* releasedInStream) noexcept {
   if (releasedInStream_) *releasedInStream_ -= released_;

@@ -31,12 +31,12 @@ class ClaimOrder {
   static constexpr StreamId firstOwnedRank{1, 0};
 
   ClaimOrder() = default;
-  /// The copy is in no stream's count.
-  ClaimOrder(const ClaimOrder& other, Pacer& pacer);
   ClaimOrder(const ClaimOrder&) = delete;
   ClaimOrder& operator=(const ClaimOrder&) = delete;
   ~ClaimOrder() { countIn(nullptr); }
 
+  /// It must be empty, and in no stream's count.
+  void copyFrom(const ClaimOrder& other, Pacer& pacer);
   /// `releasedInStream` counts the released entries of all the stream's groups, and must outlive this. Null
   /// takes it out of its stream's count.
   void countIn(std::size_t* releasedInStream) noexcept;

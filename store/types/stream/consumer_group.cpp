@@ -5,8 +5,7 @@
 
 namespace dictum::store {
 
-ConsumerGroup::ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream, Pacer& pacer)
-    : position(other.position) {
+void ConsumerGroup::copyFrom(const ConsumerGroup& other, std::size_t* releasedInStream, Pacer& pacer) {
   for (const Consumer& original : other.consumers_) {
     addConsumer(original.name(), original.seenAt).activeAt = original.activeAt;
     pacer.step();
@@ -21,7 +20,8 @@ ConsumerGroup::ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedIn
     return true;
   });
   if (!other.claimOrder_) return;
-  claimOrder_ = std::make_unique<ClaimOrder>(*other.claimOrder_, pacer);
+  claimOrder_ = std::make_unique<ClaimOrder>();
+  claimOrder_->copyFrom(*other.claimOrder_, pacer);
   claimOrder_->countIn(releasedInStream);
 }
 

@@ -78,10 +78,12 @@ class ConsumerGroup {
   using Pending = IdIndex<PendingEntry, &PendingEntry::id>;
 
   explicit ConsumerGroup(ReadPosition start) noexcept : position(start) {}
-  /// `releasedInStream` is the new stream's count for `ClaimOrder`. It may be null if `other` has no order.
-  ConsumerGroup(const ConsumerGroup& other, std::size_t* releasedInStream, Pacer& pacer);
   ConsumerGroup(const ConsumerGroup&) = delete;
   ConsumerGroup& operator=(const ConsumerGroup&) = delete;
+
+  /// Gives a new group the consumers and pending entries of `other`. `releasedInStream` is the new stream's
+  /// count for `ClaimOrder`, and may be null if `other` has no order.
+  void copyFrom(const ConsumerGroup& other, std::size_t* releasedInStream, Pacer& pacer);
 
   const Consumers& consumers() const noexcept { return consumers_; }
   const Pending& pending() const noexcept { return pending_; }

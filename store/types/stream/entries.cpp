@@ -16,9 +16,10 @@ std::size_t limitOf(std::int64_t option, std::size_t ceiling) noexcept {
 
 }  // namespace
 
-StreamEntries::StreamEntries(const StreamEntries& other, Pacer& pacer)
-    : size_(other.size_), appendedToTail_(other.appendedToTail_) {
-  blocks_ = Blocks(other.blocks_, [&](const StreamBlock& block) {
+void StreamEntries::copyFrom(const StreamEntries& other, Pacer& pacer) {
+  size_ = other.size_;
+  appendedToTail_ = other.appendedToTail_;
+  blocks_.copyFrom(other.blocks_, [&](const StreamBlock& block) {
     blockBytes_ += block.memoryUsage();
     pacer.stepBytes(block.bytes());
   });

@@ -80,9 +80,11 @@ class StreamEntries {
   static constexpr std::size_t maxBlockEntries = 65'535;
 
   StreamEntries() = default;
-  StreamEntries(const StreamEntries& other, Pacer& pacer);
   StreamEntries(const StreamEntries&) = delete;
   StreamEntries& operator=(const StreamEntries&) = delete;
+
+  /// It must be empty.
+  void copyFrom(const StreamEntries& other, Pacer& pacer);
 
   std::size_t size() const noexcept { return size_; }
   bool empty() const noexcept { return size_ == 0; }

@@ -28,9 +28,10 @@ namespace dictum::store {
 template <class Item, auto IdOf = std::identity{}>
 class IdIndex {
  public:
-  IdIndex() = default;
-  /// Makes a copy, and shows `afterEach` every item of it.
-  IdIndex(const IdIndex& other, std::invocable<const Item&> auto afterEach) : size_(other.size_) {
+  /// Fills an empty index, and shows `afterEach` every item.
+  void copyFrom(const IdIndex& other, std::invocable<const Item&> auto afterEach) {
+    assert(empty());
+    size_ = other.size_;
     runs_.reserve(other.runs_.size());
     for (const Run& original : other.runs_) {
       Run& copy = runs_.emplace_back();

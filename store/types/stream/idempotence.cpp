@@ -21,8 +21,9 @@ Idempotence::Idempotence(IdempotenceSettings settings) noexcept : settings_(sett
   assert(settings.seconds > 0 && settings.records > 0);
 }
 
-Idempotence::Idempotence(const Idempotence& other, Pacer& pacer)
-    : added(other.added), duplicates(other.duplicates), settings_(other.settings_) {
+void Idempotence::copyFrom(const Idempotence& other, Pacer& pacer) {
+  added = other.added;
+  duplicates = other.duplicates;
   for (const auto& [name, original] : other.producers_) {
     Producer& copy = findOrAdd(name);
     for (const Record& record : original.records) {

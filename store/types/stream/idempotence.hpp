@@ -56,9 +56,11 @@ class Idempotence {
   };
 
   explicit Idempotence(IdempotenceSettings settings) noexcept;
-  Idempotence(const Idempotence& other, Pacer& pacer);
   Idempotence(const Idempotence&) = delete;
   Idempotence& operator=(const Idempotence&) = delete;
+
+  /// It must be new, with the settings of `other`.
+  void copyFrom(const Idempotence& other, Pacer& pacer);
 
   IdempotenceSettings settings() const noexcept { return settings_; }
   /// Includes expired records that have not been freed yet.

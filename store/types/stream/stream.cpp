@@ -4,17 +4,26 @@
 #include <cassert>
 #include <utility>
 
+#include "store/keyspace/scratch.hpp"
+
 namespace dictum::store {
 
-Stream::Contents::Contents(const Contents& other, Pacer& pacer)
-    : entries(other.entries, pacer), history(other.history) {
-  if (other.extras) extras = std::make_unique<Extras>();
-  if (other.extras && other.extras->idempotence)
-    extras->idempotence.emplace(*other.extras->idempotence, pacer);
-  for (const auto& [name, group] : other.groups) {
-    groups.try_emplace(groups.end(), name, group, extras ? &extras->releasedEntries : nullptr, pacer);
+std::unique_ptr<Object> Stream::Body::clone(Pacer& pacer) const {
+  Scratch<std::unique_ptr<Body>> body(pacer, std::make_unique<Body>());
+  Contents& copy = (*body)->contents;
+  copy.entries.copyFrom(contents.entries, pacer);
+  copy.history = contents.history;
+  if (const Extras* extras = contents.extras.get()) {
+    copy.extras = std::make_unique<Extras>();
+    if (const auto& records = extras->idempotence)
+      copy.extras->idempotence.emplace(records->settings()).copyFrom(*records, pacer);
+  }
+  for (const auto& [name, group] : contents.groups) {
+    ConsumerGroup& added = copy.groups.try_emplace(copy.groups.end(), name, group.position)->second;
+    added.copyFrom(group, copy.extras ? &copy.extras->releasedEntries : nullptr, pacer);
     pacer.step();
   }
+  return std::move(*body);
 }
 
 std::size_t Stream::Body::memoryUsage() const noexcept {

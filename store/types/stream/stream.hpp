@@ -112,11 +112,6 @@ class Stream : public TypedValue<Type::Stream> {
   };
 
   struct Contents {
-    Contents() = default;
-    Contents(const Contents& other, Pacer& pacer);
-    Contents(const Contents&) = delete;
-    Contents& operator=(const Contents&) = delete;
-
     StreamEntries entries;
     StreamHistory history;
     /// Must outlive the groups, which count in it.
@@ -125,17 +120,12 @@ class Stream : public TypedValue<Type::Stream> {
   };
 
   struct Body final : Object {
-    Body() = default;
-    Body(const Body& original, Pacer& pacer) : contents(original.contents, pacer) {}
-
     std::size_t size() const noexcept override { return contents.entries.size(); }
     /// Takes time in proportion to the number of groups.
     std::size_t memoryUsage() const noexcept override;
     std::size_t digest() const noexcept override;
     Features features() const noexcept override;
-    std::unique_ptr<Object> clone(Pacer& pacer) const override {
-      return std::make_unique<Body>(*this, pacer);
-    }
+    std::unique_ptr<Object> clone(Pacer& pacer) const override;
     std::string_view encoding() const noexcept override { return "stream"; }
     Cursor relocateSome(Cursor cursor, Relocator& relocator) noexcept override {
       return contents.entries.relocateSome(cursor, relocator);

@@ -44,6 +44,15 @@ TEST_F(LongStreamCommands, OnlyReadersOfGroupsWaitForThePendingEntries) {
   EXPECT_EQ(writer.run("XPENDING s g")[0], Integer(0));
 }
 
+TEST_F(LongStreamCommands, AReadInAGroupHoldsItsKeyAsAWriteDoes) {
+  writer.leaveJobsAlone();
+  reader.leaveJobsAlone();
+  writer.send("XREADGROUP GROUP g bob CLAIM 0 STREAMS s >");
+  while (writer.client().state == commands::Client::State::Working) runSlice();
+  reader.send("XPENDING s g - + 1 bob");
+  EXPECT_EQ(reader.client().state, commands::Client::State::Postponed);
+}
+
 TEST_F(LongStreamCommands, ClaimingTheLastReleasedEntryFreesTheStreamFromTheNewFormat) {
   const auto needsNewFormat = [this] {
     return engine().store().database(0).keyspace().features().streamNacks;

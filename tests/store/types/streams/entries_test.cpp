@@ -71,7 +71,9 @@ class EntriesModel {
       if (id >= range.first && id <= range.last) expected.emplace_back(id, texts);
     ASSERT_EQ(listOf(entries_, range), expected);
     Pacer pacer;
-    ASSERT_EQ(listOf(StreamEntries(entries_, pacer), range), expected);
+    StreamEntries copy;
+    copy.copyFrom(entries_, pacer);
+    ASSERT_EQ(listOf(copy, range), expected);
     StreamEntries::Finder finder(entries_);
     for (const StreamId id : {range.first, range.first, *range.first.next(), range.last, range.first})
       ASSERT_EQ(finder.find(id).has_value(), model_.contains(id));
