@@ -69,7 +69,7 @@ class ClusterNode : public CommandTest {
     }
   }
 
-  static constexpr std::string_view none;
+  static constexpr std::string_view none{};
   static constexpr std::string_view movedA = "MOVED 15495 other:3";
   static constexpr std::string_view crossSlot = "CROSSSLOT Keys in request don't hash to the same slot";
   static constexpr std::string_view tryAgain = "TRYAGAIN Multiple keys request during rehashing of slot";

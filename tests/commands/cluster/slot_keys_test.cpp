@@ -27,6 +27,37 @@ class KeysOfASlot : public ClusterNode {
   Words sortedKeysIn(commands::HashSlot slot) {
     return run(store::concat("CLUSTER GETKEYSINSLOT ", slot, " 100000")).sorted().texts();
   }
+  void compact() {
+    MovesEverything relocator;
+    Cursor cursor = 0;
+    do
+      cursor = database.keyspace().keys().scan(
+          cursor, [&](store::Entry& entry) { database.relocate(&entry, relocator); });
+    while (cursor != 0);
+  }
+  void load(const std::string& key) {
+    if (database.keyspace().keys().find(key)) return;
+    database.load(store::OwnedEntry(store::Entry::create(key, std::nullopt, store::Type::String, 0)),
+                  database.environment().hasher(key));
+  }
+  Words sortedKeysStartingWith(std::string_view tag) {
+    Words keys;
+    for (const store::Entry& entry : database.keyspace().keys().entries())
+      if (entry.key().starts_with(tag)) keys.emplace_back(entry.key());
+    std::ranges::sort(keys);
+    return keys;
+  }
+  /// Now and then does to the keys what no request does.
+  void disturb(int step, const std::string& key) {
+    if (step % 13 == 0) load(key);
+    if (step % 17 == 0 && database.keyspace().size() > 0)
+      database.evict(database.keyspace().keys().randomEntry(database.environment().random));
+    if (step % 19 == 0) database.expireDue(100);
+    // This leaves a list half filled.
+    if (step % 23 == 0) cluster.keys().prepare(store::hashSlotOf(key), 1000);
+    if (step % 97 == 0) compact();
+    if (step % 1400 == 0) run("FLUSHALL");
+  }
   /// Returns how many slices that took.
   int finishChores() {
     int slices = 0;
@@ -79,19 +110,6 @@ TEST_F(KeysOfASlot, AreAskedForByAValidSlot) {
 
 TEST_F(KeysOfASlot, AreCountedAndListedThroughEveryWayThatKeysComeGoAndMove) {
   std::mt19937 random(19);
-  const auto compact = [this] {
-    MovesEverything relocator;
-    Cursor cursor = 0;
-    do
-      cursor = database.keyspace().keys().scan(
-          cursor, [&](store::Entry& entry) { database.relocate(&entry, relocator); });
-    while (cursor != 0);
-  };
-  const auto load = [this](const std::string& key) {
-    if (database.keyspace().keys().find(key)) return;
-    database.load(store::OwnedEntry(store::Entry::create(key, std::nullopt, store::Type::String, 0)),
-                  database.environment().hasher(key));
-  };
   const Words requests = {"SET k v",  "SET k longer PX 30", "APPEND k more", "DEL k l",   "RENAME k l",
                           "COPY k l", "SADD k m",           "SPOP k",        "PERSIST k", "PEXPIRE k 20"};
   fill("other", 1000);
@@ -103,19 +121,10 @@ TEST_F(KeysOfASlot, AreCountedAndListedThroughEveryWayThatKeysComeGoAndMove) {
       if (word == "k" || word == "l") word = store::concat(tag, random() % 60);
     runWords(request);
     advance(1ms);
-    if (step % 13 == 0) load(store::concat(tag, random() % 60));
-    if (step % 17 == 0) database.evict(database.keyspace().keys().randomEntry(database.environment().random));
-    if (step % 19 == 0) database.expireDue(100);
-    // This leaves a list half filled.
-    if (step % 23 == 0) cluster.keys().prepare(slot, 1000);
-    if (step % 97 == 0) compact();
-    if (step % 1400 == 0) run("FLUSHALL");
+    disturb(step, store::concat(tag, random() % 60));
     if (step % 101 != 0) continue;
 
-    Words expected;
-    for (const store::Entry& entry : database.keyspace().keys().entries())
-      if (entry.key().starts_with(tag)) expected.emplace_back(entry.key());
-    std::ranges::sort(expected);
+    const Words expected = sortedKeysStartingWith(tag);
     ASSERT_EQ(run(store::concat("CLUSTER COUNTKEYSINSLOT ", slot)), Integer(std::ssize(expected))) << step;
     ASSERT_EQ(sortedKeysIn(slot), expected) << step;
     if (step % 2 == 0) advance(1min);
