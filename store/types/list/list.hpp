@@ -148,7 +148,10 @@ class List::Appender {
     const std::size_t size = element.packedSize();
     if (!limit_.admits(bytes_ + size, count_ + 1)) [[unlikely]] {
       finish();
-      if (!limit_.admits(size, 1)) return addOversized(element);
+      if (!limit_.admits(size, 1)) {
+        addOversized(element);
+        return;
+      }
     }
     char* const out = packed_.data() + bytes_;
     bytes_ += size;

@@ -56,7 +56,7 @@ class ListChain final : public Object {
 
     std::size_t index = 0;
     /// Its block, if that is known, and its index there.
-    Link block = {};
+    Link block;
     std::size_t inner = 0;
   };
 
@@ -65,8 +65,8 @@ class ListChain final : public Object {
     /// Takes in the next block on the way from `start`.
     void extend(ListEnd start, Link block) noexcept;
 
-    Link first = {};
-    Link last = {};
+    Link first;
+    Link last;
     std::size_t blocks = 0;
     std::size_t elements = 0;
     std::size_t memory = 0;
