@@ -104,6 +104,7 @@ void ClusterNode::adoptLoadedKeys() {
                     " slots of other nodes. They are marked as importing, for redis-cli --cluster fix.");
   std::ignore = protocol.addSlots(unassigned);
   protocol.markImportingFromOwners(foreign);
+  if (!unassigned.empty() || !foreign.empty()) std::ignore = protocol.saveConfig();
   host_->settle();
 }
 

@@ -123,8 +123,7 @@ void ProtocolHost::removeLostKeys() {
 }
 
 void ProtocolHost::syncFile() {
-  if (!saveError_ && !file_.sync()) return;
-  // A sync that has failed may have dropped the text, so it is written anew.
+  if (!saveError_ && !file_.syncInBackground()) return;
   std::ignore = protocol_.saveConfig();
   settle();
 }

@@ -28,8 +28,7 @@ namespace dictum::server {
 /// Invariants:
 /// - No paused write runs between the loss of a slot and the table that says so.
 /// - No message leaves with the offset of a paused primary while that offset can still move.
-/// - While `nodes.conf` cannot be saved the node is silent on the bus, and tells clients that it is
-/// down.
+/// - While `nodes.conf` cannot be saved the node is silent on the bus, and tells clients that it is down.
 class ProtocolHost final : cluster::Host {
  public:
   /// Throws if `nodes.conf` cannot be locked, read or saved.
@@ -49,7 +48,7 @@ class ProtocolHost final : cluster::Host {
   /// Carries out the protocol's decisions. `inTransaction` is whether other commands must see no write
   /// between them.
   void settle(bool inTransaction = false);
-  /// Syncs what has been saved without that, and repeats a save that has failed.
+  /// Starts to sync what has been saved without that, and repeats a save or sync that has failed.
   void syncFile();
 
   /// Why the latest attempt to save `nodes.conf` has failed, if it has.

@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 #include <sys/stat.h>
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <stdexcept>
@@ -53,17 +55,81 @@ TEST(NodesFileOnDisk, EveryFailedStepIsReportedAndTheNextSaveWorks) {
   }
 }
 
-TEST(NodesFileOnDisk, AQuickSaveIsSyncedLaterAndOnce) {
+/// What start-up finds after a crash at that step of three quick saves, the first two of which get synced.
+void crashAmongQuickSaves(FakeFiles::Loss loss, std::uint64_t step) {
+  SCOPED_TRACE(step);
+  const Words texts{"first text", "second text", "third text", "fourth text"};
   FakeFiles files;
   NodesFile file(files, "nodes.conf");
-  EXPECT_FALSE(file.save("text", NodesFile::Survives::ProcessCrash));
-  EXPECT_EQ(files.syncs(), 0U);
-  EXPECT_FALSE(file.sync());
+  ASSERT_FALSE(file.save(texts[0], NodesFile::Survives::PowerLoss));
+  files.crashAt(step);
+  std::size_t saved = 0;
+  std::size_t synced = 0;
+  while (saved < 3 && !file.save(texts[saved + 1], NodesFile::Survives::ProcessCrash))
+    if (++saved < 3 && !file.syncInBackground() && !file.awaitSync()) synced = saved;
+  files.restart(loss);
+
+  const auto ageOf = [&](const std::string& text) {
+    return static_cast<std::size_t>(std::ranges::find(texts, text) - texts.begin());
+  };
+  const std::size_t inPlace = ageOf(files.contents("nodes.conf").value_or(""));
+  const std::size_t read = ageOf(NodesFile(files, "nodes.conf").initialText());
+  EXPECT_TRUE(synced <= inPlace && inPlace <= read && read < texts.size()) << inPlace << ' ' << read;
+  EXPECT_TRUE(loss != FakeFiles::Loss::Nothing || read >= saved);
+  EXPECT_TRUE(saved == 3 || step < 3 * stepsOfASave);
+}
+
+TEST(NodesFileOnDisk, ACrashAmongQuickSavesLeavesAWholeFile) {
+  for (const FakeFiles::Loss loss : FakeFiles::losses)
+    for (std::uint64_t step = 1; step <= 3 * stepsOfASave; ++step) crashAmongQuickSaves(loss, step);
+}
+
+TEST(NodesFileOnDisk, AQuickSaveWaitsForNoSyncAndOutlivesTheProcess) {
+  FakeFiles files;
+  NodesFile file(files, "nodes.conf");
+  ASSERT_FALSE(file.save("first", NodesFile::Survives::PowerLoss));
+  files.holdSyncs();
+  EXPECT_FALSE(file.save("second", NodesFile::Survives::ProcessCrash) || file.syncInBackground());
+  files.awaitHeldSync();
+  EXPECT_FALSE(file.save("third", NodesFile::Survives::ProcessCrash) || file.syncInBackground());
+  EXPECT_EQ(files.contents("nodes.conf"), "first");
+  EXPECT_EQ(NodesFile(files, "nodes.conf").initialText(), "third");
+  files.releaseSyncs();
+  EXPECT_FALSE(file.awaitSync());
+  EXPECT_EQ(files.syncedContents("nodes.conf"), "second");
+  EXPECT_EQ(NodesFile(files, "nodes.conf").initialText(), "third");
+
+  EXPECT_FALSE(file.syncInBackground() || file.awaitSync());
+  EXPECT_EQ(files.syncedContents("nodes.conf"), "third");
+  EXPECT_EQ(files.paths(), Words{"nodes.conf"});
   const std::uint64_t operations = files.operations();
-  EXPECT_FALSE(file.sync());
+  EXPECT_FALSE(file.syncInBackground() || file.awaitSync());
   EXPECT_EQ(files.operations(), operations);
-  files.restart();
-  EXPECT_EQ(files.contents("nodes.conf"), "text");
+}
+
+TEST(NodesFileOnDisk, AQuickSaveNeverOverridesAFileThatSomebodyElseHasWritten) {
+  for (const std::string replaced : {"", "by Redis"}) {
+    FakeFiles files;
+    NodesFile file(files, "nodes.conf");
+    for (const char* text : {"first", "second"})
+      EXPECT_FALSE(file.save(text, NodesFile::Survives::ProcessCrash));
+    files.put("nodes.conf", replaced);
+    EXPECT_EQ(NodesFile(files, "nodes.conf").initialText(), replaced);
+  }
+}
+
+TEST(NodesFileOnDisk, AfterAFailedSyncNoSaveSucceedsWithoutOne) {
+  FakeFiles files;
+  NodesFile file(files, "nodes.conf");
+  for (const char* text : {"first", "second"})
+    EXPECT_FALSE(file.save(text, NodesFile::Survives::ProcessCrash));
+  files.failSyncs();
+  EXPECT_FALSE(file.syncInBackground());
+  EXPECT_TRUE(file.awaitSync());
+  EXPECT_TRUE(file.save("third", NodesFile::Survives::ProcessCrash));
+  files.heal();
+  EXPECT_FALSE(file.save("fourth", NodesFile::Survives::ProcessCrash));
+  EXPECT_EQ(files.syncedContents("nodes.conf"), "fourth");
 }
 
 TEST(NodesFileOnDisk, StaysLockedWhenItIsReplaced) {
@@ -73,8 +139,11 @@ TEST(NodesFileOnDisk, StaysLockedWhenItIsReplaced) {
   {
     NodesFile file(files, path);
     EXPECT_THROW(NodesFile(files, path), std::runtime_error);
-    EXPECT_FALSE(file.save("text", NodesFile::Survives::ProcessCrash));
-    EXPECT_THROW(NodesFile(files, path), std::runtime_error);
+    for (const char* text : {"first", "text"}) {
+      EXPECT_FALSE(file.save(text, NodesFile::Survives::ProcessCrash) || file.syncInBackground() ||
+                   file.awaitSync());
+      EXPECT_THROW(NodesFile(files, path), std::runtime_error);
+    }
   }
   EXPECT_EQ(NodesFile(files, path).initialText(), "text");
 }
@@ -124,6 +193,18 @@ TEST(NodeStartUp, TakesTheFreeSlotsOfItsKeysAndImportsThoseOfOthers) {
   EXPECT_TRUE(contains(node.run("CLUSTER NODES").text, slots));
   EXPECT_TRUE(contains(readFile(folder / "nodes.conf"), slots));
   EXPECT_EQ(node.run("DBSIZE"), Integer(2));
+}
+
+TEST(NodeStartUp, KnowsOfAChangeJustBeforeItWasKilled) {
+  const TemporaryFolder folder;
+  {
+    const ClusterMember killed({"--dir", folder.path()});
+    EXPECT_EQ(killed.run("CLUSTER ADDSLOTS 5"), ok);
+    killed->server().crash();
+  }
+  const ClusterMember node({"--dir", folder.path()});
+  EXPECT_EQ(node.run("CLUSTER ADDSLOTS 6"), ok);
+  EXPECT_TRUE(eventually([&] { return contains(readFile(folder / "nodes.conf"), " connected 5-6\n"); }));
 }
 
 TEST(NodeWithFailingDisk, IsDownButKeepsItsDataUntilItCanSave) {
