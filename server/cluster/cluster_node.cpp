@@ -53,7 +53,10 @@ ClusterNode::ClusterNode(const Settings& settings, commands::Engine& engine, Eve
                            .publish = publisherTo(cluster::ChannelKind::Global),
                            .publishToShard = publisherTo(cluster::ChannelKind::Shard)});
 
-  loop.addPort(busPort, [this](Descriptor socket) { host_->sockets().accept(std::move(socket)); });
+  // There is a link to each node and one from it.
+  loop.addBusPort(
+      busPort, [this](Descriptor socket) { host_->sockets().accept(std::move(socket)); },
+      [this] { return 2 * host_->protocol().table().nodes().size(); });
   connections.interruptAt(host_->sockets().readiness());
   connections.beforeReplies([this] { host_->sockets().flush(); });
   cron.addChore("cluster-bus", [this](const Slice&) { return host_->advance(); });

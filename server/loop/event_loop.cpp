@@ -178,8 +178,9 @@ const std::vector<std::string>& EventLoop::boundAddresses() const noexcept {
 
 void EventLoop::setTlsPort(std::int64_t port) { parts_->listeners().setTlsPort(port); }
 
-void EventLoop::addPort(std::int64_t port, const std::function<void(Descriptor)>& take) {
-  parts_->listeners().addPort(port, take);
+void EventLoop::addBusPort(std::int64_t port, const std::function<void(Descriptor)>& take,
+                           std::function<std::size_t()> linksNeeded) {
+  parts_->listeners().addBusPort(port, take, std::move(linksNeeded));
 }
 
 void EventLoop::run() { parts_->run(); }

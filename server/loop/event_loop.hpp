@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -29,8 +30,10 @@ class EventLoop {
   const std::vector<std::string>& boundAddresses() const noexcept;
   /// Listens for TLS on that port instead, or on none if it is 0. Throws, and changes nothing, if it cannot.
   void setTlsPort(std::int64_t port);
-  /// Listens on one more port, whose sockets go to `take` and are no clients. Throws if it cannot.
-  void addPort(std::int64_t port, const std::function<void(Descriptor)>& take);
+  /// Listens for the cluster bus, whose sockets go to `take` and are no clients. From then on, clients leave
+  /// file descriptors for as many links as `linksNeeded` says. Throws if it cannot.
+  void addBusPort(std::int64_t port, const std::function<void(Descriptor)>& take,
+                  std::function<std::size_t()> linksNeeded);
 
   /// Until `stop`, after which no chore runs.
   void run();

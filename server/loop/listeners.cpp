@@ -3,11 +3,14 @@
 #include <asio/ip/tcp.hpp>
 #include <asio/ip/v6_only.hpp>
 #include <asio/local/stream_protocol.hpp>
+#include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <cstring>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 
 #include "server/system/tcp.hpp"
@@ -62,14 +65,16 @@ void Listeners::setTlsPort(std::int64_t port) {
   if (port != 0) logger_.notice("Port ", port, " takes TLS");
 }
 
-void Listeners::addPort(std::int64_t port, const std::function<void(Descriptor)>& take) {
+void Listeners::addBusPort(std::int64_t port, const std::function<void(Descriptor)>& take,
+                           std::function<std::size_t()> linksNeeded) {
+  linksNeeded_ = std::move(linksNeeded);
   std::vector<SharedListener> opened;
   listenOnPort(port, opened);
   if (opened.empty()) throw std::runtime_error(store::concat("bind has no address for port ", port));
   for (const SharedListener& listener : opened) {
     listener->take = take;
     await(listener);
-    otherListeners_.push_back(listener);
+    busListeners_.push_back(listener);
   }
 }
 
@@ -160,13 +165,37 @@ void Listeners::acceptWaiting(const SharedListener& listener) {
     }
     if (socket < 0) break;
     starved_ = false;
-    if (listener->take)
+    if (!leavesEnoughDescriptors(socket, *listener))
+      refuse(Descriptor(socket), *listener);
+    else if (listener->take)
       listener->take(Descriptor(socket));
     else
       adopt(Descriptor(socket), remote, listener->tls);
     handshakes_.makeRoom();
   }
   await(listener);
+}
+
+/// A cluster node that can open no link, or cannot save `nodes.conf`, is taken to have failed. The system
+/// hands out the lowest free descriptor, so the highest ones are kept from clients by turning away whoever
+/// gets one.
+bool Listeners::leavesEnoughDescriptors(int socket, const Listener& listener) const {
+  constexpr std::size_t leftByLinks = 8;
+  // Also for snapshots, the AOF, MIGRATE and the link to a primary.
+  constexpr std::size_t leftByClients = 24;
+  rlimit limit{};
+  if (!linksNeeded_ || ::getrlimit(RLIMIT_NOFILE, &limit) < 0) return true;
+  const std::size_t left = listener.take ? leftByLinks : leftByClients + linksNeeded_();
+  return static_cast<std::size_t>(socket) + left < limit.rlim_cur;
+}
+
+void Listeners::refuse(Descriptor socket, const Listener& listener) {
+  constexpr std::string_view error = "-ERR max number of clients + cluster connections reached\r\n";
+  if (!std::exchange(loggedRefusal_, true))
+    logger_.warning("Refusing connections, as the limit on open files is near. Raise it with ulimit -n.");
+  if (listener.take) return;
+  ++connections_.counters().rejected;
+  if (!listener.tls) ::send(socket.get(), error.data(), error.size(), MSG_NOSIGNAL);
 }
 
 void Listeners::adopt(Descriptor socket, const asio::ip::tcp::endpoint& remote, bool tls) {

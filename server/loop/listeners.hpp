@@ -6,6 +6,7 @@
 #include <asio/ip/tcp.hpp>
 #include <asio/steady_timer.hpp>
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -34,8 +35,10 @@ class Listeners {
   /// Listens for TLS on that port instead, or on none if it is 0. Throws, and changes nothing, if it cannot.
   void setTlsPort(std::int64_t port);
 
-  /// Listens on one more port, whose sockets go to `take` and are no clients. Throws if it cannot.
-  void addPort(std::int64_t port, const std::function<void(Descriptor)>& take);
+  /// Listens for the cluster bus, whose sockets go to `take` and are no clients. From then on, clients leave
+  /// file descriptors for as many links as `linksNeeded` says. Throws if it cannot.
+  void addBusPort(std::int64_t port, const std::function<void(Descriptor)>& take,
+                  std::function<std::size_t()> linksNeeded);
 
  private:
   using Protocol = asio::generic::stream_protocol;
@@ -56,6 +59,8 @@ class Listeners {
   std::error_code listen(const Protocol::endpoint& endpoint, std::vector<SharedListener>& into);
   void await(const SharedListener& listener);
   void acceptWaiting(const SharedListener& listener);
+  bool leavesEnoughDescriptors(int socket, const Listener& listener) const;
+  void refuse(Descriptor socket, const Listener& listener);
   void adopt(Descriptor socket, const asio::ip::tcp::endpoint& remote, bool tls);
 
   asio::io_context& context_;
@@ -65,10 +70,13 @@ class Listeners {
   Logger& logger_;
   std::vector<SharedListener> listeners_;
   std::vector<SharedListener> tlsListeners_;
-  std::vector<SharedListener> otherListeners_;
+  std::vector<SharedListener> busListeners_;
+  /// Null without a bus.
+  std::function<std::size_t()> linksNeeded_;
   std::int64_t tlsPort_ = 0;
   std::vector<std::string> bound_;
   bool starved_ = false;
+  bool loggedRefusal_ = false;
 };
 
 }  // namespace dictum::server

@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 #include <netinet/in.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 
 #include <csignal>
 #include <cstdint>
+#include <list>
 #include <string>
 
 #include "tests/server/cluster/node_fixture.hpp"
@@ -102,6 +104,21 @@ TEST(NodeBus, ConnectsFromTheSourceAddress) {
   socklen_t size = sizeof source;
   ASSERT_EQ(::getpeername(link.descriptor(), reinterpret_cast<sockaddr*>(&source), &size), 0);
   EXPECT_EQ(ntohl(source.sin_addr.s_addr), 0x7f000007U);
+}
+
+TEST(NodeBus, ClientsLeaveDescriptorsForLinksAndTheFile) {
+  const ClusterMember full;
+  const ClusterMember other;
+  constexpr rlimit few{100, 100};
+  ASSERT_EQ(::prlimit(full.process().id(), RLIMIT_NOFILE, &few, nullptr), 0);
+  std::list<SocketClient> clients;
+  while (clients.size() < few.rlim_cur) clients.emplace_back(full->port());
+  ASSERT_EQ(clients.back().receive(), Error("ERR max number of clients + cluster connections reached"));
+  EXPECT_EQ(clients.front().run("PING"), Simple("PONG"));
+
+  EXPECT_EQ(full.run("CLUSTER SAVECONFIG"), ok);
+  ASSERT_TRUE(other.meets(full));
+  EXPECT_TRUE(full->comesToShow("cluster_connections", "2"));
 }
 
 class NodeBusOverTls : public TlsFixture {
