@@ -42,7 +42,7 @@ ClusterNode::ClusterNode(const Settings& settings, commands::Engine& engine, Eve
   const std::uint16_t busPort = busPortOf(settings);
   host_ = std::make_unique<ProtocolHost>(settings, busPort, engine, connections.tls(), logger, persistence,
                                          replication);
-  commands_ = std::make_unique<NodeCommands>(settings, *host_, replication);
+  commands_ = std::make_unique<NodeCommands>(settings, *host_, replication, engine.scripting());
 
   const auto publisherTo = [this](cluster::ChannelKind kind) {
     return [this, kind](std::string_view channel, std::string_view message) {

@@ -194,6 +194,8 @@ Status NodeCommands::reset(Call& call) {
   if (wasReplica && !outcome.failed()) {
     call.store().flushAll(store::Freeing::InBackground);
     call.replicateAs("FLUSHALL");
+    std::ignore = scripting_.replaceLibraries({});
+    call.replicateAs("FUNCTION", "FLUSH");
   }
   return status;
 }

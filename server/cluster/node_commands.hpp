@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "commands/core/call.hpp"
+#include "commands/scripting/scripting.hpp"
 #include "server/cluster/protocol_host.hpp"
 #include "server/cluster/topology.hpp"
 #include "server/config/cluster_settings.hpp"
@@ -14,8 +15,13 @@ namespace dictum::server {
 /// The CLUSTER subcommands about nodes and who owns which slot. Their rows are in commands/cluster.
 class NodeCommands {
  public:
-  NodeCommands(const ClusterSettings& settings, ProtocolHost& host, const Replication& replication) noexcept
-      : settings_(settings), host_(host), protocol_(host.protocol()), replication_(replication) {}
+  NodeCommands(const ClusterSettings& settings, ProtocolHost& host, const Replication& replication,
+               commands::Scripting& scripting) noexcept
+      : settings_(settings),
+        host_(host),
+        protocol_(host.protocol()),
+        replication_(replication),
+        scripting_(scripting) {}
 
   commands::Status run(commands::Call& call);
 
@@ -55,6 +61,7 @@ class NodeCommands {
   ProtocolHost& host_;
   cluster::Protocol& protocol_;
   const Replication& replication_;
+  commands::Scripting& scripting_;
 };
 
 }  // namespace dictum::server

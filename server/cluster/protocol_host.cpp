@@ -102,6 +102,9 @@ void ProtocolHost::settle(bool inTransaction) {
   if (std::exchange(tableIsStale_, false))
     engine_.cluster().setSlotTable(slotTableOf(protocol_.table(), options_, !protocol_.isUp() || saveError_));
   if (roleIsStale_ && replication_.mayChangeRole()) changeRole(inTransaction);
+  // A primary that has lost its files comes back as a new, empty node. Its replicas have the only copies.
+  const cluster::Node* const primary = protocol_.table().myself().primary;
+  replication_.avoidPrimaryAddress(primary != nullptr && primary->noAddress);
   if (lostSlots_ && !loading_.active()) removeLostKeys();
   if (paused_ != wantsPause_) replication_.pauseWrites(paused_ = wantsPause_);
 }

@@ -54,6 +54,7 @@ class Replication {
   void becomeReplicaOf(Address primary);
   /// Applies what has arrived from its primary first, unless `inTransaction`.
   void becomePrimary(bool inTransaction);
+  void avoidPrimaryAddress(bool avoids) noexcept { link_.avoidAddress(avoids); }
   /// While writes are paused, a primary's `offset` stands still.
   void pauseWrites(bool paused);
   Offset offset() const noexcept { return history_.offset(); }

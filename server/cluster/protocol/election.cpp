@@ -66,8 +66,12 @@ bool Election::mayStand(const Node& primary) {
   const bool tooOld = needed && !hasFreshData();
   if (tooOld && !reportedOldData_)
     context_.warning(
-        "Currently unable to failover: this replica has been out of touch with its master for longer than "
-        "cluster-replica-validity-factor allows. CLUSTER FAILOVER FORCE promotes it anyway");
+        "Currently unable to failover: ",
+        context_.host.dataAge()
+            ? "this replica has been out of touch with its master for longer than "
+              "cluster-replica-validity-factor allows. CLUSTER FAILOVER FORCE promotes it anyway"
+            : "this replica has not been in sync with its master since it began to follow it. "
+              "CLUSTER FAILOVER FORCE promotes it anyway, with whatever data it has, which may be none");
   reportedOldData_ = tooOld;
   return needed && !tooOld;
 }

@@ -95,12 +95,14 @@ bool PrimaryLink::advance(const Slice& slice) {
   assert(connection_ == nullptr || leftover_.input.empty());
   const bool loading = persistence_.loading().active();
   if (connection_ != nullptr && !loading && std::exchange(interrupted_, false)) clients_.wake(*connection_);
+  if (avoidsAddress_ && (handshake_ || (receiver_ && receiver_->stage() == SyncStage::Receiving)))
+    drop("another node has its address");
   if (receiver_) return advanceFullSync(slice);
   if (!dialer_ || loading) return false;
   if (!leftover_.input.empty()) return applyLeftover(true) != ApplyProgress::Waits;
   // A clock that is set back must not put the next attempt off.
-  if (!connection_ && (environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff))
-    connect();
+  const bool attemptIsDue = environment_.now >= retryAt_ || retryAt_ - environment_.now > longestBackOff;
+  if (!connection_ && attemptIsDue && !avoidsAddress_) connect();
   acknowledge();
   return false;
 }

@@ -69,6 +69,9 @@ class PrimaryLink final : InputReader {
   void applyArrived();
   /// The data has changed behind the primary's back: drops the link, and what has arrived over it.
   void startOver(std::string_view cause);
+  /// While another server is known to have the primary's address, no data is taken from there. A link that is
+  /// up already stays.
+  void avoidAddress(bool avoids) noexcept { avoidsAddress_ = avoids; }
   /// Clients may write to this replica from now on, so a command of the primary may clash with their keys.
   void expectLocalWrites() noexcept { mayHaveOwnKeys_ = true; }
 
@@ -142,6 +145,7 @@ class PrimaryLink final : InputReader {
   commands::Client leftover_;
   std::optional<StreamApplier> leftoverApplier_;
   Takeover takeover_ = Takeover::NotAsked;
+  bool avoidsAddress_ = false;
   /// Some keys may not be those that the stream was written for: local ones, or those of a writable replica
   /// further up the chain. A command that fails on one is skipped.
   bool mayHaveOwnKeys_ = false;

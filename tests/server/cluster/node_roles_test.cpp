@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <cstdint>
+#include <memory>
 #include <string>
 
 #include "tests/server/cluster/node_fixture.hpp"
@@ -35,12 +36,65 @@ TEST(NodeRoles, AManualFailoverLosesNoWriteAndNeedsNoFullSync) {
   EXPECT_EQ(replica.run("INCR foo"), Integer(confirmed + 1));
   ASSERT_TRUE(primary->catchesUpWith(*replica));
   EXPECT_EQ(replica->info("sync_full"), "0");
+}
 
-  // A replica that is reset keeps nothing.
-  EXPECT_EQ(primary.run("DBSIZE"), Integer(1));
-  EXPECT_EQ(primary.run("CLUSTER RESET"), ok);
-  EXPECT_EQ(primary->info("role"), "master");
-  EXPECT_EQ(primary.run("DBSIZE"), Integer(0));
+TEST(NodeRoles, AReplicaThatIsResetKeepsNothingEvenInItsAof) {
+  const ClusterMember primary;
+  primary.ownAllSlots();
+  ASSERT_TRUE(primary.comesUp());
+  const TemporaryFolder folder;
+  for (const bool restarted : {false, true}) {
+    const ClusterMember node({"--dir", folder.path(), "--appendonly", "yes"});
+    if (!restarted) {
+      ASSERT_TRUE(node.replicates(primary) && node->comesToShow("aof_rewrite_scheduled", "0") &&
+                  node->comesToShow("aof_rewrite_in_progress", "0"));
+      EXPECT_EQ(primary.run("SET foo 1"), ok);
+      const std::string library = "#!lua name=one\nredis.register_function('f', function() end)";
+      EXPECT_EQ(primary->runWords({"FUNCTION", "LOAD", library}), Bulk("one"));
+      ASSERT_TRUE(node->catchesUpWith(*primary));
+      EXPECT_EQ(node.run("CLUSTER RESET"), ok);
+    }
+    EXPECT_EQ(node->info("role"), "master");
+    EXPECT_EQ(node.run("DBSIZE"), Integer(0));
+    EXPECT_EQ(node.run("FUNCTION LIST"), Bulks({}));
+  }
+}
+
+TEST(NodeRoles, AReplicaDoesNotCopyANewNodeAtTheAddressOfItsPrimary) {
+  const ClusterMember replica;
+  const ReservedPort busPort;
+  const std::string bus = std::to_string(busPort.number());
+  const ReservedPort port;
+  const auto start = [&](const std::string& syncDelay) {
+    return std::make_unique<Process>(wordsOf(dictumServerPath() +
+                                             " --bind 127.0.0.1 --cluster-enabled yes --port " +
+                                             std::to_string(port.number()) + " --cluster-port " + bus +
+                                             " --repl-diskless-sync-delay " + syncDelay));
+  };
+  std::unique_ptr<Process> primary = start("0");
+  ASSERT_TRUE(primary->comesToSay("Ready to accept"));
+  SocketClient client(port.number());
+  const std::string id = client.run("CLUSTER MYID").text;
+  EXPECT_EQ(client.run("CLUSTER ADDSLOTSRANGE 0 16383"), ok);
+  ASSERT_TRUE(eventually([&] { return client.run("SET foo 1") == ok; }));
+  EXPECT_EQ(replica.run("CLUSTER MEET 127.0.0.1 " + std::to_string(port.number()) + ' ' + bus), ok);
+  ASSERT_TRUE(replica.comesToReply("CLUSTER NODES", " 0-16383"));
+  EXPECT_EQ(replica.run("CLUSTER REPLICATE " + id), ok);
+  ASSERT_TRUE(replica->comesToShow("master_link_status", "up"));
+
+  primary.reset();
+  primary = start("3600");
+  ASSERT_TRUE(replica.comesToReply("CLUSTER NODES", "noaddr"));
+  SocketClient newcomer(port.number());
+  EXPECT_TRUE(
+      eventually([&] { return contains(newcomer.run("INFO replication").text, "connected_slaves:0"); }));
+  EXPECT_EQ(newcomer.run("CONFIG SET repl-diskless-sync-delay 0"), ok);
+  // Longer than the replica waits between attempts.
+  EXPECT_EQ(newcomer.run("WAIT 1 1200"), Integer(0));
+
+  EXPECT_EQ(replica.run("CLUSTER FAILOVER TAKEOVER"), ok);
+  ASSERT_TRUE(replica.comesUp());
+  EXPECT_EQ(replica.run("GET foo"), Bulk("1"));
 }
 
 TEST(NodeRoles, AManualFailoverWaitsForWhatALongScriptWrites) {
