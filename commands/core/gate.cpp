@@ -126,8 +126,10 @@ Status Gate::checkSlotOfTransaction(Client& client) {
 }
 
 Status Gate::checkSlotInScript(const CallingScript& script, const Request& request) {
-  const auto route = router_->route(
-      {&request, 1}, intentOf(script.caller, request, request.command->has(Write), script.caller.asking));
+  SlotRouter::Intent intent =
+      intentOf(script.caller, request, request.command->has(Write), script.caller.asking);
+  intent.inScript = true;
+  const auto route = router_->route({&request, 1}, intent);
   if (!route.here()) {
     refusal_ = SlotRouter::refusalInScript(route, *request.command);
     return Error{refusal_};

@@ -81,18 +81,20 @@ RouteOutcome SlotRouter::outcomeIn(HashSlot slot, std::span<const Request> reque
   }
   if (owner == table_.myself) {
     const bool moving = migratingTo != SlotTable::noNode && !intent.migrates;
-    return moving ? outcomeWhileMoving(requests, true) : RouteOutcome::Here;
+    return moving ? outcomeWhileMoving(requests, true, intent) : RouteOutcome::Here;
   }
   if (importing && intent.migrates) return RouteOutcome::Here;
-  if (importing && intent.asking) return outcomeWhileMoving(requests, false);
+  if (importing && intent.asking) return outcomeWhileMoving(requests, false, intent);
   const bool replicaMay = (intent.readsFromReplica || shardChannels) && !intent.writes;
   return replicaMay && owner == table_.myPrimary ? RouteOutcome::Here : RouteOutcome::Moved;
 }
 
 /// While a slot moves, each key is on the source or on the target, and new keys are made on the target. Only
 /// a node that has all of several keys knows that none is on the other.
-RouteOutcome SlotRouter::outcomeWhileMoving(std::span<const Request> requests, bool migrating) const {
-  const store::Millis now = database_.environment().now;
+RouteOutcome SlotRouter::outcomeWhileMoving(std::span<const Request> requests, bool migrating,
+                                            Intent intent) const {
+  const bool anyWrite = std::ranges::any_of(
+      requests, [](const Request& request) { return request.command->has(Write | MayReplicate); });
   std::optional<Key> first;
   bool several = false;
   bool anyPresent = false;
@@ -102,15 +104,23 @@ RouteOutcome SlotRouter::outcomeWhileMoving(std::span<const Request> requests, b
     forEachRoutedKey(request, [&](Key key) {
       if (!first) first = key;
       several = several || key != *first;
-      // Asking must not remove an expired key: the request may yet be held back by a pause.
-      const store::Entry* entry =
-          database_.keyspace().keys().find(key.bytes, key.hashedBy(database_.environment().hasher));
-      (entry && !entry->expiredAt(now) ? anyPresent : anyMissing) = true;
+      (countsAsPresent(key, migrating && anyWrite, !intent.inScript) ? anyPresent : anyMissing) = true;
     });
   }
   if (!anyMissing) return RouteOutcome::Here;
   if (migrating) return anyPresent ? RouteOutcome::TryAgain : RouteOutcome::Ask;
   return several ? RouteOutcome::TryAgain : RouteOutcome::Here;
+}
+
+/// The job that pins a key may be sending it to the target, or about to store a new value in it. So a write
+/// stays to wait for the job even if the key has expired meanwhile, and is then routed again. A script's
+/// write is refused as if the key had left: it would interrupt MIGRATE, and leave the key on both nodes.
+bool SlotRouter::countsAsPresent(Key key, bool writesOnSource, bool canWait) const {
+  // Looking must not remove an expired key: the request may yet be held back by a pause.
+  const store::Environment& environment = database_.environment();
+  const store::Entry* entry = database_.keyspace().keys().find(key.bytes, key.hashedBy(environment.hasher));
+  if (!entry) return false;
+  return writesOnSource && database_.isPinned(key.bytes) ? canWait : !entry->expiredAt(environment.now);
 }
 
 SlotRouter::Route SlotRouter::routeBlocked(const Client& client, const Request& request) const {

@@ -30,6 +30,8 @@ class SlotRouter {
     bool readsFromReplica = false;
     /// It is MIGRATE, which finds out by itself which of its keys are still here.
     bool migrates = false;
+    /// A script calls it, so it cannot wait for a job.
+    bool inScript = false;
   };
 
   struct Route {
@@ -94,7 +96,8 @@ class SlotRouter {
   bool isReadOfReplica(const Client& client, const Request& request, HashSlot slot) const noexcept;
   Route::Outcome outcomeIn(HashSlot slot, std::span<const Request> requests, bool shardChannels,
                            Intent intent) const;
-  Route::Outcome outcomeWhileMoving(std::span<const Request> requests, bool migrating) const;
+  Route::Outcome outcomeWhileMoving(std::span<const Request> requests, bool migrating, Intent intent) const;
+  bool countsAsPresent(Key key, bool writesOnSource, bool canWait) const;
 
   store::Database& database_;
   /// This node's slots that are not migrating; none while the cluster is down.

@@ -243,29 +243,68 @@ TEST_F(SlotRouting, RoutesAPostponedRequestWhenItsPauseEnds) {
   EXPECT_EQ(asker.receive(), ok);
 }
 
-TEST_F(SlotRouting, RedirectsAJobWhoseSlotGoesBeforeItWrites) {
-  using namespace commands;
-  static constexpr Handler slowDelete = [](Call& call) -> Status {
-    if (call.isLong(100)) return Call::runAsJob();
-    call.pace(100);
-    call.commit();
-    auto key = call.db.write(call.args.read<Key>());
-    key->erase();
-    key.changed();
-    return call.reply.ok();
-  };
-  static constexpr Command rows[] = {{"slowdel", slowDelete, Arity{2}, Write, firstKey, "key", ""}};
-  engine().table().add(Group::Generic, rows);
-  run("SET b 1");
-  sliceEvery(10);
-  client.leaveJobsAlone();
-  client.send("SLOWDEL b");
-  ASSERT_TRUE(client.silent());
-  setSlot(slotOfB, {other});
-  while (runSlice()) {
+/// The client's job has pinned `b`, and will delete it at the end, as MIGRATE does.
+class SlotRoutingBesideAJob : public ClusterNode {
+ protected:
+  void SetUp() override {
+    using namespace commands;
+    static constexpr Handler slowDelete = [](Call& call) -> Status {
+      if (call.isLong(100)) return Call::runAsJob();
+      call.pace(100);
+      call.commit();
+      auto key = call.db.write(call.args.read<Key>());
+      key->erase();
+      key.changed();
+      return call.reply.ok();
+    };
+    static constexpr Command rows[] = {{"slowdel", slowDelete, Arity{2}, Write, firstKey, "key", ""}};
+    engine().table().add(Group::Generic, rows);
+    run("SET b 1 PX 100");
+    sliceEvery(10);
+    client.leaveJobsAlone();
+    client.send("SLOWDEL b");
+    ASSERT_TRUE(client.silent());
   }
-  EXPECT_EQ(client.receive(), test::Error("MOVED 3300 other:3"));
+  void finishJob() {
+    while (runSlice()) {
+    }
+  }
+};
+
+TEST_F(SlotRoutingBesideAJob, RedirectsTheJobIfItsSlotGoesBeforeItWrites) {
+  setSlot(slotOfB, {other});
+  finishJob();
+  EXPECT_EQ(client.receive(), Error("MOVED 3300 other:3"));
   EXPECT_EQ(run("DBSIZE"), Integer(1));
+}
+
+TEST_F(SlotRoutingBesideAJob, KeepsWritesFromTheTargetUntilItEndsThoughTheKeyHasExpired) {
+  setSlot(slotOfB, {me, other});
+  auto plain = connect();
+  auto script = connect();
+  auto transaction = connect();
+  const auto writers = {&plain, &script, &transaction};
+  for (LocalClient* writer : writers) writer->leaveJobsAlone();
+  advance(200ms);
+  plain.send("SET b 2");
+  script.send(R"lua(EVAL "return redis.call('set','b',2)" 1 b)lua");
+  transaction.run("MULTI");
+  EXPECT_EQ(transaction.run("SET b 2"), Simple("QUEUED"));
+  transaction.send("EXEC");
+  for (LocalClient* writer : writers) ASSERT_TRUE(writer->silent());
+  finishJob();
+  EXPECT_EQ(client.receive(), ok);
+  for (LocalClient* writer : writers) EXPECT_EQ(writer->receive(), Error("ASK 3300 other:3"));
+}
+
+TEST_F(SlotRoutingBesideAJob, RefusesAScriptsWriteToAnUndeclaredKeyThatMayBeOnItsWay) {
+  setSlot(slotOfB, {me, other});
+  auto script = connect();
+  script.leaveJobsAlone();
+  EXPECT_EQ(script.run(R"lua(EVAL "return redis.call('get','b')" 0)lua"), Bulk("1"));
+  EXPECT_TRUE(script.run(R"lua(EVAL "return redis.call('del','b')" 0)lua").text.starts_with(notLocal));
+  finishJob();
+  EXPECT_EQ(client.receive(), ok);
 }
 
 TEST_F(SlotRouting, UnsubscribesFromTheShardChannelsOfASlotThatLeavesTheShard) {
