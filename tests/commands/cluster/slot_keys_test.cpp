@@ -249,5 +249,16 @@ TEST_F(KeysOfASlot, AreLeftToThePrimaryByANodeThatBecomesAReplica) {
   EXPECT_EQ(cluster.countKeys(slotOfB), 3U);
 }
 
+/// A replica cannot tell what its primary was removing from what it was importing, of which no other copy
+/// exists.
+TEST_F(KeysOfASlot, AreKeptByAPromotedReplicaThatDoesNotOwnIt) {
+  const SlotTable asPrimary = table;
+  becomeReplica();
+  fill("{a}", 3);
+  cluster.setSlotTable(asPrimary);
+  finishChores();
+  EXPECT_EQ(cluster.countKeys(slotOfA), 3U);
+}
+
 }  // namespace
 }  // namespace dictum::test
