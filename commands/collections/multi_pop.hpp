@@ -3,7 +3,6 @@
 #include <concepts>
 #include <cstddef>
 #include <string_view>
-#include <type_traits>
 
 #include "commands/core/call.hpp"
 #include "commands/core/wait.hpp"
@@ -48,13 +47,7 @@ Status popFromFirst(Call& call, const MultiPop& request, store::Type type,
   for (const Key key : request.keys) {
     auto collection = call.db.write<Collection>(key);
     if (!collection) return collection.error();
-    if (!collection->exists()) continue;
-    if constexpr (std::is_void_v<decltype(serve(collection))>) {
-      serve(collection);
-      return {};
-    } else {
-      return serve(collection);
-    }
+    if (collection->exists()) return serve(collection);
   }
   if (!call.command.has(Blocks)) return call.reply.nullArray();
   return call.block({request.keys, type, request.deadline});

@@ -161,13 +161,13 @@ Status sortElements(store::Database& database, Options& options, bool ordered, S
 
 // These visit all the elements if they are to be sorted, and otherwise just the window.
 
-void forEachNeeded(const store::List& list, const Options& options, store::Pacer&, auto visit) {
+void forEachNeeded(const store::List& list, const Options& options, store::Pacer& pacer, auto visit) {
   const Window window(options, list.size());
   if (options.sorts)
     list.forEach(visit);
   else
     list.forEach(options.descending ? store::ListEnd::Tail : store::ListEnd::Head, window.first, window.count,
-                 visit);
+                 pacer, visit);
 }
 
 void forEachNeeded(const store::SortedSet& set, const Options& options, store::Pacer&, auto visit) {
@@ -214,7 +214,10 @@ std::size_t countElementsRead(const store::Value& source, const Options& options
   const bool isSet = source.entry()->type() == store::Type::Set;
   if (options.sorts || (isSet && setOrder != SetOrder::MayShow)) return size;
   const Window window(options, size);
-  return isSet ? window.first + window.count : window.count;
+  // A set is walked up to the window, and a list block by block. A sorted set finds it by its rank.
+  if (isSet) return window.first + window.count;
+  const bool isList = source.entry()->type() == store::Type::List;
+  return window.count + (isList ? store::ReadHandle<store::List>(source)->blocksTo(window.first) : 0);
 }
 
 Status select(store::Database& database, const store::Value& source, Options& options, SetOrder setOrder,

@@ -46,7 +46,8 @@ void List::Appender::finish() {
 }
 
 void List::Appender::addOversized(ListElement element) {
-  list_.chainFor(element)->push(ListEnd::Tail, element, limit_);
+  // The list's own limit may have been raised while a job yielded, so the element may fit after all.
+  element.withText([&](std::string_view text) { list_.push(ListEnd::Tail, text); });
   pacer_.stepBytes(element.packedSize());
 }
 

@@ -36,7 +36,7 @@ std::vector<LongCommand> longCommandsOfLists() {
   add(list, {"LRANGE l 0 -1", "LRANGE l 25 25", "LINDEX l 25", "LSET l -25 y", "LPOS l c3",
              "LPOS l a2 RANK -1 COUNT 0", "LINSERT l AFTER c1 y", "LREM l 1 c5", "LREM l 0 x", "LREM l -2 a5",
              "LREM l 0 none", "LTRIM l 15 -16", "LTRIM l 3 20", "LPOP l 31", "RPOP l 100",
-             "LMPOP 2 none l RIGHT COUNT 20", "BLMPOP 0 1 l LEFT COUNT 9"});
+             "LMPOP 2 none l RIGHT COUNT 20", "SORT l BY nosort LIMIT 25 1", "BLMPOP 0 1 l LEFT COUNT 9"});
   add(unread, {"XRANGE s - +", "XREVRANGE s 11 2", "XREAD STREAMS s t 0 5", "XTRIM s MAXLEN 1",
                "XTRIM s MINID ~ 10", "XADD s MAXLEN 0 * f v", "XADD s IDMPAUTO p MINID 11 * f v",
                "XREADGROUP GROUP g ann NOACK STREAMS s >", "COPY s u"});

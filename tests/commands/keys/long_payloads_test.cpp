@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <random>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "commands/engine.hpp"
@@ -117,6 +118,27 @@ TEST_F(LongPayloads, OneLongListpackIsAddedInBatches) {
     out.string(listpack.finish());
     ASSERT_EQ(restoreInSlices(withFooter(std::string(out.bytes().view()))), ok);
     EXPECT_TRUE(contentsOf(target) == contentsOf(source));
+  }
+}
+
+TEST_F(LongPayloads, TheLimitOfAListBlockMayChangeBetweenSlices) {
+  source.engine().store().environment().limits.listMaxListpackSize = -5;
+  writer.runWords({"RPUSH", "k", "first", std::string(4000, 'x'), std::string(20000, 'y'), "last"});
+  const std::string payload = writer.run("DUMP k").text;
+  target.sliceEvery(1);
+  std::int64_t& limit = target.engine().store().environment().limits.listMaxListpackSize;
+  for (const auto& [before, after] : {std::pair(-1, -5), std::pair(-5, -1)}) {
+    bool reachedTheEnd = false;
+    for (int slicesBefore = 0; !reachedTheEnd; ++slicesBefore) {
+      limit = before;
+      restorer.sendWords({"RESTORE", "k", "0", payload, "REPLACE"});
+      for (int slice = 0; slice < slicesBefore; ++slice) target.runSlice();
+      reachedTheEnd = !restorer.silent();
+      limit = after;
+      while (restorer.silent()) target.runSlice();
+      ASSERT_EQ(restorer.receive(), ok);
+      ASSERT_TRUE(contentsOf(target) == contentsOf(source));
+    }
   }
 }
 
