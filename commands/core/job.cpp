@@ -152,6 +152,7 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   const std::size_t usedBefore = store::heap::used();
   const store::Counters& counters = environment_.counters;
   const std::uint64_t removedBefore = counters.expired + counters.expiredFields;
+  effectsWereActive_ = effectsWereActive_ && context_.calls.effects.active();
   whole_ = whole;
   waits_ = false;
   changesAtSliceStart_ = counters.changes;
@@ -311,8 +312,8 @@ void Job::commit() {
   if (stage_ != Stage::Preparing) return;
   catchUp();
   Effects& effects = context_.calls.effects;
-  // Otherwise nothing has happened since the gate let it begin.
-  while (hasYielded_) {
+  // Even without a yield, others may have run between its beginning and its first slice.
+  for (;;) {
     // It may have skipped the work of an effect that nobody wanted then.
     const bool lacksEffects = effects.active() && !effectsWereActive_ && failure_.empty();
     if (lacksEffects || context_.gate.admitJob(*client_, request()).failed()) throw store::Interrupted();

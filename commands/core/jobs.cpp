@@ -68,7 +68,7 @@ void Jobs::add(Client& client, const Request& request, std::vector<KeyShape> pat
   ++counters_.started;
   Place& place = jobs_.emplace_back(context_, client, request, std::move(patterns), ++lastTicket_);
   sweep();
-  if (mayBegin(place)) {
+  if (hasRoom() && mayBegin(place)) {
     place.job.begin();
     runSlice(place, false);
   }
@@ -77,44 +77,54 @@ void Jobs::add(Client& client, const Request& request, std::vector<KeyShape> pat
 
 bool Jobs::work() {
   const bool claimsLapse = ageClaims();
-  for (Place& place : jobs_)
-    if (mayBegin(place)) begin(place);
+  bool room = hasRoom();
+  for (Place& place : jobs_) {
+    if (!room || !mayBegin(place)) continue;
+    begin(place);
+    room = hasRoom();
+  }
 
   // A job that waits only looks whether it still must. Of the others, the one whose turn it is gets a slice.
   Place* next = nullptr;
+  bool waitHasEnded = false;
   for (Place& place : jobs_) {
     if (!place.job.underWay()) continue;
-    if (place.job.waits())
+    if (place.job.waits()) {
       runSlice(place, false);
-    else if (!next || place.lastSlice < next->lastSlice)
+      waitHasEnded = waitHasEnded || !place.job.waits();
+    } else if (!next || place.lastSlice < next->lastSlice) {
       next = &place;
+    }
   }
   if (next && next->job.underWay()) runSlice(*next, next->restarts >= mostRestarts);
 
-  const bool more = std::ranges::any_of(jobs_, [](const Place& place) {
-    return place.job.stage() == Stage::Done || (place.job.underWay() && !place.job.waits());
-  });
+  const bool anyDone =
+      std::ranges::any_of(jobs_, [](const Place& place) { return place.job.stage() == Stage::Done; });
   sweep();
-  return more || claimsLapse || next != nullptr;
+  return anyDone || claimsLapse || waitHasEnded || next != nullptr;
 }
 
+bool Jobs::hasRoom() const {
+  const auto works = [](const Place& place) { return place.job.underWay() && !place.job.waits(); };
+  return std::cmp_less(std::ranges::count_if(jobs_, works), mostAtOnce);
+}
+
+/// It is asked of every queued job at every slice, so what holds back a whole crowd is tested first.
 bool Jobs::mayBegin(const Place& place) const {
   const Job& job = place.job;
-  if (job.stage() != Stage::Queued) return false;
-  std::size_t busy = 0;
-  for (const Place& other : jobs_) {
-    const bool isAhead = other.job.stage() == Stage::Queued && other.ticket < place.ticket && !other.givesWay;
-    if (!other.job.underWay() && !isAhead) continue;
-    if (other.job.underWay() && !other.job.waits() && ++busy >= (place.givesWay ? 1 : mostAtOnce))
-      return false;
-    if (conflicts(job.footprint(), other.job) || conflicts(other.job.footprint(), job)) return false;
-  }
+  if (job.stage() != Stage::Queued || context_.gate.mustWait(*job.client(), job.request())) return false;
   const bool claimed = std::ranges::any_of(claims_, [&](const auto& entry) {
     const Claim& claim = entry.second;
     return claim.footprint ? conflicts(*claim.footprint, job)
                            : job.footprint().writes() && claim.ticket < place.ticket;
   });
-  return !claimed && !context_.gate.mustWait(*job.client(), job.request());
+  return !claimed && std::ranges::none_of(jobs_, [&](const Place& other) {
+    const bool queuedEarlier = other.job.stage() == Stage::Queued && other.ticket < place.ticket;
+    if (!other.job.underWay() && !queuedEarlier) return false;
+    if (place.clientMayHaveLeft && other.clientMayHaveLeft) return true;
+    if (queuedEarlier && other.givesWay()) return false;
+    return conflicts(job.footprint(), other.job) || conflicts(other.job.footprint(), job);
+  });
 }
 
 /// For a job that has been queued. The gate is asked again, as anything may have happened meanwhile.
@@ -186,7 +196,9 @@ bool Jobs::conflicts(const Footprint& footprint, const Job& job) const {
 bool Jobs::standsInTheWay(const Claim& claim, const Place& place) const {
   const Job& job = place.job;
   if (claim.footprint) return pinsAgainstCaller(job) && conflicts(*claim.footprint, job);
-  return job.client() != nullptr && job.footprint().writes() && place.ticket < claim.ticket;
+  // A paused write may wait for this very barrier.
+  return job.client() != nullptr && job.footprint().writes() && place.ticket < claim.ticket &&
+         !context_.gate.pauses(job.request());
 }
 
 bool Jobs::isBlocked(const Claim& claim) const {
@@ -196,10 +208,7 @@ bool Jobs::isBlocked(const Claim& claim) const {
 bool Jobs::holdsBack(const Client& client, Footprint footprint) {
   Claim claim{std::move(footprint), ++lastTicket_};
   for (Place& place : jobs_)
-    if (place.givesWay && standsInTheWay(claim, place)) {
-      interrupt(place);
-      place.givesWay = place.restarts < mostRestarts - 1;
-    }
+    if (place.givesWay() && standsInTheWay(claim, place)) interrupt(place);
   return keepClaim(client.id, std::move(claim));
 }
 
@@ -227,18 +236,21 @@ bool Jobs::ageClaims() {
   for (auto& [client, claim] : claims_) {
     if (isBlocked(claim)) continue;
     anyClear = true;
-    if (claim.roundsClear++ > 0) continue;
-    clients_.resumePostponed();
-    if (!claim.footprint) continue;
-    for (const Footprint::Use& use : claim.footprint->keys())
-      context_.calls.store.database(use.database).wakeBlocked(use.key);
+    if (claim.roundsClear++ == 0) wakeClaimant(claim);
   }
   std::erase_if(claims_, [](const auto& entry) { return entry.second.roundsClear > roundsOfGrace; });
   return anyClear;
 }
 
+void Jobs::wakeClaimant(const Claim& claim) {
+  clients_.resumePostponed();
+  if (!claim.footprint) return;
+  for (const Footprint::Use& use : claim.footprint->keys())
+    context_.calls.store.database(use.database).wakeBlocked(use.key);
+}
+
 void Jobs::clearOut(Place& place, bool finishReads) {
-  const bool mayFinish = finishReads && !place.givesWay && !place.job.footprint().writes();
+  const bool mayFinish = finishReads && !place.givesWay() && !place.job.footprint().writes();
   if (place.job.stage() == Stage::Settling || mayFinish)
     runSlice(place, true);
   else
@@ -252,28 +264,30 @@ void Jobs::makeWayFor(const Footprint& footprint, bool finishReads) {
 }
 
 void Jobs::finishAll() {
+  // A slow AOF only delays writes, and these have arrived.
+  if (!jobs_.empty()) dispatcher_.pause().set(Pause::Purpose::Aof, Pause::Scope::None);
   // Those under way come first, as the others may be waiting for them.
-  claims_.clear();
   for (Place& place : jobs_)
     while (place.job.underWay()) runSlice(place, true);
   for (Place& place : jobs_) {
     if (place.job.stage() == Stage::Queued && !context_.gate.pauses(place.job.request())) begin(place);
     while (place.job.underWay()) runSlice(place, true);
   }
-  clients_.resumePostponed();
+  for (const auto& [client, claim] : std::exchange(claims_, {})) wakeClaimant(claim);
   sweep();
 }
 
 void Jobs::clientMayHaveLeft(const Client& client) {
   Place* const place = placeOf(client);
   if (!place || place->job.footprint().writes()) return;
-  place->givesWay = true;
-  const bool othersRun = std::ranges::any_of(jobs_, [&](const Place& other) {
-    return &other != place && other.job.underWay() && !other.job.waits();
+  place->clientMayHaveLeft = true;
+  if (!place->job.underWay() || !place->givesWay()) return;
+  const bool isSecond = std::ranges::any_of(jobs_, [&](const Place& other) {
+    return &other != place && other.clientMayHaveLeft && other.job.underWay();
   });
   const bool claimed =
       std::ranges::any_of(claims_, [&](const auto& entry) { return standsInTheWay(entry.second, *place); });
-  if (place->job.underWay() && (othersRun || claimed)) interrupt(*place);
+  if (isSecond || claimed) interrupt(*place);
 }
 
 void Jobs::clientHasLeft(Client& client) {
@@ -295,6 +309,9 @@ void Jobs::release(int database, std::string_view key) {
 }
 
 void Jobs::releaseAll() {
+  // FLUSHDB has waited for the jobs in its database, and the others need not begin again.
+  const Client* const caller = dispatcher_.callerIfAny();
+  if (caller && caller->lastCommand && caller->lastCommand->name == "flushdb") return;
   for (Place& place : jobs_)
     if (pinsAgainstCaller(place.job)) clearOut(place, false);
 }

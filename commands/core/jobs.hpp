@@ -74,13 +74,13 @@ class Jobs final : store::Pins {
   /// For a request that cannot wait. A job that only reads is finished, unless `finishReads` is false. Any
   /// other is interrupted, since what has run of the caller's transaction or script must not see it happen.
   void makeWayFor(const Footprint& footprint, bool finishReads = true);
-  /// Finishes all jobs but those that a pause holds.
+  /// Finishes all jobs but those that a pause holds. A slow AOF holds none.
   void finishAll();
   /// For a server that is going down: ends all jobs, and none replies.
   void cancelAll();
 
   /// The client has shut its side of the connection. It may still want its reply, so a job that only reads
-  /// goes on, but gives way to all others.
+  /// goes on. But such jobs run one at a time, and give way to a writer of their keys.
   void clientMayHaveLeft(const Client& client);
   /// Nobody will read the reply. A job that only reads ends, and its client goes on with its next request.
   void clientHasLeft(Client& client);
@@ -91,12 +91,15 @@ class Jobs final : store::Pins {
           std::uint64_t order)
         : job(context, client, request, std::move(patterns)), ticket(order) {}
 
+    /// Whether it is interrupted for a writer. That happens only so often, so that it ends.
+    bool givesWay() const noexcept { return clientMayHaveLeft && restarts < mostRestarts - 1; }
+
     Job job;
     /// Jobs and claims are numbered as they come.
     std::uint64_t ticket;
     std::uint64_t lastSlice = 0;
     int restarts = 0;
-    bool givesWay = false;
+    bool clientMayHaveLeft = false;
   };
 
   struct Claim {
@@ -117,6 +120,8 @@ class Jobs final : store::Pins {
   bool isBlocked(const Claim& claim) const;
   bool keepClaim(ClientId client, Claim claim);
   bool ageClaims();
+  void wakeClaimant(const Claim& claim);
+  bool hasRoom() const;
   bool mayBegin(const Place& place) const;
   void begin(Place& place);
   void runSlice(Place& place, bool whole);

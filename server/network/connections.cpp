@@ -309,11 +309,12 @@ void Connections::dropOutput(Connection& connection) {
 
 void Connections::noteLeaving(Connection& connection, std::uint32_t events) {
   if (connection.state != State::Working || (events & (EPOLLRDHUP | EPOLLHUP | EPOLLERR)) == 0) return;
-  connection.shutByPeer = true;
   if ((events & (EPOLLHUP | EPOLLERR)) != 0)
     dispatcher_.jobs().clientHasLeft(connection);
   else
     dispatcher_.jobs().clientMayHaveLeft(connection);
+  // If its job has ended, its next request may be another, which must hear of this too.
+  connection.shutByPeer = connection.state == State::Working;
 }
 
 void Connections::hangUp(Connection& connection) {

@@ -83,6 +83,15 @@ TEST_F(JobTest, WhateverWouldChangeItsKeyWaits) {
   }
 }
 
+TEST_F(JobTest, AFlushOfAnotherDatabaseLeavesItAlone) {
+  LocalClient& reader = start({"SMEMBERS big"});
+  run("SELECT 1");
+  EXPECT_EQ(run("FLUSHDB"), ok);
+  finish();
+  EXPECT_EQ(reader.receive().items.size(), 12);
+  EXPECT_EQ(jobs().counters().restarts, 0);
+}
+
 TEST_F(JobTest, ANewReaderQueuesBehindAWaitingWriter) {
   LocalClient& first = start({"SMEMBERS big"});
   start({"SADD big new"});
@@ -198,10 +207,26 @@ TEST_F(JobTest, AWriteWaitsForAPauseAndIsRefusedIfTheServerHasBecomeAReplica) {
   EXPECT_TRUE(storer.silent());
   dispatcher.gate().obstacles().set(commands::Obstacle::ReadOnlyReplica, true, {"READONLY no"});
   dispatcher.pause().set(Pause::Purpose::Failover, Pause::Scope::None);
-  runSlice();
   finish();
   EXPECT_EQ(storer.receive(), Error("READONLY no"));
   EXPECT_TRUE(takeEffects().empty());
+}
+
+TEST_F(JobTest, AWriteThatNeedsOneSliceStillWaitsForAPauseThatCameBeforeThat) {
+  using commands::Pause;
+  start({"SUNIONSTORE early big"});
+  ASSERT_TRUE(jobs().holdsBackBarrier(client.client()));
+  start({"SUNIONSTORE first big"});
+  start({"SUNIONSTORE second big"});
+  sliceEvery(1000);
+  // Both begin in the same round, which has a slice only for one.
+  while (!database().peek("first")->exists()) runSlice();
+  engine().dispatcher().pause().set(Pause::Purpose::Failover, Pause::Scope::Writes);
+  finish();
+  EXPECT_EQ(run("EXISTS second"), Integer(0));
+  engine().dispatcher().pause().set(Pause::Purpose::Failover, Pause::Scope::None);
+  finish();
+  EXPECT_EQ(run("EXISTS second"), Integer(1));
 }
 
 TEST_F(JobTest, AReadIsTrackedWhenItReplies) {
@@ -255,6 +280,43 @@ TEST_F(JobTest, AClientThatMayHaveLeftHoldsUpNobodyAndGetsItsReply) {
   EXPECT_EQ(run("SADD big new"), Integer(1));
   finish();
   EXPECT_EQ(reader.receive().items.size(), 13);
+}
+
+TEST_F(JobTest, ClientsThatMayHaveLeftAreServedOneAtATimeHoweverBusyTheOthersAre) {
+  LocalClient& first = start({"SMEMBERS big"});
+  LocalClient& second = start({"SMEMBERS other"});
+  start({"SRANDMEMBER big -100000"});
+  jobs().clientMayHaveLeft(first.client());
+  jobs().clientMayHaveLeft(second.client());
+  for (int slice = 0; slice < 200 && first.silent(); ++slice) runSlice();
+  ASSERT_FALSE(first.silent());
+  EXPECT_FALSE(database().isPinned("other"));
+  for (int slice = 0; slice < 200; ++slice) runSlice();
+  EXPECT_EQ(second.receive().items.size(), 12);
+  EXPECT_EQ(jobs().size(), 1);
+  jobs().cancelAll();
+}
+
+TEST_F(JobTest, ABarrierStopsWaitingForAWriteThatIsPaused) {
+  start({"SUNIONSTORE copy big"});
+  ASSERT_TRUE(jobs().holdsBackBarrier(client.client()));
+  engine().clients().postpone(client.client());
+  engine().dispatcher().pause().set(commands::Pause::Purpose::Failover, commands::Pause::Scope::Writes);
+  finish();
+  EXPECT_TRUE(client.client().running());
+}
+
+TEST_F(JobTest, FinishingAllOverridesASlowAofAndWakesThoseWhoWaited) {
+  run(expandLine("RPUSH target {t}"));
+  LocalClient& mover = start({"BLMOVE source target LEFT RIGHT 0"});
+  start({"LRANGE target 0 -1"});
+  run("RPUSH source last");
+  LocalClient& storer = start({"SUNIONSTORE copy big"});
+  engine().dispatcher().pause().set(commands::Pause::Purpose::Aof, commands::Pause::Scope::Writes);
+  jobs().finishAll();
+  EXPECT_EQ(storer.receive(), Integer(12));
+  finish();
+  EXPECT_EQ(mover.receive(), Bulk("last"));
 }
 
 TEST_F(JobTest, ABarrierWaitsOnlyForTheWritesBeforeIt) {
