@@ -25,13 +25,27 @@ StreamApplier::StreamApplier(commands::CommandTable& table, commands::Dispatcher
 
 StreamApplier::Progress StreamApplier::apply(Mode mode) {
   using commands::Replay;
-  constexpr std::size_t bytesPerTurn = std::size_t{256} << 10;
+  constexpr int piecesPerTurn = 64;
+  // A few bytes can be many long commands, and a replica that is silent for long is taken to have failed.
+  constexpr store::Millis longestTurn = 100;
   assert(fault_.empty() && offered_ <= link_.input.size());
   if (mode.mayWait && dispatcher_.pause().active()) return Progress::Waits;
   replay_.setMayWait(mode.mayWait);
   replay_.setSkips(mode.skipsFailures ? Replay::Skips::DataErrors : Replay::Skips::Nothing);
 
-  offered_ = std::min(link_.input.size(), offered_ + bytesPerTurn);
+  // The replay reads the clock as each piece begins.
+  const store::Environment& environment = dispatcher_.store().environment();
+  Progress progress = applyPiece();
+  const store::Millis end = environment.now + longestTurn;
+  for (int piece = 1; piece < piecesPerTurn && progress == Progress::More && environment.now < end; ++piece)
+    progress = applyPiece();
+  return progress;
+}
+
+StreamApplier::Progress StreamApplier::applyPiece() {
+  using commands::Replay;
+  constexpr std::size_t pieceBytes = std::size_t{4} << 10;
+  offered_ = std::min(link_.input.size(), offered_ + pieceBytes);
   const Replay::Progress progress = replay_.apply(link_.input.view().substr(0, offered_));
   if (progress.outcome == Replay::Outcome::Failed) fault_ = describe(progress.faultAt, progress.fault);
   faultIsDataError_ = progress.isDataError;

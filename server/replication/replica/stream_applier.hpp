@@ -62,6 +62,7 @@ class StreamApplier {
     std::uint64_t aof;
   };
 
+  Progress applyPiece();
   std::string describe(std::size_t position, std::string_view fault) const;
   bool passMilestones();
 

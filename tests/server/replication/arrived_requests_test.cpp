@@ -1,5 +1,7 @@
 #include <sys/socket.h>
 
+#include <algorithm>
+#include <chrono>
 #include <csignal>
 #include <string>
 #include <utility>
@@ -330,6 +332,38 @@ TEST_F(DelayedStream, IsSavedByAShutdown) {
   ASSERT_TRUE(machine->stopped);
   boot();
   expectBothWrites();
+}
+
+class SlowStream : public SteppedServer {
+ public:
+  commands::Status takeASecond(commands::Call& call) {
+    machine->local.advance(std::chrono::seconds(1));
+    ++applied;
+    return call.reply.ok();
+  }
+
+  int applied = 0;
+};
+
+TEST_F(SlowStream, IsAppliedOverManyTurns) {
+  using namespace commands;
+  static constexpr Command rows[] = {
+      {"slow", method<&SlowStream::takeASecond>, Arity{2}, Write, noKeys, "", ""}};
+  machine->engine.table().add(Group::Server, rows, static_cast<SlowStream*>(this));
+  syncWith(snapshot());
+  constexpr int count = 100;
+  std::string requests;
+  for (int i = 0; i < count; ++i) requests += encodeRequest({"SLOW", std::string(400, 'x')});
+  primary->sendBytes(requests);
+
+  int mostInATurn = 0;
+  ASSERT_TRUE(eventually([&] {
+    const int before = applied;
+    turn->run();
+    mostInATurn = std::max(mostInATurn, applied - before);
+    return applied == count;
+  }));
+  EXPECT_LE(mostInATurn, count / 4);
 }
 
 using ArrivedSnapshot = SteppedServer;
