@@ -43,6 +43,7 @@ class AtEachStep final : public Pacer::Owner {
   void checkpoint() override { act_(); }
   bool idle() override { return false; }
   bool hasYielded() const noexcept override { return false; }
+  void discard(std::shared_ptr<void>) noexcept override {}
 
  private:
   std::function<void()> act_;
