@@ -45,9 +45,11 @@ std::size_t Call::workOn(const store::Entry& entry, std::size_t part) noexcept {
   return elements + object->memoryUsage() / size * elements / store::Pacer::bytesPerElement;
 }
 
+Status Call::runAsJob() { return runAsJob({}); }
+
 Status Call::runAsJob(std::vector<KeyShape> read) {
   context_.patterns = std::move(read);
-  return runAsJob();
+  return wantsJob;
 }
 
 void Call::prepareEffect(Words words) {

@@ -142,9 +142,9 @@ class Call {
     return entry != nullptr && (!entry->embedsValue() || context_.mostInline < mostEmbeddedElements) &&
            isLong(workOn(*entry, part));
   }
+  Status runAsJob();
   /// The job also pins the keys that match `read`.
   Status runAsJob(std::vector<KeyShape> read);
-  static Status runAsJob() noexcept { return wantsJob; }
   static bool asksForJob(Status status) noexcept { return status.error() == wantsJob.text; }
 
   store::Pacer& pacer() const noexcept { return environment().pacer; }

@@ -25,30 +25,30 @@ namespace {
 /// Below the stack, so that an overflow crashes. It is a whole number of pages on every machine.
 constexpr std::size_t guardBytes = std::size_t{64} << 10;
 
+}  // namespace
+
 /// One side of a switch: the fiber, or whoever has resumed it.
-struct StackContext {
+struct Fiber::Context {
+  void switchTo(Context& other) {
+    void* fakeStack = nullptr;
+    if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&fakeStack, other.bottom, other.size);
+    check(::swapcontext(&registers, &other.registers) == 0, "cannot switch stacks");
+    other.noteLeft(fakeStack);
+  }
+  /// For the side that has just been switched away from.
+  void noteLeft(void* fakeStack) {
+    if (__sanitizer_finish_switch_fiber) __sanitizer_finish_switch_fiber(fakeStack, &bottom, &size);
+  }
+
   ucontext_t registers{};
   const void* bottom = nullptr;
   std::size_t size = 0;
 };
 
-void finishSwitch(void* fakeStack, StackContext& from) {
-  if (__sanitizer_finish_switch_fiber) __sanitizer_finish_switch_fiber(fakeStack, &from.bottom, &from.size);
-}
-
-void switchStacks(StackContext& from, StackContext& to) {
-  void* fakeStack = nullptr;
-  if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&fakeStack, to.bottom, to.size);
-  check(::swapcontext(&from.registers, &to.registers) == 0, "cannot switch stacks");
-  finishSwitch(fakeStack, to);
-}
-
-}  // namespace
-
 struct Fiber::Machine {
   char* mapping = nullptr;
-  StackContext own;
-  StackContext caller;
+  Context own;
+  Context caller;
 };
 
 Fiber::Fiber() : machine_(std::make_unique<Machine>()) {
@@ -59,7 +59,7 @@ Fiber::Fiber() : machine_(std::make_unique<Machine>()) {
   char* const stack = machine_->mapping + guardBytes;
   check(::mprotect(stack, stackBytes, PROT_READ | PROT_WRITE) == 0, "out of memory");
 
-  StackContext& own = machine_->own;
+  Context& own = machine_->own;
   own.bottom = stack;
   own.size = stackBytes;
   check(::getcontext(&own.registers) == 0, "cannot make a fiber");
@@ -82,7 +82,7 @@ Fiber::~Fiber() {
 void Fiber::enter(unsigned high, unsigned low) noexcept {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   Fiber& fiber = *reinterpret_cast<Fiber*>((std::uintptr_t{high} << 32U) | low);
-  finishSwitch(nullptr, fiber.machine_->caller);
+  fiber.machine_->caller.noteLeft(nullptr);
   for (;;) {
     fiber.body_();
     fiber.body_ = nullptr;
@@ -97,9 +97,9 @@ void Fiber::assign(std::function<void()> body) {
 
 void Fiber::resume() {
   assert(!idle());
-  switchStacks(machine_->caller, machine_->own);
+  machine_->caller.switchTo(machine_->own);
 }
 
-void Fiber::yield() { switchStacks(machine_->own, machine_->caller); }
+void Fiber::yield() { machine_->own.switchTo(machine_->caller); }
 
 }  // namespace dictum::commands

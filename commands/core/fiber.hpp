@@ -27,6 +27,7 @@ class Fiber {
   bool idle() const noexcept { return !body_; }
 
  private:
+  struct Context;
   struct Machine;
 
   static void enter(unsigned high, unsigned low) noexcept;

@@ -114,6 +114,7 @@ void Job::begin() {
   takeFiber();
   fiber_->assign([this] { runHandler(); });
   stage_ = Stage::Preparing;
+  repeatsLookups_ = true;
   now_ = environment_.now;
   effectsWereActive_ = context_.calls.effects.active();
   hasYielded_ = interrupted_ = knowsObjects_ = false;
@@ -121,9 +122,6 @@ void Job::begin() {
 
 void Job::runHandler() {
   if (interrupted_) return;
-  counted_ = {environment_.counters.hits, environment_.counters.misses, environment_.notifiedEvents};
-  environment_.notifiedEvents &=
-      static_cast<std::uint16_t>(~static_cast<unsigned>(store::events::keyMiss.kind));
   try {
     const Request own = request();
     Call call(context_.calls, *client_, own, reply_.last());
@@ -136,15 +134,25 @@ void Job::runHandler() {
   } catch (const store::Interrupted&) {
     assert(stage_ == Stage::Preparing);
   }
-  catchUp();
 }
 
-void Job::catchUp() noexcept {
+void Job::stopCountingLookups() noexcept {
+  counted_ = {environment_.counters.hits, environment_.counters.misses, environment_.notifiedEvents};
+  environment_.notifiedEvents &=
+      static_cast<std::uint16_t>(~static_cast<unsigned>(store::events::keyMiss.kind));
+}
+
+void Job::countLookupsAgain() noexcept {
   if (!counted_) return;
   environment_.counters.hits = counted_->hits;
   environment_.counters.misses = counted_->misses;
   environment_.notifiedEvents = counted_->notifiedEvents;
   counted_.reset();
+}
+
+void Job::catchUp() noexcept {
+  repeatsLookups_ = false;
+  countLookupsAgain();
 }
 
 std::chrono::nanoseconds Job::runSlice(bool whole) {
@@ -160,7 +168,9 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   unmarkObjects();
   {
     const SliceScope scope(*this);
+    if (repeatsLookups_ && stage_ == Stage::Preparing) stopCountingLookups();
     fiber_->resume();
+    countLookupsAgain();
   }
   const auto time = std::max(context_.clock.exactly() - sliceStart_, std::chrono::nanoseconds(0));
   outcome_.workingTime += time;
@@ -285,7 +295,6 @@ bool Job::idle() {
 }
 
 void Job::yield() {
-  catchUp();
   hasYielded_ = true;
   fiber_->yield();
   if (interrupted_) throw store::Interrupted();

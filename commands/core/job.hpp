@@ -121,6 +121,8 @@ class Job final : store::Pacer::Owner {
 
   void runHandler();
   void settle();
+  void stopCountingLookups() noexcept;
+  void countLookupsAgain() noexcept;
   bool mayYield() const noexcept;
   void yield();
   void afterReplyPiece();
@@ -159,7 +161,9 @@ class Job final : store::Pacer::Owner {
   Readers readers_ = Readers::GoOn;
   bool markAtCommit_ = false;
 
-  /// How things stood before the look-ups that the handler repeats.
+  /// Its handler has not yet got as far as when it asked for a job. Those look-ups have been counted.
+  bool repeatsLookups_ = false;
+  /// How things stood before a slice of them.
   struct Counted {
     std::uint64_t hits;
     std::uint64_t misses;

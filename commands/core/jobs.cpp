@@ -231,7 +231,7 @@ bool Jobs::keepClaim(ClientId client, Claim claim) {
 /// Wakes those whose way is clear. Returns whether there are any.
 bool Jobs::ageClaims() {
   // A woken client's request runs within this many turns. If it has not, something else holds it.
-  constexpr int roundsOfGrace = 4;
+  static constexpr int roundsOfGrace = 4;
   bool anyClear = false;
   for (auto& [client, claim] : claims_) {
     if (isBlocked(claim)) continue;

@@ -91,7 +91,8 @@ bool lookUpsMayDiffer(const Call& call, const Options& options) {
   };
   // A Redis hides the fields that are due by its own clock. And a key that has expired while a job pins it is
   // hidden here, but has not left as a DEL.
-  return anyPattern(&Pattern::namesFields) || (call.environment().pins && anyPattern(&Pattern::namesKeys));
+  return anyPattern(&Pattern::namesFields) ||
+         (call.environment().pins != nullptr && anyPattern(&Pattern::namesKeys));
 }
 
 template <bool MayStore>

@@ -49,6 +49,7 @@ void sampleInSteps(const Dict& dict, std::size_t count, Environment& environment
   }
   Scratch<PointerSet> drawn(environment);
   drawn->reserve(count, environment.pacer);
+  // NOLINTNEXTLINE(bugprone-infinite-loop): `take` counts it down
   while (left > 0) {
     Item* entry = dict.randomEntry(environment.random);
     if (isEligible(entry) && drawn->insert(entry)) take(entry);

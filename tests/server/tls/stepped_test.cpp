@@ -221,8 +221,10 @@ TEST_F(SteppedTls, UnsentCiphertextCountsTowardsMaxmemoryClients) {
   secure.send("GET k");
   serve();
   const server::Connection& connection = *connections.of(*engine.clients().all().rbegin()->second);
+  // A turn sends only so much, and the socket takes several turns' worth.
+  while (connection.tls->unsent().empty() && connection.outputSize() > 0) serve();
   ASSERT_GT(connection.tls->unsent().size(), 0);
-  settings.maxClientMemory = static_cast<std::int64_t>(connection.output.size());
+  settings.maxClientMemory = static_cast<std::int64_t>(connection.outputSize());
   connections.limits().evict();
   EXPECT_EQ(connections.counters().evicted, 1);
 }
