@@ -64,7 +64,7 @@ Status getKeysInSlot(Call& call) {
 
   if (call.isLong(std::min(most, keys.count(slot)))) return call.runAsJob({KeyShape{.slot = slot}});
   while (!keys.prepare(slot, most)) {
-    if (call.isLong(call.db.keyspace().size())) return Call::runAsJob();
+    if (call.isLong(call.db.keyspace().size())) return call.runAsJob();
     call.pace(keysInAStepOfTheScan);
   }
   if (std::min(most, keys.count(slot)) > Jobs::mostInlineElements)

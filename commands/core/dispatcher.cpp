@@ -105,7 +105,8 @@ void Dispatcher::run(Client& client, const Request& request) {
   const bool wasInsideScript = std::exchange(insideScript_, context_.depth > 0 && &client != current_);
   invoke(client, request);
   insideScript_ = wasInsideScript;
-  if (!tracker_) return;
+  // A job's keys are noted when it replies.
+  if (!tracker_ || client.state == Client::State::Working) return;
   // A full table sends messages. They must wait until after the reply, which may yet be dropped or replaced.
   ++context_.depth;
   tracker_->afterCommand(*current_, request);
@@ -115,7 +116,7 @@ void Dispatcher::run(Client& client, const Request& request) {
 void Dispatcher::followUp(Client& client, const Request& request) {
   endUnit(client);
   if (!tracker_) return;
-  tracker_->afterCommand(client, request);
+  if (client.state != Client::State::Working) tracker_->afterCommand(client, request);
   tracker_->afterRequest(client, request.command);
 }
 

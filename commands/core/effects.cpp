@@ -73,11 +73,13 @@ void Effects::copyPiecesIn(Stream& stream) const {
 
 /// Writes the unit to the sinks that take its pieces as they are, and leaves a whole one for the others.
 void Effects::endUnitWithPieces(Client* author, std::size_t replyStart) {
-  // A piece that is kept takes its whole capacity, however little it holds.
-  constexpr std::size_t fewPieces = 4;
+  // Less is quickly copied, and would leave the backlog with many blocks that are half empty.
+  constexpr std::size_t worthSharing = std::size_t{512} << 10;
+  std::size_t bytes = 0;
+  for (const protocol::SharedPiece& piece : pieces_) bytes += piece->size();
   for (Stream& stream : streams_) {
     if (stream.piecesAt == 0) continue;
-    if (stream.sink->takesPieces() && !touchesIdempotence_ && pieces_.size() > fewPieces) {
+    if (stream.sink->takesPieces() && !touchesIdempotence_ && bytes >= worthSharing) {
       const bool several = std::exchange(stream.effects, 0) > 1;
       if (several) stream.unit.append(execRequest);
       const std::string_view all = stream.unit.view();

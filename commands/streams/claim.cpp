@@ -94,8 +94,10 @@ Status xclaim(Call& call) {
   ClaimOptions options{args.readWith(store::parseInteger, errors::xclaimMinIdle), call.now()};
   const std::size_t firstId = args.position();
   bool idsRise = true;
-  for (StreamId last; const auto id = parseId(args.peek()); last = *id) {
+  StreamId last;
+  while (const auto id = parseId(args.peek())) {
     idsRise = idsRise && *id > last;
+    last = *id;
     args.take(1);
   }
   const Words ids = args.request().words().subspan(firstId, args.position() - firstId);

@@ -10,12 +10,12 @@ std::span<const Option> clusterOptions() {
   constexpr ValueType milliseconds = clamped(0, std::int64_t{1} << 40);
 
   static constexpr Option rows[] = {
-      {"cluster-enabled", yesOrNo, atStartUp<&Settings::clusterEnabled>,
+      {"cluster-enabled", yesOrNo, fixedInACluster<&Settings::clusterEnabled>,
        "Whether the server is a node of a Redis Cluster."},
-      {"cluster-config-file", text, atStartUp<&Settings::clusterConfigFile>,
+      {"cluster-config-file", text, fixedInACluster<&Settings::clusterConfigFile>,
        "The file in which a node keeps what it knows of its cluster. The node writes it, and needs one of "
        "its own."},
-      {"cluster-port", portNumber, atStartUp<&Settings::clusterPort>,
+      {"cluster-port", portNumber, fixedInACluster<&Settings::clusterPort>,
        "The port of the cluster bus, on the addresses of `bind`; 0 for 10000 above `port`, or with "
        "`tls-cluster` above `tls-port`."},
       {"cluster-link-sendbuf-limit", memory, live<&Settings::clusterLinkSendBufferLimit>,

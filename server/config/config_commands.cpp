@@ -36,6 +36,12 @@ struct Assignment {
   Bytes value;
 };
 
+constexpr std::string_view immutable = "can't set immutable config";
+
+bool isFixed(const Backing& backing, const Settings& settings) {
+  return backing.support == Support::AtStartUp && (!backing.isFixedOnlyInACluster || settings.clusterEnabled);
+}
+
 /// Reads CONFIG SET's pairs. A fault in any name wins over a fault in a value.
 std::vector<Assignment> readAssignments(Call& call, const Settings& settings) {
   std::vector<Assignment> assignments;
@@ -51,8 +57,8 @@ std::vector<Assignment> readAssignments(Call& call, const Settings& settings) {
                                 '\''));
     else if (option->backing.isProtected && !permits(settings.enableProtectedConfigs, call.client.peer.local))
       call.args.fail(setFailed(call, name, "can't set protected config"));
-    else if (option->backing.support == Support::AtStartUp)
-      call.args.fail(setFailed(call, name, "can't set immutable config"));
+    else if (isFixed(option->backing, settings))
+      call.args.fail(setFailed(call, name, immutable));
     else if (std::ranges::count(assignments, store::lowerCase(name), &Assignment::name) > 0)
       call.args.fail(setFailed(call, name, "duplicate parameter"));
     else
@@ -113,6 +119,7 @@ Status ConfigCommands::set(Call& call) {
   Settings wanted = settings_;
   for (const auto& [option, name, value] : assignments)
     if (const auto cause = option->set(wanted, value)) return setFailed(call, name, *cause);
+  if (wanted.clusterEnabled != settings_.clusterEnabled) return setFailed(call, "cluster-enabled", immutable);
   // As in Redis, emptying a `requirepass` that is empty already leaves the passwords of a `user` line.
   const auto setsPassword = [](const Assignment& given) { return given.option->name() == "requirepass"; };
   if (std::ranges::any_of(assignments, setsPassword) &&

@@ -43,6 +43,8 @@ struct Backing {
   bool anyValueIsMet = false;
   /// CONFIG SET takes it only where `enable-protected-configs` allows.
   bool isProtected = false;
+  /// For one that is fixed at start-up: CONFIG SET takes it on a standalone server, as release 0.1.0 did.
+  bool isFixedOnlyInACluster = false;
 };
 
 /// The one declaration of an option. The conf file, the flags, CONFIG and the option reference all read it.
@@ -120,6 +122,11 @@ template <auto Member>
 inline constexpr Backing live{Support::Live, detail::loadField<Member>, detail::storeField<Member>};
 template <auto Member>
 inline constexpr Backing atStartUp{Support::AtStartUp, detail::loadField<Member>, detail::storeField<Member>};
+template <auto Member>
+inline constexpr Backing fixedInACluster{.support = Support::AtStartUp,
+                                         .load = detail::loadField<Member>,
+                                         .store = detail::storeField<Member>,
+                                         .isFixedOnlyInACluster = true};
 
 constexpr Backing ignored(std::string_view fallback = "") {
   return {.support = Support::Ignored, .fallback = fallback};

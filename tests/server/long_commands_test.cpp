@@ -104,7 +104,7 @@ TEST(JobsInAServer, ALargeEffectReachesTheAofAndAReplica) {
   SocketClient client = primary->connect();
   makeBigSet(client);
   EXPECT_EQ(client.run("WAIT 1 0"), Integer(1));
-  EXPECT_EQ(client.run("SPOP big 5000").items.size(), 5000);
+  EXPECT_EQ(client.run("SPOP big 5500").items.size(), 5500);
   const Resp left = client.run("SMEMBERS big").sorted();
   EXPECT_EQ(client.run("WAIT 1 0"), Integer(1));
   EXPECT_TRUE(replica.connect().run("SMEMBERS big").sorted() == left);

@@ -47,6 +47,11 @@ TEST_F(Config, GetAdmitsWhatTheServerLacks) {
             wordsOf("aof-timestamp-enabled no list-compress-depth 2"));
 }
 
+TEST_F(Config, AStandaloneServerTakesTheClusterOptionsThatTheFirstReleaseTook) {
+  EXPECT_EQ(run("CONFIG SET cluster-enabled no cluster-port 1 cluster-config-file other.conf"), ok);
+  EXPECT_TRUE(run("CONFIG SET cluster-enabled yes").isError());
+}
+
 TEST_F(Config, SetAppliesOnceAndStores) {
   EXPECT_EQ(run("CONFIG SET hz 20 zset-max-ziplist-entries 3 notify-keyspace-events Ex"), ok);
   EXPECT_EQ(appliedHz, std::vector<std::int64_t>{20});
