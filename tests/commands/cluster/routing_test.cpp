@@ -249,7 +249,7 @@ class SlotRoutingBesideAJob : public ClusterNode {
   void SetUp() override {
     using namespace commands;
     static constexpr Handler slowDelete = [](Call& call) -> Status {
-      if (call.isLong(100)) return Call::runAsJob();
+      if (call.isLong(100)) return call.runAsJob();
       call.pace(100);
       call.commit();
       auto key = call.db.write(call.args.read<Key>());
