@@ -12,6 +12,9 @@ namespace {
 
 using Stage = Job::Stage;
 
+/// A woken client's request runs within this many turns. If it has not, something else holds it.
+constexpr int roundsOfGrace = 4;
+
 /// Whether the job's pins concern whoever is running now.
 bool pinsAgainstCaller(const Job& job) noexcept { return job.underWay() && !job.inSlice(); }
 
@@ -230,8 +233,6 @@ bool Jobs::keepClaim(ClientId client, Claim claim) {
 
 /// Wakes those whose way is clear. Returns whether there are any.
 bool Jobs::ageClaims() {
-  // A woken client's request runs within this many turns. If it has not, something else holds it.
-  static constexpr int roundsOfGrace = 4;
   bool anyClear = false;
   for (auto& [client, claim] : claims_) {
     if (isBlocked(claim)) continue;
