@@ -31,6 +31,7 @@ class CommandTimes {
   const Times& of(const Registered& command);
 
   void timeEveryCall(bool every);
+  bool timesEveryCall() const noexcept { return timesEveryCall_; }
   void keepHistograms(bool keep);
   bool keepsHistograms() const noexcept { return keepsHistograms_; }
   /// Starts the commands' counters again too.

@@ -52,6 +52,10 @@ void Diagnostics::finished(const Client& client, const Request& request, const M
   const Registered& command = *request.command;
   times_.record(command, measurement);
   if (command.has(RunsScript)) scriptCaller_ = nullptr;
+  // Nobody wants to hear more of a call that might as well not have been timed.
+  if (measurement.kind == Measurement::Kind::Regular && measurement.duration <= longestUntimedCall &&
+      !times_.timesEveryCall())
+    return;
   const bool fromScript = scriptCaller_ != nullptr && isScript(client);
   const Client& sender = fromScript ? *scriptCaller_ : client;
   if (isLoading(sender)) return;

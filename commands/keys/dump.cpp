@@ -71,7 +71,10 @@ void emitAtCommit(Call& call, Words effect) {
 
 /// One HPEXPIREAT for each deadline among the fields.
 void prepareDeadlineEffects(Call& call, Bytes key, std::span<store::Field> fields) {
-  std::ranges::stable_sort(fields, {}, &store::Field::deadline);
+  std::ranges::sort(fields, [&call](const store::Field& left, const store::Field& right) {
+    call.pace();
+    return std::pair(left.deadline, left.name) < std::pair(right.deadline, right.name);
+  });
   std::vector<Bytes> effect;
   for (auto first = fields.begin(); first != fields.end();) {
     const auto end =

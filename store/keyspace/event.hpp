@@ -7,6 +7,8 @@ namespace dictum::store {
 
 /// The classes of keyspace events, as bits.
 enum class EventClass : std::uint16_t {
+  /// Of a change that no subscriber hears of.
+  None = 0,
   Generic = 1 << 0,
   String = 1 << 1,
   List = 1 << 2,

@@ -1,6 +1,7 @@
 #include "store/keyspace/key_walk.hpp"
 
 #include <cassert>
+#include <utility>
 
 #include "dict/hash.hpp"
 #include "dict/prefetch.hpp"
@@ -51,15 +52,19 @@ bool KeyWalk::hasNoteBehindCursor() const noexcept {
 
 void KeyWalk::collectBatch(std::size_t most) {
   most = std::min(most, keysPerBatch);
-  batch_.clear();
+  // As a local, it stays in registers.
+  std::vector<const Entry*> batch = std::move(batch_);
+  batch.clear();
+  const Keyspace::Keys& keys = database_.keyspace().keys();
   std::size_t buckets = 0;
   Cursor cursor = cursor_;
   do {
-    cursor = database_.keyspace().keys().scan(cursor, [&](const Entry& entry) {
+    cursor = keys.scan(cursor, [&](const Entry& entry) {
       prefetch(&entry);
-      batch_.push_back(&entry);
+      batch.push_back(&entry);
     });
-  } while (++buckets < bucketsPerKey && cursor != 0 && batch_.size() < most);
+  } while (++buckets < bucketsPerKey && cursor != 0 && batch.size() < most);
+  batch_ = std::move(batch);
   cursor_ = cursor;
   finished_ = cursor == 0;
   buckets_ += buckets;

@@ -26,6 +26,7 @@ COST_OF_SLICING = Level(1.2)
 STRING_BYTES_AN_ELEMENT = 64
 _MEMBER = "m:{key}"
 _PAYLOAD_FILE = "payload"
+_PAIRS_OF_RUNS = 5
 _PROBE_PAUSE_US = 100
 _PROBE_AFTER_MS = 50
 """For what a server still has to free once it has replied."""
@@ -124,16 +125,25 @@ class _Bench:
         rounds = self.session.settings.best_of + 1
         return best(self.session.paired(f"waiting for {command.label}", self.fleet, longest_wait, rounds))
 
-    def times(self, command: Long, in_multi: bool = False) -> Samples[float]:
-        def time_taken(server: Server) -> float:
-            load = command.load(server, self.size)
-            if in_multi:
-                queued = " +" * len(load.reply.split())
-                load = replace(load, request=f"MULTI ; {load.request} ; EXEC", reply=f"+{queued} *")
-            return self._run(server, command, load).latency_us["max"]
+    def times(self, command: Long) -> Samples[float]:
+        return best(self.session.paired(command.label, self.fleet,
+                                        lambda server: self._time(server, command, in_multi=False),
+                                        self.session.settings.best_of))
 
-        fleet = {DICTUM: self.fleet[DICTUM]} if in_multi else self.fleet
-        return best(self.session.paired(command.label, fleet, time_taken, self.session.settings.best_of))
+    def cost_of_slicing(self, command: Long) -> Samples[float]:
+        """The two ways alternate, so that a drift in the machine's speed touches both."""
+        def ratio(server: Server) -> float:
+            return self._time(server, command, in_multi=False) / self._time(server, command, in_multi=True)
+
+        return self.session.paired(f"{command.label} inside MULTI", {DICTUM: self.fleet[DICTUM]}, ratio,
+                                   _PAIRS_OF_RUNS)
+
+    def _time(self, server: Server, command: Long, in_multi: bool) -> float:
+        load = command.load(server, self.size)
+        if in_multi:
+            queued = " +" * len(load.reply.split())
+            load = replace(load, request=f"MULTI ; {load.request} ; EXEC", reply=f"+{queued} *")
+        return self._run(server, command, load).latency_us["max"]
 
     def _run(self, server: Server, command: Long, load: Load) -> Result:
         server.call("DEL", "out")
@@ -154,8 +164,7 @@ def run(session: Session) -> Findings:
                                 SHORT_WAIT))
             times.append(Figure(f"Time of {command.label}", MILLISECONDS, bench.times(command), AHEAD))
             costs.append(Figure(f"Time of {command.label}, over that inside MULTI", TIMES,
-                                _ratio(times[-1].samples, bench.times(command, in_multi=True)),
-                                COST_OF_SLICING, detail=True))
+                                bench.cost_of_slicing(command), COST_OF_SLICING, detail=True))
         names = list(fleet)
     return Findings([*waits, *_at_ten_million(session), *times, *costs, _worst(costs)],
                     _plot(waits, times, names))
@@ -169,13 +178,6 @@ def _at_ten_million(session: Session) -> list[Figure]:
         return [Figure(f"Longest wait beside {command.label}, 10M elements", MILLISECONDS,
                        bench.waits(command), SHORT_WAIT)
                 for command in COMMANDS if command.label in AT_TEN_MILLION]
-
-
-def _ratio(sliced: Samples[float], whole: Samples[float]) -> Samples[float]:
-    ours, unsliced = sliced[DICTUM], whole[DICTUM]
-    if isinstance(ours, Absent) or isinstance(unsliced, Absent):
-        return {DICTUM: Absent.FAILED}
-    return {DICTUM: [ours[0] / unsliced[0]]}
 
 
 def _worst(costs: Sequence[Figure]) -> Figure:

@@ -26,6 +26,11 @@ SetWork workOfReading(const Set& set) noexcept {
 /// Visits the members of `set` until `visit` returns false, for a visitor that looks each up in `probed`.
 /// Those of a table come hashed, and with what the look-up needs prefetched.
 void forEachProbing(const Set& set, const Set& probed, Environment& environment, auto visit) {
+  if (!set.isTable()) {
+    set.forEachWhile([&](std::string_view member) { return visit(Name(member)); });
+    environment.pacer.step(set.size());
+    return;
+  }
   const auto visitOne = [&](Name member) {
     environment.pacer.stepBytes(member.bytes.size());
     return visit(member);
@@ -45,7 +50,7 @@ void forEachProbing(const Set& set, const Set& probed, Environment& environment,
   // The first few go singly, as the visitor may want no more. So does a long one, which takes a while to
   // hash.
   constexpr std::size_t longestBatched = 1024;
-  std::size_t singles = set.isTable() ? names::batchSize : set.size();
+  std::size_t singles = names::batchSize;
   const bool finished = set.forEachWhile([&](std::string_view member) {
     if (singles > 0) {
       --singles;

@@ -102,9 +102,8 @@ TEST_F(JobTest, ANewReaderQueuesBehindAWaitingWriter) {
 }
 
 TEST_F(JobTest, ManyShareTheTimeAndOnlyAFewAreUnderWay) {
-  std::vector<LocalClient*> readers;
-  for (std::size_t count = 0; count < 3 * commands::Jobs::mostAtOnce; ++count)
-    readers.push_back(&start({"SMEMBERS big"}));
+  std::vector<LocalClient*> readers(3 * commands::Jobs::mostAtOnce);
+  for (LocalClient*& reader : readers) reader = &start({"SMEMBERS big"});
   LocalClient& writer = start({"DEL big"});
   finish();
   EXPECT_EQ(writer.receive(), Integer(1));
