@@ -22,3 +22,5 @@ endforeach()
 
 add_test(NAME Layers.IncludesPointOneWay
          COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
+add_test(NAME Layers.FileLocalNamesAreUnique
+         COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/local_names.cmake)

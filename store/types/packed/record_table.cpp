@@ -127,7 +127,8 @@ void RecordTable<Width>::removeHidden(Environment& environment, Pacer& pacer)
   const auto nameAt = [&](std::size_t index) { return Traits::key(*batch[index]); };
   for (std::span slots = hidden_->records.slots(); !slots.empty(); batch.clear()) {
     for (; !slots.empty() && batch.size() < names::batchSize; slots = slots.subspan(1))
-      if (slots.front()) prefetch(batch.emplace_back(static_cast<char*>(const_cast<void*>(slots.front()))));
+      if (slots.front())
+        prefetch(batch.emplace_back(const_cast<char*>(static_cast<const char*>(slots.front()))));
     names::forEachHashed(dict_.traits().hasher, this, batch.size(), nameAt,
                          [&](std::size_t index, Name name) {
                            check(dict_.unlink(batch[index], name.hash), "a hidden member was not in its set");

@@ -8,7 +8,7 @@
 namespace dictum::test {
 namespace {
 
-using State = commands::Client::State;
+using commands::Client;
 
 using AclRoads = AclTest;
 
@@ -140,11 +140,11 @@ TEST_F(AclRoads, ASubscriberThatLosesAChannelIsClosed) {
     EXPECT_EQ(subscriber.run("PSUBSCRIBE ne*"), noChannel);
     EXPECT_EQ(subscriber.run(request)[2], Integer(1));
     grant("resetchannels (&n*)");
-    EXPECT_EQ(subscriber.client().state, State::Running) << request;
+    EXPECT_EQ(subscriber.client().state, Client::State::Running) << request;
     grant("clearselectors &sports");
-    EXPECT_EQ(subscriber.client().state, State::Killed) << request;
+    EXPECT_EQ(subscriber.client().state, Client::State::Killed) << request;
   }
-  EXPECT_EQ(guest.client().state, State::Running);
+  EXPECT_EQ(guest.client().state, Client::State::Running);
   EXPECT_EQ(run("PUBLISH news m"), Integer(0));
 }
 
@@ -159,8 +159,8 @@ TEST_F(AclRoads, RemovingAUserClosesItsBlockedAndPostponedClients) {
   run("CLIENT UNPAUSE");
   run("RPUSH q job");
   EXPECT_TRUE(guest.silent() && postponed.silent());
-  EXPECT_EQ(guest.client().state, State::Killed);
-  EXPECT_EQ(postponed.client().state, State::Killed);
+  EXPECT_EQ(guest.client().state, Client::State::Killed);
+  EXPECT_EQ(postponed.client().state, Client::State::Killed);
   EXPECT_EQ(run("EXISTS q k"), Integer(1));
 }
 
@@ -171,7 +171,7 @@ TEST_F(AclRoads, AClientThatRemovesItsOwnUserGetsItsReplyAndNothingMore) {
   const Resp replies = guest.run("EXEC");
   EXPECT_EQ(replies[0], Integer(1));
   EXPECT_TRUE(replies[1].isError() && replies[2].isError());
-  EXPECT_EQ(guest.client().state, State::Closing);
+  EXPECT_EQ(guest.client().state, Client::State::Closing);
   EXPECT_EQ(run("ACL USERS"), Bulks({"default"}));
 }
 
@@ -224,7 +224,7 @@ TEST_F(AclRoads, ClientsAreListedAndKilledByUser) {
   EXPECT_EQ(run("CLIENT KILL USER nobody"), Error("ERR No such user 'nobody'"));
   EXPECT_EQ(run("CLIENT KILL USER idle"), Integer(0));
   EXPECT_EQ(run("CLIENT KILL USER u"), Integer(1));
-  EXPECT_EQ(guest.client().state, State::Killed);
+  EXPECT_EQ(guest.client().state, Client::State::Killed);
 }
 
 TEST_F(AclRoads, APatternWithManyStarsTakesNoExponentialTime) {

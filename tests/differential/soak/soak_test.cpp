@@ -60,14 +60,14 @@ const char* const putOffNearDeadlines = R"(
   end
   return redis.call('SET', 'settled', 'yes'))";
 
-Resp everythingIn(Node& node) {
+Resp keysAndFunctionsOf(Node& node) {
   Resp contents = contentsOf(node, true);
   contents.items.push_back(Array{Bulk(""), Bulk("functions"), node.run("FUNCTION LIST WITHCODE")});
   return contents;
 }
 
-void expectToHold(Node& node, const Resp& expected, const char* who) {
-  const Resp actual = everythingIn(node);
+void expectSameAsPrimary(Node& node, const Resp& expected, const char* who) {
+  const Resp actual = keysAndFunctionsOf(node);
   // Both end with the functions, so if one is longer they differ before that.
   const auto [got, wanted] = std::ranges::mismatch(actual.items, expected.items);
   if (got == actual.items.end() || wanted == expected.items.end()) return;
@@ -87,7 +87,7 @@ void expectSnapshotToHold(Node& node, const Resp& expected, const char* who) {
   const TemporaryFolder copy;
   std::filesystem::copy_file(node.server().process().folder() / "dump.rdb", copy / "dump.rdb");
   Node restarted({"--dir", copy.path()});
-  expectToHold(restarted, expected, who);
+  expectSameAsPrimary(restarted, expected, who);
 }
 
 void expectLogToHold(Node& node, const Resp& expected, const char* who) {
@@ -102,7 +102,7 @@ void expectLogToHold(Node& node, const Resp& expected, const char* who) {
     fs::copy_file(file, log / file.path().filename(), ignored);
   }
   Node restarted({"--dir", copy.path(), "--appendonly", "yes"});
-  expectToHold(restarted, expected, who);
+  expectSameAsPrimary(restarted, expected, who);
 }
 
 }  // namespace
@@ -194,8 +194,8 @@ Resp Soak::settleAndCompare() {
   EXPECT_EQ(primary_.run("CONFIG SET maxmemory 0"), ok);
   EXPECT_EQ(primary_.runWords({"EVAL", putOffNearDeadlines, "0"}), ok);
   catchUp();
-  Resp data = everythingIn(primary_);
-  expectToHold(replica_, data, "the replica");
+  Resp data = keysAndFunctionsOf(primary_);
+  expectSameAsPrimary(replica_, data, "the replica");
   return data;
 }
 

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <gtest/gtest.h>
 #include <poll.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -218,11 +219,12 @@ TEST_F(SteppedTls, AnIdleConnectionHoldsNoBuffer) {
 TEST_F(SteppedTls, UnsentCiphertextCountsTowardsMaxmemoryClients) {
   TlsClient secure = arrive();
   ASSERT_EQ(secure.run("SETRANGE k 19999999 x"), Integer(20'000'000));
+  const server::Connection& connection = *connections.of(*engine.clients().all().rbegin()->second);
+  // So that the socket takes less than a turn offers.
+  const int room = 16 << 10;
+  ASSERT_EQ(::setsockopt(connection.socket.get(), SOL_SOCKET, SO_SNDBUF, &room, sizeof room), 0);
   secure.send("GET k");
   serve();
-  const server::Connection& connection = *connections.of(*engine.clients().all().rbegin()->second);
-  // A turn sends only so much, and the socket takes several turns' worth.
-  while (connection.tls->unsent().empty() && connection.outputSize() > 0) serve();
   ASSERT_GT(connection.tls->unsent().size(), 0);
   settings.maxClientMemory = static_cast<std::int64_t>(connection.outputSize());
   connections.limits().evict();

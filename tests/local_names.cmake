@@ -1,0 +1,22 @@
+# Fails if two folders of one target define a function of the same name in the same namespace. They may be compiled
+# as one unit, where the two would be overloads, and a call might quietly reach the wrong one.
+
+foreach(target protocol store commands server tests/store tests/commands tests/server tests/differential)
+  file(GLOB_RECURSE sources RELATIVE ${ROOT} ${ROOT}/${target}/*.cpp)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    file(STRINGS ${ROOT}/${source} lines REGEX "^[A-Za-z][A-Za-z0-9_:<>,&* ]*[ &*][a-z][A-Za-z0-9]*\\(|^namespace dictum")
+    foreach(line IN LISTS lines)
+      if(line MATCHES "^namespace ([a-z_:]+)")
+        set(space ${CMAKE_MATCH_1})
+      elseif(line MATCHES "^[^(]*[ &*]([a-z][A-Za-z0-9]*)\\(")
+        set(name ${CMAKE_MATCH_1})
+        string(MAKE_C_IDENTIFIER "home/${target}/${space}/${name}" home)
+        if(DEFINED ${home} AND NOT ${home} STREQUAL folder)
+          message(SEND_ERROR "${name} is defined in both ${${home}} and ${folder}")
+        endif()
+        set(${home} ${folder})
+      endif()
+    endforeach()
+  endforeach()
+endforeach()
