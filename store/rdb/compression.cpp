@@ -167,7 +167,8 @@ bool expandUpTo(std::size_t goal, std::string_view& compressed, std::span<char> 
 
 }  // namespace
 
-std::size_t compress(std::string_view text, char* room) noexcept {
+// Inlined beside a short text, it has GCC warn of a read that a test rules out.
+[[gnu::noinline]] std::size_t compress(std::string_view text, char* room) noexcept {
   char* out = room;
   for (std::size_t at = 0; at < text.size(); at += pieceBytes)
     out = compressPiece(text.substr(at, pieceBytes), out);
