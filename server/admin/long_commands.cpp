@@ -5,7 +5,9 @@
 namespace dictum::server {
 
 LongCommands::LongCommands(commands::Jobs& jobs, Info& info, Cron& cron) : jobs_(jobs) {
-  cron.addChore("job", [&jobs](const Slice&) { return jobs.any() && jobs.work(); });
+  // A result counts against `maxmemory` once its job has ended, and eviction must learn of that before a
+  // client runs.
+  cron.addChoreInFront("job", [&jobs](const Slice&) { return jobs.any() && jobs.work(); });
   info.add(Info::Section::Clients, [&jobs](InfoFields& fields) { fields.add("current_jobs", jobs.size()); });
   info.add(Info::Section::Stats, [&jobs](InfoFields& fields) {
     const commands::JobCounters& counters = jobs.counters();

@@ -44,7 +44,10 @@ class Cron {
 
   /// `name` is the chore's event for LATENCY.
   void addChore(std::string_view name, Chore chore) { chores_.emplace_back(name, std::move(chore)); }
-  /// These add a short job.
+  void addChoreInFront(std::string_view name, Chore chore) {
+    chores_.emplace(chores_.begin(), name, std::move(chore));
+  }
+  /// These add a short task.
   void everyTick(std::function<void()> job) { tickJobs_.push_back(std::move(job)); }
   void everySecond(std::function<void()> job) { secondJobs_.push_back(std::move(job)); }
   /// Tells `stopwatch` how long each slice took.

@@ -15,8 +15,10 @@ TEST(EvictionLatency, ARequestThatEvictsForLongIsASpike) {
   client.run("EVAL \"for i = 1, 40000 do redis.call('SET', i, 'v', 'EX', 1000) end\" 0");
   ASSERT_EQ(client.run("DBSIZE"), Integer(40'000));
 
-  // In one write, so that the second request finds the memory taken before cron does.
-  client.sendBytes("SETRANGE large 21000000 x\nLATENCY HISTORY eviction-cycle\n");
+  // In one write, so that the second request finds the memory taken before cron does. Outside a script, the
+  // first would be a job.
+  client.sendBytes(
+      "EVAL \"return redis.call('SETRANGE', 'large', 21000000, 'x')\" 0\nLATENCY HISTORY eviction-cycle\n");
   EXPECT_EQ(client.receive(), Integer(21'000'001));
   EXPECT_FALSE(client.receive().items.empty());
   EXPECT_EQ(client.run("DBSIZE"), Integer(1));
