@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "server/cluster/protocol/message.hpp"
@@ -16,6 +17,8 @@ struct Link {
   bool inbound = false;
   /// Null for an inbound link until a known node has sent on it.
   Node* node = nullptr;
+  /// Whom its latest message with a full header came from, known or not. A light message names nobody.
+  std::optional<NodeId> lastSender;
   Millis createdAt = 0;
   /// When its last whole message arrived.
   Millis receivedAt = 0;

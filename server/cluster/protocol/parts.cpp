@@ -72,11 +72,13 @@ std::size_t Protocol::Parts::receiveMessages(LinkId id, std::string_view bytes) 
 
 /// Null if the sender is not a peer. Messages from a stranger change nothing, except MEET.
 Node* Protocol::Parts::findSender(Link& link, const Message& message) {
-  if (message.light) return link.node && context.isPeer(*link.node) ? link.node : nullptr;
-  Node* sender = context.findPeer(message.sender);
+  if (!message.light) link.lastSender = message.sender;
+  // The sender may have become a peer since it last said who it is.
+  Node* sender = link.lastSender ? context.findPeer(*link.lastSender) : nullptr;
   if (!sender) return nullptr;
   if (!link.node) bus.attach(link, *sender);
   if (link.node != sender) return nullptr;
+  if (message.light) return sender;
   sender->replicationOffset = message.replicationOffset;
   context.table.observeEpoch(message.currentEpoch);
   return sender;

@@ -250,6 +250,23 @@ TEST_F(ClusterRules, MessagesMayBeSplitAnywhereAndUnknownOnesArePassedOver) {
   }
 }
 
+TEST_F(ClusterRules, ALightMessageIsDeliveredOnALinkThatWasMadeDuringTheHandshake) {
+  startAs('a');
+  hear(inEpoch(3, MessageType::Meet, claim('f', 0, {})));
+  host.time += tickInterval;
+  protocol->tick();
+  const LinkId outbound = host.dialled.back();
+  protocol->linkConnected(outbound);
+  protocol->receive(outbound, encode(claim('f', 0, {})));
+
+  Message message = inEpoch(3, MessageType::Publish, claim('f', 0, {}));
+  message.channel = "ch";
+  message.payload = "hi";
+  message.light = true;
+  hear(message);
+  EXPECT_EQ(host.delivered, std::vector<std::string>{"ch hi"});
+}
+
 TEST_F(ClusterRules, InfoCountsSlotsAndMessages) {
   startAs('d');
   protocol->resetMessageCounts();
