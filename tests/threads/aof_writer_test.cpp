@@ -101,7 +101,7 @@ TEST_F(WritingTheAof, AFailedSyncIsNeverJustRepeated) {
   EXPECT_EQ(disk.contents("a"), "onetwo");
 }
 
-TEST_F(WritingTheAof, SharedPiecesKeepTheirPlaceAndAreLeftToTheThread) {
+TEST_F(WritingTheAof, SharedPiecesKeepTheirPlaceAndAreWrittenAtOnce) {
   protocol::Buffer piece;
   piece.append("-shared-");
   server::AofBytes record;
@@ -113,10 +113,7 @@ TEST_F(WritingTheAof, SharedPiecesKeepTheirPlaceAndAreLeftToTheThread) {
   add("two");
   EXPECT_TRUE(record.empty());
   writer.writeSoon();
-  writer.syncSoon();
-  const std::string all = "onefront-shared-backtwo";
-  awaitSynced(all.size());
-  EXPECT_EQ(disk.contents("a"), all);
+  EXPECT_EQ(disk.contents("a"), "onefront-shared-backtwo");
 }
 
 TEST_F(WritingTheAof, AFileThatTakesNoMoreCanBeLeftBehind) {

@@ -12,7 +12,7 @@ void AofBytes::append(protocol::SharedPiece piece) {
 }
 
 void AofBytes::takeFrom(AofBytes& other) {
-  if (other.sharesAny()) {
+  if (!other.earlier_.empty()) {
     append(protocol::SharedPiece());
     std::ranges::move(other.earlier_, std::back_inserter(earlier_));
     earlierBytes_ += other.earlierBytes_;

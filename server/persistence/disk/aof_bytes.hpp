@@ -18,7 +18,6 @@ class AofBytes {
   std::size_t size() const noexcept { return earlierBytes_ + latest_.size(); }
   bool empty() const noexcept { return size() == 0; }
   std::size_t memoryUsage() const noexcept { return earlierBytes_ + latest_.capacity(); }
-  bool sharesAny() const noexcept { return !earlier_.empty(); }
 
   void append(std::string_view bytes) { latest_.append(bytes); }
   void append(protocol::SharedPiece piece);

@@ -27,7 +27,6 @@ class AofWriter::Part {
   void add(AofBytes& records) { queued_.takeFrom(records); }
   void takeQueued() { batch_.takeFrom(queued_); }
   void dropBatch() { batch_.clear(); }
-  bool hasLongRecord() const noexcept { return queued_.sharesAny(); }
   std::size_t bufferBytes() const noexcept { return queued_.memoryUsage() + batch_.memoryUsage(); }
   void forget() noexcept { forgotten_ = true; }
   bool forgotten() const noexcept { return forgotten_; }
@@ -127,7 +126,7 @@ void AofWriter::forgetEarlierFiles() {
 void AofWriter::writeSoon() {
   Lock lock(mutex_);
   if (status_.error) return;
-  if (draining_ || parts_.size() > 1 || parts_.front().hasLongRecord() || Clock::now() < slowUntil_)
+  if (draining_ || parts_.size() > 1 || Clock::now() < slowUntil_)
     askThread();
   else
     drainHere(lock, false);

@@ -53,8 +53,9 @@ class AofWriter {
   /// Gives up the files before the last, as what they lack is on disk in another way.
   void forgetEarlierFiles();
 
-  /// Writes at once, unless the disk is syncing or has lately been slow, or a record is very long. Then the
-  /// thread does it.
+  /// Writes at once, unless the disk is syncing or has lately been slow. Then the thread does it. Even a very
+  /// long record is written at once: its reply leaves next, and it must then survive the death of the
+  /// process.
   void writeSoon();
   void syncSoon();
 

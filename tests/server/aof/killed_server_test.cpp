@@ -139,6 +139,27 @@ TEST_F(KillingTheServer, AtRandomMomentsLosesNoAcknowledgedWrite) {
   }
 }
 
+TEST_F(KillingTheServer, RightAfterTheReplyOfAJobLosesNoneOfItsLargeEffect) {
+  // With no syncs, nothing else leaves a write to the thread.
+  const Words options = {"--appendfsync", "no"};
+  constexpr int elements = 2000;
+  {
+    DoomedServer server(folder, options);
+    SocketClient client = server.connect();
+    Words push(2 + elements, "1");
+    push[0] = "RPUSH";
+    push[1] = "list";
+    ASSERT_EQ(client.runWords(push), Integer(elements));
+    ASSERT_EQ(client.runWords({"HSET", "hash1", "field", std::string(4000, 'v')}), Integer(1));
+    // This leaves as its result, which is 8 MB.
+    ASSERT_EQ(client.run("SORT list GET hash*->field STORE result"), Integer(elements));
+    server.process().signal(SIGKILL);
+    ASSERT_EQ(server.process().wait(), 128 + SIGKILL);
+  }
+  DoomedServer server(folder, options);
+  EXPECT_EQ(server.connect().run("LLEN result"), Integer(elements));
+}
+
 TEST_F(KillingTheServer, InTheMiddleOfAScriptLeavesNoneOfItInTheAof) {
   {
     DoomedServer server(folder, {"--busy-reply-threshold", "1"});
