@@ -50,7 +50,7 @@ bool Snapshot::step() {
   } else if (!origins_.empty()) {
     scanSome();
   } else {
-    assert(keysDone_ == totalKeys_);
+    assert(keysDone_ == totalKeys_ && awaitedCount_ == 0);
     environment_.saver = nullptr;
     if (output_) {
       output_->finish();
@@ -142,7 +142,7 @@ void Snapshot::save(const Keyspace& home, Entry& entry) {
 bool Snapshot::defers(const Keyspace& home, Entry& entry) {
   if (!output_) return false;
   if (rdb::SlicedEntry::isLarge(entry)) {
-    enqueue(*home.origin(), entry);
+    if (!std::exchange(enqueue(*home.origin(), entry)->awaited, true)) ++awaitedCount_;
     return true;
   }
   stallsWrites_ = stallsWrites_ || (unsentBytes() > unsentLimit_ && output_->sink().holdsWritesBack());
@@ -182,6 +182,7 @@ bool Snapshot::continueLarge() {
 
 void Snapshot::dequeue(const Queue::iterator& large) {
   markWritten(*large->entry);
+  if (large->awaited) --awaitedCount_;
   if (large->adopted) adoptedBytes_ -= std::min(adoptedBytes_, large->adopted->memoryUsage());
   environment_.reclaimer.dispose(std::move(large->adopted));
   queue_.erase(large);

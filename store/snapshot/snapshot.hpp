@@ -24,6 +24,7 @@ namespace dictum::store {
 /// - A store has one snapshot at a time, as the next can flip the mark only when no entry is owed.
 /// - Each entry is marked once, so `keysDone` never passes `totalKeys`, and equals it at the end.
 /// - The entries in the queue of large ones are all owed, and the queue is empty once the sink is closed.
+/// - `awaitedCount_` counts the entries in that queue that are `awaited`.
 class Snapshot final : Saver {
  public:
   Snapshot(Store& store, SnapshotSink& sink, const SnapshotPreamble& preamble);
@@ -41,6 +42,8 @@ class Snapshot final : Saver {
   /// Null once it is closed.
   const SnapshotSink* sink() const noexcept { return output_ ? &output_->sink() : nullptr; }
 
+  /// Whether it has deferred a command for a large entry that it has not finished writing.
+  bool isAwaited() const noexcept { return awaitedCount_ > 0; }
   /// Whether the commands that it has deferred should be tried again. Reading the signal clears it.
   bool takeRetrySignal() noexcept;
 
@@ -56,6 +59,8 @@ class Snapshot final : Saver {
     Entry* entry;
     /// Set if it has left its database.
     OwnedEntry adopted;
+    /// A command has been deferred for it.
+    bool awaited = false;
   };
   using Queue = std::deque<Large>;
 
@@ -88,6 +93,7 @@ class Snapshot final : Saver {
   std::map<int, Keyspace> flushed_;
   /// Large entries to write. The first may be partly written.
   Queue queue_;
+  std::size_t awaitedCount_ = 0;
   std::size_t adoptedBytes_ = 0;
   /// How much may be unsent before writes wait.
   std::size_t unsentLimit_;

@@ -29,6 +29,8 @@ class Snapshots {
   bool writesTo(const store::SnapshotSink& sink) const noexcept {
     return busy() && snapshot_->sink() == &sink;
   }
+  /// See `Snapshot::isAwaited`.
+  bool isAwaited() const noexcept { return busy() && snapshot_->isAwaited(); }
 
   /// Adds auxiliary fields to every snapshot. `fields` is called at the snapshot's instant.
   void addFieldsFrom(std::function<store::SnapshotPreamble::Fields()> fields) {

@@ -121,7 +121,10 @@ bool Replicas::hurryForClients(bool streamWaits) {
   bool urgent = false;
   for (const Replica& replica : replicas_) {
     if (!replica.sync || replica.sync->whole()) continue;
-    urgent = !environment_.heldBy(store::Hold::Pause) && (streamWaits || connections_.anyPostponed());
+    // Requests also wait for jobs and for MIGRATE's target. Hurrying would not help those, and would pile up
+    // the whole snapshot in memory until the replica is cut off.
+    urgent = snapshots_.isAwaited() && !environment_.heldBy(store::Hold::Pause) &&
+             (streamWaits || connections_.anyPostponed());
     replica.sync->setUrgent(urgent);
   }
   return urgent;

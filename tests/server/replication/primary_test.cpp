@@ -219,6 +219,23 @@ TEST_F(Primary, CutsOffAReplicaThatHoldsUpItsSnapshotAndGoesOnWriting) {
   EXPECT_GT(receiveSnapshot(next).size(), std::size_t{40} << 20);
 }
 
+TEST_F(Primary, KeepsToTheSlowPaceOfAFullSyncWhileWritesWaitForSomethingElse) {
+  writeMegabytes(40);
+  primary.run("SET moving v");
+  primary.run("CONFIG SET client-output-buffer-limit 'replica 4mb 0 0' repl-timeout 3600");
+  Wire slow = askForFullSync();
+  const WireListener target;
+  SocketClient migrating = primary.server().connect();
+  migrating.send("MIGRATE 127.0.0.1 " + std::to_string(target.port()) + " moving 0 100000");
+  Wire silent = target.accept();
+  // Each of these takes a pass of the loop, in which a snapshot that hurries would get a slice.
+  for (int pass = 0; pass < 100; ++pass) ASSERT_EQ(primary.run("BLPOP nothing 0.001"), nilArray);
+  ASSERT_EQ(primary.info("connected_slaves"), "1");
+  silent.close();
+  EXPECT_TRUE(migrating.receive().isError());
+  EXPECT_GT(receiveSnapshot(slow).size(), std::size_t{40} << 20);
+}
+
 TEST_F(Primary, ASlowReplicaWithinItsLimitMissesNothing) {
   Wire wire = attach();
   writeMegabytes(16);
