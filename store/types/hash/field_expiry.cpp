@@ -63,10 +63,13 @@ bool expireDueFields(Database& database, std::size_t effort) {
       const Key key(keyText, environment.hasher(keyText));
       // A range is finished in one go where that is cheap, so as not to read it twice.
       const bool outOfEffort = spent >= 4 * effort;
-      if (outOfEffort || database.isPinned(keyText) || database.snapshotDefers(key))
-        database.revisitHash(key.hash, earliestFieldDeadline(*entry), outOfEffort);
-      else
+      if (!outOfEffort && !database.isPinned(keyText) && !database.snapshotDefers(key)) {
         spent += expireFieldsOf(database, key, effort);
+        continue;
+      }
+      database.revisitHash(key.hash, earliestFieldDeadline(*entry), outOfEffort);
+      // Reads no longer see the due fields, so no client may keep them in its cache.
+      if (!outOfEffort && environment.reportsChanges) environment.observer->keyLapsed(key);
     }
   }
   return true;
