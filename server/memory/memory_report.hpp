@@ -25,7 +25,7 @@ struct MemoryCensus {
   std::size_t startup = 0;
   std::size_t clients = 0;
   std::size_t replicas = 0;
-  /// Those two, and the buffers of the log, of replication, of a snapshot and of the pools.
+  /// Those two, and the buffers of the AOF, of replication, of a snapshot and of the pools.
   std::size_t buffers = 0;
   std::size_t lua = 0;
   std::size_t tables = 0;

@@ -107,7 +107,7 @@ Replication::Replication(Settings& settings, commands::Engine& engine, Cron& cro
   persistence.shutdown().onApplyArrived([this] { link_.applyArrived(); });
   persistence.shutdown().setChecksSnapshot([this] { return link_.willInstallSnapshot(); });
   connections.beforePromotion([this] { link_.applyArrived(); });
-  persistence.onReloaded([this] { startOver(); });
+  persistence.reloadCommands().onReloaded([this] { startOver(); });
   persistence.onResumable([this](const SnapshotLoad& snapshot) { resumeFrom(snapshot); });
   snapshots.addFieldsFrom([this] { return positionFields(); });
 
@@ -197,7 +197,7 @@ void Replication::promote() {
 
 /// What a snapshot of this instant says of its place in the history, under Redis's names.
 store::SnapshotPreamble::Fields Replication::positionFields() {
-  if (!history_.kept() || persistence_.savesInTransaction()) return {};
+  if (!history_.kept() || persistence_.reloadCommands().savesInTransaction()) return {};
   // On a primary, the stream selects its database again for whoever starts from here.
   writer_.restart();
   return {{"repl-stream-db", std::to_string(history_.database())},

@@ -43,9 +43,8 @@ class Snapshots {
   /// starts it must log the `dialectProblem`.
   bool canWrite(store::Dialect dialect) const noexcept;
   static constexpr std::string_view dialectProblem =
-      "Valkey's RDB format has no room for a stream's state of XNACK or idempotent XADD, so the snapshot is "
-      "in "
-      "Redis's format, which Valkey cannot load";
+      "Valkey's RDB format has no room for a stream's state of XNACK or idempotent XADD, so the snapshot "
+      "is in Redis's format, which Valkey cannot load";
   /// For a snapshot in the dialect of the option.
   void warnOfDialectProblem(Logger& logger) const;
 

@@ -10,13 +10,14 @@ namespace dictum::server {
 FullSyncReceiver::FullSyncReceiver(commands::Dispatcher& dispatcher, Persistence& persistence,
                                    Position position, std::function<void()> beforeEmptying)
     : dispatcher_(dispatcher),
-      persistence_(persistence),
+      loading_(persistence.loading()),
+      replacer_(persistence.replacer()),
       position_(std::move(position)),
       beforeEmptying_(std::move(beforeEmptying)),
       file_(persistence.files()) {}
 
 FullSyncReceiver::~FullSyncReceiver() {
-  if (stage_ == Stage::Loading) persistence_.loading().cancel();
+  if (stage_ == Stage::Loading) loading_.cancel();
 }
 
 void FullSyncReceiver::receive(protocol::Buffer& input) {
@@ -29,8 +30,8 @@ void FullSyncReceiver::receive(protocol::Buffer& input) {
     fail(line.starts_with('-') ? "it has sent no snapshot, but " + line : "it has sent no snapshot");
   } else if (state == Download::State::Whole) {
     stage_ = Stage::Checking;
-    if (persistence_.holdsData()) check_ = persistence_.checkOfReceived({file_.file(), file_.size()});
-    installer_ = persistence_.installerOfReceived({file_.file(), file_.size()});
+    if (replacer_.hasDataToLose()) check_ = replacer_.beginCheck(snapshot());
+    installer_ = replacer_.beginInstalling(snapshot());
   }
 }
 
@@ -39,8 +40,8 @@ bool FullSyncReceiver::advance(const Slice& slice) {
   while (check_ && !slice.over()) stepCheck();
   if (check_ || stage_ == Stage::Failed) return true;
   // A pause promises that the data stays as it is.
-  if (persistence_.loading().active() || dispatcher_.pause().active()) return false;
-  if ((installer_ && !installer_->ready()) || !persistence_.stopSaving()) return false;
+  if (loading_.active() || dispatcher_.pause().active()) return false;
+  if ((installer_ && !installer_->ready()) || !replacer_.stopSaving()) return false;
   startLoad();
   return true;
 }
@@ -58,14 +59,14 @@ void FullSyncReceiver::stepCheck() {
 void FullSyncReceiver::startLoad() {
   stage_ = Stage::Loading;
   beforeEmptying_();
-  persistence_.replaceData({file_.file(), file_.size()}, installer_.get(),
-                           [this](const SnapshotLoad& load, const std::optional<std::string>& failure) {
-                             stage_ = Stage::Done;
-                             if (failure)
-                               fail(*failure);
-                             else
-                               readDatabase(load);
-                           });
+  replacer_.replace(snapshot(), installer_.get(),
+                    [this](const SnapshotLoad& load, const std::optional<std::string>& failure) {
+                      stage_ = Stage::Done;
+                      if (failure)
+                        fail(*failure);
+                      else
+                        readDatabase(load);
+                    });
 }
 
 void FullSyncReceiver::readDatabase(const SnapshotLoad& load) {

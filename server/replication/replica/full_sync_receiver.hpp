@@ -45,13 +45,15 @@ class FullSyncReceiver {
   bool advance(const Slice& slice);
 
  private:
+  ReceivedSnapshot snapshot() const { return {file_.file(), file_.size()}; }
   void stepCheck();
   void startLoad();
   void readDatabase(const SnapshotLoad& load);
   void fail(std::string failure);
 
   commands::Dispatcher& dispatcher_;
-  Persistence& persistence_;
+  Loading& loading_;
+  DataReplacer& replacer_;
   Position position_;
   std::function<void()> beforeEmptying_;
   Stage stage_ = Stage::Receiving;
