@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 
+#include "commands/core/jobs.hpp"
 #include "tests/server/replication/stepped_server.hpp"
 #include "tests/support/text.hpp"
 
@@ -328,6 +329,58 @@ TEST_F(DelayedStream, IsAppliedByAPromotionAfterTheLinkHasEnded) {
 }
 
 TEST_F(DelayedStream, IsSavedByAShutdown) {
+  machine->client.send("SHUTDOWN SAVE");
+  ASSERT_TRUE(machine->stopped);
+  boot();
+  expectBothWrites();
+}
+
+/// The same, but the first write waits for a job that reads its key.
+class StreamBehindAJob : public SteppedServer {
+ protected:
+  StreamBehindAJob() {
+    syncWith(snapshot());
+    primary->sendBytes(members);
+    EXPECT_TRUE(turnUntil([&] { return run("SCARD set") == Integer(8); }));
+    machine->local.sliceEvery(1);
+    machine->client.leaveJobsAlone();
+    reader.sendBytes(stream({"SMEMBERS set"}));
+    EXPECT_TRUE(turnUntil([&] { return machine->engine.dispatcher().jobs().size() == 1; }));
+    primary->sendBytes(writes);
+    EXPECT_TRUE(turnUntil([&] { return anyPostponed(); }));
+    primary->close();
+    EXPECT_TRUE(turnUntil([&] { return info("master_link_status") == "down"; }));
+    EXPECT_EQ(run("GET last"), nil);
+  }
+
+  void expectBothWrites() const {
+    EXPECT_EQ(run("SCARD set"), Integer(9));
+    EXPECT_EQ(run("GET last"), Bulk("v"));
+  }
+
+  const std::string members = stream({"SADD set a b c d e f g h"});
+  const std::string writes = stream({"SADD set new", "SET last v"});
+  Wire reader = connect();
+};
+
+TEST_F(StreamBehindAJob, IsAppliedWhenTheJobEndsAndTheLinkResumesBehindIt) {
+  while (machine->local.runSlice()) {
+  }
+  machine->local.advance(std::chrono::seconds(1));
+  acceptLink();
+  expectBothWrites();
+  EXPECT_TRUE(psync.ends_with("\n" + std::to_string(1001 + members.size() + writes.size()) + "\r\n"))
+      << psync;
+}
+
+TEST_F(StreamBehindAJob, IsAppliedByAPromotionAndStaysOutOfTheJobsReply) {
+  EXPECT_EQ(run("REPLICAOF NO ONE"), ok);
+  expectBothWrites();
+  ASSERT_TRUE(turnUntil([&] { return readable(reader.socket()); }));
+  EXPECT_EQ(reader.receive().items.size(), 8);
+}
+
+TEST_F(StreamBehindAJob, IsSavedByAShutdown) {
   machine->client.send("SHUTDOWN SAVE");
   ASSERT_TRUE(machine->stopped);
   boot();
