@@ -1,6 +1,7 @@
 #include "tests/support/contents.hpp"
 
 #include <algorithm>
+#include <string>
 
 namespace dictum::test {
 
@@ -46,9 +47,10 @@ Resp valueOf(Endpoint& server, const std::string& key, const std::string& type, 
 
 }  // namespace
 
-Resp contentsOf(Endpoint& server, bool exactDeadlines) {
+Resp contentsOf(Endpoint& server, bool exactDeadlines, int databases) {
   Resp contents = emptyArray;
-  for (const char* database : {"3", "2", "1", "0"}) {
+  while (databases-- > 0) {
+    const std::string database = std::to_string(databases);
     server.runWords({"SELECT", database});
     for (const std::string& key : server.run("KEYS *").sorted().texts()) {
       const Resp type = server.runWords({"TYPE", key});

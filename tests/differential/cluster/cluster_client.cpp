@@ -3,6 +3,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "tests/support/socket_client.hpp"
+
 namespace dictum::test {
 
 std::optional<Resp> ClusterClient::run(int slot, const Words& request) {
@@ -21,10 +23,16 @@ std::optional<Resp> ClusterClient::run(int slot, const Words& request) {
   return reply;
 }
 
+std::unique_ptr<Endpoint> ClusterClient::connectPlainly(std::uint16_t port) {
+  return std::make_unique<SocketClient>(port);
+}
+
 std::optional<Resp> ClusterClient::send(std::uint16_t port, const Words& request) {
   lastPort_ = port;
   try {
-    return connections_.try_emplace(port, port).first->second.runWords(request);
+    std::unique_ptr<Endpoint>& connection = connections_[port];
+    if (!connection) connection = connect_(port);
+    return connection->runWords(request);
   } catch (const std::runtime_error&) {
     connections_.erase(port);
     return std::nullopt;

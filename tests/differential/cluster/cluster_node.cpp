@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <csignal>
 #include <stdexcept>
 
@@ -20,6 +21,8 @@ ClusterNode::ClusterNode(Server::Kind kind, const Words& arguments)
                   {"--port", std::to_string(port()), "--cluster-port", std::to_string(busPort()), "--dir",
                    folder_.path(), "--cluster-node-timeout", std::to_string(longNodeTimeoutMs)});
   command_.insert(command_.end(), arguments.begin(), arguments.end());
+  if (std::ranges::count(arguments, "--tls-cluster") > 0)
+    command_.insert(command_.end(), {"--tls-port", std::to_string(tlsPort_.emplace().number())});
   start();
   id_ = run("CLUSTER MYID").text;
 }
@@ -37,7 +40,7 @@ std::string ClusterNode::info(std::string_view field) const {
 
 bool ClusterNode::follows(const ClusterNode& primary) const {
   const Resp role = run("ROLE");
-  return role.items.size() == 5 && role[2] == Integer(primary.port()) && role[3] == Bulk("connected");
+  return role.items.size() == 5 && role[2] == Integer(primary.portForPeers()) && role[3] == Bulk("connected");
 }
 
 void ClusterNode::stop() {
@@ -46,7 +49,7 @@ void ClusterNode::stop() {
   EXPECT_EQ(exitCode, 0) << log();
 }
 
-void ClusterNode::crash() { end(SIGKILL); }
+void ClusterNode::crash() { EXPECT_EQ(end(SIGKILL), 128 + SIGKILL) << log(); }
 
 void ClusterNode::start() {
   process_.emplace(command_);

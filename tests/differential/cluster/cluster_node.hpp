@@ -18,16 +18,22 @@ class ClusterNode {
  public:
   static constexpr int longNodeTimeoutMs = 60'000;
 
-  /// Starts it. `arguments` override the defaults.
+  /// Starts it. `arguments` override the defaults. With `--tls-cluster` among them it gets a TLS port too.
   ClusterNode(Server::Kind kind, const Words& arguments);
   /// Dictum must stop cleanly.
   ~ClusterNode();
 
   const std::string& id() const noexcept { return id_; }
   std::uint16_t port() const { return port_.number(); }
+  /// Where replicas and MIGRATE connect: its TLS port, if it has one.
+  std::uint16_t portForPeers() const { return tlsPort_ ? tlsPort_->number() : port(); }
   std::uint16_t busPort() const { return busPort_.number(); }
   /// As redis-cli takes it.
   std::string address() const { return "127.0.0.1:" + std::to_string(port()); }
+  /// Its `dir`.
+  const std::string& folder() const noexcept { return folder_.path(); }
+  /// Only while it has a process.
+  pid_t processId() const { return process_->id(); }
   /// The logs of all its runs.
   std::string log() const;
 
@@ -43,7 +49,7 @@ class ClusterNode {
   bool isUp() const noexcept { return process_ && !frozen_; }
   /// With SIGTERM. Dictum must exit with 0.
   void stop();
-  /// With SIGKILL.
+  /// With SIGKILL. It must not have ended by itself.
   void crash();
   /// From its files, after `stop` or `crash`. Waits until it answers.
   void start();
@@ -58,6 +64,7 @@ class ClusterNode {
   Server::Kind kind_;
   ReservedPort port_;
   ReservedPort busPort_;
+  std::optional<ReservedPort> tlsPort_;
   TemporaryFolder folder_;
   Words command_;
   std::optional<Process> process_;

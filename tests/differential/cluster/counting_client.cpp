@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <numeric>
 #include <optional>
 #include <stdexcept>
 #include <utility>
@@ -12,9 +13,12 @@
 namespace dictum::test {
 
 CountingClient::CountingClient(const std::vector<std::uint16_t>& ports, Slots slots, int replicas)
-    : client_(ports),
+    : CountingClient(ClusterClient(ports), std::move(slots), {.replicas = replicas}) {}
+
+CountingClient::CountingClient(ClusterClient client, Slots slots, Options options)
+    : client_(std::move(client)),
       slots_(std::move(slots)),
-      replicas_(replicas),
+      options_(options),
       confirmed_(slots_.size()),
       thread_([this](const std::stop_token& stop) { count(stop); }) {}
 
@@ -23,6 +27,10 @@ void CountingClient::awaitConfirmedWrites(std::size_t rounds) const {
   for (std::size_t list = 0; list < slots_.size(); ++list)
     if (!eventually([&] { return confirmed_[list] >= before[list] + rounds; }))
       throw std::runtime_error("no write is confirmed in slot " + std::to_string(slots_[list]));
+}
+
+std::size_t CountingClient::confirmedWrites() const {
+  return std::accumulate(confirmed_.begin(), confirmed_.end(), std::size_t{0});
 }
 
 std::string CountingClient::stopAndVerify() {
@@ -40,8 +48,7 @@ void CountingClient::count(const std::stop_token& stop) {
     const std::size_t list = outcomes_.size() % slots_.size();
     outcomes_.push_back(write(slots_[list], outcomes_.size()));
     if (outcomes_.back() == Outcome::Confirmed) ++confirmed_[list];
-    // Leaves the processor to the nodes.
-    std::this_thread::sleep_for(std::chrono::microseconds(200));
+    std::this_thread::sleep_for(options_.pause);
   }
 }
 
@@ -51,14 +58,16 @@ CountingClient::Outcome CountingClient::write(int slot, std::size_t number) {
   if (reply->isError()) {
     constexpr std::array expected = {"MOVED ", "ASK ", "TRYAGAIN ", "CLUSTERDOWN ", "LOADING "};
     const bool isExpected =
-        std::ranges::any_of(expected, [&](const char* code) { return reply->text.starts_with(code); });
+        std::ranges::any_of(expected, [&](const char* code) { return reply->text.starts_with(code); }) ||
+        (options_.mayRunOutOfMemory && reply->text.starts_with("OOM "));
     if (!isExpected && unexpectedError_.empty()) unexpectedError_ = reply->text;
     return Outcome::Refused;
   }
-  if (replicas_ == 0) return Outcome::Confirmed;
-  const std::optional<Resp> copies = client_.runOnSameConnection({"WAIT", std::to_string(replicas_), "100"});
-  return copies && copies->kind == ':' && copies->integer() >= replicas_ ? Outcome::Confirmed
-                                                                         : Outcome::Unknown;
+  if (options_.replicas == 0) return Outcome::Confirmed;
+  const std::optional<Resp> copies =
+      client_.runOnSameConnection({"WAIT", std::to_string(options_.replicas), "100"});
+  return copies && copies->kind == ':' && copies->integer() >= options_.replicas ? Outcome::Confirmed
+                                                                                 : Outcome::Unknown;
 }
 
 std::string CountingClient::verify(std::size_t list) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <stop_token>
@@ -18,12 +19,22 @@ namespace dictum::test {
 /// doubled.
 class CountingClient {
  public:
-  /// A write is confirmed by its reply, or with `replicas`, once WAIT has counted that many.
+  struct Options {
+    /// A write is confirmed by its reply, or with `replicas`, once WAIT has counted that many.
+    int replicas = 0;
+    /// After each write, to leave the processor to the nodes.
+    std::chrono::microseconds pause{200};
+    /// Whether OOM is a refusal to be expected.
+    bool mayRunOutOfMemory = false;
+  };
+
+  CountingClient(ClusterClient client, Slots slots, Options options);
   CountingClient(const std::vector<std::uint16_t>& ports, Slots slots, int replicas = 0);
 
   /// Waits until each list has had one more write confirmed, `rounds` times over. Throws if that never
   /// happens.
   void awaitConfirmedWrites(std::size_t rounds = 2) const;
+  std::size_t confirmedWrites() const;
 
   /// Stops counting and reads the lists. Returns the first fault, or nothing if each list is in order, has
   /// every confirmed write once, and has none that was refused.
@@ -43,7 +54,7 @@ class CountingClient {
 
   ClusterClient client_;
   Slots slots_;
-  int replicas_;
+  Options options_;
   /// By number, which went to the list `number % slots_.size()`.
   std::vector<Outcome> outcomes_;
   /// The first error that a cluster has no reason to give.

@@ -19,6 +19,12 @@ namespace dictum::test {
 
 namespace {
 
+// In a line of CLUSTER NODES.
+constexpr std::size_t flagsField = 2;
+constexpr std::size_t primaryField = 3;
+constexpr std::size_t epochField = 6;
+constexpr std::size_t firstSlotsField = 8;
+
 void runOrThrow(const ClusterNode& node, const std::string& line) {
   if (const Resp reply = node.run(line); reply.isError())
     throw std::runtime_error(node.address() + " refused " + line + ": " + reply.text);
@@ -37,9 +43,6 @@ void awaitOrThrow(const std::string& what, const std::function<bool()>& conditio
 using ClusterView = std::map<std::string, Words>;
 
 ClusterView viewOf(const ClusterNode& node) {
-  constexpr std::size_t primaryField = 3;
-  constexpr std::size_t epochField = 6;
-  constexpr std::size_t firstSlotsField = 8;
   ClusterView view;
   std::istringstream lines(node.run("CLUSTER NODES").text);
   for (std::string line; std::getline(lines, line);) {
@@ -54,7 +57,7 @@ ClusterView viewOf(const ClusterNode& node) {
 }
 
 void introduce(const ClusterNode& newcomer, const ClusterNode& member) {
-  runOrThrow(newcomer, "CLUSTER MEET 127.0.0.1 " + std::to_string(member.port()) + ' ' +
+  runOrThrow(newcomer, "CLUSTER MEET 127.0.0.1 " + std::to_string(member.portForPeers()) + ' ' +
                            std::to_string(member.busPort()));
 }
 
@@ -121,6 +124,16 @@ void LiveCluster::failOverTo(const ClusterNode& replica) {
   awaitAgreement();
 }
 
+void LiveCluster::awaitReplacementOf(const ClusterNode& lost, int nodeTimeoutMs) {
+  // Under the long timeout, a node that was wrongly found to be failing would stay so for minutes.
+  do {
+    setNodeTimeout(nodeTimeoutMs);
+    awaitOrThrow(lost.address() + " is replaced", [&] { return haveGotOver(lost); });
+    setNodeTimeout(ClusterNode::longNodeTimeoutMs);
+  } while (!haveGotOver(lost));
+  awaitAgreement();
+}
+
 void LiveCluster::moveSlot(int slot, const ClusterNode& source, const ClusterNode& target) {
   openSlot(slot, source, target);
   migrateKeys(slot, source, target);
@@ -133,16 +146,20 @@ void LiveCluster::openSlot(int slot, const ClusterNode& source, const ClusterNod
 }
 
 void LiveCluster::migrateKeys(int slot, const ClusterNode& source, const ClusterNode& target) {
-  SocketClient client(source.port());
-  for (;;) {
-    const Resp keys = client.run("CLUSTER GETKEYSINSLOT " + std::to_string(slot) + " 100");
-    if (keys.isError()) throw std::runtime_error("GETKEYSINSLOT failed: " + keys.text);
-    if (keys.items.empty()) return;
-    Words request = {"MIGRATE", "127.0.0.1", std::to_string(target.port()), "", "0", "60000", "KEYS"};
-    for (const Resp& key : keys.items) request.push_back(key.text);
-    if (const Resp reply = client.runWords(request); reply.isError())
-      throw std::runtime_error("MIGRATE failed: " + reply.text);
+  while (migrateSomeKeys(slot, source, target)) {
   }
+}
+
+bool LiveCluster::migrateSomeKeys(int slot, const ClusterNode& source, const ClusterNode& target) {
+  SocketClient client(source.port());
+  const Resp keys = client.run("CLUSTER GETKEYSINSLOT " + std::to_string(slot) + " 100");
+  if (keys.isError()) throw std::runtime_error("GETKEYSINSLOT failed: " + keys.text);
+  if (keys.items.empty()) return false;
+  Words request = {"MIGRATE", "127.0.0.1", std::to_string(target.portForPeers()), "", "0", "60000", "KEYS"};
+  for (const Resp& key : keys.items) request.push_back(key.text);
+  if (const Resp reply = client.runWords(request); reply.isError())
+    throw std::runtime_error("MIGRATE failed: " + reply.text);
+  return true;
 }
 
 void LiveCluster::closeSlot(int slot, const ClusterNode& source, const ClusterNode& target) {
@@ -190,6 +207,19 @@ std::vector<ClusterNode*> LiveCluster::nodesUp() {
   for (ClusterNode& node : nodes_)
     if (node.isUp()) up.push_back(&node);
   return up;
+}
+
+bool LiveCluster::haveGotOver(const ClusterNode& lost) {
+  for (const ClusterNode* node : nodesUp()) {
+    std::istringstream lines(node->run("CLUSTER NODES").text);
+    for (std::string line; std::getline(lines, line);) {
+      const Words fields = wordsOf(line);
+      if (fields.at(0) == lost.id() ? fields.size() > firstSlotsField
+                                    : contains(fields.at(flagsField), "fail"))
+        return false;
+    }
+  }
+  return true;
 }
 
 void LiveCluster::awaitAcquaintance() {

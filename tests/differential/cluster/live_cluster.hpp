@@ -35,12 +35,17 @@ class LiveCluster {
 
   /// A manual failover, which must lose no write.
   void failOverTo(const ClusterNode& replica);
+  /// Waits until a replica has taken over from a primary that is down. Meanwhile the nodes have that timeout,
+  /// so on a loaded machine other shards may fail over too.
+  void awaitReplacementOf(const ClusterNode& lost, int nodeTimeoutMs);
   /// Moves a slot and its keys from one primary to another.
   void moveSlot(int slot, const ClusterNode& source, const ClusterNode& target);
   /// The three steps of `moveSlot`.
   static void openSlot(int slot, const ClusterNode& source, const ClusterNode& target);
   static void migrateKeys(int slot, const ClusterNode& source, const ClusterNode& target);
   void closeSlot(int slot, const ClusterNode& source, const ClusterNode& target);
+  /// A part of `migrateKeys`: one MIGRATE. Returns false if no key was left.
+  static bool migrateSomeKeys(int slot, const ClusterNode& source, const ClusterNode& target);
 
   /// On every node that is up.
   void setNodeTimeout(int milliseconds);
@@ -55,6 +60,8 @@ class LiveCluster {
 
  private:
   std::vector<ClusterNode*> nodesUp();
+  /// Whether, in the view of every node that is up, `lost` has no slots and no other node is failing.
+  bool haveGotOver(const ClusterNode& lost);
   void awaitAcquaintance();
 
   Words arguments_;

@@ -6,6 +6,9 @@
 #include <cstdio>
 #include <utility>
 
+#include "tests/support/info.hpp"
+#include "tests/support/process.hpp"
+
 namespace dictum::test {
 
 namespace {
@@ -22,18 +25,17 @@ double medianOfQuarter(const std::vector<std::int64_t>& samples, std::ptrdiff_t 
 
 }  // namespace
 
-MemoryWatch::MemoryWatch(std::string name, Node& node)
-    : name_(std::move(name)), node_(node), atTheStart_(usedBesideTheBacklog()) {}
+MemoryWatch::MemoryWatch(std::string name, std::uint16_t port)
+    : name_(std::move(name)), server_(port), atTheStart_(besideTheBacklog("used_memory")) {}
 
 void MemoryWatch::sample() {
-  const std::int64_t backlog = std::stoll(node_.info("repl_backlog_histlen"));
-  used_.push_back(std::stoll(node_.info("used_memory")) - backlog);
-  resident_.push_back(std::stoll(node_.info("used_memory_rss")) - backlog);
+  used_.push_back(besideTheBacklog("used_memory"));
+  resident_.push_back(besideTheBacklog("used_memory_rss"));
 }
 
-void MemoryWatch::print() const {
-  std::printf("  %s: %.1f MiB used, %.1f MiB resident\n", name_.c_str(), inMebibytes(used_.back()),
-              inMebibytes(resident_.back()));
+std::string MemoryWatch::latest() const {
+  return name_ + " uses " + std::to_string(used_.back() >> 20) + " MiB of " +
+         std::to_string(resident_.back() >> 20) + " resident";
 }
 
 void MemoryWatch::expectLevel() const {
@@ -47,16 +49,25 @@ void MemoryWatch::expectLevel() const {
 }
 
 void MemoryWatch::expectBackAtTheStart() {
-  // For the buffers that the log and the connections keep.
+  for (const char* request : {"SCRIPT FLUSH", "SLOWLOG RESET", "ACL LOG RESET", "CONFIG RESETSTAT"})
+    EXPECT_EQ(server_.run(request), ok);
+  for (const char* field :
+       {"blocked_clients", "total_blocking_keys", "total_watched_keys", "pubsub_channels", "pubsub_patterns",
+        "pubsubshard_channels", "lazyfree_pending_objects", "current_jobs", "tracking_clients",
+        "tracking_total_keys", "tracking_total_prefixes"})
+    EXPECT_TRUE(infoComesToShow(server_, field, "0")) << name_ << " has " << field;
+
+  // For the buffers that the AOF and the connections keep.
   constexpr std::int64_t allowance = 4 << 20;
-  EXPECT_TRUE(eventually([&] { return usedBesideTheBacklog() < atTheStart_ + allowance; }))
-      << node_.run("INFO memory").text;
+  EXPECT_TRUE(eventually([&] { return besideTheBacklog("used_memory") < atTheStart_ + allowance; }))
+      << server_.run("INFO memory").text;
   std::printf("%s: %.2f MiB used at the start, %.2f MiB when empty again\n", name_.c_str(),
-              inMebibytes(atTheStart_), inMebibytes(usedBesideTheBacklog()));
+              inMebibytes(atTheStart_), inMebibytes(besideTheBacklog("used_memory")));
 }
 
-std::int64_t MemoryWatch::usedBesideTheBacklog() {
-  return std::stoll(node_.info("used_memory")) - std::stoll(node_.info("repl_backlog_histlen"));
+std::int64_t MemoryWatch::besideTheBacklog(const char* field) {
+  return std::stoll(infoField(server_, field, "memory")) -
+         std::stoll(infoField(server_, "repl_backlog_histlen", "replication"));
 }
 
 }  // namespace dictum::test

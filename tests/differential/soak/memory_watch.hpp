@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "tests/support/node.hpp"
+#include "tests/support/socket_client.hpp"
 
 namespace dictum::test {
 
@@ -12,12 +12,12 @@ namespace dictum::test {
 /// replica's starts empty again with every full sync.
 class MemoryWatch {
  public:
-  /// The server has no data yet, and `node` is its only client.
-  MemoryWatch(std::string name, Node& node);
+  /// The server has no data yet.
+  MemoryWatch(std::string name, std::uint16_t port);
 
   void sample();
-  /// Prints the latest sample.
-  void print() const;
+  /// The latest sample, in words.
+  std::string latest() const;
 
   /// The last quarter of the samples must not be clearly above the second.
   void expectLevel() const;
@@ -25,10 +25,11 @@ class MemoryWatch {
   void expectBackAtTheStart();
 
  private:
-  std::int64_t usedBesideTheBacklog();
+  /// An INFO field's bytes, less the backlog's.
+  std::int64_t besideTheBacklog(const char* field);
 
   std::string name_;
-  Node& node_;
+  SocketClient server_;
   std::int64_t atTheStart_;
   std::vector<std::int64_t> used_;
   std::vector<std::int64_t> resident_;
