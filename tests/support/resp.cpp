@@ -1,9 +1,11 @@
 #include "tests/support/resp.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <ostream>
 #include <sstream>
 #include <stdexcept>
+#include <system_error>
 
 #include "protocol/words.hpp"
 
@@ -19,7 +21,66 @@ const Resp wrongType('-', "WRONGTYPE Operation against a key holding the wrong k
 
 namespace {
 
-bool isAggregate(char kind) { return std::string_view("*~%>").find(kind) != std::string_view::npos; }
+bool isAggregate(char kind) { return kind == '*' || kind == '~' || kind == '%' || kind == '>'; }
+
+bool isBulk(char kind) { return kind == '$' || kind == '='; }
+
+/// The first line of a reply.
+struct ReplyHead {
+  char kind;
+  std::string_view text;
+  /// Bulk strings and aggregates have one, except for RESP2's nulls.
+  bool hasLength = false;
+  /// In bytes or in items.
+  std::size_t length = 0;
+};
+
+/// Removes the line, if it is whole.
+std::optional<ReplyHead> takeHead(std::string_view& input) {
+  const std::size_t lineEnd = input.find("\r\n");
+  if (lineEnd == std::string_view::npos) return std::nullopt;
+  ReplyHead head{input.front(), input.substr(1, lineEnd - 1)};
+  input.remove_prefix(lineEnd + 2);
+  if (!isBulk(head.kind) && !isAggregate(head.kind)) return head;
+  if ((head.kind == '$' || head.kind == '*') && head.text == "-1") return head;
+  head.hasLength = true;
+  if (std::from_chars(head.text.begin(), head.text.end(), head.length).ec != std::errc())
+    throw std::runtime_error("a reply has no length");
+  if (head.kind == '%') head.length *= 2;
+  return head;
+}
+
+bool startsWithWholeReply(std::string_view input) {
+  for (std::size_t missing = 1; missing > 0; --missing) {
+    const std::optional<ReplyHead> head = takeHead(input);
+    if (!head) return false;
+    if (!head->hasLength) continue;
+    if (isAggregate(head->kind))
+      missing += head->length;
+    else if (input.size() < head->length + 2)
+      return false;
+    else if (input.substr(head->length, 2) != "\r\n")
+      throw std::runtime_error("a bulk string has no line end");
+    else
+      input.remove_prefix(head->length + 2);
+  }
+  return true;
+}
+
+Resp takeWholeReply(std::string_view& input) {
+  const ReplyHead head = takeHead(input).value();
+  if (!isBulk(head.kind) && !isAggregate(head.kind)) return {head.kind, std::string(head.text)};
+  if (!head.hasLength) return {'_', std::string(1, head.kind)};
+  Resp value(head.kind, "");
+  if (isBulk(head.kind)) {
+    value.text = input.substr(0, head.length);
+    input.remove_prefix(head.length + 2);
+    return value;
+  }
+  value.items.reserve(head.length);
+  while (value.items.size() < head.length) value.items.push_back(takeWholeReply(input));
+  return value;
+}
 
 }  // namespace
 
@@ -44,12 +105,13 @@ Words Resp::texts() const {
 Resp Resp::sorted(std::size_t width) const {
   std::vector<std::pair<std::string, std::size_t>> order;
   for (std::size_t first = 0; first < items.size(); first += width) {
-    std::ostringstream printed;
-    printed << items[first];
-    order.emplace_back(items[first].text + '\0' + printed.str(), first);
+    const Resp& item = items[first];
+    order.emplace_back(item.text + '\0' + item.kind, first);
+    if (isAggregate(item.kind)) order.back().first += (std::ostringstream() << item).str();
   }
   std::ranges::sort(order);
   Resp result(kind, text);
+  result.items.reserve(items.size());
   for (const auto& [printed, first] : order)
     for (std::size_t at = first; at < std::min(first + width, items.size()); ++at)
       result.items.push_back(items[at]);
@@ -71,30 +133,9 @@ std::ostream& operator<<(std::ostream& out, const Resp& value) {
 }
 
 std::optional<Resp> takeResp(std::string_view& input) {
-  std::string_view rest = input;
-  const std::size_t lineEnd = rest.find("\r\n");
-  if (lineEnd == std::string_view::npos) return std::nullopt;
-  Resp value(rest.front(), std::string(rest.substr(1, lineEnd - 1)));
-  rest.remove_prefix(lineEnd + 2);
-
-  if ((value.kind == '$' || value.kind == '*') && value.text == "-1") {
-    value = Resp('_', std::string(1, value.kind));
-  } else if (value.kind == '$' || value.kind == '=') {
-    const std::size_t length = std::stoull(value.text);
-    if (rest.size() < length + 2) return std::nullopt;
-    if (rest.substr(length, 2) != "\r\n") throw std::runtime_error("a bulk string has no line end");
-    value.text = rest.substr(0, length);
-    rest.remove_prefix(length + 2);
-  } else if (isAggregate(value.kind)) {
-    for (std::size_t left = std::stoull(value.text) * (value.kind == '%' ? 2 : 1); left > 0; --left) {
-      auto item = takeResp(rest);
-      if (!item) return std::nullopt;
-      value.items.push_back(std::move(*item));
-    }
-    value.text.clear();
-  }
-  input = rest;
-  return value;
+  // A long reply is tried again for each piece that arrives, so nothing is built until it is whole.
+  if (!startsWithWholeReply(input)) return std::nullopt;
+  return takeWholeReply(input);
 }
 
 std::string encodeRequest(const Words& words) {

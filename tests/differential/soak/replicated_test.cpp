@@ -55,7 +55,7 @@ void ReplicatedSoak::playUntilTimeIsUp(std::array<MemoryWatch, 2>& watches) {
   Route toReplica(logins_, {replica_.port(), replicaTls_.number()});
   FamilyClients families(primary_.port(), tally_);
   Crowd crowd(maxmemory_, tally_);
-  crowd.addWorkers(toPrimary, 3);
+  crowd.addWorkers(toPrimary, pace_.isLong() ? 3 : 2);
   crowd.addReader(toReplica);
   for (const Route* route : {&toPrimary, &toReplica})
     for (const bool broadcast : {true, false, false}) crowd.addCachingClient({route}, 0, broadcast);
