@@ -1,6 +1,7 @@
 #include "commands/access/acl_log.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cstdlib>
 #include <string_view>
 #include <utility>
@@ -36,6 +37,7 @@ void AclLog::add(Event event, std::string clientInfo, store::Millis now) {
   latest.updated = now;
   ++latest.count;
   if (entries_.size() > maxLength_) entries_.pop_back();
+  assert(entries_.size() <= maxLength_);
 }
 
 void AclLog::describe(protocol::Reply reply, std::size_t most, store::Millis now) const {

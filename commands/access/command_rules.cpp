@@ -1,8 +1,12 @@
 #include "commands/access/command_rules.hpp"
 
 #include <algorithm>
+#include <ranges>
+#include <set>
 #include <span>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "commands/access/errors.hpp"
 #include "commands/introspection/word_list.hpp"
@@ -52,7 +56,6 @@ std::optional<std::string_view> faultInName(const CommandTable& table, std::stri
 void setAllowed(Selector& selector, const Registered& command, bool allowed) {
   selector.commands[command.index] = allowed;
   for (const Registered* subcommand : command.subcommands) selector.commands[subcommand->index] = allowed;
-  std::erase_if(selector.firstArguments, [&](const auto& first) { return first.first == &command; });
 }
 
 void resolveRule(Selector& selector, const CommandTable& table, std::string_view name, bool allows) {
@@ -60,7 +63,10 @@ void resolveRule(Selector& selector, const CommandTable& table, std::string_view
     const Categories category = categoryNamed(name.substr(1));
     for (const Registered& command : table.all())
       if ((command.categories & category) != 0) setAllowed(selector, command, allows);
+    std::erase_if(selector.firstArguments,
+                  [category](const auto& allowed) { return (allowed.first->categories & category) != 0; });
   } else if (const Registered* const named = rowNamed(table, name)) {
+    // The earlier rules about its first arguments have been dropped.
     setAllowed(selector, *named, allows);
   } else if (const Registered* const command = rowNamed(table, containerOf(name));
              command != nullptr && allows) {
@@ -86,11 +92,20 @@ std::optional<std::string_view> addCommandRule(Selector& selector, std::string_v
   }
   if (hasSpaceOrNul(name)) return rule_errors::syntax;
 
-  std::erase_if(selector.commandRules, [name](std::string_view earlier) {
-    return earlier.substr(1) == name || containerOf(earlier.substr(1)) == name;
-  });
   selector.commandRules.push_back(lower);
   return std::nullopt;
+}
+
+void dropOverriddenCommandRules(Selector& selector) {
+  const std::vector<std::string> rules = std::exchange(selector.commandRules, {});
+  std::set<std::string_view> laterNames;
+  for (const std::string& rule : std::views::reverse(rules)) {
+    const std::string_view name = std::string_view(rule).substr(1);
+    if (!laterNames.contains(name) && !laterNames.contains(containerOf(name)))
+      selector.commandRules.push_back(rule);
+    laterNames.insert(name);
+  }
+  std::ranges::reverse(selector.commandRules);
 }
 
 void resolveCommandRules(Selector& selector, const CommandTable& table) {

@@ -11,10 +11,14 @@ namespace dictum::commands {
 // The ACL rules that start with `+` or `-`. They name a command as its row does, whatever `rename-command`
 // has made of it.
 
-/// Adds a rule to `Selector::commandRules`, and drops those that it overrides by name. Returns the cause if
-/// it is not valid. Without a table, any name passes for a command.
+/// Appends a rule to `Selector::commandRules`. Returns the cause if it is not valid. Without a table, any
+/// name passes for a command.
 std::optional<std::string_view> addCommandRule(Selector& selector, std::string_view rule,
                                                const CommandTable* table);
+
+/// Drops each rule that a later one overrides by name, as `-config` does `+config` and `+config|get`. Call it
+/// after adding rules, and before resolving them.
+void dropOverriddenCommandRules(Selector& selector);
 
 /// Works out which of the table's commands the selector's rules allow.
 void resolveCommandRules(Selector& selector, const CommandTable& table);

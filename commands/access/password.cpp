@@ -3,7 +3,7 @@
 #include <sha2.h>
 #include <unistd.h>
 
-#include <algorithm>
+#include <cassert>
 #include <cstddef>
 
 namespace dictum::commands {
@@ -53,19 +53,23 @@ Passwords Passwords::locked() noexcept {
 
 void Passwords::add(const Digest& digest) {
   needed_ = true;
-  if (std::ranges::count(digests_, digest) == 0) digests_.push_back(digest);
+  digests_.emplace(digest, ++additions_);
 }
 
 bool Passwords::contains(std::string_view password) const noexcept {
+  assert(needed_ || digests_.empty());
   const Digest attempt = digestOf(password);
   int matches = 0;
-  for (const Digest& digest : digests_) matches += static_cast<int>(equalInConstantTime(digest, attempt));
+  for (const auto& [digest, order] : digests_)
+    matches += static_cast<int>(equalInConstantTime(digest, attempt));
   return matches > 0;
 }
 
 std::vector<std::string> Passwords::hexDigests() const {
+  std::map<std::uint64_t, Digest> inOrder;
+  for (const auto& [digest, order] : digests_) inOrder.emplace(order, digest);
   std::vector<std::string> texts;
-  for (const Digest& digest : digests_) {
+  for (const auto& [order, digest] : inOrder) {
     std::string& hex = texts.emplace_back();
     for (const std::uint8_t byte : digest) hex.append({digestDigits[byte / 16U], digestDigits[byte % 16U]});
   }

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,7 +13,7 @@ namespace dictum::commands {
 
 /// The passwords with which a user may log in, as SHA-256 digests in the order that they were added.
 ///
-/// Invariants: no digest is there twice, and there is none while `empty`.
+/// Invariant: there is no digest while `empty`.
 class Passwords {
  public:
   using Digest = std::array<std::uint8_t, 32>;
@@ -37,12 +38,16 @@ class Passwords {
 
   void add(const Digest& digest);
   /// Returns whether it was there. Without its last password the user is `locked`.
-  bool remove(const Digest& digest) { return std::erase(digests_, digest) > 0; }
+  bool remove(const Digest& digest) { return digests_.erase(digest) > 0; }
 
-  bool operator==(const Passwords&) const = default;
+  bool operator==(const Passwords& other) const {
+    return needed_ == other.needed_ && hexDigests() == other.hexDigests();
+  }
 
  private:
-  std::vector<Digest> digests_;
+  /// Each with a number that tells when it was added.
+  std::map<Digest, std::uint64_t> digests_;
+  std::uint64_t additions_ = 0;
   bool needed_ = false;
 };
 

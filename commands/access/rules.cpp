@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <set>
 #include <utility>
 #include <vector>
@@ -32,21 +33,33 @@ RuleFault addKeyPattern(Selector& selector, std::string_view rule) {
   if (selector.allKeys) return rule_errors::patternAfterAllKeys;
   const KeyRights rights = takeKeyRights(rule);
   if (rights == 0 || hasSpaceOrNul(rule)) return rule_errors::syntax;
-  const auto known = std::ranges::find_if(
-      selector.keys, [rule](const KeyPattern& key) { return key.pattern.text() == rule; });
-  if (known == selector.keys.end())
-    selector.keys.push_back({AclPattern(rule), rights});
-  else
-    known->rights |= rights;
+  selector.keys.push_back({AclPattern(rule), rights});
   return std::nullopt;
 }
 
 RuleFault addChannelPattern(Selector& selector, std::string_view pattern) {
   if (selector.allChannels) return rule_errors::patternAfterAllChannels;
   if (hasSpaceOrNul(pattern)) return rule_errors::syntax;
-  if (std::ranges::count(selector.channels, pattern, &AclPattern::text) == 0)
-    selector.channels.emplace_back(pattern);
+  selector.channels.emplace_back(pattern);
   return std::nullopt;
+}
+
+/// A pattern that was given several times stays where it first stood, with the rights of all.
+void mergeRepeatedPatterns(Selector& selector) {
+  const std::vector<KeyPattern> keys = std::exchange(selector.keys, {});
+  std::map<std::string_view, std::size_t> keyPositions;
+  for (const KeyPattern& key : keys) {
+    const auto [position, isNew] = keyPositions.emplace(key.pattern.text(), selector.keys.size());
+    if (isNew)
+      selector.keys.push_back(key);
+    else
+      selector.keys[position->second].rights |= key.rights;
+  }
+
+  const std::vector<AclPattern> channels = std::exchange(selector.channels, {});
+  std::set<std::string_view> seenChannels;
+  for (const AclPattern& channel : channels)
+    if (seenChannels.insert(channel.text()).second) selector.channels.push_back(channel);
 }
 
 /// `list` is what follows `db=`.
@@ -155,6 +168,11 @@ std::optional<BadRule> applyRules(Account& account, Words rules, const RuleConte
   }
   for (const auto& [index, rule] : joined)
     if (const RuleFault fault = applyToAccount(account, rule, context)) return BadRule{index, rule, *fault};
+  // Once for all rules: a search of the earlier ones at each would take quadratic time.
+  for (Selector& selector : account.selectors) {
+    mergeRepeatedPatterns(selector);
+    dropOverriddenCommandRules(selector);
+  }
   return std::nullopt;
 }
 

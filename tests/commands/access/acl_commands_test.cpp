@@ -26,6 +26,41 @@ TEST_F(AclCommands, RulesMayNameWhatOnlyRedisAndItsModulesHave) {
   EXPECT_EQ(run("ACL CAT array"), emptyArray);
 }
 
+TEST_F(AclCommands, RepeatedRulesAreMergedInOneRequestAsInSeveral) {
+  const Words rules = {"%R~a",     "~b",           "%W~a",       "&x",   "&y",
+                       "&x",       "+select|0",    "+client|id", "+get", "-client",
+                       "+echo|hi", "-@connection", "+select|1",  "-get", ">1",
+                       ">2",       ">1",           "<1",         ">1"};
+  Words request = {"ACL", "SETUSER", "whole", "on", ">pw"};
+  for (const std::string& rule : rules) {
+    grant(rule);
+    request.push_back(rule);
+  }
+  EXPECT_EQ(runWords(request), ok);
+  const Resp user = run("ACL GETUSER whole");
+  EXPECT_EQ(user, run("ACL GETUSER u"));
+  EXPECT_EQ(user.field("keys"), Bulk("~a ~b"));
+  EXPECT_EQ(user.field("channels"), Bulk("&x &y"));
+  EXPECT_EQ(user.field("commands"), Bulk("-@all +select|0 -client +echo|hi -@connection +select|1 -get"));
+  EXPECT_EQ(user.field("passwords")[2], Bulk(commands::Passwords("1").hexDigests().front()));
+  EXPECT_EQ(guest.run("SELECT 0"), noCommand("select"));
+  EXPECT_EQ(guest.run("SELECT 1"), ok);
+}
+
+/// If each rule were compared with all before it, this would take a minute.
+TEST_F(AclCommands, AUserMayHaveVeryManyRules) {
+  Words request = {"ACL", "SETUSER", "u", "+strlen", "+publish"};
+  for (int i = 0; i < 8000; ++i)
+    for (const char* kind : {"~key", "&channel", ">password", "+echo|word"})
+      request.push_back(kind + std::to_string(i));
+  EXPECT_EQ(runWords(request), ok);
+  EXPECT_EQ(guest.run("AUTH u password7999"), ok);
+  EXPECT_EQ(guest.run("STRLEN key7999"), Integer(0));
+  EXPECT_EQ(guest.run("STRLEN key8000"), noKey);
+  EXPECT_EQ(guest.run("PUBLISH channel7999 m"), Integer(0));
+  EXPECT_EQ(guest.run("ECHO word7999"), Bulk("word7999"));
+}
+
 TEST_F(AclCommands, DatabasesAreShownOnlyWhereTheyAreRestricted) {
   grant("nopass db=2,1,2 (resetdbs) (alldbs)");
   EXPECT_EQ(run("ACL LIST")[1], Bulk("user u on nopass sanitize-payload resetchannels db=1,2 -@all "
