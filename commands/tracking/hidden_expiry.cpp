@@ -22,12 +22,15 @@ void HiddenExpiry::reset() noexcept {
   stage_ = Stage::Idle;
   suspects_.clear();
   reportedUntil_ = previousStart_ = start_ = restUntil_ = 0;
+  againSince_.reset();
 }
 
 void HiddenExpiry::beginSweep() noexcept {
   const bool resting = start_ <= environment_.now && environment_.now < restUntil_;
   if (stage_ != Stage::Idle || resting || !needed()) return;
   reportedUntil_ = std::exchange(previousStart_, std::exchange(start_, environment_.now));
+  if (const auto since = std::exchange(againSince_, std::nullopt))
+    reportedUntil_ = std::min(reportedUntil_, *since);
   database_ = 0;
   stage_ = Stage::Keys;
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -25,6 +27,10 @@ class HiddenExpiry {
   void beginSweep() noexcept;
   /// Looks at about `effort` keys and fields. Returns whether the sweep goes on.
   bool advance(std::size_t effort);
+  /// Has the next sweep report once more all that has expired since `time`.
+  void reportAgainSince(store::Millis time) noexcept {
+    againSince_ = std::min(againSince_.value_or(time), time);
+  }
   /// Forgets what it has seen, for when keys have moved between databases.
   void reset() noexcept;
 
@@ -59,6 +65,7 @@ class HiddenExpiry {
   store::Millis previousStart_ = 0;
   store::Millis start_ = 0;
   store::Millis restUntil_ = 0;
+  std::optional<store::Millis> againSince_;
 };
 
 }  // namespace dictum::commands

@@ -90,6 +90,11 @@ class TrackedKeys {
     return isNew;
   }
 
+  /// Reports some keys' names and returns the next cursor, as `Dict::scan` does.
+  Cursor scan(Cursor cursor, std::invocable<std::string_view> auto visit) const {
+    return keys_.scan(cursor, [&visit](const TrackedKey& key) { visit(key.name()); });
+  }
+
   /// These stop tracking a key, and return it; null if there is none.
   TrackedKey::Owned take(store::Key key) noexcept;
   TrackedKey::Owned takeAny(store::Random& random) noexcept;

@@ -15,7 +15,9 @@ Tracking::Tracking(CommandTable& table, Clients& clients, Dispatcher& dispatcher
       messenger_(clients, dispatcher),
       keys_(environment_.hasher),
       broadcasts_(messenger_),
-      hiddenExpiry_(dispatcher.store(), [this](Key key) { keyLapsed(key); }) {
+      hiddenExpiry_(dispatcher.store(), [this](Key key) { keyLapsed(key); }),
+      departedSlots_(
+          keys_, [this](std::string_view key) { invalidateForReaders({key, environment_.hasher(key)}, 0); }) {
   table.add(Group::Connection, trackingRows(), this);
   clients.onReset([this](Client& client) { disable(client); });
 }
@@ -40,6 +42,7 @@ void Tracking::disable(Client& client) {
   if (!client.tracking.on) return;
   broadcasts_.forget(client);
   readers_.erase(client.tracking.reader);
+  openJobs_.erase(client.tracking.reader);
   client.tracking = {.reader = client.tracking.reader};
   if (readers_.empty()) setActive(false);
 }
@@ -74,11 +77,25 @@ void Tracking::afterCommand(Client& caller, const Request& request) {
 
 void Tracking::afterRequest(Client& client, const Registered* command) {
   sendPendingFlush();
+  if (client.state == Client::State::Working || !openJobs_.empty()) [[unlikely]]
+    followJob(client);
   TrackingMode& mode = client.tracking;
   mode.cachingInLastRequest = mode.caching;
   // CLIENT CACHING applies to the next command that is not CLIENT, or to a whole transaction.
   if (mode.caching && !client.transaction && (!command || !command->name.starts_with("client|")))
     mode.caching = false;
+}
+
+/// A job replies with the data of the instant when it began, and only then are its keys tracked. So what
+/// happened in between without changing a key was reported too early for its client, and is reported again.
+void Tracking::followJob(const Client& client) {
+  if (!client.tracking.on || client.tracking.broadcast) return;
+  if (client.state == Client::State::Working) {
+    openJobs_.emplace(client.tracking.reader, OpenJob{environment_.now, {}});
+  } else if (const auto ended = openJobs_.extract(client.tracking.reader)) {
+    hiddenExpiry_.reportAgainSince(ended.mapped().start);
+    departedSlots_.add(ended.mapped().departedSlots);
+  }
 }
 
 void Tracking::beforeResuming(Client& client) {
@@ -95,6 +112,10 @@ void Tracking::keyChanged(Key key) {
 void Tracking::invalidate(Key key, ClientId author, ClientId broadcastAuthor) {
   assert(key.hash == environment_.hasher(key.bytes));
   if (broadcasts_.prefixCount() > 0) broadcasts_.noteChange(key.bytes, broadcastAuthor);
+  invalidateForReaders(key, author);
+}
+
+void Tracking::invalidateForReaders(Key key, ClientId author) {
   if (const TrackedKey::Owned tracked = keys_.take(key)) tellReaders(*tracked, author);
 }
 
@@ -114,6 +135,11 @@ void Tracking::keysReplaced() {
   hiddenExpiry_.reset();
   if (std::exchange(flushPending_, true)) return;
   for (const auto& reader : readers_.entries()) messenger_.expectMessage(*reader.value);
+}
+
+void Tracking::invalidateSlots(const DepartedSlots::Slots& slots) noexcept {
+  if (keys_.size() > 0) departedSlots_.add(slots);
+  for (auto& [reader, job] : openJobs_) job.departedSlots |= slots;
 }
 
 void Tracking::sendPendingFlush() {
@@ -138,9 +164,10 @@ bool Tracking::doBackgroundWork() {
   constexpr std::size_t effort = 256;
   for (std::size_t evicted = 0; evicted < effort && overLimit(); ++evicted) evictOne();
   const bool sweeping = hiddenExpiry_.advance(effort);
+  const bool scanning = departedSlots_.advance(effort);
   const bool freeing = keys_.freeRetired(effort);
   sendPending();
-  return sweeping || freeing || overLimit();
+  return sweeping || scanning || freeing || overLimit();
 }
 
 }  // namespace dictum::commands
