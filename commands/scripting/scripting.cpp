@@ -67,6 +67,10 @@ std::optional<std::string> Scripting::checkLibraries(std::span<const std::string
 
 std::size_t Scripting::cachedScripts() const noexcept { return parts_->scripts.size(); }
 
+std::uint64_t Scripting::evictedScripts() const noexcept { return parts_->scripts.evictions(); }
+
+void Scripting::resetEvictedScripts() noexcept { parts_->scripts.resetEvictions(); }
+
 std::size_t Scripting::libraryCount() const noexcept { return parts_->libraries.all().size(); }
 
 std::size_t Scripting::functionCount() const noexcept { return parts_->libraries.functionCount(); }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -31,6 +32,9 @@ class Scripting {
   [[nodiscard]] std::optional<std::string> checkLibraries(std::span<const std::string> sources);
 
   std::size_t cachedScripts() const noexcept;
+  /// How many scripts of EVAL have had to make room for newer ones.
+  std::uint64_t evictedScripts() const noexcept;
+  void resetEvictedScripts() noexcept;
   std::size_t libraryCount() const noexcept;
   std::size_t functionCount() const noexcept;
   /// The bytes that Lua holds.

@@ -5,6 +5,7 @@
 #include "commands/scripting/eval/errors.hpp"
 #include "commands/scripting/runtime/redis_library.hpp"
 #include "commands/scripting/runtime/shebang.hpp"
+#include "dict/check.hpp"
 
 namespace dictum::commands::scripting {
 
@@ -49,12 +50,12 @@ std::optional<ScriptFlags> ScriptCommands::flagsOfCached(std::string_view name) 
   return script && script->declaresFlags ? std::optional(script->flags) : std::nullopt;
 }
 
-Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view source) {
-  if (scripts_.contains(digest.view())) return {};
+Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view source, bool evictable) {
   CachedScript script{{.kind = Script::Kind::Eval,
                        .name = std::string(digest.view()),
                        .declaresFlags = Shebang::opens(source)},
-                      std::string(source)};
+                      std::string(source),
+                      std::nullopt};
   if (script.declaresFlags)
     if (const auto error = readShebang(source, script.flags)) return call.error(*error);
 
@@ -67,9 +68,29 @@ Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view so
   if (!Sandbox::compile(lua, source, "@user_script"))
     return call.error("ERR Error compiling script (new function): ", textAt(lua, -1));
   script.reference = luaL_ref(lua, LUA_REGISTRYINDEX);
-  cacheBytes_ += sizeof script + 2 * script.name.size() + script.source.size();
+  if (evictable) {
+    if (evictable_.size() == mostEvictable) evictLeastRecentlyUsed();
+    script.lruPosition = evictable_.insert(evictable_.end(), script.name);
+  }
+  cacheBytes_ += script.bytes();
   scripts_.insert(digest.view(), std::move(script));
   return {};
+}
+
+void ScriptCommands::evictLeastRecentlyUsed() {
+  const CachedScript* const script = scripts_.find(evictable_.front());
+  check(script != nullptr && !runner_.current(), "a script to evict is missing, or may be running");
+  luaL_unref(sandbox_->state(), LUA_REGISTRYINDEX, script->reference);
+  cacheBytes_ -= script->bytes();
+  scripts_.erase(evictable_.front());
+  evictable_.pop_front();
+  ++evictions_;
+}
+
+Status ScriptCommands::runCached(Call& call, const CachedScript& script, const Inputs& inputs,
+                                 Access access) {
+  if (script.lruPosition) evictable_.splice(evictable_.end(), evictable_, *script.lruPosition);
+  return runner_.run(call, *sandbox_, script, inputs, access);
 }
 
 template <Access Allowed>
@@ -79,8 +100,10 @@ Status ScriptCommands::eval(Call& call) {
   if (call.args.failed()) return call.args.error();
 
   const Digest digest = Digest::of(source);
-  if (const Status added = add(call, digest, source); added.failed()) return added;
-  return runner_.run(call, *sandbox_, *scripts_.find(digest.view()), inputs, Allowed);
+  if (const CachedScript* script = scripts_.find(digest.view()))
+    return runCached(call, *script, inputs, Allowed);
+  if (const Status added = add(call, digest, source, true); added.failed()) return added;
+  return runCached(call, *scripts_.find(digest.view()), inputs, Allowed);
 }
 
 template <Access Allowed>
@@ -90,15 +113,19 @@ Status ScriptCommands::evalSha(Call& call) {
   const Inputs inputs = readInputs(call.args, call.args.read<std::int64_t>());
   if (call.args.failed()) return call.args.error();
 
-  const Script* script = scripts_.find(digest->view());
+  const CachedScript* script = scripts_.find(digest->view());
   if (!script) return errors::noScript;
-  return runner_.run(call, *sandbox_, *script, inputs, Allowed);
+  return runCached(call, *script, inputs, Allowed);
 }
 
 Status ScriptCommands::load(Call& call) {
   const auto source = call.args.read<Bytes>();
   const Digest digest = Digest::of(source);
-  if (const Status added = add(call, digest, source); added.failed()) return added;
+  if (CachedScript* cached = scripts_.find(digest.view()); !cached) {
+    if (const Status added = add(call, digest, source, false); added.failed()) return added;
+  } else if (const auto position = std::exchange(cached->lruPosition, std::nullopt)) {
+    evictable_.erase(*position);
+  }
   return call.reply.bulk(digest.view());
 }
 
@@ -122,6 +149,7 @@ Status ScriptCommands::flush(Call& call) {
   if (!call.args.accept("async")) call.args.accept("sync");
   if (!call.args.done()) return errors::scriptFlushOption;
   scripts_.clear();
+  evictable_.clear();
   cacheBytes_ = 0;
   sandbox_.reset();
   return call.reply.ok();

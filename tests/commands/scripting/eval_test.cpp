@@ -1,3 +1,5 @@
+#include "commands/scripting/runtime/digest.hpp"
+#include "commands/scripting/scripting.hpp"
 #include "tests/commands/scripting/script_test.hpp"
 
 namespace dictum::test {
@@ -12,6 +14,33 @@ TEST_F(Eval, AnUnknownDigestGivesExactlyNoscript) {
   run("SCRIPT FLUSH");
   EXPECT_EQ(runWords({"EVALSHA", digest, "0"}), noScript);
   EXPECT_EQ(runWords({"EVALSHA_RO", digest, "0"}), noScript);
+}
+
+TEST_F(Eval, OnlyTheLatest500ScriptsStayUnlessTheyWereLoaded) {
+  const auto digestOf = [](std::string_view source) {
+    return std::string(commands::scripting::Digest::of(source).view());
+  };
+  commands::Scripting& scripting = engine().scripting();
+  for (const char* line : {"SCRIPT LOAD 'return -1'", "EVAL 'return -1' 0", "EVAL 'return -2' 0",
+                           "SCRIPT LOAD 'return -2'", "EVAL 'return -3' 0", "EVAL_RO 'return -4' 0"})
+    run(line);
+  std::size_t luaBytesWhenFull = 0;
+  for (int i = 0; i < 4000; ++i) {
+    ASSERT_EQ(eval("return " + std::to_string(i)), Integer(i));
+    ASSERT_EQ(runWords({"EVALSHA", digestOf("return -3"), "0"}), Integer(-3));
+    if (i == 500) luaBytesWhenFull = scripting.memoryUsage();
+  }
+  for (const auto& [number, cached] : {std::pair{-1, 1}, {-2, 1}, {-3, 1}, {-4, 0}, {3500, 0}, {3501, 1}})
+    EXPECT_EQ(runWords({"SCRIPT", "EXISTS", digestOf("return " + std::to_string(number))})[0],
+              Integer(cached))
+        << number;
+  EXPECT_EQ(scripting.cachedScripts(), 502U);
+  EXPECT_EQ(scripting.evictedScripts(), 3502U);
+  EXPECT_LT(scripting.memoryUsage(), 3 * luaBytesWhenFull);
+
+  run("SCRIPT FLUSH");
+  EXPECT_EQ(eval("return 1"), Integer(1));
+  EXPECT_EQ(scripting.evictedScripts(), 3502U);
 }
 
 TEST_F(Eval, KeysNeedNotBeDeclared) {
