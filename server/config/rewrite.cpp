@@ -53,11 +53,21 @@ struct Replacement {
 
 bool isInclude(const std::string& line) { return CaselessEqual()(directiveNameOf(line), "include"); }
 
+/// CONFIG SET takes some values that a file may not have, such as one that looks like a misplaced password.
+void refuseIfUnreadable(const Option& option, const std::string& line, const Settings& settings) {
+  try {
+    const SettingsReader trial(settings.launchFolder, line);
+  } catch (const std::runtime_error&) {
+    throw std::runtime_error(store::concat("the value of ", option.name(), " would be refused at start-up"));
+  }
+}
+
 Replacement replacementFor(const Option& option, const Settings& settings, bool hasIncludes) {
   Replacement replacement{&option, {}};
   // Where lines add up, an empty one cancels those of the included files.
   if (option.type.addsUp() && hasIncludes) replacement.lines.push_back(store::concat(option.name(), " \"\""));
   replacement.lines.push_back(directiveLine(option, settings));
+  refuseIfUnreadable(option, replacement.lines.back(), settings);
   return replacement;
 }
 

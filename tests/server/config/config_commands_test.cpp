@@ -196,6 +196,15 @@ TEST_F(Config, RewriteChangesOnlyWhatDiffers) {
   }
 }
 
+TEST_F(Config, RewriteWritesNoFileThatWouldStopTheNextStart) {
+  load("hz 1\n");
+  EXPECT_EQ(run("CONFIG SET hz 3 proc-title-template 'a requirepass b'"), ok);
+  EXPECT_EQ(
+      run("CONFIG REWRITE"),
+      Error("ERR Rewriting config file: the value of proc-title-template would be refused at start-up"));
+  EXPECT_EQ(readFile(file), "hz 1\n");
+}
+
 TEST_F(Config, RewriteOutranksAnInclude) {
   writeFile(folder / "b.conf", "hz 2\nloglevel debug\n");
   load("hz 1\ninclude b.conf\n");
