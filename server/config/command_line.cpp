@@ -126,8 +126,10 @@ std::string directivesHelp() {
 void printHelpOrVersion(const std::string& flag) {
   CLI::App app("An in-memory key-value server that speaks Redis's protocol.", "dictum-server");
   app.add_option("file", "A conf file in Redis's format, or - to read one from standard input");
-  app.set_version_flag("-v,--version", store::concat("Dictum ", commands::dictumVersion, " (Redis ",
-                                                     commands::redisVersion, " compatible)"));
+  // Scripts that were written for Redis look for `v=`, with a space on each side.
+  app.set_version_flag("-v,--version",
+                       store::concat("Dictum ", commands::dictumVersion, " (Redis ", commands::redisVersion,
+                                     " compatible) v=", commands::redisVersion, " bits=64"));
   app.footer(directivesHelp);
   try {
     app.parse(std::vector<std::string>{flag});

@@ -160,6 +160,7 @@ TEST_F(CommandLine, HelpAndVersionPrintAndEnd) {
   Process version({dictumServerPath(), "--version"});
   EXPECT_EQ(version.wait(), 0);
   EXPECT_TRUE(version.output().starts_with("Dictum "));
+  EXPECT_TRUE(contains(version.output(), " v=8.8.0 "));
 }
 
 }  // namespace
