@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include <cassert>
 #include <stdexcept>
 #include <utility>
 
@@ -48,6 +49,7 @@ TlsContexts::Loaded TlsContexts::load(const TlsSettings& wanted) const {
 }
 
 void TlsContexts::use(Loaded loaded) {
+  assert(loaded.server.has_value() == loaded.client.has_value());
   loaded_ = std::move(loaded);
   lastReloadFailure_.clear();
   if (!loaded_.server || !loaded_.client) return;
