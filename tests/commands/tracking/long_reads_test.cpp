@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "store/cluster/hash_slot.hpp"
+#include "store/types/hash/field_expiry.hpp"
 #include "tests/commands/jobs/job_support.hpp"
 #include "tests/commands/tracking/tracking_test.hpp"
 
@@ -58,6 +59,16 @@ TEST_F(CacheAndJobs, WhatExpiresOnAReplicaDuringALongReadIsReportedAfterItsReply
     letSweepsPass();
     EXPECT_EQ(messages(), none) << read;
   }
+}
+
+TEST_F(CacheAndJobs, AFieldThatExpiresDuringAnotherClientsLongReadIsReportedAtOnce) {
+  run("HPEXPIRE hash 5 FIELDS 1 brief");
+  EXPECT_EQ(cache.run("HGET hash brief"), Bulk("v"));
+  client.send("HGETALL hash");
+  advance(10ms);
+  store::expireDueFields(engine().store().database(0), 1000);
+  ASSERT_TRUE(client.silent());
+  EXPECT_EQ(messages(), invalidations({"hash"}));
 }
 
 TEST_F(CacheAndJobs, TheMissingKeysOfASlotThatLeavesAreInvalidated) {
