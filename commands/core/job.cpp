@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "commands/core/gate.hpp"
-#include "store/memory/heap.hpp"
+#include "store/memory/heap_count.hpp"
 
 namespace dictum::commands {
 
@@ -157,7 +157,8 @@ void Job::catchUp() noexcept {
 
 std::chrono::nanoseconds Job::runSlice(bool whole) {
   assert(fiber_ && !inSlice_);
-  const std::size_t usedBefore = store::heap::used();
+  // Only this thread's count, as the reclaimer may free much meanwhile.
+  const std::size_t usedBefore = store::heap::unpublished;
   const store::Counters& counters = environment_.counters;
   const std::uint64_t removedBefore = counters.expired + counters.expiredFields;
   effectsWereActive_ = effectsWereActive_ && context_.calls.effects.active();
@@ -174,7 +175,7 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   }
   const auto time = std::max(context_.clock.exactly() - sliceStart_, std::chrono::nanoseconds(0));
   outcome_.workingTime += time;
-  heldBytes_ += static_cast<std::ptrdiff_t>(store::heap::used() - usedBefore);
+  heldBytes_ += static_cast<std::ptrdiff_t>(store::heap::unpublished - usedBefore);
 
   if (!fiber_->idle()) {
     knowsObjects_ = knowsObjects_ && counters.expired + counters.expiredFields == removedBefore;

@@ -278,6 +278,11 @@ void Jobs::finishAll() {
   sweep();
 }
 
+void Jobs::finishSettling() {
+  for (Place& place : jobs_)
+    if (place.job.stage() == Stage::Settling) runSlice(place, true);
+}
+
 void Jobs::clientMayHaveLeft(const Client& client) {
   Place* const place = placeOf(client);
   if (!place || place->job.footprint().writes()) return;

@@ -76,6 +76,8 @@ class Jobs final : store::Pins {
   void makeWayFor(const Footprint& footprint, bool finishReads = true);
   /// Finishes all jobs but those that a pause holds. A slow AOF holds none.
   void finishAll();
+  /// Works off what the jobs that have replied still have to change, for whoever reads all data in one go.
+  void finishSettling();
   /// For a server that is going down: ends all jobs, and none replies.
   void cancelAll();
 
