@@ -10,6 +10,7 @@
 #include <limits>
 #include <utility>
 
+#include "commands/core/jobs.hpp"
 #include "server/persistence/errors.hpp"
 #include "server/persistence/whole_snapshot.hpp"
 #include "store/text/number.hpp"
@@ -89,6 +90,8 @@ void Saving::abandon() {
 std::optional<std::string> Saving::saveNow() {
   abandon();
   if (active()) endInBackground();
+  // A job that has replied may still be changing a stream's pending entries.
+  dispatcher_.jobs().finishSettling();
   writeWholeSnapshot(store_, snapshots_.preamble(), open());
   SnapshotFile::Outcome outcome = close();
   if (outcome.kind == SnapshotFile::Outcome::Kind::Saved) return std::nullopt;
