@@ -23,6 +23,9 @@ std::span<const Option> snapshotOptions() {
       {"rdb-skip-unsupported-keys", yesOrNo, live<&Settings::rdbSkipUnsupportedKeys>,
        "Whether an RDB file is loaded without its keys of types that Dictum lacks (those of modules, vector "
        "sets and arrays), which are logged. Otherwise the file is refused."},
+      {"rdb-del-sync-files", yesOrNo, live<&Settings::rdbDeleteSyncFiles>,
+       "Whether a replica with neither `save` rules nor an AOF removes its snapshot file at a full sync, so "
+       "that it keeps no data on disk."},
       {"shutdown-on-sigint", shutdownFlags, live<&Settings::shutdownOnSigint>,
        "The arguments of the SHUTDOWN that SIGINT stands for."},
       {"shutdown-on-sigterm", shutdownFlags, live<&Settings::shutdownOnSigterm>,
@@ -30,7 +33,6 @@ std::span<const Option> snapshotOptions() {
       {"shutdown-timeout", integer(0, int32Max), live<&Settings::shutdownTimeout>,
        "The most seconds that a shutdown waits for replicas that lag."},
 
-      {"rdb-del-sync-files", yesOrNo, metAnyway("no")},
       {"rdb-save-incremental-fsync", yesOrNo, ignored("yes")},
       {"rdb-version-check", oneOf("strict relaxed"), ignored("strict")},
       {"sanitize-dump-payload", oneOf("no yes clients"), metAnyway("no")},

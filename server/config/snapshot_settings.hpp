@@ -25,6 +25,7 @@ struct SnapshotSettings {
   bool rdbChecksum = true;
   store::Dialect rdbDialect = store::Dialect::Redis;
   bool rdbSkipUnsupportedKeys = false;
+  bool rdbDeleteSyncFiles = false;
   bool stopWritesOnSaveError = true;
 
   /// `ShutdownFlag` bits.

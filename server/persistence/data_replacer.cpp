@@ -4,7 +4,6 @@
 #include <tuple>
 #include <utility>
 
-#include "commands/core/arguments.hpp"
 #include "dict/check.hpp"
 #include "store/rdb/version.hpp"
 #include "store/text/concat.hpp"
@@ -72,9 +71,7 @@ void DataReplacer::replace(const ReceivedSnapshot& snapshot, SnapshotInstaller* 
 
 /// Whether the option `rdb-del-sync-files` applies: a server without persistence is to keep no data on disk.
 bool DataReplacer::deletesSyncFiles() const {
-  const auto option = settings_.ignoredValues.find("rdb-del-sync-files");
-  return option != settings_.ignoredValues.end() && commands::isKeyword(option->second, "yes") &&
-         settings_.saveRules.empty() && !settings_.appendOnly;
+  return settings_.rdbDeleteSyncFiles && settings_.saveRules.empty() && !settings_.appendOnly;
 }
 
 void DataReplacer::endReplacing(bool failed) {
