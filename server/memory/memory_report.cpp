@@ -37,6 +37,9 @@ MemoryReport::MemoryReport(const Settings& settings, store::Store& store, comman
     sample_.reset();
   });
   info.addInFront(Info::Section::Memory, [this](InfoFields& fields) { write(fields); });
+  info.add(Info::Section::Stats,
+           [&scripting](InfoFields& fields) { fields.add("evicted_scripts", scripting.evictedScripts()); });
+  info.onReset([&scripting] { scripting.resetEvictedScripts(); });
 }
 
 void MemoryReport::notePeak() noexcept { peak_ = std::max(peak_, store::heap::used()); }

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "tests/support/info.hpp"
 #include "tests/support/process.hpp"
 
 namespace dictum::test {
@@ -18,6 +19,16 @@ TEST(MemoryReport, TheReplicationBacklogIsOverheadAndNoData) {
   const Resp stats = client.run("MEMORY STATS");
   EXPECT_GT(stats.field("overhead.total").integer(), 8'000'000);
   EXPECT_LT(stats.field("dataset.bytes").integer(), 2'000'000);
+}
+
+TEST(MemoryReport, CountsTheScriptsThatEvalHasEvicted) {
+  const Server server;
+  auto client = server.connect();
+  for (int i = 0; i < 503; ++i) client.sendWords({"EVAL", "return " + std::to_string(i), "0"});
+  for (int i = 0; i < 503; ++i) ASSERT_EQ(client.receive(), Integer(i));
+  EXPECT_EQ(infoField(client, "evicted_scripts"), "3");
+  client.run("CONFIG RESETSTAT");
+  EXPECT_EQ(infoField(client, "evicted_scripts"), "0");
 }
 
 }  // namespace
