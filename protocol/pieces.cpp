@@ -25,6 +25,11 @@ void Pieces::setLastAside() {
   full_.emplace_back().swap(last_);
 }
 
+std::optional<char> Pieces::finalFirstByte() const noexcept {
+  if (frontMarked_ || size() == 0) return std::nullopt;
+  return (full_.empty() ? last_ : full_.front()).view().front();
+}
+
 void Pieces::truncate(std::size_t size) noexcept {
   assert(size <= this->size());
   for (; size < fullBytes_; full_.pop_back()) {
@@ -59,6 +64,7 @@ void Pieces::moveTail(std::size_t tail, std::size_t to) {
 std::vector<Buffer> Pieces::take() {
   if (!last_.empty()) setLastAside();
   fullBytes_ = 0;
+  frontMarked_ = false;
   return std::exchange(full_, {});
 }
 

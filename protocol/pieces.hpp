@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "protocol/buffer.hpp"
@@ -21,6 +22,13 @@ class Pieces {
 
   Buffer& last() noexcept { return last_; }
   std::size_t size() const noexcept { return fullBytes_ + last_.size(); }
+  /// The same for `Reply::mark`, whose caller may come back to this place with `truncate` or `moveTail`.
+  std::size_t mark() noexcept {
+    frontMarked_ = frontMarked_ || size() == 0;
+    return size();
+  }
+  /// The first byte, unless there is none yet or a writer may still come back to it.
+  std::optional<char> finalFirstByte() const noexcept;
 
   /// Keeps only the first `size` bytes.
   void truncate(std::size_t size) noexcept;
@@ -39,6 +47,7 @@ class Pieces {
   std::vector<Buffer> full_;
   std::size_t fullBytes_ = 0;
   Buffer last_;
+  bool frontMarked_ = false;
 };
 
 }  // namespace dictum::protocol

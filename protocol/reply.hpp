@@ -86,7 +86,7 @@ class Reply {
     return {};
   }
 
-  Mark mark() const noexcept { return Mark{output_->pieces() ? output_->pieces()->size() : output_->size()}; }
+  Mark mark() const noexcept { return Mark{output_->pieces() ? output_->pieces()->mark() : output_->size()}; }
   /// Puts the few short lines that `write` appends before all that was written since `start`.
   Replied prepend(Mark start, std::invocable auto write) {
     const Mark header = mark();

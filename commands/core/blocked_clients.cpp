@@ -1,6 +1,7 @@
 #include "commands/core/blocked_clients.hpp"
 
 #include <cassert>
+#include <utility>
 
 namespace dictum::commands {
 
@@ -30,6 +31,7 @@ void BlockedClients::block(Client& client, const Registered& command, Words requ
   }
 
   Waiter waiter{.client = &client,
+                .number = ++lastNumber_,
                 .request = {command, wait.retry.empty() ? request : wait.retry},
                 .deadline = wait.deadline,
                 .type = wait.type,
@@ -52,17 +54,20 @@ void BlockedClients::scheduleRetry(Waiter& waiter, store::Deadline time) {
   if (time) retries_.emplace(*time, waiter.client->id);
 }
 
-void BlockedClients::serve(const std::function<void(Client&, const Request&)>& retry) {
+void BlockedClients::serve(const Retry& retry) {
   auto& readyKeys = store_.environment().readyKeys;
-  while (!readyKeys.empty()) {
+  while (!readyKeys.empty() || !remainders_.empty()) {
+    if (readyKeys.empty()) [[unlikely]] {
+      for (const Remainder& rest : std::exchange(remainders_, {})) serveKey(rest.key, rest.after, retry);
+      continue;
+    }
     const store::ReadyKey ready = std::move(readyKeys.front());
     readyKeys.pop_front();
-    serveKey(ready, retry);
+    serveKey(ready, 0, retry);
   }
 }
 
-void BlockedClients::serveKey(const store::ReadyKey& ready,
-                              const std::function<void(Client&, const Request&)>& retry) {
+void BlockedClients::serveKey(const store::ReadyKey& ready, std::uint64_t after, const Retry& retry) {
   store::Database& database = store_.database(ready.database);
   const store::BlockedKeys::Queue* queue = database.blocked().beginServing(ready.key);
   if (!queue) return;
@@ -72,21 +77,48 @@ void BlockedClients::serveKey(const store::ReadyKey& ready,
   // Serving a client takes only that client out of the queue, and the queue goes with the last of them.
   auto next = queue->begin();
   for (std::size_t left = queue->size(); left > 0; --left) {
-    const Waiter& waiter = waiters_.at(*next++);
+    Waiter& waiter = waiters_.at(*next++);
     const store::Entry* entry = database.peek(key)->entry();
     if (!entry && endingWithKey_ == 0) return;
-    if (!waiter.endsWithKey && (!entry || entry->type() != waiter.type)) continue;
-    if (waiter.stillHasNothing && waiter.stillHasNothing(key)) continue;
-
-    Client& client = *waiter.client;
-    // One whose connection is on its way out would take an element and never deliver it.
-    if (client.state != Client::State::Blocked) continue;
-    client.state = Client::State::Running;
-    retry(client, waiter.request.request());
-    if (client.state == Client::State::Blocked) continue;
-    forget(client);
-    clients_.wake(client);
+    const bool mayBeServed = waiter.number > after && waiter.mayBeServedBy(key, entry);
+    if (waiter.writesInJob() || (mayBeServed && !runAgain(waiter, retry))) {
+      waiter.holdsUpOthers = true;
+      return;
+    }
   }
+}
+
+bool BlockedClients::Waiter::mayBeServedBy(Key key, const store::Entry* entry) const {
+  // One whose connection is on its way out would take an element and never deliver it.
+  if (client->state != Client::State::Blocked) return false;
+  if (!endsWithKey && (!entry || entry->type() != type)) return false;
+  return !stillHasNothing || !stillHasNothing(key);
+}
+
+/// Returns whether those behind it may be served now. Only then may the waiter be gone.
+bool BlockedClients::runAgain(Waiter& waiter, const Retry& retry) {
+  Client& client = *waiter.client;
+  client.state = Client::State::Running;
+  if (!retry(client, waiter.request.request())) {
+    client.state = Client::State::Blocked;
+    return false;
+  }
+  if (client.state == Client::State::Blocked || client.state == Client::State::Working)
+    return !waiter.writesInJob();
+  forget(client);
+  clients_.wake(client);
+  return true;
+}
+
+void BlockedClients::afterJob(Client& client) {
+  if (client.state != Client::State::Blocked) {
+    forget(client);
+    return;
+  }
+  Waiter& waiter = waiters_.at(client.id);
+  if (!std::exchange(waiter.holdsUpOthers, false)) return;
+  for (const auto& [key, ticket] : waiter.tickets)
+    remainders_.push_back({{client.database->index(), key}, waiter.number});
 }
 
 bool BlockedClients::interrupt(Client& client, std::optional<Error> error) {
@@ -107,8 +139,16 @@ bool BlockedClients::interrupt(Client& client, std::optional<Error> error) {
 
 void BlockedClients::timeOut(store::Millis now) {
   while (!deadlines_.empty() && deadlines_.begin()->first < now) {
-    Client& client = *waiters_.at(deadlines_.begin()->second).client;
-    if (!interrupt(client)) forget(client);
+    Waiter& waiter = waiters_.at(deadlines_.begin()->second);
+    Client& client = *waiter.client;
+    if (client.state == Client::State::Working) {
+      // It times out only if its job finds nothing.
+      deadlines_.erase(deadlines_.begin());
+      deadlines_.emplace(now, client.id);
+      waiter.deadline = now;
+    } else if (!interrupt(client)) {
+      forget(client);
+    }
   }
   while (!retries_.empty() && retries_.begin()->first <= now) {
     Waiter& waiter = waiters_.at(retries_.begin()->second);
@@ -124,7 +164,10 @@ void BlockedClients::forget(Client& client) {
   const auto node = waiters_.extract(client.id);
   if (!node) return;
   const Waiter& waiter = node.mapped();
-  for (const auto& [key, ticket] : waiter.tickets) client.database->blocked().leave(key, ticket);
+  for (const auto& [key, ticket] : waiter.tickets) {
+    client.database->blocked().leave(key, ticket);
+    if (waiter.holdsUpOthers) client.database->wakeBlocked(key);
+  }
   if (waiter.deadline) deadlines_.erase({*waiter.deadline, client.id});
   if (waiter.retryAt) retries_.erase({*waiter.retryAt, client.id});
   if (waiter.endsWithKey) --endingWithKey_;

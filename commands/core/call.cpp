@@ -60,12 +60,11 @@ void Call::prepareEffect(Words words) {
   }
   if (!replicating()) return;
   // The DEL of a destination that has expired must come first.
-  if (!replicated_) {
-    for (const KeyPositions::Access& key : command.keys.accesses(args.request().words()))
-      if ((key.use & use::RO) == 0 && !key.database) db.prepareToWrite(args.request()[key.position]);
-  }
+  if (!replicated_) prepareWrittenKeys(store(), db.index(), {&command, args.request()});
   replicate(words);
 }
+
+void Call::promiseForJob(ReplyType type) const { context_.job->reply().promise(type, reply.version()); }
 
 void Call::commitJob() const { context_.job->commit(); }
 

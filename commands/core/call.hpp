@@ -31,8 +31,10 @@ enum class Readers : std::uint8_t {
   GoOn,
   /// Only those of a stream that may look at its consumer groups wait.
   OfGroupsWait,
-  Wait,
 };
+
+/// What a reply is as a whole. The first byte of its RESP form tells that.
+enum class ReplyType : std::uint8_t { Integer, Bulk, Array, Set, Map };
 
 /// What the dispatcher lends to every call.
 struct CallContext {
@@ -149,6 +151,12 @@ class Call {
 
   store::Pacer& pacer() const noexcept { return environment().pacer; }
   void pace(std::size_t elements = 1) const { pacer().step(elements); }
+  /// For a read that works before it replies, or writes its header last: no error can follow, and the reply
+  /// is of this type. A job may then send its first byte early, to learn whether its client is still there.
+  void promise(ReplyType type) const {
+    if (context_.job) [[unlikely]]
+      promiseForJob(type);
+  }
   /// As `replicate`, for an effect that takes long to write. It comes before `commit`, and leaves there.
   void prepareEffect(Words words);
   /// Comes before the first change to a key. A job waits here for a snapshot or a pause, and is let in by the
@@ -183,6 +191,7 @@ class Call {
 
   [[gnu::noinline]] bool mayStartJob() const noexcept;
   static std::size_t workOn(const store::Entry& entry, std::size_t part) noexcept;
+  void promiseForJob(ReplyType type) const;
   void commitJob() const;
   void settleAfterwards(Readers readers, std::function<void(store::Pacer&)> work) const;
   [[gnu::noinline]] protocol::Replied replyWithLargeString(const store::Entry& entry);

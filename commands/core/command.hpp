@@ -63,6 +63,8 @@ enum Flag : std::uint32_t {
   Dangerous = 1U << 20,
   /// PING, which fails while the disk does, so that a health check notices.
   HealthCheck = 1U << 21,
+  /// Changes its keys, although COMMAND and the ACL rules count them as read, as Redis's do.
+  WritesReadKeys = 1U << 22,
 };
 
 /// The flags that exempt a command from an obstacle. A transaction has one only if all its commands have it.

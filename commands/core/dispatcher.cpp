@@ -126,7 +126,8 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
     return true;
   }
   const Status admitted = gate_.admit(client, request);
-  if (!admitted.failed() && (gate_.mustWait(client, request) || jobsHoldBack(client, request))) {
+  if (!admitted.failed() &&
+      (gate_.mustWait(client, request) || (jobs_->any() && jobsHoldBack(client, request)))) {
     clients_.postpone(client);
     return false;
   }
@@ -140,7 +141,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   } else if (client.transaction && !request.command->has(Immediate)) {
     enqueue(client, request, gate_.flagsOf(request));
   } else {
-    runInMode(client, request);
+    runHonouringNoTouch(client, request);
     answered = answered || alwaysAnswered(request) ||
                (before == Client::Replies::Off && client.replies == Client::Replies::On);
   }
@@ -159,7 +160,7 @@ bool Dispatcher::executeSlowPath(Client& client, const Request& request) {
   return true;
 }
 
-void Dispatcher::runInMode(Client& client, const Request& request) {
+void Dispatcher::runHonouringNoTouch(Client& client, const Request& request) {
   const bool recorded = std::exchange(environment_.recordsAccess, !client.noTouch);
   run(client, request);
   environment_.recordsAccess = recorded;
@@ -193,11 +194,14 @@ void Dispatcher::writeError(Client& client, std::string_view error) {
 
 protocol::Buffer& Dispatcher::pushBuffer(Client& client) {
   const OutputLimit limit = clients_.outputLimitOf(client);
-  if (context_.depth > 0 && &client == current_) {
-    client.overflowed = client.overflowed || limit.reachesHard(client.outputSize() + pushes_.size());
-    if (client.overflowed) pushes_.clear();
+  protocol::Buffer* held = context_.depth > 0 && &client == current_ ? &pushes_ : nullptr;
+  if (!held && environment_.pins) [[unlikely]]
+    held = messagesHeldForJob(client);
+  if (held) {
+    client.overflowed = client.overflowed || limit.reachesHard(client.outputSize() + held->size());
+    if (client.overflowed) held->clear();
     hasFollowUp_ = true;
-    return pushes_;
+    return *held;
   }
   if (client.overflowed || limit.reachesHard(client.outputSize())) [[unlikely]] {
     client.overflowed = true;
@@ -223,21 +227,23 @@ void Dispatcher::endUnit(Client& client) {
 
 void Dispatcher::serveBlocked() {
   if (context_.depth > 0) return;
-  blocked_.serve([this](Client& client, const Request& request) {
-    if (jobsHoldBack(client, request)) {
-      client.state = Client::State::Blocked;
-      return;
-    }
-    if (tracker_) tracker_->beforeResuming(client);
-    const auto start = client.reply().mark();
-    if (const Status admitted = gate_.admitResumed(client, request); admitted.failed())
-      reject(client, request, admitted);
-    else
-      resume(client, request);
-    if (client.replies != Client::Replies::On) client.reply().discardFrom(start);
-    endUnit(client);
-    if (tracker_) tracker_->afterRequest(client, request.command);
-  });
+  blocked_.serve([this](Client& client, const Request& request) { return retry(client, request); });
+}
+
+bool Dispatcher::retry(Client& client, const Request& request) {
+  // `Jobs` also keeps the place of a write that a pause holds back.
+  if ((jobs_->any() || pause_.active()) && jobsHoldBack(client, request)) return false;
+  if (tracker_) tracker_->beforeResuming(client);
+  const auto start = client.reply().mark();
+  if (const Status admitted = gate_.admitResumed(client, request); admitted.failed())
+    reject(client, request, admitted);
+  else
+    resume(client, request);
+  client.modesOfJob.silent = client.replies != Client::Replies::On;
+  if (client.modesOfJob.silent) client.discardOutputFrom(start);
+  endUnit(client);
+  if (tracker_) tracker_->afterRequest(client, request.command);
+  return true;
 }
 
 void Dispatcher::resume(Client& client, const Request& request) {
@@ -245,9 +251,7 @@ void Dispatcher::resume(Client& client, const Request& request) {
   --request.command->counters.calls;
   --counters_.commands;
   stopwatch_.setResuming(true);
-  const bool suspended = suspendJobs(true);
-  runInMode(client, request);
-  suspendJobs(suspended);
+  runHonouringNoTouch(client, request);
   stopwatch_.setResuming(false);
 }
 
@@ -268,7 +272,7 @@ void Dispatcher::fieldsDropped(int database, std::string_view key, std::span<con
 void Dispatcher::readClock() noexcept {
   if (context_.depth > 0) return;
   stopwatch_.read();
-  passOnTime();
+  setStoreClock();
 }
 
 void Dispatcher::fireDeadlines() {

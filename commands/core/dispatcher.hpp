@@ -35,9 +35,15 @@ struct DispatchCounters {
 
 /// The one way to run a command, whoever asks. Whether it may run is the `Gate`'s to say.
 ///
+/// A connection's request comes to `execute`, and an ordinary one goes straight to `invoke`, which calls the
+/// handler. Any other takes `executeSlowPath`, which may refuse, postpone or queue it, and else goes through
+/// `run` to `invoke`; scripts, transactions and replays enter at `run`. Afterwards `endUnit` lets the effects
+/// and the pushed messages leave, and `finish` serves blocked clients, each through `retry`.
+///
 /// Invariants:
 /// - The store's clock stands still, and no blocked client is served, while any command is running.
-/// - A message for the client whose command is running follows that command's whole reply.
+/// - A message for the client whose command is running follows that command's whole reply. So does one for a
+/// client whose job has sent the start of its reply.
 /// - `hasFollowUp_` is set whenever there is a tracker, or a message in `pushes_`.
 class Dispatcher {
  public:
@@ -69,8 +75,6 @@ class Dispatcher {
   /// As `run`, for a request of the transaction that EXEC is running. It asks the gate first.
   void runQueued(Client& client, const Request& request);
 
-  /// Whether a valid request, or the transaction that it executes, must wait for a job.
-  bool jobsHoldBack(const Client& client, const Request& request);
   /// While this is set, a long command runs in one go. Returns what was set before.
   bool suspendJobs(bool suspended) noexcept { return std::exchange(context_.jobsSuspended, suspended); }
   /// For `Jobs`: calls `slice` as the command of the job's client. If the job is `Handled` then, it replies.
@@ -86,8 +90,8 @@ class Dispatcher {
     hasFollowUp_ = true;
   }
 
-  /// Where to write a message that the client has not asked for. If its own command is running, the message
-  /// follows that command's reply. A client that has reached its hard limit is cut off, and what is written
+  /// Where to write a message that the client has not asked for. If a reply to it is under way, the message
+  /// follows that reply. A client that has reached its hard limit is cut off, and what is written
   /// for it is dropped; it stays subscribed until the server closes it.
   protocol::Buffer& pushBuffer(Client& client);
 
@@ -122,19 +126,37 @@ class Dispatcher {
   DispatchCounters& counters() noexcept { return counters_; }
 
  private:
+  /// A command inside which a job has a slice, because it must make way.
+  struct OuterCommand {
+    /// Null if there is none.
+    Client* client;
+    /// The messages that wait for its reply to be whole.
+    protocol::Buffer pushes;
+    OuterCommand* next;
+  };
+
   bool executeSlowPath(Client& client, const Request& request);
   /// `run`, without the tracker.
   void invoke(Client& client, const Request& request);
+  /// The end of a quick request while there are effects, messages or tracking clients.
   void followUp(Client& client, const Request& request);
-  void runInMode(Client& client, const Request& request);
-  [[gnu::noinline]] void startJob(Client& client, const Request& request);
-  [[gnu::noinline]] void makeWayFor(const Client& client, const Request& request);
-  void replyToJob(Job& job);
-  void concludeJob(Client& client, const Request& request);
+  void runHonouringNoTouch(Client& client, const Request& request);
+  /// A `BlockedClients::Retry`. If the gate lets the request in, `resume` runs it.
+  bool retry(Client& client, const Request& request);
   void resume(Client& client, const Request& request);
+
+  // These are in dispatcher_jobs.cpp.
+  [[gnu::noinline]] void startJob(Client& client, const Request& request);
+  bool jobsHoldBack(const Client& client, const Request& request);
+  [[gnu::noinline]] void makeWayFor(const Client& client, const Request& request);
+  protocol::Buffer* messagesHeldForJob(const Client& client) noexcept;
+  void replyToJob(Job& job);
+  void countJob(const Job& job, const Client& client, std::size_t replyBytes);
+  void concludeJob(Client& client, const Request& request);
+
   void reject(Client& client, const Request& request, Status status);
   void writeError(Client& client, std::string_view error);
-  void passOnTime() noexcept {
+  void setStoreClock() noexcept {
     environment_.now =
         std::chrono::duration_cast<std::chrono::milliseconds>(stopwatch_.lastReading()).count();
   }
@@ -143,7 +165,7 @@ class Dispatcher {
     if (!environment_.readyKeys.empty()) [[unlikely]]
       serveBlocked();
     // Such a command has just been timed.
-    if (!command.has(Fast | Brief) && context_.depth == 0) passOnTime();
+    if (!command.has(Fast | Brief) && context_.depth == 0) setStoreClock();
   }
 
   store::Environment& environment_;
@@ -167,6 +189,7 @@ class Dispatcher {
   DispatchCounters counters_;
   /// The client whose request is becoming a job, within `execute`.
   const Client* startingJobFor_ = nullptr;
+  OuterCommand* outer_ = nullptr;
   std::unique_ptr<Jobs> jobs_;
 };
 

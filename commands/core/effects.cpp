@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cassert>
 #include <memory>
-#include <string>
 #include <utility>
 
 #include "commands/core/idempotence_effects.hpp"
@@ -65,10 +64,14 @@ void Effects::emitEncoded(int database, std::vector<protocol::Buffer> pieces, st
   }
 }
 
-void Effects::copyPiecesIn(Stream& stream) const {
-  std::string joined;
-  for (const protocol::SharedPiece& piece : pieces_) joined += piece->view();
-  stream.unit.insert(stream.piecesAt, joined);
+void Effects::copyPiecesIn(Stream& stream, std::size_t bytes) const {
+  const std::string_view around = stream.unit.view();
+  protocol::Buffer whole;
+  whole.prepare(around.size() + bytes + execRequest.size());
+  whole.append(around.substr(0, stream.piecesAt));
+  for (const protocol::SharedPiece& piece : pieces_) whole.append(piece->view());
+  whole.append(around.substr(stream.piecesAt));
+  stream.unit = std::move(whole);
 }
 
 /// Writes the unit to the sinks that take its pieces as they are, and leaves a whole one for the others.
@@ -87,7 +90,7 @@ void Effects::endUnitWithPieces(Client* author, std::size_t replyStart) {
       stream.sink->write({all.substr(stream.piecesAt), author, replyStart, front, pieces_});
       stream.unit = {};
     } else {
-      copyPiecesIn(stream);
+      copyPiecesIn(stream, bytes);
     }
     stream.piecesAt = 0;
   }

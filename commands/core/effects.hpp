@@ -93,7 +93,7 @@ class Effects {
 
   void append(int database, Words words, Audience audience);
   static void beginEffect(Stream& stream, int database);
-  void copyPiecesIn(Stream& stream) const;
+  void copyPiecesIn(Stream& stream, std::size_t bytes) const;
   void endUnitWithPieces(Client* author, std::size_t replyStart);
   static bool writeWithIdempotenceLast(const Stream& stream, Client* author, std::size_t replyStart);
 

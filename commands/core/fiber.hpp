@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <utility>
+#include <vector>
 
 namespace dictum::commands {
 
@@ -34,6 +36,27 @@ class Fiber {
 
   std::unique_ptr<Machine> machine_;
   std::function<void()> body_;
+};
+
+/// Keeps a few idle fibers, since making one takes system calls.
+class FiberPool {
+ public:
+  /// A fiber that runs `body` when it is resumed.
+  std::unique_ptr<Fiber> take(std::function<void()> body) {
+    if (spare_.empty()) spare_.push_back(std::make_unique<Fiber>());
+    std::unique_ptr<Fiber> fiber = std::move(spare_.back());
+    spare_.pop_back();
+    fiber->assign(std::move(body));
+    return fiber;
+  }
+  void giveBack(std::unique_ptr<Fiber> fiber) {
+    if (spare_.size() < mostSpare) spare_.push_back(std::move(fiber));
+  }
+
+ private:
+  static constexpr std::size_t mostSpare = 2;
+
+  std::vector<std::unique_ptr<Fiber>> spare_;
 };
 
 }  // namespace dictum::commands

@@ -25,6 +25,17 @@ bool seesOnlyEntries(const Command& command) {
   return std::ranges::find(names, command.name) != names.end();
 }
 
+/// Calls `visit` with the database of each of the request's keys, the key, and whether it is written.
+void forEachKey(const store::Store& store, int selected, const Request& request, auto visit) {
+  const Registered& command = *request.command;
+  for (const KeyPositions::Access& access : command.keys.accesses(request.words.words())) {
+    const auto database = access.database ? validDatabase(store, access.database) : selected;
+    if (!database || (access.use & use::NotKey) != 0) continue;
+    visit(*database, request.words[access.position],
+          (access.use & use::RO) == 0 || command.has(WritesReadKeys));
+  }
+}
+
 std::pair<int, std::string_view> placeOf(const Footprint::Use& use) noexcept {
   return {use.database, use.key};
 }
@@ -52,20 +63,24 @@ Footprint::Footprint(const store::Store& store, int database, const Transaction&
 Footprint::Footprint(int database, std::string_view key)
     : database_(database), keys_{{database, std::string(key), true}}, writes_(true) {}
 
+std::optional<Footprint> Footprint::of(const store::Store& store, const Client& client,
+                                       const Request& request) {
+  const int database = client.database->index();
+  if (!client.transaction) return Footprint(store, database, request);
+  if (isExec(request)) return Footprint(store, database, *client.transaction);
+  return std::nullopt;
+}
+
 void Footprint::add(const store::Store& store, int database, const Request& request) {
   const Registered& command = *request.command;
   replacesAll_ = replacesAll_ || replacesAnyDatabase(command);
   if (command.name == "flushdb") flushed_.push_back(database);
   writes_ = writes_ || command.has(Write);
   seesGroups_ = seesGroups_ || !seesOnlyEntries(command);
-  for (const KeyPositions::Access& access : command.keys.accesses(request.words.words())) {
-    const auto home = access.database ? validDatabase(store, access.database) : database;
-    if (!home || (access.use & use::NotKey) != 0) continue;
-    // XREADGROUP's row calls its keys read-only, as Redis's does, but it changes their groups.
-    const bool written = (access.use & use::RO) == 0 || command.name == "xreadgroup";
-    keys_.push_back({*home, std::string(request.words[access.position].bytes), written});
+  forEachKey(store, database, request, [this](int home, Key key, bool written) {
+    keys_.push_back({home, std::string(key.bytes), written});
     writes_ = writes_ || written;
-  }
+  });
 }
 
 void Footprint::sort() {
@@ -93,11 +108,25 @@ bool Footprint::writesTo(int database, std::string_view key) const noexcept {
   return use != nullptr && use->written;
 }
 
+bool Footprint::usesDatabase(int database) const noexcept {
+  return database == database_ || std::ranges::count(keys_, database, &Use::database) > 0;
+}
+
 bool Footprint::replacesKeysOf(const Footprint& other) const noexcept {
-  return replacesAll_ || std::ranges::any_of(flushed_, [&](int database) {
-           return database == other.database_ ||
-                  std::ranges::count(other.keys_, database, &Use::database) > 0;
+  return replacesAll_ ||
+         std::ranges::any_of(flushed_, [&](int database) { return other.usesDatabase(database); });
+}
+
+bool Footprint::changesKeysOf(const Footprint& other) const noexcept {
+  return replacesKeysOf(other) || std::ranges::any_of(keys_, [&](const Use& use) {
+           return use.written && other.covers(use.database, use.key);
          });
+}
+
+void prepareWrittenKeys(store::Store& store, int database, const Request& request) {
+  forEachKey(store, database, request, [&](int home, Key key, bool written) {
+    if (written) store.database(home).prepareToWrite(key);
+  });
 }
 
 }  // namespace dictum::commands

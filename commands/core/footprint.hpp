@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "commands/core/client.hpp"
 #include "commands/core/command.hpp"
 #include "commands/core/transaction.hpp"
 #include "store/cluster/hash_slot.hpp"
@@ -38,6 +39,10 @@ class Footprint {
   /// Of a write to one key.
   Footprint(int database, std::string_view key);
 
+  /// Of what a client's request runs: the request itself, or for EXEC the transaction. None if it is only
+  /// queued.
+  static std::optional<Footprint> of(const store::Store& store, const Client& client, const Request& request);
+
   std::span<const Use> keys() const noexcept { return keys_; }
   /// Whether it may change anything.
   bool writes() const noexcept { return writes_; }
@@ -45,8 +50,11 @@ class Footprint {
   bool seesGroups() const noexcept { return seesGroups_; }
   bool covers(int database, std::string_view key) const noexcept;
   bool writesTo(int database, std::string_view key) const noexcept;
+  bool usesDatabase(int database) const noexcept;
   /// Whether it flushes, swaps or reloads a database that `other` uses.
   bool replacesKeysOf(const Footprint& other) const noexcept;
+  /// Whether it does that, or writes a key that `other` covers.
+  bool changesKeysOf(const Footprint& other) const noexcept;
 
  private:
   void add(const store::Store& store, int database, const Request& request);
@@ -62,5 +70,8 @@ class Footprint {
   bool writes_ = false;
   bool seesGroups_ = false;
 };
+
+/// Does what comes before a write to each key that the request writes, such as removing it if it has expired.
+void prepareWrittenKeys(store::Store& store, int database, const Request& request);
 
 }  // namespace dictum::commands

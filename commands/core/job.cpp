@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cassert>
+#include <tuple>
 #include <utility>
 
+#include "commands/core/blocked_clients.hpp"
 #include "commands/core/gate.hpp"
+#include "store/keyspace/scratch.hpp"
 #include "store/memory/heap_count.hpp"
 
 namespace dictum::commands {
@@ -31,7 +34,7 @@ class Job::SliceScope {
         outerJob_(std::exchange(job.context_.calls.job, &job)),
         pacer_(environment_.pacer),
         now_(std::exchange(environment_.now, job.now_)),
-        largeArguments_(std::exchange(environment_.largeArguments, job.largeArguments_)),
+        largeArguments_(std::exchange(environment_.largeArguments, job.request_.largeArguments())),
         replaying_(std::exchange(environment_.replaying, false)),
         recordsAccess_(std::exchange(environment_.recordsAccess, job.recordsAccess_)),
         inJob_(std::exchange(environment_.inJob, true)) {
@@ -68,39 +71,19 @@ Job::Job(JobContext& context, Client& client, const Request& request, std::vecto
     : context_(context),
       environment_(context.calls.store.environment()),
       client_(&client),
-      command_(request.command),
-      length_(request.length),
-      largeArguments_(environment_.largeArguments.begin(), environment_.largeArguments.end()),
-      words_(request.words.words().begin(), request.words.words().end()),
+      request_(environment_, request),
       footprint_(context.calls.store, client.database->index(), request, std::move(patterns)),
       recordsAccess_(environment_.recordsAccess),
+      resumes_(context.calls.blocked.contains(client.id)),
       reply_(pieceBytesFor(context), [this] { afterReplyPiece(); }),
-      effects_(pieceBytesFor(context), [this] { checkpoint(); }) {
-  const auto isCopied = [this](std::string_view word) {
-    return word.size() < store::SharedBytes::smallest ||
-           std::ranges::none_of(
-               largeArguments_, [&](const auto& large) { return large.view().data() == word.data(); });
-  };
-  for (const std::string_view word : words_)
-    if (isCopied(word)) text_ += word;
-  std::size_t at = 0;
-  for (std::string_view& word : words_) {
-    if (!isCopied(word)) continue;
-    word = std::string_view(text_).substr(at, word.size());
-    at += word.size();
-  }
-}
+      effects_(pieceBytesFor(context), [this] { checkpoint(); }) {}
 
-Job::~Job() {
-  assert(!fiber_);
-  // The last holder of such a block would take milliseconds to free it.
-  if (hasYielded_ && !largeArguments_.empty())
-    discard(std::make_shared<decltype(largeArguments_)>(std::move(largeArguments_)));
-}
+Job::~Job() { assert(!fiber_); }
 
 bool Job::excludes(const Footprint& reader) const noexcept {
-  return stage_ == Stage::Settling &&
-         (readers_ == Readers::Wait || (readers_ == Readers::OfGroupsWait && reader.seesGroups()));
+  // In Redis nobody sees the elements between a push and the blocked request that takes them.
+  if (resumes_ && !waits_) return true;
+  return stage_ == Stage::Settling && readers_ == Readers::OfGroupsWait && reader.seesGroups();
 }
 
 bool Job::delaysSnapshot() const noexcept {
@@ -111,8 +94,7 @@ std::size_t Job::heldBytes() const noexcept { return std::max<std::ptrdiff_t>(he
 
 void Job::begin() {
   assert(stage_ == Stage::Queued);
-  takeFiber();
-  fiber_->assign([this] { runHandler(); });
+  fiber_ = context_.fibers.take([this] { runHandler(); });
   stage_ = Stage::Preparing;
   repeatsLookups_ = true;
   now_ = environment_.now;
@@ -124,12 +106,12 @@ void Job::runHandler() {
   if (interrupted_) return;
   try {
     const Request own = request();
-    Call call(context_.calls, *client_, own, reply_.last());
-    error_ = command_->handler(call).error();
+    Call call(context_.calls, *client_, own, reply_.buffer());
+    error_ = own.command->handler(call).error();
     const bool changed = environment_.counters.changes != changesAtSliceStart_;
     assert((stage_ == Stage::Committed || !hasYielded_ || !changed) && "a job has written without a commit");
     outcome_.ran = true;
-    outcome_.leavesAsItCame = changed && command_->has(Write) && !call.replicated();
+    outcome_.leavesAsItCame = changed && own.command->has(Write) && !call.replicated();
     stage_ = Stage::Handled;
   } catch (const store::Interrupted&) {
     assert(stage_ == Stage::Preparing);
@@ -162,6 +144,7 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   const store::Counters& counters = environment_.counters;
   const std::uint64_t removedBefore = counters.expired + counters.expiredFields;
   effectsWereActive_ = effectsWereActive_ && context_.calls.effects.active();
+  mayHaveHiddenKeys_ = mayHaveHiddenKeys_ || !environment_.removesKeys();
   whole_ = whole;
   waits_ = false;
   changesAtSliceStart_ = counters.changes;
@@ -184,35 +167,23 @@ std::chrono::nanoseconds Job::runSlice(bool whole) {
   }
   releaseFiber();
   if (stage_ == Stage::Settling) stage_ = Stage::Done;
-  if (stage_ == Stage::Preparing) {
-    drop(reply_);
-    drop(effects_);
-    effectCount_ = 0;
-    error_ = failure_;
-    outcome_.ran = !failure_.empty();
-    stage_ = outcome_.ran ? Stage::Handled : Stage::Queued;
-  }
+  if (stage_ == Stage::Preparing) afterInterruption();
   if (!error_.empty()) outcome_.status = Error{error_};
   return time;
 }
 
-void Job::drop(protocol::Pieces& pieces) {
-  constexpr std::size_t quickToFree = 64;
-  std::vector<protocol::Buffer> taken = pieces.take();
-  if (taken.size() > quickToFree && context_.sliceElements == 0)
-    discard(std::make_shared<decltype(taken)>(std::move(taken)));
-}
-
-void Job::takeFiber() {
-  if (context_.spareFibers.empty()) context_.spareFibers.push_back(std::make_unique<Fiber>());
-  fiber_ = std::move(context_.spareFibers.back());
-  context_.spareFibers.pop_back();
+void Job::afterInterruption() {
+  reply_.discard(environment_.reclaimer);
+  const std::size_t effectBytes = effects_.size();
+  store::freeBuffers(environment_.reclaimer, effects_.take(), effectBytes);
+  effectCount_ = 0;
+  error_ = failure_;
+  outcome_.ran = !failure_.empty();
+  stage_ = outcome_.ran ? Stage::Handled : Stage::Queued;
 }
 
 void Job::releaseFiber() {
-  constexpr std::size_t mostSpare = 2;
-  if (context_.spareFibers.size() < mostSpare) context_.spareFibers.push_back(std::move(fiber_));
-  fiber_.reset();
+  context_.fibers.giveBack(std::move(fiber_));
   pinnedObjects_.clear();
   knowsObjects_ = false;
   if (hasYielded_) environment_.reclaimer.expect(heldBytes());
@@ -257,12 +228,11 @@ void Job::cancel() {
 
 void Job::deliver() {
   assert(stage_ == Stage::Handled);
-  std::exchange(client_, nullptr)->appendReply(reply_.take());
+  reply_.deliver(*std::exchange(client_, nullptr));
   stage_ = settling_.empty() ? Stage::Done : Stage::Settling;
   if (settling_.empty()) return;
   markAtCommit_ = environment_.mark;
-  takeFiber();
-  fiber_->assign([this] { settle(); });
+  fiber_ = context_.fibers.take([this] { settle(); });
   markObjects();
 }
 
@@ -334,9 +304,15 @@ void Job::commit() {
     break;
   }
   stage_ = Stage::Committed;
-  for (const Footprint::Use& use : footprint_.keys())
-    if (use.written) context_.calls.store.database(use.database).prepareToWrite(use.key);
+  if (mayHaveHiddenKeys_) removeExpiredKeys();
+  prepareWrittenKeys(context_.calls.store, client_->database->index(), request());
   if (effectCount_ > 0) effects.emitEncoded(client_->database->index(), effects_.take(), effectCount_);
+}
+
+/// The write depends on their being gone, so their DELs must leave before it.
+void Job::removeExpiredKeys() {
+  for (const Footprint::Use& use : footprint_.keys())
+    std::ignore = context_.calls.store.database(use.database).peek(Key(use.key));
 }
 
 void Job::settleAfterwards(Readers readers, std::function<void(store::Pacer&)> work) {

@@ -7,7 +7,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -16,6 +15,8 @@
 #include "commands/core/clock.hpp"
 #include "commands/core/fiber.hpp"
 #include "commands/core/footprint.hpp"
+#include "commands/core/job_reply.hpp"
+#include "commands/core/job_request.hpp"
 #include "protocol/pieces.hpp"
 #include "store/keyspace/pacer.hpp"
 
@@ -31,22 +32,24 @@ struct JobContext {
   const Clock& clock;
   /// If not 0, a slice is so many elements, whatever time they take.
   std::size_t sliceElements = 0;
-  std::vector<std::unique_ptr<Fiber>> spareFibers;
+  FiberPool fibers;
 };
 
-/// One long command: its handler, run on a fiber in slices, with its own copy of the request and its reply
-/// built aside. `Jobs` decides when it runs.
+/// One long command: its handler, run on a fiber in slices. It reads a `JobRequest` and writes a `JobReply`.
+/// `Jobs` decides when it runs.
 ///
 /// Invariants:
 /// - It has a fiber exactly while it is `Preparing`, `Committed` or `Settling`.
 /// - It has changed no key before it is `Committed`, and does not yield from then to its handler's end. So
-///   until then it can be interrupted and run again, and nobody can tell.
+///   until then it can be interrupted and run again, and nobody can tell, unless its reply has begun.
 /// - Between its slices, the objects in `pinnedObjects_` are marked as pinned.
 class Job final : store::Pacer::Owner {
  public:
   enum class Stage : std::uint8_t {
     Queued,
+    /// Its handler reads, and builds its reply and its result aside.
     Preparing,
+    /// Its handler is making its change.
     Committed,
     /// Its handler has returned, and its reply and effects have yet to leave.
     Handled,
@@ -68,9 +71,12 @@ class Job final : store::Pacer::Owner {
   bool waits() const noexcept { return waits_; }
   /// Null once it has replied.
   Client* client() const noexcept { return client_; }
-  Request request() const noexcept { return {command_, Names(words_), length_}; }
+  Request request() const noexcept { return request_.view(); }
+  /// Whether its request had blocked, and is being served. Its client keeps its place among the blocked ones.
+  bool resumes() const noexcept { return resumes_; }
+  JobReply& reply() noexcept { return reply_; }
   const Footprint& footprint() const noexcept { return footprint_; }
-  /// Whether a reader with that footprint would see its change halfway.
+  /// Whether a reader with that footprint must wait for its write.
   bool excludes(const Footprint& reader) const noexcept;
   /// Whether a snapshot has begun since it took effect, and it is still changing its values.
   bool delaysSnapshot() const noexcept;
@@ -128,35 +134,35 @@ class Job final : store::Pacer::Owner {
   void afterReplyPiece();
   void markObjects();
   void unmarkObjects() noexcept;
-  void drop(protocol::Pieces& pieces);
-  void takeFiber();
+  void afterInterruption();
+  void removeExpiredKeys();
   void releaseFiber();
 
   JobContext& context_;
   store::Environment& environment_;
   Client* client_;
 
-  // The request. Its large arguments are shared, and the others copied into `text_`.
-  const Registered* command_;
-  std::size_t length_;
-  std::vector<store::SharedBytes> largeArguments_;
-  std::string text_;
-  std::vector<std::string_view> words_;
+  JobRequest request_;
   Footprint footprint_;
   bool recordsAccess_;
+  bool resumes_;
 
   Stage stage_ = Stage::Queued;
   std::unique_ptr<Fiber> fiber_;
   /// The instant that it sees.
   store::Millis now_ = 0;
-  protocol::Pieces reply_;
+  JobReply reply_;
+  /// What `prepareEffect` has encoded.
   protocol::Pieces effects_;
   std::size_t effectCount_ = 0;
   bool effectsWereActive_ = false;
+  /// In one of its slices an expired key was not removed but only hidden, as during a pause.
+  bool mayHaveHiddenKeys_ = false;
   Outcome outcome_;
   /// The text of `outcome_.status`, and what it is to be after an interruption.
   std::string error_;
   std::string failure_;
+  /// What `Call::afterwards` was given, and the store's snapshot mark when that work began.
   std::vector<std::function<void(store::Pacer&)>> settling_;
   Readers readers_ = Readers::GoOn;
   bool markAtCommit_ = false;
@@ -170,6 +176,7 @@ class Job final : store::Pacer::Owner {
     std::uint16_t notifiedEvents;
   };
   std::optional<Counted> counted_;
+  /// The large values of its keys. They are looked up again if it has removed an expired one.
   std::vector<const store::Object*> pinnedObjects_;
   bool knowsObjects_ = false;
   std::ptrdiff_t heldBytes_ = 0;

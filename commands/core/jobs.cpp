@@ -18,6 +18,11 @@ constexpr int roundsOfGrace = 4;
 /// Whether the job's pins concern whoever is running now.
 bool pinsAgainstCaller(const Job& job) noexcept { return job.underWay() && !job.inSlice(); }
 
+/// Whether its reply is all that comes of it. SORT without STORE is such, although its row says `Write`.
+bool onlyReplies(const Job& job) {
+  return std::ranges::none_of(job.footprint().keys(), &Footprint::Use::written);
+}
+
 }  // namespace
 
 Jobs::Jobs(Dispatcher& dispatcher, CallContext& calls, Clients& clients)
@@ -71,15 +76,15 @@ void Jobs::add(Client& client, const Request& request, std::vector<KeyShape> pat
   ++counters_.started;
   Place& place = jobs_.emplace_back(context_, client, request, std::move(patterns), ++lastTicket_);
   sweep();
-  if (hasRoom() && mayBegin(place)) {
+  const bool room = hasRoom();
+  if (place.job.resumes() ? mayResume(place.job) : room && mayBegin(place)) {
     place.job.begin();
-    runSlice(place, false);
+    if (room) runSlice(place, false);
   }
   sweep();
 }
 
 bool Jobs::work() {
-  const bool claimsLapse = ageClaims();
   bool room = hasRoom();
   for (Place& place : jobs_) {
     if (!room || !mayBegin(place)) continue;
@@ -101,6 +106,8 @@ bool Jobs::work() {
   }
   if (next && next->job.underWay()) runSlice(*next, next->restarts >= mostRestarts);
 
+  // This comes last, so that blocked clients whose way is clear are served before any new request.
+  const bool claimsLapse = ageClaims();
   const bool anyDone =
       std::ranges::any_of(jobs_, [](const Place& place) { return place.job.stage() == Stage::Done; });
   sweep();
@@ -126,8 +133,14 @@ bool Jobs::mayBegin(const Place& place) const {
     if (!other.job.underWay() && !queuedEarlier) return false;
     if (place.clientMayHaveLeft && other.clientMayHaveLeft) return true;
     if (queuedEarlier && other.givesWay()) return false;
-    return conflicts(job.footprint(), other.job) || conflicts(other.job.footprint(), job);
+    return clash(job, other.job);
   });
+}
+
+/// A blocked request is served before all that wait, so it takes its keys at once, even if there is no room.
+bool Jobs::mayResume(const Job& job) const {
+  return std::ranges::none_of(
+      jobs_, [&](const Place& other) { return other.job.underWay() && clash(job, other.job); });
 }
 
 /// For a job that has been queued. The gate is asked again, as anything may have happened meanwhile.
@@ -161,9 +174,11 @@ void Jobs::interrupt(Place& place) {
 }
 
 void Jobs::afterSlice(Place& place) {
+  if (place.clientMayHaveLeft) probe(place);
   if (place.job.stage() != Stage::Queued) return;
   Client& client = *place.job.client();
-  if (client.overflowed) {
+  // A second run might not begin with the byte that has left.
+  if (client.overflowed || place.job.reply().begun()) {
     place.job.cancel();
     client.state = Client::State::Killed;
     clients_.wake(client);
@@ -173,9 +188,25 @@ void Jobs::afterSlice(Place& place) {
   }
 }
 
-/// Forgets the jobs that are done, and tells the store and the gate whether anything is left.
+void Jobs::probe(Place& place) {
+  Job& job = place.job;
+  // Any other command's reply may yet be replaced, if the AOF cannot be synced.
+  if (job.stage() != Stage::Preparing || !job.request().command->has(ReadOnly)) return;
+  Client& client = *job.client();
+  // Output that is still to be sent is a probe by itself.
+  if (client.modesOfJob.silent || !client.output.empty() || !job.reply().begin(client)) return;
+  place.clientMayHaveLeft = false;
+  clients_.wake(client);
+}
+
+/// Forgets the jobs that are done.
 void Jobs::sweep() {
   if (depth_ == 0) jobs_.remove_if([](const Place& place) { return place.job.stage() == Stage::Done; });
+  announce();
+}
+
+/// Tells the store and the gate whether there is any job or claim.
+void Jobs::announce() {
   const bool anyLeft = !jobs_.empty() || !claims_.empty();
   environment_.pins = anyLeft ? this : nullptr;
   context_.gate.setJobsExist(anyLeft);
@@ -196,6 +227,11 @@ bool Jobs::conflicts(const Footprint& footprint, const Job& job) const {
   });
 }
 
+/// Whether the two may not be under way together.
+bool Jobs::clash(const Job& first, const Job& second) const {
+  return conflicts(first.footprint(), second) || conflicts(second.footprint(), first);
+}
+
 bool Jobs::standsInTheWay(const Claim& claim, const Place& place) const {
   const Job& job = place.job;
   if (claim.footprint) return pinsAgainstCaller(job) && conflicts(*claim.footprint, job);
@@ -204,8 +240,18 @@ bool Jobs::standsInTheWay(const Claim& claim, const Place& place) const {
          !context_.gate.pauses(job.request());
 }
 
-bool Jobs::isBlocked(const Claim& claim) const {
-  return std::ranges::any_of(jobs_, [&](const Place& place) { return standsInTheWay(claim, place); });
+bool Jobs::mustWait(ClientId client, const Claim& claim) const {
+  if (std::ranges::any_of(jobs_, [&](const Place& place) { return standsInTheWay(claim, place); }))
+    return true;
+  if (!claim.footprint || !claim.footprint->writes()) return false;
+  const BlockedClients& blocked = context_.calls.blocked;
+  if (blocked.contains(client)) return dispatcher_.pause().holdsBack(Write);
+  // It must not take what a blocked client would have had by now.
+  return std::ranges::any_of(blockedWriters_, [&](ClientId writer) {
+    const auto earlier = claims_.find(writer);
+    return earlier != claims_.end() && blocked.contains(writer) &&
+           claim.footprint->changesKeysOf(*earlier->second.footprint);
+  });
 }
 
 bool Jobs::holdsBack(const Client& client, Footprint footprint) {
@@ -223,45 +269,61 @@ bool Jobs::holdsBackBarrier(const Client& client) {
 
 /// Returns whether the claim is needed.
 bool Jobs::keepClaim(ClientId client, Claim claim) {
-  const bool blocked = isBlocked(claim);
-  if (blocked)
+  const bool waits = mustWait(client, claim);
+  if (waits && context_.calls.blocked.contains(client) && claim.footprint->writes())
+    blockedWriters_.insert(client);
+  else
+    blockedWriters_.erase(client);
+  if (waits)
     claims_.insert_or_assign(client, std::move(claim));
   else
     claims_.erase(client);
-  return blocked;
+  announce();
+  return waits;
 }
 
 /// Wakes those whose way is clear. Returns whether there are any.
 bool Jobs::ageClaims() {
   bool anyClear = false;
   for (auto& [client, claim] : claims_) {
-    if (isBlocked(claim)) continue;
+    if (mustWait(client, claim)) continue;
     anyClear = true;
-    if (claim.roundsClear++ == 0) wakeClaimant(claim);
+    if (claim.roundsClear++ == 0) wakeClaimant(client, claim);
   }
   std::erase_if(claims_, [](const auto& entry) { return entry.second.roundsClear > roundsOfGrace; });
+  std::erase_if(blockedWriters_, [this](ClientId writer) { return !claims_.contains(writer); });
   return anyClear;
 }
 
-void Jobs::wakeClaimant(const Claim& claim) {
-  clients_.resumePostponed();
-  if (!claim.footprint) return;
+void Jobs::wakeClaimant(ClientId client, const Claim& claim) {
+  if (!context_.calls.blocked.contains(client) || !claim.footprint) {
+    clients_.resumePostponed();
+    return;
+  }
   for (const Footprint::Use& use : claim.footprint->keys())
     context_.calls.store.database(use.database).wakeBlocked(use.key);
 }
 
 void Jobs::clearOut(Place& place, bool finishReads) {
   const bool mayFinish = finishReads && !place.givesWay() && !place.job.footprint().writes();
-  if (place.job.stage() == Stage::Settling || mayFinish)
+  if (place.job.stage() == Stage::Settling || place.job.reply().begun() || mayFinish)
     runSlice(place, true);
   else
     interrupt(place);
   assert(!place.job.underWay());
 }
 
-void Jobs::makeWayFor(const Footprint& footprint, bool finishReads) {
+void Jobs::makeWayFor(const Footprint& footprint) {
   for (Place& place : jobs_)
-    if (pinsAgainstCaller(place.job) && conflicts(footprint, place.job)) clearOut(place, finishReads);
+    if (pinsAgainstCaller(place.job) && conflicts(footprint, place.job)) clearOut(place, true);
+}
+
+void Jobs::interruptFor(const Client& client, const Request& request) {
+  const auto footprint = any() ? Footprint::of(context_.calls.store, client, request) : std::nullopt;
+  if (!footprint) return;
+  for (Place& place : jobs_)
+    if (pinsAgainstCaller(place.job) && conflicts(*footprint, place.job)) clearOut(place, false);
+  blockedWriters_.clear();
 }
 
 void Jobs::finishAll() {
@@ -274,8 +336,12 @@ void Jobs::finishAll() {
     if (place.job.stage() == Stage::Queued && !context_.gate.pauses(place.job.request())) begin(place);
     while (place.job.underWay()) runSlice(place, true);
   }
-  for (const auto& [client, claim] : std::exchange(claims_, {})) wakeClaimant(claim);
+  for (const auto& [client, claim] : std::exchange(claims_, {})) wakeClaimant(client, claim);
   sweep();
+  // Served after a shutdown's save, they would take elements that the file still has.
+  const bool suspended = dispatcher_.suspendJobs(true);
+  dispatcher_.serveBlocked();
+  dispatcher_.suspendJobs(suspended);
 }
 
 void Jobs::finishSettling() {
@@ -285,8 +351,9 @@ void Jobs::finishSettling() {
 
 void Jobs::clientMayHaveLeft(const Client& client) {
   Place* const place = placeOf(client);
-  if (!place || place->job.footprint().writes()) return;
+  if (!place || !onlyReplies(place->job) || place->job.reply().begun()) return;
   place->clientMayHaveLeft = true;
+  probe(*place);
   if (!place->job.underWay() || !place->givesWay()) return;
   const bool isSecond = std::ranges::any_of(jobs_, [&](const Place& other) {
     return &other != place && other.clientMayHaveLeft && other.job.underWay();
@@ -298,10 +365,16 @@ void Jobs::clientMayHaveLeft(const Client& client) {
 
 void Jobs::clientHasLeft(Client& client) {
   Place* const place = placeOf(client);
-  if (!place || place->job.footprint().writes()) return;
+  if (!place || !onlyReplies(place->job)) return;
   place->job.cancel();
   client.state = Client::State::Running;
+  context_.calls.blocked.afterJob(client);
   clients_.wake(client);
+}
+
+protocol::Buffer* Jobs::messagesBehindReplyTo(const Client& client) noexcept {
+  Place* const place = placeOf(client);
+  return place && place->job.reply().begun() ? &place->job.reply().messagesBehind() : nullptr;
 }
 
 bool Jobs::holds(int database, std::string_view key) const {
@@ -312,6 +385,11 @@ bool Jobs::holds(int database, std::string_view key) const {
 
 void Jobs::release(int database, std::string_view key) {
   if (holds(database, key)) makeWayFor(Footprint(database, key));
+}
+
+void Jobs::releaseDatabase(int database) {
+  for (Place& place : jobs_)
+    if (pinsAgainstCaller(place.job) && place.job.footprint().usesDatabase(database)) clearOut(place, false);
 }
 
 void Jobs::releaseAll() {

@@ -10,11 +10,10 @@ std::chrono::nanoseconds Stopwatch::startTiming(const Client& client, const Requ
   return lastReading_;
 }
 
-void Stopwatch::report(const Client& client, const Request& request, std::chrono::nanoseconds workingTime,
-                       std::size_t replyBytes) {
+void Stopwatch::report(const Client& client, const Request& request, Measurement::Kind kind,
+                       std::chrono::nanoseconds workingTime, std::size_t replyBytes) {
   read();
-  if (meter_)
-    meter_->finished(client, request, {Measurement::Kind::Bulky, workingTime, lastReading_, replyBytes});
+  if (meter_) meter_->finished(client, request, {kind, workingTime, lastReading_, replyBytes});
 }
 
 void Stopwatch::endTiming(std::chrono::nanoseconds start, std::size_t replyStart, const Client& client,

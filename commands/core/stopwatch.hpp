@@ -43,8 +43,8 @@ class Stopwatch {
   }
 
   /// For a call that has been timed in slices, as a job.
-  void report(const Client& client, const Request& request, std::chrono::nanoseconds workingTime,
-              std::size_t replyBytes);
+  void report(const Client& client, const Request& request, Measurement::Kind kind,
+              std::chrono::nanoseconds workingTime, std::size_t replyBytes);
 
   void read() noexcept { lastReading_ = clock_.exactly(); }
   std::chrono::nanoseconds lastReading() const noexcept { return lastReading_; }

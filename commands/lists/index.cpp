@@ -36,6 +36,7 @@ Status lindex(Call& call) {
   const auto position = positionIn(*list, index);
   if (!position) return call.reply.null();
   if (call.isLong(list->blocksTo(*position))) return call.runAsJob();
+  call.promise(ReplyType::Bulk);
   list->forEach(left, *position, 1, call.pacer(), [&](Bytes element) { call.reply.bulk(element); });
   return {};
 }

@@ -131,6 +131,7 @@ Status lpos(Call& call) {
   const auto list = call.db.read<List>(key);
   if (!list) return list.error();
 
+  if (options.count) call.promise(ReplyType::Array);
   const auto start = call.reply.mark();
   std::size_t matches = 0;
   std::size_t reported = 0;

@@ -89,6 +89,7 @@ Status listPending(Call& call, const ConsumerGroup& group, const PendingQuery& q
                                              : group.pending().estimateWithin(query.range)))
     return call.runAsJob();
 
+  call.promise(ReplyType::Array);
   const auto start = call.reply.mark();
   std::size_t listed = 0;
   const auto list = [&](const store::PendingEntry& entry) {

@@ -37,6 +37,7 @@ Status xrange(Call& call) {
   const store::StreamEntries& entries = stream->entries();
   if (call.isLong(workOfRange(call, entries, range, limit))) return call.runAsJob();
 
+  call.promise(ReplyType::Array);
   const auto start = call.reply.mark();
   const auto write = [&](const store::StreamEntry& entry) { writeEntry(call.reply, entry); };
   return call.reply.arrayFrom(

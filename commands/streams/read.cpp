@@ -190,6 +190,9 @@ Status xread(Call& call) {
       return last && writeEntries(call.reply, stream->entries(), {last->id()}, 1) > 0;
     }
     const IdRange range = IdRange::after(*parseId(request.ids[at]));
+    // Without any entry, the reply would be a null.
+    if (call.pacer().inJob() && stream->entries().forEach(range, 1, [](const StreamEntry&) {}) > 0)
+      call.promise(ReplyType::Map);
     return writeEntries(call.reply, stream->entries(), range, request.limit) > 0;
   });
   if (served) return {};
@@ -350,7 +353,7 @@ constexpr Command readCommands[] = {
     {"xread", xread, Arity{-4}, ReadOnly | Blocks, noKeys.withFinder(findStreamKeys, streamKeySpecs<1>),
      "[COUNT count] [BLOCK milliseconds] STREAMS key [key ...] id [id ...]",
      "Returns the entries that follow an ID in each of several streams, and may wait for some."},
-    {"xreadgroup", xreadgroup, Arity{-7}, Write | Blocks,
+    {"xreadgroup", xreadgroup, Arity{-7}, Write | Blocks | WritesReadKeys,
      noKeys.withFinder(findStreamKeys, streamKeySpecs<4>).usedTo(use::read),
      "GROUP group consumer [COUNT count] [BLOCK milliseconds] [CLAIM min-idle-time] [NOACK] "
      "STREAMS key [key ...] id [id ...]",

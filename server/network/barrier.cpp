@@ -46,18 +46,6 @@ struct OwedEntries final : store::Saver {
   std::vector<std::pair<const store::Keyspace*, store::Entry*>> found;
 };
 
-/// The jobs begin again afterwards. Finishing them would be a pause.
-void interruptJobs(commands::Dispatcher& dispatcher, const commands::Client& client,
-                   const commands::Request& request) {
-  using commands::Footprint;
-  if (!dispatcher.jobs().any()) return;
-  const int database = client.database->index();
-  dispatcher.jobs().makeWayFor(client.transaction
-                                   ? Footprint(dispatcher.store(), database, *client.transaction)
-                                   : Footprint(dispatcher.store(), database, request),
-                               false);
-}
-
 }  // namespace
 
 bool isBarrier(const commands::Client& client, const commands::Request& request) {
@@ -75,7 +63,7 @@ void endDelay(commands::Dispatcher& dispatcher, const commands::Client& client,
               const commands::Request& request) {
   dispatcher.pause().set(commands::Pause::Purpose::Aof, commands::Pause::Scope::None);
   store::Environment& environment = dispatcher.store().environment();
-  if (!dispatcher.pause().holdsBack(commands::Write)) interruptJobs(dispatcher, client, request);
+  if (!dispatcher.pause().holdsBack(commands::Write)) dispatcher.jobs().interruptFor(client, request);
   if (!environment.saver) return;
   OwedEntries owed;
   store::Saver* const snapshot = std::exchange(environment.saver, &owed);

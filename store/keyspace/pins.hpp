@@ -14,7 +14,8 @@ class Pins {
   virtual bool holds(int database, std::string_view key) const = 0;
   /// The key is about to change, and that cannot wait. No job pins it when this returns.
   virtual void release(int database, std::string_view key) = 0;
-  /// The same for all keys.
+  /// The same for all keys of one database, and of all.
+  virtual void releaseDatabase(int database) = 0;
   virtual void releaseAll() = 0;
   /// Gives a slice to a job that is still changing a value which the running snapshot must write. Returns
   /// false if there is none.

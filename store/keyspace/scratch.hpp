@@ -1,11 +1,19 @@
 #pragma once
 
+#include <cstddef>
 #include <memory>
 #include <utility>
 
 #include "store/keyspace/environment.hpp"
 
 namespace dictum::store {
+
+/// Frees buffers that come to `bytes`: on the reclaimer's thread, if that would be a pause.
+template <class Buffers>
+void freeBuffers(Reclaimer& reclaimer, Buffers buffers, std::size_t bytes) {
+  constexpr std::size_t quickToFree = std::size_t{2} << 20;
+  if (bytes > quickToFree) reclaimer.discard(std::make_shared<Buffers>(std::move(buffers)));
+}
 
 /// A local variable of a command that may grow so large that freeing it would be a pause. In a job that has
 /// taken more than a slice, it is freed on the reclaimer's thread.

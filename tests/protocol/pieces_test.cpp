@@ -46,6 +46,23 @@ TEST(Pieces, HoldWhatOneBufferWouldWhateverTheRepliesDo) {
   }
 }
 
+TEST(Pieces, KnowTheirFirstByteUnlessAWriterMayComeBackToIt) {
+  Pieces pieces(8, [] {});
+  Reply reply(pieces.last(), Version::Resp2);
+  EXPECT_FALSE(pieces.finalFirstByte());
+  reply.array(1);
+  const auto inside = reply.mark();
+  reply.bulk("longer than a piece");
+  reply.arrayFrom(inside, 1);
+  EXPECT_EQ(pieces.finalFirstByte(), '*');
+
+  pieces.take();
+  const auto front = reply.mark();
+  reply.bulk("element");
+  EXPECT_FALSE(pieces.finalFirstByte());
+  reply.arrayFrom(front, 1);
+}
+
 TEST(Pieces, StaySmallForALongText) {
   Pieces pieces(1000, [] {});
   Reply(pieces.last(), Version::Resp2).bulkInParts(std::string(1'000'000, 'x'));

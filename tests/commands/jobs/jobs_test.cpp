@@ -4,54 +4,20 @@
 
 #include <gtest/gtest.h>
 
-#include <deque>
-#include <initializer_list>
 #include <string>
 #include <vector>
 
 #include "commands/diagnostics/diagnostics.hpp"
 #include "commands/engine.hpp"
+#include "commands/pubsub/keyspace_events.hpp"
+#include "commands/pubsub/pubsub.hpp"
 #include "store/eviction/evictor.hpp"
-#include "tests/commands/jobs/job_support.hpp"
-#include "tests/support/command_test.hpp"
+#include "tests/commands/jobs/job_fixture.hpp"
 
 namespace dictum::test {
 namespace {
 
 using commands::Client;
-
-class JobTest : public CommandTest {
- protected:
-  JobTest() {
-    useLargeForms(*this);
-    run(expandLine("SADD big {m}"));
-    run(expandLine("SADD other {o}"));
-    takeEffects();
-    client.leaveJobsAlone();
-    sliceEvery(2);
-  }
-
-  /// A new client that has sent these requests.
-  LocalClient& start(std::initializer_list<std::string_view> lines) {
-    LocalClient& started = others_.emplace_back(engine());
-    started.leaveJobsAlone();
-    for (const std::string_view line : lines) started.send(line);
-    return started;
-  }
-
-  /// Runs slices, and the requests that they let through, until nothing is left to do.
-  void finish() {
-    do {
-      for (LocalClient& other : others_) other.silent();
-    } while (runSlice());
-  }
-
-  commands::Jobs& jobs() { return engine().dispatcher().jobs(); }
-  store::Database& database() { return engine().store().database(0); }
-
- private:
-  std::deque<LocalClient> others_;
-};
 
 TEST_F(JobTest, ReadersAndWritersOfOtherKeysGoOnAndItsOwnClientWaits) {
   LocalClient& reader = start({"SMEMBERS big", "SET after 1"});
@@ -148,6 +114,51 @@ TEST_F(JobTest, ASourceThatExpiresMeanwhileGoesAfterTheWrite) {
   EXPECT_EQ(storer.receive(), Integer(24));
   EXPECT_EQ(looker.receive(), Integer(1));
   EXPECT_EQ(takeEffects(), (std::vector<Words>{{"SUNIONSTORE", "both", "big", "other"}, {"DEL", "big"}}));
+}
+
+TEST_F(JobTest, ASourceThatAPauseHasOnlyHiddenGoesBeforeTheWrite) {
+  using commands::Pause;
+  run("SADD gone g");
+  run("PEXPIRE gone 10");
+  advance(20ms);
+  takeEffects();
+  LocalClient& storer = start({"SUNIONSTORE both big other big other gone"});
+  engine().dispatcher().pause().set(Pause::Purpose::Aof, Pause::Scope::Writes);
+  finish();
+  engine().dispatcher().pause().set(Pause::Purpose::Aof, Pause::Scope::None);
+  finish();
+  EXPECT_EQ(storer.receive(), Integer(24));
+  const std::vector<Words> effects = takeEffects();
+  ASSERT_EQ(effects.size(), 4);
+  EXPECT_EQ(effects[1], (Words{"DEL", "gone"}));
+}
+
+TEST_F(JobTest, ASortTakesAnExpiredKeyForMissingAndLeavesAsItsResult) {
+  run("RPUSH l a a a");
+  run("SET w_a 1 PX 10");
+  advance(11ms);
+  std::vector<Words> effects = {{"RPUSH", "l", "a", "a", "a"}, {"SET", "w_a", "1"}};
+  takeEffects();
+  LocalClient& sorter = start({"SORT l BY w_* GET w_* STORE l"});
+  finish();
+  EXPECT_EQ(sorter.receive(), Integer(3));
+  for (const Words& effect : takeEffects()) effects.push_back(effect);
+  EXPECT_EQ(contentsAfterReplay(effects), contentsAfterReplay({{"RPUSH", "l", "", "", ""}}));
+}
+
+TEST_F(JobTest, AMessageThatItCausesInsideAnotherCommandFollowsThatOnesReply) {
+  run("SET brief 1 PX 10");
+  advance(20ms);
+  LocalClient& cache = start({"HELLO 3", "SUBSCRIBE __keyevent@0__:expired"});
+  while (!cache.silent()) cache.receive();
+  engine().pubSub().setKeyspaceEvents(commands::parseKeyspaceEvents("Ex").value_or(0));
+  start({"SUNION big big big big big brief"});
+  for (const char* line : {"MULTI", "PING", R"x(EVAL "return redis.call('DEL', 'big')" 0)x", "PING"})
+    cache.run(line);
+  const Resp replies = cache.run("EXEC");
+  ASSERT_EQ(replies.items.size(), 3);
+  EXPECT_EQ(replies.items[1], Integer(1));
+  EXPECT_EQ(cache.receive(), (Push{Bulk("message"), Bulk("__keyevent@0__:expired"), Bulk("brief")}));
 }
 
 TEST_F(JobTest, AKeyThatExpiresUnderAReadIsHiddenAndRemovedLater) {
@@ -260,40 +271,6 @@ TEST_F(JobTest, TheOutputLimitEndsItEarly) {
   EXPECT_EQ(reader.client().state, Client::State::Killed);
   EXPECT_EQ(reader.client().outputSize(), 0);
   EXPECT_FALSE(jobs().any());
-}
-
-TEST_F(JobTest, AClientThatLeavesLosesItsReadButNotItsWrites) {
-  LocalClient& reader = start({"SMEMBERS big", "SET after 1"});
-  LocalClient& storer = start({"SUNIONSTORE copy other"});
-  jobs().clientHasLeft(reader.client());
-  jobs().clientHasLeft(storer.client());
-  EXPECT_EQ(run("SADD big new"), Integer(1));
-  finish();
-  EXPECT_EQ(reader.receive(), ok);
-  EXPECT_EQ(run("EXISTS after copy"), Integer(2));
-}
-
-TEST_F(JobTest, AClientThatMayHaveLeftHoldsUpNobodyAndGetsItsReply) {
-  LocalClient& reader = start({"SMEMBERS big"});
-  jobs().clientMayHaveLeft(reader.client());
-  EXPECT_EQ(run("SADD big new"), Integer(1));
-  finish();
-  EXPECT_EQ(reader.receive().items.size(), 13);
-}
-
-TEST_F(JobTest, ClientsThatMayHaveLeftAreServedOneAtATimeHoweverBusyTheOthersAre) {
-  LocalClient& first = start({"SMEMBERS big"});
-  LocalClient& second = start({"SMEMBERS other"});
-  start({"SRANDMEMBER big -100000"});
-  jobs().clientMayHaveLeft(first.client());
-  jobs().clientMayHaveLeft(second.client());
-  for (int slice = 0; slice < 200 && first.silent(); ++slice) runSlice();
-  ASSERT_FALSE(first.silent());
-  EXPECT_FALSE(database().isPinned("other"));
-  for (int slice = 0; slice < 200; ++slice) runSlice();
-  EXPECT_EQ(second.receive().items.size(), 12);
-  EXPECT_EQ(jobs().size(), 1);
-  jobs().cancelAll();
 }
 
 TEST_F(JobTest, ABarrierStopsWaitingForAWriteThatIsPaused) {
