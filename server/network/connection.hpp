@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/epoll.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -80,12 +82,13 @@ struct Connection : commands::Client {
   /// Redis would not have run the requests in its input yet, so a barrier goes first: they have waited for
   /// CLIENT PAUSE, or came after the barrier. It holds until its next share of a turn.
   bool followsBarrier = false;
-  /// It has been seen to shut its side, while a job of it was under way.
-  bool shutByPeer = false;
   /// The socket took no more, and has not been reported writable since.
   bool congested = false;
   /// The `errno` that ended it, if any.
   int failure = 0;
+  /// While it has a job: the epoll event that would say more of its leaving. That is first the end of its
+  /// input, then a reset, and then nothing.
+  std::uint32_t leavingEvents = EPOLLRDHUP;
   /// Since when its output has been at its soft limit or past it.
   std::optional<store::Millis> overSoftLimitSince;
 

@@ -24,6 +24,7 @@ bool hadItsShare(const Connection& connection, std::size_t requests, store::Mill
 Turn::Turn(Connections& connections, commands::CommandTable& table, commands::Dispatcher& dispatcher,
            commands::Clients& clients, const Settings& settings)
     : connections_(connections),
+      traffic_(connections.traffic()),
       clients_(clients),
       dispatcher_(dispatcher),
       environment_(dispatcher.store().environment()),
@@ -33,8 +34,8 @@ Turn::Turn(Connections& connections, commands::CommandTable& table, commands::Di
 bool Turn::run(std::chrono::milliseconds timeout) {
   const bool undisturbed = gather(pending() ? std::chrono::milliseconds(0) : timeout);
   if (members_.empty() && !clients_.anyWoken()) return false;
-  ++connections_.counters().turns;
-  connections_.read(chosen_);
+  ++traffic_.counters().turns;
+  traffic_.read(chosen_);
   execute();
   finish();
   return undisturbed;
@@ -73,11 +74,11 @@ void Turn::include(Connection& connection) {
 }
 
 void Turn::execute() {
-  // NOLINTNEXTLINE(modernize-loop-convert): yielding changes the list
-  for (std::size_t i = 0; i < members_.size() && !yielded(); ++i) {
+  // NOLINTNEXTLINE(modernize-loop-convert): handing over changes the list
+  for (std::size_t i = 0; i < members_.size() && !handedOver(); ++i) {
     Connection& connection = *members_[i];
     takeShare(connection);
-    if (!yielded() && connection.awaitsBytes) [[unlikely]]
+    if (!handedOver() && connection.awaitsBytes) [[unlikely]]
       serveMoreInput(connection);
   }
   runBatch();
@@ -97,7 +98,7 @@ void Turn::execute() {
   if (outcome == Outcome::Malformed) [[unlikely]] {
     // The requests before it get their replies first. If one of them blocks, it is found again later.
     runBatch();
-    if (!yielded() && connection.takesRequests()) refuse(connection, connection.parser.error());
+    if (!handedOver() && connection.takesRequests()) refuse(connection, connection.parser.error());
     return false;
   }
   batch_.add(connection, length);
@@ -116,14 +117,14 @@ void Turn::execute() {
     connection.behind = connection.running() && connection.reader->read(connection);
     return false;
   }
-  // A catch-up reads at once what would have come in pieces.
-  if (std::cmp_greater(connection.heldInput(), settings_.clientQueryBufferLimit) && !catchingUp_)
-      [[unlikely]] {
-    ++connections_.counters().inputOverflows;
+  // A catch-up reads at once what would have come in pieces. A job's reply must come before the refusal.
+  if (std::cmp_greater(connection.heldInput(), settings_.clientQueryBufferLimit) && !catchingUp_ &&
+      connection.state != Connection::State::Working) [[unlikely]] {
+    ++traffic_.counters().inputOverflows;
     refuse(connection, "ERR Protocol error: more input than client-query-buffer-limit");
     return false;
   }
-  connections_.prepareOutput(connection);
+  traffic_.prepareOutput(connection);
   connections_.limits().recount(connection);
   connection.shareEnd = connection.outputSize() + shareOutputBytes;
   if (!connection.largeArguments.empty() && !serveLargeRequest(connection)) [[unlikely]]
@@ -138,7 +139,7 @@ void Turn::takeShare(Connection& connection) {
   for (std::size_t taken = 0; connection.running() && connection.parsed < connection.input.size(); ++taken) {
     if (batch_.full()) {
       runBatch();
-      if (yielded() || !connection.takesRequests()) return;
+      if (handedOver() || !connection.takesRequests()) return;
       if (!start) start = environment_.now;
       connection.behind = hadItsShare(connection, taken, environment_.now - *start);
       if (connection.behind) return;
@@ -152,7 +153,7 @@ void Turn::takeShare(Connection& connection) {
 bool Turn::serveUntilLoggedIn(Connection& connection) {
   for (std::size_t taken = 0;; ++taken) {
     runBatch();
-    if (yielded()) return false;
+    if (handedOver()) return false;
     if (!clients_.mustLogIn(connection)) return !connection.behind;
     if (connection.state == Connection::State::Postponed && connection.input.size() > maxInputBeforeLogin)
       refuse(connection, "ERR Protocol error: too much input before logging in");
@@ -169,7 +170,7 @@ bool Turn::serveUntilLoggedIn(Connection& connection) {
 
 void Turn::refuse(Connection& connection, std::string_view error) {
   connection.reply().error(error);
-  connections_.hangUp(connection);
+  traffic_.hangUp(connection);
 }
 
 /// Returns false if the request has to wait.
@@ -197,11 +198,11 @@ void Turn::runBatch() {
       connection.behind = true;
       connections_.limits().recount(connection);
     }
-    if (!connection.takesRequests() || yielded()) [[unlikely]] {
+    if (!connection.takesRequests() || handedOver()) [[unlikely]] {
       if (connection.state == Connection::State::Postponed && dispatcher_.pause().end())
         connection.followsBarrier = true;
       connection.unparse();
-      if (yielded()) break;
+      if (handedOver()) break;
     }
   }
   batch_.clear();
@@ -220,12 +221,12 @@ void Turn::sendReplies() {
     if (!connection->output.empty() && !connection->congested &&
         connection->state != Connection::State::Killed)
       chosen_.push_back(connection);
-  connections_.write(chosen_);
+  traffic_.write(chosen_);
 }
 
 void Turn::finish() {
   assert(batch_.empty() && atBarrier_.empty());
-  if (Turn* other = std::exchange(yieldedTo_, nullptr)) {
+  if (Turn* other = std::exchange(handedOverTo_, nullptr)) {
     executing_->behind = true;
     includeWaiting(*other);
   }
@@ -241,8 +242,8 @@ void Turn::finish() {
 }
 
 void Turn::yieldTo(Turn& other) {
-  if (yielded()) return;
-  yieldedTo_ = &other;
+  if (handedOver()) return;
+  handedOverTo_ = &other;
   for (Connection* connection : std::exchange(members_, {executing_})) {
     if (connection == executing_) continue;
     connection->unparse();

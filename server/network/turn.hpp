@@ -47,7 +47,8 @@ class Turn {
   void yieldTo(Turn& other);
 
  private:
-  bool yielded() const noexcept { return yieldedTo_ != nullptr; }
+  /// Whether a busy script has given the other clients to a second turn.
+  bool handedOver() const noexcept { return handedOverTo_ != nullptr; }
   bool gather(std::chrono::milliseconds timeout);
   void includeWaiting(Turn& turn);
   void include(Connection& connection);
@@ -71,6 +72,7 @@ class Turn {
   void finish();
 
   Connections& connections_;
+  Traffic& traffic_;
   commands::Clients& clients_;
   commands::Dispatcher& dispatcher_;
   store::Environment& environment_;
@@ -88,7 +90,7 @@ class Turn {
   /// A command with one of these is shown to `waitsAtBarrier`. While a barrier waits, that is any flag.
   std::uint32_t checkedFlags_ = barrierFlags;
   Connection* executing_ = nullptr;
-  Turn* yieldedTo_ = nullptr;
+  Turn* handedOverTo_ = nullptr;
 };
 
 }  // namespace dictum::server

@@ -26,21 +26,21 @@ void Turn::passBarriers() {
   const std::vector<Connection*> newer = std::exchange(atBarrier_, {});
   const bool anyOverdue = catchUp(newer);
   // A barrier among the overdue requests is older than those of this turn, and so is what follows it.
-  while (!atBarrier_.empty() && !yielded()) {
+  while (!atBarrier_.empty() && !handedOver()) {
     sendReplies();
     catchingUp_ = true;
     for (Connection* connection : std::exchange(atBarrier_, {})) {
       mayPass_ = connection;
-      if (!yielded()) drain(*connection);
+      if (!handedOver()) drain(*connection);
     }
     catchingUp_ = false;
   }
   // Redis would have sent these replies already, and a client that is killed would lose them.
-  if (anyOverdue && !yielded()) sendReplies();
+  if (anyOverdue && !handedOver()) sendReplies();
 
   for (Connection* connection : newer) {
     // The others are caught up, so its further barriers pass too, with nothing in between.
-    for (bool atBarrier = true; atBarrier && !yielded();) {
+    for (bool atBarrier = true; atBarrier && !handedOver();) {
       mayPass_ = connection;
       takeShare(*connection);
       runBatch();
@@ -61,9 +61,9 @@ bool Turn::catchUp(std::span<Connection* const> except) {
   std::erase_if(overdue, [&](Connection* one) { return std::ranges::find(except, one) != except.end(); });
   catchingUp_ = true;
   for (Connection* connection : overdue) {
-    if (yielded()) break;
+    if (handedOver()) break;
     include(*connection);
-    if (connections_.isDelayed(*connection)) connections_.readRemaining(*connection);
+    if (connections_.isDelayed(*connection)) traffic_.readRemaining(*connection);
     drain(*connection);
   }
   catchingUp_ = false;
@@ -80,7 +80,7 @@ void Turn::drain(Connection& connection) {
   do {
     takeShare(connection);
     runBatch();
-  } while (!yielded() && connection.running() && connection.behind && atBarrier_.size() == barriers &&
+  } while (!handedOver() && connection.running() && connection.behind && atBarrier_.size() == barriers &&
            connection.outputSize() < outputEnd);
   dispatcher_.suspendJobs(suspended);
   // What it sends from now on is newer than the barrier.

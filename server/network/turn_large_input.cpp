@@ -21,11 +21,11 @@ void Turn::serveMoreInput(Connection& connection) {
   if (!connection.filledRead && connection.input.size() < BufferPool::smallest / 8) return;
   runBatch();
   // If another client's script has turned busy, this connection may have been closed meanwhile.
-  if (yielded()) return;
+  if (handedOver()) return;
   const store::Millis start = environment_.now;
   const std::size_t outputEnd = connection.shareEnd;
   bool wide = false;
-  for (std::size_t bytes = 0; !yielded() && connection.takesRequests() && connection.awaitsBytes;) {
+  for (std::size_t bytes = 0; !handedOver() && connection.takesRequests() && connection.awaitsBytes;) {
     const auto awaited = connection.parser.awaitedArgument(connection.input.view());
     if (awaited && connection.largeArguments.complete() &&
         LargeArguments::deservesBlock(connection.input, *awaited))
@@ -34,14 +34,14 @@ void Turn::serveMoreInput(Connection& connection) {
         environment_.now - start >= shareMillis)
       break;
     if (!wide && connection.largeArguments.empty() && connection.input.size() < LargeArguments::smallest) {
-      connections_.exchangeInput(connection);
+      traffic_.exchangeInput(connection);
       wide = true;
     }
-    bytes += connections_.readMore(connection);
+    bytes += traffic_.readMore(connection);
     takeShare(connection);
     runBatch();
   }
-  if (wide) connections_.exchangeInput(connection);
+  if (wide) traffic_.exchangeInput(connection);
   // The next client's write must not find the empty part of a new block counted against maxmemory.
   connections_.limits().recount(connection);
 }
@@ -55,7 +55,7 @@ bool Turn::serveLargeRequest(Connection& connection) {
   connection.awaitsBytes = !large.complete();
   if (connection.awaitsBytes) return false;
   runBatch();
-  if (yielded() || !connection.takesRequests()) return false;
+  if (handedOver() || !connection.takesRequests()) return false;
 
   const auto [outcome, length] = connection.parser.parse(connection.input.view(), large.arguments(),
                                                          environment_.limits.protoMaxBulkLen, batch_.words());
@@ -72,7 +72,7 @@ bool Turn::serveLargeRequest(Connection& connection) {
   // A request that has to wait stays in the input, and keeps its blocks.
   if (connection.input.size() == before) return false;
   large = {};
-  return !yielded() && connection.takesRequests();
+  return !handedOver() && connection.takesRequests();
 }
 
 }  // namespace dictum::server

@@ -1,16 +1,15 @@
-// The part of `Connections` that moves the bytes of those with TLS. Their `input` and `output` hold
+// The part of `Traffic` that moves the bytes of those with TLS. Their `input` and `output` hold
 // plaintext, as any connection's do, so a turn cannot tell them from the others.
 
+#include <sys/epoll.h>
 #include <sys/socket.h>
 
 #include <algorithm>
 #include <array>
-#include <cassert>
 #include <cerrno>
 #include <utility>
 
-#include "server/network/connections.hpp"
-#include "server/system/tcp.hpp"
+#include "server/network/traffic.hpp"
 
 namespace dictum::server {
 
@@ -30,12 +29,6 @@ void splitByTls(std::span<Connection* const> connections, std::vector<Connection
   for (Connection* connection : connections) (connection->tls ? withTls : plain).push_back(connection);
 }
 
-/// One attempt, for a connection that is about to be closed.
-void sendLastWords(int socket, TlsSession& session) {
-  session.close();
-  ::send(socket, session.unsent().view().data(), session.unsent().size(), MSG_NOSIGNAL);
-}
-
 /// Closing a socket with unread input, such as the peer's close_notify, discards what is still on its way
 /// out.
 void discardUnread(int socket) {
@@ -49,36 +42,24 @@ void announceEnd(const Connection& connection) { ::shutdown(connection.socket.ge
 
 }  // namespace
 
-void Connections::adoptTls(Descriptor socket, commands::Peer peer, std::unique_ptr<TlsSession> session,
-                           std::string_view requests) {
-  assert(session->established());
-  if (const auto refusal = limits_.refusalOf(peer)) {
-    if (session->canSend()) session->send(*refusal);
-    sendLastWords(socket.get(), *session);
-    ++counters_.rejected;
-    logger_.verbose("Turned away ", peer.address);
-    return;
-  }
-  Connection* const connection = add(std::move(socket), std::move(peer));
-  if (!connection) return;
-  ++counters_.accepted;
-  logger_.verbose("Accepted ", connection->peer.address, " with TLS");
-  attachTls(*connection, std::move(session));
-  onTlsClient_(*connection);
-  connection->input.append(requests);
-  counters_.bytesRead += requests.size();
-  noteTlsState(*connection);
+void sendLastWords(int socket, TlsSession& session) {
+  session.close();
+  ::send(socket, session.unsent().view().data(), session.unsent().size(), MSG_NOSIGNAL);
 }
 
-void Connections::attachTls(Connection& connection, std::unique_ptr<TlsSession> session) {
+void Traffic::attachTls(Connection& connection, std::unique_ptr<TlsSession> session,
+                        std::string_view requests) {
   connection.tls = std::move(session);
   connection.peer.tls = true;
   ++tlsCount_;
   // The session has something to send already.
   clients_.wake(connection);
+  connection.input.append(requests);
+  counters_.bytesRead += requests.size();
+  noteTlsState(connection);
 }
 
-void Connections::detachTls(Connection& connection) {
+void Traffic::detachTls(Connection& connection) {
   // Part of a record may be missing otherwise, and the peer would take the rest for damage.
   if (connection.encrypted == 0 && connection.tls->unsent().empty() && connection.tls->canSend())
     sendLastWords(connection.socket.get(), *connection.tls);
@@ -88,7 +69,7 @@ void Connections::detachTls(Connection& connection) {
   --tlsCount_;
 }
 
-std::span<Connection* const> Connections::readTls(std::span<Connection* const> connections) {
+std::span<Connection* const> Traffic::readTls(std::span<Connection* const> connections) {
   splitByTls(connections, withTls_, plain_);
   if (withTls_.empty()) return plain_;
   transfers_.clear();
@@ -124,25 +105,14 @@ std::span<Connection* const> Connections::readTls(std::span<Connection* const> c
   return plain_;
 }
 
-void Connections::readRemainingTls(Connection& connection) {
-  const std::size_t unread = unreadBytesOf(connection.socket.get());
-  if (unread == 0 || connection.tls->ended()) return;
-  protocol::Buffer arrived;
-  char* const space = arrived.prepare(unread);
-  const std::ptrdiff_t result = ::recv(connection.socket.get(), space, unread, MSG_DONTWAIT);
-  if (result <= 0) return;
-  ++counters_.reads;
-  decrypt(connection, {space, static_cast<std::size_t>(result)});
-}
-
-void Connections::decrypt(Connection& connection, std::string_view ciphertext) {
+void Traffic::decrypt(Connection& connection, std::string_view ciphertext) {
   const std::size_t before = connection.input.size();
   connection.tls->receive(ciphertext, connection.input);
   counters_.bytesRead += connection.input.size() - before;
   noteTlsState(connection);
 }
 
-void Connections::noteTlsState(Connection& connection) {
+void Traffic::noteTlsState(Connection& connection) {
   const TlsSession& session = *connection.tls;
   connection.secondsMidRecord = 0;
   if (session.midRecord()) limits_.expectMidRecord();
@@ -153,7 +123,7 @@ void Connections::noteTlsState(Connection& connection) {
   announceEnd(connection);
 }
 
-std::span<Connection* const> Connections::writeTls(std::span<Connection* const> connections) {
+std::span<Connection* const> Traffic::writeTls(std::span<Connection* const> connections) {
   splitByTls(connections, withTls_, plain_);
   for (int piece = 0; piece < tlsPiecesPerTurn; ++piece) {
     std::erase_if(withTls_, [this](Connection* connection) { return !encryptPiece(*connection); });
@@ -169,7 +139,7 @@ std::span<Connection* const> Connections::writeTls(std::span<Connection* const> 
   return plain_;
 }
 
-std::size_t Connections::streamTls(Connection& connection, std::span<const std::string_view> pieces) {
+std::size_t Traffic::streamTls(Connection& connection, std::span<const std::string_view> pieces) {
   std::size_t taken = 0;
   std::string_view next;
   connection.attachments.copyInto(connection.output);
@@ -198,7 +168,7 @@ std::size_t Connections::streamTls(Connection& connection, std::span<const std::
 }
 
 /// Encrypts the front of the output, unless an earlier piece is still unsent. Returns whether to send now.
-bool Connections::encryptPiece(Connection& connection) {
+bool Traffic::encryptPiece(Connection& connection) {
   if (connection.congested || connection.state == Connection::State::Killed) return false;
   TlsSession& session = *connection.tls;
   if (connection.encrypted == 0 && !connection.output.empty() && session.canSend()) {
@@ -221,14 +191,14 @@ bool Connections::encryptPiece(Connection& connection) {
 }
 
 /// Sends outside a turn's batch. Returns whether the socket took it all.
-bool Connections::flushTls(Connection& connection) {
+bool Traffic::flushTls(Connection& connection) {
   const std::string_view unsent = connection.tls->unsent().view();
   const std::ptrdiff_t result = ::send(connection.socket.get(), unsent.data(), unsent.size(), MSG_NOSIGNAL);
   noteTlsSent(connection, result < 0 ? -errno : result);
   return std::cmp_equal(result, unsent.size());
 }
 
-void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
+void Traffic::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
   protocol::Buffer& unsent = connection.tls->unsent();
   ++counters_.writes;
   if (result > 0) [[likely]] {
@@ -240,19 +210,13 @@ void Connections::noteTlsSent(Connection& connection, std::ptrdiff_t result) {
       const std::size_t sent = std::min(std::exchange(connection.encrypted, 0), connection.outputSize());
       connection.attachments.consume(connection.output, sent);
     }
-  } else if (result == -EPIPE || result == -ECONNRESET) {
-    // The client has gone, but what it sent before is still to run. A read will find the end of that.
-    unsent.clear();
-    dropOutput(connection);
-    connection.encrypted = 0;
-  } else if (!isTransient(result)) {
-    fail(connection, result);
+  } else {
+    afterFailedSend(connection, result);
   }
   connection.congested = !unsent.empty();
 }
 
-/// The part of `settle` for TLS. Returns the events to watch for, given those of a plain connection.
-std::uint32_t Connections::settleTls(Connection& connection, std::uint32_t interest) {
+std::uint32_t Traffic::settleTls(Connection& connection, std::uint32_t interest) {
   TlsSession& session = *connection.tls;
   protocol::Buffer& unsent = session.unsent();
   if (connection.state == Connection::State::Closing && connection.output.empty()) session.close();
@@ -265,7 +229,7 @@ std::uint32_t Connections::settleTls(Connection& connection, std::uint32_t inter
   outputs_.takeBackFrom(unsent);
   limits_.recountCiphertext(connection);
   const bool hasMore = !unsent.empty() || (!connection.output.empty() && session.canSend());
-  return (interest & (EPOLLIN | EPOLLRDHUP)) | (hasMore ? EPOLLOUT : 0U);
+  return (interest & ~std::uint32_t{EPOLLOUT}) | (hasMore ? EPOLLOUT : 0U);
 }
 
 }  // namespace dictum::server
