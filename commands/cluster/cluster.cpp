@@ -34,17 +34,30 @@ void Cluster::enable(ClusterHost host) {
 const SlotTable& Cluster::slotTable() const noexcept { return router_->table(); }
 
 void Cluster::setSlotTable(SlotTable table) {
+  changeTable([&] { router_->setTable(std::move(table)); });
+}
+
+void Cluster::changeSlots(const SlotTable::Changes& changes) {
+  changeTable([&] { router_->changeSlots(changes); });
+}
+
+/// Brings the keys, the blocked requests, the subscriptions and the clients' caches into line with the
+/// change.
+void Cluster::changeTable(const std::function<void()>& change) {
   const SlotRouter::Slots heldBefore = router_->held();
-  const bool changesRole = table.isReplica() != slotTable().isReplica();
-  router_->setTable(std::move(table));
+  const SlotRouter::Slots stayingBefore = router_->staying();
+  const bool wasReplica = slotTable().isReplica();
+  change();
 
   if (slotTable().isReplica())
     keys_->cancelRemoval();
   else
     keys_->finishRemoval(router_->held());
   const bool losesSlots = (heldBefore & ~router_->held()).any();
-  if (losesSlots || changesRole || slotTable().down) redirectBlockedClients();
+  if (losesSlots || slotTable().isReplica() != wasReplica || slotTable().down) redirectBlockedClients();
   if (losesSlots) unsubscribeFromLostSlots();
+  if (const SlotRouter::Slots leaving = stayingBefore & ~router_->staying(); leaving.any())
+    host_.slotsLeave(leaving);
 }
 
 void Cluster::redirectBlockedClients() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -25,6 +26,9 @@ struct ClusterHost {
   /// These send a client's PUBLISH to all other nodes, and its SPUBLISH to those of this shard.
   std::function<void(std::string_view channel, std::string_view message)> publish;
   std::function<void(std::string_view channel, std::string_view message)> publishToShard;
+  /// From now on keys of these slots are made on another node, so a client must not cache that one is
+  /// missing.
+  std::function<void(const std::bitset<hashSlotCount>&)> slotsLeave;
 };
 
 /// The commands' side of Redis Cluster. Until `enable` is called, each of its commands gives the error by
@@ -46,6 +50,8 @@ class Cluster {
   /// Puts a new table in force, in about 50 microseconds. Requests that are blocked on a slot which is gone
   /// get MOVED, or CLUSTERDOWN, and subscribers to its shard channels are unsubscribed.
   void setSlotTable(SlotTable table);
+  /// The same for a few slots, as at each step of a move.
+  void changeSlots(const SlotTable::Changes& changes);
   const SlotTable& slotTable() const noexcept;
 
   /// Without those that `removeKeys` has condemned.
@@ -64,6 +70,7 @@ class Cluster {
   SlotKeys& keys() const noexcept { return *keys_; }
 
  private:
+  void changeTable(const std::function<void()>& change);
   void redirectBlockedClients();
   void unsubscribeFromLostSlots();
 

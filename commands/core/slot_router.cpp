@@ -25,19 +25,29 @@ void forEachRoutedKey(const Request& request, std::invocable<Key> auto visit) {
 }  // namespace
 
 void SlotRouter::setTable(SlotTable table) {
-  const auto isNode = [&table](SlotTable::NodeIndex node) {
-    return node == SlotTable::noNode || node < table.nodes.size();
-  };
   check(table.slots.size() == hashSlotCount, "a slot table has another number of slots");
-  for (std::size_t index = 0; index < hashSlotCount; ++index) {
-    const SlotTable::Slot& slot = table.slots[index];
-    check(isNode(slot.owner) && isNode(slot.migratingTo), "a slot table names a node that it does not have");
-    const bool assigned = slot.owner != SlotTable::noNode;
-    const bool mine = assigned && slot.owner == table.myself;
-    settled_[index] = mine && slot.migratingTo == SlotTable::noNode && !table.down;
-    held_[index] = mine || slot.importing || (assigned && slot.owner == table.myPrimary);
-  }
   table_ = std::move(table);
+  for (std::size_t index = 0; index < hashSlotCount; ++index) classify(index);
+}
+
+void SlotRouter::changeSlots(const SlotTable::Changes& changes) {
+  for (const auto& [index, slot] : changes) {
+    table_.slots[index] = slot;
+    classify(index);
+  }
+}
+
+void SlotRouter::classify(std::size_t index) {
+  const auto isNode = [this](SlotTable::NodeIndex node) {
+    return node == SlotTable::noNode || node < table_.nodes.size();
+  };
+  const SlotTable::Slot& slot = table_.slots[index];
+  check(isNode(slot.owner) && isNode(slot.migratingTo), "a slot table names a node that it does not have");
+  const bool assigned = slot.owner != SlotTable::noNode;
+  const bool mine = assigned && slot.owner == table_.myself;
+  settled_[index] = mine && slot.migratingTo == SlotTable::noNode && !table_.down;
+  held_[index] = mine || slot.importing || (assigned && slot.owner == table_.myPrimary);
+  staying_[index] = held_[index] && !(mine && slot.migratingTo != SlotTable::noNode);
 }
 
 SlotRouter::KeySummary SlotRouter::summarize(std::span<const Request> requests) {
@@ -81,46 +91,56 @@ RouteOutcome SlotRouter::outcomeIn(HashSlot slot, std::span<const Request> reque
   }
   if (owner == table_.myself) {
     const bool moving = migratingTo != SlotTable::noNode && !intent.migrates;
-    return moving ? outcomeWhileMoving(requests, true, intent) : RouteOutcome::Here;
+    return moving ? outcomeOnSource(requests, intent) : RouteOutcome::Here;
   }
   if (importing && intent.migrates) return RouteOutcome::Here;
-  if (importing && intent.asking) return outcomeWhileMoving(requests, false, intent);
+  if (importing && intent.asking) return outcomeOnTarget(requests);
   const bool replicaMay = (intent.readsFromReplica || shardChannels) && !intent.writes;
   return replicaMay && owner == table_.myPrimary ? RouteOutcome::Here : RouteOutcome::Moved;
 }
 
-/// While a slot moves, each key is on the source or on the target, and new keys are made on the target. Only
-/// a node that has all of several keys knows that none is on the other.
-RouteOutcome SlotRouter::outcomeWhileMoving(std::span<const Request> requests, bool migrating,
-                                            Intent intent) const {
-  const bool anyWrite = std::ranges::any_of(
-      requests, [](const Request& request) { return request.command->has(Write | MayReplicate); });
+/// While a slot moves, each key is on the source or on the target, and new keys are made on the target.
+///
+/// The job that pins a key may be sending it to the target, or about to store a new value in it. So a write
+/// stays to wait for the job even if the key has expired meanwhile, and is then routed again. A script's
+/// write is refused as if the key had left: it would interrupt MIGRATE, and leave the key on both nodes.
+RouteOutcome SlotRouter::outcomeOnSource(std::span<const Request> requests, Intent intent) const {
+  PinnedKeys pinned = PinnedKeys::AsTheyAre;
+  if (std::ranges::any_of(requests,
+                          [](const Request& one) { return one.command->has(Write | MayReplicate); }))
+    pinned = intent.inScript ? PinnedKeys::Missing : PinnedKeys::Present;
+  const KeyPresence keys = presenceOf(requests, pinned);
+  if (!keys.anyMissing) return RouteOutcome::Here;
+  return keys.anyPresent ? RouteOutcome::TryAgain : RouteOutcome::Ask;
+}
+
+/// Only a node that has all of several keys knows that none is on the other.
+RouteOutcome SlotRouter::outcomeOnTarget(std::span<const Request> requests) const {
+  const KeyPresence keys = presenceOf(requests, PinnedKeys::AsTheyAre);
+  return keys.anyMissing && keys.severalKeys ? RouteOutcome::TryAgain : RouteOutcome::Here;
+}
+
+SlotRouter::KeyPresence SlotRouter::presenceOf(std::span<const Request> requests, PinnedKeys pinned) const {
+  KeyPresence keys;
   std::optional<Key> first;
-  bool several = false;
-  bool anyPresent = false;
-  bool anyMissing = false;
   for (const Request& request : requests) {
     if (request.command->has(Messaging)) continue;
     forEachRoutedKey(request, [&](Key key) {
       if (!first) first = key;
-      several = several || key != *first;
-      (countsAsPresent(key, migrating && anyWrite, !intent.inScript) ? anyPresent : anyMissing) = true;
+      keys.severalKeys = keys.severalKeys || key != *first;
+      (countsAsPresent(key, pinned) ? keys.anyPresent : keys.anyMissing) = true;
     });
   }
-  if (!anyMissing) return RouteOutcome::Here;
-  if (migrating) return anyPresent ? RouteOutcome::TryAgain : RouteOutcome::Ask;
-  return several ? RouteOutcome::TryAgain : RouteOutcome::Here;
+  return keys;
 }
 
-/// The job that pins a key may be sending it to the target, or about to store a new value in it. So a write
-/// stays to wait for the job even if the key has expired meanwhile, and is then routed again. A script's
-/// write is refused as if the key had left: it would interrupt MIGRATE, and leave the key on both nodes.
-bool SlotRouter::countsAsPresent(Key key, bool writesOnSource, bool canWait) const {
+bool SlotRouter::countsAsPresent(Key key, PinnedKeys pinned) const {
   // Looking must not remove an expired key: the request may yet be held back by a pause.
   const store::Environment& environment = database_.environment();
   const store::Entry* entry = database_.keyspace().keys().find(key.bytes, key.hashedBy(environment.hasher));
   if (!entry) return false;
-  return writesOnSource && database_.isPinned(key.bytes) ? canWait : !entry->expiredAt(environment.now);
+  if (pinned != PinnedKeys::AsTheyAre && database_.isPinned(key.bytes)) return pinned == PinnedKeys::Present;
+  return !entry->expiredAt(environment.now);
 }
 
 SlotRouter::Route SlotRouter::routeBlocked(const Client& client, const Request& request) const {

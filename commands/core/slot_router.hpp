@@ -16,7 +16,7 @@ namespace dictum::commands {
 
 /// The gate's part in a cluster: says whether a request's keys are served by this node, and if not, where.
 ///
-/// Invariant: `settled_` and `held_` follow from `table_`.
+/// Invariant: `settled_`, `held_` and `staying_` follow from `table_`.
 class SlotRouter {
  public:
   using Slots = std::bitset<hashSlotCount>;
@@ -58,10 +58,14 @@ class SlotRouter {
 
   const SlotTable& table() const noexcept { return table_; }
   void setTable(SlotTable table);
+  void changeSlots(const SlotTable::Changes& changes);
   /// The slots whose keys belong on this node: its own, its primary's, and those that it imports.
   const Slots& held() const noexcept { return held_; }
+  /// Those of them that are not migrating, so that their new keys are made here.
+  const Slots& staying() const noexcept { return staying_; }
 
   /// The quick test for one request of a client that has not sent ASKING. If it is false, ask `route`.
+  /// It leaves the key's slot with the `SlotIndex`, so that a write does not compute the CRC again.
   bool isPlainlyHere(const Client& client, const Request& request) const {
     const KeyPositions& keys = request.command->keys;
     if (keys.first != 1 || keys.last != 1 || keys.movable()) return isHereByAllKeys(client, request);
@@ -76,7 +80,8 @@ class SlotRouter {
   /// For a request that is blocked. It goes on waiting on a slot that is migrating, until that has moved.
   Route routeBlocked(const Client& client, const Request& request) const;
 
-  /// The error of a route that does not lead here, for a connection or for a script that calls `command`.
+  /// The error of a route that does not lead here, such as a MOVED redirect, for a connection or for a script
+  /// that calls `command`.
   std::string refusal(Route route, const Client& client) const;
   static std::string refusalInScript(Route route, const Command& command);
   /// Whether `refusal` has made the error.
@@ -91,18 +96,33 @@ class SlotRouter {
     bool shardChannels = false;
   };
 
+  /// Which of the keys of some requests this node has.
+  struct KeyPresence {
+    bool anyPresent = false;
+    bool anyMissing = false;
+    bool severalKeys = false;
+  };
+  /// What a key counts as while a job pins it.
+  enum class PinnedKeys : std::uint8_t { AsTheyAre, Present, Missing };
+
+  /// Works out the slot's bits in the three sets below.
+  void classify(std::size_t index);
   static KeySummary summarize(std::span<const Request> requests);
   bool isHereByAllKeys(const Client& client, const Request& request) const;
   bool isReadOfReplica(const Client& client, const Request& request, HashSlot slot) const noexcept;
   Route::Outcome outcomeIn(HashSlot slot, std::span<const Request> requests, bool shardChannels,
                            Intent intent) const;
-  Route::Outcome outcomeWhileMoving(std::span<const Request> requests, bool migrating, Intent intent) const;
-  bool countsAsPresent(Key key, bool writesOnSource, bool canWait) const;
+  Route::Outcome outcomeOnSource(std::span<const Request> requests, Intent intent) const;
+  Route::Outcome outcomeOnTarget(std::span<const Request> requests) const;
+  KeyPresence presenceOf(std::span<const Request> requests, PinnedKeys pinned) const;
+  bool countsAsPresent(Key key, PinnedKeys pinned) const;
 
   store::Database& database_;
-  /// This node's slots that are not migrating; none while the cluster is down.
+  /// The slots that are served with no further test: this node's that are not migrating. None while the
+  /// cluster is down.
   Slots settled_;
   Slots held_;
+  Slots staying_;
   SlotTable table_;
 };
 

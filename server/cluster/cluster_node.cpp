@@ -8,9 +8,9 @@
 
 #include "commands/cluster/cluster.hpp"
 #include "commands/engine.hpp"
+#include "commands/tracking/tracking.hpp"
 #include "server/admin/info/info.hpp"
 #include "server/cluster/node_commands.hpp"
-#include "server/cluster/ports.hpp"
 #include "server/cluster/protocol_host.hpp"
 #include "server/loop/cron/cron.hpp"
 #include "server/loop/event_loop.hpp"
@@ -26,8 +26,9 @@ std::uint16_t busPortOf(const Settings& settings) {
     throw std::runtime_error(settings.tlsCluster
                                  ? "a cluster node with tls-cluster needs a tls-port"
                                  : "a cluster node needs a port, or tls-cluster and a tls-port");
-  const std::int64_t port = settings.clusterPort != 0 ? settings.clusterPort : clientPort + busPortDistance;
-  if (!isPort(port))
+  const std::int64_t port =
+      settings.clusterPort != 0 ? settings.clusterPort : clientPort + cluster::busPortDistance;
+  if (!cluster::isPort(port))
     throw std::runtime_error(store::concat("the cluster bus would need port ", port,
                                            ", and there is none: give a lower port, or a cluster-port"));
   return static_cast<std::uint16_t>(port);
@@ -49,9 +50,11 @@ ClusterNode::ClusterNode(const Settings& settings, commands::Engine& engine, Eve
       host_->protocol().publish(kind, channel, message);
     };
   };
-  engine.cluster().enable({.runNodeCommand = [this](commands::Call& call) { return commands_->run(call); },
-                           .publish = publisherTo(cluster::ChannelKind::Global),
-                           .publishToShard = publisherTo(cluster::ChannelKind::Shard)});
+  engine.cluster().enable(
+      {.runNodeCommand = [this](commands::Call& call) { return commands_->run(call); },
+       .publish = publisherTo(cluster::ChannelKind::Global),
+       .publishToShard = publisherTo(cluster::ChannelKind::Shard),
+       .slotsLeave = [this](const auto& slots) { engine_.tracking().invalidateSlots(slots); }});
 
   // There is a link to each node and one from it.
   loop.addBusPort(

@@ -12,7 +12,6 @@
 
 #include "dict/check.hpp"
 #include "server/cluster/errors.hpp"
-#include "server/cluster/ports.hpp"
 #include "server/cluster/protocol/nodes_text.hpp"
 #include "server/persistence/loading/loading.hpp"
 
@@ -153,11 +152,11 @@ Status NodeCommands::meet(Call& call) {
   const auto [host, portText] = call.args.read<Bytes, Bytes>();
   const auto port = store::parseInteger(portText);
   if (!port) return call.error("ERR Invalid base port specified: ", portText);
-  std::optional<std::int64_t> busPort = isPort(*port) ? *port + busPortDistance : 0;
+  std::optional<std::int64_t> busPort = cluster::isPort(*port) ? *port + cluster::busPortDistance : 0;
   if (!call.args.done()) busPort = store::parseInteger(call.args.peek());
   if (!busPort) return call.error("ERR Invalid bus port specified: ", call.args.peek());
   const std::optional<std::string> ip = usualSpellingOfIp(host);
-  if (!ip || !isPort(*port) || !isPort(*busPort))
+  if (!ip || !cluster::isPort(*port) || !cluster::isPort(*busPort))
     return call.error("ERR Invalid node address specified: ", host, ":", portText);
   protocol_.meet(*ip, static_cast<std::uint16_t>(*port), static_cast<std::uint16_t>(*busPort));
   return finish(call, {});

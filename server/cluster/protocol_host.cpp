@@ -1,13 +1,16 @@
 #include "server/cluster/protocol_host.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 #include <random>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "commands/cluster/cluster.hpp"
+#include "commands/core/jobs.hpp"
 #include "commands/pubsub/pubsub.hpp"
 #include "server/cluster/topology.hpp"
 
@@ -89,7 +92,7 @@ void ProtocolHost::apply(const Settings& wanted) {
 
 bool ProtocolHost::advance() {
   const bool active = sockets_.poll();
-  protocol_.replicationAdvanced();
+  protocol_.advanceFailover();
   const bool changesRole = roleIsStale_;
   settle();
   sockets_.flush();
@@ -99,14 +102,23 @@ bool ProtocolHost::advance() {
 void ProtocolHost::settle(bool inTransaction) {
   if (scriptIsRunning()) return;
   // The table comes first, so that blocked and paused requests are told where their slots have gone.
-  if (std::exchange(tableIsStale_, false))
-    engine_.cluster().setSlotTable(slotTableOf(protocol_.table(), options_, !protocol_.isUp() || saveError_));
+  if (std::exchange(tableIsStale_, false)) updateSlotTable();
   if (roleIsStale_ && replication_.mayChangeRole()) changeRole(inTransaction);
   // A primary that has lost its files comes back as a new, empty node. Its replicas have the only copies.
   const cluster::Node* const primary = protocol_.table().myself().primary;
   replication_.avoidPrimaryAddress(primary != nullptr && primary->noAddress);
-  if (lostSlots_ && !loading_.active()) removeLostKeys();
-  if (paused_ != wantsPause_) replication_.pauseWrites(paused_ = wantsPause_);
+  if (lostSlots_ && !roleIsStale_ && !loading_.active()) removeLostKeys();
+  if (std::exchange(mustResumeWrites_, false)) replication_.pauseWrites(false);
+}
+
+void ProtocolHost::updateSlotTable() {
+  const cluster::NodeTable& table = protocol_.table();
+  const std::vector<cluster::Slot> stale = std::exchange(staleSlots_, {}).list();
+  const commands::ClusterState state = clusterStateOf(table, options_, !protocol_.isUp() || saveError_);
+  if (state == engine_.cluster().slotTable().state())
+    engine_.cluster().changeSlots(slotChangesOf(table, stale));
+  else
+    engine_.cluster().setSlotTable(slotTableOf(table, state));
 }
 
 void ProtocolHost::changeRole(bool inTransaction) {
@@ -149,9 +161,7 @@ void ProtocolHost::dial(cluster::LinkId link, const std::string& ip, std::uint16
 }
 
 void ProtocolHost::send(cluster::LinkId link, std::string_view message) {
-  // A replica would take over at the offset in this message, and lose what the running script still writes.
-  if (wantsPause_ && !paused_) return;
-  // It serves no client then, so the others are to replace it.
+  // A node that cannot save serves no client, so the others are to replace it.
   if (!saveError_) sockets_.send(link, message);
 }
 
@@ -178,9 +188,21 @@ void ProtocolHost::becomeReplicaOf(const cluster::Node& primary) {
   roleIsStale_ = true;
 }
 
+/// A script would go on writing after the replica has caught up. A MIGRATE could not delete the keys that its
+/// target has taken, and would leave them in both shards.
+bool ProtocolHost::canPauseWrites() const {
+  const auto migrates = [](const auto& entry) {
+    const commands::Client& client = *entry.second;
+    return client.state == commands::Client::State::Working && client.lastCommand->name == "migrate";
+  };
+  if (scriptIsRunning()) return false;
+  return !engine_.dispatcher().jobs().any() || std::ranges::none_of(engine_.clients().all(), migrates);
+}
+
 void ProtocolHost::pauseWrites() {
-  wantsPause_ = true;
-  if (!scriptIsRunning()) replication_.pauseWrites(paused_ = true);
+  assert(canPauseWrites());
+  mustResumeWrites_ = false;
+  replication_.pauseWrites(true);
 }
 
 std::optional<cluster::Millis> ProtocolHost::dataAge() const {
@@ -192,9 +214,14 @@ bool ProtocolHost::hasKeys() const { return engine_.store().database(0).keyspace
 
 bool ProtocolHost::hasKeysIn(cluster::Slot slot) const { return engine_.cluster().countKeys(slot) > 0; }
 
+void ProtocolHost::topologyChanged(const cluster::SlotSet& slots) {
+  tableIsStale_ = true;
+  staleSlots_.add(slots);
+}
+
 void ProtocolHost::slotsLost(const cluster::SlotSet& slots) {
   if (!lostSlots_) lostSlots_.emplace();
-  for (const cluster::Slot slot : slots.list()) lostSlots_->add(slot);
+  lostSlots_->add(slots);
 }
 
 void ProtocolHost::deliver(cluster::ChannelKind kind, std::string_view channel, std::string_view payload) {

@@ -27,7 +27,7 @@ namespace dictum::server {
 ///
 /// Invariants:
 /// - No paused write runs between the loss of a slot and the table that says so.
-/// - No message leaves with the offset of a paused primary while that offset can still move.
+/// - Writes are never paused in the middle of a script or a MIGRATE.
 /// - While `nodes.conf` cannot be saved the node is silent on the bus, and tells clients that it is down.
 class ProtocolHost final : cluster::Host {
  public:
@@ -64,17 +64,19 @@ class ProtocolHost final : cluster::Host {
   bool save(std::string_view text, bool sync) override;
   void becomePrimary() override;
   void becomeReplicaOf(const cluster::Node& primary) override;
+  bool canPauseWrites() const override;
   void pauseWrites() override;
-  void resumeWrites() override { wantsPause_ = false; }
+  void resumeWrites() override { mustResumeWrites_ = true; }
   std::optional<cluster::Millis> dataAge() const override;
   bool hasKeys() const override;
   bool hasKeysIn(cluster::Slot slot) const override;
-  void topologyChanged(const cluster::SlotSet& /*slots*/) override { tableIsStale_ = true; }
+  void topologyChanged(const cluster::SlotSet& slots) override;
   void slotsLost(const cluster::SlotSet& slots) override;
   void deliver(cluster::ChannelKind kind, std::string_view channel, std::string_view payload) override;
 
   cluster::Protocol readProtocol(const Settings& settings);
   bool scriptIsRunning() const noexcept { return engine_.dispatcher().gate().busy().has_value(); }
+  void updateSlotTable();
   void changeRole(bool inTransaction);
   void removeLostKeys();
 
@@ -95,12 +97,12 @@ class ProtocolHost final : cluster::Host {
 
   // What `settle` has yet to carry out.
   bool tableIsStale_ = true;
+  cluster::SlotSet staleSlots_;
   bool roleIsStale_ = false;
   /// None to be a primary.
   std::optional<cluster::Address> primary_;
   std::optional<cluster::SlotSet> lostSlots_;
-  bool wantsPause_ = false;
-  bool paused_ = false;
+  bool mustResumeWrites_ = false;
 };
 
 }  // namespace dictum::server

@@ -72,34 +72,54 @@ void writeShardsNode(protocol::Reply& reply, const cluster::Node& node, const To
   text("health", node.hasFailed() ? "fail" : healthIfAlive);
 }
 
+/// The gate's table has the nodes in the order of the node table.
+commands::SlotTable::NodeIndex indexOf(const cluster::NodeTable& table, const cluster::Node* node) {
+  if (!node) return commands::SlotTable::noNode;
+  return static_cast<commands::SlotTable::NodeIndex>(std::ranges::find(table.nodes(), node) -
+                                                     table.nodes().begin());
+}
+
 }  // namespace
 
-commands::SlotTable slotTableOf(const cluster::NodeTable& table, const ClusterSettings& settings, bool down) {
-  using NodeIndex = commands::SlotTable::NodeIndex;
-  commands::SlotTable routes;
-  routes.down = down;
-  routes.allowReadsWhenDown = settings.clusterAllowReadsWhenDown;
-  routes.allowShardChannelsWhenDown = settings.clusterAllowShardPubSubWhenDown;
+commands::ClusterState clusterStateOf(const cluster::NodeTable& table, const ClusterSettings& settings,
+                                      bool down) {
+  commands::ClusterState state;
+  for (const cluster::Node* node : table.nodes())
+    state.nodes.push_back({std::string(endpointOf(*node, settings.clusterPreferredEndpointType)),
+                           node->address.tcpPort, node->address.tlsPort, std::string(node->id.view())});
+  state.myself = indexOf(table, &table.myself());
+  state.myPrimary = indexOf(table, table.myself().primary);
+  state.down = down;
+  state.allowReadsWhenDown = settings.clusterAllowReadsWhenDown;
+  state.allowShardChannelsWhenDown = settings.clusterAllowShardPubSubWhenDown;
+  return state;
+}
 
-  std::map<const cluster::Node*, NodeIndex> indexes;
-  const auto indexOf = [&](const cluster::Node& node) {
-    const auto [entry, isNew] = indexes.emplace(&node, static_cast<NodeIndex>(indexes.size()));
-    if (isNew)
-      routes.nodes.push_back({std::string(endpointOf(node, settings.clusterPreferredEndpointType)),
-                              node.address.tcpPort, node.address.tlsPort});
-    return entry->second;
-  };
-  routes.myself = indexOf(table.myself());
-  if (table.myself().primary) routes.myPrimary = indexOf(*table.myself().primary);
+commands::SlotTable slotTableOf(const cluster::NodeTable& table, const commands::ClusterState& state) {
+  commands::SlotTable routes{state};
   for (const cluster::Node* node : table.nodes()) {
     if (node->ownedSlots == 0) continue;
-    const commands::SlotTable::Slot owned{.owner = indexOf(*node)};
+    const commands::SlotTable::Slot owned{.owner = indexOf(table, node)};
     for (const auto [first, last] : node->slots.ranges())
       std::fill_n(routes.slots.begin() + first, last - first + 1, owned);
   }
-  for (const auto& [slot, target] : table.migrating()) routes.slots[slot].migratingTo = indexOf(*target);
+  for (const auto& [slot, target] : table.migrating())
+    routes.slots[slot].migratingTo = indexOf(table, target);
   for (const auto& [slot, source] : table.importing()) routes.slots[slot].importing = true;
   return routes;
+}
+
+commands::SlotTable::Changes slotChangesOf(const cluster::NodeTable& table,
+                                           std::span<const cluster::Slot> slots) {
+  commands::SlotTable::Changes changes;
+  for (const cluster::Slot slot : slots) {
+    const auto mark = table.migrating().find(slot);
+    const cluster::Node* const target = mark == table.migrating().end() ? nullptr : mark->second;
+    changes.push_back(
+        {slot,
+         {indexOf(table, table.owner(slot)), indexOf(table, target), table.importing().contains(slot)}});
+  }
+  return changes;
 }
 
 protocol::Replied replyWithSlots(protocol::Reply& reply, const TopologyView& view) {

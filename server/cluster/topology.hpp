@@ -3,6 +3,7 @@
 // The node table in the forms that clients get: the gate's table of slots, CLUSTER SLOTS and CLUSTER SHARDS.
 
 #include <cstdint>
+#include <span>
 
 #include "commands/core/slot_table.hpp"
 #include "protocol/reply.hpp"
@@ -11,7 +12,13 @@
 
 namespace dictum::server {
 
-commands::SlotTable slotTableOf(const cluster::NodeTable& table, const ClusterSettings& settings, bool down);
+commands::ClusterState clusterStateOf(const cluster::NodeTable& table, const ClusterSettings& settings,
+                                      bool down);
+/// `state` is that of the same table.
+commands::SlotTable slotTableOf(const cluster::NodeTable& table, const commands::ClusterState& state);
+/// The entries that `slotTableOf` would give these slots.
+commands::SlotTable::Changes slotChangesOf(const cluster::NodeTable& table,
+                                           std::span<const cluster::Slot> slots);
 
 /// The cluster as one client is to see it.
 struct TopologyView {

@@ -38,6 +38,8 @@ class Host {
   virtual void becomePrimary() = 0;
   /// Also called when the same primary has a new address.
   virtual void becomeReplicaOf(const Node& primary) = 0;
+  /// False while a write is half done, and could neither stop nor wait. A manual failover waits for that.
+  virtual bool canPauseWrites() const = 0;
   /// For a manual failover: until `resumeWrites`, `replicationOffset` must stand still.
   virtual void pauseWrites() = 0;
   virtual void resumeWrites() = 0;

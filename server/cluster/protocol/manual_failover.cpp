@@ -1,5 +1,7 @@
 #include "server/cluster/protocol/manual_failover.hpp"
 
+#include <utility>
+
 namespace dictum::server::cluster {
 
 namespace {
@@ -26,9 +28,21 @@ void ManualFailover::onStartRequest(Node& sender) {
   context_.notice("Manual failover requested by replica ", label(sender));
   successor_ = sender.id;
   pausedUntil_ = context_.now + context_.options.manualFailoverTimeout + pauseMargin;
-  if (!context_.writesPaused) context_.host.pauseWrites();
-  context_.writesPaused = true;
-  heartbeats_.ping(sender);
+  mustPause_ = true;
+}
+
+void ManualFailover::pauseWritesIfPossible() {
+  Node* const successor = context_.findPeer(successor_);
+  if (!successor || !context_.myself().isPrimary()) {
+    mustPause_ = false;
+  } else if (context_.now >= pausedUntil_ - pauseMargin) {
+    context_.warning("Manual failover timed out: a script or MIGRATE was still running");
+    mustPause_ = false;
+  } else if (context_.writesPaused || context_.host.canPauseWrites()) {
+    if (!std::exchange(context_.writesPaused, true)) context_.host.pauseWrites();
+    heartbeats_.ping(*successor);
+    mustPause_ = false;
+  }
 }
 
 void ManualFailover::resumeWritesIfOver() {
@@ -48,6 +62,7 @@ void ManualFailover::tick() {
 }
 
 void ManualFailover::advance() {
+  if (mustPause_) pauseWritesIfPossible();
   if (!attempt_) return;
   const Node* primary = context_.myself().primary;
   if (!primary || primary->id != attempt_->primary) {
@@ -64,6 +79,7 @@ void ManualFailover::advance() {
 
 void ManualFailover::cancel() noexcept {
   attempt_.reset();
+  mustPause_ = false;
   pausedUntil_ = 0;
 }
 

@@ -5,13 +5,14 @@
 //              primary (40), IP address (46), count of extensions (2), unused (30), other port (2), bus port
 //              (2), flags (2), cluster state (1), message flags (3)
 //   PING, PONG, MEET       gossip entries, then extensions
-//   gossip entry           node (40), ping sent (4), pong received (4), IP address (46), port (2), bus port
-//   (2),
-//                          flags (2), other port (2), unused (2)
+//   gossip entry           node (40), ping sent (4), pong received (4), IP address (46), port (2),
+//                          bus port (2), flags (2), other port (2), unused (2)
 //   extension              length (4), type (2), unused (2), data, padded to a multiple of 8
 //   FAIL                   node (40)
 //   UPDATE                 config epoch (8), node (40), slots (2048)
 //   PUBLISH, PUBLISHSHARD  length of channel (4), length of payload (4), channel, payload
+//   MODULE                 module (8), length of payload (4), type (1), payload
+//   Dictum's payload       for each open slot: slot (2), state (1), node (40)
 //
 // A light message has the top bit of its type set, and no header.
 
@@ -34,6 +35,9 @@ constexpr std::size_t gossipEntrySize = 104;
 constexpr std::size_t ipFieldSize = 46;
 constexpr std::size_t unusedHeaderBytes = 30;
 constexpr std::size_t extensionHeaderSize = 8;
+constexpr std::size_t openSlotSize = 43;
+/// Redis derives a module's number from its name, with the last ten bits 0. So no module has this one.
+constexpr std::string_view dictumModule = "Dictum01";
 
 /// Room for gossip about 65535 nodes. Only a client's or a module's message may be longer.
 constexpr std::size_t maxControlMessageSize = std::size_t{8} << 20;
@@ -204,6 +208,25 @@ void readExtension(FieldReader& in, Extensions& extensions) {
   in.require(!data.failed());
 }
 
+void readOpenSlots(FieldReader& in, std::vector<OpenSlot>& openSlots) {
+  in.bytes(dictumModule.size());
+  const std::size_t length = in.number<std::uint32_t>();
+  in.require(in.number<std::uint8_t>() == 0);
+  in.require(length == in.remaining() && length <= 2 * slotCount * openSlotSize);
+  while (!in.failed() && in.remaining() > 0) {
+    const auto slot = in.number<Slot>();
+    const auto state = in.number<std::uint8_t>();
+    const NodeId peer = in.id();
+    in.require(slot < slotCount && state <= static_cast<std::uint8_t>(OpenSlot::State::Lost));
+    if (!in.failed()) openSlots.push_back({slot, static_cast<OpenSlot::State>(state), peer});
+  }
+}
+
+bool isFromDictumModule(const Prefix& prefix, std::string_view bytes) {
+  return prefix.version == busVersion && prefix.is(MessageType::Module) && bytes.size() > fullHeaderSize &&
+         bytes.substr(fullHeaderSize).starts_with(dictumModule);
+}
+
 void readBody(FieldReader& in, std::size_t gossipCount, std::size_t extensionCount, Message& message) {
   if (message.isHeartbeat()) {
     readGossip(in, gossipCount, message.gossip);
@@ -220,6 +243,8 @@ void readBody(FieldReader& in, std::size_t gossipCount, std::size_t extensionCou
     message.subjectEpoch = in.epoch();
     message.subject = in.id();
     message.subjectSlots = in.slots();
+  } else if (message.type == MessageType::Module) {
+    readOpenSlots(in, message.openSlots);
   }
 }
 
@@ -292,6 +317,17 @@ void putGossipEntry(std::string& out, const GossipEntry& entry) {
   putPadded(out, "", 2);
 }
 
+void putOpenSlots(std::string& out, const std::vector<OpenSlot>& openSlots) {
+  out += dictumModule;
+  putNumber<std::uint32_t>(out, openSlots.size() * openSlotSize);
+  putNumber<std::uint8_t>(out, 0);
+  for (const OpenSlot& open : openSlots) {
+    putNumber<Slot>(out, open.slot);
+    putNumber<std::uint8_t>(out, static_cast<std::uint64_t>(open.state));
+    out += open.peer.view();
+  }
+}
+
 void putBody(std::string& out, const Message& message) {
   if (message.isHeartbeat()) {
     for (const GossipEntry& entry : message.gossip) putGossipEntry(out, entry);
@@ -304,6 +340,8 @@ void putBody(std::string& out, const Message& message) {
   } else if (message.type == MessageType::Update) {
     putNumber<Epoch>(out, message.subjectEpoch);
     out.append(message.subject.view()).append(message.subjectSlots.bytes());
+  } else if (message.type == MessageType::Module) {
+    putOpenSlots(out, message.openSlots);
   }
 }
 
@@ -325,7 +363,7 @@ Decoded decode(std::string_view bytes, Message& message) {
   if (messageLength(bytes) != bytes.size()) return Decoded::Malformed;
   FieldReader in(bytes);
   const Prefix prefix = readPrefix(in);
-  if (!prefix.hasKnownType()) return Decoded::Skipped;
+  if (!prefix.hasKnownType() && !isFromDictumModule(prefix, bytes)) return Decoded::Skipped;
   message.type = static_cast<MessageType>(prefix.type);
   message.light = prefix.light;
   if (message.light && !message.isPublish()) return Decoded::Skipped;

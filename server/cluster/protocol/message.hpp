@@ -92,6 +92,23 @@ struct Extensions {
   bool operator==(const Extensions&) const = default;
 };
 
+/// A slot whose keys are not simply with its owner, as a primary tells its replicas.
+struct OpenSlot {
+  enum class State : std::uint8_t {
+    Migrating,
+    Importing,
+    /// Another shard has taken it, and the keys that this one had in it are to be deleted.
+    Lost,
+  };
+
+  Slot slot = 0;
+  State state = State::Lost;
+  /// The target or the source of the move.
+  NodeId peer;
+
+  bool operator==(const OpenSlot&) const = default;
+};
+
 /// One message of the cluster bus.
 struct Message {
   MessageType type = MessageType::Ping;
@@ -128,6 +145,9 @@ struct Message {
   std::string_view channel;
   std::string_view payload;
 
+  // Dictum's own MODULE message. Redis and Valkey drop it, as they have no such module.
+  std::vector<OpenSlot> openSlots;
+
   bool isHeartbeat() const noexcept { return type <= MessageType::Meet; }
   bool isPublish() const noexcept {
     return type == MessageType::Publish || type == MessageType::PublishShard;
@@ -143,7 +163,7 @@ std::optional<std::size_t> messageLength(std::string_view prefix);
 
 enum class Decoded : std::uint8_t {
   Understood,
-  /// Of a version or type that is not known here.
+  /// Of a version, type or module that is not known here.
   Skipped,
   Malformed,
 };

@@ -23,6 +23,11 @@ inline constexpr Epoch maxEpoch = std::numeric_limits<std::int64_t>::max();
 using LinkId = std::uint64_t;
 inline constexpr LinkId noLink = 0;
 
+/// How far a node's bus port lies above its port for clients, unless it says otherwise.
+inline constexpr std::int64_t busPortDistance = 10'000;
+
+constexpr bool isPort(std::int64_t number) noexcept { return number > 0 && number <= UINT16_MAX; }
+
 /// Where a node is reached. A port that it does not have is 0.
 struct Address {
   /// Empty while unknown. A node learns its own from the first peer that connects.

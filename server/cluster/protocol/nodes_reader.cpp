@@ -120,7 +120,7 @@ void readEndpoint(const FileLine& line, bool tls, Node& node) {
   const std::size_t at = ports.find('@');
   const std::uint16_t port = line.port(ports.substr(0, at));
   node.address.ip = parts[0].substr(0, colon);
-  node.address.busPort = at == std::string_view::npos ? line.port(std::to_string(port + 10000))
+  node.address.busPort = at == std::string_view::npos ? line.port(std::to_string(port + busPortDistance))
                                                       : line.port(ports.substr(at + 1));
   if (parts.size() > 1 && isValidHostname(parts[1])) node.hostname = parts[1];
 

@@ -108,7 +108,7 @@ void Protocol::Parts::handle(Link& link, const Message& message) {
       case MessageType::PublishShard:
         context.host.deliver(ChannelKind::Shard, message.channel, message.payload);
         break;
-      case MessageType::Module: break;
+      case MessageType::Module: openSlots.onMessage(*sender, message); break;
     }
   }
   // Behind any UPDATE, so that a replaced primary learns of that before it counts this node as reachable.
@@ -129,8 +129,9 @@ void Protocol::Parts::finish() {
   election.advance();
   health.update();
   const Save& pending = context.table.changes().save;
-  if (pending >= Save::BeforeReply) save();
+  if (pending >= Save::BeforeReply) save(pending == Save::Synced);
   tellHost();
+  if (!lastSaveFailed_) openSlots.tellReplicas();
   manual.resumeWritesIfOver();
   if (pending == Save::Synced)
     bus.discardWaiting();
@@ -138,14 +139,14 @@ void Protocol::Parts::finish() {
     bus.flush();
 }
 
-bool Protocol::Parts::save() {
+bool Protocol::Parts::save(bool sync) {
   Save& pending = context.table.changes().save;
-  const bool saved = context.host.save(nodesFileText(context.table), pending == Save::Synced);
-  if (saved)
+  lastSaveFailed_ = !context.host.save(nodesFileText(context.table), sync);
+  if (!lastSaveFailed_)
     pending = Save::No;
   else if (pending != Save::Synced)
     pending = Save::AtNextTick;
-  return saved;
+  return !lastSaveFailed_;
 }
 
 void Protocol::Parts::tellHost() {
@@ -163,6 +164,7 @@ void Protocol::Parts::tellHost() {
   context.host.topologyChanged(std::exchange(changes.slots, {}));
   // A replica gets its primary's keys in place of all its own.
   const SlotSet lost = claims.takeLostSlots().without(me.slots);
+  openSlots.update(lost);
   if (me.isPrimary() && !lost.empty()) context.host.slotsLost(lost);
 }
 

@@ -25,7 +25,7 @@ struct Protocol::Parts {
   void tick();
   /// Handles the whole messages at the start of `bytes`, and returns their length.
   std::size_t receiveMessages(LinkId id, std::string_view bytes);
-  bool save();
+  bool save(bool sync);
 
   Context context;
   BanList bans;
@@ -33,7 +33,8 @@ struct Protocol::Parts {
   Heartbeats heartbeats{context, bus, bans};
   Membership membership{context, bus, heartbeats, bans};
   FailureDetector failures{context, bus, heartbeats};
-  SlotClaims claims{context, bus, heartbeats};
+  OpenSlots openSlots{context, bus};
+  SlotClaims claims{context, bus, heartbeats, openSlots};
   ManualFailover manual{context, bus, heartbeats};
   Election election{context, bus, heartbeats, failures, claims, manual};
   Voter voter{context, bus, claims};
@@ -49,6 +50,8 @@ struct Protocol::Parts {
   std::optional<std::pair<NodeId, Address>> followed_;
   Millis lastTickAt_ = 0;
   bool lastTickStalled_ = false;
+  /// The host may drop messages meanwhile.
+  bool lastSaveFailed_ = false;
 };
 
 }  // namespace dictum::server::cluster

@@ -57,8 +57,8 @@ void Protocol::tick() {
   parts_->finish();
 }
 
-void Protocol::replicationAdvanced() {
-  if (!parts_->manual.awaitsOffset()) return;
+void Protocol::advanceFailover() {
+  if (!parts_->manual.awaitsHost()) return;
   parts_->begin();
   parts_->finish();
 }

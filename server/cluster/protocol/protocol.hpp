@@ -44,9 +44,9 @@ class Protocol {
   void setOptions(Options options);
   /// To be called every `tickInterval`.
   void tick();
-  /// May be called whenever a replica has applied more of its stream, so that a manual failover need not wait
-  /// for a tick. It costs one test otherwise.
-  void replicationAdvanced();
+  /// May be called whenever `Host::replicationOffset` or `Host::canPauseWrites` may have changed, so that a
+  /// manual failover need not wait for a tick. It costs next to nothing otherwise.
+  void advanceFailover();
 
   LinkId linkAccepted(std::string peerIp, std::string localIp);
   void linkConnected(LinkId link);

@@ -213,13 +213,18 @@ Outcome Protocol::setSlotNode(Slot slot, std::string_view ownerId) {
   if (givesAway && context.host.hasKeysIn(slot))
     return refusal("Can't assign hashslot ", slot,
                    " to a different node while I still hold keys for this hash slot.");
+  const bool endsImport = owner == &me && view.importing().contains(slot);
+  // The replica may have won already. A newer epoch would depose it, and lose the writes that it has taken.
+  if (endsImport && context.writesPaused)
+    return refusal("A manual failover is in progress. Close the slot once it is over.");
 
   parts_->begin();
   if (view.migrating().contains(slot) && !context.host.hasKeysIn(slot)) view.markMigrating(slot, nullptr);
   view.assign(slot, owner);
   if (givesAway && !me.isVoter() && context.options.allowReplicaMigration) parts_->claims.follow(*owner);
-  if (owner == &me && view.importing().contains(slot)) {
+  if (endsImport) {
     // With the greatest epoch, the claim wins over the old owner's everywhere.
+    parts_->claims.noteImport(slot, *view.importing().at(slot));
     view.markImporting(slot, nullptr);
     takeGreatestEpoch(context);
     parts_->heartbeats.announce();
@@ -248,11 +253,6 @@ Outcome Protocol::setConfigEpoch(std::int64_t epoch) {
   return {};
 }
 
-bool Protocol::saveConfig() {
-  Save& pending = parts_->context.table.changes().save;
-  const bool saved = parts_->context.host.save(nodesFileText(table()), true);
-  if (saved) pending = Save::No;
-  return saved;
-}
+bool Protocol::saveConfig() { return parts_->save(true); }
 
 }  // namespace dictum::server::cluster

@@ -14,6 +14,7 @@ void SlotClaims::onHeartbeat(Node& sender, LinkId link, const Message& message) 
     applyClaim(sender, message.configEpoch, message.slots);
     resolveEpochCollision(sender, message.configEpoch);
   }
+  noteView(sender, message.slots);
   // A replica is in the shard of its primary, whatever it says.
   if (!sender.primary && message.extensions && message.extensions->shard)
     context_.table.setShard(sender, *message.extensions->shard);
@@ -62,7 +63,33 @@ void SlotClaims::takeOver(Epoch epoch) {
   table.makePrimary(me);
   table.setConfigEpoch(me, epoch);
   for (const Slot slot : slots) table.assign(slot, &me);
+  for (const Slot slot : openSlots_.inherit()) lost_.add(slot);
   heartbeats_.announce();
+}
+
+void SlotClaims::noteImport(Slot slot, const Node& source) {
+  for (const Node* node : context_.table.nodes()) {
+    if (node->shard != source.shard || !context_.isPeer(*node)) continue;
+    OutdatedView& view = outdatedViews_[node->id];
+    view.slots.add(slot);
+    view.wasReplica = node->isReplica();
+  }
+}
+
+void SlotClaims::noteView(const Node& sender, const SlotSet& slots) {
+  const auto found = outdatedViews_.find(sender.id);
+  if (found == outdatedViews_.end()) return;
+  SlotSet& outdated = found->second.slots;
+  outdated = outdated.without(outdated.without(slots));
+  if (outdated.empty()) outdatedViews_.erase(found);
+}
+
+bool SlotClaims::undoesImport(const Node& claimant, Slot slot) const {
+  const auto found = outdatedViews_.find(claimant.id);
+  if (found == outdatedViews_.end() || !found->second.slots.contains(slot)) return false;
+  // A tool may also move a slot straight back to its source, and need not mark an empty one for that.
+  return !context_.table.migrating().contains(slot) &&
+         (found->second.wasReplica || context_.host.hasKeysIn(slot));
 }
 
 void SlotClaims::promote(Node& node, Epoch epoch) {
@@ -108,6 +135,13 @@ void SlotClaims::applyClaim(Node& claimant, Epoch epoch, const SlotSet& claimed)
   for (const Slot slot : claimed.without(claimant.slots).list()) {
     const Node* owner = table.owner(slot);
     if (owner && owner->configEpoch >= epoch && !table.disowned().contains(slot)) continue;
+    if (owner == &me && undoesImport(claimant, slot)) {
+      context_.warning(label(claimant), " has taken slot ", slot,
+                       " back, so its move is open again. Finish it with redis-cli --cluster fix");
+      table.assign(slot, &claimant);
+      table.markImporting(slot, &claimant);
+      continue;
+    }
     if (owner == &myPrimary) ++takenFromMyShard;
     if (owner == &me) {
       lost_.add(slot);

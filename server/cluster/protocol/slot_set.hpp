@@ -43,6 +43,10 @@ class SlotSet {
   bool operator==(const SlotSet& other) const noexcept { return bytes() == other.bytes(); }
 
   void add(Slot slot) noexcept { words_[slot / 64] |= bit(slot); }
+  void add(const SlotSet& other) noexcept {
+    std::uint64_t* word = words_.data();
+    for (const std::uint64_t added : other.words_) *word++ |= added;
+  }
   void remove(Slot slot) noexcept { words_[slot / 64] &= ~bit(slot); }
 
   SlotSet without(const SlotSet& other) const noexcept {

@@ -32,8 +32,8 @@ class ClusterNode : public CommandTest {
     };
     cluster.enable(
         {[](commands::Call& call) -> commands::Status { return call.reply.bulk(call.command.ownName()); },
-         recordAs("all"), recordAs("shard")});
-    table.nodes = {{"me", 1, 2}, {"other", 3, 4}};
+         recordAs("all"), recordAs("shard"), [](const auto& /*slots*/) {}});
+    table.nodes = {{"me", 1, 2, "0"}, {"other", 3, 4, "1"}};
     table.myself = me;
     table.down = false;
     for (std::size_t slot = 0; slot < table.slots.size(); ++slot)
@@ -44,12 +44,12 @@ class ClusterNode : public CommandTest {
   void applyTable() { cluster.setSlotTable(table); }
   void setSlot(commands::HashSlot slot, SlotTable::Slot state) {
     table.slots[slot] = state;
-    applyTable();
+    cluster.changeSlots({{slot, state}});
   }
   /// Of a new node, which takes over its slots.
   void becomeReplica() {
     table.myPrimary = 2;
-    table.nodes.push_back({"primary", 5, 6});
+    table.nodes.push_back({"primary", 5, 6, "2"});
     for (SlotTable::Slot& slot : table.slots)
       if (slot.owner == me) slot.owner = table.myPrimary;
     applyTable();

@@ -148,7 +148,8 @@ TEST_F(SlotRouting, ServesWhatTheOptionsAllowWhileTheClusterIsDown) {
   queued.run("MULTI");
   queued.run("SET b 1");
   table.down = true;
-  setSlot(0, {});
+  table.slots[0] = {};
+  applyTable();
   expectErrors(
       {{"GET a", down},
        {"GET ''", unassigned},

@@ -103,7 +103,7 @@ TEST(NodeRoles, AManualFailoverWaitsForWhatALongScriptWrites) {
   primary.ownAllSlots();
   ASSERT_TRUE(replica.replicates(primary) && primary.comesUp() && replica.comesUp());
 
-  // It goes on until its node has heard of the failover, and has had three ticks in which to answer.
+  // It goes on until its node has heard of the failover, and has had three ticks in which to pause.
   const std::string script = R"(
       while not redis.call('CLUSTER', 'INFO'):find('mfstart_received') do end
       local function pings() return tonumber(redis.call('CLUSTER', 'INFO'):match('ping_sent:(%d+)')) end
@@ -117,6 +117,55 @@ TEST(NodeRoles, AManualFailoverWaitsForWhatALongScriptWrites) {
   EXPECT_EQ(writer.receive(), ok);
   ASSERT_TRUE(replica->comesToShow("role", "master"));
   EXPECT_EQ(replica.run("GET foo"), Bulk("late"));
+}
+
+TEST(NodeRoles, AManualFailoverWaitsForMigrateAndTheNewPrimaryGoesOnWithTheMove) {
+  const ClusterMember source;
+  const ClusterMember replica;
+  const ClusterMember target;
+  source.ownAllSlots();
+  ASSERT_TRUE(target.meets(source) && replica.replicates(source) && replica.meets(target));
+  ASSERT_TRUE(source.comesUp() && replica.comesUp() && target.comesUp());
+  EXPECT_EQ(source.run("MSET foo moves {foo}2 stays"), ok);
+  EXPECT_EQ(target.run("CLUSTER SETSLOT 12182 IMPORTING " + source.id()), ok);
+  EXPECT_EQ(source.run("CLUSTER SETSLOT 12182 MIGRATING " + target.id()), ok);
+
+  const std::string port = std::to_string(target->port());
+  EXPECT_EQ(target.run("CLIENT PAUSE 60000 WRITE"), ok);
+  SocketClient mover = source->server().connect();
+  mover.send("MIGRATE 127.0.0.1 " + port + " foo 0 60000");
+  ASSERT_TRUE(source->comesToShow("current_jobs", "1"));
+  EXPECT_EQ(replica.run("CLUSTER FAILOVER"), ok);
+  ASSERT_TRUE(source.comesToReply("CLUSTER INFO", "mfstart_received"));
+  EXPECT_EQ(target.run("CLIENT UNPAUSE"), ok);
+  EXPECT_EQ(mover.receive(), ok);
+
+  ASSERT_TRUE(replica->comesToShow("role", "master"));
+  EXPECT_EQ(replica.run("GET foo"), Error("ASK 12182 127.0.0.1:" + port));
+  EXPECT_EQ(replica.run("GET {foo}2"), Bulk("stays"));
+}
+
+TEST(NodeRoles, APromotedReplicaRemovesWhatIsLeftOfALostSlot) {
+  const ClusterMember primary;
+  const ClusterMember replica;
+  const ClusterMember other;
+  primary.ownAllSlots();
+  ASSERT_TRUE(other.meets(primary) && replica.replicates(primary) && replica.meets(other));
+  ASSERT_TRUE(primary.comesUp() && other.comesUp());
+  for (const char* request : {"SET foo lost", "SET bar kept", "CLIENT PAUSE 60000 WRITE"})
+    EXPECT_EQ(primary.run(request), ok);
+  // The claim must outrank the primary's, whichever of the two has won the collision of their first epochs.
+  ASSERT_TRUE(eventually([&] {
+    other.run("CLUSTER SETSLOT 12182 NODE " + other.id());
+    other.run("CLUSTER BUMPEPOCH");
+    return primary.run("GET foo") == movedTo(other) && replica.run("GET foo") == movedTo(other);
+  }));
+  EXPECT_EQ(primary.run("DBSIZE"), Integer(2));
+
+  EXPECT_EQ(replica.run("CLUSTER FAILOVER"), ok);
+  ASSERT_TRUE(replica->comesToShow("role", "master"));
+  EXPECT_TRUE(eventually([&] { return replica.run("KEYS *") == Bulks{"bar"}; }));
+  EXPECT_EQ(primary.run("CLIENT UNPAUSE"), ok);
 }
 
 TEST(NodeRoles, AReplicaStartsAgainFromItsRewrittenConf) {

@@ -83,7 +83,8 @@ void moveSomeSlot(SimulatedCluster& cluster) {
   if (target->setSlotImporting(slot, source.id()).failed() ||
       source->setSlotMigrating(slot, target.id()).failed())
     return;
-  EXPECT_EQ(target->setSlotNode(slot, target.id()).error, "");
+  EXPECT_EQ(target->setSlotNode(slot, target.id()).failed(), target.paused);
+  if (target.paused) return;
   EXPECT_EQ(source->setSlotNode(slot, target.id()).error, "");
 }
 

@@ -103,6 +103,19 @@ TEST(BusMessages, TheOtherTypesHaveTheLayoutOfRedis) {
     EXPECT_EQ(encode(decoded(bytes)), bytes);
 }
 
+TEST(BusMessages, OpenSlotsTravelAsAModulesMessage) {
+  const auto withPayload = [](const std::string& payload) {
+    return redisMessage(9, 0, 0, "Dictum01" + bigEndian(payload.size(), 4) + '\0' + payload);
+  };
+  const std::string peer(otherDigits);
+  const std::string bytes = withPayload(bigEndian(16383, 2) + '\1' + peer);
+  const OpenSlot expected{16383, OpenSlot::State::Importing, *NodeId::parse(peer)};
+  EXPECT_TRUE(decoded(bytes).openSlots == std::vector{expected});
+  EXPECT_EQ(encode(decoded(bytes)), bytes);
+  for (const std::string& bad : {bigEndian(16384, 2) + '\1' + peer, bigEndian(1, 2) + '\3' + peer, "short"s})
+    EXPECT_EQ(verdictOn(withPayload(bad)), Decoded::Malformed);
+}
+
 TEST(BusMessages, WhatIsNotKnownIsSkipped) {
   std::vector<std::string> extensions = sharedExtensions();
   // Redis's secret, then Valkey's address for clients and its availability zone, then one of the future.

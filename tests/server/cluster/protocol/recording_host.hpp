@@ -32,6 +32,7 @@ struct RecordingHost : Host {
 
   void becomePrimary() override { followed.reset(); }
   void becomeReplicaOf(const Node& primary) override { followed = primary.address; }
+  bool canPauseWrites() const override { return !writeIsHalfDone; }
   void pauseWrites() override { paused = true; }
   void resumeWrites() override { paused = false; }
   std::uint64_t replicationOffset() const override { return offset; }
@@ -57,6 +58,7 @@ struct RecordingHost : Host {
   std::string written;
   std::string synced;
   std::optional<Address> followed;
+  bool writeIsHalfDone = false;
   bool paused = false;
   std::uint64_t offset = 0;
   std::optional<Millis> replicatedAt;

@@ -35,6 +35,19 @@ class ClusterScenarios : public testing::Test {
     change(cluster[node].options);
     cluster[node]->setOptions(cluster[node].options);
   }
+  void openSlot(Slot slot, std::size_t source, std::size_t target) {
+    EXPECT_EQ(cluster[target]->setSlotImporting(slot, cluster[source].id()).error, "");
+    EXPECT_EQ(cluster[source]->setSlotMigrating(slot, cluster[target].id()).error, "");
+    cluster.network.runFor(tickInterval);
+  }
+  /// Whether the slot is the only one that is open on these two, and each names the other.
+  bool isMoving(Slot slot, std::size_t source, std::size_t target) {
+    const auto names = [&](const NodeTable::Marks& marks, std::size_t peer) {
+      return marks.size() == 1 && marks.contains(slot) && marks.at(slot)->id.view() == cluster[peer].id();
+    };
+    return names(cluster[source]->table().migrating(), target) &&
+           names(cluster[target]->table().importing(), source);
+  }
   void expectAgreement() { EXPECT_EQ(cluster.settle(5 * timeout), ""); }
 
   SimulatedCluster cluster{7, shortTimeout()};
@@ -196,6 +209,19 @@ TEST_F(ClusterScenarios, AManualFailoverToAReplicaWithoutDataTimesOut) {
   EXPECT_FALSE(cluster[0].paused);
 }
 
+TEST_F(ClusterScenarios, AManualFailoverWaitsUntilWritesCanBePausedButNotForEver) {
+  cluster.form(3, 1);
+  for (const Millis wait : {6000, 3000}) {
+    cluster[0].writeIsHalfDone = true;
+    EXPECT_EQ(cluster[3]->failover(FailoverMode::Coordinated).error, "");
+    EXPECT_FALSE(within(wait, [&] { return cluster[0].paused || !cluster[1]->isUp(); }));
+    cluster[0].writeIsHalfDone = false;
+    EXPECT_EQ(within(3 * tickInterval, [&] { return cluster[0].paused || cluster[3].myself().isVoter(); }),
+              wait == 3000);
+  }
+  EXPECT_TRUE(takesOverWithin(3 * tickInterval, 3));
+}
+
 TEST_F(ClusterScenarios, OneSpareReplicaMovesToAPrimaryThatHasLostItsOwn) {
   cluster.form(3, 4);
   const auto replicasOfSecond = [&] {
@@ -213,18 +239,84 @@ TEST_F(ClusterScenarios, OneSpareReplicaMovesToAPrimaryThatHasLostItsOwn) {
 
 TEST_F(ClusterScenarios, ASlotMovesEvenIfItsSourceFailsOverMeanwhile) {
   cluster.form(3, 1);
-  EXPECT_EQ(cluster[1]->setSlotImporting(5, cluster[0].id()).error, "");
-  EXPECT_EQ(cluster[0]->setSlotMigrating(5, cluster[1].id()).error, "");
+  openSlot(5, 0, 1);
   cluster[0].kill();
   EXPECT_TRUE(takesOverWithin(2 * timeout, 3));
   expectAgreement();
-  EXPECT_EQ(cluster[1]->table().importing().at(5), cluster[1].viewOf(cluster[3]));
+  EXPECT_TRUE(isMoving(5, 3, 1));
 
   EXPECT_EQ(cluster[1]->setSlotNode(5, cluster[1].id()).error, "");
   cluster[0].start();
   expectAgreement();
   EXPECT_TRUE(cluster[1].servedSlots.contains(5));
-  EXPECT_TRUE(cluster[1]->table().importing().empty() && cluster[0]->table().migrating().empty());
+  EXPECT_TRUE(cluster[1]->table().importing().empty() && cluster[3]->table().migrating().empty());
+}
+
+TEST_F(ClusterScenarios, AMoveStaysOpenThroughRestartsOfReplicasAndFailoversOfBothEnds) {
+  cluster.form(3, 2);
+  openSlot(6, 0, 1);
+  for (const std::size_t end : {0U, 1U}) EXPECT_EQ(cluster[end]->setSlotStable(6).error, "");
+  openSlot(5, 0, 1);
+  cluster[3].kill();
+  cluster[3].start();
+  expectAgreement();
+  cluster.network.runFor(2 * tickInterval);
+
+  // The source's replica was last told of the old target.
+  for (const std::size_t end : {0U, 1U}) cluster[end].kill();
+  for (const std::size_t replica : {4U, 3U}) {
+    EXPECT_EQ(cluster[replica]->failover(FailoverMode::Takeover).error, "");
+    cluster.network.runFor(tickInterval);
+  }
+  EXPECT_TRUE(isMoving(5, 3, 4));
+}
+
+TEST_F(ClusterScenarios, ATargetTakesNoSlotWhileItHandsOverToItsReplica) {
+  cluster.form(3, 1);
+  const Slot slot = cluster[1].myself().slots.list().front();
+  openSlot(slot, 1, 0);
+  EXPECT_EQ(cluster[3]->failover(FailoverMode::Coordinated).error, "");
+  ASSERT_TRUE(cluster.runUntil([&] { return cluster[0].paused; }, tickInterval, 1));
+  EXPECT_EQ(cluster[0]->setSlotNode(slot, cluster[0].id()).error,
+            "ERR A manual failover is in progress. Close the slot once it is over.");
+  EXPECT_TRUE(takesOverWithin(timeout, 3));
+  expectAgreement();
+  EXPECT_TRUE(isMoving(slot, 1, 3));
+}
+
+TEST_F(ClusterScenarios, ATargetKeepsTheKeysOfASlotThatAFailoverOfItsSourceTakesBack) {
+  cluster.form(3, 1);
+  // It has no other slot, and must not follow the claimant either.
+  SimulatedCluster::meet(cluster.add(), cluster[0]);
+  expectAgreement();
+  openSlot(5, 0, 4);
+  cluster[4].slotsWithKeys.add(5);
+  cluster[0].kill();
+  cluster.isolate({4});
+  EXPECT_EQ(cluster[4]->setSlotNode(5, cluster[4].id()).error, "");
+  // So that the failover has the greater epoch.
+  EXPECT_TRUE(cluster[1]->bumpEpoch() || cluster[2]->bumpEpoch());
+  EXPECT_TRUE(takesOverWithin(2 * timeout, 3));
+
+  cluster.network.heal();
+  expectAgreement();
+  EXPECT_TRUE(isMoving(5, 3, 4));
+  EXPECT_TRUE(cluster[4].hasKeysIn(5));
+}
+
+TEST_F(ClusterScenarios, APromotedReplicaDeletesTheKeysOfALostSlotUnlessThatIsImportedAgain) {
+  cluster.form(3, 1);
+  for (const Slot slot : {Slot{5}, Slot{6}}) {
+    for (const std::size_t node : {0U, 3U}) cluster[node].slotsWithKeys.add(slot);
+    EXPECT_EQ(cluster[1]->setSlotImporting(slot, cluster[0].id()).error, "");
+    EXPECT_EQ(cluster[1]->setSlotNode(slot, cluster[1].id()).error, "");
+  }
+  expectAgreement();
+  EXPECT_FALSE(cluster[0].hasKeys());
+  openSlot(6, 1, 0);
+  cluster[0].kill();
+  EXPECT_TRUE(takesOverWithin(2 * timeout, 3));
+  EXPECT_EQ(cluster[3].slotsWithKeys.list(), std::vector<Slot>{6});
 }
 
 TEST_F(ClusterScenarios, APrimaryThatGivesAwayItsLastSlotBecomesAReplicaIfAllowed) {

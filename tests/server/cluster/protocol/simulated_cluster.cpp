@@ -79,7 +79,7 @@ void SimulatedNode::replicate() {
     if (!follows(primary) || !primary.isRunning() || cluster_.network.isCut(other, machine_)) continue;
     offset = primary.offset;
     replicatedAt = now();
-    protocol_->replicationAdvanced();
+    protocol_->advanceFailover();
   }
 }
 
