@@ -132,9 +132,7 @@ void ClusterSoak::underLoad(const std::function<void()>& step) {
 }
 
 void ClusterSoak::playRound(const std::function<void()>& step) {
-  crowd_->send();
-  step();
-  crowd_->receive();
+  crowd_->playRound(step);
   for (MemoryWatch& watch : watches_) watch.sample();
 
   std::vector<pid_t> processes;

@@ -34,11 +34,27 @@ void Crowd::addWorker(Route& route, Workload& workload, std::size_t patternsPerR
   workers_.emplace_back(route, workload, habits, tally_);
 }
 
-void Crowd::send() {
+void Crowd::playRound(const std::function<void()>& step) {
+  std::promise<void> timeForStep;
+  const std::future<void> stepIsDue = timeForStep.get_future();
+  std::future<void> round = std::async(std::launch::async, [&] {
+    send(std::move(timeForStep));
+    receive();
+  });
+  stepIsDue.wait();
+  step();
+  round.get();
+}
+
+void Crowd::send(std::promise<void> timeForStep) {
   for (const Route* route : routesOfVanishing_) route->survives([&] { startVanishing(*route); });
   // Some caches are filled before the round's writes, and the others amid them.
   for (std::size_t index = 0; index < cachingClients_.size(); index += 2) cachingClients_[index].send();
-  for (Worker& worker : workers_) worker.send();
+  const Worker& lastBeforeStep = workers_[workloads_.unfinished.below(workers_.size())];
+  for (Worker& worker : workers_) {
+    worker.send();
+    if (&worker == &lastBeforeStep) timeForStep.set_value();
+  }
   for (std::size_t index = 1; index < cachingClients_.size(); index += 2) cachingClients_[index].send();
 }
 

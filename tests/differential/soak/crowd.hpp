@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <deque>
+#include <functional>
+#include <future>
 #include <memory>
 #include <vector>
 
@@ -21,11 +23,14 @@ class Crowd {
   void addReader(Route& route);
   void addCachingClient(const std::vector<const Route*>& routes, std::size_t server, bool broadcast);
 
-  void send();
-  /// Reads every reply of the round and checks the caches.
-  void receive();
+  /// Plays a round in another thread, and runs `step` in this one once some of the clients have sent. So the
+  /// step meets work that is under way, and requests go on arriving during it.
+  void playRound(const std::function<void()>& step);
 
  private:
+  void send(std::promise<void> timeForStep);
+  /// Reads every reply of the round and checks the caches.
+  void receive();
   void addWorker(Route& route, Workload& workload, std::size_t patternsPerRound);
   void startVanishing(const Route& route);
 

@@ -63,11 +63,11 @@ void ReplicatedSoak::playUntilTimeIsUp(std::array<MemoryWatch, 2>& watches) {
   for (std::size_t round = 0; (round < roundsOfAShortSoak || !pace_.timeIsUp()) && !HasFailure(); ++round) {
     // So the first cut of a cycle is sure to be within the backlog.
     if (round % roundsPerCycle <= 2) copies_.awaitReplica();
-    crowd.send();
-    families.send(round);
-    disturb(round % roundsPerCycle);
-    families.receive();
-    crowd.receive();
+    crowd.playRound([&] {
+      families.send(round);
+      disturb(round % roundsPerCycle);
+      families.receive();
+    });
     for (MemoryWatch& watch : watches) watch.sample();
     if ((round + 1) % roundsPerCycle == 0) endCycle(round / roundsPerCycle);
     pace_.rest({primary_.server().process().id(), replica_.server().process().id()});

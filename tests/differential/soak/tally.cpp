@@ -20,6 +20,11 @@ constexpr std::array talliedCounters{"evicted_keys",         "expired_keys",
 
 }  // namespace
 
+void Tally::add(const std::string& event, std::size_t times) {
+  const std::scoped_lock lock(mutex_);
+  counts_[event] += static_cast<std::int64_t>(times);
+}
+
 std::int64_t Tally::operator[](const std::string& event) const {
   const auto found = counts_.find(event);
   return found == counts_.end() ? 0 : found->second;

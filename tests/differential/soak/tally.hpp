@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <mutex>
 #include <string>
 
 #include "tests/support/endpoint.hpp"
@@ -12,9 +13,8 @@ namespace dictum::test {
 /// Counts what has happened in a soak, to show that each feature was exercised.
 class Tally {
  public:
-  void add(const std::string& event, std::size_t times = 1) {
-    counts_[event] += static_cast<std::int64_t>(times);
-  }
+  /// Only this may be called by two threads at once.
+  void add(const std::string& event, std::size_t times = 1);
   std::int64_t operator[](const std::string& event) const;
   /// Adds a server's INFO counters, and expects no error among them. For once in each process's life, at its
   /// end.
@@ -25,6 +25,7 @@ class Tally {
   void print(const std::string& title) const;
 
  private:
+  std::mutex mutex_;
   std::map<std::string, std::int64_t> counts_;
 };
 

@@ -146,8 +146,8 @@ const Words forbiddenPatterns = {"(GET secret|SUNIONSTORE secret <largeSet>) ; (
 const Words unfinishedPatterns = {
     "SET <string> <blob>",
     "WATCH <string> <queue> ; MULTI ; {SET <string> <blob> ;} INCR app:never",
-    "(BLPOP <queue> app:never 0|BZPOPMIN app:never 0|XREAD BLOCK 0 STREAMS app:never $|WAIT 5 0) [; SET "
-    "<string> <blob>]",
+    "(BLPOP <queue> app:never 0|BZPOPMIN app:never 0|XREAD BLOCK 0 STREAMS app:never $) [; SET <hot> <blob>]",
+    "WAIT 5 0 [; SET <string> <blob>]",
     "SUBSCRIBE <channel> ; SSUBSCRIBE <channel> ; PSUBSCRIBE <glob>",
     "{LRANGE <largeList> 0 500 ;} SPOP <largeSet>",
     "SUNIONSTORE <result> <largeSet> <largeSet> ; HGETALL <largeHash> ; SET <hot> <value>",
