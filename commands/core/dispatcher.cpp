@@ -251,7 +251,11 @@ void Dispatcher::resume(Client& client, const Request& request) {
   --request.command->counters.calls;
   --counters_.commands;
   stopwatch_.setResuming(true);
+  // Its job would begin at once, and a crowd must not take a stack each.
+  constexpr std::size_t mostJobs = 256;
+  const bool suspended = suspendJobs(context_.jobsSuspended || jobs_->size() >= mostJobs);
   runHonouringNoTouch(client, request);
+  suspendJobs(suspended);
   stopwatch_.setResuming(false);
 }
 

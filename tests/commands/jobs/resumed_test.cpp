@@ -52,11 +52,12 @@ TEST_F(ResumedRequest, PopsAsAJobInItsTurnAndBeforeAnyLaterRequest) {
 
 TEST_F(ResumedRequest, ReadsAStreamAsItWasWhenItWasWokenHoweverManyWait) {
   run("XGROUP CREATE s g $ MKSTREAM");
-  std::vector<LocalClient*> readers(2 * commands::Jobs::mostAtOnce);
+  std::vector<LocalClient*> readers(260);
   for (LocalClient*& reader : readers) reader = &start({"XREAD BLOCK 0 STREAMS s $"});
   readers.push_back(&start({"XREADGROUP GROUP g c BLOCK 0 STREAMS s >"}));
   addEntries();
   EXPECT_TRUE(works(*readers.front()));
+  EXPECT_EQ(jobs().size(), 256);
   start({"DEL s"});
   finish();
   for (LocalClient* reader : readers) EXPECT_EQ(reader->receive().items.at(0).items.at(1).items.size(), 12);
