@@ -5,6 +5,7 @@
 
 #include <cassert>
 #include <cstdint>
+#include <cstdlib>
 #include <utility>
 
 #include "dict/check.hpp"
@@ -34,6 +35,11 @@ struct Fiber::Context {
     if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&fakeStack, other.bottom, other.size);
     check(::swapcontext(&registers, &other.registers) == 0, "cannot switch stacks");
     other.noteLeft(fakeStack);
+  }
+  /// The last switch away from this side, at which AddressSanitizer frees its fake stack.
+  void leaveFor(Context& other) {
+    if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(nullptr, other.bottom, other.size);
+    ::swapcontext(&registers, &other.registers);
   }
   /// For the side that has just been switched away from.
   void noteLeft(void* fakeStack) {
@@ -74,6 +80,8 @@ Fiber::Fiber() : machine_(std::make_unique<Machine>()) {
 
 Fiber::~Fiber() {
   assert(idle());
+  // Resumed without a body, the fiber leaves for good.
+  if (__sanitizer_start_switch_fiber) machine_->caller.switchTo(machine_->own);
   if (__asan_unpoison_memory_region)
     __asan_unpoison_memory_region(machine_->mapping + guardBytes, stackBytes);
   ::munmap(machine_->mapping, guardBytes + stackBytes);
@@ -83,11 +91,13 @@ void Fiber::enter(unsigned high, unsigned low) noexcept {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   Fiber& fiber = *reinterpret_cast<Fiber*>((std::uintptr_t{high} << 32U) | low);
   fiber.machine_->caller.noteLeft(nullptr);
-  for (;;) {
+  while (!fiber.idle()) {
     fiber.body_();
     fiber.body_ = nullptr;
     fiber.yield();
   }
+  fiber.machine_->own.leaveFor(fiber.machine_->caller);
+  std::abort();
 }
 
 void Fiber::assign(std::function<void()> body) {
