@@ -1,5 +1,6 @@
 #include "store/keyspace/database.hpp"
 
+#include <cassert>
 #include <utility>
 #include <vector>
 
@@ -13,7 +14,7 @@ std::optional<std::string> Database::randomKey() {
 
   std::string drawn;
   for (int draw = 0; draw < maxDraws; ++draw) {
-    const Entry* entry = keyspace_.randomEntry(environment_.random);
+    const Entry* entry = keyspace_.randomEntry(environment().random);
     if (!entry) return std::nullopt;
     drawn = entry->key();
     if (peek(drawn)->exists()) return drawn;
@@ -26,7 +27,7 @@ std::optional<std::string> Database::randomKey() {
   do {
     cursor = keyspace_.keys().scan(cursor, [&](const Entry& entry) {
       ++looks;
-      if (!entry.expiredAt(environment_.now)) live = &entry;
+      if (!entry.expiredAt(environment().now)) live = &entry;
     });
     if (live) return std::string(live->key());
     if (looks++ >= maxLooks) return drawn;
@@ -36,25 +37,26 @@ std::optional<std::string> Database::randomKey() {
 
 void Database::load(OwnedEntry entry, std::uint64_t hash) noexcept {
   noteForWalks({entry->key(), hash}, nullptr);
-  entry->setMark(environment_.mark);
+  entry->setMark(environment().mark);
   keyspace_.add(entry.release(), hash);
-  if (environment_.reportsChanges) environment_.observer->keyLoaded();
+  if (environment().reportsChanges) environment().observer->keyLoaded();
 }
 
 void Database::flush(Freeing freeing) {
   beforeReplacingKeys(nullptr);
-  Keyspace old = std::exchange(keyspace_, Keyspace(environment_.hasher));
+  Keyspace old = std::exchange(keyspace_, Keyspace(environment().hasher));
   if (old.slotIndex()) indexSlots();
+  // A keyspace has an origin while the running snapshot has yet to go through it.
   if (!old.origin() && freeing == Freeing::AtOnce) return;
-  environment_.reclaimer.writeOff(old);
+  environment().reclaimer.countAsPending(old);
   if (old.origin())
-    environment_.saver->adopt(std::move(old));
+    environment().saver->adopt(std::move(old));
   else
-    environment_.reclaimer.dispose(std::move(old));
+    environment().reclaimer.dispose(std::move(old));
 }
 
 void Database::swapKeys(Database& other) {
-  ++environment_.counters.changes;
+  ++environment().counters.changes;
   if (&other == this) return;
   beforeReplacingKeys(&other);
   other.beforeReplacingKeys(this);
@@ -64,81 +66,56 @@ void Database::swapKeys(Database& other) {
 }
 
 void Database::beforeReplacingKeys(const Database* incoming) {
-  if (environment_.pins) environment_.pins->releaseAll();
-  environment_.counters.changes += incoming ? 0 : keyspace_.size();
-  watched_.touchIf(
+  if (environment().pins) environment().pins->releaseAll();
+  if (!incoming) environment().counters.changes += keyspace_.size();
+  notifier_.keysReplaced(
       [&](std::string_view key) { return holdsLive(key) || (incoming && incoming->holdsLive(key)); });
-  blocked_.markAllReady(
-      [this](std::string_view key) { environment_.readyKeys.push_back({index_, std::string(key)}); });
-  if (environment_.reportsChanges) environment_.observer->keysReplaced();
 }
 
 bool Database::holdsLive(std::string_view key) const noexcept {
   const Entry* entry = keyspace_.keys().find(key);
-  return entry != nullptr && !entry->expiredAt(environment_.now);
+  return entry != nullptr && !entry->expiredAt(environment().now);
 }
 
 bool Database::expireDue(std::size_t effort) {
   constexpr std::size_t effortOfARange = 8;
-  if (environment_.expiresOnlyLocalKeys()) return expireLocalKeys(effort);
+  if (environment().expiresOnlyLocalKeys()) return expireLocalKeys(effort);
   std::vector<Entry*> expired;
   for (std::size_t spent = 0; spent < effort; spent += effortOfARange + expired.size()) {
-    if (!environment_.removesKeys() || !keyspace_.collectExpired(environment_.now, expired)) return false;
-    for (Entry* entry : expired) expire(entry, environment_.hasher(entry->key()));
+    if (!environment().removesKeys() || !keyspace_.collectExpired(environment().now, expired)) return false;
+    for (Entry* entry : expired) expire(entry, environment().hasher(entry->key()));
   }
   return true;
 }
 
 bool Database::collectHiddenKeys(std::vector<Entry*>& expired) {
-  if (!keyspace_.collectExpired(environment_.now, expired)) return false;
+  if (!keyspace_.collectExpired(environment().now, expired)) return false;
   for (const Entry* entry : expired)
-    keyspace_.revisitKey(environment_.hasher(entry->key()), *entry->deadline());
+    keyspace_.revisitKey(environment().hasher(entry->key()), *entry->deadline());
   return true;
 }
 
 bool Database::expireLocalKeys(std::size_t effort) {
   for (std::size_t spent = 0; spent < effort; ++spent) {
-    const auto key = keyspace_.localDeadlines().firstExpired(environment_.now);
+    const auto key = keyspace_.localDeadlines().firstExpired(environment().now);
     if (!key || isPinned(*key)) return false;
-    const std::uint64_t hash = environment_.hasher(*key);
+    const std::uint64_t hash = environment().hasher(*key);
     Entry* const entry = keyspace_.find(*key, hash);
-    check(entry != nullptr && entry->expiredAt(environment_.now), "a local deadline has outlived its key's");
+    check(entry != nullptr && entry->expiredAt(environment().now), "a local deadline has outlived its key's");
     expire(entry, hash);
   }
   return true;
 }
 
 void Database::warnJobsOfWrite(std::string_view key) {
-  environment_.pins->release(index_, key);
+  environment().pins->release(index(), key);
   if (walks_.empty()) return;
-  const std::uint64_t hash = environment_.hasher(key);
+  const std::uint64_t hash = environment().hasher(key);
   noteForWalks({key, hash}, keyspace_.keys().find(key, hash));
 }
 
 void Database::noteForWalks(Key key, const Entry* entry) const {
   for (KeyWalk* walk : walks_) walk->note(key, entry);
-}
-
-void Database::announce(Event event, const Value& value) const { notify(event, value.key().bytes); }
-
-void Database::announceOverwrite(const Value& value, Type old, Type next) const {
-  announce(events::overwritten, value);
-  if (next != old) announce(events::typeChanged, value);
-}
-
-void Database::signalChange(const Value& value, bool forWatchers) {
-  const std::string_view key = value.key().bytes;
-  if (environment_.reportsChanges) environment_.observer->keyChanged(value.key());
-  if (environment_.usage.measure == Usage::Measure::Modification && value.exists())
-    keyspace_.find(key, value.key().hash)->setAccess(Usage::secondsClock(environment_.now));
-  if (!forWatchers) return;
-  watched_.touch(key);
-  wakeBlocked(key);
-}
-
-void Database::wakeBlocked(std::string_view key) {
-  if (!blocked_.empty() && blocked_.markReady(key))
-    environment_.readyKeys.push_back({index_, std::string(key)});
 }
 
 // Watchers are not touched: they learn of an expiry by finding the key gone, whether it has been removed or
@@ -148,60 +125,39 @@ void Database::expire(Entry* entry, std::uint64_t hash) {
     keyspace_.revisitKey(hash, *entry->deadline());
     return;
   }
-  ++environment_.counters.expired;
+  ++environment().counters.expired;
   drop(entry, hash, events::expired);
-}
-
-void Database::reportExpiredFields(Key key, std::span<const std::string> fields) {
-  environment_.counters.expiredFields += fields.size();
-  if (environment_.observer) environment_.observer->fieldsDropped(index_, key.bytes, fields);
-  if (environment_.reportsChanges) environment_.observer->keyLapsed(key);
-  notify(events::fieldsExpired, key.bytes);
-  if (environment_.notifiesFields)
-    notifyFields(events::fieldsExpired, key.bytes,
-                 std::vector<std::string_view>(fields.begin(), fields.end()), 1);
-}
-
-void Database::notifyFields(Event event, std::string_view key, std::span<const std::string_view> words,
-                            std::size_t step) const {
-  std::vector<std::string_view> fields;
-  for (std::size_t at = 0; at < words.size(); at += step) fields.push_back(words[at]);
-  environment_.observer->notifyFields(index_, event, key, fields);
 }
 
 void Database::evict(Entry* entry) {
   assert(!isPinned(entry->key()));
-  ++environment_.counters.evicted;
-  watched_.touch(entry->key());
-  drop(entry, environment_.hasher(entry->key()), events::evicted);
+  ++environment().counters.evicted;
+  watched().touch(entry->key());
+  drop(entry, environment().hasher(entry->key()), events::evicted);
 }
 
 void Database::discard(Entry* entry) {
-  if (environment_.pins) environment_.pins->release(index_, entry->key());
-  ++environment_.counters.changes;
-  watched_.touch(entry->key());
-  drop(entry, environment_.hasher(entry->key()), Event{});
+  if (environment().pins) environment().pins->release(index(), entry->key());
+  ++environment().counters.changes;
+  watched().touch(entry->key());
+  drop(entry, environment().hasher(entry->key()), Event{});
 }
 
 Entry* Database::relocate(Entry* entry, Relocator& relocator) noexcept {
-  if (environment_.owes(*entry) || isPinned(entry->key())) return entry;
+  if (environment().owes(*entry) || isPinned(entry->key())) return entry;
   Entry* moved = entry->relocate(relocator);
-  if (moved != entry) keyspace_.moved(entry, moved, environment_.hasher(moved->key()));
+  if (moved != entry) keyspace_.moved(entry, moved, environment().hasher(moved->key()));
   return moved;
 }
 
 void Database::drop(Entry* entry, std::uint64_t hash, Event event) {
   noteForWalks({entry->key(), hash}, entry);
   OwnedEntry removed = keyspace_.remove(entry, hash);
-  const std::string_view key = removed->key();
-  if (environment_.observer) environment_.observer->dropped(index_, key);
-  if (environment_.reportsChanges) environment_.observer->keyLapsed({key, hash});
-  notify(event, key);
-  wakeBlocked(key);
-  if (environment_.owes(*removed))
-    environment_.saver->adopt(keyspace_, std::move(removed));
+  notifier_.keyDropped({removed->key(), hash}, event);
+  if (environment().owes(*removed))
+    environment().saver->adopt(keyspace_, std::move(removed));
   else
-    environment_.reclaimer.dispose(std::move(removed));
+    environment().reclaimer.dispose(std::move(removed));
 }
 
 }  // namespace dictum::store

@@ -29,15 +29,15 @@ std::size_t Entry::External::blockSize() const noexcept {
   return growing != 0 ? heap::goodSize(bytes) : bytes;
 }
 
-// NOLINTNEXTLINE(readability-convert-member-functions-to-static): `at` lies in this entry
-void Entry::store(const char* at, const auto& value) noexcept {
+void Entry::setPayload(const auto& value) noexcept {
   // NOLINTNEXTLINE(bugprone-sizeof-expression): the value may be a pointer
-  std::memcpy(const_cast<char*>(at), static_cast<const void*>(&value), sizeof value);
+  std::memcpy(const_cast<char*>(payload()), static_cast<const void*>(&value), sizeof value);
 }
 
 Entry* Entry::allocate(std::string_view key, Deadline deadline, Type type, Storage storage,
                        std::size_t payloadSize) noexcept {
   check(key.size() <= INT32_MAX, "a key is 2 GiB long or more");
+  assert(storage != Storage::Embedded || embeds(key.size(), payloadSize));
   const std::size_t size = sizeof(Entry) + (deadline ? sizeof(Millis) : 0) + key.size() + payloadSize;
   auto* entry = new (slabs::allocate(size)) Entry;
   entry->type_ = static_cast<unsigned>(type) & 7U;
@@ -59,28 +59,27 @@ Entry* Entry::createExternal(std::string_view key, Deadline deadline, Type type,
   Entry* entry = allocate(key, deadline, type, Storage::External, sizeof(External));
   External value{nullptr, size & externalSizeMask, growing ? 1U : 0U};
   value.data = static_cast<char*>(slabs::allocate(value.blockSize()));
-  entry->store(entry->payload(), value);
+  entry->setPayload(value);
   return entry;
 }
 
 Entry* Entry::create(std::string_view key, Deadline deadline, Type type,
                      std::unique_ptr<Object> object) noexcept {
   Entry* entry = allocate(key, deadline, type, Storage::Object, sizeof(void*));
-  entry->store(entry->payload(), object.release());
+  entry->setPayload(object.release());
   return entry;
 }
 
 Entry* Entry::create(std::string_view key, Deadline deadline, SharedBytes bytes) noexcept {
-  // It has room to become `External` in place.
   Entry* entry = allocate(key, deadline, Type::String, Storage::Shared, sizeof(External));
-  entry->store(entry->payload(), bytes.release());
+  entry->setPayload(bytes.release());
   return entry;
 }
 
 void Entry::destroy(Entry* entry) noexcept {
   if (entry->storage() == Storage::External)
     slabs::release(entry->external().data, entry->external().blockSize());
-  if (entry->sharesBytes()) entry->takeHold();
+  if (entry->sharesBytes()) std::ignore = entry->takeReference();
   delete entry->object();
   slabs::release(entry, entry->allocationSize());
 }
@@ -120,10 +119,10 @@ SharedBytes Entry::share() const {
   assert(!holdsObject() && bytes().size() >= SharedBytes::smallest);
   if (!sharesBytes()) {
     auto* self = const_cast<Entry*>(this);
-    self->store(payload(), SharedBytes(self->mutableBytes(), bytes().size()).release());
+    self->setPayload(SharedBytes(self->mutableBytes(), bytes().size()).release());
     self->storage_ = static_cast<unsigned>(Storage::Shared);
   }
-  SharedBytes own = takeHold();
+  SharedBytes own = takeReference();
   SharedBytes other = own;
   std::ignore = own.release();
   return other;
@@ -132,22 +131,22 @@ SharedBytes Entry::share() const {
 bool Entry::changesInPlace(std::size_t size) const noexcept {
   const std::size_t own = bytes().size();
   if (own <= size_classes::largest || size > heap::goodSize(own)) return false;
-  return !sharesBytes() ||
-         load<SharedBytes::Control*>(payload())->holders.load(std::memory_order_acquire) == 1;
+  return !sharesBytes() || sharedControl()->holders.load(std::memory_order_acquire) == 1;
 }
 
 std::string_view Entry::sharedBytes() const noexcept {
-  const auto* control = load<SharedBytes::Control*>(payload());
+  const auto* control = sharedControl();
   return {control->data, control->size};
 }
 
 void Entry::stopSharing() noexcept {
   const std::size_t size = bytes().size();
-  store(payload(), External{takeHold().takeBlock(), size & externalSizeMask, 0});
+  setPayload(External{takeReference().takeBlock(), size & externalSizeMask, 0});
   storage_ = static_cast<unsigned>(Storage::External);
 }
 
 Entry* Entry::resize(std::size_t size) noexcept {
+  assert(!holdsObject());
   if (sharesBytes()) [[unlikely]]
     stopSharing();
   const std::string_view old = bytes();
@@ -160,7 +159,7 @@ Entry* Entry::resize(std::size_t size) noexcept {
     External value{nullptr, size & externalSizeMask, growing ? 1U : 0U};
     value.data =
         static_cast<char*>(slabs::reallocate(external().data, external().blockSize(), value.blockSize()));
-    store(payload(), value);
+    setPayload(value);
     return this;
   }
   if (embedded && willEmbed &&
@@ -177,11 +176,11 @@ Entry* Entry::resize(std::size_t size) noexcept {
 }
 
 Entry* Entry::relocate(Relocator& relocator) noexcept {
-  if (sharesBytes() && load<SharedBytes::Control*>(payload())->holders == 1) stopSharing();
+  if (sharesBytes() && sharedControl()->holders == 1) stopSharing();
   if (storage() == Storage::External) {
     External value = external();
     value.data = relocator.offerSlabBlock(value.data, value.blockSize());
-    store(payload(), value);
+    setPayload(value);
   }
   return relocator.offerSlabBlock(this, allocationSize());
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -28,6 +29,11 @@ enum class Type : std::uint8_t { String, List, Set, SortedSet, Hash, Stream };
 /// more, and for an object, the entry holds a pointer. Many bytes may be shared with requests and replies,
 /// and are then copied before they are changed. A call that returns an entry may have moved it: the old
 /// address is then gone.
+///
+/// Invariants:
+/// - An embedded value has at most `maxEmbeddedBytes`, and its key's length fits in 16 bits.
+/// - Shared bytes are never written to: the entry first takes a block of its own.
+/// - The header tells the size of the allocation, which the slabs need to free it.
 class Entry {
  public:
   /// Beyond this, copying the value whenever the key or deadline changes costs more than a pointer does.
@@ -60,6 +66,7 @@ class Entry {
   bool expiredAt(Millis now) const noexcept { return hasDeadline() && load<Millis>(tail()) < now; }
   /// The entry must have a deadline.
   void changeDeadline(Millis deadline) noexcept {
+    assert(hasDeadline());
     std::memcpy(const_cast<char*>(tail()), &deadline, sizeof deadline);
   }
 
@@ -81,8 +88,8 @@ class Entry {
     return external().data;
   }
 
-  /// A hold on the bytes as they are now, which must be at least `SharedBytes::smallest`. They stay where
-  /// they are, so to a reader the entry is unchanged.
+  /// A counted reference to the bytes as they are now, which must be at least `SharedBytes::smallest`. They
+  /// stay where they are, so to a reader the entry is unchanged.
   SharedBytes share() const;
   bool sharesBytes() const noexcept { return storage() == Storage::Shared; }
 
@@ -98,7 +105,7 @@ class Entry {
   /// Whether it is a hash in which some field has a deadline, due or not.
   bool hasFieldDeadlines() const noexcept { return type() == Type::Hash && variant(); }
 
-  /// When or how often the key was used.
+  /// When or how often the key was used; see `Usage`.
   std::uint32_t access() const noexcept { return access_; }
   void setAccess(std::uint32_t access) noexcept { access_ = access & accessMask; }
 
@@ -110,7 +117,17 @@ class Entry {
   std::size_t memoryUsage() const noexcept;
 
  private:
-  enum class Storage : std::uint8_t { Embedded, External, Object, Shared };
+  /// What the payload, the part behind the key, is.
+  enum class Storage : std::uint8_t {
+    /// The value's bytes.
+    Embedded,
+    /// An `External`, which points to them.
+    External,
+    /// A pointer to an `Object`.
+    Object,
+    /// A pointer to a `SharedBytes::Control`, with room to become an `External` in place.
+    Shared,
+  };
 
   struct External {
     /// What is allocated for the bytes.
@@ -143,6 +160,7 @@ class Entry {
                          std::size_t payloadSize) noexcept;
 
   Storage storage() const noexcept { return static_cast<Storage>(storage_); }
+  /// What follows the header.
   const char* tail() const noexcept { return reinterpret_cast<const char*>(this) + sizeof(Entry); }
   const char* keyData() const noexcept { return tail() + hasDeadline_ * sizeof(Millis); }
   std::size_t lengths() const noexcept { return lengths_; }
@@ -153,10 +171,12 @@ class Entry {
   std::size_t payloadSize() const noexcept;
   std::size_t allocationSize() const noexcept;
   External external() const noexcept { return load<External>(payload()); }
-  void store(const char* at, const auto& value) noexcept;
+  SharedBytes::Control* sharedControl() const noexcept { return load<SharedBytes::Control*>(payload()); }
+  void setPayload(const auto& value) noexcept;
   std::string_view sharedBytes() const noexcept;
-  /// Takes the hold out of an entry that shares its bytes.
-  SharedBytes takeHold() const noexcept { return SharedBytes(load<SharedBytes::Control*>(payload())); }
+  /// Moves the entry's reference to its shared bytes into the result, which releases it unless it is put
+  /// back.
+  SharedBytes takeReference() const noexcept { return SharedBytes(sharedControl()); }
   void stopSharing() noexcept;
   void inheritFrom(const Entry& other) noexcept;
 

@@ -1,19 +1,15 @@
 #pragma once
 
-#include <array>
-#include <bit>
 #include <cstdint>
 #include <deque>
 #include <span>
 #include <string>
-#include <string_view>
 
 #include "dict/hash.hpp"
 #include "store/compatibility/dialect.hpp"
 #include "store/keyspace/entry.hpp"
-#include "store/keyspace/event.hpp"
 #include "store/keyspace/limits.hpp"
-#include "store/keyspace/name.hpp"
+#include "store/keyspace/observer.hpp"
 #include "store/keyspace/pacer.hpp"
 #include "store/keyspace/pins.hpp"
 #include "store/keyspace/reclaimer.hpp"
@@ -22,51 +18,9 @@
 
 namespace dictum::store {
 
-/// Hears what happens to keys. It must not touch the store.
-class Observer {
- public:
-  virtual ~Observer() = default;
-
-  /// The store is removing a key of its own accord.
-  virtual void dropped(int database, std::string_view key) = 0;
-  /// The store has removed these fields of a hash, as they were due. A key with no field left goes with them.
-  virtual void fieldsDropped(int /*database*/, std::string_view /*key*/,
-                             std::span<const std::string> /*fields*/) {}
-  /// Called only for the classes in `Environment::notifiedEvents`.
-  virtual void notify(int database, Event event, std::string_view key) = 0;
-  /// Follows `notify` for an event of a hash, while `Environment::notifiesFields` is set.
-  virtual void notifyFields(int /*database*/, Event, std::string_view /*key*/,
-                            std::span<const std::string_view> /*fields*/) {}
-
-  // These are called only while `Environment::reportsChanges` is set. Each key comes with its hash.
-
-  /// The running command has changed the key in any way.
-  virtual void keyChanged(Key) {}
-  /// The key, or a field of it, has expired or been evicted.
-  virtual void keyLapsed(Key) {}
-  /// A database has been flushed or swapped.
-  virtual void keysReplaced() {}
-  /// A key has been added from a file.
-  virtual void keyLoaded() {}
-};
-
-/// What the observer wants to hear. It fits one word, so that a write tests all of it at once.
-struct ObserverInterests {
-  /// 0 if it wants nothing.
-  std::uint64_t bits() const noexcept { return std::bit_cast<std::uint64_t>(*this); }
-
-  /// `EventClass` bits.
-  std::uint16_t notifiedEvents = 0;
-  /// Whether subscribers are also told which fields of a hash an event is about.
-  bool notifiesFields = false;
-  /// Whether a client keeps a cache, which every change may make stale.
-  bool reportsChanges = false;
-  /// Whether a job's slice is running. Any interest may arise while a write handle of a job is open.
-  bool inJob = false;
-  std::array<std::uint8_t, 3> unused{};
-};
-
+/// For INFO.
 struct Counters {
+  /// The `save` rules go by this one, and so does the dispatcher, to tell whether a command has an effect.
   std::uint64_t changes = 0;
   std::uint64_t hits = 0;
   std::uint64_t misses = 0;
@@ -77,10 +31,10 @@ struct Counters {
   std::uint64_t payloadsChecked = 0;
 };
 
-/// A reason for the store to remove no key of its own accord.
+/// A reason for the store to let no key expire and to evict none.
 enum class Hold : std::uint8_t { Pause = 1, Loading = 2, Replica = 4 };
 
-/// A key that changed while someone waited for it.
+/// A key that has changed while a client was blocked on it.
 struct ReadyKey {
   int database;
   std::string key;
@@ -115,6 +69,7 @@ struct Environment : ObserverInterests {
   /// While false, using a key does not count as an access to it.
   bool recordsAccess = true;
   Observer* observer = nullptr;
+  /// Null while no snapshot runs.
   Saver* saver = nullptr;
   /// Null while there is no job.
   Pins* pins = nullptr;

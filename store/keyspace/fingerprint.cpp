@@ -16,7 +16,7 @@ Fingerprint::Fingerprint(const Entry* entry) noexcept : exists_(entry != nullptr
     digest_ = object->digest();
     return;
   }
-  encoding_ = entry->variant() && entry->type() != Type::String ? 2 : 1;
+  encoding_ = entry->variant() && entry->type() != Type::String ? Encoding::VariantBytes : Encoding::Bytes;
   digest_ = std::hash<std::string_view>()(entry->bytes().substr(0, bytesLookedAt)) + entry->bytes().size();
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "store/keyspace/entry.hpp"
 
@@ -13,16 +14,19 @@ class Fingerprint {
   /// `entry` is null for a missing key.
   explicit Fingerprint(const Entry* entry) noexcept;
 
-  /// Another encoding is no change, and hides any.
+  /// Digests of different encodings cannot be compared, so a value that has been converted counts as
+  /// unchanged.
   bool differsFrom(const Fingerprint& other) const noexcept {
     return exists_ != other.exists_ || deadline_ != other.deadline_ ||
            (encoding_ == other.encoding_ && digest_ != other.digest_);
   }
 
  private:
+  enum class Encoding : std::uint8_t { Object, Bytes, VariantBytes };
+
   bool exists_;
   Deadline deadline_;
-  int encoding_ = 0;
+  Encoding encoding_ = Encoding::Object;
   std::size_t digest_ = 0;
 };
 

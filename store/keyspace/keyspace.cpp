@@ -16,7 +16,7 @@ namespace {
 constexpr std::size_t bytesOfASlot = 8;
 
 /// Puts into `due` the due entries of the next range that `index` gives. Returns false at the end of a round.
-bool collectDue(const Keyspace::Expires& entries, DeadlineIndex& index, Millis now, std::vector<Entry*>& due,
+bool collectDue(const Keyspace::Subset& entries, DeadlineIndex& index, Millis now, std::vector<Entry*>& due,
                 auto deadlineOf) {
   due.clear();
   const auto range = index.takeDue(now);
@@ -175,6 +175,8 @@ void Keyspace::reserve(std::size_t keys, std::size_t withDeadline) noexcept {
 }
 
 void Keyspace::resizeTables() {
+  assert(expires_.size() <= keys_.size() && timedHashes_.size() <= keys_.size());
+  assert(localDeadlines_.size() <= expires_.size() && (!expires_.empty() || deadlineSum_ == 0));
   forEachDict([](auto& dict) { dict.shrinkIfSparse(); });
   deadlines_.fit(expires_.size());
   fieldDeadlines_.fit(timedHashes_.size());

@@ -23,6 +23,7 @@ namespace dictum::store {
 
 class SlotIndex;
 
+/// Describes a dict of entries, which frees those that it drops only if it `Owns` them.
 template <bool Owns>
 struct EntryTraits : NameTraits {
   using Entry = store::Entry;
@@ -47,7 +48,8 @@ struct EntryTraits : NameTraits {
 class Keyspace {
  public:
   using Keys = Dict<EntryTraits<true>, heap::BucketMemory>;
-  using Expires = Dict<EntryTraits<false>, heap::BucketMemory>;
+  /// A dict of some of the entries, which owns none.
+  using Subset = Dict<EntryTraits<false>, heap::BucketMemory>;
 
   explicit Keyspace(SipHash hasher) noexcept;
   Keyspace(Keyspace&&) noexcept;
@@ -55,7 +57,7 @@ class Keyspace {
   ~Keyspace();
 
   const Keys& keys() const noexcept { return keys_; }
-  const Expires& expires() const noexcept { return expires_; }
+  const Subset& expires() const noexcept { return expires_; }
   std::size_t size() const noexcept { return keys_.size(); }
   /// How many hashes have a field with a deadline.
   std::size_t timedHashCount() const noexcept { return timedHashes_.size(); }
@@ -88,7 +90,7 @@ class Keyspace {
   /// Takes over an entry whose key is absent.
   void add(Entry* entry, std::uint64_t hash) noexcept;
   [[nodiscard]] OwnedEntry remove(Entry* entry, std::uint64_t hash) noexcept;
-  /// Follows an entry that has moved in memory, with the same key and deadline.
+  /// Repoints the indexes to an entry that has moved in memory, with the same key and deadline.
   void moved(const Entry* from, Entry* to, std::uint64_t hash) noexcept;
   /// Gives the entry another deadline than it has, or none. That may move it.
   [[gnu::noinline]] [[nodiscard]] Entry* setDeadline(Entry* entry, std::uint64_t hash,
@@ -137,7 +139,7 @@ class Keyspace {
   std::size_t outgoingTableBytes() const noexcept;
 
   /// Keeps `token` until the keyspace is destroyed, and all its entries are freed.
-  void attach(std::shared_ptr<void> token) noexcept { token_ = std::move(token); }
+  void keepUntilDestroyed(std::shared_ptr<void> token) noexcept { token_ = std::move(token); }
 
   /// The mean time that the keys with a deadline have left; 0 if there are none.
   Millis averageTtl(Millis now) const noexcept;
@@ -170,17 +172,19 @@ class Keyspace {
   std::shared_ptr<void> token_;
   Keys keys_;
   std::unique_ptr<SlotIndex> slots_;
-  Expires expires_;
+  Subset expires_;
   DeadlineIndex deadlines_;
   Sum deadlineSum_ = 0;
-  Expires timedHashes_;
+  Subset timedHashes_;
   DeadlineIndex fieldDeadlines_;
+  /// `revisitHash` has asked for another round.
   bool repeatFieldRound_ = false;
   FeatureCounts streamFeatures_;
   /// What is counted for each stream that has any feature.
   std::unordered_map<const Object*, Features> countedFeatures_;
   /// The hash values of the keys whose values may be rehashing. A key may have gone since.
   std::unordered_set<std::uint64_t> rehashingValues_;
+  /// Counted only during a rehash.
   std::uint32_t lookups_ = 0;
   std::optional<int> origin_;
   LocalDeadlines localDeadlines_;

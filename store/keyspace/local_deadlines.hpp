@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <optional>
 #include <set>
@@ -19,7 +20,10 @@ class LocalDeadlines {
  public:
   std::size_t size() const noexcept { return keys_.size(); }
 
-  void add(const Entry& entry) { keys_.emplace(*entry.deadline(), entry.key()); }
+  void add(const Entry& entry) {
+    assert(entry.hasDeadline());
+    keys_.emplace(*entry.deadline(), entry.key());
+  }
   void forget(const Entry& entry) {
     if (!keys_.empty()) [[unlikely]]
       erase(entry);

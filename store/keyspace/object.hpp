@@ -61,7 +61,7 @@ class Object {
   virtual bool rehashSome() noexcept { return false; }
 
  protected:
-  /// These two implement the last two for a dict.
+  /// `needsRehash` and `rehashSome` for a dict.
   static bool isLargeAndRehashing(const auto& dict) noexcept {
     constexpr std::size_t worthFreeing = 4096;
     return dict.rehashing() && dict.tableBytes() >= worthFreeing;

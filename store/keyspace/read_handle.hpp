@@ -18,16 +18,17 @@ class [[nodiscard]] ReadHandle {
  public:
   ReadHandle(Environment& environment, Key key, Entry* entry) noexcept
       : value_(environment, nullptr, key, entry) {}
-  /// Another look at what `value` shows.
+  /// A read-only view of a key that is open already.
   explicit ReadHandle(const Value& value) noexcept
       : ReadHandle(*value.environment_, value.key_, value.entry_) {}
 
   ReadHandle(const ReadHandle& other) noexcept : ReadHandle(other.value_) {}
   ReadHandle& operator=(const ReadHandle& other) noexcept {
-    if (this != &other) static_cast<Value&>(value_).show(other.value_);
+    if (this != &other) static_cast<Value&>(value_).viewSameKeyAs(other.value_);
     return *this;
   }
 
+  /// False if the key holds another type.
   explicit operator bool() const noexcept { return !value_.exists() || T::accepts(value_.entry()->type()); }
   WrongType error() const noexcept { return {value_.entry()->type()}; }
 

@@ -22,8 +22,9 @@ constexpr std::size_t fewPackedBytes = std::size_t{64} << 10;
 
 }  // namespace
 
-/// The bytes that are still to be freed. Each sum stands until its token goes, on whichever thread.
-class Reclaimer::Ledger {
+/// Counts the bytes that are still to be freed. Each amount that is added comes with a token, and is taken
+/// off again when that is destroyed, on whichever thread.
+class Reclaimer::PendingBytes {
  public:
   using Token = std::shared_ptr<void>;
 
@@ -49,6 +50,7 @@ class Reclaimer::Ledger {
   std::size_t usedAtLastUnmeasured_ = 0;
 };
 
+/// The thread, and its queue.
 class Reclaimer::Worker {
  public:
   /// Anything, to be destroyed.
@@ -91,7 +93,8 @@ class Reclaimer::Worker {
   std::jthread thread_;
 };
 
-Reclaimer::Reclaimer() : ledger_(std::make_unique<Ledger>()), worker_(std::make_unique<Worker>()) {}
+Reclaimer::Reclaimer()
+    : pendingBytes_(std::make_unique<PendingBytes>()), worker_(std::make_unique<Worker>()) {}
 
 Reclaimer::~Reclaimer() = default;
 
@@ -102,12 +105,12 @@ void Reclaimer::disposeLarge(OwnedEntry entry) noexcept {
       (entry->type() == Type::List || entry->type() == Type::Stream) && bytes <= fewPackedBytes;
   const bool many = entry->holdsObject() && entry->object()->size() > fewElements && !fewBlocks;
   // The token outlives the entry.
-  struct Charged {
-    Ledger::Token token;
+  struct CountedEntry {
+    PendingBytes::Token token;
     OwnedEntry entry;
   };
   if (many || bytes > fewBytes)
-    worker_->add(std::make_shared<Charged>(ledger_->add(bytes), std::move(entry)));
+    worker_->add(std::make_shared<CountedEntry>(pendingBytes_->add(bytes), std::move(entry)));
 }
 
 void Reclaimer::dispose(Keyspace keyspace) noexcept {
@@ -117,20 +120,20 @@ void Reclaimer::dispose(Keyspace keyspace) noexcept {
 void Reclaimer::discard(std::shared_ptr<void> garbage) noexcept { worker_->add(std::move(garbage)); }
 
 void Reclaimer::expect(std::size_t bytes) noexcept {
-  if (bytes > fewBytes && pending() > 0) worker_->add(ledger_->add(bytes));
+  if (bytes > fewBytes && pending() > 0) worker_->add(pendingBytes_->add(bytes));
 }
 
-void Reclaimer::writeOff(Keyspace& keyspace) noexcept {
+void Reclaimer::countAsPending(Keyspace& keyspace) noexcept {
   if (keyspace.size() > fewElements) {
-    keyspace.attach(ledger_->addUnmeasured());
+    keyspace.keepUntilDestroyed(pendingBytes_->addUnmeasured());
   } else if (keyspace.size() > 0) {
     std::size_t bytes = keyspace.tableBytes();
     for (const Entry& entry : keyspace.keys().entries()) bytes += entry.memoryUsage();
-    keyspace.attach(ledger_->add(bytes));
+    keyspace.keepUntilDestroyed(pendingBytes_->add(bytes));
   }
 }
 
-std::size_t Reclaimer::pendingBytes() const noexcept { return ledger_->bytes(); }
+std::size_t Reclaimer::pendingBytes() const noexcept { return pendingBytes_->bytes(); }
 
 std::size_t Reclaimer::pending() const noexcept { return worker_->added() - freed(); }
 

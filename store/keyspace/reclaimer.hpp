@@ -27,23 +27,23 @@ class Reclaimer {
   /// Counts that many bytes in `pendingBytes` until all that waits for the thread now is freed.
   void expect(std::size_t bytes) noexcept;
   /// Counts a keyspace in `pendingBytes` until it is destroyed, whoever holds it meanwhile.
-  void writeOff(Keyspace& keyspace) noexcept;
+  void countAsPending(Keyspace& keyspace) noexcept;
 
   /// How many values and keyspaces wait for the thread, and how many it has freed.
   std::size_t pending() const noexcept;
   std::uint64_t freed() const noexcept;
   /// At least the bytes that are still to be freed. A large keyspace would take too long to measure, so it
-  /// counts as all the memory that was in use at its `writeOff`. Call this before `heap::used`: in the other
-  /// order, bytes freed in between would look as if they were live.
+  /// counts as all the memory that was in use at its `countAsPending`. Call this before `heap::used`: in the
+  /// other order, bytes freed in between would look as if they were live.
   std::size_t pendingBytes() const noexcept;
 
  private:
-  class Ledger;
+  class PendingBytes;
   class Worker;
 
   [[gnu::noinline]] void disposeLarge(OwnedEntry entry) noexcept;
 
-  std::unique_ptr<Ledger> ledger_;
+  std::unique_ptr<PendingBytes> pendingBytes_;
   std::unique_ptr<Worker> worker_;
 };
 

@@ -6,8 +6,8 @@ namespace dictum::store {
 
 class Keyspace;
 
-/// A running snapshot, as the databases see it. They tell it before anything happens to an entry that they
-/// still owe it, and they do not move such an entry in memory.
+/// A running snapshot, as the databases see it. An entry is *owed* to it until it has been written out. The
+/// databases call it before anything happens to such an entry, and do not move one in memory.
 class Saver {
  public:
   virtual ~Saver() = default;

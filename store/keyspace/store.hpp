@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -26,6 +27,11 @@ class Store {
   const Environment& environment() const noexcept { return environment_; }
 
   int databaseCount() const noexcept { return static_cast<int>(databases_.size()); }
+  /// The number, if there is one and a database has it.
+  std::optional<int> validIndex(std::optional<std::int64_t> number) const noexcept {
+    if (!number || *number < 0 || *number >= databaseCount()) return std::nullopt;
+    return static_cast<int>(*number);
+  }
   Database& database(int index) noexcept { return *databases_[index]; }
   const Database& database(int index) const noexcept { return *databases_[index]; }
 

@@ -50,6 +50,7 @@ void Value::assign(std::string_view text, Deadline deadline) noexcept {
     create(Entry::create(key_.bytes, deadline, Type::String, text.size()));
     if (deadline) noteNewDeadline();
   } else {
+    // A string of the same length is overwritten where it lies.
     if (entry_->type() != Type::String || entry_->bytes().size() != text.size())
       replace(Entry::create(key_.bytes, entry_->deadline(), Type::String, text.size()));
     if (deadline || entry_->hasDeadline()) setDeadline(deadline);
@@ -101,6 +102,7 @@ void Value::markHasFieldDeadlines() noexcept {
 }
 
 void Value::create(Entry* entry) noexcept {
+  assert(!exists() && (!home_ || !home_->keys().find(key_.bytes, key_.hash)));
   entry->setAccess(environment_->usage.ofNewKey(environment_->now));
   entry->setMark(environment_->mark);
   entry_ = entry;

@@ -20,6 +20,8 @@ namespace dictum::store {
 /// Only a handle gives one out. It and the bytes seen through it are valid until the key is next written to.
 /// It cannot be copied: a copy of a `const` one could change the key unseen by snapshots, watchers and
 /// replicas.
+///
+/// Invariant: if there is a `home_`, `entry_` is what that holds for `key_`, and `key_` has its hash.
 class Value {
  public:
   Value(Environment& environment, Keyspace* home, Key key, Entry* entry) noexcept
@@ -52,6 +54,10 @@ class Value {
   void install(OwnedEntry entry) noexcept;
   /// Makes the key a string, whatever it was. `text` must not lie in the old value.
   void assign(std::string_view text, Deadline deadline = std::nullopt) noexcept;
+  /// For eviction by the time of the last change (LRM).
+  void recordTimeOfChange() noexcept {
+    if (entry_) entry_->setAccess(Usage::secondsClock(environment_->now));
+  }
 
  protected:
   Environment& environment() const noexcept { return *environment_; }
@@ -97,8 +103,10 @@ class Value {
  private:
   template <std::derived_from<Value>>
   friend class ReadHandle;
+  template <std::derived_from<Value>>
+  friend class WriteHandle;
 
-  void show(const Value& other) noexcept {
+  void viewSameKeyAs(const Value& other) noexcept {
     environment_ = other.environment_;
     key_ = other.key_;
     entry_ = other.entry_;
@@ -110,12 +118,15 @@ class Value {
   /// Tells the keyspace of a deadline that a replica's own client has just set.
   [[gnu::noinline]] void noteDeadlineOnReplica() noexcept;
   [[gnu::noinline]] bool assignShared(std::string_view text, Deadline deadline) noexcept;
+  /// Gives a missing key its first entry.
   void create(Entry* entry) noexcept;
+  /// Puts a new entry in the place of the key's own, if it has one, and frees that.
   [[gnu::noinline]] void replace(Entry* entry) noexcept;
+  /// Points this view, and the keyspace, to where the key's entry now lies.
   void follow(Entry* moved) noexcept;
 
   Environment* environment_;
-  /// Null for a draft, and for reading.
+  /// The keyspace that must hear of changes. Null for a draft, and for reading.
   Keyspace* home_;
   Key key_;
   Entry* entry_;
