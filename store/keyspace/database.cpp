@@ -83,7 +83,12 @@ bool Database::expireDue(std::size_t effort) {
   std::vector<Entry*> expired;
   for (std::size_t spent = 0; spent < effort; spent += effortOfARange + expired.size()) {
     if (!environment().removesKeys() || !keyspace_.collectExpired(environment().now, expired)) return false;
-    for (Entry* entry : expired) expire(entry, environment().hasher(entry->key()));
+    for (Entry* entry : expired) {
+      const Key key(entry->key(), environment().hasher(entry->key()));
+      // A pinned key stays until its job ends. But reads no longer see it, so caches must drop it now.
+      if (environment().reportsChanges && isPinned(key.bytes)) environment().observer->keyLapsed(key);
+      expire(entry, key.hash);
+    }
   }
   return true;
 }
