@@ -43,8 +43,8 @@ struct Peer {
   bool local = true;
 };
 
-/// What keeps a client's requests from simply running. It fits one word, so that the gate tests all of it at
-/// once.
+/// The modes that take a client's requests off the fast path. They fit one word, which is 0 for an ordinary
+/// client, so that the gate tests them all at once.
 struct ClientModes {
   enum class Replies : std::uint8_t { On, Off, SkipNext };
 
@@ -53,13 +53,15 @@ struct ClientModes {
     In,
     /// Logged in as a user whose ACL rules may deny a request.
     Restricted,
+    /// Has never logged in.
     NotYet,
-    /// After RESET.
+    /// Logged out by RESET.
     Out,
   };
 
   bool anyMode() const noexcept { return std::bit_cast<std::uint32_t>(*this) != 0; }
 
+  /// CLIENT REPLY and CLIENT NO-TOUCH.
   Replies replies = Replies::On;
   bool noTouch = false;
   Login login = Login::In;

@@ -9,6 +9,7 @@
 
 #include "commands/core/clients.hpp"
 #include "commands/core/command_table.hpp"
+#include "commands/core/deferred_keys.hpp"
 #include "commands/core/obstacles.hpp"
 #include "commands/core/pause.hpp"
 #include "commands/core/user.hpp"
@@ -19,13 +20,13 @@ namespace dictum::commands {
 
 class SlotRouter;
 
-/// Answers "may this client run this request now?", on every road by which a client's request gets to run:
-/// from its connection, out of its transaction, from its script, and after it has blocked. Only effects, from
+/// Answers "may this client run this request now?", wherever the request comes from:
+/// its connection, its transaction or its script, or a wait as a blocked request or a job. Only effects, from
 /// the AOF or a primary, go past it: they were let in where they first ran.
 ///
 /// Invariants:
 /// - Every `admit` function goes through `checkRights`, and `isOpenFor` asks the same `User::check`.
-/// - On a cluster node every client is `routed`, and each road asks the router about the request's slot.
+/// - On a cluster node every client is `routed`, and the router is asked about every request's slot.
 /// - If `isOpenFor` is true, `admit` has no objection and `mustWait` is false.
 ///
 /// A refusal's text is valid until the next refusal.
@@ -39,7 +40,7 @@ class Gate {
     if (request.command == nullptr || !request.command->arity.admits(request.words.size())) return false;
     if (client.ordinary()) [[likely]]
       return serverIsOpenFor(client, request);
-    return isOpenAfterChecks(client, request);
+    return isOpenForUserAndSlot(client, request);
   }
 
   /// For a request from a connection, to run or to be queued. It may evict keys to make room.
@@ -50,7 +51,8 @@ class Gate {
   /// For a blocked request that is about to run again.
   Status admitResumed(const Client& client, const Request& request);
 
-  /// For a job that begins late, or is about to write. Its memory was granted when it came.
+  /// For a job that begins late, or is about to write. It passed `maxmemory` when it came, and need not
+  /// again.
   Status admitJob(const Client& client, const Request& request);
 
   /// What matters of the script that makes a call.
@@ -73,7 +75,7 @@ class Gate {
   /// Whether a request that `admit` has let in must first wait for a pause to end, or for a snapshot.
   bool mustWait(const Client& client, const Request& request) const;
 
-  /// The part of that which is about a pause, for a request outside a transaction.
+  /// Whether a pause is the reason to wait, for a request outside a transaction.
   bool pauses(const Request& request) const { return pause_.holdsBack(flagsOf_(request)); }
 
   /// Whether the request's arity is wrong, or the client's user may not run it. Nothing is logged.
@@ -87,7 +89,9 @@ class Gate {
   bool snapshotDefers(const Client& client, const Request& request) const {
     return environment_.saver != nullptr && changesDeferredKey(store_, client, request);
   }
-  bool snapshotDefers(const Client& client, const Transaction& transaction) const;
+  bool snapshotDefers(const Client& client, const Transaction& transaction) const {
+    return environment_.saver != nullptr && changesDeferredKey(store_, client, transaction);
+  }
 
   /// The flags of a valid request: its command's, unless its arguments narrow them.
   std::uint32_t flagsOf(const Request& request) const { return flagsOf_(request); }
@@ -113,12 +117,12 @@ class Gate {
   /// `WhileBusy`.
   void setBusy(std::optional<Error> refusal) noexcept {
     busy_ = refusal;
-    narrowed_ = busy_ || jobsExist_;
+    busyOrJobsExist_ = busy_ || jobsExist_;
   }
   /// While there are jobs `isOpenFor` is false, so that the dispatcher can keep requests out of their way.
   void setJobsExist(bool exist) noexcept {
     jobsExist_ = exist;
-    narrowed_ = busy_ || jobsExist_;
+    busyOrJobsExist_ = busy_ || jobsExist_;
   }
   std::optional<Error> busy() const noexcept { return busy_; }
 
@@ -129,19 +133,20 @@ class Gate {
   Obstacles& obstacles() noexcept { return obstacles_; }
 
  private:
-  enum class Road : std::uint8_t { Connection, Queued, Script };
+  enum class Source : std::uint8_t { Connection, Queued, Script };
 
   bool serverIsOpenFor(const Client& client, const Request& request) const {
-    return !pause_.active() && !narrowed_ && !obstacles_.mayRefuse(request.command->flags) &&
+    return !pause_.active() && !busyOrJobsExist_ && !obstacles_.mayRefuse(request.command->flags) &&
            store::heap::used() <= memoryCeiling_ && !snapshotDefers(client, request);
   }
   /// The rest of `isOpenFor`, for a client that is ordinary but for its ACL rules, or for being a cluster's.
-  bool isOpenAfterChecks(const Client& client, const Request& request) const;
+  bool isOpenForUserAndSlot(const Client& client, const Request& request) const;
   /// Whether the client may run the request in that database at all, whatever state the server is in.
-  Status checkRights(const Client& client, const Request& request, int database, Road road) {
-    return client.login == Client::Login::In ? Status() : checkUser(client, request, database, road);
+  Status checkRights(const Client& client, const Request& request, int database, Source source) {
+    return client.login == Client::Login::In ? Status() : checkUser(client, request, database, source);
   }
-  Status checkUser(const Client& client, const Request& request, int database, Road road);
+  Status checkUser(const Client& client, const Request& request, int database, Source source);
+  Status checkAfterWaiting(const Client& client, const Request& request);
   Status checkSlot(const Client& client, const Request& request, bool asking);
   Status checkSlotOfTransaction(Client& client);
   bool routesAsWrite(const Request& request) const;
@@ -149,8 +154,8 @@ class Gate {
   void followQueuedSelect(Client& client, const Request& request) const;
   void checkMemory();
   std::uint32_t flagsToRun(const Client& client, const Request& request) const;
-  /// Static, or GCC works out the gate's address for every request.
-  static bool changesDeferredKey(store::Store& store, const Client& client, const Request& request);
+  /// Keeps a text that was put together at run time, and returns it as the error.
+  Status refuse(std::string error);
 
   store::Environment& environment_;
   store::Store& store_;
@@ -159,8 +164,8 @@ class Gate {
   const Pause& pause_;
   const SlotRouter* router_ = nullptr;
   std::size_t memoryCeiling_ = SIZE_MAX;
-  /// One test for the next two.
-  bool narrowed_ = false;
+  /// Whether either of the next two is set, so that `isOpenFor` makes one test for both.
+  bool busyOrJobsExist_ = false;
   bool jobsExist_ = false;
   std::optional<Error> busy_;
   Obstacles obstacles_;
@@ -170,7 +175,6 @@ class Gate {
   };
   std::function<bool(const Request&)> declaresWrites_ = [](const Request&) { return false; };
   DenialListener onDenial_ = [](const Client&, const Request&, Denial, AclContext) {};
-  /// The text of the latest refusal that was put together at run time.
   std::string refusal_;
 };
 

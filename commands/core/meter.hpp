@@ -14,8 +14,9 @@ struct Measurement {
   enum class Kind : std::uint8_t {
     /// Timed because the command had no untimed calls left.
     Regular,
-    /// Its request, its reply or the change in memory was large, so it says nothing about other calls. If
-    /// that showed only afterwards, it is timed from the last look at the clock, a few quick commands early.
+    /// Its request, its reply or the change in memory was large, so it is no sample of the command's other
+    /// calls. If that showed only afterwards, its time counts from the last reading of the clock, and so
+    /// includes a few quick commands before it.
     Bulky,
     /// The rest of a call that had blocked.
     Resumed,

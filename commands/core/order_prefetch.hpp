@@ -51,7 +51,7 @@ class OrderPrefetch {
   /// The leaves of more would push the first out of the cache before they are used.
   std::array<store::MemberTree::Lookahead, 128> searches_{};
   std::size_t size_ = 0;
-  /// These two are only compared.
+  /// Those of the last call. They may have gone since, so they are only compared.
   const void* lastSet_ = nullptr;
   const void* lastCommand_ = nullptr;
   Search lastSearch_ = Search::Nothing;

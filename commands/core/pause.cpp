@@ -1,11 +1,13 @@
 #include "commands/core/pause.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace dictum::commands {
 
 void Pause::set(Purpose purpose, Scope scope) {
+  assert(widest_ == std::ranges::max(scopes_));
   scopes_[index(purpose)] = scope;
   const Scope before = std::exchange(widest_, std::ranges::max(scopes_));
   environment_.hold(store::Hold::Pause, active());

@@ -9,6 +9,7 @@ namespace dictum::commands {
 void Transaction::add(const Request& request, std::uint32_t requestFlags) {
   queue.emplace_back(*request.command, request.words.words());
   for (const std::string_view word : request.words.words()) bytes += word.size() + sizeof(std::string);
+  // The transaction is exempt from an obstacle only if all its commands are, and has any other flag of any.
   flags = (flags & requestFlags & exemptions) | ((flags | requestFlags) & ~exemptions);
 }
 
