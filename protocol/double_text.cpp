@@ -9,7 +9,8 @@ namespace dictum::protocol {
 
 namespace {
 
-/// Writes a positive finite number.
+/// Writes a positive finite number. `to_chars` finds the shortest digits, and the rest lays them out as Redis
+/// does: as a whole number, with a decimal point, or with an exponent.
 char* writeMagnitude(char* out, double value) {
   std::array<char, 32> buffer{};
   char* const end = std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::scientific).ptr;

@@ -13,7 +13,7 @@ namespace dictum::protocol {
 /// A position in a RESP array.
 class RequestParser::Reader {
  public:
-  enum class Line : std::uint8_t { Number, Partial, Endless, Invalid };
+  enum class Line : std::uint8_t { Number, Partial, TooLong, Invalid };
 
   Reader(std::string_view input, std::size_t offset) noexcept
       : begin_(input.data()), at_(begin_ + offset), end_(begin_ + input.size()) {}
@@ -57,7 +57,7 @@ class RequestParser::Reader {
   [[gnu::noinline]] static AnyNumber readAnyNumber(std::string_view rest) noexcept {
     const std::size_t lineEnd = rest.substr(0, maxLineBytes).find('\r');
     if (lineEnd == std::string_view::npos)
-      return {rest.size() > maxLineBytes ? Line::Endless : Line::Partial};
+      return {rest.size() > maxLineBytes ? Line::TooLong : Line::Partial};
     if (lineEnd + 1 == rest.size()) return {Line::Partial};
     if (lineEnd < 2 || rest[lineEnd + 1] != '\n') return {Line::Invalid};
 
@@ -86,7 +86,7 @@ class RequestParser::Reader {
       return refuse(nullptr);
     }
     const Reader::Line header = reader.readNumber(length);
-    if (header == Reader::Line::Endless) return refuse("too big bulk count string");
+    if (header == Reader::Line::TooLong) return refuse("too big bulk count string");
     if (header == Reader::Line::Invalid || static_cast<std::size_t>(length) > maxBulkBytes)
       return refuse("invalid bulk length");
     const DetachedArgument* const detached =
@@ -121,7 +121,7 @@ RequestParser::Result RequestParser::parseArray(std::string_view input, auto det
   std::int64_t count = 0;
   const Reader::Line header = reader.readNumber(count);
   if (header == Reader::Line::Partial) return {Outcome::Incomplete};
-  if (header == Reader::Line::Endless) return {refuse("too big mbulk count string")};
+  if (header == Reader::Line::TooLong) return {refuse("too big mbulk count string")};
   if (header == Reader::Line::Invalid || count > std::numeric_limits<std::int32_t>::max())
     return {refuse("invalid multibulk length")};
 

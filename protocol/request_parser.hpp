@@ -29,7 +29,8 @@ struct DetachedArgument {
   std::string_view bytes;
 };
 
-/// Finds one connection's requests, as RESP arrays or inline, without copying an argument of the first kind.
+/// Finds the requests in one connection's input. The words of a RESP array are views of the input; only those
+/// of an inline request are copied.
 class RequestParser {
  public:
   /// The longest inline request, and the longest line that announces a length.

@@ -1,6 +1,7 @@
 #include "commands/diagnostics/command_log.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "commands/diagnostics/secrets.hpp"
 #include "store/text/concat.hpp"
@@ -33,6 +34,7 @@ void CommandLog::setLimits(Limits limits) {
 
 void CommandLog::add(const Client& client, const Request& request, std::int64_t figure,
                      std::chrono::nanoseconds time) {
+  assert(entries_.size() <= limits_.length);
   entries_.push_front({.id = nextId_++,
                        .time = std::chrono::floor<std::chrono::seconds>(time),
                        .figure = figure,

@@ -9,7 +9,7 @@ namespace {
 /// Far more than a quick command takes, even with a page fault or an interrupt.
 constexpr std::chrono::microseconds slowForAQuickCommand{100};
 constexpr std::uint64_t widestGap = 255;
-constexpr std::uint64_t calmCallsPerStepOfGap = 16;
+constexpr std::uint64_t quickCallsPerStepOfGap = 16;
 
 }  // namespace
 
@@ -21,23 +21,23 @@ void CommandTimes::record(const Registered& command, const Measurement& measurem
   }
   CommandCounters& counters = command.counters;
   const bool slow = measurement.duration >= slowForAQuickCommand;
-  if (!slow && measurement.kind == Measurement::Kind::Regular) account.usual = measurement.duration;
-  cover(account, counters.calls - 1, account.usual);
+  if (!slow && measurement.kind == Measurement::Kind::Regular) account.latestSample = measurement.duration;
+  cover(account, counters.calls - 1, account.latestSample);
   cover(account, counters.calls, measurement.duration);
 
-  if (slow) account.calmSince = counters.calls;
+  if (slow) account.callsWhenLastSlow = counters.calls;
   if (slow || timesEveryCall_ || !command.has(Fast | Brief) || command.has(Blocks)) {
     counters.untimed = 0;
   } else if (counters.untimed < 0) {
     const std::uint64_t gap =
-        std::min(widestGap, (counters.calls - account.calmSince) / calmCallsPerStepOfGap);
+        std::min(widestGap, (counters.calls - account.callsWhenLastSlow) / quickCallsPerStepOfGap);
     counters.untimed = static_cast<std::int64_t>(random_() % (gap + 1));
   }
 }
 
 const CommandTimes::Times& CommandTimes::of(const Registered& command) {
   Account& account = accountOf(command);
-  cover(account, command.counters.calls, account.usual);
+  cover(account, command.counters.calls, account.latestSample);
   return account;
 }
 

@@ -41,10 +41,9 @@ class CommandTimes {
   struct Account : Times {
     /// The calls that the times cover.
     std::uint64_t covered = 0;
-    /// How many there had been when one was last slow.
-    std::uint64_t calmSince = 0;
-    /// The latest sample.
-    std::chrono::nanoseconds usual{};
+    std::uint64_t callsWhenLastSlow = 0;
+    /// Stands for the calls that were not timed.
+    std::chrono::nanoseconds latestSample{};
   };
 
   Account& accountOf(const Registered& command);

@@ -1,5 +1,8 @@
 // The commands that place members, and say where they are.
 
+#include <concepts>
+#include <optional>
+
 #include "commands/core/call.hpp"
 #include "commands/geo/measures.hpp"
 #include "commands/geo/rows.hpp"
@@ -35,38 +38,34 @@ Status geoadd(Call& call) {
   });
 }
 
-Status geopos(Call& call) {
+/// Replies with an array of what `write` makes of the score of each member that is named, if it has one.
+Status replyForEachMember(Call& call, std::invocable<std::optional<double>> auto write) {
   const auto set = call.db.read<SortedSet>(call.args.read<Key>());
   if (!set) return set.error();
   if (call.isLong(call.args.remaining())) return call.runAsJob();
-
   call.reply.array(call.args.remaining());
   for (const Name member : call.args.rest()) {
     call.pace();
-    if (const auto score = set->score(member))
-      writePoint(call.reply, pointOf(*score));
-    else
-      call.reply.nullArray();
+    write(set->score(member));
   }
   return {};
 }
 
-Status geohash(Call& call) {
-  const auto set = call.db.read<SortedSet>(call.args.read<Key>());
-  if (!set) return set.error();
-  if (call.isLong(call.args.remaining())) return call.runAsJob();
+Status geopos(Call& call) {
+  return replyForEachMember(call, [&](std::optional<double> score) {
+    if (score)
+      writePoint(call.reply, pointOf(*score));
+    else
+      call.reply.nullArray();
+  });
+}
 
-  call.reply.array(call.args.remaining());
-  for (const Name member : call.args.rest()) {
-    call.pace();
-    if (const auto score = set->score(member)) {
-      const auto text = store::geo::geohashOf(pointOf(*score));
-      call.reply.bulk({text.data(), text.size()});
-    } else {
-      call.reply.null();
-    }
-  }
-  return {};
+Status geohash(Call& call) {
+  return replyForEachMember(call, [&](std::optional<double> score) {
+    if (!score) return call.reply.null();
+    const auto text = store::geo::geohashOf(pointOf(*score));
+    return call.reply.bulk({text.data(), text.size()});
+  });
 }
 
 Status geodist(Call& call) {
