@@ -30,23 +30,22 @@ std::unique_ptr<Transport> chooseTransport(IoBackend wanted, Logger& logger) {
   return transport;
 }
 
-std::int64_t makeRoomForClients() {
+std::int64_t raiseLimitOnClients() {
   // For the listeners, the log, the loop and the files that commands open.
   constexpr std::int64_t reserved = 32;
   const auto files = static_cast<std::int64_t>(
       std::min<std::size_t>(raiseOpenFileLimit(), std::numeric_limits<std::int32_t>::max()));
   if (files <= reserved)
     throw std::runtime_error(store::concat("a limit of ", files,
-                                           " open files leaves none for clients; raise "
-                                           "it past ",
-                                           reserved, " with ulimit -n"));
+                                           " open files leaves none for clients; raise it past ", reserved,
+                                           " with ulimit -n"));
   return files - reserved;
 }
 
 }  // namespace
 
 Server::Server(Settings settings, commands::Engine& engine, Logger& logger, const Supervisor& supervisor)
-    : clientRoom_(makeRoomForClients()),
+    : mostClients_(raiseLimitOnClients()),
       settings_(std::move(settings)),
       logger_(logger),
       supervisor_(supervisor),
@@ -79,11 +78,7 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
               }),
       migration_(settings_, connections_.tls(), engine_.table(), cron_, info_, logger),
       longCommands_(engine_.dispatcher().jobs(), info_, cron_) {
-  if (settings_.maxClients > clientRoom_) {
-    logger_.warning("maxclients is lowered from ", settings_.maxClients, " to ", clientRoom_,
-                    ", as the limit on open files allows no more. Raise it with ulimit -n.");
-    settings_.maxClients = clientRoom_;
-  }
+  fitMaxClientsToFileLimit();
   if (isOpenToAnyone(settings_))
     logger_.warning("There is no password and protected mode is off: whoever can reach port ",
                     settings_.port != 0 ? settings_.port : settings_.tlsPort,
@@ -93,6 +88,17 @@ Server::Server(Settings settings, commands::Engine& engine, Logger& logger, cons
   if (settings_.clusterEnabled)
     cluster_.emplace(settings_, engine_, loop_, cron_, info_, logger_, connections_, persistence_,
                      replication_);
+  connectParts();
+}
+
+void Server::fitMaxClientsToFileLimit() {
+  if (settings_.maxClients <= mostClients_) return;
+  logger_.warning("maxclients is lowered from ", settings_.maxClients, " to ", mostClients_,
+                  ", as the limit on open files allows no more. Raise it with ulimit -n.");
+  settings_.maxClients = mostClients_;
+}
+
+void Server::connectParts() {
   connections_.onTlsClient([this](Connection& connection) {
     const std::string name = connection.tls->peerName(settings_.tlsAuthClientsUser);
     if (!name.empty()) users_.logInByCertificate(connection, name);
@@ -132,9 +138,10 @@ void Server::run() {
 }
 
 std::optional<std::string> Server::reconfigure(const Settings& wanted) {
-  if (wanted.maxClients > clientRoom_)
+  if (wanted.maxClients > mostClients_)
     return store::concat(
-        "The operating system is not able to handle the specified number of clients, try with ", clientRoom_);
+        "The operating system is not able to handle the specified number of clients, try with ",
+        mostClients_);
   std::optional<TlsContexts::Loaded> tls;
   try {
     if (wanted.tlsRevision != settings_.tlsRevision) tls = connections_.tls().load(wanted);

@@ -43,17 +43,21 @@ class Server {
   void run();
 
  private:
+  void fitMaxClientsToFileLimit();
+  /// Sets the callbacks between parts that do not know each other.
+  void connectParts();
   /// Applies what CONFIG SET asks for, or returns why it cannot.
   std::optional<std::string> reconfigure(const Settings& wanted);
   /// Passes on the options that a part keeps a copy of.
   void apply(const Settings& settings);
 
   /// How many connections the limit on open files has room for.
-  std::int64_t clientRoom_;
+  std::int64_t mostClients_;
   Settings settings_;
   Logger& logger_;
   const Supervisor& supervisor_;
   commands::Engine& engine_;
+  // A part may use those above it, and is destroyed before them.
   Connections connections_;
   Cron cron_;
   EventLoop loop_;

@@ -100,7 +100,7 @@ Status DebugCommands::ifAllowed(Call& call) const {
 Status DebugCommands::setActiveExpire(Call& call) {
   const auto enabled = call.args.read<std::int64_t>();
   if (call.args.failed()) return call.args.error();
-  cron_.setActiveExpiry(enabled != 0);
+  cron_.databases().setActiveExpiry(enabled != 0);
   return call.reply.ok();
 }
 

@@ -6,20 +6,13 @@
 #include <utility>
 
 #include "commands/access/access.hpp"
+#include "server/admin/errors.hpp"
 #include "server/config/replace_file.hpp"
 #include "server/config/user_lines.hpp"
 
 namespace dictum::server {
 
 namespace {
-
-constexpr commands::Error noAclFile{
-    "ERR This Redis instance is not configured to use an ACL file. You may want to specify users via the ACL "
-    "SETUSER command and then issue a CONFIG REWRITE (assuming you have a Redis configuration file set) in "
-    "order "
-    "to store users in the Redis configuration."};
-constexpr commands::Error aclFileNotSaved{
-    "ERR There was an error trying to save the ACLs. Please check the server logs for more information"};
 
 std::span<const commands::Command> aclFileRows() {
   using namespace commands;
@@ -75,7 +68,7 @@ void Users::loadUsers(commands::Client* caller) {
 }
 
 commands::Status Users::load(commands::Call& call) {
-  if (aclPath_.empty()) return noAclFile;
+  if (aclPath_.empty()) return commands::errors::noAclFile;
   try {
     loadUsers(&call.client);
   } catch (const std::runtime_error& error) {
@@ -87,12 +80,12 @@ commands::Status Users::load(commands::Call& call) {
 }
 
 commands::Status Users::save(commands::Call& call) const {
-  if (aclPath_.empty()) return noAclFile;
+  if (aclPath_.empty()) return commands::errors::noAclFile;
   try {
     replaceFile(aclPath_, aclFileText(access_.accounts()));
   } catch (const std::runtime_error& error) {
     logger_.warning("ACL SAVE cannot write ", aclPath_, ": ", error.what());
-    return aclFileNotSaved;
+    return commands::errors::aclFileNotSaved;
   }
   return call.reply.ok();
 }

@@ -19,8 +19,10 @@ namespace dictum::server {
 
 using namespace std::chrono_literals;
 
-/// Asio's handlers only note what is due, and `run` does it. So a command is never inside a handler, and may
-/// poll.
+/// All of the loop, kept out of the header so that Asio's are not included with it.
+///
+/// Asio's handlers only note what is due, and `run` does it. So no command runs inside a handler, and a busy
+/// script may poll Asio from `serveOthers`.
 class EventLoop::Parts {
  public:
   Parts(const Settings& settings, commands::CommandTable& table, commands::Dispatcher& dispatcher,
@@ -76,8 +78,8 @@ class EventLoop::Parts {
  private:
   using Clock = std::chrono::steady_clock;
 
-  /// Runs turns for about a millisecond. Returns false if the clients ran out of work before that, or one has
-  /// arrived, or cron has been woken.
+  /// Runs turns for about a millisecond. Returns false if it stopped earlier: the clients had nothing more,
+  /// or a new one is connecting, or cron has been woken.
   bool serveClients() {
     const auto end = Clock::now() + 1ms;
     // After a turn the next request tends to be near, and waiting for it here takes half the system calls
@@ -90,9 +92,9 @@ class EventLoop::Parts {
     return false;
   }
 
-  /// A wait that would end before the kernel's next tick has it set a hardware timer, which under a
-  /// hypervisor costs a tenth of a round trip. So it is as long as it can be without making a timer a
-  /// millisecond late.
+  /// How long a turn may wait for a client: as long as it can without making a timer a millisecond late. For
+  /// a wait that ends before its next tick the kernel sets a hardware timer, which under a hypervisor costs a
+  /// tenth of a round trip.
   std::chrono::milliseconds timeoutAt(Clock::time_point now) const {
     // A job that has just begun has not told cron yet.
     if (cron_.behind() || handshakes_.behind() || environment_.pins != nullptr) return 0ms;
@@ -155,10 +157,12 @@ class EventLoop::Parts {
   Listeners listeners_;
   asio::posix::stream_descriptor sockets_;
   Turn turn_;
+  /// Serves the other clients while a script is past `busy-reply-threshold`.
   Turn turnWhileBusy_;
 
   std::function<void(int)> signalHandler_ = [this](int) { stop(); };
   int signal_ = 0;
+  /// What `deadlineTimer_` is set for.
   store::Deadline alarm_;
   bool awaitingSockets_ = false;
   bool cronDue_ = true;

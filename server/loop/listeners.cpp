@@ -72,7 +72,7 @@ void Listeners::addBusPort(std::int64_t port, const std::function<void(Descripto
   listenOnPort(port, opened);
   if (opened.empty()) throw std::runtime_error(store::concat("bind has no address for port ", port));
   for (const SharedListener& listener : opened) {
-    listener->take = take;
+    listener->takeBusSocket = take;
     await(listener);
     busListeners_.push_back(listener);
   }
@@ -155,20 +155,20 @@ void Listeners::acceptWaiting(const SharedListener& listener) {
         ::accept4(listener->acceptor.native_handle(), remote.data(), &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (socket < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
       // The listener stays readable, so waiting for it again would spin.
-      if (!std::exchange(starved_, true))
+      if (!std::exchange(outOfDescriptors_, true))
         logger_.warning("Cannot accept connections for now: ", std::strerror(errno));
-      listener->rest.expires_after(std::chrono::milliseconds(100));
-      listener->rest.async_wait([this, listener](std::error_code error) {
+      listener->retryTimer.expires_after(std::chrono::milliseconds(100));
+      listener->retryTimer.async_wait([this, listener](std::error_code error) {
         if (!error) await(listener);
       });
       return;
     }
     if (socket < 0) break;
-    starved_ = false;
+    outOfDescriptors_ = false;
     if (!leavesEnoughDescriptors(socket, *listener))
       refuse(Descriptor(socket), *listener);
-    else if (listener->take)
-      listener->take(Descriptor(socket));
+    else if (listener->takeBusSocket)
+      listener->takeBusSocket(Descriptor(socket));
     else
       adopt(Descriptor(socket), remote, listener->tls);
     handshakes_.makeRoom();
@@ -185,7 +185,7 @@ bool Listeners::leavesEnoughDescriptors(int socket, const Listener& listener) co
   constexpr std::size_t leftByClients = 24;
   rlimit limit{};
   if (!linksNeeded_ || ::getrlimit(RLIMIT_NOFILE, &limit) < 0) return true;
-  const std::size_t left = listener.take ? leftByLinks : leftByClients + linksNeeded_();
+  const std::size_t left = listener.takeBusSocket ? leftByLinks : leftByClients + linksNeeded_();
   return static_cast<std::size_t>(socket) + left < limit.rlim_cur;
 }
 
@@ -193,7 +193,7 @@ void Listeners::refuse(Descriptor socket, const Listener& listener) {
   constexpr std::string_view error = "-ERR max number of clients + cluster connections reached\r\n";
   if (!std::exchange(loggedRefusal_, true))
     logger_.warning("Refusing connections, as the limit on open files is near. Raise it with ulimit -n.");
-  if (listener.take) return;
+  if (listener.takeBusSocket) return;
   ++connections_.counters().rejected;
   if (!listener.tls) ::send(socket.get(), error.data(), error.size(), MSG_NOSIGNAL);
 }

@@ -45,10 +45,11 @@ class Listeners {
 
   struct Listener {
     asio::basic_socket_acceptor<Protocol> acceptor;
-    asio::steady_timer rest;
+    /// For when there is no descriptor to accept with.
+    asio::steady_timer retryTimer;
     bool tls = false;
     /// Null for a listener for clients.
-    std::function<void(Descriptor)> take;
+    std::function<void(Descriptor)> takeBusSocket;
   };
   /// Shared with Asio's handlers, which may run after a listener has been closed.
   using SharedListener = std::shared_ptr<Listener>;
@@ -75,7 +76,7 @@ class Listeners {
   std::function<std::size_t()> linksNeeded_;
   std::int64_t tlsPort_ = 0;
   std::vector<std::string> bound_;
-  bool starved_ = false;
+  bool outOfDescriptors_ = false;
   bool loggedRefusal_ = false;
 };
 

@@ -51,7 +51,7 @@ TEST_F(CronTest, ExpiresInEveryDatabaseAndEmitsEachDeletionByItself) {
 TEST_F(CronTest, LeavesExpiredKeysWhenSwitchedOff) {
   fill(0, "a", 10, 1ms);
   advance(2ms);
-  cron.setActiveExpiry(false);
+  cron.databases().setActiveExpiry(false);
   tickAndCatchUp();
   EXPECT_EQ(run("DBSIZE"), Integer(10));
 }

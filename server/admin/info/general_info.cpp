@@ -100,7 +100,7 @@ void GeneralInfo::resetStatistics() {
   connections_.counters() = {};
   commandRate_ = inputRate_ = outputRate_ = turnRate_ = busyRate_ = {};
   timeAtReset_ = mainThreadTime();
-  cron_.expiryOverruns() = 0;
+  cron_.databases().resetStatistics();
 }
 
 std::int64_t GeneralInfo::busyMicros() const noexcept { return (mainThreadTime() - timeAtReset_).count(); }
@@ -184,7 +184,7 @@ void GeneralInfo::expiryStats(InfoFields& fields) {
   }
   fields.addDecimal("expired_stale_perc",
                     withDeadline == 0 ? 0 : 100 * stale / static_cast<double>(withDeadline), 2);
-  fields.add("expired_time_cap_reached_count", cron_.expiryOverruns());
+  fields.add("expired_time_cap_reached_count", cron_.databases().expiryOverruns());
   fields.add("slave_expires_tracked_keys", local);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <functional>
 #include <string_view>
 #include <utility>
@@ -8,30 +9,19 @@
 
 #include "commands/core/dispatcher.hpp"
 #include "server/config/settings.hpp"
-#include "store/keyspace/store.hpp"
+#include "server/loop/cron/databases_cron.hpp"
+#include "server/loop/cron/slice.hpp"
 
 namespace dictum::server {
 
-/// The time that one slice of long work may take.
-class Slice {
- public:
-  std::chrono::microseconds elapsed() const noexcept {
-    return std::chrono::duration_cast<std::chrono::microseconds>(Clock::now() - start_);
-  }
-  bool over() const noexcept { return elapsed() >= std::chrono::milliseconds(1); }
-
- private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
-};
-
-/// The work that no client asks for, in slices of about a millisecond. None of it runs during a command.
+/// Schedules the work that no client asks for: short *tasks* at every tick or second, and long *chores* in
+/// slices of about a millisecond. None of it runs during a command.
 class Cron {
  public:
   /// Does a slice of its work, if it has any. Returns whether it wants another as soon as the clients have
   /// been served.
   using Chore = std::function<bool(const Slice&)>;
-  using Stopwatch = std::function<void(std::string_view chore, std::chrono::microseconds)>;
+  using ChoreTimer = std::function<void(std::string_view chore, std::chrono::microseconds)>;
 
   Cron(const Settings& settings, commands::Dispatcher& dispatcher);
 
@@ -44,42 +34,32 @@ class Cron {
 
   /// `name` is the chore's event for LATENCY.
   void addChore(std::string_view name, Chore chore) { chores_.emplace_back(name, std::move(chore)); }
+  /// The same for one that must come before the others.
   void addChoreInFront(std::string_view name, Chore chore) {
     chores_.emplace(chores_.begin(), name, std::move(chore));
   }
-  /// These add a short task.
-  void everyTick(std::function<void()> job) { tickJobs_.push_back(std::move(job)); }
-  void everySecond(std::function<void()> job) { secondJobs_.push_back(std::move(job)); }
-  /// Tells `stopwatch` how long each slice took.
-  void timeChores(Stopwatch stopwatch) { stopwatch_ = std::move(stopwatch); }
+  /// These add a task.
+  void everyTick(std::function<void()> task) { tickTasks_.push_back(std::move(task)); }
+  void everySecond(std::function<void()> task) { secondTasks_.push_back(std::move(task)); }
+  /// Tells `timer` how long each slice took.
+  void timeChores(ChoreTimer timer) { choreTimer_ = std::move(timer); }
 
   /// Has the chores done soon. Any thread may call it, until the loop is destroyed.
   void wake() const { wake_(); }
   void onWake(std::function<void()> wake) { wake_ = std::move(wake); }
 
-  void setActiveExpiry(bool active) noexcept { expiresActively_ = active; }
-  /// How many slices of expiry have ended with keys still due.
-  std::uint64_t& expiryOverruns() noexcept { return expiryOverruns_; }
+  DatabasesCron& databases() noexcept { return databases_; }
 
  private:
-  void databasesCron();
-  bool expireSome(const Slice& slice);
-
   const Settings& settings_;
   commands::Dispatcher& dispatcher_;
-  store::Store& store_;
+  DatabasesCron databases_;
   std::vector<std::pair<std::string_view, Chore>> chores_;
-  std::vector<std::function<void()>> tickJobs_;
-  std::vector<std::function<void()>> secondJobs_;
-  Stopwatch stopwatch_;
+  std::vector<std::function<void()>> tickTasks_;
+  std::vector<std::function<void()>> secondTasks_;
+  ChoreTimer choreTimer_;
   std::function<void()> wake_ = [] {};
   std::int64_t ticksThisSecond_ = 0;
-  /// The databases at which expiry and resizing go on.
-  int nextToExpire_ = 0;
-  int nextToResize_ = 0;
-  std::uint64_t expiryOverruns_ = 0;
-  bool expiresActively_ = true;
-  bool expiryDue_ = false;
   bool behind_ = false;
 };
 
