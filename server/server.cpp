@@ -123,11 +123,19 @@ void Server::connectParts() {
 void Server::load() {
   persistence_.start([this] {
     if (cluster_) cluster_->adoptLoadedKeys();
-    logger_.notice("Ready to accept connections");
+    logReady();
     supervisor_.tellReady();
   });
   // A client that comes meanwhile waits, which serves it better than a LOADING that is over at once.
   persistence_.loading().advanceFor(std::chrono::milliseconds(250));
+}
+
+// Start-up scripts wait for these lines, as Redis and Valkey write them.
+void Server::logReady() const {
+  const bool bound = !loop_.boundAddresses().empty();
+  if (bound && settings_.port != 0) logger_.notice("Ready to accept connections tcp");
+  if (!settings_.unixSocket.empty()) logger_.notice("Ready to accept connections unix");
+  if (bound && settings_.tlsPort != 0) logger_.notice("Ready to accept connections tls");
 }
 
 void Server::run() {

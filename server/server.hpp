@@ -46,6 +46,7 @@ class Server {
   void fitMaxClientsToFileLimit();
   /// Sets the callbacks between parts that do not know each other.
   void connectParts();
+  void logReady() const;
   /// Applies what CONFIG SET asks for, or returns why it cannot.
   std::optional<std::string> reconfigure(const Settings& wanted);
   /// Passes on the options that a part keeps a copy of.

@@ -23,6 +23,7 @@ bool fileExists(const std::string& path) { return ::access(path.c_str(), F_OK) =
 TEST(Lifecycle, SignalsStopItCleanly) {
   for (const int number : {SIGTERM, SIGINT}) {
     Server server;
+    EXPECT_TRUE(contains(server.process().output(), "Ready to accept connections tcp\n"));
     server.process().signal(number);
     EXPECT_EQ(server.process().wait(), 0);
   }
@@ -51,7 +52,8 @@ TEST(Lifecycle, ADaemonKeepsItsFilesInDirAndRemovesThem) {
   struct stat status{};
   ::stat((dir / "socket").c_str(), &status);
   EXPECT_EQ(status.st_mode & 0777U, 0600U);
-  EXPECT_TRUE(contains(readFile(dir / "log"), "Ready to accept connections"));
+  EXPECT_TRUE(contains(readFile(dir / "log"), "Ready to accept connections unix\n"));
+  EXPECT_FALSE(contains(readFile(dir / "log"), "Ready to accept connections tcp"));
 
   client.send("SHUTDOWN");
   EXPECT_TRUE(eventually([&] { return !fileExists(dir / "pid") && !fileExists(dir / "socket"); }));
