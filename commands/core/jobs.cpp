@@ -393,9 +393,6 @@ void Jobs::releaseDatabase(int database) {
 }
 
 void Jobs::releaseAll() {
-  // FLUSHDB has waited for the jobs in its database, and the others need not begin again.
-  const Client* const caller = dispatcher_.callerIfAny();
-  if (caller && caller->lastCommand && caller->lastCommand->name == "flushdb") return;
   for (Place& place : jobs_)
     if (pinsAgainstCaller(place.job)) clearOut(place, false);
 }

@@ -66,7 +66,7 @@ void Database::swapKeys(Database& other) {
 }
 
 void Database::beforeReplacingKeys(const Database* incoming) {
-  if (environment().pins) environment().pins->releaseAll();
+  if (environment().pins) environment().pins->releaseDatabase(index());
   if (!incoming) environment().counters.changes += keyspace_.size();
   notifier_.keysReplaced(
       [&](std::string_view key) { return holdsLive(key) || (incoming && incoming->holdsLive(key)); });

@@ -53,6 +53,10 @@ TEST_F(JobTest, AFlushOfAnotherDatabaseLeavesItAlone) {
   LocalClient& reader = start({"SMEMBERS big"});
   run("SELECT 1");
   EXPECT_EQ(run("FLUSHDB"), ok);
+  EXPECT_EQ(run(R"x(EVAL "return redis.call('FLUSHDB')" 0)x"), ok);
+  run("MULTI");
+  run("FLUSHDB");
+  EXPECT_EQ(run("EXEC").items.size(), 1);
   finish();
   EXPECT_EQ(reader.receive().items.size(), 12);
   EXPECT_EQ(jobs().counters().restarts, 0);
