@@ -90,6 +90,7 @@ Status search(Call& call, Form form, std::optional<Key> destination = std::nullo
     if (!source) return source.error();
     query = readQuery(call, form, *source, destination);
     if (call.args.failed()) return call.args.error();
+    if (!query.destination) call.promise(ReplyType::Array);
     if (!findMatches(call, *source, query, *matches)) return call.runAsJob();
   }
   if (query.order != Order::AsFound)
