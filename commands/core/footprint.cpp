@@ -9,11 +9,6 @@ namespace dictum::commands {
 
 namespace {
 
-std::optional<int> validDatabase(const store::Store& store, std::optional<std::int64_t> index) noexcept {
-  if (!index || *index < 0 || *index >= store.databaseCount()) return std::nullopt;
-  return static_cast<int>(*index);
-}
-
 bool replacesAnyDatabase(const Command& command) {
   constexpr std::array<std::string_view, 4> names = {"flushall", "swapdb", "debug|reload", "debug|loadaof"};
   return std::ranges::find(names, command.name) != names.end();
@@ -29,7 +24,7 @@ bool seesOnlyEntries(const Command& command) {
 void forEachKey(const store::Store& store, int selected, const Request& request, auto visit) {
   const Registered& command = *request.command;
   for (const KeyPositions::Access& access : command.keys.accesses(request.words.words())) {
-    const auto database = access.database ? validDatabase(store, access.database) : selected;
+    const auto database = access.database ? store.validIndex(access.database) : selected;
     if (!database || (access.use & use::NotKey) != 0) continue;
     visit(*database, request.words[access.position],
           (access.use & use::RO) == 0 || command.has(WritesReadKeys));
@@ -55,7 +50,7 @@ Footprint::Footprint(const store::Store& store, int database, const Transaction&
     const Request request = queued.request();
     add(store, database, request);
     if (request.command->name == "select")
-      database = validDatabase(store, store::parseInteger(request.words[1].bytes)).value_or(database);
+      database = store.validIndex(store::parseInteger(request.words[1].bytes)).value_or(database);
   }
   sort();
 }
