@@ -46,6 +46,8 @@ TEST_F(SortCommands, TextsGoByAllTheirBytesWhateverTheyShare) {
 }
 
 TEST_F(SortCommands, AnExpiredKeyIsMissingToAPattern) {
+  // As a job it would leave as its result.
+  sliceEvery(0);
   run("RPUSH l a a");
   run("SET w_a 1 PX 10");
   advance(11ms);
