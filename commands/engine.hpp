@@ -44,7 +44,7 @@ class Engine : store::Observer {
 
   void dropped(int database, std::string_view key) override;
   void fieldsDropped(int database, std::string_view key, std::span<const std::string> fields) override;
-  void notify(int database, store::Event event, std::string_view key) override;
+  [[gnu::noinline]] void notify(int database, store::Event event, std::string_view key) override;
   void notifyFields(int database, store::Event event, std::string_view key, Words fields) override;
   void keyChanged(Key key) override;
   void keyLapsed(Key key) override;

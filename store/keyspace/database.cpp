@@ -112,6 +112,8 @@ bool Database::expireLocalKeys(std::size_t effort) {
   return true;
 }
 
+void Database::saveBeforeWrite(Entry& entry) { environment().saver->save(keyspace_, entry); }
+
 void Database::warnJobsOfWrite(std::string_view key) {
   environment().pins->release(index(), key);
   if (walks_.empty()) return;

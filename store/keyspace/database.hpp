@@ -171,7 +171,7 @@ class Database {
       warnJobsOfWrite(key.bytes);
     Entry* entry = findLive(key, true);
     if (entry && environment().owes(*entry)) [[unlikely]]
-      environment().saver->save(keyspace_, *entry);
+      saveBeforeWrite(*entry);
     return entry;
   }
 
@@ -183,6 +183,8 @@ class Database {
     if (entry->access() != access) entry->setAccess(access);
   }
 
+  /// Out of line, or the whole RDB writer would be compiled into SET.
+  [[gnu::noinline]] void saveBeforeWrite(Entry& entry);
   /// Has the jobs that pin the key make way, and those that list keys (KEYS and SCAN) note it as it is now.
   [[gnu::noinline]] void warnJobsOfWrite(std::string_view key);
   void noteForWalks(Key key, const Entry* entry) const;
