@@ -26,7 +26,6 @@ std::span<const Option> ignoredOptions() {
       {"locale-collate", text, ignored()},
       {"oom-score-adj", oneOf("no yes relative absolute"), ignored("no")},
       {"oom-score-adj-values", words, ignored("0 200 800")},
-      {"disable-thp", yesOrNo, ignored("yes")},
       {"dynamic-hz", yesOrNo, metAnyway("no")},
       {"server-cpulist server_cpulist", text, ignored()},
       {"bio-cpulist bio_cpulist", text, ignored()},

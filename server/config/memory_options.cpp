@@ -24,6 +24,8 @@ std::span<const Option> memoryOptions() {
        "The higher, the more uses it takes to raise a key's LFU counter."},
       {"lfu-decay-time", integer(0, int32Max), live<&Settings::lfuDecayMinutes>,
        "The idle minutes that lower a key's LFU counter by one; 0 for never."},
+      {"disable-thp", yesOrNo, live<&Settings::disablesHugePages>,
+       "Whether to do without transparent huge pages."},
       {"activedefrag", yesOrNo, live<&Settings::compacts>,
        "Whether active defrag moves data out of sparse pages, so that memory goes back to the system."},
       {"active-defrag-ignore-bytes", memory, live<&Settings::compactionIgnoredBytes>,

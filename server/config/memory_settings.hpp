@@ -23,6 +23,7 @@ struct MemorySettings {
   std::int64_t lfuLogFactor = 10;
   std::int64_t lfuDecayMinutes = 1;
 
+  bool disablesHugePages = false;
   bool compacts = true;
   std::int64_t compactionIgnoredBytes = std::int64_t{4} << 20;
   std::int64_t compactionThresholdPercent = 10;

@@ -6,6 +6,7 @@
 #include "commands/engine.hpp"
 #include "server/memory/compaction.hpp"
 #include "server/memory/eviction.hpp"
+#include "server/memory/huge_page_upkeep.hpp"
 #include "server/memory/memory_commands.hpp"
 #include "server/memory/memory_report.hpp"
 #include "server/memory/slab_upkeep.hpp"
@@ -16,6 +17,7 @@ struct Memory::Parts {
   Parts(const Settings& settings, commands::Engine& engine, Cron& cron, Info& info, Logger& logger,
         std::function<std::size_t()> uncounted)
       : slabUpkeep(cron),
+        hugePageUpkeep(cron),
         eviction(engine.dispatcher(), engine.diagnostics().latency(), cron, info, logger, uncounted),
         report(settings, engine.store(), engine.clients(), engine.scripting(), eviction.limit(), cron, info,
                std::move(uncounted)),
@@ -23,6 +25,7 @@ struct Memory::Parts {
         commands(engine.table(), report) {}
 
   SlabUpkeep slabUpkeep;
+  HugePageUpkeep hugePageUpkeep;
   Eviction eviction;
   MemoryReport report;
   Compaction compaction;
@@ -38,6 +41,7 @@ Memory::~Memory() = default;
 void Memory::apply(const Settings& settings) {
   parts_->eviction.apply(settings);
   parts_->compaction.apply(settings);
+  parts_->hugePageUpkeep.disable(settings.disablesHugePages);
 }
 
 }  // namespace dictum::server
