@@ -10,8 +10,8 @@ namespace dictum::commands {
 
 void Attachments::add(Attachment attachment) {
   attachment.position += consumed_;
-  assert(!attachment.view().empty() && (empty() || all_.back().position <= attachment.position));
-  bytes_ += attachment.view().size();
+  assert(!attachment.bytes.empty() && (empty() || all_.back().position <= attachment.position));
+  bytes_ += attachment.bytes.size();
   all_.push_back(std::move(attachment));
 }
 
@@ -37,13 +37,13 @@ void Attachments::discardBetween(std::size_t start, std::size_t end) noexcept {
     return attachment.position > consumed_ + start && attachment.position < consumed_ + end;
   };
   for (const Attachment& attachment : waiting())
-    if (isBetween(attachment)) bytes_ -= attachment.view().size();
+    if (isBetween(attachment)) bytes_ -= attachment.bytes.size();
   std::erase_if(all_, isBetween);
 }
 
 void Attachments::discardFrom(std::size_t position) noexcept {
   for (; !empty() && all_.back().position > consumed_ + position; all_.pop_back())
-    bytes_ -= all_.back().view().size();
+    bytes_ -= all_.back().bytes.size();
 }
 
 void Attachments::shift(std::size_t position, std::size_t newPosition) noexcept {
@@ -66,7 +66,7 @@ std::span<std::string_view> Attachments::gather(const protocol::Buffer& buffer,
     const std::size_t to = attachment.position - consumed_;
     assert(to < buffer.size());
     put(buffer.view().substr(from, to - from));
-    put(attachment.view().substr(std::exchange(skipped, 0)));
+    put(attachment.bytes.substr(std::exchange(skipped, 0)));
     from = to;
   }
   put(buffer.view().substr(from));
@@ -77,13 +77,13 @@ void Attachments::consume(protocol::Buffer& buffer, std::size_t bytes) noexcept 
   while (bytes > 0 && !empty()) {
     Attachment& next = all_[first_];
     const std::size_t before = std::min(bytes, next.position - consumed_);
-    const std::size_t within = std::min(bytes - before, next.view().size() - sentOfFirst_);
+    const std::size_t within = std::min(bytes - before, next.bytes.size() - sentOfFirst_);
     buffer.consume(before);
     consumed_ += before;
     sentOfFirst_ += within;
     bytes_ -= within;
     bytes -= before + within;
-    if (sentOfFirst_ == next.view().size()) {
+    if (sentOfFirst_ == next.bytes.size()) {
       next.value = {};
       next.piece = {};
       sentOfFirst_ = 0;

@@ -24,9 +24,15 @@ class Attachments {
   /// How much is still to be sent.
   std::size_t bytes() const noexcept { return bytes_; }
 
-  void add(std::size_t position, store::SharedBytes value) { add({position, std::move(value), {}}); }
+  /// `part` lies within `value`.
+  void add(std::size_t position, store::SharedBytes value, std::string_view part) {
+    add({position, part, std::move(value), {}});
+  }
   /// For a piece of a long reply.
-  void add(std::size_t position, protocol::Buffer piece) { add({position, {}, std::move(piece)}); }
+  void add(std::size_t position, protocol::Buffer piece) {
+    const std::string_view bytes = piece.view();
+    add({position, bytes, {}, std::move(piece)});
+  }
   /// Turns the end of the buffer into a piece once that is large, so that the output of a client which does
   /// not read grows without being copied again and again.
   void relieve(protocol::Buffer& buffer);
@@ -47,11 +53,10 @@ class Attachments {
 
  private:
   struct Attachment {
-    std::string_view view() const noexcept { return value ? value.view() : piece.view(); }
-
     /// Counted from where the buffer began when `consumed_` was 0.
     std::size_t position;
-    /// It has one of these two.
+    std::string_view bytes;
+    /// One of these two holds the bytes.
     store::SharedBytes value;
     protocol::Buffer piece;
   };

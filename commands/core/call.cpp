@@ -16,11 +16,16 @@ void Call::emitUnderOwnName(Words words) {
 }
 
 protocol::Replied Call::replyWithLargeString(const store::Entry& entry) {
-  if (context_.job) return reply.bulkInParts(entry.bytes());
+  return sendInPlace(entry, entry.bytes()) ? protocol::Replied() : replyWithLongText(entry.bytes());
+}
+
+bool Call::sendInPlace(const store::Entry& entry, std::string_view part) {
   // A transaction's reply may yet be replaced as a whole, if the AOF cannot be synced.
-  if (!client.takesAttachments || context_.depth > 1) return reply.bulk(entry.bytes());
-  client.attachments.add(reply.bulkFrame(entry.bytes().size()), entry.share());
-  return {};
+  if (context_.job || context_.depth > 1 || !client.takesAttachments) return false;
+  // The reply keeps all of the string alive, and a write meanwhile must copy all of it.
+  if (part.size() < entry.bytes().size() / 2) return false;
+  client.attachments.add(reply.bulkFrame(part.size()), entry.share(), part);
+  return true;
 }
 
 bool Call::mayStartJob() const noexcept {

@@ -123,6 +123,10 @@ class Call {
     return reply.bulk(text);
   }
 
+  /// The same for a part of that string, which is at least `SharedBytes::smallest`. Returns false, and has
+  /// not replied, if it must be copied.
+  [[gnu::noinline]] bool sendInPlace(const store::Entry& entry, std::string_view part);
+
   /// Replies with a text that may be many MB long. A job copies it piece by piece.
   protocol::Replied replyWithLongText(std::string_view text) {
     return context_.job ? reply.bulkInParts(text) : reply.bulk(text);

@@ -1,6 +1,10 @@
 #include "commands/strings/condition.hpp"
 
 #include <xxhash.h>
+#if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
+// With this, the same names choose the widest vector code at run time.
+#include <xxh_x86dispatch.h>
+#endif
 
 #include <algorithm>
 #include <array>

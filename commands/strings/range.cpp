@@ -55,8 +55,10 @@ Status getrange(Call& call) {
 
   if (runsBackwardsFromEnd(start, end)) return call.reply.bulk("");
   const auto [first, count] = rangeOf(string->size(), start, end);
+  const Bytes part = string->text().substr(first, count);
+  if (count >= store::SharedBytes::smallest && call.sendInPlace(*string->entry(), part)) return {};
   if (call.isLong(0, count)) return call.runAsJob();
-  return call.replyWithLongText(string->text().substr(first, count));
+  return call.replyWithLongText(part);
 }
 
 Status setrange(Call& call) {

@@ -141,12 +141,15 @@ TEST_P(Sockets, AReplyKeepsTheValueOfItsInstantWhileItWaitsToBeSent) {
   for (const Words& change : changes) {
     ASSERT_EQ(writer.runWords({"SET", "k", value}), ok);
     // More than the sockets hold.
-    constexpr int copies = 12;
-    reader.sendBytes(repeated("GET k\r\n", copies) + "SET done 1\r\n");
+    constexpr int copies = 6;
+    reader.sendBytes(repeated("GET k\r\nGETRANGE k 3 -8\r\n", copies) + "SET done 1\r\n");
     ASSERT_TRUE(eventually([&] { return writer.run("DEL done") == Integer(1); }));
     writer.runWords(change);
     EXPECT_FALSE(writer.run("GET k") == Bulk(value));
-    for (int i = 0; i < copies; ++i) ASSERT_TRUE(reader.receive() == Bulk(value)) << change[0];
+    for (int i = 0; i < copies; ++i) {
+      ASSERT_TRUE(reader.receive() == Bulk(value)) << change[0];
+      ASSERT_TRUE(reader.receive() == Bulk(value.substr(3, value.size() - 10))) << change[0];
+    }
     EXPECT_EQ(reader.receive(), ok);
   }
 }

@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "dict/prefetch.hpp"
 #include "store/types/bitmap/kernels.hpp"
 
 #ifdef __x86_64__
@@ -51,24 +50,34 @@ constexpr std::size_t width = sizeof(Vector);
   return addColumns(twos, first, second);
 }
 
+/// The same for four vectors from each of two places, and three digits.
+[[gnu::target("avx2")]] Vector addEight(Vector& ones, Vector& twos, Vector& fours, const char* some,
+                                        const char* others) noexcept {
+  const Vector first = addFour(ones, twos, some);
+  const Vector second = addFour(ones, twos, others);
+  return addColumns(fours, first, second);
+}
+
 /// Harley and Seal's method: each column has a binary counter, and only what overflows it has to be counted.
+/// The four quarters of the bytes are read side by side, as the processor fetches ahead in each of them, and
+/// one alone would leave it waiting for memory.
 [[gnu::target("avx2")]] std::uint64_t count(const char* bytes, std::size_t size) noexcept {
-  // The processor's own prefetching does not keep up with this loop.
-  constexpr std::size_t lookAhead = 4096;
+  constexpr std::size_t step = 4 * width;
+  const std::size_t quarter = size / 4 / step * step;
   Vector ones{};
   Vector twos{};
   Vector fours{};
   Vector eights{};
-  std::size_t at = 0;
-  for (; at + 8 * width <= size; at += 8 * width) {
-    if (at + lookAhead + 8 * width <= size)
-      for (std::size_t line = 0; line < 8 * width; line += 64) prefetch(bytes + at + lookAhead + line);
-    const Vector first = addFour(ones, twos, bytes + at);
-    const Vector second = addFour(ones, twos, bytes + at + 4 * width);
-    eights += countInLanes(addColumns(fours, first, second));
+  Vector sixteens{};
+  for (const char* at = bytes; at != bytes + quarter; at += step) {
+    const Vector first = addEight(ones, twos, fours, at, at + quarter);
+    const Vector second = addEight(ones, twos, fours, at + 2 * quarter, at + 3 * quarter);
+    sixteens += countInLanes(addColumns(eights, first, second));
   }
-  const Vector sums =
-      (eights << 3) + (countInLanes(fours) << 2) + (countInLanes(twos) << 1) + countInLanes(ones);
+  Vector sums = (sixteens << 4) + (countInLanes(eights) << 3) + (countInLanes(fours) << 2) +
+                (countInLanes(twos) << 1) + countInLanes(ones);
+  std::size_t at = 4 * quarter;
+  for (; at + width <= size; at += width) sums += countInLanes(load(bytes + at));
   const auto total = static_cast<std::uint64_t>(sums[0] + sums[1] + sums[2] + sums[3]);
   return total + portableKernels().count(bytes + at, size - at);
 }

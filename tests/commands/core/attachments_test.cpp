@@ -22,8 +22,9 @@ class AttachedOutput : public testing::Test {
     auto value = store::SharedBytes::tryAllocate(size);
     std::fill_n(value.mutableData(), size, fill);
     append("$");
-    model += value.view();
-    attachments.add(buffer.size(), std::move(value));
+    const std::string_view part = value.view();
+    model += part;
+    attachments.add(buffer.size(), std::move(value), part);
     append("\r\n");
   }
   std::string flattened() {

@@ -95,11 +95,11 @@ TEST(Bits, CountAndFindAgreeWithALookAtEachBit) {
 
 TEST(BitKernels, CountAtEverySizeAndAlignment) {
   std::mt19937_64 random(2);
-  const std::string bytes = randomBytes(random, 900);
+  const std::string bytes = randomBytes(random, 1300);
   std::vector<std::uint64_t> setBefore = {0};
   for (std::uint64_t bit = 0; bit < bytes.size() * 8; ++bit)
     setBefore.push_back(setBefore.back() + (test(bytes, bit) ? 1 : 0));
-  forEachShape(800, [&](const Kernels& tested, std::size_t offset, std::size_t size) {
+  forEachShape(1200, [&](const Kernels& tested, std::size_t offset, std::size_t size) {
     EXPECT_EQ(tested.count(&bytes[offset], size), setBefore[(offset + size) * 8] - setBefore[offset * 8]);
   });
 
