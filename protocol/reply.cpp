@@ -1,6 +1,7 @@
 #include "protocol/reply.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <string>
 
 #include "protocol/double_text.hpp"
@@ -14,6 +15,12 @@ Replied Reply::verbatim(std::string_view text, std::string_view format) {
   aggregate('=', format.size() + 1 + text.size());
   for (const std::string_view part : {format, std::string_view(":"), text}) raw(part);
   return raw("\r\n");
+}
+
+Replied Reply::bulkOfAnySize(std::string_view bytes) {
+  char* out = writeNumber(output_->prepare(maxNumberLine + bytes.size() + 2), '$', std::ssize(bytes));
+  output_->commit(endLine(std::ranges::copy(bytes, out).out));
+  return {};
 }
 
 Replied Reply::bulkInParts(std::string_view bytes) {

@@ -45,9 +45,10 @@ class Reply {
   Replied nullArray() { return resp3() ? raw("_\r\n") : raw("*-1\r\n"); }
 
   Replied bulk(std::string_view bytes) {
-    char* out = writeNumber(output_->prepare(maxNumberLine + bytes.size() + 2), '$',
-                            static_cast<std::int64_t>(bytes.size()));
-    output_->commit(endLine(writeBytes(out, bytes)));
+    if (bytes.size() > mostShortBytes || output_->room() < maxNumberLine + mostShortBytes + 2)
+      return bulkOfAnySize(bytes);
+    char* out = writeSmallNumber(output_->prepare(0), '$', bytes.size());
+    output_->commit(endLine(writeShortBytes(out, bytes)));
     return {};
   }
   /// A bulk string without its bytes. Returns the offset in the output at which the sender must put them.
@@ -115,6 +116,7 @@ class Reply {
 
  private:
   static constexpr std::size_t maxNumberLine = 24;
+  static constexpr std::size_t mostShortBytes = 32;
 
   bool resp3() const noexcept { return version_ == Version::Resp3; }
 
@@ -124,19 +126,38 @@ class Reply {
     return out + 2;
   }
 
-  static char* writeNumber(char* out, char marker, std::int64_t value) noexcept {
+  /// For a value below 100.
+  static char* writeSmallNumber(char* out, char marker, std::size_t value) noexcept {
     *out++ = marker;
-    if (static_cast<std::uint64_t>(value) >= 100) return endLine(std::to_chars(out, out + 20, value).ptr);
-    const auto small = static_cast<unsigned>(value);
-    *out = static_cast<char>('0' + small / 10);
-    out += static_cast<int>(small >= 10);
-    *out = static_cast<char>('0' + small % 10);
-    return endLine(out + 1);
+    if (value >= 10) *out++ = static_cast<char>('0' + static_cast<std::uint8_t>(value) / 10);
+    *out++ = static_cast<char>('0' + static_cast<std::uint8_t>(value) % 10);
+    return endLine(out);
   }
 
-  static char* writeBytes(char* out, std::string_view bytes) noexcept {
-    if (!bytes.empty()) std::memcpy(out, bytes.data(), bytes.size());
-    return out + bytes.size();
+  static char* writeNumber(char* out, char marker, std::int64_t value) noexcept {
+    if (value >= 0 && value < 100) return writeSmallNumber(out, marker, static_cast<std::size_t>(value));
+    *out++ = marker;
+    return endLine(std::to_chars(out, out + 20, value).ptr);
+  }
+
+  /// Copies the two ends of a text, which overlap in the middle. That takes neither a call nor a loop.
+  static char* writeShortBytes(char* out, std::string_view bytes) noexcept {
+    const std::size_t size = bytes.size();
+    const auto copyEnds = [&](std::size_t width) {
+      std::memcpy(out, bytes.data(), width);
+      std::memcpy(out + size - width, bytes.data() + size - width, width);
+    };
+    if (size >= 16)
+      copyEnds(16);
+    else if (size >= 8)
+      copyEnds(8);
+    else if (size >= 4)
+      copyEnds(4);
+    else if (size >= 2)
+      copyEnds(2);
+    else if (size == 1)
+      *out = bytes.front();
+    return out + size;
   }
 
   Replied number(char marker, std::int64_t value) {
@@ -146,6 +167,7 @@ class Reply {
   Replied aggregate(char marker, std::size_t length) {
     return number(marker, static_cast<std::int64_t>(length));
   }
+  [[gnu::noinline]] Replied bulkOfAnySize(std::string_view bytes);
   Replied line(char marker, std::string_view text);
   Replied moveTail(Mark tail, Mark to);
 

@@ -40,8 +40,9 @@ Status setbit(Call& call) {
   auto string = call.db.write<String>(key);
   if (!string) return string.error();
 
-  const bool old = bitmap::test(string->text(), offset);
-  const bool grows = offset / 8 >= string->size();
+  const Bytes text = string->text();
+  const bool old = bitmap::test(text, offset);
+  const bool grows = offset / 8 >= text.size();
   const strings::Patch padding{offset / 8 + 1, {}};
   if (strings::isLongPatch(call, *string, padding)) return call.runAsJob();
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "commands/core/client.hpp"
@@ -55,20 +56,38 @@ class Batch {
   /// More lines than this would push the first out of the cache before they are used.
   static constexpr std::size_t maxLookups = 1024;
 
-  /// A word that is to be looked up `in` a keyspace or a collection.
+  /// The words that are to be looked up, each in some `Place`: a keyspace or a collection. Their texts and
+  /// hashes have arrays of their own, for hashing side by side.
   template <class Place>
-  struct Lookup {
-    const Place* in;
-    const Item* item;
-    std::size_t word;
+  struct Lookups {
+    struct Lookup {
+      const Place* in;
+      const Item* item;
+      std::size_t word;
+    };
+
+    /// One too many is left out, and so not prefetched.
+    void add(const Lookup& lookup, std::string_view name) noexcept {
+      if (size == maxLookups) return;
+      names[size] = name;
+      all[size++] = lookup;
+    }
+
+    std::size_t size = 0;
+    std::array<Lookup, maxLookups> all;
+    std::array<std::string_view, maxLookups> names;
+    std::array<std::uint64_t, maxLookups> hashes;
   };
 
-  void resolve();
-  void hash(const auto& lookups);
+  /// Returns whether any of the commands writes.
+  bool resolve();
+  void hash(auto& lookups);
   /// For each key, the entry that probably has it, or null.
   using Guesses = std::array<const store::Entry*, maxLookups>;
   void prefetchKeys(Guesses& entries);
-  void prefetchValues(const Guesses& entries);
+  void prefetchDeadlines();
+  void prefetchValues(Guesses& entries);
+  void prefetchMembers();
   void addMembers(const store::Object& object, const Item& item, std::size_t skipped = 0);
   void addSortedSet(const store::Object& set, const Item& item);
   void prefetchOrder();
@@ -81,8 +100,8 @@ class Batch {
   protocol::ParsedWords words_;
   /// One for each word; 0 where it is not computed.
   std::vector<std::uint64_t> hashes_;
-  std::vector<Lookup<store::Keyspace>> keys_;
-  std::vector<Lookup<store::Object>> members_;
+  Lookups<store::Keyspace> keys_;
+  Lookups<store::Object> members_;
   /// The indexes in `members_` of those that will be looked for in a sorted set's tree too.
   std::vector<std::size_t> ordered_;
   OrderPrefetch order_;

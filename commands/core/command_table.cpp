@@ -145,11 +145,10 @@ const Registered* CommandTable::find(std::string_view name) const noexcept {
   return found ? *found : nullptr;
 }
 
-const Registered* CommandTable::resolveAnew(Words words, std::uint64_t spelling) const noexcept {
+const Registered* CommandTable::resolveAnew(Words words) const noexcept {
   const Registered* command = find(words[0]);
   if (!command || command->isSubcommand()) return nullptr;
-  if (spelling != unpackable && command->subcommands.empty())
-    spellings_[slotOf(spelling)] = {spelling, command};
+  if (command->subcommands.empty()) spellings_.add(words[0], *command);
   return withSubcommand(*command, words);
 }
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <cstring>
 #include <deque>
 #include <functional>
 #include <span>
@@ -12,6 +10,7 @@
 #include <vector>
 
 #include "commands/core/command.hpp"
+#include "commands/core/spelling_cache.hpp"
 #include "dict/map.hpp"
 
 namespace dictum::commands {
@@ -33,11 +32,8 @@ class CommandTable {
   const Registered* find(std::string_view name) const noexcept;
   /// The command or subcommand that a request of at least one word names.
   const Registered* resolve(Words words) const noexcept {
-    const std::uint64_t spelling = packed(words[0]);
-    const Spelling& known = spellings_[slotOf(spelling)];
-    if (known.packed == spelling) [[likely]]
-      return known.command;
-    return resolveAnew(words, spelling);
+    const Registered* const known = spellings_.find(words[0]);
+    return known ? known : resolveAnew(words);
   }
 
   /// The same for a command that has been renamed, by the name in its row.
@@ -47,30 +43,7 @@ class CommandTable {
   const std::deque<Registered>& all() const noexcept { return commands_; }
 
  private:
-  struct Spelling {
-    std::uint64_t packed = 0;
-    const Registered* command = nullptr;
-  };
-  static constexpr std::uint64_t unpackable = ~std::uint64_t{0};
-
-  /// A name of one to seven bytes and its size, as a number that no other name gives.
-  static std::uint64_t packed(std::string_view name) noexcept {
-    const std::size_t size = name.size();
-    if (size == 0 || size > 7) return unpackable;
-    const auto load = [name]<class Word>(std::size_t at, Word word) {
-      std::memcpy(&word, name.data() + at, sizeof word);
-      return std::uint64_t{word};
-    };
-    constexpr std::uint8_t one = 0;
-    constexpr std::uint32_t four = 0;
-    const std::uint64_t bytes = size >= 4
-                                    ? load(0, four) | load(size - 4, four) << 8 * (size - 4)
-                                    : load(0, one) | load(size / 2, one) << 8 | load(size - 1, one) << 16;
-    return bytes | std::uint64_t{size} << 56;
-  }
-  static std::size_t slotOf(std::uint64_t spelling) noexcept { return spelling * 0x9e3779b97f4a7c15 >> 58; }
-
-  [[gnu::noinline]] const Registered* resolveAnew(Words words, std::uint64_t spelling) const noexcept;
+  [[gnu::noinline]] const Registered* resolveAnew(Words words) const noexcept;
   Registered& addOne(Group group, const Command& row, void* owner);
   void addName(std::string_view name, Registered& command);
 
@@ -80,8 +53,8 @@ class CommandTable {
   std::size_t longestName_ = 0;
   std::vector<const Registered*> renamed_;
   Map<std::string_view, Registered*, CaselessHash, CaselessEqual> byName_;
-  /// The short names of commands without subcommands, as they were spelt lately.
-  mutable std::array<Spelling, 64> spellings_{};
+  /// Only of commands without subcommands.
+  mutable SpellingCache spellings_;
   std::function<void()> onGrowth_ = [] {};
 };
 

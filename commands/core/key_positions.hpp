@@ -118,7 +118,9 @@ struct KeyPositions {
 
   /// Calls `visit` with each key's position. Returns false if a count of keys is no number, or too large.
   bool forEach(Words words, std::invocable<std::size_t> auto visit) const {
-    if (first != 0) {
+    if (first == 1 && last == 1 && words.size() > 1) [[likely]] {
+      visit(1);
+    } else if (first != 0) {
       const std::size_t end =
           last < 0 ? words.size() + 1 + last : std::min<std::size_t>(last + 1, words.size());
       for (std::size_t at = static_cast<std::uint8_t>(first); at < end; at += step) visit(at);

@@ -28,6 +28,8 @@ std::optional<Real> parseWith(Real (*convert)(const char*, char**), std::string_
 }  // namespace
 
 std::optional<double> parseDouble(std::string_view text) {
+  // The conversion rounds to the nearest, as reading the digits would.
+  if (const auto integer = parseInteger(text)) return static_cast<double>(*integer);
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error == std::errc() && end == text.data() + text.size() && !std::isnan(value)) return value;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -11,11 +12,20 @@ namespace dictum::store {
 
 /// Reads an integer in the one form that prints back the same: no plus sign, space or leading zero.
 inline std::optional<std::int64_t> parseInteger(std::string_view text) noexcept {
-  if (text.size() > 1 && (text[0] == '0' || (text[0] == '-' && text[1] == '0'))) return std::nullopt;
-  std::int64_t value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
+  // So many digits cannot overflow 64 bits without a sign.
+  constexpr std::size_t mostDigits = 19;
+  const bool negative = text.starts_with('-');
+  const std::string_view digits = negative ? text.substr(1) : text;
+  if (digits.empty() || digits.size() > mostDigits || (digits[0] == '0' && text.size() > 1))
+    return std::nullopt;
+  std::uint64_t magnitude = 0;
+  for (const char letter : digits) {
+    const unsigned digit = static_cast<unsigned char>(letter) - unsigned{'0'};
+    if (digit > 9) return std::nullopt;
+    magnitude = 10 * magnitude + digit;
+  }
+  if (magnitude > std::uint64_t{INT64_MAX} + (negative ? 1 : 0)) return std::nullopt;
+  return static_cast<std::int64_t>(negative ? 0 - magnitude : magnitude);
 }
 
 /// These read what C's `strtod` reads, except NaN, leading space, and a number out of the type's range.

@@ -31,8 +31,13 @@ TEST(Reply, BulkStringsOfEveryShortLength) {
   std::string text;
   for (char letter = '0'; letter <= 'z'; text += letter++) {
     Buffer buffer;
-    Reply(buffer, Version::Resp2).bulk(text);
-    EXPECT_EQ(buffer.view(), '$' + std::to_string(text.size()) + "\r\n" + text + "\r\n");
+    std::string expected;
+    // The buffer has ever less room left, and grows now and then.
+    for (int copy = 0; copy < 200; ++copy) {
+      Reply(buffer, Version::Resp2).bulk(text);
+      expected += '$' + std::to_string(text.size()) + "\r\n" + text + "\r\n";
+    }
+    EXPECT_EQ(buffer.view(), expected);
   }
 }
 

@@ -93,15 +93,21 @@ bool anyAnswers(Operands sets, Name member, bool answer, Pacer& pacer) {
 /// Tells `visit` of each member of the smallest set whether all the others have it, until it returns false.
 void probeIntersection(Operands operands, Environment& environment, auto visit) {
   // The smallest set has the fewest members to try, and the next ones rule out the most.
-  std::vector<ReadHandle<Set>> sets(operands.begin(), operands.end());
-  std::ranges::sort(sets, [&](const auto& left, const auto& right) {
+  const auto isSmaller = [&](const auto& left, const auto& right) {
     environment.pacer.step();
     return left->size() < right->size();
+  };
+  std::vector<ReadHandle<Set>> sorted;
+  if (!std::ranges::is_sorted(operands, isSmaller)) {
+    sorted.assign(operands.begin(), operands.end());
+    std::ranges::sort(sorted, isSmaller);
+    operands = sorted;
+  }
+  const Set& smallest = *operands.front();
+  const Operands others = operands.subspan(1);
+  forEachProbing(smallest, others.empty() ? smallest : *others.front(), environment, [&](Name member) {
+    return visit(member, !anyAnswers(others, member, false, environment.pacer));
   });
-  const Operands others = Operands(sets).subspan(1);
-  forEachProbing(
-      *sets.front(), others.empty() ? *sets.front() : *others.front(), environment,
-      [&](Name member) { return visit(member, !anyAnswers(others, member, false, environment.pacer)); });
 }
 
 void visitIntersection(Operands operands, Environment& environment, const MemberVisitor& visit) {

@@ -34,8 +34,9 @@ std::optional<double> SortedSet::score(Name member) const noexcept {
     const MemberRecord* record = members->find(member);
     return record ? std::optional(record->score()) : std::nullopt;
   }
-  const auto found = standing(member);
-  return found ? std::optional(found->score) : std::nullopt;
+  const PackedMembers members = packed();
+  const auto [at, rank] = members.find(member.bytes);
+  return rank < members.size() ? std::optional(Pair(at).score()) : std::nullopt;
 }
 
 std::optional<SortedSet::Standing> SortedSet::standing(Name member) const noexcept {
