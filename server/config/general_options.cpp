@@ -73,6 +73,8 @@ std::span<const Option> generalOptions() {
        "Who may run DEBUG: nobody, everybody, or clients on this machine."},
       {"busy-reply-threshold lua-time-limit", count, live<&Settings::busyReplyThreshold>,
        "The milliseconds that a script may run before other clients are answered with BUSY."},
+      {"max-eval-scripts", count, live<&Limits::maxEvalScripts>,
+       "How many scripts stay cached of those that only EVAL has sent; 0 for all."},
       {"slice-elements", count, live<&Settings::sliceElements>,
        "For tests: makes every command over more than this many elements a job that yields after each such "
        "number. 0 slices by time."},

@@ -41,6 +41,8 @@ std::span<const Option> ignoredOptions() {
       {"min-io-threads-avoid-copy-reply", count, ignored("7")},
       {"min-string-size-avoid-copy-reply", memory, ignored("16384")},
       {"min-string-size-avoid-copy-reply-threaded", memory, ignored("65536")},
+      {"socket-mark-id", count, ignored("0")},
+      {"propagation-error-behavior", oneOf("ignore panic panic-on-replicas"), ignored("ignore")},
       {"mptcp", yesOrNo, ignored("no")},
       {"rdma-bind", words, ignored()},
       {"rdma-port", portNumber, ignored("0")},

@@ -22,6 +22,8 @@ struct Limits {
   std::int64_t streamIdmpDuration = 100;
   std::int64_t streamIdmpMaxsize = 100;
   std::int64_t protoMaxBulkLen = std::int64_t{512} << 20;
+  /// Of the scripts that only EVAL has sent; 0 for no limit.
+  std::int64_t maxEvalScripts = 0;
 };
 
 }  // namespace dictum::store

@@ -69,7 +69,10 @@ Status ScriptCommands::add(Call& call, const Digest& digest, std::string_view so
     return call.error("ERR Error compiling script (new function): ", textAt(lua, -1));
   script.reference = luaL_ref(lua, LUA_REGISTRYINDEX);
   if (evictable) {
-    if (evictable_.size() == mostEvictable) evictLeastRecentlyUsed();
+    // Two at a time, so that a limit which has been lowered is reached without a pause.
+    const auto most = static_cast<std::size_t>(call.environment().limits.maxEvalScripts);
+    for (int evicted = 0; evicted < 2 && most != 0 && evictable_.size() >= most; ++evicted)
+      evictLeastRecentlyUsed();
     script.lruPosition = evictable_.insert(evictable_.end(), script.name);
   }
   cacheBytes_ += script.bytes();

@@ -13,14 +13,11 @@
 namespace dictum::commands::scripting {
 
 /// EVAL, EVALSHA and SCRIPT, and the scripts that they have compiled.
+/// `max-eval-scripts` limits those that only EVAL has sent, as an application may send a new one each time.
 ///
-/// Invariant: `evictable_` names exactly the scripts that have a `lruPosition`, and at most `mostEvictable`.
+/// Invariant: `evictable_` names exactly the scripts that have a `lruPosition`.
 class ScriptCommands {
  public:
-  /// So many scripts are kept of those that only EVAL has sent, as an application may send a new one each
-  /// time. Those of SCRIPT LOAD are never evicted.
-  static constexpr std::size_t mostEvictable = 500;
-
   ScriptCommands(CommandTable& table, Runner& runner);
 
   std::size_t size() const noexcept { return scripts_.size(); }

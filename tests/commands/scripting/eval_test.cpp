@@ -16,7 +16,13 @@ TEST_F(Eval, AnUnknownDigestGivesExactlyNoscript) {
   EXPECT_EQ(runWords({"EVALSHA_RO", digest, "0"}), noScript);
 }
 
-TEST_F(Eval, OnlyTheLatest500ScriptsStayUnlessTheyWereLoaded) {
+TEST_F(Eval, AllScriptsStayByDefault) {
+  for (int i = 0; i < 600; ++i) ASSERT_EQ(eval("return " + std::to_string(i)), Integer(i));
+  EXPECT_EQ(engine().scripting().cachedScripts(), 600U);
+}
+
+TEST_F(Eval, WithALimitOnlyTheLatestScriptsStayUnlessTheyWereLoaded) {
+  engine().store().environment().limits.maxEvalScripts = 500;
   const auto digestOf = [](std::string_view source) {
     return std::string(commands::scripting::Digest::of(source).view());
   };

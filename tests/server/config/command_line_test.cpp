@@ -30,7 +30,7 @@ TEST_F(CommandLine, ValuesMayLookLikeFlagsOrBeEmpty) {
 }
 
 TEST_F(CommandLine, AFlagMendsWhatTheFileMayNotAsk) {
-  EXPECT_EQ(failure("socket-mark-id 1\ndir /no/such\n", {"--socket-mark-id", "0", "--dir", folder.path()}),
+  EXPECT_EQ(failure("import-mode yes\ndir /no/such\n", {"--import-mode", "no", "--dir", folder.path()}),
             "no failure");
 }
 

@@ -142,14 +142,17 @@ TEST_F(ConfFile, OddLinesThatThePeersTakeAreTaken) {
 }
 
 TEST_F(ConfFile, APromiseThatWouldBeBrokenStopsStartUp) {
-  for (const std::string line : {"loadmodule a.so", "socket-mark-id 1", "unixsocketgroup a",
-                                 "propagation-error-behavior panic", "import-mode yes"}) {
+  for (const std::string line : {"loadmodule a.so", "unixsocketgroup a", "import-mode yes"}) {
     const std::string message = failure("hz 1\n" + line);
     EXPECT_TRUE(message.starts_with("a.conf:2: " + line.substr(0, line.find(' ')) + " cannot be honoured: "))
         << message;
     EXPECT_FALSE(contains(message, "secret"));
   }
-  EXPECT_EQ(failure("socket-mark-id 1\nsocket-mark-id 0\nimport-mode NO"), "no failure");
+  EXPECT_EQ(failure("import-mode yes\nimport-mode NO"), "no failure");
+}
+
+TEST_F(ConfFile, WhatTheFirstReleaseOnlyWarnedOfStopsNoStartUp) {
+  EXPECT_EQ(failure("socket-mark-id 1\npropagation-error-behavior panic"), "no failure");
 }
 
 TEST_F(ConfFile, IncludesAreReadInPlaceAndInOrder) {

@@ -24,6 +24,7 @@ TEST(MemoryReport, TheReplicationBacklogIsOverheadAndNoData) {
 TEST(MemoryReport, CountsTheScriptsThatEvalHasEvicted) {
   const Server server;
   auto client = server.connect();
+  ASSERT_EQ(client.run("CONFIG SET max-eval-scripts 500"), ok);
   for (int i = 0; i < 503; ++i) client.sendWords({"EVAL", "return " + std::to_string(i), "0"});
   for (int i = 0; i < 503; ++i) ASSERT_EQ(client.receive(), Integer(i));
   EXPECT_EQ(infoField(client, "evicted_scripts"), "3");
