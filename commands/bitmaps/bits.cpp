@@ -92,6 +92,7 @@ Status bitcount(Call& call) {
   bitmap::Range rest = bitsBetween(start, end, unit, *string);
   if (call.isLong(rest.size() / bitsPerElement)) return call.runAsJob();
 
+  call.promise(ReplyType::Integer);
   std::uint64_t count = 0;
   while (!rest.empty()) count += bitmap::count(string->text(), takeFront(rest, call));
   return call.reply.integer(count);
@@ -112,6 +113,7 @@ Status bitpos(Call& call) {
   const auto string = call.db.read<String>(key);
   if (!string) return string.error();
   if (!string->exists()) return call.reply.integer(wanted ? -1 : 0);
+  call.promise(ReplyType::Integer);
   const bitmap::Range range = bitsBetween(start, *end, unit, *string);
   for (bitmap::Range rest = range; !rest.empty();) {
     if (const auto bit = bitmap::find(string->text(), takeFront(rest, call), wanted))

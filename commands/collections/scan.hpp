@@ -25,6 +25,7 @@ Status scanCollection(Call& call, auto add, std::string_view namesOnlyKeyword = 
 
   if (call.isLong(*collection, std::min(options.count, collection->size()))) return call.runAsJob();
 
+  call.promise(ReplyType::Array);
   ScanPage page(call.reply, options);
   const auto visit = [&](auto... parts) { add(page, parts...); };
   const auto skip = [&] { page.skip(); };

@@ -36,6 +36,7 @@ Status dumpKey(Call& call) {
   if (!value->exists()) return call.reply.null();
   if (call.isLong(*value)) return call.runAsJob();
 
+  call.promise(ReplyType::Bulk);
   store::rdb::ChunkList payload = store::rdb::dump(*value->entry(), call.environment(), call.pacer());
   call.reply.bulkHeader(payload.size());
   std::move(payload).consume([&](Bytes piece) { call.reply.raw(piece); });

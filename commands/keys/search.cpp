@@ -18,6 +18,7 @@ Status listKeys(Call& call) {
   const auto pattern = call.args.read<Bytes>();
   if (call.isLong(call.db.keyspace().size())) return call.runAsJob();
 
+  call.promise(ReplyType::Array);
   const auto start = call.reply.mark();
   std::size_t found = 0;
   store::KeyWalk(call.db, {pattern, std::nullopt}).forEach(SIZE_MAX, [&](Bytes key) {
@@ -33,6 +34,7 @@ Status scan(Call& call) {
   if (call.args.failed()) return call.args.error();
   if (call.isLong(std::min(options.count, call.db.keyspace().size()))) return call.runAsJob();
 
+  call.promise(ReplyType::Array);
   const auto start = call.reply.mark();
   std::size_t found = 0;
   const Cursor next =

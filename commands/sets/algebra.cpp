@@ -39,6 +39,7 @@ Status combine(Call& call, SetOperation operation) {
   if (!operands) return errors::wrongType;
   if (isLong(call, store::workOf(operation, *operands))) return call.runAsJob();
 
+  call.promise(ReplyType::Set);
   const auto start = call.reply.mark();
   std::size_t size = 0;
   store::forEachIn(operation, *operands, call.environment(), [&](Name member) {
@@ -87,6 +88,7 @@ Status sintercard(Call& call) {
   if (limit == 0 && isLong(call, store::workOf(SetOperation::Intersection, *operands)))
     return call.runAsJob();
 
+  call.promise(ReplyType::Integer);
   // A limit may be reached at once, however large the sets are.
   const auto size =
       store::countCommon(*operands, limit == 0 ? SIZE_MAX : static_cast<std::size_t>(limit),

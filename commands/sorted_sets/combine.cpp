@@ -248,6 +248,7 @@ Status zcombine(Call& call) {
   if (call.args.failed()) return call.args.error();
   if (isLongCombination(call, Kind, combination.operands)) return call.runAsJob();
 
+  call.promise(ReplyType::Array);
   Scratch<GatheredMembers> members(call.environment());
   evaluate(call.environment(), Kind, combination, *members);
   members->forEach(MemberArray(call.reply, members->size(), combination.withScores));
@@ -278,6 +279,7 @@ Status zintercard(Call& call) {
   const bool mayBeLong = isLongCombination(call, Operation::Intersection, combination.operands);
   if (mayBeLong && combination.limit == 0) return call.runAsJob();
 
+  call.promise(ReplyType::Integer);
   // A limit may be reached at once, so such a count becomes a job only once it has proved long.
   std::size_t count = 0;
   std::size_t work = 0;

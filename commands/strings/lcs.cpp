@@ -169,6 +169,8 @@ Status lcs(Call& call) {
   if (left->size() + 1 > maxCells / (right->size() + 1)) return errors::lcsTooLarge;
   if (call.isLong(GainTable::workFor(left->text(), right->text()))) return call.runAsJob();
 
+  const ReplyType withoutLength = options.indexes ? ReplyType::Map : ReplyType::Bulk;
+  call.promise(options.lengthOnly ? ReplyType::Integer : withoutLength);
   const std::vector<Run> runs = commonRuns(left->text(), right->text(), call.pacer());
   std::string common;
   for (std::size_t at = runs.size(); at-- > 0;)

@@ -45,11 +45,15 @@ TEST_F(LeavingClient, GetsTheFirstByteAheadAndThenTheRest) {
   run(expandLine("RPUSH list {e}"));
   run(expandLine("HSET hash {f v}"));
   run(expandLine("ZADD ranks {# r}"));
+  run(expandLine("MSET {k v}"));
   for (int entry = 1; entry <= 12; ++entry) run("XADD stream * field value");
   for (const char* hello : {"HELLO 2", "HELLO 3"})
-    for (const char* line : {"SMEMBERS big", "HGETALL hash", "LRANGE list 0 -1",
-                             "ZRANGE ranks 0 -1 WITHSCORES", "SORT_RO list ALPHA", "LPOS list e12 COUNT 0",
-                             "XRANGE stream - +", "XREAD STREAMS missing stream 0 0"}) {
+    for (const char* line :
+         {"SMEMBERS big", "HGETALL hash", "LRANGE list 0 -1", "ZRANGE ranks 0 -1 WITHSCORES",
+          "SORT_RO list ALPHA", "LPOS list e12 COUNT 0", "XRANGE stream - +",
+          "XREAD STREAMS missing stream 0 0", "KEYS *", "SCAN 0 COUNT 100", "SSCAN big 0 COUNT 100",
+          "SUNION big other", "SINTERCARD 2 big big", "ZUNION 2 ranks big", "ZINTERCARD 2 ranks ranks",
+          "DUMP big"}) {
       SCOPED_TRACE(line);
       LocalClient& stayer = start({hello, line});
       stayer.receive();
