@@ -21,8 +21,8 @@ endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_INTERPROCEDURAL_OPTIMIZATION)
   # Over the whole program, GCC's default budget runs out before even one-line functions on the hot path are inlined.
-  add_compile_options(--param=inline-unit-growth=100)
-  add_link_options(--param=inline-unit-growth=100)
+  add_compile_options(--param=inline-unit-growth=160)
+  add_link_options(--param=inline-unit-growth=160)
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/Sanitizers.cmake)

@@ -74,7 +74,7 @@ class Entry {
   bool holdsObject() const noexcept { return storage() == Storage::Object; }
   Object* object() const noexcept { return holdsObject() ? load<Object*>(payload()) : nullptr; }
   /// The value of an entry that holds no object.
-  std::string_view bytes() const noexcept {
+  [[gnu::always_inline]] std::string_view bytes() const noexcept {
     if (storage() == Storage::Embedded) return {payload(), lengths() >> 16};
     if (sharesBytes()) [[unlikely]]
       return sharedBytes();

@@ -50,7 +50,7 @@ bool KeyWalk::hasNoteBehindCursor() const noexcept {
   return !job_->notes->empty() && !isAhead(job_->notes->begin()->first);
 }
 
-void KeyWalk::collectBatch(std::size_t most) {
+[[gnu::flatten]] void KeyWalk::collectBatch(std::size_t most) {
   most = std::min(most, keysPerBatch);
   // As a local, it stays in registers.
   std::vector<const Entry*> batch = std::move(batch_);

@@ -26,7 +26,7 @@ struct Name {
 using Key = Name;
 
 /// Equality that needs no call for the lengths that most names have.
-inline bool sameBytes(std::string_view left, std::string_view right) noexcept {
+[[gnu::always_inline]] inline bool sameBytes(std::string_view left, std::string_view right) noexcept {
   const std::size_t size = left.size();
   if (size != right.size()) return false;
   const auto sameEnds = [&]<std::size_t Width> {
