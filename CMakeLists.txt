@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Dictum VERSION 0.1.0 LANGUAGES CXX)
+project(Dictum VERSION 0.2.0 LANGUAGES CXX)
 
 option(DICTUM_SERVER "Build the server, and not only the dict library" ${PROJECT_IS_TOP_LEVEL})
 option(DICTUM_TESTS "Build the tests" OFF)

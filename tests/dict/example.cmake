@@ -22,7 +22,9 @@ else()
   run(${git} init --initial-branch=main)
   run(${git} add .)
   run(${git} commit --message dict)
-  set(where -DDICTUM_REPOSITORY=file://${WORK}/dictum)
+  run(${git} rev-parse HEAD)
+  string(STRIP "${output}" commit)
+  set(where -DDICTUM_REPOSITORY=file://${WORK}/dictum -DDICTUM_COMMIT=${commit})
 endif()
 
 run(${configure} -S ${ROOT}/examples/word_count -B ${WORK}/example ${where})
@@ -40,6 +42,7 @@ else()
   string(REGEX MATCH "```cmake\n([^`]*FetchContent_Declare[^`]*)```" block "${page}")
 endif()
 string(REPLACE "<this repository>" file://${WORK}/dictum lines "${CMAKE_MATCH_1}")
+string(REPLACE "<commit>" "${commit}" lines "${lines}")
 file(WRITE ${WORK}/page/CMakeLists.txt
      "cmake_minimum_required(VERSION 3.25)\nproject(App LANGUAGES CXX)\nadd_executable(app main.cpp)\n${lines}")
 
