@@ -25,7 +25,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_INTERPROCEDURAL_OPTIMIZATION)
   add_link_options(--param=inline-unit-growth=160)
 endif()
 
+# A fused multiply-add, which compilers use on ARM64, rounds once instead of twice. A score or a distance would differ
+# in its last digit, and a replica that repeats ZUNIONSTORE on another processor would hold other data.
+add_compile_options(-ffp-contract=off)
+
 include(${CMAKE_CURRENT_LIST_DIR}/Sanitizers.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/Precompile.cmake)
 dictum_precompile(dictum_product_headers)
 
 # Gives `target` every source below the named folders, or below the current one.

@@ -3,10 +3,10 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
+library_packages=(libasio-dev libspdlog-dev libcli11-dev liburing-dev libjemalloc-dev liblua5.1-0-dev lua-cjson-dev
+  lua-bitop-dev libmd-dev libisal-dev libxxhash-dev libssl-dev)
 # With make, GCC optimises at link time on all cores.
-build_packages=(g++ make cmake ninja-build pkg-config libasio-dev libspdlog-dev libcli11-dev liburing-dev
-  libjemalloc-dev liblua5.1-0-dev lua-cjson-dev lua-bitop-dev libmd-dev libisal-dev libxxhash-dev
-  libssl-dev)
+build_packages=(g++ make cmake ninja-build pkg-config "${library_packages[@]}")
 test_packages=(libgtest-dev libgmock-dev redis-tools git)
 sanitizer_packages=(clang-22 libclang-rt-22-dev llvm-22 mold)
 bench_packages=(redis-tools libbenchmark-dev libabsl-dev libboost1.81-dev gnuplot-nox)
