@@ -9,12 +9,13 @@ if(CMAKE_CROSSCOMPILING_EMULATOR)
   # Only the product is optimised, to keep the build short.
   add_compile_options(-O0)
   list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
-  set(script FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE CONTENT)
-  file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/emulate ${script} "#!/bin/sh\nexec '${emulator}' \"$@\"\n")
+  file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/emulate CONTENT "#!/bin/sh\nexec '${emulator}' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
   # Where the tests look for the server, they find a script that starts it in the emulator.
   set_target_properties(dictum-server PROPERTIES SUFFIX .${CMAKE_SYSTEM_PROCESSOR})
   file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/dictum-server
-       ${script} "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:dictum-server>' \"$@\"\n")
+       CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:dictum-server>' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
 endif()
 dictum_precompile(dictum_test_headers HEADERS <gtest/gtest.h> LIBRARIES GTest::gtest)
 

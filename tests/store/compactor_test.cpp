@@ -114,12 +114,14 @@ TEST_F(CompactorTest, PackingFreesSparsePagesAndComesToRest) {
   if (!packer) GTEST_SKIP() << "built without jemalloc";
   const auto waste = [] { return pages::statistics().value_or(pages::Statistics()).waste(); };
   fill(50'000, 200);
+  // Each size has a slab that is still filling. Those come to megabytes where jemalloc's pages are 64 KiB.
+  const std::size_t unavoidable = waste();
   for (int i = 0; i < 50'000; ++i)
     if (i % 5 != 0) test::Edit(db, std::to_string(i))->erase();
   const std::size_t before = waste();
   const std::size_t used = heap::used();
   pass(*packer);
-  EXPECT_LT(waste(), before / 5);
+  EXPECT_LT(waste(), unavoidable + (before - unavoidable) / 5);
   EXPECT_EQ(heap::used(), used);
   pass(*packer);
   EXPECT_LT(pass(*packer), 100U);
