@@ -1,5 +1,7 @@
 #include "server/system/huge_pages.hpp"
 
+#include <fcntl.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -10,6 +12,8 @@
 #include <sstream>
 #include <string>
 #include <utility>
+
+#include "server/system/descriptor.hpp"
 
 namespace dictum::server {
 
@@ -78,6 +82,43 @@ class Residency {
   std::array<unsigned char, stretchBytes / smallPageBytes> pages_{};
 };
 
+/// Asks the kernel how a stretch is mapped, with the PAGEMAP_SCAN of Linux 6.7. Debian 12's headers lack
+/// that.
+class PageMap {
+ public:
+  /// False also if the kernel cannot tell.
+  bool isOnSmallPages(std::uintptr_t stretch) const noexcept {
+    constexpr std::uint64_t isHuge = 1 << 6;
+    std::array<std::uint64_t, 3> region{};
+    Scan scan{.start = stretch,
+              .end = stretch + smallPageBytes,
+              .regions = reinterpret_cast<std::uintptr_t>(region.data()),
+              .regionCount = 1,
+              .required = isHuge,
+              .reported = isHuge};
+    return ::ioctl(file_.get(), _IOWR('f', 16, Scan), &scan) == 0;
+  }
+
+ private:
+  /// The kernel returns how many regions have the `required` properties.
+  struct Scan {
+    std::uint64_t size = sizeof(Scan);
+    std::uint64_t flags = 0;
+    std::uint64_t start = 0;
+    std::uint64_t end = 0;
+    std::uint64_t reached = 0;
+    std::uint64_t regions = 0;
+    std::uint64_t regionCount = 0;
+    std::uint64_t mostPages = 0;
+    std::uint64_t inverted = 0;
+    std::uint64_t required = 0;
+    std::uint64_t anyOf = 0;
+    std::uint64_t reported = 0;
+  };
+
+  Descriptor file_{::open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC)};
+};
+
 /// Touches a huge page and frees it, so that the kernel hands it out next. A virtual machine that returns its
 /// free memory to the host takes milliseconds over the first touch, which no other thread should wait for.
 void warmNextHugePage() noexcept {
@@ -101,17 +142,25 @@ bool HugePages::available() {
 }
 
 std::vector<std::uintptr_t> HugePages::survey() {
+  const PageMap pageMap;
   std::vector<std::uintptr_t> due;
   std::vector<std::uintptr_t> stillCollapsed;
+  std::vector<std::uintptr_t> stillRefused;
   for (const std::uintptr_t stretch : anonymousStretches()) {
     const Residency residency(stretch);
     const bool collapsed = std::ranges::binary_search(collapsed_, stretch);
-    if (residency.full())
-      (collapsed ? stillCollapsed : due).push_back(stretch);
-    else if (collapsed)
-      residency.split();
+    if (!residency.full()) {
+      if (collapsed) residency.split();
+    } else if (std::ranges::binary_search(refused_, stretch)) {
+      stillRefused.push_back(stretch);
+    } else {
+      if (collapsed) stillCollapsed.push_back(stretch);
+      // A part may have been given back and filled again since the last survey.
+      if (!collapsed || pageMap.isOnSmallPages(stretch)) due.push_back(stretch);
+    }
   }
   collapsed_ = std::move(stillCollapsed);
+  refused_ = std::move(stillRefused);
   return due;
 }
 
@@ -119,9 +168,11 @@ bool HugePages::collapse(std::uintptr_t stretch) {
   warmNextHugePage();
   // The kernel would fill in the pages that have been given back since the survey.
   if (!Residency(stretch).full()) return true;
-  if (::madvise(pointerTo(stretch), stretchBytes, collapseAdvice) != 0 && errno != EINVAL)
-    return errno == EAGAIN;
-  collapsed_.insert(std::ranges::upper_bound(collapsed_, stretch), stretch);
+  const bool collapsed = ::madvise(pointerTo(stretch), stretchBytes, collapseAdvice) == 0;
+  if (!collapsed && errno != EINVAL) return errno == EAGAIN;
+  std::vector<std::uintptr_t>& list = collapsed ? collapsed_ : refused_;
+  const auto place = std::ranges::lower_bound(list, stretch);
+  if (place == list.end() || *place != stretch) list.insert(place, stretch);
   return true;
 }
 

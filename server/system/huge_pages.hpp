@@ -14,7 +14,7 @@ namespace dictum::server {
 /// kernel's list of mappings and knows no allocator: collapsing changes no byte, so it is safe whatever other
 /// threads do meanwhile.
 ///
-/// Invariant: `collapsed_` is in ascending order.
+/// Invariant: `collapsed_` and `refused_` are in ascending order.
 class HugePages {
  public:
   static constexpr std::size_t stretchBytes = std::size_t{2} << 20;
@@ -22,16 +22,18 @@ class HugePages {
   /// Whether the kernel can collapse (Linux 6.1), has huge pages of that size, and is not set to `never`.
   static bool available();
 
-  /// Returns the full stretches that have not been collapsed. It also splits the huge pages of which a part
-  /// has been given back, as the kernel would keep them whole until it ran short of memory.
+  /// Returns the full stretches that are yet to be collapsed, or to be so again. It also splits the huge
+  /// pages of which a part has been given back, as the kernel would keep them whole until it ran short of
+  /// memory.
   std::vector<std::uintptr_t> survey();
   /// A thread that touches the stretch meanwhile waits for a copy of it. Returns false if the kernel has no
   /// huge page to spare.
   bool collapse(std::uintptr_t stretch);
 
  private:
-  /// It includes those that the kernel will never collapse, so that they are tried only once.
   std::vector<std::uintptr_t> collapsed_;
+  /// Those that the kernel will never collapse, so that they are tried only once.
+  std::vector<std::uintptr_t> refused_;
 };
 
 }  // namespace dictum::server

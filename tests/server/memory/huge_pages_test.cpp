@@ -2,11 +2,14 @@
 
 #include <gtest/gtest.h>
 #include <sys/mman.h>
+#include <sys/utsname.h>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <sstream>
+#include <utility>
 #include <vector>
 
 namespace dictum::server {
@@ -69,6 +72,26 @@ TEST_F(ThreeStretches, OnlyFullOnesAreCollapsedAndKeepTheirBytes) {
   EXPECT_EQ(std::ranges::count(bytes.first(size).subspan(page), 'x'), size - page);
   bytes.front() = 'y';
   EXPECT_EQ(due(), Indexes{0});
+}
+
+std::pair<int, int> kernelVersion() {
+  utsname system{};
+  ::uname(&system);
+  std::pair<int, int> version;
+  char dot = 0;
+  std::istringstream(system.release) >> version.first >> dot >> version.second;
+  return version;
+}
+
+TEST_F(ThreeStretches, OneThatIsFreedInPartAndFilledBetweenSurveysIsCollapsedAgain) {
+  if (kernelVersion() < std::pair(6, 7)) GTEST_SKIP() << "This kernel does not tell which pages are huge";
+  for (int round = 0; round < 2; ++round) {
+    for (Indexes left = due(); !left.empty(); left = due())
+      if (!pages.collapse(stretch(left.front()))) GTEST_SKIP() << "The kernel has no huge page to spare";
+    giveBackFirstPageOf(0);
+    bytes.front() = 'y';
+    EXPECT_EQ(due(), Indexes{0});
+  }
 }
 
 }  // namespace
