@@ -9,6 +9,7 @@
 #include <iterator>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -24,8 +25,7 @@ namespace {
 
 namespace cluster = server::cluster;
 
-/// Three primaries, and two replicas of the first. The seeds were recorded from Redis and Valkey with these
-/// IDs.
+/// Three primaries, and two replicas of the first. The seeds have these IDs.
 constexpr std::string_view nodeIds[] = {
     "bd88ff4d513d4d0aba4a092a2c194c0642dee751", "e778843800b481ca66418f6d3121af8979b342aa",
     "eb312e9b2634cf4b6d47e5fba20c6d8d42f28a8e", "52ec580d8173b7d00a1d794be7c857561e6d9975",
@@ -89,6 +89,10 @@ std::string plausibleMessage(Random& random) {
   message.subject = anyId();
   message.subjectEpoch = random() % 8;
   message.subjectSlots = anySlots();
+  if (message.type == cluster::MessageType::Module)
+    for (std::size_t count = random() % 4; count > 0; --count)
+      message.openSlots.push_back({static_cast<cluster::Slot>(random() % 8),
+                                   static_cast<cluster::OpenSlot::State>(random() % 3), anyId()});
   if (message.isHeartbeat()) {
     message.gossip = {{anyId(), 0, 0, anyAddress(), static_cast<std::uint16_t>(random() % 128)}};
     message.extensions = cluster::Extensions{"host", "name", {}, anyId()};
@@ -123,6 +127,9 @@ void tryInput(std::string_view input) {
     host.time += 4 * cluster::tickInterval;
     node.tick();
   }
+
+  // A replica acts on its primary's open slots only when it is promoted.
+  if (choice % 2 == 1) std::ignore = node.failover(cluster::FailoverMode::Takeover);
 
   node.table().checkInvariants();
   for (const auto& [to, bytes] : host.sent) {

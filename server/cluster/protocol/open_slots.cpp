@@ -41,7 +41,12 @@ void OpenSlots::tellReplicas() {
 void OpenSlots::onMessage(const Node& sender, const Message& message) {
   if (&sender != context_.myself().primary) return;
   inheritedFrom_ = sender.id;
+  inheritedOn_ = sender.inboundLink;
   inherited_ = message.openSlots;
+}
+
+void OpenSlots::onHeartbeat(const Node& sender, const Link& link) {
+  if (sender.id == inheritedFrom_ && link.inbound && link.id != inheritedOn_) inherited_.clear();
 }
 
 std::vector<Slot> OpenSlots::inherit() {

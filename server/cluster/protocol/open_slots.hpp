@@ -29,6 +29,9 @@ class OpenSlots {
   void tellReplicas();
 
   void onMessage(const Node& sender, const Message& message);
+  /// A list holds only until the primary opens a new link. It may have restarted with no open slot, or be
+  /// Redis now, and then sends none.
+  void onHeartbeat(const Node& sender, const Link& link);
   /// For a replica that has just taken its primary's slots. Returns the slots whose keys are to be deleted.
   std::vector<Slot> inherit();
 
@@ -47,6 +50,7 @@ class OpenSlots {
   std::map<NodeId, std::pair<LinkId, std::uint64_t>> told_;
 
   NodeId inheritedFrom_;
+  LinkId inheritedOn_ = noLink;
   std::vector<OpenSlot> inherited_;
 };
 

@@ -117,6 +117,7 @@ void Protocol::Parts::handle(Link& link, const Message& message) {
 
 void Protocol::Parts::handleHeartbeat(Node& sender, const Link& link, const Message& message) {
   membership.updateSender(sender, link, message);
+  openSlots.onHeartbeat(sender, link);
   claims.onHeartbeat(sender, link.id, message);
   if (message.type == MessageType::Pong && !link.inbound) failures.onPong(sender);
   manual.onHeartbeat(sender, message);

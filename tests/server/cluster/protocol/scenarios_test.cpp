@@ -271,6 +271,26 @@ TEST_F(ClusterScenarios, AMoveStaysOpenThroughRestartsOfReplicasAndFailoversOfBo
   EXPECT_TRUE(isMoving(5, 3, 4));
 }
 
+TEST_F(ClusterScenarios, AReplicaForgetsAMoveThatEndedUnheardBeforeItsPrimaryRestarted) {
+  cluster.form(3, 2);
+  openSlot(5, 0, 1);
+  cluster.isolate({3, 4});
+  ASSERT_TRUE(within(2 * timeout, [&] { return !cluster[0].viewOf(cluster[3])->connected; }));
+  EXPECT_EQ(cluster[0]->setSlotStable(5).error, "");
+  for (const std::size_t end : {0U, 1U}) cluster[end].kill();
+  cluster.network.heal();
+  for (const std::size_t end : {0U, 1U}) cluster[end].start();
+  expectAgreement();
+  cluster.network.runFor(2 * tickInterval);
+
+  for (const std::size_t replica : {3U, 4U}) {
+    EXPECT_EQ(cluster[replica]->failover(FailoverMode::Takeover).error, "");
+    cluster.network.runFor(tickInterval);
+  }
+  EXPECT_TRUE(cluster[3]->table().migrating().empty());
+  EXPECT_TRUE(cluster[4]->table().importing().contains(5));
+}
+
 TEST_F(ClusterScenarios, ATargetTakesNoSlotWhileItHandsOverToItsReplica) {
   cluster.form(3, 1);
   const Slot slot = cluster[1].myself().slots.list().front();
