@@ -159,7 +159,8 @@ TEST_F(SlabAllocatorTest, BlocksLieSideBySideAndOnlyTheirPagesCount) {
 
 TEST_F(SlabAllocatorTest, MoreThanOneSegmentCanBeFilled) {
   allocate(8192, slab_pool::segmentBytes / 8192 + 100);
-  EXPECT_EQ(allocator.activeBytes(), slab_pool::segmentBytes + std::size_t{100} * 8192);
+  EXPECT_EQ(allocator.activeBytes(),
+            slab_pool::segmentBytes + slab_pool::wholePages(std::size_t{100} * 8192));
 }
 
 TEST_F(SlabAllocatorTest, ABlockThatGrowsThroughEveryClassLeavesNoSlabBehind) {

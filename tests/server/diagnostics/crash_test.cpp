@@ -13,6 +13,13 @@ namespace dictum::test {
 
 namespace {
 
+/// Only GCC comes with the library that finds the names of functions. Other builds log addresses.
+#ifdef __clang__
+constexpr bool tracesHaveNames = false;
+#else
+constexpr bool tracesHaveNames = true;
+#endif
+
 class Crash : public testing::Test {
  protected:
   void SetUp() override {
@@ -50,9 +57,11 @@ TEST_F(Crash, LogsTheFunctionsThatLedToIt) {
   connect().send("DEBUG SEGFAULT");
   EXPECT_EQ(server.wait(), 128 + SIGSEGV);
   const std::string log = readFile(logFile);
-  for (const char* text : {"Ready to accept", "crashed by signal 11 (SIGSEGV) at address 0x",
-                           "(dictum::commands::Call&)", " main + 0x"})
+  for (const char* text : {"Ready to accept", "crashed by signal 11 (SIGSEGV) at address 0x", "  #3 0x"})
     EXPECT_TRUE(contains(log, text)) << text << '\n' << log;
+  if (!tracesHaveNames) return;
+  for (const char* name : {"(dictum::commands::Call&)", " main + 0x"})
+    EXPECT_TRUE(contains(log, name)) << name << '\n' << log;
 }
 
 TEST_F(Crash, EachFatalSignalIsLoggedAndEndsTheServer) {
@@ -85,7 +94,7 @@ TEST_F(Crash, AnOverflowOfTheStackIsLoggedToo) {
     descendForEver(top);
   };
   EXPECT_EXIT(overflow(), testing::KilledBySignal(SIGSEGV), "");
-  EXPECT_TRUE(contains(readFile(logFile), "descendForEver"));
+  EXPECT_TRUE(contains(readFile(logFile), tracesHaveNames ? "descendForEver" : "  #3 0x"));
 }
 
 TEST(Debug, OnlyThoseWhoMayDebugCanCrashTheServer) {
