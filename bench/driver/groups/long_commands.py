@@ -68,6 +68,8 @@ COMMANDS = (
     Long("ZREMRANGEBYRANK", "ZREMRANGEBYRANK out 1 HALF", ANY_INTEGER, copy_of="zset"),
     Long("RESTORE", "RESTORE out 0 PAYLOAD", "+"),
     Long("BITOP", "BITOP XOR out bits bits2", ANY_INTEGER),
+    Long("BITCOUNT", "BITCOUNT bits", ANY_INTEGER),
+    Long("GETRANGE", "GETRANGE bits 1 -2", ANY_BULK),
     Long("GEOSEARCH", "GEOSEARCH places FROMLONLAT 13.5 52 BYRADIUS 100 km ASC", "*"),
     Long("SPOP", "SPOP out HALF", "*", copy_of="set"),
 )

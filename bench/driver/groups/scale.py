@@ -34,7 +34,7 @@ def run(session: Session) -> Findings:
             for command, load in COMMANDS.items():
                 workload = Throughput(f"{command} at depth 64, {millions}M keys",
                                       replace(load, items=Items(keys), depth=64), target=None)
-                speeds[command].append(workload.measure(session, fleet, settings))
+                speeds[command].append(replace(workload.measure(session, fleet, settings), detail=True))
     return Findings([*footprints, _spread(footprints),
                      *(figure for figures in speeds.values() for figure in _holding_the_lead(figures))])
 
