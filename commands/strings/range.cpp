@@ -32,10 +32,10 @@ Status append(Call& call) {
   const auto [key, tail] = call.args.read<Key, Bytes>();
   auto string = call.db.write<String>(key);
   if (!string) return string.error();
-  if (tooLong(call, string->size() + tail.size())) return errors::stringTooLong;
+  const Patch patch{string->size(), tail};
+  if (tooLong(call, patch.end())) return errors::stringTooLong;
 
   if (string->exists()) {
-    const Patch patch{string->size(), tail};
     if (isLongPatch(call, *string, patch)) return call.runAsJob();
     commitPatch(call, *string, patch);
   } else {
@@ -43,7 +43,7 @@ Status append(Call& call) {
     string->set(tail);
   }
   string.changed(appendEvent);
-  return call.reply.integer(string->size());
+  return call.reply.integer(patch.end());
 }
 
 Status getrange(Call& call) {

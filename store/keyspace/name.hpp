@@ -35,7 +35,9 @@ using Key = Name;
   };
   if (size >= 8 && size <= 16) return sameEnds.operator()<8>();
   if (size > 16 && size <= 32) return sameEnds.operator()<16>();
-  return left == right;
+  if (size > 32) return std::memcmp(left.data(), right.data(), size) == 0;
+  if (size >= 4) return sameEnds.operator()<4>();
+  return size >= 2 ? sameEnds.operator()<2>() : size == 0 || left.front() == right.front();
 }
 
 /// The part of a dict's traits that all dicts of clients' names share.

@@ -35,27 +35,42 @@ constexpr std::size_t width = sizeof(Vector);
   return _mm256_sad_epu8(low + high, Vector{});
 }
 
-/// Adds two bits to the bit of `digit` in each of 256 columns, and returns the carries.
-[[gnu::target("avx2")]] Vector addColumns(Vector& digit, Vector first, Vector second) noexcept {
-  const Vector odd = first ^ second;
-  const Vector carries = (first & second) | (odd & digit);
-  digit ^= odd;
+/// Two bits in each of 256 columns. Their sum is 1 where they `differ`, and elsewhere twice the `first`.
+/// Adding bits in this form takes a tenth fewer instructions (Demenkov, Kojevnikov, Kulikov and
+/// Yaroslavtsev).
+struct Pair {
+  Vector first;
+  Vector differ;
+};
+
+[[gnu::target("avx2")]] Pair loadPair(const char* bytes) noexcept {
+  const Vector first = load(bytes);
+  return {first, first ^ load(bytes, 1)};
+}
+
+/// Adds a pair to the bit of `digit` in each column, and returns the carries.
+[[gnu::target("avx2")]] Vector addPair(Vector& digit, const Pair& pair) noexcept {
+  const Vector carries = (pair.differ & digit) | (~pair.differ & pair.first);
+  digit ^= pair.differ;
   return carries;
 }
 
-/// Adds four vectors to the two lowest digits, and returns the carries, which are worth four each.
-[[gnu::target("avx2")]] Vector addFour(Vector& ones, Vector& twos, const char* bytes) noexcept {
-  const Vector first = addColumns(ones, load(bytes, 0), load(bytes, 1));
-  const Vector second = addColumns(ones, load(bytes, 2), load(bytes, 3));
-  return addColumns(twos, first, second);
+/// The same for two pairs, whose carries are a pair again. Each carry is found as its difference from the
+/// digit between the two additions.
+[[gnu::target("avx2")]] Pair addPairs(Vector& digit, const Pair& left, const Pair& right) noexcept {
+  const Vector between = digit ^ left.differ;
+  const Vector leftDifference = left.differ | (left.first ^ digit);
+  const Vector rightDifference = ~right.differ & (right.first ^ between);
+  digit = between ^ right.differ;
+  return {between ^ leftDifference, leftDifference ^ rightDifference};
 }
 
-/// The same for four vectors from each of two places, and three digits.
-[[gnu::target("avx2")]] Vector addEight(Vector& ones, Vector& twos, Vector& fours, const char* some,
-                                        const char* others) noexcept {
-  const Vector first = addFour(ones, twos, some);
-  const Vector second = addFour(ones, twos, others);
-  return addColumns(fours, first, second);
+/// Adds four vectors from each of two places to the two lowest digits. The carries are worth four each.
+[[gnu::target("avx2")]] Pair addEight(Vector& ones, Vector& twos, const char* some,
+                                      const char* others) noexcept {
+  const Pair left = addPairs(ones, loadPair(some), loadPair(some + 2 * width));
+  const Pair right = addPairs(ones, loadPair(others), loadPair(others + 2 * width));
+  return addPairs(twos, left, right);
 }
 
 /// Harley and Seal's method: each column has a binary counter, and only what overflows it has to be counted.
@@ -70,9 +85,9 @@ constexpr std::size_t width = sizeof(Vector);
   Vector eights{};
   Vector sixteens{};
   for (const char* at = bytes; at != bytes + quarter; at += step) {
-    const Vector first = addEight(ones, twos, fours, at, at + quarter);
-    const Vector second = addEight(ones, twos, fours, at + 2 * quarter, at + 3 * quarter);
-    sixteens += countInLanes(addColumns(eights, first, second));
+    const Pair left = addEight(ones, twos, at, at + quarter);
+    const Pair right = addEight(ones, twos, at + 2 * quarter, at + 3 * quarter);
+    sixteens += countInLanes(addPair(eights, addPairs(fours, left, right)));
   }
   Vector sums = (sixteens << 4) + (countInLanes(eights) << 3) + (countInLanes(fours) << 2) +
                 (countInLanes(twos) << 1) + countInLanes(ones);

@@ -99,7 +99,7 @@ class View {
   bool holds(Head head, std::string_view member) const noexcept {
     if (head.kind == Head::integerKind || member.empty()) return Head::read(begin_) == head;
     if (textSize_ != member.size()) return false;
-    // For a short text `sameBytes` makes a call, which the last byte mostly spares.
+    // The last byte rules out most short texts in one step.
     return (textSize_ >= 8 || text().back() == member.back()) && sameBytes(text(), member);
   }
 
