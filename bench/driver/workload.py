@@ -34,8 +34,9 @@ class Throughput:
     target: Lead | None = AHEAD
 
     def measure(self, session: Session, fleet: Fleet, settings: Settings | None = None) -> Figure:
-        results = session.paired(
-            self.label, fleet, lambda server: self.load.run(server, settings or session.settings))
+        chosen = settings or session.settings
+        results = session.paired(self.label, fleet, lambda server: self.load.run(server, chosen),
+                                 chosen.rounds)
         return Figure(self.label, THROUGHPUT, each(results, lambda result: result.requests_per_s),
                       self.target, cpu_ns=each(results, lambda result: result.server_cpu_ns))
 

@@ -6,6 +6,7 @@ from ..figure import Figure, Lead
 from ..plot import Panel, Plot
 from ..server import DICTUM
 from ..session import Samples, Session
+from ..settings import Settings
 from ..steps import KEY, VALUE, Items, Load, get_strings, set_strings
 from ..workload import AHEAD, Findings, Throughput
 
@@ -22,10 +23,15 @@ def run(session: Session) -> Findings:
         session.prepare("loading", fleet, set_strings(KEYS), get_strings(KEYS))
         figures = {
             (command, depth): Throughput(f"{command} at depth {depth}", replace(load, depth=depth),
-                                         target).measure(session, fleet)
+                                         target).measure(session, fleet, _settings_at(depth, session))
             for depth, target in TARGETS_BY_DEPTH.items() for command, load in COMMANDS.items()
         }
     return Findings([*figures.values(), *map(_for_asio, figures.values())], _plot(figures, list(fleet)))
+
+
+def _settings_at(depth: int, session: Session) -> Settings:
+    """Without pipelining the lead is small, and a few runs would show little but the machine's noise."""
+    return replace(session.settings, rounds=5 * session.settings.rounds) if depth == 1 else session.settings
 
 
 def _for_asio(figure: Figure) -> Figure:
