@@ -246,7 +246,7 @@ void Job::settle() {
 }
 
 bool Job::mayYield() const noexcept {
-  if (whole_) return false;
+  if (whole_ || !environment_.pacer.mayYield()) return false;
   return stage_ == Stage::Settling ||
          (stage_ == Stage::Preparing && environment_.counters.changes == changesAtSliceStart_);
 }

@@ -21,18 +21,18 @@ KeyWalk::KeyWalk(Database& database, KeyFilter filter, Cursor start)
   if (filter_.pattern == "*") filter_.pattern.reset();
   batch_.reserve(2 * keysPerBatch);
   if (!database.environment().pacer.inJob()) return;
-  job_.emplace(database.environment());
+  notes_.emplace(database.environment());
   database.walks_.push_back(this);
 }
 
 KeyWalk::~KeyWalk() {
-  if (job_) std::erase(database_.walks_, this);
+  if (notes_) std::erase(database_.walks_, this);
 }
 
 void KeyWalk::note(Key key, const Entry* entry) {
   assert(key.hash == database_.environment().hasher(key.bytes));
   if (!isAhead(key.hash) || !matches(key.bytes) || hasNote(key.bytes, key.hash)) return;
-  job_->notes->emplace(key.hash, Note{std::string(key.bytes), entry != nullptr && isLiveAndOfType(*entry)});
+  (*notes_)->emplace(key.hash, Note{std::string(key.bytes), entry != nullptr && isLiveAndOfType(*entry)});
 }
 
 bool KeyWalk::isOfType(const Entry& entry) const noexcept {
@@ -40,14 +40,14 @@ bool KeyWalk::isOfType(const Entry& entry) const noexcept {
 }
 
 bool KeyWalk::hasNote(std::string_view key, std::uint64_t hash) const noexcept {
-  const Notes& notes = *job_->notes;
+  const Notes& notes = **notes_;
   for (auto at = notes.lower_bound(hash); at != notes.end() && at->first == hash; ++at)
     if (at->second.key == key) return true;
   return false;
 }
 
 bool KeyWalk::hasNoteBehindCursor() const noexcept {
-  return !job_->notes->empty() && !isAhead(job_->notes->begin()->first);
+  return !(*notes_)->empty() && !isAhead((*notes_)->begin()->first);
 }
 
 [[gnu::flatten]] void KeyWalk::collectBatch(std::size_t most) {
@@ -69,21 +69,6 @@ bool KeyWalk::hasNoteBehindCursor() const noexcept {
   finished_ = cursor == 0;
   buckets_ += buckets;
   batchWork_ = std::max(buckets, batch_.size());
-}
-
-void KeyWalk::copyBatch() {
-  const bool someAreNoted = hasNoteBehindCursor();
-  std::size_t bytes = 0;
-  job_->copies.clear();
-  job_->lengths.clear();
-  for (const Entry* entry : batch_) {
-    const std::string_view key = entry->key();
-    bytes += key.size();
-    if (!lists(*entry) || (someAreNoted && hasNote(key, database_.environment().hasher(key)))) continue;
-    job_->copies += key;
-    job_->lengths.push_back(key.size());
-  }
-  batchWork_ += bytes / Pacer::bytesPerElement;
 }
 
 }  // namespace dictum::store

@@ -42,14 +42,14 @@ class KeyWalk {
   ~KeyWalk();
 
   /// Looks at about `count` keys and visits those that it lists. Returns the cursor for a later scan, which
-  /// is 0 at the end. `visit` may yield.
+  /// is 0 at the end. `visit` may yield, but only as the pacer allows.
   Cursor forEach(std::size_t count, std::invocable<std::string_view> auto visit) {
     // Passing an empty bucket costs a small part of looking at a key, and spares the client an empty page.
     std::size_t seen = 0;
     while (!finished_ && seen < count && buckets_ / bucketsPerKey < count) {
       collectBatch(count - seen);
       seen += batch_.size();
-      if (job_) {
+      if (notes_) {
         visitBatchInJob(visit);
       } else {
         for (const Entry* entry : batch_)
@@ -73,16 +73,6 @@ class KeyWalk {
   /// By the hash of the key.
   using Notes = std::multimap<std::uint64_t, Note>;
 
-  /// What only a walk in a job needs.
-  struct JobState {
-    explicit JobState(Environment& environment) : notes(environment) {}
-
-    Scratch<Notes> notes;
-    /// The listed keys of the batch, one behind the other, and the length of each.
-    std::string copies;
-    std::vector<std::size_t> lengths;
-  };
-
   bool matches(std::string_view key) const noexcept {
     return !filter_.pattern || globMatches(*filter_.pattern, key);
   }
@@ -97,22 +87,24 @@ class KeyWalk {
 
   /// Moves the cursor past a few dozen keys, or about `most` if that is fewer, and puts them into `batch_`.
   void collectBatch(std::size_t most);
-  void copyBatch();
 
   void visitBatchInJob(auto& visit) {
     Pacer& pacer = database_.environment().pacer;
-    copyBatch();
-    std::string_view copies = job_->copies;
-    for (const std::size_t length : job_->lengths) {
-      visit(copies.substr(0, length));
-      copies.remove_prefix(length);
-    }
+    const bool someAreNoted = hasNoteBehindCursor();
+    std::size_t bytes = 0;
+    pacer.withoutYield([&] {
+      for (const Entry* entry : batch_) {
+        const std::string_view key = entry->key();
+        bytes += key.size();
+        if (lists(*entry) && !(someAreNoted && hasNote(key, database_.environment().hasher(key)))) visit(key);
+      }
+    });
     while (hasNoteBehindCursor()) {
-      const auto taken = job_->notes->extract(job_->notes->begin());
+      const auto taken = (*notes_)->extract((*notes_)->begin());
       if (taken.mapped().listed) visit(taken.mapped().key);
       pacer.step();
     }
-    pacer.step(batchWork_);
+    pacer.step(batchWork_ + bytes / Pacer::bytesPerElement);
   }
 
   Database& database_;
@@ -125,7 +117,8 @@ class KeyWalk {
   std::vector<const Entry*> batch_;
   /// What the batch has cost, in the pacer's elements.
   std::size_t batchWork_ = 0;
-  std::optional<JobState> job_;
+  /// Only a walk in a job has these.
+  std::optional<Scratch<Notes>> notes_;
 };
 
 }  // namespace dictum::store

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -44,6 +45,15 @@ class Pacer {
   }
   void stepBytes(std::size_t bytes) { step(1 + bytes / bytesPerElement); }
 
+  /// Does short work that holds something which another client might change. An exception out of it ends the
+  /// job's slice, and this pacer with it.
+  void withoutYield(std::invocable auto work) {
+    mayYield_ = false;
+    work();
+    mayYield_ = true;
+  }
+  bool mayYield() const noexcept { return mayYield_; }
+
   bool inJob() const noexcept { return owner_ != nullptr; }
   bool hasYielded() const noexcept { return inJob() && owner_->hasYielded(); }
   /// For a job: frees it on the reclaimer's thread.
@@ -55,12 +65,13 @@ class Pacer {
  private:
   [[gnu::noinline]] void checkpoint() {
     left_ = stride_;
-    if (owner_) owner_->checkpoint();
+    if (owner_ && mayYield_) owner_->checkpoint();
   }
 
   std::int64_t left_ = std::numeric_limits<std::int64_t>::max();
   std::int64_t stride_ = left_;
   Owner* owner_ = nullptr;
+  bool mayYield_ = true;
 };
 
 }  // namespace dictum::store
