@@ -47,7 +47,7 @@ void SlotRouter::classify(std::size_t index) {
   const bool mine = assigned && slot.owner == table_.myself;
   settled_[index] = mine && slot.migratingTo == SlotTable::noNode && !table_.down;
   held_[index] = mine || slot.importing || (assigned && slot.owner == table_.myPrimary);
-  staying_[index] = held_[index] && !(mine && slot.migratingTo != SlotTable::noNode);
+  staying_[index] = held_[index] && (!mine || slot.migratingTo == SlotTable::noNode);
 }
 
 SlotRouter::KeySummary SlotRouter::summarize(std::span<const Request> requests) {
