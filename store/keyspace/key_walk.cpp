@@ -51,7 +51,7 @@ bool KeyWalk::hasNoteBehindCursor() const noexcept {
 }
 
 [[gnu::flatten]] void KeyWalk::collectBatch(std::size_t most) {
-  most = std::min(most, keysPerBatch);
+  most = std::min({most, keysPerBatch, database_.environment().pacer.stride()});
   // As a local, it stays in registers.
   std::vector<const Entry*> batch = std::move(batch_);
   batch.clear();

@@ -53,6 +53,8 @@ class Pacer {
     mayYield_ = true;
   }
   bool mayYield() const noexcept { return mayYield_; }
+  /// The most elements that such work should have.
+  std::size_t stride() const noexcept { return static_cast<std::size_t>(stride_) + 1; }
 
   bool inJob() const noexcept { return owner_ != nullptr; }
   bool hasYielded() const noexcept { return inJob() && owner_->hasYielded(); }
