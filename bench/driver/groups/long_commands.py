@@ -26,7 +26,7 @@ COST_OF_SLICING = Level(1.2)
 STRING_BYTES_AN_ELEMENT = 64
 _MEMBER = "m:{key}"
 _PAYLOAD_FILE = "payload"
-_PAIRS_OF_RUNS = 5
+_PAIRS_OF_RUNS = 15
 _PROBE_PAUSE_US = 100
 _PROBE_AFTER_MS = 50
 """For what a server still has to free once it has replied."""
