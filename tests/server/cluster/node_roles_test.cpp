@@ -149,17 +149,17 @@ TEST(NodeRoles, APromotedReplicaRemovesWhatIsLeftOfALostSlot) {
   const ClusterMember primary;
   const ClusterMember replica;
   const ClusterMember other;
+  // So that the other's claim outranks the primary's. A node that loses its only slot becomes a replica.
+  EXPECT_EQ(primary.run("CLUSTER SET-CONFIG-EPOCH 1"), ok);
+  EXPECT_EQ(other.run("CLUSTER SET-CONFIG-EPOCH 2"), ok);
   primary.ownAllSlots();
   ASSERT_TRUE(other.meets(primary) && replica.replicates(primary) && replica.meets(other));
   ASSERT_TRUE(primary.comesUp() && other.comesUp());
   for (const char* request : {"SET foo lost", "SET bar kept", "CLIENT PAUSE 60000 WRITE"})
     EXPECT_EQ(primary.run(request), ok);
-  // The claim must outrank the primary's, whichever of the two has won the collision of their first epochs.
-  ASSERT_TRUE(eventually([&] {
-    other.run("CLUSTER SETSLOT 12182 NODE " + other.id());
-    other.run("CLUSTER BUMPEPOCH");
-    return primary.run("GET foo") == movedTo(other) && replica.run("GET foo") == movedTo(other);
-  }));
+  EXPECT_EQ(other.run("CLUSTER SETSLOT 12182 NODE " + other.id()), ok);
+  ASSERT_TRUE(eventually(
+      [&] { return primary.run("GET foo") == movedTo(other) && replica.run("GET foo") == movedTo(other); }));
   EXPECT_EQ(primary.run("DBSIZE"), Integer(2));
 
   EXPECT_EQ(replica.run("CLUSTER FAILOVER"), ok);
