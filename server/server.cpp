@@ -107,7 +107,7 @@ void Server::connectParts() {
   loop_.onSignal([this](int number) { persistence_.shutdown().onSignal(number); });
   cron_.everySecond([this] { connections_.limits().sweep(); });
   cron_.everySecond([this] { generalInfo_.sample(); });
-  cron_.everySecond([this] { connections_.trimBuffers(); });
+  cron_.everySecond([this] { connections_.traffic().trimBuffers(); });
   cron_.everySecond([this] { connections_.tls().everySecond(); });
 
   commands::ScriptHost& host = engine_.scripting().host();

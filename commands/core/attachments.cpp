@@ -15,7 +15,7 @@ void Attachments::add(Attachment attachment) {
   all_.push_back(std::move(attachment));
 }
 
-void Attachments::relieve(protocol::Buffer& buffer) {
+void Attachments::splitOffLargeEnd(protocol::Buffer& buffer) {
   constexpr std::size_t large = std::size_t{1} << 20;
   const std::size_t start = empty() ? 0 : all_.back().position - consumed_;
   if (buffer.size() < large || buffer.size() - start < large / 64) return;

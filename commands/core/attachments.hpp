@@ -35,7 +35,7 @@ class Attachments {
   }
   /// Turns the end of the buffer into a piece once that is large, so that the output of a client which does
   /// not read grows without being copied again and again.
-  void relieve(protocol::Buffer& buffer);
+  void splitOffLargeEnd(protocol::Buffer& buffer);
   /// Forgets the values between these two positions, for a reply that is replaced.
   void discardBetween(std::size_t start, std::size_t end) noexcept;
   /// Forgets the values behind `position`, for a buffer that is cut there.

@@ -186,7 +186,7 @@ void Job::releaseFiber() {
   context_.fibers.giveBack(std::move(fiber_));
   pinnedObjects_.clear();
   knowsObjects_ = false;
-  if (hasYielded_) environment_.reclaimer.expect(heldBytes());
+  if (hasYielded_) environment_.reclaimer.countAsPending(heldBytes());
   heldBytes_ = 0;
 }
 

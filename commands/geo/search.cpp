@@ -13,7 +13,7 @@
 #include "commands/geo/measures.hpp"
 #include "commands/geo/query.hpp"
 #include "commands/geo/rows.hpp"
-#include "commands/sorted_sets/replicate_members.hpp"
+#include "commands/sorted_sets/effects.hpp"
 #include "store/keyspace/scratch.hpp"
 #include "store/types/geo/geohash.hpp"
 #include "store/types/sorted_set/gathered_members.hpp"

@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
+#include "commands/sorted_sets/effects.hpp"
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/rows.hpp"
-#include "commands/sorted_sets/spelling.hpp"
 #include "protocol/double_text.hpp"
 #include "store/types/sorted_set/sorted_set.hpp"
 

@@ -10,12 +10,11 @@
 
 #include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
+#include "commands/sorted_sets/effects.hpp"
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/operand.hpp"
-#include "commands/sorted_sets/replicate_members.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
-#include "commands/sorted_sets/spelling.hpp"
 #include "dict/check.hpp"
 #include "store/keyspace/scratch.hpp"
 #include "store/types/sorted_set/gathered_members.hpp"

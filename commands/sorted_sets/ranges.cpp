@@ -6,9 +6,9 @@
 
 #include "commands/collections/store_form.hpp"
 #include "commands/core/call.hpp"
+#include "commands/sorted_sets/effects.hpp"
 #include "commands/sorted_sets/errors.hpp"
 #include "commands/sorted_sets/remove_range.hpp"
-#include "commands/sorted_sets/replicate_members.hpp"
 #include "commands/sorted_sets/results.hpp"
 #include "commands/sorted_sets/rows.hpp"
 #include "commands/sorted_sets/selection.hpp"

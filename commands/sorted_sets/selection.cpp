@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "commands/core/index_range.hpp"
+#include "commands/sorted_sets/effects.hpp"
 #include "commands/sorted_sets/errors.hpp"
-#include "commands/sorted_sets/spelling.hpp"
 
 namespace dictum::commands::sorted_sets {
 

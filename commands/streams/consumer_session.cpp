@@ -81,14 +81,14 @@ void ConsumerSession::preparePositionEffect(Call& call, const store::Stream& str
 void ConsumerSession::apply(Call& call, store::WriteHandle<store::Stream>& stream) {
   if (consumer_ == nullptr) {
     consumer_ = &group_->addConsumer(consumerName_, call.now());
-    stream.changedUnseen();
+    stream.changedUnwatched();
     stream.announce(createConsumerEvent);
   }
   consumer_->seenAt = call.now();
   if (isActive_) consumer_->activeAt = call.now();
   if (newClaimOrder_) stream->adoptClaimOrder(*group_, std::move(newClaimOrder_));
   if (position_) group_->position = *position_;
-  if (position_ || !changes_.empty() || counted_ > 0) stream.changedUnseen(std::exchange(counted_, 0));
+  if (position_ || !changes_.empty() || counted_ > 0) stream.changedUnwatched(std::exchange(counted_, 0));
   position_.reset();
   if (changes_.empty()) return;
 

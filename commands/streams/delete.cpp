@@ -112,7 +112,7 @@ Status xackdel(Call& call) {
   if (acknowledged.empty()) return {};
 
   if (deleted.empty())
-    stream.changedUnseen(acknowledged.size());
+    stream.changedUnwatched(acknowledged.size());
   else
     stream.changed(xdelEvent, acknowledged.size());
   replicateWithIds(call, {"XACK", key.bytes, groupName}, acknowledged);

@@ -193,7 +193,7 @@ Status xsetid(Call& call) {
   const bool undoesDeletion = maxDeletedOptions > 1 && call.environment().replaying;
   if (maxDeleted != StreamId::min() || undoesDeletion) history.maxDeletedId = maxDeleted;
   stream->setHistory(history);
-  stream.changedUnseen();
+  stream.changedUnwatched();
   stream.announce(xsetidEvent);
   return call.reply.ok();
 }

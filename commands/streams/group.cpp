@@ -82,7 +82,7 @@ Status createGroup(Call& call) {
   if (!stream->addGroup(name, position)) return errors::xgroupNameTaken;
 
   if (existed)
-    stream.changedUnseen();
+    stream.changedUnwatched();
   else
     stream.changed();
   stream.announce(createGroupEvent);
@@ -103,7 +103,7 @@ Status setGroupId(Call& call) {
 
   const store::ReadPosition position = positionAt(*stream, *id, options.entriesRead);
   stream->group(name)->position = position;
-  stream.changedUnseen();
+  stream.changedUnwatched();
   stream.announce(moveGroupEvent);
   replicateIfCapped(call, options, position);
   return call.reply.ok();
@@ -117,7 +117,7 @@ Status destroyGroup(Call& call) {
 
   const bool removed = stream->removeGroup(name);
   if (removed) {
-    stream.changedUnseen();
+    stream.changedUnwatched();
     stream.announce(destroyGroupEvent);
     // The group's blocked readers must find it gone.
     call.db.wakeBlocked(key.bytes);
@@ -133,7 +133,7 @@ Status createConsumer(Call& call) {
   if (group.consumer(name)) return call.reply.integer(0);
 
   group.addConsumer(name, call.now());
-  stream.changedUnseen();
+  stream.changedUnwatched();
   stream.announce(createConsumerEvent);
   return call.reply.integer(1);
 }
@@ -149,7 +149,7 @@ Status deleteConsumer(Call& call) {
   if (call.isLong(pending)) return call.runAsJob();
 
   call.commit();
-  stream.changedUnseen();
+  stream.changedUnwatched();
   stream.announce(deleteConsumerEvent);
   call.afterwards(Readers::OfGroupsWait,
                   [&group, consumer](store::Pacer& pacer) { group.removeConsumer(*consumer, pacer); });

@@ -89,7 +89,7 @@ Status xcfgset(Call& call) {
   if (settings == old && stream->idempotence() != nullptr) return call.reply.ok();
   // Even with the values of the server's options, the stream keeps them from now on.
   stream->reconfigureIdempotence(settings);
-  stream.changedUnseen(settings == old ? 0 : 1);
+  stream.changedUnwatched(settings == old ? 0 : 1);
   call.replicateAs("XCFGSET", stream->key(), "IDMP-DURATION", settings.seconds, "IDMP-MAXSIZE",
                    settings.records);
   return call.reply.ok();
@@ -112,7 +112,7 @@ Status xidmprecord(Call& call) {
   if (known && !call.environment().replaying) return errors::xidmprecordConflict;
 
   addRecord(call, *stream, producer, iid, id);
-  stream.changedUnseen();
+  stream.changedUnwatched();
   call.replicateAs("XIDMPRECORD", key, producer, iid, IdText(id).view());
   return call.reply.ok();
 }
@@ -156,7 +156,7 @@ bool IdempotentAdd::answerIfDuplicate(Call& call, store::WriteHandle<Stream>& st
   call.commit();
   std::int64_t& duplicates = stream->mutableIdempotence().duplicates;
   duplicates = store::saturatingIncrement(duplicates);
-  stream.changedUnseen();
+  stream.changedUnwatched();
   call.replicateAs("XADD", stream->key(), "IDMP", producer_, Bytes(iid_), IdText(duplicateMarker).view(), "",
                    "");
   writeId(call.reply, *earlier);

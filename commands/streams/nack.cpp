@@ -96,7 +96,7 @@ Status xnack(Call& call) {
     ++released;
   }
   if (released > 0) {
-    stream.changedUnseen(released);
+    stream.changedUnwatched(released);
     call.db.wakeBlocked(key.bytes);
   }
   return call.reply.integer(released);

@@ -31,7 +31,7 @@ Status xack(Call& call) {
   std::size_t acknowledged = 0;
   for (const Bytes id : ids)
     if (group->acknowledge(*parseId(id))) ++acknowledged;
-  if (acknowledged > 0) stream.changedUnseen(acknowledged);
+  if (acknowledged > 0) stream.changedUnwatched(acknowledged);
   return call.reply.integer(acknowledged);
 }
 

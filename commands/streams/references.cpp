@@ -33,7 +33,7 @@ void acknowledgeInAllGroups(Call& call, store::WriteHandle<store::Stream>& strea
     acknowledged.clear();
     for (const StreamId id : ids)
       if (group.acknowledge(id)) acknowledged.push_back(id);
-    if (!acknowledged.empty()) stream.changedUnseen(0);
+    if (!acknowledged.empty()) stream.changedUnwatched(0);
     replicateWithIds(call, {"XACK", stream->key().bytes, name}, acknowledged);
   }
 }

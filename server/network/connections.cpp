@@ -145,7 +145,7 @@ bool Connections::settle(Connection& connection) {
   if (!connection.output.empty() || connection.overSoftLimitSince) [[unlikely]] {
     if (limits_.overflows(connection)) connection.state = State::Killed;
     if (connection.role != Role::Replica && connection.role != Role::Primary)
-      connection.attachments.relieve(connection.output);
+      connection.attachments.splitOffLargeEnd(connection.output);
   }
   std::uint32_t interest = EPOLLIN;
   if (!connection.running() || connection.delayed) [[unlikely]]
@@ -165,7 +165,7 @@ bool Connections::settle(Connection& connection) {
 /// The part of `settle` for a connection that is not simply running. Returns what to watch its input for.
 std::uint32_t Connections::settleState(Connection& connection) {
   if (isEnding(connection)) {
-    hangUp(connection);
+    traffic_.hangUp(connection);
     connection.delayed = false;
     connection.input.clear();
     connection.largeArguments = {};
@@ -196,7 +196,7 @@ void Connections::destroy(Connection& connection) {
     logger_.warning("Closed client ", connection.id, " at ", connection.peer.address,
                     ": more output than client-output-buffer-limit");
   }
-  hangUp(connection);
+  traffic_.hangUp(connection);
   if (connection.tls) traffic_.detachTls(connection);
   connection.input = {};
   connection.largeArguments = {};

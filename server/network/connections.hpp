@@ -63,13 +63,6 @@ class Connections {
   void interruptAtInputOrRoom(int descriptor) const;
 
   Traffic& traffic() noexcept { return traffic_; }
-  // What replication needs of that.
-  static constexpr std::size_t maxPieces = Traffic::maxPieces;
-  std::size_t stream(Connection& connection, std::span<const std::string_view> pieces) {
-    return traffic_.stream(connection, pieces);
-  }
-  void readRemaining(Connection& connection) { traffic_.readRemaining(connection); }
-  void hangUp(Connection& connection) { traffic_.hangUp(connection); }
 
   /// Adds to what is done in every turn between running the requests and sending the replies.
   void beforeReplies(std::function<void()> step) { beforeReplies_.push_back(std::move(step)); }
@@ -85,7 +78,6 @@ class Connections {
   /// Returns whether it is still there.
   bool settle(Connection& connection);
 
-  void trimBuffers() { traffic_.trimBuffers(); }
   /// The room in buffers that holds nothing. It is not worth evicting a key for.
   std::size_t spareBytes() const noexcept { return limits_.unfilledBytes() + traffic_.spareBytes(); }
 

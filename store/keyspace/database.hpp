@@ -200,6 +200,8 @@ class Database {
   Keyspace keyspace_;
   /// Those of the KEYS and SCAN jobs that are under way.
   std::vector<KeyWalk*> walks_;
+  /// The entries that a walk has in hand. It is kept so that a short SCAN allocates nothing.
+  std::vector<const Entry*> walkBatch_;
 };
 
 }  // namespace dictum::store

@@ -1,7 +1,9 @@
 #include "store/keyspace/key_walk.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <utility>
+#include <vector>
 
 #include "dict/hash.hpp"
 #include "dict/prefetch.hpp"
@@ -19,7 +21,6 @@ constexpr std::size_t keysPerBatch = 48;
 KeyWalk::KeyWalk(Database& database, KeyFilter filter, Cursor start)
     : database_(database), filter_(filter), now_(database.environment().now), cursor_(start) {
   if (filter_.pattern == "*") filter_.pattern.reset();
-  batch_.reserve(2 * keysPerBatch);
   if (!database.environment().pacer.inJob()) return;
   notes_.emplace(database.environment());
   database.walks_.push_back(this);
@@ -50,10 +51,10 @@ bool KeyWalk::hasNoteBehindCursor() const noexcept {
   return !(*notes_)->empty() && !isAhead((*notes_)->begin()->first);
 }
 
-[[gnu::flatten]] void KeyWalk::collectBatch(std::size_t most) {
+[[gnu::flatten]] KeyWalk::Batch KeyWalk::collectBatch(std::size_t most) {
   most = std::min({most, keysPerBatch, database_.environment().pacer.stride()});
   // As a local, it stays in registers.
-  std::vector<const Entry*> batch = std::move(batch_);
+  std::vector<const Entry*> batch = std::move(database_.walkBatch_);
   batch.clear();
   const Keyspace::Keys& keys = database_.keyspace().keys();
   std::size_t buckets = 0;
@@ -64,11 +65,12 @@ bool KeyWalk::hasNoteBehindCursor() const noexcept {
       batch.push_back(&entry);
     });
   } while (++buckets < bucketsPerKey && cursor != 0 && batch.size() < most);
-  batch_ = std::move(batch);
   cursor_ = cursor;
   finished_ = cursor == 0;
   buckets_ += buckets;
-  batchWork_ = std::max(buckets, batch_.size());
+  batchWork_ = std::max(buckets, batch.size());
+  database_.walkBatch_ = std::move(batch);
+  return database_.walkBatch_;
 }
 
 }  // namespace dictum::store

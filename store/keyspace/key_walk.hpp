@@ -1,14 +1,13 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "dict/cursor.hpp"
 #include "store/keyspace/database.hpp"
@@ -33,7 +32,7 @@ struct KeyFilter {
 ///
 /// Invariants:
 /// - A matching key ahead of the cursor has a note, or is as it was at the start.
-/// - No entry is held across a yield.
+/// - No entry is held across a yield, so the walks of a database share one vector for their batches.
 class KeyWalk {
  public:
   KeyWalk(Database& database, KeyFilter filter, Cursor start = 0);
@@ -47,14 +46,12 @@ class KeyWalk {
     // Passing an empty bucket costs a small part of looking at a key, and spares the client an empty page.
     std::size_t seen = 0;
     while (!finished_ && seen < count && buckets_ / bucketsPerKey < count) {
-      collectBatch(count - seen);
-      seen += batch_.size();
-      if (notes_) {
-        visitBatchInJob(visit);
-      } else {
-        for (const Entry* entry : batch_)
-          if (lists(*entry)) visit(entry->key());
-      }
+      const Batch batch = collectBatch(count - seen);
+      seen += batch.size();
+      if (notes_)
+        visitInJob(batch, visit);
+      else
+        visitListed(batch, visit);
     }
     return cursor_;
   }
@@ -65,6 +62,8 @@ class KeyWalk {
 
  private:
   static constexpr std::size_t bucketsPerKey = 1024;
+
+  using Batch = std::span<const Entry* const>;
 
   struct Note {
     std::string key;
@@ -80,24 +79,29 @@ class KeyWalk {
     return !entry.expiredAt(now_) && (!filter_.type || isOfType(entry));
   }
   bool isOfType(const Entry& entry) const noexcept;
-  bool lists(const Entry& entry) const noexcept { return isLiveAndOfType(entry) && matches(entry.key()); }
   bool isAhead(std::uint64_t hash) const noexcept { return !finished_ && hash >= reverseBits(cursor_); }
   bool hasNote(std::string_view key, std::uint64_t hash) const noexcept;
   bool hasNoteBehindCursor() const noexcept;
 
-  /// Moves the cursor past a few dozen keys, or about `most` if that is fewer, and puts them into `batch_`.
-  void collectBatch(std::size_t most);
+  /// Moves the cursor past a few dozen keys, or about `most` if that is fewer, and returns them.
+  Batch collectBatch(std::size_t most);
 
-  void visitBatchInJob(auto& visit) {
+  void visitListed(Batch batch, auto visit) const {
+    for (const Entry* entry : batch) {
+      const std::string_view key = entry->key();
+      if (isLiveAndOfType(*entry) && matches(key)) visit(key);
+    }
+  }
+
+  void visitInJob(Batch batch, auto& visit) {
     Pacer& pacer = database_.environment().pacer;
     const bool someAreNoted = hasNoteBehindCursor();
     std::size_t bytes = 0;
+    for (const Entry* entry : batch) bytes += entry->key().size();
     pacer.withoutYield([&] {
-      for (const Entry* entry : batch_) {
-        const std::string_view key = entry->key();
-        bytes += key.size();
-        if (lists(*entry) && !(someAreNoted && hasNote(key, database_.environment().hasher(key)))) visit(key);
-      }
+      visitListed(batch, [&](std::string_view key) {
+        if (!someAreNoted || !hasNote(key, database_.environment().hasher(key))) visit(key);
+      });
     });
     while (hasNoteBehindCursor()) {
       const auto taken = (*notes_)->extract((*notes_)->begin());
@@ -114,7 +118,6 @@ class KeyWalk {
   bool finished_ = false;
   /// How many buckets it has read.
   std::size_t buckets_ = 0;
-  std::vector<const Entry*> batch_;
   /// What the batch has cost, in the pacer's elements.
   std::size_t batchWork_ = 0;
   /// Only a walk in a job has these.

@@ -119,7 +119,7 @@ void Reclaimer::dispose(Keyspace keyspace) noexcept {
 
 void Reclaimer::discard(std::shared_ptr<void> garbage) noexcept { worker_->add(std::move(garbage)); }
 
-void Reclaimer::expect(std::size_t bytes) noexcept {
+void Reclaimer::countAsPending(std::size_t bytes) noexcept {
   if (bytes > fewBytes && pending() > 0) worker_->add(pendingBytes_->add(bytes));
 }
 

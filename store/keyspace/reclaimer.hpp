@@ -25,7 +25,7 @@ class Reclaimer {
   /// Frees anything at all on the thread.
   void discard(std::shared_ptr<void> garbage) noexcept;
   /// Counts that many bytes in `pendingBytes` until all that waits for the thread now is freed.
-  void expect(std::size_t bytes) noexcept;
+  void countAsPending(std::size_t bytes) noexcept;
   /// Counts a keyspace in `pendingBytes` until it is destroyed, whoever holds it meanwhile.
   void countAsPending(Keyspace& keyspace) noexcept;
 

@@ -65,19 +65,19 @@ class [[nodiscard]] WriteHandle {
   /// Records a change that has no event.
   void changed(std::size_t count = 1) {
     forWatchers_ = true;
-    changedUnseen(std::max<std::size_t>(count, 1));
+    changedUnwatched(std::max<std::size_t>(count, 1));
   }
 
   /// Records a change, for watchers too, that counts nothing towards the `save` rules, such as one that the
   /// command counts on another key.
   void changedUncounted() {
     forWatchers_ = true;
-    changedUnseen(0);
+    changedUnwatched(0);
   }
 
   /// Records a change that must be saved but is none to a watcher, such as one to a stream's consumers.
   /// With a count of 0, the command leaves no effect unless it emits one itself.
-  void changedUnseen(std::size_t count = 1) {
+  void changedUnwatched(std::size_t count = 1) {
     record(count);
     if (observed_) [[unlikely]]
       announceIfCreated();

@@ -112,18 +112,22 @@ std::size_t GeneralInfo::sumOverDatabases(auto count) const {
 }
 
 void GeneralInfo::clientFields(InfoFields& fields) {
-  const auto isNoReplica = [](const auto& one) {
-    return one.second->role != commands::Client::Role::Replica;
+  using commands::Client;
+  const auto countClients = [&](auto counts) {
+    return std::ranges::count_if(clients_.all(), [&](const auto& one) { return counts(*one.second); });
   };
   Buffers largest = largestBuffers();
   for (const Buffers& earlier : recentBuffers_) largest.include(earlier);
 
-  fields.add("connected_clients", std::ranges::count_if(clients_.all(), isNoReplica));
+  fields.add("connected_clients",
+             countClients([](const Client& client) { return client.role != Client::Role::Replica; }));
   if (!settings_.clusterEnabled) fields.add("cluster_connections", 0);
   fields.add("maxclients", settings_.maxClients);
   fields.add("client_recent_max_input_buffer", largest.input);
   fields.add("client_recent_max_output_buffer", largest.output);
   fields.add("blocked_clients", dispatcher_.blocked().size() + clients_.postponedCount());
+  fields.add("pubsub_clients", countClients([](const Client& client) { return client.subscriptions.any(); }));
+  fields.add("watching_clients", countClients([](const Client& client) { return !client.watches.empty(); }));
   fields.add("clients_in_timeout_table", dispatcher_.blocked().withDeadline());
   fields.add("total_blocking_keys",
              sumOverDatabases([](const store::Database& db) { return db.blocked().size(); }));

@@ -171,14 +171,14 @@ void Replicas::endFullSync(Replica& replica) {
   replica.heardAt = environment_.now;
   if (replica.wantsStream) return;
   clients_.wake(*replica.connection);
-  connections_.hangUp(*replica.connection);
+  connections_.traffic().hangUp(*replica.connection);
 }
 
 /// Returns whether it has sent something and the socket has room for more. If not, the replica may be gone.
 bool Replicas::send(Connection& connection, const Backlog& bytes, Offset& sent) {
   if (sent == bytes.end() || connection.congested) return false;
-  std::array<std::string_view, Connections::maxPieces> pieces;
-  const std::size_t taken = connections_.stream(connection, bytes.read(sent, pieces));
+  std::array<std::string_view, Traffic::maxPieces> pieces;
+  const std::size_t taken = connections_.traffic().stream(connection, bytes.read(sent, pieces));
   if (!connection.running()) return false;
   sent += taken;
   bytesSent_ += taken;

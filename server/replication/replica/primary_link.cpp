@@ -68,7 +68,7 @@ void PrimaryLink::follow(std::optional<Address> primary) {
 void PrimaryLink::applyArrived() {
   if (dispatcher_.gate().busy() || persistence_.loading().active() || receiver_) return;
   if (applier_) {
-    connections_.readRemaining(*connection_);
+    connections_.traffic().readRemaining(*connection_);
     noteArrivals();
     while (applyStream(false) == ApplyProgress::More) {
     }
@@ -292,7 +292,7 @@ void PrimaryLink::keepLeftover() {
   const bool inStream = applier_ || (receiver_ && receiver_->stage() != SyncStage::Receiving);
   if (!connection_ || !inStream) return;
   assert(leftover_.input.empty());
-  connections_.readRemaining(*connection_);
+  connections_.traffic().readRemaining(*connection_);
   noteArrivals();
   leftover_.input.swap(connection_->input);
   leftover_.peer.address = connection_->peer.address;

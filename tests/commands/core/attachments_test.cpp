@@ -69,7 +69,7 @@ TEST_F(AttachedOutput, ForgetsOnlyTheValuesOfRepliesThatAreTakenBack) {
 TEST_F(AttachedOutput, KeepsItsBufferSmallForAClientThatDoesNotRead) {
   for (const std::size_t size : {5'000'000, 700'000, 700'000, 10, 3'000'000}) {
     append(std::string(size, static_cast<char>('a' + size % 23)));
-    attachments.relieve(buffer);
+    attachments.splitOffLargeEnd(buffer);
     EXPECT_LT(buffer.size(), std::size_t{1} << 20);
     attach(3, '!');
   }

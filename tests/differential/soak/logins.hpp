@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "tests/server/tls/certificates.hpp"
-#include "tests/server/tls/tls_client.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/tls/certificates.hpp"
+#include "tests/support/tls/tls_client.hpp"
 #include "tests/support/wire.hpp"
 
 namespace dictum::test {

@@ -77,6 +77,21 @@ TEST(Info, APausedClientCountsAsBlocked) {
   EXPECT_EQ(infoField(client, "blocked_clients"), "1");
 }
 
+TEST(Info, CountsEachSubscriberAndWatcherOnce) {
+  const Server server;
+  auto client = server.connect();
+  auto subscriber = server.connect();
+  subscriber.run("SUBSCRIBE news");
+  subscriber.run("PSUBSCRIBE n*");
+  client.run("WATCH a b");
+  EXPECT_EQ(infoField(client, "pubsub_clients"), "1");
+  EXPECT_EQ(infoField(client, "watching_clients"), "1");
+  subscriber.run("RESET");
+  client.run("UNWATCH");
+  EXPECT_EQ(infoField(client, "pubsub_clients"), "0");
+  EXPECT_EQ(infoField(client, "watching_clients"), "0");
+}
+
 TEST(Info, ShowsTheShareOfKeysThatAreOverdue) {
   const Server server({"--enable-debug-command", "yes"});
   auto client = server.connect();

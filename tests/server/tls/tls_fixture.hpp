@@ -8,9 +8,9 @@
 #include <system_error>
 
 #include "server/network/transport.hpp"
-#include "tests/server/tls/certificates.hpp"
-#include "tests/server/tls/tls_client.hpp"
 #include "tests/support/node.hpp"
+#include "tests/support/tls/certificates.hpp"
+#include "tests/support/tls/tls_client.hpp"
 
 namespace dictum::test {
 

@@ -1,11 +1,10 @@
-#include "tests/server/tls/tls_client.hpp"
+#include "tests/support/tls/tls_client.hpp"
 
 #include <openssl/err.h>
 
 #include <array>
 #include <stdexcept>
 #include <system_error>
-#include <utility>
 
 namespace dictum::test {
 
@@ -86,34 +85,16 @@ void TlsClient::sendRaw(std::string_view ciphertext) const {
   if (const std::error_code error = socket_.send(ciphertext)) throw std::system_error(error, "send");
 }
 
-bool TlsClient::readMore() {
-  input_.erase(0, std::exchange(consumed_, 0));
+bool TlsClient::receiveInto(std::string& input) {
   for (std::array<char, 16384> bytes;;) {
     const int count = SSL_read(handle(), bytes.data(), bytes.size());
     if (count > 0) {
-      input_.append(bytes.data(), count);
+      input.append(bytes.data(), count);
       return true;
     }
     if (SSL_get_error(handle(), count) == SSL_ERROR_ZERO_RETURN) return false;
     exchange(count);
   }
-}
-
-Resp TlsClient::receive() {
-  for (;;) {
-    std::string_view rest = std::string_view(input_).substr(consumed_);
-    if (auto reply = takeResp(rest)) {
-      consumed_ = input_.size() - rest.size();
-      return std::move(*reply);
-    }
-    if (!readMore()) throw std::runtime_error("the server closed the connection");
-  }
-}
-
-std::string TlsClient::receiveUntilClosed() {
-  while (readMore()) {
-  }
-  return std::exchange(input_, {});
 }
 
 std::string TlsClient::serverName() {

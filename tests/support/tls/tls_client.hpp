@@ -9,9 +9,9 @@
 #include <string>
 #include <string_view>
 
-#include "tests/server/tls/certificates.hpp"
-#include "tests/support/endpoint.hpp"
 #include "tests/support/socket.hpp"
+#include "tests/support/stream_client.hpp"
+#include "tests/support/tls/certificates.hpp"
 
 namespace dictum::test {
 
@@ -30,16 +30,13 @@ struct TlsClientOptions {
 
 /// A blocking client that shares no code with the server's TLS, and lets a test handle its ciphertext. It
 /// sends its first message at once. The last of its handshake goes out together with its first request.
-/// Failures throw, in OpenSSL's words.
-class TlsClient final : public Endpoint {
+/// Failures throw, in OpenSSL's words, and so does a stream that ends without close_notify.
+class TlsClient final : public StreamClient {
  public:
   TlsClient(std::uint16_t loopbackPort, const TlsClientOptions& options);
 
   void sendWords(const Words& words) override { sendBytes(encodeRequest(words)); }
   void sendBytes(std::string_view plaintext) { sendRaw(encrypt(plaintext)); }
-  Resp receive() override;
-  /// All that comes until the server's close_notify. Throws if the stream ends without one.
-  std::string receiveUntilClosed();
 
   /// These return the ciphertext, for `sendRaw`.
   std::string encrypt(std::string_view plaintext);
@@ -56,13 +53,11 @@ class TlsClient final : public Endpoint {
   void finishHandshake();
   std::string takeCiphertext() const;
   void exchange(int result);
-  bool readMore();
+  bool receiveInto(std::string& input) override;
 
   Socket socket_;
   std::function<void()> serve_;
   std::shared_ptr<SSL> ssl_;
-  std::string input_;
-  std::size_t consumed_ = 0;
 };
 
 /// Why a new client gets no PONG; empty if it does.

@@ -1,4 +1,4 @@
-#include "tests/server/tls/certificates.hpp"
+#include "tests/support/tls/certificates.hpp"
 
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
