@@ -18,6 +18,15 @@ void Buffer::insert(std::size_t offset, std::string_view bytes) {
   end_ += bytes.size();
 }
 
+void Buffer::moveTail(std::size_t tail, std::size_t to) {
+  assert(to <= tail && tail <= size());
+  const std::size_t bytes = size() - tail;
+  // The shift puts the tail into the room behind the end, from where it is copied back.
+  prepare(bytes);
+  std::copy_backward(begin_ + to, end_, end_ + bytes);
+  std::copy_n(end_, bytes, begin_ + to);
+}
+
 void Buffer::erase(std::size_t offset, std::size_t bytes) noexcept {
   assert(offset + bytes <= size());
   if (bytes > 0) end_ = std::copy(begin_ + offset + bytes, end_, begin_ + offset);

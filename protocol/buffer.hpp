@@ -59,6 +59,8 @@ class Buffer {
 
   /// Puts `bytes` before the byte at `offset` from the front.
   void insert(std::size_t offset, std::string_view bytes);
+  /// Moves the bytes from `tail` on to before the byte at `to`.
+  void moveTail(std::size_t tail, std::size_t to);
   /// Takes out that many bytes at `offset` from the front.
   void erase(std::size_t offset, std::size_t bytes) noexcept;
   /// Keeps only the first `size` bytes.

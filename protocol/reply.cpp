@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include <string>
 
 #include "protocol/double_text.hpp"
 
@@ -40,13 +39,10 @@ Replied Reply::line(char marker, std::string_view text) {
 }
 
 Replied Reply::moveTail(Mark tail, Mark to) {
-  if (Pieces* const pieces = output_->pieces()) [[unlikely]] {
+  if (Pieces* const pieces = output_->pieces()) [[unlikely]]
     pieces->moveTail(static_cast<std::size_t>(tail), static_cast<std::size_t>(to));
-    return {};
-  }
-  const std::string moved(output_->view().substr(static_cast<std::size_t>(tail)));
-  discardFrom(tail);
-  output_->insert(static_cast<std::size_t>(to), moved);
+  else
+    output_->moveTail(static_cast<std::size_t>(tail), static_cast<std::size_t>(to));
   return {};
 }
 

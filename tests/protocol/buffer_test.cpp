@@ -14,7 +14,7 @@ TEST(Buffer, BehavesAsAString) {
   for (int step = 0; step < 20'000; ++step) {
     const std::string text(random() % 200, static_cast<char>(step));
     const std::size_t offset = random() % (model.size() + 1);
-    switch (random() % 6) {
+    switch (random() % 7) {
       case 0:
         buffer.consume(offset);
         model.erase(0, offset);
@@ -27,6 +27,12 @@ TEST(Buffer, BehavesAsAString) {
         buffer.truncate(offset);
         model.resize(offset);
         break;
+      case 3: {
+        const std::size_t to = random() % (offset + 1);
+        buffer.moveTail(offset, to);
+        model = model.substr(0, to) + model.substr(offset) + model.substr(to, offset - to);
+        break;
+      }
       default: buffer.append(text); model += text;
     }
     ASSERT_EQ(buffer.view(), model);
