@@ -19,7 +19,7 @@ TARGET = Level(80)
 
 _REQUESTS = {"GET": (f"GET {KEY}", VALUE), "SET": (f"SET {KEY} {VALUE}", "+OK")}
 _MOST_PASSES = 8
-_MOST_ROUNDS = 3
+_ROUNDS_FACTOR = 3  # A timed run is so short that one pause of the machine takes a third of it.
 _PERCENT = Unit("%", more_is_better=True)
 
 
@@ -27,7 +27,7 @@ def figures(session: Session) -> list[Figure]:
     settings = session.settings
     keys = 1 << (max(settings.scaled(KEYS), 1024).bit_length() - 1)
     shares = session.afresh("a rehash", lambda server: _percent_kept(server, keys, settings.unscaled()),
-                            min(settings.rounds, _MOST_ROUNDS),
+                            _ROUNDS_FACTOR * settings.rounds,
                             [session.dictum.with_flags("--activerehashing", "no")])
     return [Figure(f"Throughput of {name} during a rehash, over that at rest", _PERCENT,
                    each(shares, itemgetter(name)), TARGET) for name in _REQUESTS]
