@@ -35,7 +35,7 @@ class NamesOfARelease : public testing::TestWithParam<std::string> {
   static Words listed(const std::string& file) { return linesOfFixture(GetParam() + "/names/" + file); }
 };
 
-INSTANTIATE_TEST_SUITE_P(Releases, NamesOfARelease, testing::Values("0.1.0"));
+INSTANTIATE_TEST_SUITE_P(Releases, NamesOfARelease, testing::Values("0.1.0", "0.2.0"));
 
 TEST_P(NamesOfARelease, ItsCommandsAndOptionsAreThere) {
   const Server server;
