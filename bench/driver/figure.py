@@ -16,7 +16,7 @@ class Unit:
     decimals: int = 0
 
     def format(self, value: float) -> str:
-        return f"{value / self.divisor:,.{self.decimals}f}{self.suffix}"
+        return f"{value / self.divisor:z,.{self.decimals}f}{self.suffix}"
 
 
 THROUGHPUT = Unit("k/s", more_is_better=True, divisor=1000)
