@@ -12,5 +12,5 @@ target_compile_definitions(dictum_threaded PRIVATE DICTUM_VERSION="${PROJECT_VER
 dictum_tests(thread-tests dictum_threaded dictum_protocol)
 
 target_sources(thread-tests PRIVATE ../support/fake_files.cpp ../support/process.cpp ../support/resp.cpp
-                                    ../support/socket.cpp ../support/socket_client.cpp)
+                                    ../support/socket.cpp ../support/socket_client.cpp ../support/stream_client.cpp)
 target_compile_definitions(thread-tests PRIVATE $<TARGET_PROPERTY:dictum_test_support,COMPILE_DEFINITIONS>)
